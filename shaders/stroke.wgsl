@@ -1,0 +1,127 @@
+// Edges, lines and points as rectangles of even width, six vertices each.
+// The twin of src/cpu/stroke.rs. Native lines are not used: drivers rasterize them differently.
+
+const EDGES = 0u;
+const LINES = 1u;
+const POINTS = 2u;
+const FACE_NORMALS = 3u;
+const VERTEX_NORMALS = 4u;
+
+override STROKE: u32 = EDGES;
+override HAS_DIAGONALS: bool = false;
+
+struct Segment {
+    ends: mat2x3f,
+    colors: mat2x3f,
+    // How fast the surface under it comes toward the eye, in pixels for each pixel across.
+    slope: f32,
+    is_drawn: bool,
+}
+
+struct Rectangle {
+    @builtin(position) clip: vec4f,
+    // Both ends in pixels.
+    @location(0) @interpolate(flat, either) ends: vec4f,
+    // Each end's colour, and its w in clip space.
+    @location(1) @interpolate(flat, either) start: vec4f,
+    @location(2) @interpolate(flat, either) end: vec4f,
+}
+
+fn segment_of(element: u32, placement: Placement) -> Segment {
+    let arity = select(select(3u, 2u, STROKE == LINES), 1u, STROKE == POINTS);
+    let per_primitive = select(1u, 3u, STROKE == EDGES || STROKE == VERTEX_NORMALS);
+    let primitive = element / per_primitive;
+    let side = element % per_primitive;
+    let first = primitive * arity;
+    let ids = vec2u(indices[first + side], indices[first + (side + 1u) % arity]);
+    let start = position_of(ids.x, placement);
+    let colors = mat2x3f(color_of(ids.x).rgb * finish.diffuse, color_of(ids.y).rgb * finish.diffuse);
+    var segment = Segment(mat2x3f(start, position_of(ids.y, placement)), colors, 1.0, true);
+    if STROKE == POINTS {
+        let normal = normal_of(ids.x, placement);
+        let color = illuminate(Point(start, select(-normal, normal, dot(normal, to_eye(start)) >= 0.0), color_of(ids.x).rgb));
+        segment.colors = mat2x3f(color, color);
+    } else if STROKE == VERTEX_NORMALS {
+        segment.ends[1] = start + normal_of(ids.x, placement) * finish.length;
+    } else if STROKE != LINES {
+        let a = position_of(indices[first], placement);
+        let b = position_of(indices[first + 1u], placement);
+        let c = position_of(indices[first + 2u], placement);
+        let face_normal = unit(cross(b - a, c - a)) * placement.handedness;
+        if STROKE == FACE_NORMALS {
+            segment.ends = mat2x3f((a + b + c) / 3.0, (a + b + c) / 3.0 + face_normal * finish.length);
+        } else {
+            let facing = dot(face_normal, to_eye(a));
+            segment.slope = sqrt(max(1.0 - facing * facing, 0.0)) / max(abs(facing), 0.125);
+            segment.is_drawn = finish.culled != select(1.0, -1.0, facing < 0.0);
+            if HAS_DIAGONALS && (edges[primitive / 4u] >> (primitive % 4u * 8u + side) & 1u) == 0u {
+                segment.is_drawn = false;
+            }
+        }
+    }
+    return segment;
+}
+
+// Narrows `range` to where a segment is inside a plane; its ends are `start` and `end` inside.
+fn narrowed(range: vec2f, start: f32, end: f32) -> vec2f {
+    if start < 0.0 && end < 0.0 {
+        return vec2f(1.0, 0.0);
+    }
+    if start < 0.0 {
+        return vec2f(max(range.x, start / (start - end)), range.y);
+    }
+    if end < 0.0 {
+        return vec2f(range.x, min(range.y, start / (start - end)));
+    }
+    return range;
+}
+
+// The part of a segment that is in view, from 0 to 1. The sides leave room for the widest stroke.
+fn visible(a: vec4f, b: vec4f) -> vec2f {
+    let guard = 1.0 + 256.0 / stage.view.size;
+    let sides = mat2x4f(guard.xxyy * a.w + vec4f(a.x, -a.x, a.y, -a.y), guard.xxyy * b.w + vec4f(b.x, -b.x, b.y, -b.y));
+    var range = narrowed(narrowed(vec2f(0.0, 1.0), a.w - a.z, b.w - b.z), a.z, b.z);
+    range = narrowed(narrowed(range, sides[0].x, sides[1].x), sides[0].y, sides[1].y);
+    return narrowed(narrowed(range, sides[0].z, sides[1].z), sides[0].w, sides[1].w);
+}
+
+@vertex
+fn stroke_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Rectangle {
+    var out: Rectangle;
+    out.clip = vec4f(2.0, 2.0, 0.0, 1.0);
+    let segment = segment_of(index / 6u, placement);
+    let whole = mat2x4f(clip(stage.view, segment.ends[0]), clip(stage.view, segment.ends[1]));
+    let range = visible(whole[0], whole[1]);
+    if !segment.is_drawn || range.x > range.y {
+        return out;
+    }
+    let shares = mat2x2f(1.0 - range.x, range.x, 1.0 - range.y, range.y);
+    let ends = whole * shares;
+    let a = screen(stage.view, ends[0]);
+    let b = screen(stage.view, ends[1]);
+    let run = b.xy - a.xy;
+    let along = select(vec2f(1.0, 0.0), run / max(length(run), 1e-30), length(run) > 1.0 / 64.0) * (finish.width / 2.0);
+    let across = vec2f(-along.y, along.x);
+
+    // The corners in order round the rectangle are 0, 1, 2 and 0, 2, 3.
+    let corner = (0x320210u >> (index % 6u * 4u)) & 3u;
+    let is_at_end = corner == 1u || corner == 2u;
+    let end = select(a, b, is_at_end);
+    let at = end.xy + select(-along, along, is_at_end) + select(-across, across, corner >= 2u);
+    // Toward the eye by as much as the surface rises within the stroke's width.
+    let pull = (0.75 * finish.width * segment.slope + 0.25) * stage.view.pixel_size;
+    let ndc = (at / stage.view.size * 2.0 - 1.0) * vec2f(1.0, -1.0);
+    out.clip = jittered(vec4f(ndc, min(end.z + pull * nearness(end.z), 1.0), 1.0));
+    out.ends = vec4f(a.xy, b.xy);
+    out.start = vec4f(segment.colors * shares[0], ends[0].w);
+    out.end = vec4f(segment.colors * shares[1], ends[1].w);
+    return out;
+}
+
+@fragment
+fn stroke_fragment(in: Rectangle) -> @location(0) vec4f {
+    let run = in.ends.zw - in.ends.xy;
+    let t = saturate(dot(floor(in.clip.xy) + 0.5 - in.ends.xy, run) / max(dot(run, run), 1e-6));
+    let share = t * in.start.w / (t * in.start.w + (1.0 - t) * in.end.w);
+    return opaque(saturate(mix(in.start.rgb, in.end.rgb, share)));
+}

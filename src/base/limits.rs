@@ -1,0 +1,15 @@
+//! The largest input that is accepted. `docs/formats.md` lists these for users.
+
+/// Pixels along one side of a picture. The rasterizer's 32-bit edge functions depend on it.
+pub(crate) const PICTURE_SIDE: u32 = 16_384;
+/// Texels along one side of a texture.
+pub(crate) const TEXTURE_SIDE: u32 = 16_384;
+/// Triangles, lines and points of a scene, each instance counted. Three edges of each must fit
+/// the 28 bits of a sample's tag.
+pub(crate) const PRIMITIVES: usize = 60_000_000;
+/// Lights of a scene: they fill 12 KiB of the 16 KiB that any adapter allows a uniform buffer.
+pub(crate) const LIGHTS: usize = 128;
+/// Lights that cast shadows at once.
+pub(crate) const SHADOW_CASTERS: usize = 8;
+/// Segments along one side of a built-in shape, patch or formula.
+pub(crate) const TESSELLATION: u32 = 512;

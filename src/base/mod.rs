@@ -1,0 +1,11 @@
+//! Small types that every layer shares.
+
+pub(crate) mod choice;
+pub(crate) mod color;
+pub(crate) mod error;
+pub(crate) mod limits;
+pub(crate) mod material;
+pub(crate) mod output;
+pub(crate) mod preset;
+pub(crate) mod stopwatch;
+pub(crate) mod texture;

@@ -1,0 +1,140 @@
+//! Texture images and their mipmaps.
+
+use std::fmt;
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::color::Transfer;
+use super::error::{Error, Result, require};
+use super::limits;
+
+/// An image that multiplies a material's ambient and diffuse colours. Cloning shares the pixels.
+#[derive(Clone)]
+pub struct Texture(pub(crate) Arc<Texels>);
+
+pub(crate) struct Texels {
+    pub(crate) base: Level,
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) has_alpha: bool,
+    /// The levels after the base, for each transfer.
+    smaller: [OnceLock<Vec<Level>>; 2],
+}
+
+/// One mipmap level: display-encoded RGBA with straight alpha, top row first.
+pub(crate) struct Level {
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+    pub(crate) texels: Vec<[u8; 4]>,
+}
+
+impl Texture {
+    /// Reads a PNG, JPEG, TGA or BMP file.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let bytes = read_regular_file(path)?;
+        let base = Level::decode(&bytes).map_err(|message| Error::input(path, message))?;
+        Ok(Self::new(base, Some(path.to_owned())))
+    }
+
+    /// From RGBA bytes, top row first.
+    pub fn from_rgba(width: u32, height: u32, rgba: &[u8]) -> Result<Self> {
+        let side = 1..=limits::TEXTURE_SIDE;
+        let fits = side.contains(&width) && side.contains(&height);
+        require(fits, "texture", format_args!("1 to {} texels each way", side.end()))?;
+        require(rgba.len() == 4 * width as usize * height as usize, "texture", "4 bytes for each texel")?;
+        Ok(Self::new(Level { width, height, texels: rgba.as_chunks().0.to_vec() }, None))
+    }
+
+    pub(crate) fn new(base: Level, path: Option<PathBuf>) -> Self {
+        let has_alpha = base.texels.iter().any(|texel| texel[3] < 255);
+        Self(Arc::new(Texels { base, path, has_alpha, smaller: Default::default() }))
+    }
+
+    /// Every level down to one texel, averaged in the linear light that `transfer` gives.
+    pub(crate) fn levels(&self, transfer: Transfer) -> Vec<&Level> {
+        let smaller = &self.0.smaller[transfer as usize];
+        // Built outside the lock: a pool thread that waits for it could steal a job that needs it.
+        if smaller.get().is_none() {
+            let first = self.0.base.halved(transfer);
+            let levels = std::iter::successors(first, |level| level.halved(transfer)).collect();
+            smaller.get_or_init(|| levels);
+        }
+        std::iter::once(&self.0.base).chain(smaller.get().into_iter().flatten()).collect()
+    }
+}
+
+impl PartialEq for Texture {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for Texture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Texture({}x{})", self.0.base.width, self.0.base.height)
+    }
+}
+
+/// Reads a file that another file names: never a device or a pipe, which could hang.
+pub(crate) fn read_regular_file(path: &Path) -> Result<Vec<u8>> {
+    let metadata = std::fs::metadata(path).map_err(Error::io(path))?;
+    if !metadata.is_file() {
+        return Err(Error::input(path, "not a regular file"));
+    }
+    // Kernel files pass for regular ones of length 0, and some of them never end.
+    if metadata.len() == 0 {
+        return Ok(Vec::new());
+    }
+    std::fs::read(path).map_err(Error::io(path))
+}
+
+impl Level {
+    pub(crate) fn decode(bytes: &[u8]) -> Result<Self, String> {
+        // TGA is the one format without a signature.
+        let format = image::guess_format(bytes).unwrap_or(image::ImageFormat::Tga);
+        let reader = || image::ImageReader::with_format(Cursor::new(bytes), format);
+        let unreadable = |error: image::ImageError| format!("not a readable PNG, JPEG, TGA or BMP image ({error})");
+        let (width, height) = reader().into_dimensions().map_err(unreadable)?;
+        if width.max(height) > limits::TEXTURE_SIDE || width.min(height) == 0 {
+            return Err(format!("an image of {width}x{height} is past the limit of {} each way", limits::TEXTURE_SIDE));
+        }
+        // Deflate packs at most 1032 bytes into one, and a texel takes at least a bit.
+        if u64::from(width) * u64::from(height) > bytes.len() as u64 * 1032 * 8 {
+            return Err(format!("cut short: {} bytes cannot hold an image of {width}x{height}", bytes.len()));
+        }
+        let mut reader = reader();
+        reader.no_limits();
+        let rgba = reader.decode().map_err(unreadable)?.into_rgba8().into_raw();
+        let texels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, rgba)| rgba.as_chunks().0.to_vec());
+        Ok(Self { width, height, texels })
+    }
+
+    /// The next level, by a box filter weighted with alpha so that hidden texels do not bleed.
+    fn halved(&self, transfer: Transfer) -> Option<Self> {
+        if self.width == 1 && self.height == 1 {
+            return None;
+        }
+        let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
+        let table = transfer.table();
+        let steps: [f32; 255] = std::array::from_fn(|byte| transfer.decode((byte as f32 + 0.5) / 255.0));
+        let span = |index: u32, from: u32, to: u32| index * from / to..((index + 1) * from).div_ceil(to);
+        let texel = |index: u32| {
+            let (mut sum, mut alpha, mut count) = (Vec4::ZERO, 0, 0);
+            for y in span(index / width, self.height, height) {
+                for x in span(index % width, self.width, width) {
+                    let [r, g, b, a] = self.texels[(y * self.width + x) as usize];
+                    let color = Vec3::from([r, g, b].map(|byte| table[usize::from(byte)]));
+                    sum += color.extend(1.0) * (f32::from(a) + 1e-3);
+                    (alpha, count) = (alpha + u32::from(a), count + 1);
+                }
+            }
+            let byte = |light: f32| steps.partition_point(|&step| step <= light / sum.w) as u8;
+            [byte(sum.x), byte(sum.y), byte(sum.z), ((alpha + count / 2) / count) as u8]
+        };
+        Some(Self { width, height, texels: (0..width * height).into_par_iter().map(texel).collect() })
+    }
+}

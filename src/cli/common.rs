@@ -1,0 +1,86 @@
+//! The arguments and the printing that commands share.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::flags::SceneFlags;
+use crate::base::error::{Error, Result};
+use crate::renderer::{Backend, Renderer};
+use crate::scene::Scene;
+use crate::scene::settings::Visibility;
+
+#[derive(clap::Args)]
+pub(super) struct SceneArgs {
+    /// Mesh files, .toml scenes or built-in shapes (teapot, sphere, box, cylinder, cone, torus,
+    /// plane); - is standard input [default: teapot]
+    #[arg(value_name = "INPUT")]
+    pub(super) inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) flags: SceneFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Back end")]
+pub(super) struct BackendArgs {
+    /// What draws; auto takes an adapter, hardware first, or else the CPU
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = backends())]
+    pub(super) backend: Backend,
+    /// The adapter whose description in `lambent adapters` contains NAME
+    #[arg(long, value_name = "NAME")]
+    pub(super) adapter: Option<String>,
+    /// Threads for loading and for the CPU back end [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+fn backends() -> impl TypedValueParser<Value = Backend> {
+    PossibleValuesParser::new(Backend::ALL.iter().map(|backend| backend.name())).try_map(|name| name.parse::<Backend>())
+}
+
+impl SceneArgs {
+    /// Opens the scene and prints its warnings.
+    pub(super) fn open(&self) -> Result<Scene> {
+        let scene = Scene::open_all(&self.inputs, &self.flags.0)?;
+        scene.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        Ok(scene)
+    }
+
+    /// Opens the scene while the device starts, since each takes a while. Bad input is reported first.
+    pub(super) fn open_with(&self, backend: &BackendArgs) -> Result<(Scene, Renderer)> {
+        backend.set_threads()?;
+        std::thread::scope(|scope| {
+            let renderer = scope.spawn(|| Renderer::open(backend.backend, backend.adapter.as_deref()));
+            let scene = self.open()?;
+            let renderer = renderer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            if backend.backend == Backend::Gpu && scene.render.visibility == Visibility::ScanLine {
+                return Err(crate::gpu::scan_line_error());
+            }
+            Ok((scene, renderer?))
+        })
+    }
+}
+
+impl BackendArgs {
+    pub(super) fn set_threads(&self) -> Result<()> {
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+        pool.build_global().map_err(|error| Error::invalid("--threads", error.to_string()))
+    }
+}
+
+/// Prints a result. Unlike `println!`, it does not panic when the reader has gone away.
+pub(super) fn say(text: impl Display) {
+    let _ = writeln!(std::io::stdout().lock(), "{text}");
+}
+
+/// Prints a remark, on standard error.
+pub(super) fn note(text: impl Display) {
+    let _ = writeln!(std::io::stderr().lock(), "{text}");
+}
+
+pub(super) fn say_json(value: &impl serde::Serialize) {
+    say(serde_json::to_string_pretty(value).unwrap_or_default());
+}

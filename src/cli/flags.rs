@@ -1,0 +1,165 @@
+//! The flags that stand for keys of a scene file.
+
+use std::ffi::OsString;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, ArgAction, ArgMatches, Command};
+
+use crate::base::color::Transfer;
+use crate::base::preset::Preset;
+use crate::geometry::options::{FrontFace, Normals};
+use crate::scene::camera::Projection;
+use crate::scene::file::overrides::Override;
+use crate::scene::settings::{Cull, Lighting, Shading, Show, Style, Visibility};
+
+/// The overrides that the flags make, in the order given.
+#[derive(Clone, Debug, Default)]
+pub(super) struct SceneFlags(pub(super) Vec<Override>);
+
+enum Takes {
+    Text(&'static str),
+    Word(Vec<&'static str>),
+    /// Nothing, `true` or `false`.
+    Switch,
+}
+
+macro_rules! words {
+    ($choice:ty) => {
+        Takes::Word(<$choice>::ALL.iter().map(|value| value.name()).collect())
+    };
+}
+
+/// The flag is the last part of the key.
+fn table() -> Vec<(&'static str, Takes, &'static str)> {
+    use Takes::{Switch, Text};
+    vec![
+        ("render.size", Text("WxH"), "Size of the picture [default: 800x600]"),
+        ("render.shading", words!(Shading), "Where lighting is evaluated"),
+        ("render.lighting", words!(Lighting), "What is evaluated"),
+        ("render.style", words!(Style), "Faces or edges"),
+        ("render.visibility", words!(Visibility), "How the visible surface is found"),
+        ("render.cull", words!(Cull), "Which faces are left out"),
+        ("render.samples", Text("1|4"), "Samples in a pixel [default: 4]"),
+        ("render.transfer", words!(Transfer), "How light becomes bytes"),
+        ("render.background", Text("COLOR"), "A number, R,G,B, R,G,B,A or #rrggbb"),
+        ("render.ambient", Text("COLOR"), "Ambient light [default: 0.1]"),
+        ("render.shadows", Switch, "Cast shadows"),
+        ("render.ground", Switch, "Put a floor under the model, and cast shadows on it"),
+        ("render.show", words!(Show), "What the picture shows"),
+        ("render.overlays", Text("LIST"), "Any of axes, bounds, face-normals, vertex-normals"),
+        ("render.line_color", Text("COLOR"), "Colour of edges"),
+        ("render.line_width", Text("PIXELS"), "Width of edges and lines [default: 1]"),
+        ("render.point_size", Text("PIXELS"), "Width of points [default: 3]"),
+        ("camera.projection", words!(Projection), "How the scene is projected"),
+        ("camera.eye", Text("X,Y,Z"), "Position of the eye [default: fitted]"),
+        ("camera.target", Text("X,Y,Z"), "Point looked at [default: the centre]"),
+        ("camera.up", Text("AXIS"), "x, y, z or X,Y,Z; use z for CAD and scans [default: y]"),
+        ("camera.azimuth", Text("DEGREES"), "Without --eye: angle round from the front [default: 25]"),
+        ("camera.elevation", Text("DEGREES"), "Without --eye: angle above the horizon [default: 20]"),
+        ("camera.fov", Text("DEGREES"), "Vertical field of view [default: 30]"),
+        ("camera.height", Text("UNITS"), "Height of an orthographic view [default: fitted]"),
+        ("camera.near", Text("UNITS"), "Distance to the near plane [default: fitted]"),
+        ("camera.far", Text("UNITS"), "Distance to the far plane [default: fitted]"),
+        ("object.material", words!(Preset), "A named material for every object"),
+        ("object.normals", words!(Normals), "Where vertex normals come from"),
+        ("object.crease", Text("DEGREES"), "Computed normals keep sharper edges sharp [default: 45]"),
+        ("object.front_face", words!(FrontFace), "Which way faces are wound"),
+        ("object.tessellation", Text("N"), "Segments along each side of a shape, patch or formula"),
+    ]
+}
+
+fn name_of(key: &str) -> &str {
+    key.rsplit('.').next().unwrap_or(key)
+}
+
+/// The key that `name` means where a flag's name may stand for one.
+pub(super) fn key_of(name: &str) -> String {
+    let spelled = name.replace('-', "_");
+    table().into_iter().find(|(key, ..)| name_of(key) == spelled).map_or(name, |(key, ..)| key).to_owned()
+}
+
+/// Joins `--shadows false` into one word. A switch cannot take any next word, which may be an input.
+pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let switches: Vec<String> = table()
+        .iter()
+        .filter(|flag| matches!(flag.1, Takes::Switch))
+        .map(|flag| format!("--{}", name_of(flag.0)))
+        .collect();
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        match joined.last_mut() {
+            Some(last)
+                if (argument == "true" || argument == "false") && switches.iter().any(|switch| *last == **switch) =>
+            {
+                last.push("=");
+                last.push(argument);
+            }
+            _ => joined.push(argument),
+        }
+    }
+    joined
+}
+
+impl clap::Args for SceneFlags {
+    fn augment_args(command: Command) -> Command {
+        let flags = table().into_iter().map(|(key, takes, help)| {
+            let heading = match key.split('.').next() {
+                Some("render") => "Picture",
+                Some("camera") => "Camera",
+                _ => "Objects",
+            };
+            let mut flag =
+                Arg::new(key).long(name_of(key).replace('_', "-")).help(help).help_heading(heading).overrides_with(key);
+            if key.contains('_') {
+                flag = flag.alias(name_of(key));
+            }
+            match takes {
+                Takes::Text(name) => flag.value_name(name).allow_hyphen_values(true),
+                Takes::Word(words) => {
+                    flag.value_name("NAME").ignore_case(true).value_parser(PossibleValuesParser::new(words))
+                }
+                Takes::Switch => {
+                    let flag =
+                        flag.value_name("BOOL").num_args(0..=1).require_equals(true).default_missing_value("true");
+                    flag.value_parser(["true", "false"]).hide_possible_values(true)
+                }
+            }
+        });
+        let help = "Any other key: material.shininess=200, light.0.color=1,0,0, object.scale=2";
+        command.args(flags).arg(
+            Arg::new("set")
+                .long("set")
+                .value_name("KEY=VALUE")
+                .action(ArgAction::Append)
+                .help(help)
+                .help_heading("Objects"),
+        )
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for SceneFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = |(key, ..): (&str, _, _)| Some(Override::new(key, matches.get_one::<String>(key)?));
+        let mut overrides: Vec<Override> = table().into_iter().filter_map(given).collect();
+        for assignment in matches.get_many::<String>("set").into_iter().flatten() {
+            let malformed = || {
+                clap::Error::raw(
+                    clap::error::ErrorKind::InvalidValue,
+                    format!("--set {assignment}: must be KEY=VALUE\n"),
+                )
+            };
+            let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
+            overrides.push(Override::new(key_of(key.trim()), value.trim()));
+        }
+        Ok(Self(overrides))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,71 @@
+//! The command line: the one module that prints, and that decides the exit status.
+
+mod bench;
+mod common;
+mod compare;
+mod flags;
+mod info;
+mod render;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use self::common::note;
+use crate::base::error::{Error, Result};
+
+/// A mesh renderer whose every pixel can be checked
+#[derive(Parser)]
+#[command(name = "lambent", version, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Draw a picture, with no display
+    Render(render::Args),
+    /// Check an adapter, or another program's picture, against the CPU reference
+    Compare(compare::Args),
+    /// Describe a model
+    Info(info::Args),
+    /// Time frames
+    Bench(bench::Args),
+    /// List the graphics adapters
+    Adapters(info::AdapterArgs),
+}
+
+/// How a command that could run has ended.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Done,
+    /// Pictures differ, or some files failed.
+    Failed,
+}
+
+/// Runs the `lambent` command. It is not part of the library's interface.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse_from(flags::join_switches(std::env::args_os()));
+    match run(&cli.command) {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Failed) => ExitCode::from(1),
+        Err(error) => {
+            note(format_args!("error: {error}"));
+            ExitCode::from(match error {
+                Error::Io { .. } | Error::Input { .. } | Error::Invalid { .. } => 2,
+                Error::NoAdapter(_) | Error::Unsupported(_) | Error::Device(_) | Error::NoDisplay(_) => 3,
+            })
+        }
+    }
+}
+
+fn run(command: &Command) -> Result<Outcome> {
+    match command {
+        Command::Render(args) => render::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Info(args) => info::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Adapters(args) => info::adapters(args),
+    }
+}

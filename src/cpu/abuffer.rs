@@ -1,0 +1,175 @@
+//! The A-buffer (Carpenter, 1984): a list of fragments for each pixel, composed in depth order.
+//! The twin of `shaders/abuffer.wgsl` and `shaders/compose.wgsl`.
+
+use glam::{IVec2, Vec2, Vec4};
+
+use super::bins::{Bins, TILE, Tiling};
+use super::depth_buffer::{Fragments, SampleGrid};
+use super::raster::{Route, Triangle};
+use super::shade::Shader;
+use crate::frame::Frame;
+
+/// Refracting surfaces that may move one ray; those behind them only tint it.
+pub(crate) const MOST_SHIFTS: usize = 8;
+
+/// A linked list for each pixel of a tile.
+pub(super) struct Lists<T> {
+    /// Links are an index into `nodes` plus 1, or 0 for the end. Empty until the first push.
+    heads: Vec<u32>,
+    nodes: Vec<(T, u32)>,
+}
+
+/// A fragment in a list.
+pub(super) struct Layer {
+    /// Its colour, and in w its opacity.
+    color: Vec4,
+    depths: [f32; 4],
+    coverage: u8,
+    surface: u32,
+    /// In pixels at its own depth, if the ray enters a refracting surface here.
+    shift: Option<Vec2>,
+}
+
+/// A tile's opaque samples and the lists in front of them.
+pub(super) struct LayeredTile {
+    /// Planes as in a [`SampleGrid`]; colours are premultiplied.
+    depths: Vec<f32>,
+    opaque: Vec<Vec4>,
+    layers: Lists<Layer>,
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
+        Self { heads: Vec::new(), nodes: Vec::new() }
+    }
+}
+
+impl<T> Lists<T> {
+    pub(super) fn push(&mut self, pixel: usize, value: T) {
+        self.heads.resize(TILE * TILE, 0);
+        self.nodes.push((value, self.heads[pixel]));
+        self.heads[pixel] = self.nodes.len() as u32;
+    }
+
+    #[inline(always)]
+    pub(super) fn of(&self, pixel: usize) -> impl Iterator<Item = &T> {
+        let node = |link: u32| self.nodes.get((link as usize).wrapping_sub(1));
+        std::iter::successors(self.heads.get(pixel).and_then(|&head| node(head)), move |(_, next)| node(*next))
+            .map(|(value, _)| value)
+    }
+}
+
+/// A tile's triangles on `route`, few enough at a time for their fragments to stay in the cache.
+pub(super) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<Item = &[Triangle]> {
+    let runs = bins.of(tile).flat_map(|triangles| triangles.chunk_by(|a, b| a.route == b.route));
+    runs.filter(move |run| run[0].route == route).flat_map(|run| run.chunks(32))
+}
+
+impl LayeredTile {
+    /// Shades the layered triangles that are in front of `grid`, whose samples are `opaque`.
+    pub(super) fn gather<'t>(
+        batches: impl Iterator<Item = &'t [Triangle]>,
+        grid: &SampleGrid,
+        opaque: Vec<Vec4>,
+        shader: &Shader<'_>,
+        fragments: &mut Fragments,
+    ) -> Self {
+        let mut layers = Lists::default();
+        for triangles in batches {
+            grid.fragments(triangles, 0.0, shader.level, fragments);
+            shader.shade(&fragments.sites, &mut fragments.shaded);
+            for (index, (fragment, site)) in fragments.list.iter().zip(&fragments.sites).enumerate() {
+                let draw = &shader.frame.draws[shader.resources.catalog.draw_of(site.tag.id())];
+                let enters = draw.refracts() && !(site.tag.is_back() && draw.mesh.is_solid);
+                let (color, shift) = (fragments.shaded.color(index), enters.then(|| fragments.shaded.shift(index)));
+                if !fragments.shaded.is_cut(index) {
+                    let (depths, coverage, surface) = (fragment.depths, fragment.coverage, draw.placement.surface);
+                    layers.push(fragment.pixel, Layer { color, depths, coverage, surface, shift });
+                }
+            }
+        }
+        Self { depths: grid.depths.clone(), opaque, layers }
+    }
+}
+
+/// Composes pixels from finished tiles.
+pub(super) struct Composer<'a, Tiles> {
+    frame: &'a Frame,
+    tiling: Tiling,
+    /// Gives a tile by its number; `None` for one that is all background.
+    tiles: Tiles,
+    reach: i32,
+    /// The layers still behind the ray, the nearest last.
+    stack: Vec<&'a Layer>,
+}
+
+impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
+    pub(super) fn new(frame: &'a Frame, reach: u32, tiling: Tiling, tiles: Tiles) -> Self {
+        Self { frame, tiling, tiles, reach: reach as i32, stack: Vec::new() }
+    }
+
+    /// The premultiplied colour of one sample: `(1 − kt)·I + kt·behind` for each layer, summed
+    /// from the front so that refraction can change which pixel lies behind.
+    pub(super) fn compose(&mut self, start: IVec2, sample: usize) -> Vec4 {
+        let (mut pixel, mut color, mut through, mut shifts) = (start, Vec4::ZERO, 1.0, 0);
+        self.stack_up(pixel, sample, f32::INFINITY);
+        while let Some(layer) = self.stack.pop().filter(|_| through > 0.0) {
+            color += layer.color.with_w(1.0) * (through * layer.color.w);
+            through *= 1.0 - layer.color.w;
+            let Some(shift) = layer.shift.filter(|_| shifts < MOST_SHIFTS) else { continue };
+            shifts += 1;
+            let depth = layer.depths[sample];
+            let target = shifted(self.frame, self.reach, [start, pixel], shift, [depth, self.opaque(pixel, sample).1]);
+            // What stands in front of the glass cannot be seen through it.
+            if target != pixel && self.opaque(target, sample).1 < depth {
+                pixel = target;
+                // The surface itself is at this pixel too, and has been counted.
+                let twins =
+                    self.layers(pixel, sample).filter(|other| other.surface == layer.surface && other.shift.is_some());
+                let nearer_to_depth =
+                    |a: &f32, b: &f32| (a - depth).abs().total_cmp(&(b - depth).abs()).then(a.total_cmp(b));
+                let twin = twins.map(|twin| twin.depths[sample]).min_by(nearer_to_depth);
+                self.stack_up(pixel, sample, twin.unwrap_or(depth));
+            }
+        }
+        color + self.opaque(pixel, sample).0 * through
+    }
+
+    /// Stacks the layers behind `depth`. Colour breaks ties, so draw order never matters.
+    fn stack_up(&mut self, pixel: IVec2, sample: usize, depth: f32) {
+        self.stack.clear();
+        let behind = self.layers(pixel, sample).filter(|layer| layer.depths[sample] < depth);
+        self.stack.extend(behind);
+        let rank = |layer: &Layer| [3, 2, 1, 0].map(|channel| layer.color[channel].to_bits());
+        self.stack
+            .sort_unstable_by(|a, b| a.depths[sample].total_cmp(&b.depths[sample]).then_with(|| rank(a).cmp(&rank(b))));
+    }
+
+    fn layers(&self, pixel: IVec2, sample: usize) -> impl Iterator<Item = &'a Layer> + use<'a, Tiles> {
+        let (tile, index) = self.tiling.locate(pixel.x as usize, pixel.y as usize);
+        let layers = (self.tiles)(tile).into_iter().flat_map(move |tile| tile.layers.of(index));
+        layers.filter(move |layer| layer.coverage >> sample & 1 == 1)
+    }
+
+    /// The colour and the depth behind all layers.
+    fn opaque(&self, pixel: IVec2, sample: usize) -> (Vec4, f32) {
+        let (tile, index) = self.tiling.locate(pixel.x as usize, pixel.y as usize);
+        let at = sample * TILE * TILE + index;
+        (self.tiles)(tile)
+            .map_or((self.frame.premultiplied_background(), 0.0), |tile| (tile.opaque[at], tile.depths[at]))
+    }
+}
+
+/// Where a ray that set out at `start` goes from `pixel`, when a layer at one depth shifts it and
+/// the opaque surface behind is at the other.
+pub(crate) fn shifted(
+    frame: &Frame,
+    reach: i32,
+    [start, pixel]: [IVec2; 2],
+    shift: Vec2,
+    [layer, behind]: [f32; 2],
+) -> IVec2 {
+    let step = (shift * (frame.view.nearness(behind) / frame.view.nearness(layer)) + 0.5).floor().as_ivec2();
+    let last = IVec2::new(frame.size[0] as i32, frame.size[1] as i32) - 1;
+    pixel.saturating_add(step).clamp(start - reach, start + reach).clamp(IVec2::ZERO, last)
+}

@@ -1,0 +1,150 @@
+//! Runs the geometry stage on all cores and sorts its triangles into tiles, keeping draw order.
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use super::geometry::Stage;
+use super::raster::{Rect, Route, Triangle};
+use super::tag::Catalog;
+use crate::frame::Samples;
+use crate::frame::draws::Draw;
+use crate::frame::view::View;
+
+/// The side of a tile in pixels: its depths and tags fit the second-level cache.
+pub(super) const TILE: usize = 64;
+/// Elements taken through the geometry stage before their triangles are sorted.
+const SLICE: u32 = 2048;
+
+/// Whose view is drawn.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Observer {
+    Camera,
+    Lamp,
+}
+
+pub(super) struct Pass<'a> {
+    pub(super) draws: &'a [Draw],
+    pub(super) catalog: &'a Catalog,
+    pub(super) view: &'a View,
+    pub(super) samples: Samples,
+    pub(super) observer: Observer,
+    pub(super) level: Level,
+}
+
+/// The picture cut into tiles, numbered row by row.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tiling {
+    pub(super) size: [usize; 2],
+    /// `TILE`, or a power of two no less than the picture's width.
+    pub(super) tile_width: usize,
+}
+
+/// Kept from frame to frame for its allocations.
+#[derive(Default)]
+pub(super) struct Bins {
+    pub(super) tiling: Tiling,
+    /// For each job, which took a stretch of the frame's elements, its triangles in each tile.
+    jobs: Vec<Vec<Vec<Triangle>>>,
+}
+
+impl Tiling {
+    pub(super) fn columns(self) -> usize {
+        self.size[0].div_ceil(self.tile_width)
+    }
+
+    pub(super) fn count(self) -> usize {
+        self.columns() * self.size[1].div_ceil(TILE)
+    }
+
+    pub(super) fn rect(self, tile: usize) -> Rect {
+        let min = [tile % self.columns() * self.tile_width, tile / self.columns() * TILE];
+        let max = [(min[0] + self.tile_width).min(self.size[0]), (min[1] + TILE).min(self.size[1])];
+        Rect { min: min.map(|v| v as i32), max: max.map(|v| v as i32) }
+    }
+
+    /// The square tile that holds a pixel, and the pixel's index within it.
+    pub(super) fn locate(self, x: usize, y: usize) -> (usize, usize) {
+        (y / TILE * self.size[0].div_ceil(TILE) + x / TILE, y % TILE * TILE + x % TILE)
+    }
+
+    /// Each tile's rows of `pixels`.
+    pub(super) fn split<T>(self, pixels: &mut [T]) -> Vec<Vec<&mut [T]>> {
+        let mut tiles: Vec<Vec<&mut [T]>> = (0..self.count()).map(|_| Vec::with_capacity(TILE)).collect();
+        for (y, row) in pixels.chunks_mut(self.size[0]).enumerate() {
+            let tiles = &mut tiles[y / TILE * self.columns()..];
+            tiles.iter_mut().zip(row.chunks_mut(self.tile_width)).for_each(|(tile, piece)| tile.push(piece));
+        }
+        tiles
+    }
+}
+
+impl Bins {
+    pub(super) fn fill(&mut self, pass: &Pass<'_>, tile_width: usize) {
+        let tiling = Tiling { size: [pass.view.size.x as usize, pass.view.size.y as usize], tile_width };
+        let end = pass.catalog.starts[pass.draws.len()];
+        let jobs = (end / SLICE).clamp(1, (4 * rayon::current_num_threads() as u32).min(64));
+        self.tiling = tiling;
+        self.jobs.resize_with(jobs as usize, Vec::new);
+        self.jobs.par_iter_mut().enumerate().for_each(|(job, tiles)| {
+            tiles.resize_with(tiling.count(), Vec::new);
+            tiles.iter_mut().for_each(Vec::clear);
+            let stretch = end.div_ceil(jobs);
+            let (mut id, stop) = ((job as u32 * stretch).max(1), ((job as u32 + 1) * stretch).min(end));
+            let mut triangles = Vec::new();
+            while id < stop {
+                let draw = pass.catalog.draw_of(id);
+                let ids = pass.catalog.ids_of(draw);
+                let next = (id + SLICE).min(stop).min(ids.end);
+                pass.run(draw, id - ids.start..next - ids.start, &mut triangles);
+                triangles.drain(..).for_each(|triangle| sort(&triangle, tiling, pass.samples, tiles));
+                id = next;
+            }
+        });
+    }
+
+    /// The triangles that may touch `tile`, in draw order, a slice at a time.
+    pub(super) fn of(&self, tile: usize) -> impl Iterator<Item = &[Triangle]> + Clone {
+        self.jobs.iter().map(move |tiles| &tiles[tile][..]).filter(|triangles| !triangles.is_empty())
+    }
+}
+
+impl Pass<'_> {
+    fn run(&self, index: usize, elements: std::ops::Range<u32>, out: &mut Vec<Triangle>) {
+        let draw = &self.draws[index];
+        let (cull, is_layered) = match self.observer {
+            Observer::Camera => (draw.cull.filter(|_| draw.stroke.is_none()), draw.is_layered),
+            Observer::Lamp if draw.casts_shadows => (None, draw.is_veil),
+            Observer::Lamp => return,
+        };
+        let route = match draw.is_cut_out() {
+            _ if is_layered => Route::Layered,
+            true => Route::CutOut,
+            false => Route::Solid,
+        };
+        let stage =
+            Stage { draw, view: self.view, samples: self.samples, cull, route, first_id: self.catalog.starts[index] };
+        match draw.stroke {
+            Some(stroke) => stage.strokes(stroke, elements, out),
+            None => dispatch!(self.level, simd => stage.triangles(simd, elements, out)),
+        }
+    }
+}
+
+fn sort(triangle: &Triangle, tiling: Tiling, samples: Samples, tiles: &mut [Vec<Triangle>]) {
+    let rect = triangle.pixels(samples, Rect { min: [0; 2], max: tiling.size.map(|side| side as i32) });
+    if rect.min[0] >= rect.max[0] || rect.min[1] >= rect.max[1] {
+        return;
+    }
+    let shift = tiling.tile_width.trailing_zeros();
+    let columns = rect.min[0] as usize >> shift..((rect.max[0] - 1) as usize >> shift) + 1;
+    let rows = rect.min[1] as usize / TILE..(rect.max[1] - 1) as usize / TILE + 1;
+    let is_large = columns.len() > 1 && rows.len() > 1;
+    let stride = (tiling.size[0] + tiling.tile_width - 1) >> shift;
+    for row in rows {
+        for tile in columns.clone().map(|column| row * stride + column) {
+            if !is_large || !triangle.edges().iter().any(|edge| edge.excludes(tiling.rect(tile))) {
+                tiles[tile].push(*triangle);
+            }
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Arithmetic on as many values at once as the processor's vectors hold.
+//!
+//! Only operations that IEEE 754 defines exactly are used, and never a fused multiply-add, so every
+//! width gives the same bits. Everything is `inline(always)`: it must be compiled inside the
+//! function that `dispatch!` enables the instruction set for.
+
+use std::ops::{Add, Mul, Neg, Sub};
+
+use fearless_simd::prelude::*;
+use glam::{Vec3, Vec4};
+
+/// The lanes of the widest vector.
+pub(super) const MOST_LANES: usize = 16;
+/// 0, 1, 2 and so on, one for each lane.
+pub(super) const RAMP: [i32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+pub(super) type Floats<S> = <S as Simd>::f32s;
+pub(super) type Ints<S> = <S as Simd>::i32s;
+pub(super) type Mask<S> = <S as Simd>::mask32s;
+
+/// A 3-vector in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Vectors<S: Simd> {
+    pub(super) x: Floats<S>,
+    pub(super) y: Floats<S>,
+    pub(super) z: Floats<S>,
+}
+
+#[inline(always)]
+pub(super) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
+    Floats::<S>::splat(simd, value)
+}
+
+/// The first lanes of `values`.
+#[inline(always)]
+pub(super) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
+    Floats::<S>::from_slice(simd, &values[..Floats::<S>::LEN])
+}
+
+/// `max(x, 0)`, and 0 for NaN on every processor.
+#[inline(always)]
+pub(super) fn positive<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
+    x.simd_gt(0.0).select(x, splat(simd, 0.0))
+}
+
+#[inline(always)]
+pub(super) fn saturate<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
+    positive(simd, x).min(1.0)
+}
+
+/// `base` to the power `exponent`, for a base in 0..=1 and an exponent of 0 or more; 0⁰ is 1.
+#[inline(always)]
+pub(super) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<S> {
+    if exponent == 0.0 {
+        return splat(simd, 1.0);
+    }
+    // base = 2^e · m with m in √½..√2, and log2(m) = 2/ln 2 · artanh((m − 1)/(m + 1)).
+    let bits: Ints<S> = base.max(f32::MIN_POSITIVE).bitcast();
+    let e = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m: Floats<S> = (bits - (e << 23)).bitcast();
+    let t = (m - 1.0) / (m + 1.0);
+    let t2 = t * t;
+    let artanh = t * (((t2 * (1.0 / 7.0) + 0.2) * t2 + 1.0 / 3.0) * t2 + 1.0);
+    let log = e.to_float::<Floats<S>>() + artanh * (2.0 * std::f32::consts::LOG2_E);
+    // 2^y = 2^n · e^r with n whole, by Taylor's series. Cutting off at 2⁻⁶⁰ avoids slow subnormals.
+    let y = (log * exponent).max(-60.0).min(60.0);
+    let n = y.round_ties_even();
+    let r = (y - n) * std::f32::consts::LN_2;
+    let series = ((((r * (1.0 / 120.0) + 1.0 / 24.0) * r + 1.0 / 6.0) * r + 0.5) * r + 1.0) * r + 1.0;
+    let scale: Floats<S> = ((n.to_int::<Ints<S>>() + 127) << 23).bitcast();
+    base.simd_gt(0.0).select(series * scale, splat(simd, 0.0))
+}
+
+impl<S: Simd> Vectors<S> {
+    #[inline(always)]
+    pub(super) fn splat(simd: S, vector: Vec3) -> Self {
+        Self { x: splat(simd, vector.x), y: splat(simd, vector.y), z: splat(simd, vector.z) }
+    }
+
+    /// From three rows of values, starting at `first`.
+    #[inline(always)]
+    pub(super) fn load<const N: usize>(simd: S, rows: &[[f32; N]], first: usize) -> Self {
+        Self { x: load(simd, &rows[0][first..]), y: load(simd, &rows[1][first..]), z: load(simd, &rows[2][first..]) }
+    }
+
+    #[inline(always)]
+    pub(super) fn lane(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.x[lane], self.y[lane], self.z[lane])
+    }
+
+    #[inline(always)]
+    pub(super) fn scale(self, factor: Floats<S>) -> Self {
+        Self { x: self.x * factor, y: self.y * factor, z: self.z * factor }
+    }
+
+    #[inline(always)]
+    pub(super) fn dot(self, other: Self) -> Floats<S> {
+        self.x * other.x + self.y * other.y + self.z * other.z
+    }
+
+    /// The dot product with one vector for all lanes.
+    #[inline(always)]
+    pub(super) fn along(self, axis: Vec3) -> Floats<S> {
+        self.x * axis.x + self.y * axis.y + self.z * axis.z
+    }
+
+    /// One row of a matrix applied to these points.
+    #[inline(always)]
+    pub(super) fn apply(self, row: Vec4) -> Floats<S> {
+        self.along(row.truncate()) + row.w
+    }
+
+    #[inline(always)]
+    pub(super) fn cross(self, other: Self) -> Self {
+        Self {
+            x: self.y * other.z - self.z * other.y,
+            y: self.z * other.x - self.x * other.z,
+            z: self.x * other.y - self.y * other.x,
+        }
+    }
+
+    /// Of unit length; zero stays zero.
+    #[inline(always)]
+    pub(super) fn unit(self) -> Self {
+        self.scale(self.dot(self).max(1e-37).sqrt().recip())
+    }
+
+    #[inline(always)]
+    pub(super) fn saturate(self, simd: S) -> Self {
+        Self { x: saturate(simd, self.x), y: saturate(simd, self.y), z: saturate(simd, self.z) }
+    }
+
+    /// The mix of three corners' values by these barycentric weights.
+    #[inline(always)]
+    pub(super) fn blend(self, corners: &[Self; 3]) -> Self {
+        corners[0].scale(self.x) + corners[1].scale(self.y) + corners[2].scale(self.z)
+    }
+}
+
+macro_rules! componentwise {
+    ($trait:ident, $method:ident, $op:tt) => {
+        impl<S: Simd> $trait for Vectors<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self { x: self.x $op other.x, y: self.y $op other.y, z: self.z $op other.z }
+            }
+        }
+
+        impl<S: Simd> $trait<Vec3> for Vectors<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Vec3) -> Self {
+                Self { x: self.x $op other.x, y: self.y $op other.y, z: self.z $op other.z }
+            }
+        }
+    };
+}
+componentwise!(Add, add, +);
+componentwise!(Sub, sub, -);
+componentwise!(Mul, mul, *);
+
+impl<S: Simd> Neg for Vectors<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { x: -self.x, y: -self.y, z: -self.z }
+    }
+}

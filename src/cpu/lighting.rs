@@ -1,0 +1,166 @@
+//! The lighting equation. The twin of `shaders/lighting.wgsl`: same names, same order.
+
+use fearless_simd::prelude::*;
+use glam::Vec3;
+
+use super::lanes::{Floats, Vectors, positive, power, saturate, splat};
+use crate::base::limits::SHADOW_CASTERS;
+use crate::base::material::Finish;
+use crate::frame::Frame;
+use crate::frame::draws::Equation;
+use crate::frame::lamps::Lamp;
+
+/// A point of a surface.
+#[derive(Clone, Copy)]
+pub(super) struct Point<S: Simd> {
+    pub(super) position: Vectors<S>,
+    /// Of unit length, on the side that is seen.
+    pub(super) normal: Vectors<S>,
+    /// The vertex colour times the texel.
+    pub(super) tint: Vectors<S>,
+}
+
+/// The share of each shadow caster's light that arrives.
+pub(super) type Shadows<S> = [Floats<S>; SHADOW_CASTERS];
+
+/// One evaluation of the equation, for the probe.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Trace {
+    pub(crate) position: Vec3,
+    pub(crate) n: Vec3,
+    pub(crate) v: Vec3,
+    pub(crate) emission: Vec3,
+    pub(crate) ambient: Vec3,
+    pub(crate) lamps: Vec<LampTrace>,
+    pub(crate) color: Vec3,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct LampTrace {
+    pub(crate) l: Vec3,
+    pub(crate) r: Vec3,
+    pub(crate) h: Vec3,
+    pub(crate) n_dot_l: f32,
+    pub(crate) attenuation: f32,
+    pub(crate) spot: f32,
+    pub(crate) shadow: f32,
+    pub(crate) diffuse: Vec3,
+    pub(crate) specular: Vec3,
+}
+
+/// f(d).
+#[inline(always)]
+fn attenuation<S: Simd>(lamp: &Lamp, distance: Floats<S>) -> Floats<S> {
+    ((distance * lamp.attenuation.z + lamp.attenuation.y) * distance + lamp.attenuation.x).max(1.0).recip()
+}
+
+/// Warn, "Lighting Controls for Synthetic Images", 1983.
+#[inline(always)]
+fn spot<S: Simd>(simd: S, lamp: &Lamp, position: Vectors<S>, l: Vectors<S>) -> Floats<S> {
+    let cosine = -l.along(lamp.axis);
+    let (above, below) = (position - lamp.flap_min, position - lamp.flap_max);
+    let is_lit = cosine.simd_ge(lamp.cos_cone)
+        & above.x.min(above.y).min(above.z).simd_ge(0.0)
+        & below.x.max(below.y).max(below.z).simd_le(0.0);
+    is_lit.select(power(simd, saturate(simd, cosine), lamp.exponent), splat(simd, 0.0))
+}
+
+/// R.
+#[inline(always)]
+fn reflected<S: Simd>(n: Vectors<S>, l: Vectors<S>) -> Vectors<S> {
+    n.scale(n.dot(l) * 2.0) - l
+}
+
+/// H.
+#[inline(always)]
+fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
+    (l + v).unit()
+}
+
+/// S: Phong, 1975, and Blinn, 1977.
+#[inline(always)]
+fn highlight<S: Simd>(simd: S, equation: Equation, finish: &Finish, [n, l, v]: [Vectors<S>; 3]) -> Floats<S> {
+    let cosine = match equation {
+        Equation::Phong => reflected(n, l).dot(v),
+        Equation::Blinn => n.dot(halfway(l, v)),
+        _ => return splat(simd, 0.0),
+    };
+    power(simd, saturate(simd, cosine), finish.shininess)
+}
+
+/// ks, or W(θ) by Schlick's curve, 1994.
+#[inline(always)]
+fn specular_coefficient<S: Simd>(simd: S, finish: &Finish, n_dot_l: Floats<S>) -> Vectors<S> {
+    let head_on = Vectors::splat(simd, finish.specular);
+    if !finish.fresnel {
+        return head_on;
+    }
+    let grazing = -saturate(simd, n_dot_l) + 1.0;
+    let squared = grazing * grazing;
+    head_on + Vectors::splat(simd, 1.0 - finish.specular).scale(squared * squared * grazing)
+}
+
+/// I. `trace` is given the terms of the first lane.
+#[inline(always)]
+pub(super) fn illuminate<S: Simd>(
+    simd: S,
+    (frame, equation, finish): (&Frame, Equation, &Finish),
+    Point { position, normal: n, tint }: Point<S>,
+    shadows: &Shadows<S>,
+    mut trace: Option<&mut Trace>,
+) -> Vectors<S> {
+    let view = &frame.view;
+    let v = if view.perspective > 0.0 { -(position - view.eye).unit() } else { Vectors::splat(simd, -view.forward) };
+    let ambient = tint * (finish.ambient * frame.ambient);
+    let mut color = match equation {
+        Equation::Unlit | Equation::Background => tint * finish.diffuse,
+        Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
+        Equation::Depth => {
+            let depth = position.apply(view.clip_from_world.row(2)) / position.apply(view.clip_from_world.row(3));
+            Vectors { x: depth, y: depth, z: depth }
+        }
+        _ => ambient + finish.emission,
+    };
+    for lamp in frame.lamps.iter().filter(|_| equation.uses_lamps()) {
+        let mut l = Vectors::splat(simd, lamp.position.truncate());
+        let (mut f, mut concentration) = (splat(simd, 1.0), splat(simd, 1.0));
+        if !lamp.is_directional() {
+            l = l - position;
+            let distance = l.dot(l).max(1e-30).sqrt();
+            l = l.scale(distance.recip());
+            f = attenuation::<S>(lamp, distance);
+        }
+        if lamp.is_spot == 1 {
+            concentration = spot(simd, lamp, position, l);
+        }
+        let shadow = shadows.get(lamp.caster as usize).copied().unwrap_or(splat(simd, 1.0));
+        let n_dot_l = n.dot(l);
+        let share = n_dot_l.simd_gt(0.0).select(f * concentration * shadow, splat(simd, 0.0));
+        let arriving = Vectors::splat(simd, lamp.radiance).scale(share);
+        let diffuse = arriving * (tint * finish.diffuse).scale(positive(simd, n_dot_l));
+        let specular =
+            arriving * specular_coefficient(simd, finish, n_dot_l).scale(highlight(simd, equation, finish, [n, l, v]));
+        color = color + diffuse + specular;
+        if let Some(trace) = &mut trace {
+            trace.lamps.push(LampTrace {
+                l: l.lane(0),
+                r: reflected(n, l).lane(0),
+                h: halfway(l, v).lane(0),
+                n_dot_l: n_dot_l[0],
+                attenuation: f[0],
+                spot: concentration[0],
+                shadow: shadow[0],
+                diffuse: diffuse.lane(0),
+                specular: specular.lane(0),
+            });
+        }
+    }
+    color = color.saturate(simd);
+    if let Some(trace) = trace {
+        (trace.position, trace.n, trace.v, trace.color) = (position.lane(0), n.lane(0), v.lane(0), color.lane(0));
+        if equation == Equation::Ambient || equation.uses_lamps() {
+            (trace.emission, trace.ambient) = (finish.emission, ambient.lane(0));
+        }
+    }
+    color
+}

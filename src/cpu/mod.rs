@@ -1,0 +1,237 @@
+//! The reference renderer. It shares no code with any driver, and gives the same bytes for any
+//! thread count, vector width or processor.
+//!
+//! `geometry` → `bins` → `depth_buffer` or `scanline` → `shade` → `abuffer` → `resolve`.
+
+pub(crate) mod abuffer;
+mod backface;
+mod bins;
+pub(crate) mod clip;
+mod depth_buffer;
+mod facet;
+pub(crate) mod geometry;
+mod lanes;
+pub(crate) mod lighting;
+mod raster;
+mod refraction;
+mod resolve;
+mod scanline;
+pub(crate) mod shade;
+pub(crate) mod shadow;
+pub(crate) mod stroke;
+pub(crate) mod tag;
+#[cfg(test)]
+mod tests;
+mod texture;
+
+use fearless_simd::Level;
+use glam::IVec2;
+use rayon::prelude::*;
+
+use self::abuffer::{Composer, LayeredTile};
+use self::bins::{Bins, Observer, Pass, TILE};
+use self::depth_buffer::{Fragments, SampleGrid};
+use self::raster::Route;
+use self::resolve::{Pixels, Visible};
+use self::scanline::Scanner;
+use self::shade::{Resources, Shader, Variation};
+use self::shadow::ShadowMaps;
+use crate::base::stopwatch::Stopwatch;
+use crate::frame::{Frame, Method};
+
+pub(crate) struct Cpu {
+    level: Level,
+    bins: Bins,
+}
+
+/// What one thread needs for one tile.
+struct Scratch {
+    grid: SampleGrid,
+    fragments: Fragments,
+    visible: Visible,
+    pixels: Pixels,
+}
+
+type Rows<'a> = Vec<&'a mut [[u8; 4]]>;
+
+impl Cpu {
+    pub(crate) fn new() -> Self {
+        Self { level: Level::new(), bins: Bins::default() }
+    }
+
+    /// The threads and the vector instructions in use.
+    pub(crate) fn describe(&self) -> String {
+        let debug = format!("{:?}", self.level);
+        let instructions = debug.split(['(', ' ']).next().unwrap_or_default().to_uppercase().replace('_', ".");
+        let threads = rayon::current_num_threads();
+        format!("CPU reference ({threads} thread{}, {instructions})", if threads == 1 { "" } else { "s" })
+    }
+
+    /// Draws the shadow maps, and calls `work` with a shader for the camera's view.
+    pub(crate) fn with_shader<T>(&mut self, frame: &Frame, work: impl FnOnce(&mut Self, &Shader<'_>) -> T) -> T {
+        let (resources, unlit) = (Resources::new(frame), ShadowMaps::default());
+        let (level, variation) = (self.level, Variation::default());
+        let shader = Shader { frame, resources: &resources, view: &frame.view, shadows: &unlit, level, variation };
+        let shadows = ShadowMaps::draw(&shader, &mut self.bins);
+        work(self, &Shader { shadows: &shadows, ..shader })
+    }
+
+    /// Fills `picture` with RGBA bytes, top row first.
+    pub(crate) fn render(&mut self, frame: &Frame, picture: &mut [[u8; 4]], stopwatch: &mut Stopwatch) {
+        self.with_shader(frame, |cpu, shader| {
+            stopwatch.lap("shadows");
+            cpu.draw(shader, picture, stopwatch);
+        });
+    }
+
+    pub(crate) fn draw(&mut self, shader: &Shader<'_>, picture: &mut [[u8; 4]], stopwatch: &mut Stopwatch) {
+        let frame = shader.frame;
+        let is_scanned = frame.method == Method::ScanLine;
+        self.bin(shader, if is_scanned { (frame.size[0] as usize).next_power_of_two() } else { TILE });
+        stopwatch.lap("geometry");
+        let tiles = self.bins.tiling.split(picture);
+        match frame.reach() {
+            _ if is_scanned => self.scan_bands(shader, tiles),
+            0 => self.draw_tiles(shader, tiles),
+            reach => self.draw_refracting_tiles(shader, reach, tiles),
+        }
+        stopwatch.lap("pixels");
+    }
+
+    /// Fills `depths` from a frame of one sample.
+    pub(crate) fn depths(&mut self, frame: &Frame, depths: &mut [f32]) {
+        self.with_shader(frame, |cpu, shader| {
+            cpu.bin(shader, TILE);
+            let tiles = cpu.bins.tiling.split(depths).into_par_iter().enumerate();
+            tiles.for_each_init(
+                || Scratch::new(frame, TILE, TILE),
+                |scratch, (tile, rows)| {
+                    cpu.find_nearest(tile, shader, scratch);
+                    for (row, found) in rows.into_iter().zip(scratch.grid.depths.chunks(TILE)) {
+                        row.copy_from_slice(&found[..row.len()]);
+                    }
+                },
+            );
+        });
+    }
+
+    fn bin(&mut self, shader: &Shader<'_>, tile_width: usize) {
+        let Frame { draws, view, samples, .. } = shader.frame;
+        let (catalog, level) = (&shader.resources.catalog, self.level);
+        self.bins
+            .fill(&Pass { draws, catalog, view, samples: *samples, observer: Observer::Camera, level }, tile_width);
+    }
+
+    fn find_nearest(&self, tile: usize, shader: &Shader<'_>, scratch: &mut Scratch) {
+        scratch.grid.clear(self.bins.tiling.rect(tile));
+        for triangles in self.bins.of(tile) {
+            scratch.grid.draw(triangles, shader.frame.method, shader, &mut scratch.fragments);
+        }
+    }
+
+    fn draw_tiles(&self, shader: &Shader<'_>, tiles: Vec<Rows<'_>>) {
+        let frame = shader.frame;
+        let (background, has_layers) = (self.background(frame), frame.has_layers());
+        tiles.into_par_iter().enumerate().for_each_init(
+            || Scratch::new(frame, TILE, TILE),
+            |scratch, (tile, mut rows)| {
+                if self.bins.of(tile).next().is_none() {
+                    rows.iter_mut().for_each(|row| row.fill(background));
+                } else if has_layers && abuffer::batches(&self.bins, tile, Route::Layered).next().is_some() {
+                    let layered = self.gather(tile, shader, scratch);
+                    self.compose(
+                        tile,
+                        Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)),
+                        frame,
+                        scratch,
+                        &mut rows,
+                    );
+                } else {
+                    self.find_nearest(tile, shader, scratch);
+                    scratch.resolve(shader, &mut rows);
+                }
+            },
+        );
+    }
+
+    /// A refracted ray can end in any tile near by, so all are gathered before any is composed.
+    fn draw_refracting_tiles(&self, shader: &Shader<'_>, reach: u32, tiles: Vec<Rows<'_>>) {
+        let frame = shader.frame;
+        let scratch = || Scratch::new(frame, TILE, TILE);
+        let gather =
+            |scratch: &mut Scratch, tile: usize| self.bins.of(tile).next().map(|_| self.gather(tile, shader, scratch));
+        let layered: Vec<Option<LayeredTile>> = (0..tiles.len()).into_par_iter().map_init(scratch, gather).collect();
+        tiles.into_par_iter().enumerate().for_each_init(scratch, |scratch, (tile, mut rows)| {
+            let composer = Composer::new(frame, reach, self.bins.tiling, |tile| layered[tile].as_ref());
+            self.compose(tile, composer, frame, scratch, &mut rows);
+        });
+    }
+
+    fn gather(&self, tile: usize, shader: &Shader<'_>, scratch: &mut Scratch) -> LayeredTile {
+        self.find_nearest(tile, shader, scratch);
+        scratch.visible.shade(&scratch.grid, shader);
+        let opaque = scratch.visible.spread(&scratch.grid, shader.frame);
+        LayeredTile::gather(
+            abuffer::batches(&self.bins, tile, Route::Layered),
+            &scratch.grid,
+            opaque,
+            shader,
+            &mut scratch.fragments,
+        )
+    }
+
+    fn compose<'a>(
+        &self,
+        tile: usize,
+        mut composer: Composer<'a, impl Fn(usize) -> Option<&'a LayeredTile>>,
+        frame: &Frame,
+        scratch: &mut Scratch,
+        rows: &mut Rows<'_>,
+    ) {
+        let (corner, samples) = (IVec2::from(self.bins.tiling.rect(tile).min), frame.samples.count());
+        scratch.pixels.fill(TILE * TILE, frame.background);
+        for (y, row) in rows.iter().enumerate() {
+            for x in 0..row.len() {
+                let pixel = corner + IVec2::new(x as i32, y as i32);
+                let sum: glam::Vec4 = (0..samples).map(|sample| composer.compose(pixel, sample)).sum();
+                scratch.pixels.set(y * TILE + x, sum / samples as f32);
+            }
+        }
+        scratch.pixels.encode(frame, self.level, TILE, rows);
+    }
+
+    fn scan_bands(&self, shader: &Shader<'_>, bands: Vec<Rows<'_>>) {
+        bands.into_par_iter().enumerate().for_each_init(
+            || Scratch::new(shader.frame, shader.frame.size[0] as usize, 1),
+            |scratch, (band, rows)| {
+                let rect = self.bins.tiling.rect(band);
+                let mut scanner = Scanner::new(self.bins.of(band).flatten(), rect, shader);
+                for (y, row) in (rect.min[1]..).zip(rows) {
+                    scanner.scan_row(y, &mut scratch.grid);
+                    scratch.resolve(shader, &mut [row]);
+                }
+            },
+        );
+    }
+
+    fn background(&self, frame: &Frame) -> [u8; 4] {
+        let (mut pixels, mut bytes) = (Pixels::default(), [[0; 4]]);
+        pixels.fill(1, frame.premultiplied_background());
+        pixels.encode(frame, self.level, 1, &mut [&mut bytes]);
+        bytes[0]
+    }
+}
+
+impl Scratch {
+    fn new(frame: &Frame, stride: usize, rows: usize) -> Self {
+        let grid = SampleGrid::new(frame.samples, stride, rows);
+        Self { grid, fragments: Fragments::default(), visible: Visible::default(), pixels: Pixels::default() }
+    }
+
+    /// From a grid of opaque samples to bytes.
+    fn resolve(&mut self, shader: &Shader<'_>, rows: &mut [&mut [[u8; 4]]]) {
+        self.visible.shade(&self.grid, shader);
+        self.visible.average(&self.grid, shader.frame, &mut self.pixels);
+        self.pixels.encode(shader.frame, shader.level, self.grid.stride, rows);
+    }
+}

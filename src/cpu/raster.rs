@@ -1,0 +1,184 @@
+//! Which samples a triangle covers: fixed-point edge functions with the top-left rule.
+
+use fearless_simd::prelude::*;
+
+use super::lanes::{Floats, Ints, Mask, RAMP};
+use super::tag::Tag;
+use crate::frame::Samples;
+
+/// Steps across a pixel that vertices snap to.
+pub(super) const SUBPIXELS: i32 = 256;
+
+/// A triangle on the screen, clockwise as seen, in sub-pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Triangle {
+    pub(super) x: [i32; 3],
+    pub(super) y: [i32; 3],
+    pub(super) z: [f32; 3],
+    pub(super) tag: Tag,
+    pub(super) route: Route,
+}
+
+/// What becomes of a triangle's fragments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Route {
+    Solid,
+    /// To the depth buffer, where its alpha lets it.
+    CutOut,
+    Layered,
+}
+
+/// Pixels from `min` up to, but not including, `max`.
+#[derive(Clone, Copy)]
+pub(super) struct Rect {
+    pub(super) min: [i32; 2],
+    pub(super) max: [i32; 2],
+}
+
+/// `a·x + b·y + c`, which is not negative on the triangle's side of one edge.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    a: i32,
+    b: i32,
+    c: i64,
+}
+
+/// Depth across the screen: the plane equation solved for z.
+#[derive(Clone, Copy)]
+pub(super) struct DepthPlane {
+    origin: [i32; 2],
+    depth: f32,
+    /// Per sub-pixel.
+    slope: [f32; 2],
+}
+
+/// A run of pixels in one row, a vector wide.
+pub(super) struct Run<S: Simd, const SAMPLES: usize> {
+    pub(super) x: i32,
+    pub(super) y: i32,
+    pub(super) covered: [Mask<S>; SAMPLES],
+    pub(super) depth: [Floats<S>; SAMPLES],
+}
+
+/// A sample's place in its pixel, in sub-pixels.
+pub(super) fn sample_offset(samples: Samples, sample: usize) -> [i32; 2] {
+    samples.positions()[sample].to_array().map(|within| (within * SUBPIXELS as f32) as i32)
+}
+
+/// The least and the greatest offset of a sample, which are the same along both axes.
+pub(super) fn sample_extent(samples: Samples) -> (i32, i32) {
+    if samples == Samples::One { (128, 128) } else { (32, 224) }
+}
+
+impl Edge {
+    #[inline(always)]
+    pub(super) fn at(self, x: i32, y: i32) -> i64 {
+        i64::from(self.a) * i64::from(x) + i64::from(self.b) * i64::from(y) + self.c
+    }
+
+    /// Whether all of `rect` lies outside.
+    pub(super) fn excludes(self, rect: Rect) -> bool {
+        let farthest = |step: i32, axis: usize| SUBPIXELS * if step > 0 { rect.max[axis] } else { rect.min[axis] };
+        self.at(farthest(self.a, 0), farthest(self.b, 1)) < 0
+    }
+}
+
+impl DepthPlane {
+    /// The same steps as in [`Triangle::scan`], so that every method finds the same depth.
+    pub(super) fn at(&self, x: i32, y: i32) -> f32 {
+        (x - self.origin[0]) as f32 * self.slope[0] + self.on_row(y)
+    }
+
+    #[inline(always)]
+    fn on_row(&self, y: i32) -> f32 {
+        (y - self.origin[1]) as f32 * self.slope[1] + self.depth
+    }
+}
+
+impl Triangle {
+    /// Positive if the corners run clockwise on the screen.
+    #[inline(always)]
+    pub(super) fn twice_area(x: [i32; 3], y: [i32; 3]) -> i64 {
+        i64::from(x[1] - x[0]) * i64::from(y[2] - y[0]) - i64::from(y[1] - y[0]) * i64::from(x[2] - x[0])
+    }
+
+    /// The pixels of `within` whose samples the triangle may cover.
+    #[inline(always)]
+    pub(super) fn pixels(&self, samples: Samples, within: Rect) -> Rect {
+        let (low, high) = sample_extent(samples);
+        let first = |[a, b, c]: [i32; 3]| (a.min(b).min(c) + SUBPIXELS - 1 - high) >> 8;
+        let end = |[a, b, c]: [i32; 3]| ((a.max(b).max(c) - low) >> 8) + 1;
+        Rect {
+            min: [first(self.x).max(within.min[0]), first(self.y).max(within.min[1])],
+            max: [end(self.x).min(within.max[0]), end(self.y).min(within.max[1])],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn edges(&self) -> [Edge; 3] {
+        let edge = |from: usize, to: usize| {
+            let (a, b) = (self.y[from] - self.y[to], self.x[to] - self.x[from]);
+            // A sample exactly on an edge belongs to the triangle whose left or top edge it is.
+            let is_top_left = a > 0 || a == 0 && b > 0;
+            Edge { a, b, c: -Edge { a, b, c: 0 }.at(self.x[from], self.y[from]) - i64::from(!is_top_left) }
+        };
+        [edge(0, 1), edge(1, 2), edge(2, 0)]
+    }
+
+    #[inline(always)]
+    pub(super) fn depth_plane(&self) -> DepthPlane {
+        let from_first = |v: [f64; 3]| (v[1] - v[0], v[2] - v[0]);
+        let (x, y) = (from_first(self.x.map(f64::from)), from_first(self.y.map(f64::from)));
+        let z = from_first(self.z.map(f64::from));
+        let inverse_area = (x.0 * y.1 - y.0 * x.1).recip();
+        let slope = [((z.0 * y.1 - z.1 * y.0) * inverse_area) as f32, ((z.1 * x.0 - z.0 * x.1) * inverse_area) as f32];
+        DepthPlane { origin: [self.x[0], self.y[0]], depth: self.z[0], slope }
+    }
+
+    /// Calls `visit` for each run of `tile` that the triangle may touch. The tile starts at a
+    /// multiple of the vector width, and is at most 64 pixels each way.
+    #[inline(always)]
+    pub(super) fn scan<S: Simd, const SAMPLES: usize>(
+        &self,
+        simd: S,
+        tile: Rect,
+        mut visit: impl FnMut(Run<S, SAMPLES>),
+    ) {
+        let samples = if SAMPLES == 1 { Samples::One } else { Samples::Four };
+        let lanes = Ints::<S>::LEN as i32;
+        let rect = self.pixels(samples, tile);
+        let left = rect.min[0] & !(lanes - 1);
+        let (edges, plane) = (self.edges(), self.depth_plane());
+        let ramp = Ints::<S>::from_slice(simd, &RAMP[..lanes as usize]);
+
+        // Samples lie whole pixels apart, so the low eight bits of an edge function never change
+        // and can be dropped. What is left fits 32 bits, or is so large that only its sign matters.
+        let mut at_corner = [[0; 3]; SAMPLES];
+        for (sample, values) in at_corner.iter_mut().enumerate() {
+            let [x, y] = sample_offset(samples, sample);
+            for (value, edge) in values.iter_mut().zip(edges) {
+                *value =
+                    (edge.at(left * SUBPIXELS + x, rect.min[1] * SUBPIXELS + y) >> 8).clamp(-1 << 30, 1 << 30) as i32;
+            }
+        }
+        for x in (left..rect.max[0]).step_by(lanes as usize) {
+            let columns = ramp + (x - left);
+            let across = [columns * edges[0].a, columns * edges[1].a, columns * edges[2].a];
+            let mut depth_across = [Floats::<S>::splat(simd, 0.0); SAMPLES];
+            for (sample, depth) in depth_across.iter_mut().enumerate() {
+                let from_origin = (ramp << 8) + (x * SUBPIXELS + sample_offset(samples, sample)[0] - plane.origin[0]);
+                *depth = from_origin.to_float::<Floats<S>>() * plane.slope[0];
+            }
+            for y in rect.min[1]..rect.max[1] {
+                let mut run = Run { x, y, covered: [Mask::<S>::splat(simd, false); SAMPLES], depth: depth_across };
+                for (sample, values) in at_corner.iter().enumerate() {
+                    let down = |edge: usize| values[edge] + edges[edge].b * (y - rect.min[1]);
+                    run.covered[sample] =
+                        ((across[0] + down(0)) | (across[1] + down(1)) | (across[2] + down(2))).simd_ge(0);
+                    run.depth[sample] += plane.on_row(y * SUBPIXELS + sample_offset(samples, sample)[1]);
+                }
+                visit(run);
+            }
+        }
+    }
+}

@@ -1,0 +1,321 @@
+//! Flat, Gouraud and Phong shading of the surfaces that visibility has chosen.
+//! The twin of `shaders/shade.wgsl`.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use glam::{Vec2, Vec3, Vec4};
+
+use super::facet::{Facet, Fetched, Rows};
+use super::lanes::{Floats, MOST_LANES, Vectors, load, splat};
+use super::lighting::{Point, Shadows, Trace, illuminate};
+use super::refraction::slab_shift;
+use super::shadow::{Penumbra, Receiver, ShadowMaps};
+use super::stroke::Segment;
+use super::tag::{Catalog, Site};
+use super::texture::Mipmaps;
+use crate::base::limits::SHADOW_CASTERS;
+use crate::base::material::Alpha;
+use crate::frame::Frame;
+use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
+use crate::frame::view::View;
+use crate::scene::settings::Shading;
+
+/// The opacity of a site where the surface is cut away.
+const CUT: f32 = -1.0;
+
+/// What shading looks up for a frame, whichever view it is seen from.
+pub(crate) struct Resources<'a> {
+    pub(crate) catalog: Catalog,
+    /// For each draw.
+    colors: Vec<&'a [[f32; 4]]>,
+    textures: Vec<Option<Mipmaps<'a>>>,
+    reach: f32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Shader<'a> {
+    pub(crate) frame: &'a Frame,
+    pub(crate) resources: &'a Resources<'a>,
+    pub(super) view: &'a View,
+    pub(super) shadows: &'a ShadowMaps,
+    pub(super) level: Level,
+    pub(crate) variation: Variation,
+}
+
+/// Departures from the reference's own choices. A comparison asks for them to learn what another
+/// renderer might have drawn, rightly or wrongly.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Variation {
+    pub(crate) penumbra: Penumbra,
+    /// Added to the mipmap level.
+    pub(crate) level_bias: f32,
+    /// Attributes are interpolated linearly across the picture.
+    pub(crate) is_affine: bool,
+    /// Interpolated normals keep their length.
+    pub(crate) skips_normalizing: bool,
+}
+
+/// The results for a list of sites: planes of red, green, blue, opacity and the refraction's shift.
+#[derive(Default)]
+pub(crate) struct Shaded {
+    planes: [Vec<f32>; 6],
+    /// If set, it collects the terms of the first site.
+    pub(crate) traces: Option<Vec<Trace>>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    Opacity,
+    Everything,
+}
+
+impl Shaded {
+    /// With straight alpha, except that the background's own is premultiplied.
+    #[inline(always)]
+    pub(crate) fn color(&self, site: usize) -> Vec4 {
+        Vec4::new(self.planes[0][site], self.planes[1][site], self.planes[2][site], self.planes[3][site].max(0.0))
+    }
+
+    pub(crate) fn is_cut(&self, site: usize) -> bool {
+        self.planes[3][site] == CUT
+    }
+
+    /// Only for a draw that refracts.
+    pub(crate) fn shift(&self, site: usize) -> Vec2 {
+        Vec2::new(self.planes[4][site], self.planes[5][site])
+    }
+}
+
+impl<'a> Resources<'a> {
+    pub(crate) fn new(frame: &'a Frame) -> Self {
+        let colors = |draw: &'a Draw| if draw.is_tinted { draw.mesh.colors.linear(frame.transfer) } else { &[] };
+        let texture = |draw: &'a Draw| {
+            let texture = draw.finish.texture.as_ref().filter(|_| draw.is_textured())?;
+            Some(Mipmaps::new(texture, draw.finish.sampler, frame.transfer))
+        };
+        Self {
+            catalog: Catalog::new(&frame.draws),
+            colors: frame.draws.iter().map(colors).collect(),
+            textures: frame.draws.iter().map(texture).collect(),
+            reach: frame.reach() as f32,
+        }
+    }
+}
+
+impl Shader<'_> {
+    pub(crate) fn shade(&self, sites: &[Site], out: &mut Shaded) {
+        self.run(sites, Wanted::Everything, out);
+    }
+
+    pub(super) fn opacity(&self, sites: &[Site], out: &mut Shaded) {
+        self.run(sites, Wanted::Opacity, out);
+    }
+
+    fn run(&self, sites: &[Site], wanted: Wanted, out: &mut Shaded) {
+        for plane in out.planes.iter_mut().filter(|plane| plane.len() < sites.len() + MOST_LANES) {
+            plane.resize(sites.len() + MOST_LANES, 0.0);
+        }
+        let mut start = 0;
+        while let Some(first) = sites.get(start) {
+            let index = self.resources.catalog.draw_of(first.tag.id());
+            let ids = self.resources.catalog.ids_of(index);
+            let count = sites[start..].iter().take_while(|site| ids.contains(&site.tag.id())).count();
+            let run = Run { shader: self, draw: &self.frame.draws[index], index, first_id: ids.start, wanted };
+            let sites = &sites[start..start + count];
+            match run.draw.stroke {
+                Some(stroke) if stroke.kind != StrokeKind::Points => run.lines(stroke, sites, start, out),
+                _ => dispatch!(self.level, simd => run.surfaces(simd, sites, start, out)),
+            }
+            start += count;
+        }
+    }
+}
+
+/// Consecutive sites on one draw.
+struct Run<'a> {
+    shader: &'a Shader<'a>,
+    draw: &'a Draw,
+    index: usize,
+    first_id: u32,
+    wanted: Wanted,
+}
+
+impl Run<'_> {
+    fn lines(&self, stroke: Stroke, sites: &[Site], start: usize, out: &mut Shaded) {
+        let (view, colors) = (self.shader.view, self.shader.resources.colors[self.index]);
+        let tint = |site: &Site| {
+            let segment = Segment::of(self.draw, stroke, site.tag.id() - self.first_id, view)?;
+            let [from, to] = segment.vertices.map(|vertex| Vec3::from_slice(&colors[vertex]));
+            Some(from + (to - from) * segment.share_at(site.at.floor() + 0.5, view))
+        };
+        for (at, site) in (start..).zip(sites) {
+            let tint = if self.draw.is_tinted { tint(site) } else { None }.unwrap_or(Vec3::ONE);
+            let color = (self.draw.finish.diffuse * tint).min(Vec3::ONE).extend(1.0);
+            out.planes.iter_mut().zip(color.to_array()).for_each(|(plane, value)| plane[at] = value);
+        }
+    }
+
+    #[inline(always)]
+    fn surfaces<S: Simd>(&self, simd: S, sites: &[Site], start: usize, out: &mut Shaded) {
+        let (lanes, draw) = (Floats::<S>::LEN, self.draw);
+        let mut fetched = Fetched::default();
+        for (batch, at) in sites.chunks(lanes).zip((start..).step_by(lanes)) {
+            fetched.fetch(batch, draw, self.shader.resources.colors[self.index], self.first_id);
+            let facet = Facet::new(simd, &fetched, draw);
+            let weights = self.weights(simd, &facet);
+            let (tints, alpha) = self.tints(simd, &facet, weights, &fetched, batch.len());
+            let mut opacity = splat(simd, if draw.is_veil { draw.finish.opacity } else { 1.0 });
+            if draw.is_veil && draw.finish.alpha == Alpha::Blend {
+                opacity *= alpha;
+            }
+            if self.wanted == Wanted::Everything {
+                let mut color = self.color(simd, &facet, weights, &tints, batch.len(), &mut out.traces);
+                if draw.equation == Equation::Background {
+                    let background = self.shader.frame.premultiplied_background();
+                    (color, opacity) = (Vectors::splat(simd, background.truncate()), splat(simd, background.w));
+                }
+                color.x.store_slice(&mut out.planes[0][at..at + lanes]);
+                color.y.store_slice(&mut out.planes[1][at..at + lanes]);
+                color.z.store_slice(&mut out.planes[2][at..at + lanes]);
+                if draw.refracts() {
+                    let (position, normal) = (weights.blend(&facet.positions), self.normal(&facet, weights));
+                    for (lane, site) in batch.iter().enumerate() {
+                        let shift = self.shift(site, position.lane(lane), normal.lane(lane));
+                        [out.planes[4][at + lane], out.planes[5][at + lane]] = shift.unwrap_or_default().to_array();
+                        opacity[lane] = if shift.is_some() { opacity[lane] } else { 1.0 };
+                    }
+                }
+            }
+            if let Alpha::Cutout(cutoff) = draw.finish.alpha {
+                opacity = alpha.simd_lt(cutoff).select(splat(simd, CUT), opacity);
+            }
+            opacity.store_slice(&mut out.planes[3][at..at + lanes]);
+        }
+    }
+
+    #[inline(always)]
+    fn weights<S: Simd>(&self, simd: S, facet: &Facet<S>) -> Vectors<S> {
+        let weights = facet.weights(simd, self.shader.view);
+        if !self.shader.variation.is_affine {
+            return weights;
+        }
+        let ([a, b, c], w) = (facet.positions, self.shader.view.clip_from_world.row(3));
+        let flattened = weights * Vectors::<S> { x: a.apply(w), y: b.apply(w), z: c.apply(w) };
+        flattened.scale((flattened.x + flattened.y + flattened.z).recip())
+    }
+
+    /// Each corner's colour times the site's texel, and the site's alpha.
+    #[inline(always)]
+    fn tints<S: Simd>(
+        &self,
+        simd: S,
+        facet: &Facet<S>,
+        weights: Vectors<S>,
+        fetched: &Fetched,
+        count: usize,
+    ) -> ([Vectors<S>; 3], Floats<S>) {
+        let (mut tints, mut alpha) = ([Vectors::splat(simd, Vec3::ONE); 3], splat(simd, 1.0));
+        if self.draw.is_tinted {
+            let [a, b, c] = &fetched.colors;
+            tints = [Vectors::load(simd, a, 0), Vectors::load(simd, b, 0), Vectors::load(simd, c, 0)];
+            alpha = weights.dot(Vectors { x: load(simd, &a[3]), y: load(simd, &b[3]), z: load(simd, &c[3]) });
+        }
+        if let Some(mipmaps) = &self.shader.resources.textures[self.index] {
+            let across = facet.weight_step(simd, weights, [1.0, 0.0], self.shader.view);
+            let down = facet.weight_step(simd, weights, [0.0, 1.0], self.shader.view);
+            let mut texels: Rows<4> = Default::default();
+            for lane in 0..count {
+                let [a, b, c] =
+                    [0, 1, 2].map(|corner| Vec2::new(fetched.uvs[corner][0][lane], fetched.uvs[corner][1][lane]));
+                let change = |weights: Vec3| (b - a) * weights.y + (c - a) * weights.z;
+                let steps = [change(across.lane(lane)), change(down.lane(lane))];
+                let texel = mipmaps.sample(a + change(weights.lane(lane)), steps, self.shader.variation.level_bias);
+                (0..4).for_each(|channel| texels[channel][lane] = texel[channel]);
+            }
+            let texel = Vectors::load(simd, &texels, 0);
+            (tints, alpha) = ([tints[0] * texel, tints[1] * texel, tints[2] * texel], alpha * load(simd, &texels[3]));
+        }
+        (tints, alpha)
+    }
+
+    /// The normal that the shading method gives the site.
+    #[inline(always)]
+    fn normal<S: Simd>(&self, facet: &Facet<S>, weights: Vectors<S>) -> Vectors<S> {
+        match self.shader.frame.shading {
+            Shading::Flat => facet.face_normal(self.draw),
+            _ if self.shader.variation.skips_normalizing => weights.blend(&facet.normals),
+            _ => weights.blend(&facet.normals).unit(),
+        }
+    }
+
+    #[inline(always)]
+    fn color<S: Simd>(
+        &self,
+        simd: S,
+        facet: &Facet<S>,
+        weights: Vectors<S>,
+        tints: &[Vectors<S>; 3],
+        count: usize,
+        traces: &mut Option<Vec<Trace>>,
+    ) -> Vectors<S> {
+        let (frame, draw) = (self.shader.frame, self.draw);
+        let shadows = self.shadows(simd, facet, weights, count);
+        let is_point = draw.stroke.is_some();
+        let is_gouraud = frame.shading == Shading::Gouraud && !is_point;
+        let mut color = Vectors::splat(simd, Vec3::ZERO);
+        for corner in 0..if is_gouraud { 3 } else { 1 } {
+            let mut point =
+                Point { position: facet.positions[corner], normal: facet.normals[corner], tint: tints[corner] };
+            if is_point {
+                let to_eye = -(point.position - frame.view.eye);
+                let facing = if frame.view.perspective > 0.0 {
+                    point.normal.dot(to_eye)
+                } else {
+                    -point.normal.along(frame.view.forward)
+                };
+                point.normal = point.normal.scale(splat(simd, 1.0).copysign(facing));
+            } else if !is_gouraud {
+                let at =
+                    if frame.shading == Shading::Flat { Vectors::splat(simd, Vec3::splat(1.0 / 3.0)) } else { weights };
+                point = Point {
+                    position: at.blend(&facet.positions),
+                    normal: self.normal(facet, weights),
+                    tint: at.blend(tints),
+                };
+            }
+            let trace = traces.as_mut().map(|traces| traces.push_mut(Trace::default()));
+            let lit = illuminate(simd, (frame, draw.equation, &draw.finish), point, &shadows, trace);
+            color = if is_gouraud { color + lit.scale([weights.x, weights.y, weights.z][corner]) } else { lit };
+        }
+        color
+    }
+
+    #[inline(always)]
+    fn shadows<S: Simd>(&self, simd: S, facet: &Facet<S>, weights: Vectors<S>, count: usize) -> Shadows<S> {
+        let frame = self.shader.frame;
+        let mut shadows = [splat(simd, 1.0); SHADOW_CASTERS];
+        if frame.shadows.casters.is_empty() || self.draw.stroke.is_some() || !self.draw.equation.uses_lamps() {
+            return shadows;
+        }
+        let (position, normal) = (weights.blend(&facet.positions), facet.face_normal(self.draw));
+        let bulge = facet.bulge(simd, position, weights).scale(splat(simd, f32::from(frame.shading != Shading::Flat)));
+        for (shadow, caster) in shadows.iter_mut().zip(&frame.shadows.casters) {
+            for lane in 0..count {
+                let receiver =
+                    Receiver { position: position.lane(lane), normal: normal.lane(lane), bulge: bulge.lane(lane) };
+                shadow[lane] = self.shader.shadows.light(frame, caster, receiver, self.shader.variation.penumbra);
+            }
+        }
+        shadows
+    }
+
+    /// `None` for total internal reflection.
+    fn shift(&self, site: &Site, position: Vec3, normal: Vec3) -> Option<Vec2> {
+        // The back of a solid is where the ray leaves the slab that it entered at the front.
+        if site.tag.is_back() && self.draw.mesh.is_solid {
+            return Some(Vec2::ZERO);
+        }
+        let reach = Vec2::splat(self.shader.resources.reach);
+        Some(slab_shift(&self.draw.finish, position, normal, self.shader.view)?.max(-reach).min(reach))
+    }
+}

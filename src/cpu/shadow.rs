@@ -1,0 +1,177 @@
+//! Shadows, by finding what each lamp sees. The twin of `shaders/shadow.wgsl`.
+//!
+//! A map holds the nearest opaque depth at each texel (Williams, 1978), and a list of the
+//! transparent surfaces in front of it.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::abuffer::Lists;
+use super::bins::{Bins, Observer, Pass, TILE, Tiling};
+use super::depth_buffer::{Fragments, SampleGrid};
+use super::raster::Route;
+use super::shade::Shader;
+use crate::frame::shadows::Caster;
+use crate::frame::view::View;
+use crate::frame::{Frame, Method, Samples};
+
+/// Steps of absorbance that halve the light. Whole numbers add up alike in any order.
+const ABSORBANCE_STEPS: f32 = 4096.0;
+
+#[derive(Default)]
+pub(crate) struct ShadowMaps {
+    tiling: Tiling,
+    /// The tiles of each map; `None` where the lamp sees nothing.
+    maps: Vec<Vec<Option<MapTile>>>,
+}
+
+struct MapTile {
+    depths: Vec<f32>,
+    veils: Lists<Veil>,
+}
+
+/// A transparent surface between a lamp and what it lights.
+struct Veil {
+    depth: f32,
+    absorbance: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Receiver {
+    pub(super) position: Vec3,
+    /// The face's own.
+    pub(super) normal: Vec3,
+    /// See `Facet::bulge`.
+    pub(super) bulge: Vec3,
+}
+
+/// What is made of the edge of a shadow.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Penumbra {
+    #[default]
+    Filtered,
+    /// The least light of any texel near by.
+    Darkest,
+    Lightest,
+}
+
+impl ShadowMaps {
+    /// `shader` supplies the opacity of cut-outs and transparent surfaces.
+    pub(super) fn draw(shader: &Shader<'_>, bins: &mut Bins) -> Self {
+        let frame = shader.frame;
+        let mut maps = Vec::new();
+        for view in &frame.shadows.views {
+            let (catalog, level) = (&shader.resources.catalog, shader.level);
+            bins.fill(
+                &Pass { draws: &frame.draws, catalog, view, samples: Samples::One, observer: Observer::Lamp, level },
+                TILE,
+            );
+            let (bins, shader) = (&*bins, Shader { view, ..*shader });
+            let scratch = || (SampleGrid::new(Samples::One, TILE, TILE), Fragments::default());
+            let tiles = (0..bins.tiling.count()).into_par_iter();
+            maps.push(
+                tiles
+                    .map_init(scratch, |(grid, fragments), tile| MapTile::draw(bins, tile, &shader, grid, fragments))
+                    .collect(),
+            );
+        }
+        Self { tiling: bins.tiling, maps }
+    }
+
+    /// The share of a caster's light that reaches the receiver.
+    pub(super) fn light(&self, frame: &Frame, caster: &Caster, receiver: Receiver, penumbra: Penumbra) -> f32 {
+        let lamp = frame.lamps[caster.lamp as usize].position;
+        let to_lamp = (lamp.truncate() - receiver.position * lamp.w).normalize_or_zero();
+        // Only where the light grazes would a facet be shaded by its own neighbours.
+        let position = receiver.position + receiver.bulge * (2.0 - 4.0 * receiver.normal.dot(to_lamp)).clamp(0.0, 1.0);
+        let map = caster.first_map as usize + if caster.maps == 1 { 0 } else { cube_face(position - lamp.truncate()) };
+        let view = &frame.shadows.views[map];
+        let lookup = |radius: i32| lifted(view, position, receiver.normal, radius as f32 + 0.5);
+        let taps = |radius: i32| {
+            let steps = (-radius..=radius).flat_map(move |dy| (-radius..=radius).map(move |dx| (dx, dy)));
+            let at = lookup(radius);
+            steps.map(move |(dx, dy)| at.map_or(1.0, |at| self.tap(map, at.x as i32 + dx, at.y as i32 + dy, at.z)))
+        };
+        match (penumbra, lookup(1)) {
+            (Penumbra::Darkest, _) => taps(1).chain(taps(2)).fold(1.0, f32::min),
+            (Penumbra::Lightest, _) => taps(1).chain(taps(2)).fold(0.0, f32::max),
+            (Penumbra::Filtered, None) => 1.0,
+            (Penumbra::Filtered, Some(at)) => {
+                let (across, down) = (spline_weights(at.x.fract()), spline_weights(at.y.fract()));
+                let mut light = 0.0;
+                for (y, down) in (at.y as i32 - 1..).zip(down) {
+                    for (x, across) in (at.x as i32 - 1..).zip(across) {
+                        light += across * down * self.tap(map, x, y, at.z);
+                    }
+                }
+                light
+            }
+        }
+    }
+
+    /// The share of light that reaches `depth` at one texel.
+    #[inline(always)]
+    fn tap(&self, map: usize, x: i32, y: i32, depth: f32) -> f32 {
+        let last = self.tiling.size[0] as i32 - 1;
+        let (tile, texel) = self.tiling.locate(x.clamp(0, last) as usize, y.clamp(0, last) as usize);
+        let Some(tile) = &self.maps[map][tile] else { return 1.0 };
+        if tile.depths[texel] > depth {
+            return 0.0;
+        }
+        let veils = tile.veils.of(texel).filter(|veil| veil.depth > depth);
+        match veils.fold(0u32, |sum, veil| sum.saturating_add(veil.absorbance)) {
+            0 => 1.0,
+            absorbance => libm::exp2f(-(absorbance as f32) / ABSORBANCE_STEPS),
+        }
+    }
+}
+
+impl MapTile {
+    fn draw(
+        bins: &Bins,
+        tile: usize,
+        shader: &Shader<'_>,
+        grid: &mut SampleGrid,
+        fragments: &mut Fragments,
+    ) -> Option<Self> {
+        bins.of(tile).next()?;
+        grid.clear(bins.tiling.rect(tile));
+        bins.of(tile).for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, shader, fragments));
+        let mut veils = Lists::default();
+        for triangles in super::abuffer::batches(bins, tile, Route::Layered) {
+            grid.fragments(triangles, 0.0, shader.level, fragments);
+            shader.opacity(&fragments.sites, &mut fragments.shaded);
+            for (index, fragment) in fragments.list.iter().enumerate() {
+                let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);
+                let absorbance = (-libm::log2f(kt) * ABSORBANCE_STEPS + 0.5) as u32;
+                veils.push(fragment.pixel, Veil { depth: fragment.depths[0], absorbance });
+            }
+        }
+        Some(Self { depths: grid.depths.clone(), veils })
+    }
+}
+
+/// The map of a cube that `direction` from the lamp falls in.
+fn cube_face(direction: Vec3) -> usize {
+    let axis = direction.abs().max_position();
+    2 * axis + usize::from(direction[axis] < 0.0)
+}
+
+/// Texel coordinates and depth of `position`, lifted off its surface just so far that every texel
+/// within `radius` passes above that surface's plane; so there is no acne and no bias to tune.
+/// `None` outside the map.
+fn lifted(view: &View, position: Vec3, normal: Vec3, radius: f32) -> Option<Vec3> {
+    let texel = view.pixel_size * view.clip(position).w;
+    let tilt = normal.dot(view.right).abs() + normal.dot(view.up).abs();
+    let clip = view.clip(position + normal * (texel * ((radius + 0.125) * tilt + 0.25)));
+    let at = view.screen(clip);
+    let is_inside = clip.w > 0.0 && at.truncate().cmpge(glam::Vec2::ZERO).all() && at.truncate().cmplt(view.size).all();
+    // Beyond the far plane, everything in the map is nearer.
+    is_inside.then(|| at.with_z(at.z.max(0.0)))
+}
+
+/// The quadratic B-spline's weights for a texel and its two neighbours.
+fn spline_weights(within: f32) -> [f32; 3] {
+    let (before, after) = (0.5 * (1.0 - within) * (1.0 - within), 0.5 * within * within);
+    [before, 1.0 - before - after, after]
+}

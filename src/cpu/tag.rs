@@ -1,0 +1,75 @@
+//! What a sample remembers of the surface that it sees, so that shading can wait until the end.
+
+use glam::Vec2;
+
+use crate::frame::Samples;
+use crate::frame::draws::Draw;
+
+/// An element's number in the frame (28 bits, 0 for none), whether its back is seen (1 bit), and
+/// where in the pixel it is shaded (3 bits).
+///
+/// A triangle is shaded at the pixel's centre if it covers every sample, and otherwise at the first
+/// sample that it covers, so that it is never evaluated outside itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Tag(pub(super) u32);
+
+impl Tag {
+    pub(super) const NONE: Self = Self(0);
+    /// In the place of a sample's index: the pixel's centre.
+    pub(super) const CENTER: u32 = 4;
+
+    pub(crate) fn new(id: u32, is_back: bool) -> Self {
+        Self(id << 4 | u32::from(is_back) << 3)
+    }
+
+    pub(crate) fn id(self) -> u32 {
+        self.0 >> 4
+    }
+
+    pub(crate) fn is_back(self) -> bool {
+        self.0 & 8 != 0
+    }
+
+    /// For a triangle that covers the samples whose bits are set in `coverage`.
+    pub(crate) fn covering(self, coverage: u8) -> Self {
+        Self(self.0 | if coverage == 0b1111 { Self::CENTER } else { coverage.trailing_zeros() & 3 })
+    }
+
+    /// Where the pixel at `x`, `y` is shaded.
+    pub(crate) fn site(self, x: u32, y: u32, samples: Samples) -> Site {
+        let within = samples.positions().get(self.0 as usize & 7).copied().unwrap_or(Vec2::splat(0.5));
+        Site { at: Vec2::new(x as f32, y as f32) + within, tag: self }
+    }
+}
+
+/// A point of the picture at which an element is shaded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub(crate) at: Vec2,
+    pub(crate) tag: Tag,
+}
+
+/// Numbers the triangles and strokes of a frame, in draw order, from 1.
+pub(crate) struct Catalog {
+    /// The first number of each draw, and one more for the end.
+    pub(crate) starts: Vec<u32>,
+}
+
+impl Catalog {
+    pub(crate) fn new(draws: &[Draw]) -> Self {
+        let mut starts = vec![1];
+        for draw in draws {
+            starts.push(starts[starts.len() - 1] + draw.element_count());
+        }
+        Self { starts }
+    }
+
+    pub(crate) fn draw_of(&self, id: u32) -> usize {
+        self.starts.partition_point(|&start| start <= id) - 1
+    }
+
+    pub(crate) fn ids_of(&self, draw: usize) -> std::ops::Range<u32> {
+        self.starts[draw]..self.starts[draw + 1]
+    }
+}

@@ -1,0 +1,121 @@
+//! Wavefront OBJ, parsed by tobj from a tidied stream.
+
+mod mtl;
+mod tidy;
+
+use std::io::{self, BufRead, Read};
+
+use glam::{DVec3, Vec2, Vec3};
+
+use self::tidy::{Group, Halt, Outline, Pace, Tidy};
+use super::document::{ABSENT, Attribute, Document, Run, Soup, Topology};
+use super::source::Source;
+use crate::base::error::Result;
+
+/// Text shorter than this is not worth a second thread.
+const THREADED_BYTES: usize = 1 << 20;
+
+pub(crate) fn read(text: &str, source: &mut Source) -> Result<Document> {
+    let parsed = parse(text, Pace::Quick, source).or_else(|_| {
+        source.warnings.clear();
+        parse(text, Pace::Careful, source)
+    });
+    let (models, outline) = parsed.map_err(|halt| match halt {
+        Halt::Fault(error) => error,
+        Halt::Irregular => source.error(None, "not a readable OBJ file"),
+    })?;
+    let mut document = Document::default();
+    let material_ids = mtl::load(&outline, source, &mut document);
+    let mut soup = Soup::default();
+    for (model, group) in models.into_iter().zip(&outline.groups) {
+        append(&mut soup, &model.mesh, group, group.material.and_then(|name| material_ids[name]), &outline);
+    }
+    Ok(Document { materials: document.materials, references: document.references, ..soup.into() })
+}
+
+fn parse(text: &str, pace: Pace, source: &mut Source) -> Result<(Vec<tobj::Model>, Outline), Halt> {
+    let mut tidy = Tidy::new(text, pace, source);
+    let parsed = if text.len() < THREADED_BYTES {
+        run_tobj(&mut tidy)
+    } else {
+        let (sender, receiver) = std::sync::mpsc::sync_channel(16);
+        std::thread::scope(|scope| {
+            let tidy = &mut tidy;
+            scope.spawn(move || tidy.try_for_each(|block| sender.send(block)));
+            run_tobj(receiver.into_iter())
+        })
+    };
+    let outline = tidy.finish()?;
+    Ok((parsed.map_err(|_| Halt::Irregular)?.0, outline))
+}
+
+fn run_tobj(blocks: impl Iterator<Item = String>) -> tobj::LoadResult {
+    let mut reader = Blocks { blocks, current: io::Cursor::default() };
+    tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| Ok(Default::default()))
+}
+
+/// Adds one of tobj's meshes, which holds the statements of `group`, to the soup.
+fn append(soup: &mut Soup, mesh: &tobj::Mesh, group: &Group, material: Option<usize>, outline: &Outline) {
+    let first = soup.positions.len() as u32;
+    soup.positions.extend(mesh.positions.as_chunks().0.iter().map(|&xyz| DVec3::from(xyz)));
+    if let Some(full) = outline.full_color {
+        let channel = |value: f64| if value >= 0.0 { (value / full).min(1.0) as f32 } else { 0.8 };
+        let colors = mesh.vertex_color.as_chunks().0.iter();
+        soup.colors.values.extend(colors.map(|&[r, g, b]| [channel(r), channel(g), channel(b), 1.0]));
+    }
+    let indices = mesh.indices.iter().map(|index| first + index);
+    if group.topology != Topology::Triangles {
+        return soup.push_stroke(group.topology, material, &indices.collect::<Vec<_>>());
+    }
+    let (corners, faces) = (soup.corners.len(), soup.face_count());
+    soup.corners.extend(indices);
+    if !mesh.face_arities.is_empty() || !soup.arities.is_empty() {
+        soup.arities.resize(faces, 3);
+        soup.arities.extend(&mesh.face_arities);
+        soup.arities.resize(faces + group.count, 3);
+    }
+    if group.has_normals {
+        let values = mesh.normals.as_chunks().0.iter().map(|&xyz| DVec3::from(xyz).normalize_or_zero().as_vec3());
+        extend::<Vec3>(&mut soup.normals, corners, values, &mesh.normal_indices);
+    }
+    if group.has_uvs {
+        let values = mesh.texcoords.as_chunks().0.iter().map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32));
+        extend(&mut soup.uvs, corners, values, &mesh.texcoord_indices);
+    }
+    soup.runs.push(Run { faces: group.count, material, smoothing: group.smoothing });
+}
+
+fn extend<T>(attribute: &mut Attribute<T>, corners_before: usize, values: impl Iterator<Item = T>, indices: &[u32]) {
+    let first = attribute.values.len() as u32;
+    attribute.values.extend(values);
+    attribute.indices.resize(corners_before, ABSENT);
+    attribute.indices.extend(indices.iter().map(|index| first + index));
+}
+
+/// Reads blocks of text as one stream.
+struct Blocks<I> {
+    blocks: I,
+    current: io::Cursor<String>,
+}
+
+impl<I: Iterator<Item = String>> BufRead for Blocks<I> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while self.current.fill_buf()?.is_empty()
+            && let Some(block) = self.blocks.next()
+        {
+            self.current = io::Cursor::new(block);
+        }
+        self.current.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.current.consume(amount);
+    }
+}
+
+impl<I: Iterator<Item = String>> Read for Blocks<I> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.current.read(buffer)
+    }
+}

@@ -1,0 +1,137 @@
+//! Text as people save it: encodings, line ends and numbers.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::source::Source;
+use crate::base::error::{Location, Result};
+
+/// Decodes any usual encoding, and ends every line with `\n` or `\r\n`.
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let (encoding, bytes) = match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, mark)), _) => (Some(encoding).filter(|&e| e != encoding_rs::UTF_8), &bytes[mark..]),
+        (None, [1..=255, 0, 1..=255, 0, ..]) => (Some(UTF_16LE), bytes),
+        (None, [0, 1..=255, 0, 1..=255, ..]) => (Some(UTF_16BE), bytes),
+        (None, _) => (None, bytes),
+    };
+    let mut text = match encoding {
+        Some(encoding) => encoding.decode_without_bom_handling(bytes).0,
+        // Line by line, so that a name decodes alike in a model and in its material library.
+        None => std::str::from_utf8(bytes).map_or_else(
+            |_| Cow::Owned(bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).map(decode_line).collect()),
+            Cow::Borrowed,
+        ),
+    };
+    if memchr::memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
+        text = Cow::Owned(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"));
+    }
+    // Web pages and word processors leave these behind; joined files have a mark in the middle.
+    if !text.is_ascii() && text.contains(['\u{a0}', '\u{feff}', '\u{2212}']) {
+        text = Cow::Owned(text.replace('\u{a0}', " ").replace('\u{feff}', "").replace('\u{2212}', "-"));
+    }
+    // DOS ended a file with Ctrl-Z, and some programs pad with zeros.
+    if text.ends_with(['\0', '\x1a']) {
+        text = Cow::Owned(text.trim_end_matches(['\0', '\x1a']).to_owned());
+    }
+    text
+}
+
+fn decode_line(line: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = std::str::from_utf8(line) {
+        return Cow::Borrowed(text);
+    }
+    // Accented Latin letters stand alone between ASCII; Japanese comes in runs of high bytes.
+    let has_run = line.windows(2).any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii())
+        || line.iter().any(|byte| (0x81..=0x83).contains(byte));
+    let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(line).filter(|_| has_run);
+    japanese.unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(line).0)
+}
+
+/// `line` without a `#` comment. The mark must begin a word: old runtimes print NaN as `1.#QNAN`.
+pub(crate) fn uncommented(line: &str) -> &str {
+    let begins_comment =
+        |&at: &usize| at == 0 || line.as_bytes()[at - 1] != b'.' || !line[at + 1..].starts_with(['Q', 'S', 'I']);
+    memchr::memchr_iter(b'#', line.as_bytes()).find(begins_comment).map_or(line, |at| &line[..at]).trim_ascii()
+}
+
+/// The first word of a line and the rest.
+pub(crate) fn split_keyword(line: &str) -> (&str, &str) {
+    let line = line.trim_ascii();
+    let end = line.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(line.len());
+    (&line[..end], line[end..].trim_ascii_start())
+}
+
+/// The start of `word`, fit to be quoted in a message.
+pub(crate) fn excerpt(word: &str) -> String {
+    word.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect()
+}
+
+/// Reads a number in any spelling that exporters use.
+pub(crate) fn number(word: &str, line: usize, source: &mut Source) -> Result<f64> {
+    if let Ok(value) = word.parse() {
+        return Ok(value);
+    }
+    let at = Location::Line(line);
+    let bare = word.trim_end_matches([',', ';']);
+    let lower = bare.to_ascii_lowercase();
+    if lower.contains(".#") || lower.trim_start_matches(['-', '+']).starts_with("nan") {
+        return Ok(f64::NAN);
+    }
+    let value = lower.replace(',', ".").replace('d', "e").parse();
+    let value = value.map_err(|_| source.error(at, format!("`{}` is not a number", excerpt(word))))?;
+    if bare.contains(',') {
+        source.warn(at, "a comma in a number was read as the decimal point");
+    }
+    Ok(value)
+}
+
+/// The words of a text without its comments, each with its line number.
+pub(crate) struct Words<'a> {
+    lines: std::str::Lines<'a>,
+    current: std::str::SplitAsciiWhitespace<'a>,
+    pub(crate) line: usize,
+}
+
+impl<'a> Words<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        Self { lines: text.lines(), current: "".split_ascii_whitespace(), line: 0 }
+    }
+
+    pub(crate) fn at(&self) -> Location {
+        Location::Line(self.line.max(1))
+    }
+
+    /// The next word, which the format requires: `what` says what it is.
+    pub(crate) fn word(&mut self, what: &str, source: &Source) -> Result<&'a str> {
+        self.next().ok_or_else(|| source.error(self.at(), format!("the file is cut short: {what} is missing")))
+    }
+
+    pub(crate) fn number(&mut self, what: &str, source: &mut Source) -> Result<f64> {
+        let word = self.word(what, source)?;
+        number(word, self.line, source)
+    }
+
+    pub(crate) fn vector(&mut self, what: &str, source: &mut Source) -> Result<glam::DVec3> {
+        Ok(glam::dvec3(self.number(what, source)?, self.number(what, source)?, self.number(what, source)?))
+    }
+
+    pub(crate) fn whole(&mut self, what: &str, source: &Source) -> Result<usize> {
+        let word = self.word(what, source)?;
+        word.parse().map_err(|_| source.error(self.at(), format!("expected {what}, found `{}`", excerpt(word))))
+    }
+}
+
+impl<'a> Iterator for Words<'a> {
+    type Item = &'a str;
+
+    fn next(&mut self) -> Option<&'a str> {
+        loop {
+            if let Some(word) = self.current.next() {
+                return Some(word);
+            }
+            self.current = uncommented(self.lines.next()?).split_ascii_whitespace();
+            self.line += 1;
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Fitting the camera to the scene.
+
+use glam::{DMat4, DVec2, DVec3, DVec4};
+use rayon::prelude::*;
+
+use super::overlay;
+use crate::geometry::bounds::Bounds;
+use crate::scene::Scene;
+use crate::scene::camera::{Camera, Projection};
+
+/// The share of the picture's width or height that a fitted scene fills.
+const FILL: f64 = 0.88;
+
+/// A camera with everything decided.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Viewpoint {
+    pub(crate) eye: DVec3,
+    pub(crate) target: DVec3,
+    pub(crate) right: DVec3,
+    pub(crate) up: DVec3,
+    pub(crate) forward: DVec3,
+    pub(crate) lens: Lens,
+    pub(crate) near: f64,
+    pub(crate) far: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Lens {
+    /// The tangent of half the vertical field of view.
+    Perspective(f64),
+    /// Half the height of the view.
+    Parallel(f64),
+}
+
+impl Viewpoint {
+    /// Looks along `forward`, which is of unit length. The planes are not yet fitted.
+    pub(crate) fn new(eye: DVec3, forward: DVec3, up: DVec3, lens: Lens) -> Self {
+        let up = up.normalize();
+        // Seen from straight above, the front of the scene is at the bottom of the picture.
+        let side = Some(forward.cross(up)).filter(|side| side.length() > 1e-9).unwrap_or(up.cross(front(up)));
+        let right = side.normalize();
+        Self { eye, target: eye + forward, right, up: right.cross(forward), forward, lens, near: 0.0, far: 1.0 }
+    }
+
+    /// A point's offsets from the eye: right, up and forward.
+    pub(crate) fn local(&self, point: DVec3) -> DVec3 {
+        let offset = point - self.eye;
+        DVec3::new(offset.dot(self.right), offset.dot(self.up), offset.dot(self.forward))
+    }
+
+    /// After a move and a uniform scaling.
+    pub(super) fn transformed(mut self, matrix: &DMat4) -> Self {
+        (self.eye, self.target) = (matrix.transform_point3(self.eye), matrix.transform_point3(self.target));
+        if let Lens::Parallel(half_height) = &mut self.lens {
+            *half_height *= matrix.x_axis.x;
+        }
+        self
+    }
+
+    /// With near and far planes close around `boxes`, for a picture of `size`.
+    pub(super) fn with_planes(mut self, boxes: &[Bounds], [width, height]: [u32; 2]) -> Self {
+        let (mut near, mut far) = (f64::INFINITY, 0.0f64);
+        for bounds in boxes {
+            let depths = bounds.corners().map(|corner| self.local(corner).z);
+            let margin = 0.02 * bounds.radius();
+            let nearest = depths.into_iter().fold(f64::INFINITY, f64::min) - margin;
+            far = far.max(depths.into_iter().fold(0.0, f64::max) + margin);
+            near = near.min(match self.lens {
+                Lens::Parallel(_) => nearest.max(0.0),
+                // A floor that passes behind the eye still keeps its distance within the view.
+                Lens::Perspective(tangent) => {
+                    let corner = DVec3::new(tangent * f64::from(width) / f64::from(height), tangent, 1.0);
+                    let distance = self.eye.distance(self.eye.clamp(bounds.min, bounds.max));
+                    let least = if distance > 0.0 { 1e-5 } else { 2e-3 } * bounds.radius();
+                    nearest.max(0.9 * distance / corner.length()).max(least)
+                }
+            });
+        }
+        self.near = if near.is_finite() { near } else { 1.0 };
+        self.far = far.max(self.near * 1.001 + 1e-6);
+        self
+    }
+
+    /// Takes the planes that `camera` states, which are in units of `1 / unit`.
+    pub(super) fn set_planes(&mut self, camera: &Camera, unit: f64) {
+        if camera.projection == Projection::Identity {
+            return;
+        }
+        self.near = camera.near.map_or(self.near, |near| near / unit);
+        self.far = camera.far.map_or(self.far, |far| far / unit);
+        if self.near >= self.far && camera.far.is_some() {
+            self.near = self.far / 2.0;
+        }
+        self.far = self.far.max(self.near + self.near.abs() * 1e-6 + 1e-12);
+    }
+}
+
+/// The direction from which a scene with this `up` is seen from the front.
+pub(crate) fn front(up: DVec3) -> DVec3 {
+    let nominal = if up.z.abs() > 0.9 { DVec3::NEG_Y * up.z.signum() } else { DVec3::Z };
+    nominal.reject_from_normalized(up).normalize()
+}
+
+/// The box of all objects, not always the tightest.
+pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
+    let boxes = scene.objects.iter().map(|object| object.model.0.bounds.transformed(&object.world_from_model()));
+    boxes.reduce(Bounds::union).unwrap_or(Bounds::EMPTY.with(DVec3::ZERO))
+}
+
+/// The greatest `direction · p` over every vertex `p`, for four directions at once.
+pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> DVec4 {
+    let along = DMat4::from_cols_array_2d(&directions.map(|d| d.extend(-d.dot(origin)).to_array())).transpose();
+    let lowest = || DVec4::NEG_INFINITY;
+    let objects = scene.objects.par_iter().with_min_len(16).map(|object| {
+        let along = along * object.world_from_model();
+        let nodes = object.model.0.nodes.iter().map(|node| {
+            let along = along * node.model_from_local;
+            let vertices = node.mesh.vertices.par_iter().with_min_len(1 << 15);
+            vertices.map(|vertex| along * vertex.position.as_dvec3().extend(1.0)).reduce(lowest, DVec4::max)
+        });
+        let overlays = overlay::extremes(scene, object).into_iter().map(|point| along * point.extend(1.0));
+        nodes.chain(overlays).fold(lowest(), DVec4::max)
+    });
+    Some(objects.reduce(lowest, DVec4::max)).filter(|reach| reach.is_finite()).unwrap_or_default()
+}
+
+/// The camera of `scene` in the scene's own coordinates, without its planes.
+pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
+    let camera = match scene.camera.projection {
+        Projection::Identity => {
+            Camera { projection: Projection::Identity, azimuth: 0.0, elevation: 0.0, ..Camera::default() }
+        }
+        _ => scene.camera,
+    };
+    let target = camera.target.map_or(bounds.center(), DVec3::from);
+    let up = DVec3::from(camera.up).normalize();
+    let (azimuth, elevation) = (libm::sincos(camera.azimuth.to_radians()), libm::sincos(camera.elevation.to_radians()));
+    let level = front(up) * azimuth.1 + up.cross(front(up)) * azimuth.0;
+    let forward = camera.eye.and_then(|eye| (target - DVec3::from(eye)).try_normalize());
+    let forward = forward.unwrap_or(-(level * elevation.1 + up * elevation.0));
+    let tangent = libm::tan(camera.fov.to_radians() / 2.0);
+    let eye = camera.eye.map_or(target, DVec3::from);
+    let mut pose = Viewpoint { target, ..Viewpoint::new(eye, forward, up, Lens::Perspective(tangent)) };
+    let is_perspective = camera.projection == Projection::Perspective;
+    let mut half_height = camera.height.map(|height| height / 2.0);
+
+    if camera.eye.is_none() || !is_perspective && half_height.is_none() {
+        // Each side of the frustum is a plane; push the four in until they touch the scene.
+        let opening = DVec2::new(f64::from(scene.render.size[0]) / f64::from(scene.render.size[1]), 1.0) * FILL;
+        let slope = if is_perspective { opening * tangent } else { DVec2::ZERO };
+        let sides = [(pose.right, slope.x), (-pose.right, slope.x), (pose.up, slope.y), (-pose.up, slope.y)];
+        let reach = support(scene, target, sides.map(|(side, slope)| side - forward * slope));
+        let (high, low) = (DVec2::new(reach.x, reach.z), DVec2::new(reach.y, reach.w));
+        let can_slide = camera.eye.is_none() && camera.target.is_none();
+        let (shift, half) =
+            if can_slide { ((high - low) / 2.0, (high + low) / 2.0) } else { (DVec2::ZERO, high.max(low)) };
+        let fitted = Some((half / opening).max_element()).filter(|fitted| *fitted > 1e-9 * bounds.radius());
+        let fitted = fitted.unwrap_or(bounds.radius());
+        half_height = half_height.or(Some(fitted));
+        if camera.eye.is_none() {
+            let outside = bounds.corners().into_iter().map(|corner| (target - corner).dot(forward)).fold(0.0, f64::max);
+            let distance = if is_perspective { fitted / tangent } else { outside + fitted / tangent };
+            pose.target = target + pose.right * shift.x + pose.up * shift.y;
+            pose.eye = pose.target - forward * distance;
+        }
+    }
+    if let (false, Some(half_height)) = (is_perspective, half_height) {
+        pose.lens = Lens::Parallel(half_height);
+    }
+    pose
+}
+
+impl Scene {
+    /// The scene's camera with its eye, target and height worked out, so that it stays put when
+    /// the objects change. An identity camera becomes the orthographic one that sees the same.
+    pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
+        self.validate()?;
+        let pose = pose(self, scene_bounds(self));
+        let stated = if self.camera.projection == Projection::Identity { Camera::default() } else { self.camera };
+        let camera = Camera { eye: Some(pose.eye.into()), target: Some(pose.target.into()), ..stated };
+        Ok(match pose.lens {
+            Lens::Perspective(_) => camera,
+            Lens::Parallel(half) => Camera { projection: Projection::Orthographic, height: Some(2.0 * half), ..camera },
+        })
+    }
+}

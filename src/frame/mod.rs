@@ -1,0 +1,141 @@
+//! A scene with every `auto` decided: the one input of both renderers.
+//!
+//! Its "world" is the scene's own, moved and scaled by a power of two so that what the camera looks
+//! at is near the origin and of the order of 1, where f32 is at its best.
+
+pub(crate) mod draws;
+pub(crate) mod framing;
+pub(crate) mod lamps;
+mod overlay;
+pub(crate) mod shadows;
+pub(crate) mod view;
+
+use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
+
+use self::draws::Draw;
+use self::framing::Viewpoint;
+use self::lamps::Lamp;
+use self::shadows::Shadows;
+use self::view::View;
+use crate::base::color::Transfer;
+use crate::base::error::Result;
+use crate::geometry::bounds::Bounds;
+use crate::scene::Scene;
+use crate::scene::settings::{Shading, Show, Visibility};
+
+pub(crate) struct Frame {
+    pub(crate) size: [u32; 2],
+    pub(crate) samples: Samples,
+    pub(crate) method: Method,
+    pub(crate) shading: Shading,
+    /// Decodes textures and vertex colours, and encodes the picture.
+    pub(crate) transfer: Transfer,
+    /// With straight alpha.
+    pub(crate) background: Vec4,
+    pub(crate) ambient: Vec3,
+    pub(crate) viewpoint: Viewpoint,
+    pub(crate) view: View,
+    pub(crate) lamps: Vec<Lamp>,
+    pub(crate) shadows: Shadows,
+    pub(crate) draws: Vec<Draw>,
+    pub(crate) scene_from_world: DMat4,
+}
+
+/// How the nearest opaque surface is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Method {
+    DrawOrder,
+    DepthBuffer,
+    ScanLine,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Samples {
+    One = 1,
+    Four = 4,
+}
+
+impl Samples {
+    pub(crate) fn count(self) -> usize {
+        self as usize
+    }
+
+    /// Within a pixel: the standard positions of Vulkan, Direct3D and Metal.
+    pub(crate) fn positions(self) -> &'static [Vec2] {
+        const ONE: [Vec2; 1] = [Vec2::splat(0.5)];
+        const FOUR: [Vec2; 4] =
+            [Vec2::new(0.375, 0.125), Vec2::new(0.875, 0.375), Vec2::new(0.125, 0.625), Vec2::new(0.625, 0.875)];
+        match self {
+            Self::One => &ONE,
+            Self::Four => &FOUR,
+        }
+    }
+}
+
+impl Frame {
+    pub(crate) fn new(scene: &Scene) -> Result<Self> {
+        scene.validate()?;
+        let settings = &scene.render;
+        let bounds = framing::scene_bounds(scene);
+        let pose = framing::pose(scene, bounds);
+        let origin = pose.target.clamp(bounds.min, bounds.max);
+        let unit = bounds.unit();
+        let world_from_scene = DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
+
+        let mut draws = draws::collect(scene, bounds, &world_from_scene)?;
+        let boxes: Vec<Bounds> = draws.iter().map(|draw| draw.bounds).collect();
+        let mut viewpoint = pose.transformed(&world_from_scene).with_planes(&boxes, settings.size);
+        viewpoint.set_planes(&scene.camera, unit);
+        draws.iter_mut().for_each(|draw| draw.settle_culling(scene, &viewpoint));
+
+        let mut lamps = lamps::place(scene, bounds, &pose, &world_from_scene);
+        let shadows = Shadows::fit(scene, &mut lamps, &draws);
+        let is_data = settings.show != Show::Color;
+        let background =
+            if is_data { Vec3::ZERO } else { settings.background.linear(settings.transfer).min(Vec3::ONE) };
+        Ok(Self {
+            size: settings.size,
+            samples: if settings.samples == 1 { Samples::One } else { Samples::Four },
+            method: match settings.visibility {
+                Visibility::None => Method::DrawOrder,
+                Visibility::ScanLine => Method::ScanLine,
+                Visibility::Auto | Visibility::ZBuffer | Visibility::ABuffer => Method::DepthBuffer,
+            },
+            shading: if settings.show == Show::Depth { Shading::Phong } else { settings.shading },
+            transfer: if is_data { Transfer::Linear } else { settings.transfer },
+            background: background.extend(settings.background.alpha()),
+            ambient: settings.ambient.linear(settings.transfer),
+            view: View::new(&viewpoint, settings.size),
+            viewpoint,
+            lamps,
+            shadows,
+            draws,
+            scene_from_world: DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit)),
+        })
+    }
+
+    /// The frame whose depth buffer holds the nearest surface at each pixel's centre.
+    pub(crate) fn for_depth(scene: &Scene) -> Result<Self> {
+        let mut scene = scene.clone();
+        (scene.render.samples, scene.render.show) = (1, Show::Depth);
+        if scene.render.visibility == Visibility::ScanLine {
+            scene.render.visibility = Visibility::ZBuffer;
+        }
+        Self::new(&scene)
+    }
+
+    pub(crate) fn premultiplied_background(&self) -> Vec4 {
+        self.background.with_w(1.0) * self.background.w
+    }
+
+    pub(crate) fn has_layers(&self) -> bool {
+        self.draws.iter().any(|draw| draw.is_layered)
+    }
+
+    /// The most, in pixels along each axis, that refraction may move a ray in all. It bounds the
+    /// margin that a part of the picture needs around it.
+    pub(crate) fn reach(&self) -> u32 {
+        let refracts = self.draws.iter().any(Draw::refracts);
+        if refracts { (self.size[0].max(self.size[1]) / 6).clamp(64, 512) } else { 0 }
+    }
+}

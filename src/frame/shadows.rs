@@ -1,0 +1,134 @@
+//! Fitting shadow maps to the scene.
+
+use bytemuck::{Pod, Zeroable};
+use glam::DVec3;
+
+use super::draws::Draw;
+use super::framing::{Lens, Viewpoint};
+use super::lamps::{Lamp, lights_of};
+use super::view::View;
+use crate::geometry::bounds::Bounds;
+use crate::scene::Scene;
+use crate::scene::light::LightKind;
+
+/// The tangent of the widest half-angle that one map covers; a wider light takes a cube of six.
+const WIDEST: f64 = 1.75;
+/// Room at a map's border for the filter and the normal offset, as a share of its width.
+const BORDER: f64 = 1.03;
+/// Flat draws tested for being a floor; each test looks at every other draw.
+const FLOORS_TRIED: usize = 16;
+
+#[derive(Default)]
+pub(crate) struct Shadows {
+    /// Texels along the side of every map.
+    pub(crate) size: u32,
+    /// What each map sees.
+    pub(crate) views: Vec<View>,
+    pub(crate) casters: Vec<Caster>,
+}
+
+/// A lamp that casts shadows. The same bytes are the shaders' `Caster`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Caster {
+    pub(crate) lamp: u32,
+    pub(crate) first_map: u32,
+    /// 1, or 6 for a cube in the order +x, −x, +y, −y, +z, −z.
+    pub(crate) maps: u32,
+    pub(crate) padding: u32,
+}
+
+impl Shadows {
+    /// Fits maps for the lamps that cast shadows, and numbers those lamps.
+    pub(super) fn fit(scene: &Scene, lamps: &mut [Lamp], draws: &[Draw]) -> Self {
+        if !scene.render.shadows || !draws.iter().any(|draw| draw.equation.uses_lamps()) {
+            return Self::default();
+        }
+        let blockers: Vec<&Draw> = draws.iter().filter(|draw| draw.casts_shadows).collect();
+        let has_veils = blockers.iter().any(|draw| draw.is_veil);
+        let is_perspective = scene.camera.projection == crate::scene::camera::Projection::Perspective;
+        let (mut viewpoints, mut casters) = (Vec::new(), Vec::new());
+        for ((index, lamp), light) in (0..).zip(lamps).zip(lights_of(scene)) {
+            // Whatever the eye sees, a light at the eye sees too.
+            let is_unseen = light.kind == LightKind::Head && is_perspective && !has_veils;
+            if !light.shadows || is_unseen {
+                continue;
+            }
+            let maps = viewpoints_of(lamp, &without_floors(lamp, &blockers));
+            if !maps.is_empty() {
+                lamp.caster = casters.len() as u32;
+                casters.push(Caster {
+                    lamp: index,
+                    first_map: viewpoints.len() as u32,
+                    maps: maps.len() as u32,
+                    padding: 0,
+                });
+                viewpoints.extend(maps);
+            }
+        }
+        // About two texels for a pixel, within what one buffer of the baseline limits can list.
+        let largest = match viewpoints.len() {
+            0..=4 if !has_veils => 2048,
+            0..=24 => 1024,
+            _ => 768,
+        };
+        let size = (2 * scene.render.size[0].max(scene.render.size[1])).next_power_of_two().max(1024).min(largest);
+        Self { size, views: viewpoints.iter().map(|viewpoint| View::new(viewpoint, [size; 2])).collect(), casters }
+    }
+}
+
+/// Leaves out flat draws that have the lamp and everything else on one side. They shade nothing,
+/// and a large floor would spread the map thin.
+fn without_floors<'a>(lamp: &Lamp, blockers: &[&'a Draw]) -> Vec<&'a Draw> {
+    let mut tried = 0;
+    let mut is_floor = |draw: &Draw| {
+        let size = draw.mesh.bounds.size();
+        let Some(axis) = (0..3).find(|&axis| size[axis] <= 1e-6 * size.max_element()) else { return false };
+        tried += 1;
+        let along = |step: usize| draw.world_from_local.transform_vector3(DVec3::AXES[(axis + step) % 3]);
+        let normal = along(1).cross(along(2)).normalize_or_zero();
+        let plane = normal.extend(-normal.dot(draw.world_from_local.transform_point3(draw.mesh.bounds.min)));
+        let plane = plane * plane.dot(lamp.position.as_dvec4()).signum();
+        let is_above = |other: &&Draw| other.corners().iter().all(|corner| plane.dot(corner.extend(1.0)) >= -1e-6);
+        tried <= FLOORS_TRIED && blockers.iter().all(is_above)
+    };
+    blockers.iter().copied().filter(|draw| !is_floor(draw)).collect()
+}
+
+fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw]) -> Vec<Viewpoint> {
+    let boxes: Vec<Bounds> = blockers.iter().map(|draw| draw.bounds).collect();
+    let Some(all) = boxes.iter().copied().reduce(Bounds::union) else { return Vec::new() };
+    let corners = || blockers.iter().flat_map(|draw| draw.corners());
+    let position = lamp.position.truncate().as_dvec3();
+    // A slight roll keeps the edges of upright boxes off the rows of texel centres.
+    let up = DVec3::new(0.05, 1.0, 0.03);
+
+    // From so far away the rays are parallel, and a frustum would have no digits left.
+    if lamp.is_directional() || position.distance(all.center()) > 1e3 * all.radius() {
+        let forward = if lamp.is_directional() { -position } else { all.center() - position }.normalize();
+        let mut viewpoint =
+            Viewpoint::new(all.center() - forward * 2.0 * all.radius(), forward, up, Lens::Parallel(1.0));
+        let seen: Bounds = corners().map(|corner| viewpoint.local(corner)).collect();
+        viewpoint.eye += viewpoint.right * seen.center().x + viewpoint.up * seen.center().y;
+        viewpoint.lens = Lens::Parallel((seen.size().truncate().max_element() / 2.0 * BORDER).max(1e-6));
+        return vec![viewpoint.with_planes(&boxes, [1, 1])];
+    }
+
+    let look = |forward: DVec3, up: DVec3, tangent: f64| {
+        Viewpoint::new(position, forward, up, Lens::Perspective(tangent * BORDER)).with_planes(&boxes, [1, 1])
+    };
+    let toward = (all.center() - position).normalize_or(DVec3::NEG_Y);
+    let probe = Viewpoint::new(position, toward, up, Lens::Perspective(1.0));
+    let spread = |p: DVec3| if p.z > 0.0 { p.x.abs().max(p.y.abs()) / p.z } else { f64::INFINITY };
+    let fitted = corners().map(|corner| spread(probe.local(corner))).fold(1e-4, f64::max);
+    let cosine = f64::from(lamp.cos_cone);
+    let cone = if lamp.is_spot == 1 && cosine > 0.0 { (1.0 - cosine * cosine).sqrt() / cosine } else { f64::INFINITY };
+    if fitted.min(cone) > WIDEST {
+        let face = |axis: DVec3| look(axis, if axis.y == 0.0 { DVec3::Y } else { DVec3::Z }, 1.0);
+        DVec3::AXES.into_iter().flat_map(|axis| [face(axis), face(-axis)]).collect()
+    } else if cone < fitted {
+        vec![look(lamp.axis.as_dvec3().normalize(), up, cone.max(1e-4))]
+    } else {
+        vec![look(toward, up, fitted)]
+    }
+}

@@ -1,0 +1,117 @@
+//! Facts about models.
+
+use glam::DMat4;
+use serde::Serialize;
+
+use super::bounds::Bounds;
+use super::model::Model;
+use crate::base::choice::choice;
+use crate::formats::document::Topology;
+
+choice! {
+    /// Which way a file's faces run, seen from outside.
+    Winding {
+        /// Counter-clockwise.
+        Ccw = "ccw",
+        /// Clockwise; they were turned round.
+        Cw = "cw",
+        /// Some each way.
+        Mixed = "mixed",
+    }
+}
+
+/// Facts about a model or a scene, with every transform applied.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// Triangles, after polygons are cut up.
+    pub triangles: usize,
+    /// Distinct positions in use.
+    pub vertices: usize,
+    /// Line segments.
+    pub lines: usize,
+    /// Points.
+    pub points: usize,
+    /// The area of all triangles.
+    pub area: f64,
+    /// The least corner of the bounding box.
+    pub min: [f64; 3],
+    /// The greatest corner of the bounding box.
+    pub max: [f64; 3],
+    /// The centre of the bounding box.
+    pub center: [f64; 3],
+    /// The length of the bounding box in x, y and z.
+    pub size: [f64; 3],
+    /// Whether every mesh is closed and consistently wound.
+    pub closed: bool,
+    /// Which way the faces run in the file.
+    pub winding: Winding,
+    /// The names of the file's materials that are in use.
+    pub materials: Vec<String>,
+    /// What was changed to make the model look right.
+    pub repairs: Vec<String>,
+    /// Oddities in the files, and what was assumed.
+    pub warnings: Vec<String>,
+}
+
+impl Model {
+    /// Facts about the model, in the file's own coordinates.
+    pub fn info(&self) -> Info {
+        Info::of(&[(self, DMat4::IDENTITY)])
+    }
+}
+
+impl Info {
+    pub(crate) fn of(models: &[(&Model, DMat4)]) -> Self {
+        let (mut bounds, mut area, mut counts) = (Bounds::EMPTY, 0.0, [0; 4]);
+        let (mut materials, mut repairs, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let note = |list: &mut Vec<String>, entry: String| {
+            if !list.contains(&entry) {
+                list.push(entry);
+            }
+        };
+        for (Model(model), world_from_model) in models {
+            for node in &model.nodes {
+                let matrix = *world_from_model * node.model_from_local;
+                let is_exact = *world_from_model == DMat4::IDENTITY;
+                bounds = bounds.union(if is_exact { model.bounds } else { node.mesh.bounds_under(&matrix) });
+                counts[node.mesh.topology.arity()] += node.mesh.primitive_count();
+                for &triangle in node.mesh.triangles() {
+                    let [a, b, c] = node.mesh.positions(triangle).map(|p| matrix.transform_vector3(p.as_dvec3()));
+                    area += (b - a).cross(c - a).length() / 2.0;
+                }
+            }
+            model.materials.iter().for_each(|material| note(&mut materials, material.name.clone()));
+            model.warnings.iter().for_each(|warning| note(&mut warnings, warning.to_string()));
+            if model.winding == Winding::Cw {
+                note(&mut repairs, "clockwise faces were turned round".into());
+            }
+            if model.has_computed_normals {
+                note(&mut repairs, "normals were computed".into());
+            }
+            for warning in model.warnings.iter().filter(|warning| warning.message.ends_with("dropped")) {
+                note(&mut repairs, format!("{} ({} in all)", warning.message, warning.count));
+            }
+        }
+        if bounds.is_empty() {
+            bounds = bounds.with(glam::DVec3::ZERO);
+        }
+        let windings = models.iter().map(|(model, _)| model.0.winding);
+        Self {
+            triangles: counts[Topology::Triangles.arity()],
+            vertices: models.iter().map(|(model, _)| model.0.points).sum(),
+            lines: counts[Topology::Lines.arity()],
+            points: counts[Topology::Points.arity()],
+            area,
+            min: bounds.min.into(),
+            max: bounds.max.into(),
+            center: bounds.center().into(),
+            size: bounds.size().into(),
+            closed: models.iter().all(|(model, _)| model.0.is_closed),
+            winding: windings.reduce(|a, b| if a == b { a } else { Winding::Mixed }).unwrap_or(Winding::Ccw),
+            materials,
+            repairs,
+            warnings,
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The one mesh type that renderers see.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3};
+
+use super::bounds::Bounds;
+use crate::base::color::Transfer;
+use crate::formats::document::Topology;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Vertex {
+    pub(crate) position: Vec3,
+    /// Of unit length; zero on a line, and on a point that has none.
+    pub(crate) normal: Vec3,
+}
+
+/// Primitives of one topology. Every index is in range and every number finite, positions are of
+/// the order of 1, and triangles run counter-clockwise seen from outside.
+pub(crate) struct Mesh {
+    pub(crate) topology: Topology,
+    pub(crate) vertices: Vec<Vertex>,
+    /// One for each vertex, or empty.
+    pub(crate) uvs: Vec<Vec2>,
+    pub(crate) colors: VertexColors,
+    pub(crate) indices: Vec<u32>,
+    /// For each triangle, bit `i` is set if the side from corner `i` to the next is a polygon's
+    /// edge rather than a diagonal. Empty if there are no diagonals.
+    pub(crate) edges: Vec<u8>,
+    pub(crate) parts: Vec<Part>,
+    pub(crate) bounds: Bounds,
+    /// Closed, with every shell facing outward: no back face can be seen from outside.
+    pub(crate) is_solid: bool,
+}
+
+/// Consecutive primitives of one material.
+#[derive(Clone, Debug)]
+pub(crate) struct Part {
+    pub(crate) primitives: Range<u32>,
+    pub(crate) material: Option<usize>,
+}
+
+/// One RGBA colour for each vertex, or none.
+#[derive(Default)]
+pub(crate) struct VertexColors {
+    given: Vec<[f32; 4]>,
+    is_linear: bool,
+    decoded: OnceLock<Vec<[f32; 4]>>,
+}
+
+impl Mesh {
+    /// A mesh of one part with nothing but positions and normals.
+    pub(crate) fn new(topology: Topology, vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
+        Self {
+            topology,
+            bounds: vertices.iter().map(|vertex| vertex.position.as_dvec3()).collect(),
+            parts: vec![Part { primitives: 0..(indices.len() / topology.arity()) as u32, material: None }],
+            vertices,
+            indices,
+            uvs: Vec::new(),
+            colors: VertexColors::default(),
+            edges: Vec::new(),
+            is_solid: false,
+        }
+    }
+
+    pub(crate) fn primitive_count(&self) -> usize {
+        self.indices.len() / self.topology.arity()
+    }
+
+    /// The mesh's triangles, if it is made of them.
+    pub(crate) fn triangles(&self) -> &[[u32; 3]] {
+        if self.topology == Topology::Triangles { self.indices.as_chunks().0 } else { &[] }
+    }
+
+    pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        triangle.map(|index| self.vertices[index as usize].position)
+    }
+
+    pub(crate) fn is_edge(&self, triangle: usize, side: usize) -> bool {
+        self.edges.get(triangle).is_none_or(|flags| flags >> side & 1 == 1)
+    }
+}
+
+impl VertexColors {
+    pub(crate) fn new(given: Vec<[f32; 4]>, is_linear: bool) -> Self {
+        Self { given, is_linear, decoded: OnceLock::new() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.given.is_empty()
+    }
+
+    pub(crate) fn linear(&self, transfer: Transfer) -> &[[f32; 4]] {
+        if self.is_linear || transfer == Transfer::Linear {
+            return &self.given;
+        }
+        let decode = |&[r, g, b, alpha]: &[f32; 4]| [transfer.decode(r), transfer.decode(g), transfer.decode(b), alpha];
+        self.decoded.get_or_init(|| self.given.iter().map(decode).collect())
+    }
+}

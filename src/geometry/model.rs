@@ -1,0 +1,239 @@
+//! A model: meshes, where they stand, and their materials.
+
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
+
+use super::assemble::{Assembly, assemble};
+use super::bezier;
+use super::bounds::Bounds;
+use super::info::Winding;
+use super::mesh::Mesh;
+use super::options::ModelOptions;
+use super::shapes::Shape;
+use crate::base::error::{Error, Result, Warning, require};
+use crate::base::limits;
+use crate::base::material::FileMaterial;
+use crate::formats;
+use crate::formats::document::{Attribute, Document, Soup};
+use crate::formats::source::Source;
+
+/// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it once.
+#[derive(Clone)]
+pub struct Model(pub(crate) Arc<ModelData>);
+
+pub(crate) struct ModelData {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) materials: Vec<FileMaterial>,
+    pub(crate) bounds: Bounds,
+    pub(crate) points: usize,
+    pub(crate) is_closed: bool,
+    pub(crate) winding: Winding,
+    pub(crate) has_computed_normals: bool,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) origin: Origin,
+    pub(crate) options: ModelOptions,
+    /// Material libraries, textures and buffers.
+    pub(crate) references: Vec<PathBuf>,
+}
+
+pub(crate) struct Node {
+    pub(crate) mesh: Arc<Mesh>,
+    pub(crate) model_from_local: DMat4,
+}
+
+/// What a model was made from, so that a scene can be written out again.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Origin {
+    File(PathBuf),
+    Shape(Shape),
+    Memory,
+}
+
+impl Origin {
+    pub(crate) fn load(&self, options: &ModelOptions) -> Result<Model> {
+        match self {
+            Self::File(path) => Model::open(path, options),
+            Self::Shape(shape) => Model::shape(*shape, options),
+            Self::Memory => Err(Error::invalid("mesh", "a model made in memory has no file")),
+        }
+    }
+}
+
+/// The arrays of a triangle mesh, for [`Model::from_arrays`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MeshArrays {
+    /// The vertices.
+    pub positions: Vec<[f64; 3]>,
+    /// Three indices for each triangle, counted from 0.
+    pub triangles: Vec<[u32; 3]>,
+    /// One for each vertex, or none to have them computed.
+    pub normals: Vec<[f32; 3]>,
+    /// Linear RGB for each vertex, or none.
+    pub colors: Vec<[f32; 3]>,
+    /// Texture coordinates for each vertex, with (0, 0) the image's top left, or none.
+    pub uvs: Vec<[f32; 2]>,
+}
+
+impl MeshArrays {
+    /// Positions and triangles alone.
+    pub fn new(positions: impl Into<Vec<[f64; 3]>>, triangles: impl Into<Vec<[u32; 3]>>) -> Self {
+        Self { positions: positions.into(), triangles: triangles.into(), ..Self::default() }
+    }
+}
+
+impl Model {
+    /// Reads a mesh file, whose format is told by its content. The path `-` is standard input.
+    pub fn open(path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
+        let path = path.as_ref();
+        options.validate()?;
+        let mut source = Source::new(path);
+        let document = formats::read(&read_input(path)?, &mut source)?;
+        Self::new(document, Origin::File(path.to_owned()), options, source)
+    }
+
+    /// Reads a mesh file that is already in memory. Errors name `path`, and references are looked
+    /// for beside it.
+    pub fn from_bytes(bytes: &[u8], path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
+        options.validate()?;
+        let mut source = Source::new(path.as_ref());
+        Self::new(formats::read(bytes, &mut source)?, Origin::Memory, options, source)
+    }
+
+    /// Tessellates a built-in shape.
+    pub fn shape(shape: Shape, options: &ModelOptions) -> Result<Self> {
+        options.validate()?;
+        Self::new(shape.soup(options.tessellation)?.into(), Origin::Shape(shape), options, Source::new(shape.name()))
+    }
+
+    /// Makes a model from arrays.
+    ///
+    /// ```
+    /// use lambent::{Backend, MeshArrays, Model, Renderer, Scene};
+    ///
+    /// let mut arrays = MeshArrays::new([[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], [[0, 1, 2]]);
+    /// arrays.colors = vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    /// let scene = Scene::from(Model::from_arrays(arrays, &Default::default())?);
+    /// let picture = Renderer::new(Backend::Cpu)?.render(&scene)?;
+    /// assert_ne!(picture.pixel(400, 350), picture.pixel(0, 0));
+    /// # Ok::<(), lambent::Error>(())
+    /// ```
+    pub fn from_arrays(arrays: MeshArrays, options: &ModelOptions) -> Result<Self> {
+        options.validate()?;
+        let count = arrays.positions.len();
+        for (key, length) in
+            [("normals", arrays.normals.len()), ("colors", arrays.colors.len()), ("uvs", arrays.uvs.len())]
+        {
+            require(length == 0 || length == count, key, "empty, or one for each position")?;
+        }
+        let soup = Soup {
+            positions: arrays.positions.into_iter().map(DVec3::from).collect(),
+            normals: Attribute::per_position(arrays.normals.into_iter().map(Vec3::from).collect()),
+            uvs: Attribute::per_position(arrays.uvs.into_iter().map(Vec2::from).collect()),
+            colors: Attribute::per_position(arrays.colors.into_iter().map(|[r, g, b]| [r, g, b, 1.0]).collect()),
+            linear_colors: true,
+            corners: arrays.triangles.into_flattened(),
+            ..Soup::default()
+        };
+        Self::new(soup.into(), Origin::Memory, options, Source::new("arrays"))
+    }
+
+    /// What was assumed or repaired while the model was read.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.0.warnings
+    }
+
+    fn new(mut document: Document, origin: Origin, options: &ModelOptions, mut source: Source) -> Result<Self> {
+        if !document.patches.is_empty() {
+            let level = options.tessellation.unwrap_or(bezier::DEFAULT_LEVEL);
+            check_size(2 * document.patches.len() * (level * level) as usize, &source)?;
+            document = bezier::tessellate(&document.patches, level).into();
+        }
+        let primitives = |soup: &Soup| {
+            let strokes: usize = soup.strokes.iter().map(|s| s.indices.len() / s.topology.arity()).sum();
+            soup.corners.len().saturating_sub(2 * soup.face_count()) + strokes
+        };
+        check_size(document.nodes.iter().map(|&(soup, _)| primitives(&document.soups[soup])).sum(), &source)?;
+
+        let mut assemblies: Vec<Assembly> =
+            document.soups.into_iter().map(|soup| assemble(soup, options, &mut source)).collect();
+        let share = |assembly: &mut Assembly| assembly.meshes.drain(..).map(Arc::new).collect();
+        let meshes: Vec<Vec<Arc<Mesh>>> = assemblies.iter_mut().map(share).collect();
+        let (mut nodes, mut bounds, mut points, mut surfaces) = (Vec::new(), Bounds::EMPTY, 0, Vec::new());
+        for (soup, model_from_soup) in document.nodes {
+            let assembly = &assemblies[soup];
+            let model_from_local = model_from_soup * assembly.soup_from_local;
+            let first = nodes.len();
+            nodes.extend(meshes[soup].iter().map(|mesh| Node { mesh: mesh.clone(), model_from_local }));
+            bounds = if model_from_soup == DMat4::IDENTITY {
+                bounds.union(assembly.bounds)
+            } else {
+                nodes[first..]
+                    .iter()
+                    .fold(bounds, |bounds, node| bounds.union(node.mesh.bounds_under(&model_from_local)))
+            };
+            points += assembly.points;
+            surfaces.extend(assembly.surface);
+        }
+        if nodes.is_empty() {
+            let cause = source.warnings.last().map_or(String::new(), |warning| format!(": {}", warning.message));
+            let at = source.warnings.iter().find_map(|warning| warning.at);
+            return Err(source.error(at, format!("there is nothing to draw{cause}")));
+        }
+        let winding = surfaces.iter().map(|surface| surface.1).reduce(|a, b| if a == b { a } else { Winding::Mixed });
+        Ok(Self(Arc::new(ModelData {
+            nodes,
+            materials: document.materials,
+            bounds,
+            points,
+            is_closed: !surfaces.is_empty() && surfaces.iter().all(|surface| surface.0),
+            winding: winding.unwrap_or(Winding::Ccw),
+            has_computed_normals: assemblies.iter().any(|assembly| assembly.has_computed_normals),
+            warnings: source.warnings,
+            origin,
+            options: *options,
+            references: document.references,
+        })))
+    }
+}
+
+impl Mesh {
+    /// The tight box of the vertices after `matrix`.
+    pub(crate) fn bounds_under(&self, matrix: &DMat4) -> Bounds {
+        let linear = DMat3::from_mat4(*matrix);
+        if (0..3).all(|row| linear.row(row).cmpne(DVec3::ZERO).bitmask().count_ones() <= 1) {
+            return self.bounds.transformed(matrix);
+        }
+        self.vertices.iter().map(|vertex| matrix.transform_point3(vertex.position.as_dvec3())).collect()
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Model({:?})", self.0.origin)
+    }
+}
+
+fn check_size(primitives: usize, source: &Source) -> Result<()> {
+    if primitives > limits::PRIMITIVES {
+        return Err(source.error(None, format!("{primitives} triangles are past the limit of {}", limits::PRIMITIVES)));
+    }
+    Ok(())
+}
+
+/// Reads a file that the user named, which may be a pipe.
+pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
+    if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        return std::io::stdin().read_to_end(&mut bytes).map(|_| bytes).map_err(Error::io(path));
+    }
+    #[cfg(unix)]
+    if std::fs::metadata(path).is_ok_and(|file| std::os::unix::fs::FileTypeExt::is_char_device(&file.file_type())) {
+        return Err(Error::input(path, "a device is not a model"));
+    }
+    std::fs::read(path).map_err(Error::io(path))
+}

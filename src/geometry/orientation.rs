@@ -1,0 +1,86 @@
+//! Whether a mesh is closed, and which way out its faces point.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::info::Winding;
+use super::options::FrontFace;
+use super::weld::mix;
+
+pub(super) struct Orientation {
+    pub(super) is_closed: bool,
+    /// Closed, and every shell faces outward once `flips` is applied.
+    pub(super) is_solid: bool,
+    pub(super) flips: bool,
+    pub(super) winding: Winding,
+}
+
+/// `normal_at` gives the file's normal at a corner, if the file has any normals.
+pub(super) fn orient(
+    points: &[Vec3],
+    triangles: &[[u32; 3]],
+    normal_at: Option<impl Fn(usize) -> Option<Vec3> + Sync>,
+    front_face: FrontFace,
+) -> Orientation {
+    let (unmatched, unpaired) = edge_sums(triangles);
+    let is_closed = unmatched == 0;
+    let volumes = if is_closed { shell_volumes(points, triangles) } else { Vec::new() };
+    let votes: i64 = normal_at.map_or(0, |normal_at| {
+        let vote = |(index, triangle): (usize, &[u32; 3])| {
+            let [a, b, c] = triangle.map(|id| points[id as usize]);
+            let stated: Vec3 = (0..3).filter_map(|corner| normal_at(3 * index + corner)).sum();
+            let agreement = (b - a).cross(c - a).dot(stated);
+            i64::from(agreement > 0.0) - i64::from(agreement < 0.0)
+        };
+        triangles.par_iter().enumerate().with_min_len(4096).map(vote).sum()
+    });
+    let flips = match front_face {
+        FrontFace::Auto if votes != 0 => votes < 0,
+        FrontFace::Auto => volumes.iter().sum::<f64>() < -1e-12,
+        stated => stated == FrontFace::Cw,
+    };
+    let winding = match flips {
+        _ if !is_closed && unpaired == 0 => Winding::Mixed,
+        true => Winding::Cw,
+        false => Winding::Ccw,
+    };
+    let faces_out = |&volume: &f64| if flips { volume <= 0.0 } else { volume >= 0.0 };
+    Orientation { is_closed, is_solid: is_closed && volumes.iter().all(faces_out), flips, winding }
+}
+
+/// Two checksums of the edges. The first, `Σ h(a, b) − h(b, a)`, is zero when each edge is walked
+/// as often one way as the other. The second is zero when each is walked an even number of times.
+fn edge_sums(triangles: &[[u32; 3]]) -> (u64, u64) {
+    let join = |x: (u64, u64), y: (u64, u64)| (x.0.wrapping_add(y.0), x.1 ^ y.1);
+    let edge = |a: u32, b: u32| {
+        let hash = if a == b { 0 } else { mix(mix(u64::from(a.min(b)) << 32 | u64::from(a.max(b)))) };
+        (if a < b { hash } else { hash.wrapping_neg() }, hash)
+    };
+    let sums = triangles.par_iter().with_min_len(4096).map(|&[a, b, c]| join(join(edge(a, b), edge(b, c)), edge(c, a)));
+    sums.reduce(|| (0, 0), join)
+}
+
+/// Six times the signed volume of each connected shell.
+fn shell_volumes(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<f64> {
+    fn root(parents: &mut [u32], mut id: u32) -> u32 {
+        while parents[id as usize] != id {
+            parents[id as usize] = parents[parents[id as usize] as usize];
+            id = parents[id as usize];
+        }
+        id
+    }
+    let mut parents: Vec<u32> = (0..points.len() as u32).collect();
+    let mut volumes = vec![0.0; points.len()];
+    for triangle in triangles {
+        let roots = triangle.map(|id| root(&mut parents, id));
+        let lowest = roots[0].min(roots[1]).min(roots[2]);
+        for other in roots.into_iter().filter(|&other| other != lowest) {
+            parents[other as usize] = lowest;
+            volumes[lowest as usize] += std::mem::take(&mut volumes[other as usize]);
+        }
+        let [a, b, c] = triangle.map(|id| points[id as usize].as_dvec3());
+        volumes[lowest as usize] += a.dot(b.cross(c));
+    }
+    volumes.retain(|&volume| volume != 0.0);
+    volumes
+}

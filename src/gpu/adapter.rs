@@ -1,0 +1,130 @@
+//! Finding adapters and opening a device.
+
+use serde::Serialize;
+
+use crate::base::error::{Error, Result};
+
+/// A graphics adapter, with its driver.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Adapter {
+    /// The name that the driver gives it.
+    pub name: String,
+    /// The interface it is reached through: `vulkan`, `metal`, `dx12` or `gl`.
+    pub api: String,
+    /// The driver's name and version.
+    pub driver: String,
+    /// Whether it is a program on the CPU rather than a graphics processor.
+    pub software: bool,
+}
+
+impl Adapter {
+    /// The adapters of this machine, the best first. `WGPU_BACKEND` narrows them to some interfaces.
+    pub fn all() -> Vec<Self> {
+        let mut adapters = enumerate(allowed_apis());
+        adapters.sort_by_key(rank);
+        adapters.iter().map(|adapter| Self::from_info(adapter.get_info())).collect()
+    }
+
+    pub(crate) fn from_info(info: wgpu::AdapterInfo) -> Self {
+        Self {
+            name: info.name,
+            api: info.backend.to_string(),
+            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+            software: info.device_type == wgpu::DeviceType::Cpu,
+        }
+    }
+
+    /// Whether `wanted` is part of its description, in any letter case.
+    pub(crate) fn matches(&self, wanted: &str) -> bool {
+        // Mesa's Vulkan driver calls itself llvmpipe too, but is known as lavapipe.
+        let alias = if self.name.starts_with("llvmpipe") && self.api == "vulkan" { "lavapipe" } else { "" };
+        let wanted = wanted.to_lowercase();
+        format!("{self} {alias}").to_lowercase().contains(&wanted)
+    }
+}
+
+impl std::fmt::Display for Adapter {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} on {}, {}", self.name, self.api, self.driver)
+    }
+}
+
+fn allowed_apis() -> wgpu::Backends {
+    wgpu::Backends::from_env().unwrap_or(wgpu::Backends::all())
+}
+
+/// Validation layers are slow and noisy, so even a debug build waits for `WGPU_VALIDATION=1`.
+pub(crate) fn instance_descriptor(apis: wgpu::Backends) -> wgpu::InstanceDescriptor {
+    let plain = wgpu::InstanceDescriptor {
+        flags: wgpu::InstanceFlags::empty(),
+        ..wgpu::InstanceDescriptor::new_without_display_handle()
+    };
+    wgpu::InstanceDescriptor { backends: apis & allowed_apis(), ..plain.with_env() }
+}
+
+fn enumerate(apis: wgpu::Backends) -> Vec<wgpu::Adapter> {
+    pollster::block_on(wgpu::Instance::new(instance_descriptor(apis)).enumerate_adapters(apis))
+}
+
+/// Hardware first, and OpenGL last among equals.
+fn rank(adapter: &wgpu::Adapter) -> (bool, bool, bool) {
+    let info = adapter.get_info();
+    let kind = info.device_type;
+    (kind == wgpu::DeviceType::Cpu, info.backend == wgpu::Backend::Gl, kind != wgpu::DeviceType::DiscreteGpu)
+}
+
+/// The best adapter, or the best whose description contains `wanted`. `list` gives the usable
+/// adapters of some interfaces.
+pub(crate) fn choose(
+    wanted: Option<&str>,
+    mut list: impl FnMut(wgpu::Backends) -> Vec<wgpu::Adapter>,
+) -> Result<wgpu::Adapter> {
+    let describe = |adapter: &wgpu::Adapter| Adapter::from_info(adapter.get_info());
+    let best = |adapters: &[wgpu::Adapter]| {
+        let fitting = adapters.iter().filter(|adapter| wanted.is_none_or(|wanted| describe(adapter).matches(wanted)));
+        fitting.min_by_key(|adapter| rank(adapter)).cloned()
+    };
+    let mut adapters = list(wgpu::Backends::PRIMARY);
+    // Starting OpenGL takes as long as drawing a small model. It can only win with hardware,
+    // which on Linux has a device file.
+    let may_have_card =
+        !cfg!(target_os = "linux") || ["/dev/dri", "/dev/dxg"].iter().any(|file| std::fs::exists(file).unwrap_or(true));
+    if best(&adapters).is_none_or(|adapter| describe(&adapter).software && may_have_card) {
+        adapters.extend(list(wgpu::Backends::GL));
+    }
+    best(&adapters).ok_or_else(|| match wanted {
+        Some(wanted) if !adapters.is_empty() => {
+            let names: Vec<String> = adapters.iter().map(|adapter| describe(adapter).to_string()).collect();
+            Error::NoAdapter(format!("no adapter matches `{wanted}`; there are: {}", names.join("; ")))
+        }
+        _ => none_found(),
+    })
+}
+
+pub(crate) fn none_found() -> Error {
+    let advice = if cfg!(target_os = "linux") {
+        "install a driver (on Debian and Ubuntu, `apt install mesa-vulkan-drivers libvulkan1` needs no card)"
+    } else {
+        "install or update the graphics driver"
+    };
+    Error::NoAdapter(format!("no graphics adapter was found; {advice}"))
+}
+
+pub(crate) fn headless(wanted: Option<&str>) -> Result<wgpu::Adapter> {
+    choose(wanted, enumerate)
+}
+
+/// Nothing beyond WebGPU's baseline is needed, but the adapter's own limits spare some splitting.
+pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
+    let descriptor = wgpu::DeviceDescriptor {
+        label: Some("lambent"),
+        required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+        required_limits: adapter.limits(),
+        memory_hints: wgpu::MemoryHints::MemoryUsage,
+        ..Default::default()
+    };
+    let name = adapter.get_info().name;
+    pollster::block_on(adapter.request_device(&descriptor))
+        .map_err(|error| Error::NoAdapter(format!("{name} cannot be opened: {error}")))
+}

@@ -1,0 +1,356 @@
+//! The passes of a frame, in order: shadow maps, opaque surfaces, layers, and the final bytes.
+
+use glam::{Vec2, Vec4};
+use wgpu::BindingResource::TextureView;
+use wgpu::{LoadOp, StoreOp};
+
+use super::Gpu;
+use super::batches::{Batch, Shared, record};
+use super::bindings::Group;
+use super::recipe::{Common, Job, Recipe};
+use super::region::Region;
+use super::targets::{BYTES, DEPTH, LIGHT, Lists, Shape, Target};
+use super::uniforms::{SLOT, Stage, slotted};
+use crate::base::error::{Error, Result};
+use crate::frame::Frame;
+use crate::frame::view::View;
+
+/// What the picture's bytes hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Output {
+    Color,
+    DepthBits,
+}
+
+/// The textures and lists of all passes.
+#[derive(Default)]
+pub(super) struct Attachments {
+    pub(super) picture: Option<Target>,
+    depth: Option<Target>,
+    light: Option<Target>,
+    resolved: Option<Target>,
+    shadow_maps: Option<Target>,
+    pub(super) veils: Option<Lists>,
+    pub(super) layers: Option<Lists>,
+}
+
+/// The sizes of a `Veil` and a `Layer` in the shaders.
+pub(super) const VEIL_BYTES: u64 = 12;
+pub(super) const LAYER_BYTES: u64 = 32;
+
+struct Pass<'a> {
+    size: [u32; 2],
+    color: Option<(&'a wgpu::TextureView, LoadOp<wgpu::Color>)>,
+    resolve: Option<&'a wgpu::TextureView>,
+    depth: Option<(&'a wgpu::TextureView, LoadOp<f32>)>,
+}
+
+impl Pass<'_> {
+    fn begin<'e>(&self, encoder: &'e mut wgpu::CommandEncoder) -> wgpu::RenderPass<'e> {
+        // Once they are resolved, nothing reads the samples again.
+        let store = if self.resolve.is_some() { StoreOp::Discard } else { StoreOp::Store };
+        let color = self.color.map(|(view, load)| wgpu::RenderPassColorAttachment {
+            view,
+            depth_slice: None,
+            resolve_target: self.resolve,
+            ops: wgpu::Operations { load, store },
+        });
+        let colors = [color];
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: if self.color.is_some() { &colors } else { &[] },
+            depth_stencil_attachment: self.depth.map(|(view, load)| wgpu::RenderPassDepthStencilAttachment {
+                view,
+                depth_ops: Some(wgpu::Operations { load, store }),
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        });
+        pass.set_viewport(0.0, 0.0, self.size[0] as f32, self.size[1] as f32, 0.0, 1.0);
+        pass
+    }
+}
+
+fn clear_to(color: Vec4) -> LoadOp<wgpu::Color> {
+    let [r, g, b, a] = color.as_dvec4().to_array();
+    LoadOp::Clear(wgpu::Color { r, g, b, a })
+}
+
+impl Gpu {
+    /// Draws the shadow maps, again with a larger pool if the lists overflow.
+    pub(super) fn draw_shadows(&mut self, frame: &Frame, common: &Common<'_>) -> Result<()> {
+        let (size, maps) = (frame.shadows.size, frame.shadows.views.len() as u32);
+        if maps == 0 {
+            return Ok(());
+        }
+        let (blockers, veils) = (self.batches(frame, common, Job::Blockers)?, self.batches(frame, common, Job::Veils)?);
+        let stages = (0..)
+            .zip(&frame.shadows.views)
+            .map(|(map, &view)| Stage { first_head: map * size * size, ..Stage::new(frame, view, 0) });
+        let frame_group = self.write_stages(&slotted(stages));
+        let (texels, largest) = (u64::from(maps * size * size), self.largest_buffer);
+        let mut nodes = texels / 4;
+        loop {
+            let mut encoder = self.device.create_command_encoder(&Default::default());
+            let mut lookups = None;
+            if common.has_veils {
+                let lists = self.attachments.veils.get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
+                if 4 * texels > largest || !lists.reserve(&self.device, nodes, largest) {
+                    return Err(Error::Unsupported(
+                        "the shadows of so many transparent layers do not fit this adapter's buffers".into(),
+                    ));
+                }
+                lists.heads.reserve(&self.device, 4 * texels);
+                lists.clear(&mut encoder);
+                lookups = Some(self.layouts.bind(Group::NewVeils, lists.bindings()));
+            }
+            let target =
+                Target::fit(&mut self.attachments.shadow_maps, &self.device, DEPTH, [size; 2], Shape::Layers(maps));
+            for (stage, map) in target.layers.iter().enumerate().take(maps as usize) {
+                let pass = Pass { size: [size; 2], color: None, resolve: None, depth: Some((map, LoadOp::Clear(0.0))) };
+                let shared = Shared {
+                    frame: &frame_group,
+                    placements: &self.placements.buffer,
+                    stage,
+                    lookups: lookups.as_ref(),
+                };
+                let mut pass = pass.begin(&mut encoder);
+                record(&mut pass, &blockers, &shared);
+                record(&mut pass, &veils, &shared);
+            }
+            let Some(lists) = self.attachments.veils.as_ref().filter(|_| common.has_veils) else {
+                self.queue.submit([encoder.finish()]);
+                return Ok(());
+            };
+            nodes = self.readback.list_length(encoder, lists)?;
+            if nodes <= lists.capacity() {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Draws `window` of the frame into the top left of the picture texture. Returns whether its
+    /// layers fitted the pool; if they did not, nothing usable was drawn.
+    pub(super) fn draw_window(
+        &mut self,
+        frame: &Frame,
+        common: &Common<'_>,
+        window: Region,
+        output: Output,
+    ) -> Result<bool> {
+        let job = Job::for_opaque(frame);
+        let opaque = self.batches(frame, common, job)?;
+        let stage =
+            Stage::new(frame, View::window(&frame.viewpoint, frame.size, window.origin, window.size), frame.reach());
+        let positions = if job == Job::Backdrop { frame.samples.positions() } else { &[Vec2::splat(0.5)] };
+        let stages = (0..).zip(positions).map(|(sample, position)| Stage { jitter: 0.5 - *position, sample, ..stage });
+        let frame_group = self.write_stages(&slotted(stages));
+        let picture = Target::fit(&mut self.attachments.picture, &self.device, BYTES, window.size, Shape::Single);
+        let (picture, extent) = (picture.whole.clone(), [picture.texture.width(), picture.texture.height()]);
+        let canvas = Canvas { frame, size: window.size, extent, picture, frame_group };
+
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        self.draw_opaque(&mut encoder, &canvas, job, &opaque);
+        match (job, output, &self.attachments) {
+            (Job::Backdrop, ..) => return self.draw_layers(encoder, &canvas, common),
+            (Job::Multisampled, _, Attachments { resolved: Some(source), .. }) => {
+                let source = self.layouts.bind(Group::Source, [TextureView(&source.whole)]);
+                self.cover(&mut encoder, &canvas, "encode_fragment", (Group::Source, &source));
+            }
+            (_, Output::DepthBits, Attachments { depth: Some(source), .. }) => {
+                let source = self.layouts.bind(Group::Source, [TextureView(&source.whole)]);
+                self.cover(&mut encoder, &canvas, "depth_bits_fragment", (Group::Source, &source));
+            }
+            _ => {}
+        }
+        self.queue.submit([encoder.finish()]);
+        Ok(true)
+    }
+
+    fn draw_opaque(&mut self, encoder: &mut wgpu::CommandEncoder, canvas: &Canvas<'_>, job: Job, batches: &[Batch]) {
+        let (frame, device) = (canvas.frame, &self.device.clone());
+        let lookups = self.has_storage.then(|| self.bind_shadows(Group::Shadows));
+        let (shape, passes) = match job {
+            Job::Multisampled => (Shape::Multisampled, 1),
+            Job::Backdrop => (Shape::Layers(frame.samples as u32), frame.samples.count()),
+            _ => (Shape::Single, 1),
+        };
+        let Attachments { depth, light, resolved, .. } = &mut self.attachments;
+        // The targets of one pass must be of one size.
+        let exact = |slot: &mut Option<Target>| {
+            drop(slot.take_if(|old| [old.texture.width(), old.texture.height()] != canvas.extent))
+        };
+        [&mut *depth, light, resolved].into_iter().for_each(exact);
+        let depth = Target::fit(depth, device, DEPTH, canvas.extent, shape);
+        let light = (job != Job::Direct).then(|| Target::fit(light, device, LIGHT, canvas.extent, shape));
+        let resolve = (job == Job::Multisampled)
+            .then(|| &Target::fit(resolved, device, LIGHT, canvas.extent, Shape::Single).whole);
+        let encoded = Vec4::from(frame.background.to_array().map(|light| frame.transfer.encode(light)))
+            .with_w(frame.background.w);
+        for stage in 0..passes {
+            let color = match light {
+                Some(light) => (&light.layers[stage], clear_to(frame.premultiplied_background())),
+                None => (&canvas.picture, clear_to((encoded * 255.0 + 0.5).floor() / 255.0)),
+            };
+            let pass = Pass {
+                size: canvas.size,
+                color: Some(color),
+                resolve,
+                depth: Some((&depth.layers[stage], LoadOp::Clear(0.0))),
+            };
+            let shared = Shared {
+                frame: &canvas.frame_group,
+                placements: &self.placements.buffer,
+                stage,
+                lookups: lookups.as_ref(),
+            };
+            record(&mut pass.begin(encoder), batches, &shared);
+        }
+    }
+
+    /// Fills the lists, growing the pool until they fit, and then sorts and composes them.
+    fn draw_layers(
+        &mut self,
+        mut encoder: wgpu::CommandEncoder,
+        canvas: &Canvas<'_>,
+        common: &Common<'_>,
+    ) -> Result<bool> {
+        let batches = self.batches(canvas.frame, common, Job::Layers)?;
+        let (pixels, largest) = (u64::from(canvas.size[0] * canvas.size[1]), self.largest_buffer);
+        let mut nodes = pixels.min((largest - 64) / LAYER_BYTES);
+        loop {
+            let lists = self.attachments.layers.get_or_insert_with(|| Lists::new(&self.device, LAYER_BYTES));
+            if 4 * pixels > largest || !lists.reserve(&self.device, nodes, largest) {
+                return Ok(false);
+            }
+            lists.heads.reserve(&self.device, 4 * pixels);
+            lists.clear(&mut encoder);
+            let lookups = self.bind_shadows(Group::ShadowsAndLists);
+            let pass =
+                Pass { size: canvas.size, color: Some((&canvas.picture, LoadOp::Load)), resolve: None, depth: None };
+            for stage in 0..canvas.frame.samples.count() {
+                let shared = Shared {
+                    frame: &canvas.frame_group,
+                    placements: &self.placements.buffer,
+                    stage,
+                    lookups: Some(&lookups),
+                };
+                record(&mut pass.begin(&mut encoder), &batches, &shared);
+            }
+            self.compose(&mut encoder, canvas);
+            let Some(lists) = &self.attachments.layers else { return Ok(false) };
+            nodes = self.readback.list_length(encoder, lists)?;
+            if nodes <= lists.capacity() {
+                return Ok(true);
+            }
+            encoder = self.device.create_command_encoder(&Default::default());
+        }
+    }
+
+    fn compose(&mut self, encoder: &mut wgpu::CommandEncoder, canvas: &Canvas<'_>) {
+        let Attachments { layers: Some(lists), depth: Some(depth), light: Some(light), .. } = &self.attachments else {
+            return;
+        };
+        let resources = lists.bindings().into_iter().chain([TextureView(&depth.whole), TextureView(&light.whole)]);
+        let lookups = self.layouts.bind(Group::Lists, resources);
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pass.set_pipeline(&self.pipelines.sort(&mut self.layouts));
+        pass.set_bind_group(0, &canvas.frame_group, &[0, 0]);
+        pass.set_bind_group(3, &lookups, &[]);
+        pass.dispatch_workgroups(canvas.size[0].div_ceil(8), canvas.size[1].div_ceil(8), 1);
+        drop(pass);
+        self.cover(encoder, canvas, "compose_fragment", (Group::Lists, &lookups));
+    }
+
+    /// Runs `fragment` over the whole picture.
+    fn cover(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        canvas: &Canvas<'_>,
+        fragment: &'static str,
+        lookups: (Group, &wgpu::BindGroup),
+    ) {
+        let pipeline = self.pipelines.get(&Recipe::screen(canvas.frame, fragment, lookups.0, BYTES), &mut self.layouts);
+        let pass = Pass {
+            size: canvas.size,
+            color: Some((&canvas.picture, clear_to(Vec4::ZERO))),
+            resolve: None,
+            depth: None,
+        };
+        draw_screen(&mut pass.begin(encoder), &pipeline, &canvas.frame_group, lookups.1);
+    }
+
+    /// Copies `region`, which was drawn as part of `window`, to its place in `target`.
+    pub(super) fn present(
+        &mut self,
+        frame: &Frame,
+        [region, window]: [Region; 2],
+        target: &wgpu::TextureView,
+        format: wgpu::TextureFormat,
+    ) {
+        let jitter = Vec2::from(window.origin.map(|start| start as f32));
+        let frame_group = self.write_stages(&slotted([Stage { jitter, ..Stage::new(frame, frame.view, 0) }]));
+        let Some(picture) = &self.attachments.picture else { return };
+        let source = self.layouts.bind(Group::Source, [TextureView(&picture.whole)]);
+        let pipeline =
+            self.pipelines.get(&Recipe::screen(frame, "present_fragment", Group::Source, format), &mut self.layouts);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = Pass { size: frame.size, color: Some((target, LoadOp::Load)), resolve: None, depth: None }
+            .begin(&mut encoder);
+        pass.set_scissor_rect(region.origin[0], region.origin[1], region.size[0], region.size[1]);
+        draw_screen(&mut pass, &pipeline, &frame_group, &source);
+        drop(pass);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    /// Binds the shadow maps, or stand-ins where a frame has none, and the A-buffer if `group` has it.
+    fn bind_shadows(&mut self, group: Group) -> wgpu::BindGroup {
+        let Attachments { shadow_maps, veils, layers, depth, .. } = &mut self.attachments;
+        let maps = match shadow_maps {
+            Some(maps) => maps,
+            none => Target::fit(none, &self.device, DEPTH, [1; 2], Shape::Layers(1)),
+        };
+        let veils = veils.get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
+        let shadows =
+            [self.shadow_plan.buffer.as_entire_binding(), TextureView(&maps.whole)].into_iter().chain(veils.bindings());
+        let lists = layers.iter().flat_map(Lists::bindings).chain(depth.iter().map(|depth| TextureView(&depth.whole)));
+        self.layouts.bind(group, shadows.chain(lists))
+    }
+
+    /// Writes the stages for the next submission, and returns group 0.
+    fn write_stages(&mut self, stages: &[u8]) -> wgpu::BindGroup {
+        self.stages.write(&self.device, &self.queue, stages);
+        let slot = |buffer| {
+            wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer,
+                offset: 0,
+                size: wgpu::BufferSize::new(SLOT as u64),
+            })
+        };
+        self.layouts.bind(
+            Group::Frame,
+            [slot(&self.stages.buffer), slot(&self.finishes.buffer), self.lamps.buffer.as_entire_binding()],
+        )
+    }
+}
+
+/// The window being drawn.
+struct Canvas<'a> {
+    frame: &'a Frame,
+    size: [u32; 2],
+    /// The size of its textures, which may be larger.
+    extent: [u32; 2],
+    picture: wgpu::TextureView,
+    frame_group: wgpu::BindGroup,
+}
+
+fn draw_screen(
+    pass: &mut wgpu::RenderPass<'_>,
+    pipeline: &wgpu::RenderPipeline,
+    frame: &wgpu::BindGroup,
+    lookups: &wgpu::BindGroup,
+) {
+    pass.set_pipeline(pipeline);
+    pass.set_bind_group(0, frame, &[0, 0]);
+    pass.set_bind_group(3, lookups, &[]);
+    pass.draw(0..3, 0..1);
+}

@@ -1,0 +1,222 @@
+//! Which shaders, constants and fixed state a draw needs. A feature that is off costs nothing.
+
+use wgpu::TextureFormat;
+
+use super::bindings::Group;
+use super::shaders::Module;
+use super::targets::{BYTES, LIGHT};
+use crate::base::color::Transfer;
+use crate::base::material::Alpha;
+use crate::frame::draws::{Draw, Face};
+use crate::frame::{Frame, Method, Samples};
+use crate::scene::settings::Shading;
+
+/// The pass that a draw is part of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Job {
+    /// Opaque surfaces with one sample, straight into the picture.
+    Direct,
+    /// Opaque surfaces into a multisampled target.
+    Multisampled,
+    /// Opaque surfaces at one of the samples, to lie behind the A-buffer.
+    Backdrop,
+    /// Into the A-buffer's lists.
+    Layers,
+    /// Opaque surfaces into a shadow map.
+    Blockers,
+    /// Transparent surfaces into a shadow map's lists.
+    Veils,
+}
+
+/// Where a vertex shader finds its vertices.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Feed {
+    Indexed,
+    IndexedWithColors,
+    /// It reads the mesh as storage, and runs this many times for each primitive.
+    Pulled(u32),
+    /// There is no mesh: one triangle covers the screen.
+    Screen,
+}
+
+/// Everything that tells one render pipeline from another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Recipe {
+    pub(super) module: Module,
+    pub(super) vertex: &'static str,
+    pub(super) fragment: Option<&'static str>,
+    pub(super) feed: Feed,
+    /// Values for the module's `override` declarations.
+    pub(super) constants: Vec<(&'static str, u32)>,
+    pub(super) groups: [Option<Group>; 4],
+    /// The colour target, and whether it is written.
+    pub(super) color: Option<(TextureFormat, bool)>,
+    /// The depth test, and whether depth is written.
+    pub(super) depth: Option<(wgpu::CompareFunction, bool)>,
+    pub(super) samples: u32,
+    pub(super) cull: Option<Face>,
+    pub(super) is_mirrored: bool,
+}
+
+impl Job {
+    /// The pass that draws a frame's opaque surfaces.
+    pub(super) fn for_opaque(frame: &Frame) -> Self {
+        match frame.samples {
+            _ if frame.has_layers() => Self::Backdrop,
+            Samples::One => Self::Direct,
+            Samples::Four => Self::Multisampled,
+        }
+    }
+
+    pub(super) fn takes(self, draw: &Draw) -> bool {
+        match self {
+            Self::Direct | Self::Multisampled | Self::Backdrop => !draw.is_layered,
+            Self::Layers => draw.is_layered,
+            Self::Blockers => draw.casts_shadows && !draw.is_veil,
+            Self::Veils => draw.casts_shadows && draw.is_veil,
+        }
+    }
+
+    fn is_for_lamp(self) -> bool {
+        matches!(self, Self::Blockers | Self::Veils)
+    }
+}
+
+/// What a frame's draws have in common, worked out once.
+pub(super) struct Common<'a> {
+    frame: &'a Frame,
+    has_spots: bool,
+    pub(super) has_veils: bool,
+}
+
+impl<'a> Common<'a> {
+    pub(super) fn new(frame: &'a Frame) -> Self {
+        let has_veils = !frame.shadows.casters.is_empty() && frame.draws.iter().any(|draw| Job::Veils.takes(draw));
+        Self { frame, has_spots: frame.lamps.iter().any(|lamp| lamp.is_spot == 1), has_veils }
+    }
+
+    pub(super) fn recipe(&self, job: Job, draw: &Draw) -> Recipe {
+        let frame = self.frame;
+        let is_lit = draw.equation.uses_lamps() && !job.is_for_lamp();
+        let casters = if is_lit && draw.stroke.is_none() { frame.shadows.casters.len() as u32 } else { 0 };
+        let test = match frame.method {
+            Method::DrawOrder if !job.is_for_lamp() => wgpu::CompareFunction::Always,
+            _ => wgpu::CompareFunction::Greater,
+        };
+        let mut recipe = Recipe {
+            module: Module::Smooth,
+            vertex: "depth_vertex",
+            fragment: None,
+            feed: Feed::Indexed,
+            constants: frame_constants(
+                frame,
+                if job.is_for_lamp() { Samples::One } else { frame.samples },
+                job == Job::Direct,
+            ),
+            groups: [Some(Group::Frame), None, None, None],
+            color: match job {
+                Job::Direct => Some((BYTES, true)),
+                Job::Multisampled | Job::Backdrop => Some((LIGHT, true)),
+                // A pass needs a target, though this one only writes to storage.
+                Job::Layers => Some((BYTES, false)),
+                Job::Blockers | Job::Veils => None,
+            },
+            depth: (job != Job::Layers).then_some((test, job != Job::Veils)),
+            samples: if job == Job::Multisampled { 4 } else { 1 },
+            cull: draw.cull.filter(|_| draw.stroke.is_none() && !job.is_for_lamp()),
+            is_mirrored: draw.is_mirrored(),
+        };
+        if !job.is_for_lamp() {
+            recipe.constants.extend([
+                ("EQUATION", draw.equation as u32),
+                ("LAMPS", if is_lit { frame.lamps.len() as u32 } else { 0 }),
+                ("CASTERS", casters),
+                ("HAS_SPOTS", self.has_spots.into()),
+                ("HAS_FRESNEL", draw.finish.fresnel.into()),
+            ]);
+        }
+        let needs_facet = match job {
+            Job::Layers | Job::Veils => true,
+            Job::Blockers => draw.is_cut_out(),
+            // A backdrop is drawn at one sample but must be shaded as if all four were drawn at once.
+            Job::Backdrop if frame.samples == Samples::Four => true,
+            _ => frame.shading == Shading::Flat || casters > 0 || draw.is_textured() || draw.is_cut_out(),
+        };
+        match draw.stroke {
+            Some(stroke) => {
+                (recipe.module, recipe.vertex, recipe.fragment) =
+                    (Module::Stroke, "stroke_vertex", Some("stroke_fragment"));
+                (recipe.feed, recipe.groups[1]) = (Feed::Pulled(6 * stroke.kind.per_primitive()), Some(Group::Mesh));
+                let has_diagonals = !draw.mesh.edges.is_empty();
+                let constants = [("STROKE", stroke.kind as u32), ("HAS_DIAGONALS", has_diagonals.into())];
+                recipe.constants.extend(constants.into_iter().chain([("IS_TINTED", draw.is_tinted.into())]));
+            }
+            None if needs_facet => self.use_facets(&mut recipe, job, draw),
+            None if job == Job::Blockers => {}
+            None => self.use_vertices(&mut recipe, draw),
+        }
+        recipe
+    }
+
+    fn use_vertices(&self, recipe: &mut Recipe, draw: &Draw) {
+        let (vertex, fragment) = match (self.frame.shading, draw.is_tinted) {
+            (Shading::Gouraud, false) => ("gouraud_vertex", "gouraud_fragment"),
+            (Shading::Gouraud, true) => ("tinted_gouraud_vertex", "gouraud_fragment"),
+            (_, false) => ("phong_vertex", "phong_fragment"),
+            (_, true) => ("tinted_phong_vertex", "tinted_phong_fragment"),
+        };
+        (recipe.vertex, recipe.fragment) = (vertex, Some(fragment));
+        recipe.feed = if draw.is_tinted { Feed::IndexedWithColors } else { Feed::Indexed };
+        recipe.constants.push(("IS_TWO_SIDED", (draw.cull != Some(Face::Back)).into()));
+    }
+
+    fn use_facets(&self, recipe: &mut Recipe, job: Job, draw: &Draw) {
+        let (fragment, lookups) = match job {
+            Job::Layers => ("layer_fragment", Some(Group::ShadowsAndLists)),
+            Job::Veils => ("veil_fragment", Some(Group::NewVeils)),
+            Job::Blockers => ("cut_out_caster_fragment", None),
+            _ if draw.is_cut_out() => ("cut_out_fragment", Some(Group::Shadows)),
+            _ => ("solid_fragment", Some(Group::Shadows)),
+        };
+        (recipe.module, recipe.vertex, recipe.fragment) = (Module::Facet, "facet_vertex", Some(fragment));
+        recipe.feed = Feed::Pulled(3);
+        recipe.groups = [Some(Group::Frame), Some(Group::Mesh), Some(Group::Texture), lookups];
+        let shading = Shading::ALL.iter().position(|shading| *shading == self.frame.shading).unwrap_or_default();
+        recipe.constants.extend([
+            ("SHADING", shading as u32),
+            ("IS_TINTED", draw.is_tinted.into()),
+            ("IS_TEXTURED", draw.is_textured().into()),
+            ("IS_CUT_OUT", draw.is_cut_out().into()),
+            ("BLENDS", (draw.is_veil && draw.finish.alpha == Alpha::Blend).into()),
+            ("CAN_REFRACT", draw.refracts().into()),
+            ("HAS_VEILS", self.has_veils.into()),
+        ]);
+    }
+}
+
+fn frame_constants(frame: &Frame, samples: Samples, writes_bytes: bool) -> Vec<(&'static str, u32)> {
+    vec![
+        ("SAMPLES", samples as u32),
+        ("IS_SRGB", (frame.transfer == Transfer::Srgb).into()),
+        ("WRITES_BYTES", writes_bytes.into()),
+    ]
+}
+
+impl Recipe {
+    /// A pass over the whole of a target of `format`, reading from `group`.
+    pub(super) fn screen(frame: &Frame, fragment: &'static str, group: Group, format: TextureFormat) -> Self {
+        Self {
+            module: Module::Screen,
+            vertex: "screen_vertex",
+            fragment: Some(fragment),
+            feed: Feed::Screen,
+            constants: frame_constants(frame, frame.samples, !format.is_srgb()),
+            groups: [Some(Group::Frame), None, None, Some(group)],
+            color: Some((format, true)),
+            depth: None,
+            samples: 1,
+            cull: None,
+            is_mirrored: false,
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Parts of a picture that is too large, or has too many layers, to be drawn at once.
+
+/// The most pixels drawn at once: a 4K screen fits, and its multisampled targets take 450 MB.
+const MOST_PIXELS: u64 = 4096 * 2304;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Region {
+    pub(super) origin: [u32; 2],
+    pub(super) size: [u32; 2],
+}
+
+impl Region {
+    pub(super) fn area(self) -> u64 {
+        u64::from(self.size[0]) * u64::from(self.size[1])
+    }
+
+    /// With `margin` pixels more on every side, as far as a picture of `whole` goes.
+    pub(super) fn grown(self, margin: u32, whole: [u32; 2]) -> Self {
+        let origin = self.origin.map(|start| start.saturating_sub(margin));
+        Self { origin, size: [0, 1].map(|i| (self.origin[i] + self.size[i] + margin).min(whole[i]) - origin[i]) }
+    }
+
+    /// Whether textures of at most `longest` pixels each way can hold it.
+    pub(super) fn fits(self, longest: u32) -> bool {
+        self.size[0].max(self.size[1]) <= longest && self.area() <= MOST_PIXELS
+    }
+
+    /// Its halves across the longer side; `None` if that is no more than `least`.
+    pub(super) fn halves(self, least: u32) -> Option<[Self; 2]> {
+        let axis = usize::from(self.size[1] >= self.size[0]);
+        let mut halves = [self; 2];
+        halves[0].size[axis] /= 2;
+        halves[1].origin[axis] += halves[0].size[axis];
+        halves[1].size[axis] -= halves[0].size[axis];
+        (self.size[axis] > least.max(1)).then_some(halves)
+    }
+}

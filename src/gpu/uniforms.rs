@@ -1,0 +1,110 @@
+//! The uniform blocks that exist only for the shaders. `tests.rs` holds them to the WGSL.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::base::limits::SHADOW_CASTERS;
+use crate::base::material::Alpha;
+use crate::frame::Frame;
+use crate::frame::draws::{Draw, Face};
+use crate::frame::shadows::{Caster, Shadows};
+use crate::frame::view::View;
+
+/// The distance between blocks that a dynamic offset chooses from: the most that WebGPU may ask.
+pub(super) const SLOT: usize = 256;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Stage {
+    pub(super) view: View,
+    pub(super) background: Vec4,
+    pub(super) ambient: Vec3,
+    pub(super) reach: f32,
+    pub(super) jitter: Vec2,
+    pub(super) sample: u32,
+    pub(super) first_head: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Finish {
+    pub(super) ambient: Vec3,
+    pub(super) shininess: f32,
+    pub(super) diffuse: Vec3,
+    pub(super) opacity: f32,
+    pub(super) specular: Vec3,
+    pub(super) ior: f32,
+    pub(super) emission: Vec3,
+    pub(super) thickness: f32,
+    pub(super) uv_axes: [f32; 4],
+    pub(super) uv_offset: Vec2,
+    pub(super) wrap: [u32; 2],
+    pub(super) cutoff: f32,
+    pub(super) is_nearest: u32,
+    pub(super) is_solid: u32,
+    pub(super) last_level: u32,
+    pub(super) width: f32,
+    pub(super) length: f32,
+    pub(super) culled: f32,
+    pub(super) padding: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct ShadowPlan {
+    pub(super) casters: [Caster; SHADOW_CASTERS],
+    pub(super) views: [View; 6 * SHADOW_CASTERS],
+}
+
+impl Stage {
+    pub(super) fn new(frame: &Frame, view: View, reach: u32) -> Self {
+        Self { view, background: frame.background, ambient: frame.ambient, reach: reach as f32, ..Zeroable::zeroed() }
+    }
+}
+
+impl Finish {
+    pub(super) fn new(draw: &Draw) -> Self {
+        let finish = &*draw.finish;
+        let largest_side = finish.texture.as_ref().map_or(1, |texture| texture.0.base.width.max(texture.0.base.height));
+        Self {
+            ambient: finish.ambient,
+            shininess: finish.shininess,
+            diffuse: finish.diffuse,
+            opacity: if draw.is_veil { finish.opacity } else { 1.0 },
+            specular: finish.specular,
+            ior: finish.ior,
+            emission: finish.emission,
+            thickness: finish.thickness,
+            uv_axes: finish.sampler.texture_from_uv.matrix2.to_cols_array(),
+            uv_offset: finish.sampler.texture_from_uv.translation,
+            wrap: finish.sampler.wrap.map(|wrap| wrap as u32),
+            cutoff: if let Alpha::Cutout(cutoff) = finish.alpha { cutoff } else { 0.0 },
+            is_nearest: finish.sampler.nearest.into(),
+            is_solid: draw.mesh.is_solid.into(),
+            last_level: largest_side.ilog2(),
+            width: draw.stroke.map_or(0.0, |stroke| stroke.width),
+            length: draw.stroke.map_or(0.0, |stroke| stroke.length),
+            culled: draw.cull.map_or(0.0, |face| if face == Face::Front { 1.0 } else { -1.0 }),
+            padding: 0.0,
+        }
+    }
+}
+
+impl ShadowPlan {
+    pub(super) fn new(shadows: &Shadows) -> Self {
+        let mut plan = Self::zeroed();
+        plan.casters.iter_mut().zip(&shadows.casters).for_each(|(slot, caster)| *slot = *caster);
+        plan.views.iter_mut().zip(&shadows.views).for_each(|(slot, view)| *slot = *view);
+        plan
+    }
+}
+
+/// `blocks`, each at the start of its own slot.
+pub(super) fn slotted<T: Pod>(blocks: impl IntoIterator<Item = T>) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for block in blocks {
+        bytes.extend_from_slice(bytemuck::bytes_of(&block));
+        bytes.resize(bytes.len().next_multiple_of(SLOT), 0);
+    }
+    bytes
+}

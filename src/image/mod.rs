@@ -1,0 +1,112 @@
+//! Finished pictures, and the files that hold them.
+
+pub(crate) mod depth;
+
+use std::fmt;
+use std::path::Path;
+
+use crate::base::error::{Error, Result, require};
+use crate::base::limits;
+use crate::base::output::write_atomically;
+use crate::base::texture::Level;
+use crate::geometry::model::read_input;
+
+/// A picture: 8-bit RGBA with straight alpha, top row first.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Image {
+    size: [u32; 2],
+    pub(crate) pixels: Vec<[u8; 4]>,
+}
+
+impl Image {
+    /// From RGBA bytes, top row first.
+    pub fn from_rgba(width: u32, height: u32, rgba: &[u8]) -> Result<Self> {
+        let fits = [width, height].iter().all(|side| (1..=limits::PICTURE_SIDE).contains(side));
+        require(fits, "size", format_args!("from 1 to the limit of {} pixels each way", limits::PICTURE_SIDE))?;
+        require(rgba.len() == 4 * width as usize * height as usize, "rgba", "4 bytes for each pixel")?;
+        Ok(Self { size: [width, height], pixels: rgba.as_chunks().0.to_vec() })
+    }
+
+    /// Reads a PNG, JPEG, TGA or BMP file. Its bytes are taken as they are, whatever it says of gamma.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let Level { width, height, texels } =
+            Level::decode(&read_input(path)?).map_err(|cause| Error::input(path, cause))?;
+        Ok(Self { size: [width, height], pixels: texels })
+    }
+
+    /// The width in pixels.
+    pub fn width(&self) -> u32 {
+        self.size[0]
+    }
+
+    /// The height in pixels.
+    pub fn height(&self) -> u32 {
+        self.size[1]
+    }
+
+    /// The pixel `x` from the left and `y` from the top; `None` outside the picture.
+    pub fn pixel(&self, x: u32, y: u32) -> Option<[u8; 4]> {
+        (x < self.size[0] && y < self.size[1]).then(|| self.pixels[(y * self.size[0] + x) as usize])
+    }
+
+    /// All the bytes.
+    pub fn rgba(&self) -> &[u8] {
+        self.pixels.as_flattened()
+    }
+
+    /// The picture as a PNG file.
+    pub fn to_png(&self) -> Result<Vec<u8>> {
+        self.encode(png::Compression::Fast)
+    }
+
+    /// Writes a PNG file. If that fails, a file already there is left as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        write_atomically(path.as_ref(), &self.to_png()?)
+    }
+
+    pub(crate) fn size(&self) -> [u32; 2] {
+        self.size
+    }
+
+    pub(crate) fn from_pixels(size: [u32; 2], pixels: Vec<[u8; 4]>) -> Self {
+        debug_assert_eq!(pixels.len(), size[0] as usize * size[1] as usize);
+        Self { size, pixels }
+    }
+
+    /// The pixels of a picture of `size`, in the old allocation if that is the size it had.
+    pub(crate) fn reset(&mut self, size: [u32; 2]) -> &mut [[u8; 4]] {
+        if self.size != size {
+            *self = Self { size, pixels: vec![[0; 4]; size[0] as usize * size[1] as usize] };
+        }
+        &mut self.pixels
+    }
+
+    pub(crate) fn encode(&self, compression: png::Compression) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut writer = png_encoder(&mut bytes, self.size, compression).write_header().map_err(unencodable)?;
+        writer.write_image_data(self.rgba()).and_then(|()| writer.finish()).map_err(unencodable)?;
+        Ok(bytes)
+    }
+}
+
+fn png_encoder(
+    bytes: &mut Vec<u8>,
+    [width, height]: [u32; 2],
+    compression: png::Compression,
+) -> png::Encoder<'static, &mut Vec<u8>> {
+    let mut encoder = png::Encoder::new(bytes, width, height);
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(compression);
+    encoder
+}
+
+fn unencodable(error: png::EncodingError) -> Error {
+    Error::invalid("picture", error.to_string())
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Image({}x{})", self.size[0], self.size[1])
+    }
+}

@@ -1,0 +1,64 @@
+//! A mesh renderer whose every pixel can be checked. It draws with the classic visibility, shading
+//! and lighting methods, in WGSL on the GPU and in an independent CPU reference.
+//!
+//! ```
+//! use lambent::{Backend, Renderer, Scene, Shading};
+//!
+//! let mut scene = Scene::open("teapot")?; // or a mesh file, or a scene file
+//! scene.render.shading = Shading::Gouraud;
+//! let picture = Renderer::new(Backend::Auto)?.render(&scene)?;
+//! picture.save(std::env::temp_dir().join("teapot.png"))?;
+//! # Ok::<(), lambent::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+// In the order that data flows. A module uses only those above it.
+mod base;
+
+mod formats;
+
+mod geometry;
+
+mod scene;
+
+mod frame;
+
+mod cpu;
+mod gpu;
+
+mod image;
+
+mod renderer;
+
+#[cfg(feature = "viewer")]
+mod viewer;
+
+mod cli;
+
+/// The version of wgpu that [`Renderer::with_device`] takes.
+pub use wgpu;
+
+pub use crate::base::color::{Color, Transfer};
+pub use crate::base::error::{Error, Location, Result, Warning};
+pub use crate::base::material::Material;
+pub use crate::base::preset::Preset;
+pub use crate::base::texture::Texture;
+#[doc(hidden)]
+pub use crate::cli::main as run_command_line;
+pub use crate::geometry::info::{Info, Winding};
+pub use crate::geometry::model::{MeshArrays, Model};
+pub use crate::geometry::options::{FrontFace, ModelOptions, Normals};
+pub use crate::geometry::plane::{Plane, Side};
+pub use crate::geometry::shapes::Shape;
+pub use crate::gpu::adapter::Adapter;
+pub use crate::image::Image;
+pub use crate::image::depth::DepthImage;
+pub use crate::renderer::{Backend, Renderer};
+pub use crate::scene::Scene;
+pub use crate::scene::camera::{Camera, Projection};
+pub use crate::scene::file::overrides::Override;
+pub use crate::scene::light::{Flaps, Light, LightKind, Space};
+pub use crate::scene::object::Object;
+pub use crate::scene::settings::{Cull, Lighting, Overlay, Settings, Shading, Show, Style, Visibility};

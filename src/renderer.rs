@@ -1,0 +1,166 @@
+//! One front for both back ends.
+
+use std::fmt;
+
+use crate::base::choice::choice;
+use crate::base::error::{Error, Result, require};
+use crate::base::stopwatch::Stopwatch;
+use crate::cpu::Cpu;
+use crate::frame::{Frame, Method};
+use crate::gpu::Gpu;
+use crate::gpu::adapter::Adapter;
+use crate::image::Image;
+use crate::image::depth::DepthImage;
+use crate::scene::Scene;
+
+choice! {
+    /// What draws.
+    Backend {
+        /// An adapter, hardware first; the CPU if there is none or it cannot draw the scene.
+        Auto = "auto",
+        /// An adapter, and never the CPU.
+        Gpu = "gpu",
+        /// The CPU reference, on the current `rayon` thread pool.
+        Cpu = "cpu",
+    }
+}
+
+/// Draws scenes. Keep one for many pictures: it holds the device, the pipelines and the uploaded meshes.
+pub struct Renderer {
+    backend: Backend,
+    pub(crate) gpu: Option<Gpu>,
+    pub(crate) cpu: Cpu,
+    /// Why the CPU drew the last picture although it was not asked to.
+    excuse: Option<String>,
+}
+
+impl Renderer {
+    /// Opens a back end. Only [`Backend::Gpu`] can fail.
+    pub fn new(backend: Backend) -> Result<Self> {
+        Self::open(backend, None)
+    }
+
+    /// Draws on the best adapter whose description, as [`Adapter`] prints it, contains `name`.
+    pub fn with_adapter(name: &str) -> Result<Self> {
+        Self::open(Backend::Gpu, Some(name))
+    }
+
+    /// Draws on a device of the caller's own. It needs no features, and only the default limits.
+    pub fn with_device(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self::from_gpu(Backend::Gpu, Gpu::new(adapter, device, queue))
+    }
+
+    pub(crate) fn from_gpu(backend: Backend, gpu: Gpu) -> Self {
+        Self { backend, gpu: Some(gpu), cpu: Cpu::new(), excuse: None }
+    }
+
+    pub(crate) fn open(backend: Backend, adapter: Option<&str>) -> Result<Self> {
+        let on_cpu = |excuse| Self { backend, gpu: None, cpu: Cpu::new(), excuse };
+        if backend == Backend::Cpu {
+            return Ok(on_cpu(None));
+        }
+        match Gpu::headless(adapter) {
+            Ok(gpu) => Ok(Self::from_gpu(backend, gpu)),
+            Err(error) if backend == Backend::Auto && adapter.is_none() => {
+                Ok(on_cpu(error.to_string().split(';').next().map(str::to_owned)))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The adapter that drew the last picture, or will draw the first; `None` for the CPU.
+    pub fn adapter(&self) -> Option<&Adapter> {
+        self.gpu.as_ref().filter(|_| self.excuse.is_none()).map(|gpu| &gpu.adapter)
+    }
+
+    /// Draws a scene.
+    pub fn render(&mut self, scene: &Scene) -> Result<Image> {
+        let mut image = Image::default();
+        self.render_timed(scene, &mut image, &mut Stopwatch::start())?;
+        Ok(image)
+    }
+
+    /// Finds the depth of the nearest surface at each pixel.
+    pub fn render_depth(&mut self, scene: &Scene) -> Result<DepthImage> {
+        let frame = Frame::for_depth(scene)?;
+        let mut values = vec![0.0; frame.size[0] as usize * frame.size[1] as usize];
+        if !self.try_gpu(&frame, |gpu| gpu.depths(&frame, &mut values))? {
+            self.cpu.depths(&frame, &mut values);
+        }
+        Ok(DepthImage { size: frame.size, values })
+    }
+
+    /// Draws a scene into a texture of the device given to [`Renderer::with_device`], at the
+    /// texture's size. It must be a single-sampled render attachment; whether or not its format is
+    /// sRGB, it ends up with the bytes of the PNG. The work is submitted, not waited for.
+    ///
+    /// ```
+    /// use lambent::{Renderer, Scene, wgpu};
+    ///
+    /// let adapter = pollster::block_on(wgpu::Instance::default().request_adapter(&Default::default()))?;
+    /// let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
+    /// let texture = device.create_texture(&wgpu::TextureDescriptor {
+    ///     label: None,
+    ///     size: wgpu::Extent3d { width: 320, height: 240, depth_or_array_layers: 1 },
+    ///     mip_level_count: 1,
+    ///     sample_count: 1,
+    ///     dimension: wgpu::TextureDimension::D2,
+    ///     format: wgpu::TextureFormat::Rgba8UnormSrgb,
+    ///     usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING,
+    ///     view_formats: &[],
+    /// });
+    /// Renderer::with_device(&adapter, &device, &queue).render_to_texture(&Scene::open("teapot")?, &texture)?;
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn render_to_texture(&mut self, scene: &Scene, texture: &wgpu::Texture) -> Result<()> {
+        let is_usable = texture.usage().contains(wgpu::TextureUsages::RENDER_ATTACHMENT) && texture.sample_count() == 1;
+        require(is_usable, "texture", "a render attachment with one sample")?;
+        let mut scene = scene.clone();
+        scene.render.size = [texture.width(), texture.height()];
+        let gpu =
+            self.gpu.as_mut().ok_or_else(|| Error::NoAdapter("the CPU back end cannot draw into a texture".into()))?;
+        gpu.render_to(&Frame::new(&scene)?, texture)
+    }
+
+    pub(crate) fn render_timed(&mut self, scene: &Scene, image: &mut Image, stopwatch: &mut Stopwatch) -> Result<()> {
+        let frame = Frame::new(scene)?;
+        let pixels = image.reset(frame.size);
+        stopwatch.lap("plan");
+        if !self.try_gpu(&frame, |gpu| gpu.render(&frame, pixels, stopwatch))? {
+            self.cpu.render(&frame, pixels, stopwatch);
+        }
+        Ok(())
+    }
+
+    /// Returns whether `draw` did the work; if not, the CPU is to.
+    pub(crate) fn try_gpu(&mut self, frame: &Frame, draw: impl FnOnce(&mut Gpu) -> Result<()>) -> Result<bool> {
+        let Some(gpu) = &mut self.gpu else { return Ok(false) };
+        self.excuse = match self.backend {
+            Backend::Auto if frame.method == Method::ScanLine => {
+                Some("the scan-line method runs on the CPU alone".into())
+            }
+            backend => match draw(gpu) {
+                Err(Error::Unsupported(cause)) if backend == Backend::Auto => Some(cause),
+                drawn => drawn.map(|()| None)?,
+            },
+        };
+        Ok(self.excuse.is_none())
+    }
+}
+
+/// What drew the last picture and, if that was the CPU in an adapter's place, why.
+impl fmt::Display for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.adapter(), &self.excuse) {
+            (Some(adapter), _) => adapter.fmt(f),
+            (None, None) => f.write_str(&self.cpu.describe()),
+            (None, Some(excuse)) => write!(f, "{}: {excuse}", self.cpu.describe()),
+        }
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Renderer({self})")
+    }
+}

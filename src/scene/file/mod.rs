@@ -1,0 +1,214 @@
+//! Reading scene files.
+
+pub(crate) mod overrides;
+mod schema;
+mod tree;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use toml::{Table, Value};
+
+use self::overrides::Override;
+use self::schema::{MaterialKeys, ObjectKeys, SceneKeys, VERSION};
+use self::tree::Tree;
+use super::Scene;
+use super::object::Object;
+use crate::base::choice::{nearest, unknown};
+use crate::base::error::{Error, Result};
+use crate::base::material::Material;
+use crate::base::texture::Texture;
+use crate::formats::text;
+use crate::geometry::model::{Model, Origin, read_input};
+use crate::geometry::options::ModelOptions;
+use crate::geometry::shapes::Shape;
+
+impl Scene {
+    /// Opens several inputs as one scene and then applies `overrides`, as the command line does.
+    /// Objects and lights add up; a later file's other keys win. With no object, it is the teapot.
+    pub fn open_all(inputs: &[impl AsRef<Path>], overrides: &[Override]) -> Result<Self> {
+        let mut loader = Loader::default();
+        for input in inputs {
+            loader.add_input(input.as_ref())?;
+        }
+        loader.finish(overrides)
+    }
+
+    /// Reads the text of a scene file. Errors name `path`, and the text's paths are relative to it.
+    pub fn from_toml(text: &str, path: impl AsRef<Path>) -> Result<Self> {
+        let mut loader = Loader::default();
+        loader.tree.add_file(path.as_ref(), text)?;
+        loader.finish(&[])
+    }
+}
+
+pub(crate) fn is_scene_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+}
+
+#[derive(Default)]
+struct Loader {
+    tree: Tree,
+    /// The objects that were named as inputs, by index. A path need not be valid TOML text.
+    inputs: HashMap<usize, Origin>,
+    models: HashMap<String, Model>,
+    textures: HashMap<PathBuf, Texture>,
+}
+
+impl Loader {
+    fn add_input(&mut self, input: &Path) -> Result<()> {
+        if is_scene_file(input) {
+            return self.tree.add_file(input, &text::decode(&read_input(input)?));
+        }
+        let word = input.to_string_lossy();
+        let origin = match word.parse() {
+            Ok(shape) if !input.is_file() => Origin::Shape(shape),
+            _ => Origin::File(input.to_owned()),
+        };
+        let shapes: Vec<&str> = Shape::ALL.iter().map(|shape| shape.name()).collect();
+        if origin == Origin::File(input.to_owned()) && !input.exists() && word.chars().all(char::is_alphabetic) {
+            let hint = nearest(&word, &shapes).map_or(String::new(), |shape| format!(" (did you mean `{shape}`?)"));
+            return Err(Error::input(
+                input,
+                format!("no such file or shape{hint}; the shapes are {}", shapes.join(", ")),
+            ));
+        }
+        self.inputs.insert(self.tree.push("object", Value::Table(Table::new())), origin);
+        Ok(())
+    }
+
+    fn finish(mut self, overrides: &[Override]) -> Result<Scene> {
+        if self.tree.count("object") == 0 {
+            self.tree.push("object", Value::Table(Table::new()));
+        }
+        overrides.iter().try_for_each(|assignment| assignment.apply(&mut self.tree))?;
+        self.build().map_err(|error| self.tree.locate(error))
+    }
+
+    fn build(&mut self) -> Result<Scene> {
+        let mut table = std::mem::take(&mut self.tree.table);
+        if table.get("version").and_then(Value::as_integer).is_some_and(|version| !(1..=VERSION).contains(&version)) {
+            return Err(Error::invalid("version", format!("must be {VERSION}; a later one needs a newer Lambent")));
+        }
+        fill_in(&mut table);
+        let keys: SceneKeys = serde_path_to_error::deserialize(Value::Table(table)).map_err(describe)?;
+        let mut scene = Scene { render: keys.render, camera: keys.camera, lights: keys.light, objects: Vec::new() };
+        // Before the models too, so that a wrong key does not wait for a large file.
+        scene.validate()?;
+        for (index, keys) in keys.object.into_iter().enumerate() {
+            let object = self.object(index, keys).map_err(|error| error.within(format_args!("object.{index}")))?;
+            scene.objects.push(object);
+        }
+        scene.validate()?;
+        Ok(scene)
+    }
+
+    fn object(&mut self, index: usize, keys: ObjectKeys) -> Result<Object> {
+        let options = ModelOptions {
+            normals: keys.normals.unwrap_or_default(),
+            crease: keys.crease,
+            front_face: keys.front_face.unwrap_or_default(),
+            tessellation: keys.tessellation,
+        };
+        let mesh = keys.mesh.map(|path| Origin::File(self.tree.resolve(&format!("object.{index}.mesh"), &path)));
+        let is_named = mesh.is_some();
+        let mut origins = [self.inputs.remove(&index), mesh, keys.shape.map(Origin::Shape)].into_iter().flatten();
+        let origin = origins.next().unwrap_or(Origin::Shape(Shape::Teapot));
+        if origins.next().is_some() {
+            return Err(Error::invalid(
+                "shape",
+                "an object has just one of `mesh`, `shape`, `implicit` and `parametric`",
+            ));
+        }
+        let identity = format!("{origin:?} {options:?}");
+        let model = match self.models.get(&identity) {
+            Some(model) => model.clone(),
+            None => origin.load(&options).map_err(|error| if is_named { blame("mesh", error) } else { error })?,
+        };
+        self.models.insert(identity, model.clone());
+        Ok(Object {
+            model,
+            scale: keys.scale.unwrap_or([1.0; 3]),
+            rotate: keys.rotate.unwrap_or_default(),
+            translate: keys.translate.unwrap_or_default(),
+            material: self.material(index, keys.material.unwrap_or_default())?,
+        })
+    }
+
+    fn material(&mut self, index: usize, keys: MaterialKeys) -> Result<Material> {
+        let MaterialKeys { preset, ambient, diffuse, specular, shininess, emission, fresnel, .. } = keys;
+        let MaterialKeys { transparency, ior, thickness, .. } = keys;
+        let texture = keys.texture.map(|path| self.texture(index, &path)).transpose()?;
+        Ok(Material {
+            preset,
+            ambient,
+            diffuse,
+            specular,
+            shininess,
+            emission,
+            fresnel,
+            transparency,
+            ior,
+            thickness,
+            texture,
+        })
+    }
+
+    fn texture(&mut self, index: usize, path: &Path) -> Result<Texture> {
+        let path = self.tree.resolve(&format!("object.{index}.material.texture"), path);
+        if !self.textures.contains_key(&path) {
+            self.textures.insert(path.clone(), Texture::open(&path).map_err(|error| blame("material.texture", error))?);
+        }
+        Ok(self.textures[&path].clone())
+    }
+}
+
+/// A file that cannot be opened is the fault of the key that names it.
+fn blame(key: &str, error: Error) -> Error {
+    if matches!(error, Error::Io { .. }) { Error::invalid(key, error.to_string()) } else { error }
+}
+
+/// Fills in the defaults that depend on other keys, and spells out `material = "brass"`.
+fn fill_in(table: &mut Table) {
+    if let Some(Value::Table(render)) = table.get_mut("render")
+        && let Some(&Value::Boolean(ground)) = render.get("ground")
+    {
+        render.entry("shadows").or_insert(ground.into());
+    }
+    for light in tables(table, "light") {
+        let has = |key: &str| light.contains_key(key);
+        let kind = match (has("position"), has("direction")) {
+            _ if has("cone") || has("exponent") || has("flaps") => "spot",
+            (true, true) => "spot",
+            (true, false) => "point",
+            (false, true) => "directional",
+            (false, false) => "head",
+        };
+        light.entry("type").or_insert(kind.into());
+    }
+    for object in tables(table, "object") {
+        if let Some(material) = object.get_mut("material").filter(|material| material.is_str()) {
+            *material = Value::Table(Table::from_iter([("preset".to_owned(), material.clone())]));
+        }
+    }
+}
+
+fn tables<'a>(table: &'a mut Table, list: &str) -> impl Iterator<Item = &'a mut Table> {
+    table.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten().filter_map(Value::as_table_mut)
+}
+
+/// Words serde's error for people, under its dotted key.
+fn describe(error: serde_path_to_error::Error<toml::de::Error>) -> Error {
+    let key = error.path().to_string().replace('[', ".").replace(']', "");
+    let message = error.inner().message();
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    if let (true, [word, allowed @ ..]) = (message.starts_with("unknown field"), &quoted[..]) {
+        return Error::invalid(key, unknown("key", word, allowed));
+    }
+    let plain = [("f64", "a number"), ("f32", "a number"), ("u32", "a whole number"), ("i64", "a whole number")];
+    let plain = plain.into_iter().chain([("a boolean", "true or false")]);
+    let reword = |text: String, (rust, words): (&str, &str)| {
+        text.replace(&format!("expected {rust}"), &format!("expected {words}"))
+    };
+    Error::invalid(key, plain.fold(message.to_owned(), reword))
+}

@@ -1,0 +1,104 @@
+//! `KEY=VALUE` overrides of a scene file's keys.
+
+use std::str::FromStr;
+
+use toml::{Table, Value};
+
+use super::tree::Tree;
+use crate::base::choice::unknown;
+use crate::base::error::{Error, Result};
+
+/// A value for one key of a scene file, as `--set` takes it.
+///
+/// The key is dotted: `render.size`, `camera.eye`, `light.0.color`, `object.1.scale`. Without an
+/// index, `light.`, `object.` and `material.` reach every one. The value is TOML, in which
+/// quotes and brackets may be left out: `gouraud`, `10,100,200`, `800x600`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Override {
+    key: String,
+    value: String,
+}
+
+impl Override {
+    /// Sets `key` to `value`. Both are checked when the scene is opened.
+    pub fn new(key: impl Into<String>, value: impl Into<String>) -> Self {
+        Self { key: key.into(), value: value.into() }
+    }
+
+    pub(super) fn apply(&self, tree: &mut Tree) -> Result<()> {
+        let mut path: Vec<String> = self.key.split('.').map(|step| step.trim().to_owned()).collect();
+        if path[0] == "material" {
+            path.insert(0, "object".into());
+        }
+        let value = match path.last().map(String::as_str) {
+            Some("mesh" | "texture" | "implicit") if !self.value.starts_with('"') => Value::String(self.value.clone()),
+            _ => parse_value(&self.value),
+        };
+        let invalid = |message: String| Err(Error::invalid(&self.key, message));
+        let list = match path[0].as_str() {
+            "render" | "camera" if path.len() > 1 => {
+                tree.set(&path, value, &self.key);
+                return Ok(());
+            }
+            list @ ("light" | "object") if path.len() > 1 => list.to_owned(),
+            _ => {
+                return invalid(unknown(
+                    "key",
+                    &self.key,
+                    &["render.KEY", "camera.KEY", "light.KEY", "object.KEY", "material.KEY"],
+                ));
+            }
+        };
+        let count = tree.count(&list);
+        let indices = match path[1].parse::<usize>() {
+            Ok(index) if index > count => return invalid(format!("there are {count} of `{list}`, counted from 0")),
+            Ok(index) => index..index + 1,
+            Err(_) => {
+                path.insert(1, String::new());
+                0..count.max(1)
+            }
+        };
+        if indices.end > count {
+            tree.push(&list, Value::Table(Table::new()));
+        }
+        for index in indices {
+            path[1] = index.to_string();
+            tree.set(&path, value.clone(), &self.key);
+        }
+        Ok(())
+    }
+}
+
+impl FromStr for Override {
+    type Err = Error;
+
+    fn from_str(assignment: &str) -> Result<Self> {
+        let (key, value) = assignment.split_once('=').ok_or_else(|| Error::invalid(assignment, "must be KEY=VALUE"))?;
+        Ok(Self::new(key.trim(), value.trim()))
+    }
+}
+
+fn parse_value(text: &str) -> Value {
+    let text = text.trim();
+    let sides: Option<Vec<Value>> =
+        text.split(['x', 'X', '×']).map(|side| side.parse().ok().map(Value::Integer)).collect();
+    if let Some(sides) = sides.filter(|sides| sides.len() == 2) {
+        return Value::Array(sides);
+    }
+    // TOML has no `.5`.
+    let parsed = text.parse().ok().or_else(|| text.parse().ok().map(Value::Float));
+    parsed.unwrap_or_else(|| match split_list(text)[..] {
+        [word] => Value::String(word.to_owned()),
+        ref items => Value::Array(items.iter().map(|item| parse_value(item)).collect()),
+    })
+}
+
+/// Splits at the commas that stand outside all brackets.
+pub(crate) fn split_list(text: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let is_separator = |c: char| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        c == ',' && depth == 0
+    };
+    text.split(is_separator).map(str::trim).collect()
+}

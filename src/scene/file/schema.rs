@@ -1,0 +1,62 @@
+//! The keys of a scene file that have no public type of their own.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::color::Color;
+use crate::base::preset::Preset;
+use crate::geometry::options::{FrontFace, Normals};
+use crate::geometry::shapes::Shape;
+use crate::scene::camera::Camera;
+use crate::scene::light::Light;
+use crate::scene::settings::Settings;
+use crate::scene::values;
+
+/// The newest version of the format.
+pub(super) const VERSION: i64 = 1;
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct SceneKeys {
+    pub(super) version: Option<i64>,
+    pub(super) render: Settings,
+    pub(super) camera: Camera,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) light: Vec<Light>,
+    pub(super) object: Vec<ObjectKeys>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+pub(super) struct ObjectKeys {
+    pub(super) mesh: Option<PathBuf>,
+    pub(super) shape: Option<Shape>,
+    pub(super) tessellation: Option<u32>,
+    #[serde(deserialize_with = "values::scale")]
+    pub(super) scale: Option<[f64; 3]>,
+    #[serde(deserialize_with = "values::some_exactly")]
+    pub(super) rotate: Option<[f64; 3]>,
+    #[serde(deserialize_with = "values::some_exactly")]
+    pub(super) translate: Option<[f64; 3]>,
+    pub(super) normals: Option<Normals>,
+    pub(super) crease: Option<f64>,
+    pub(super) front_face: Option<FrontFace>,
+    pub(super) material: Option<MaterialKeys>,
+}
+
+#[derive(Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table or the name of a material")]
+pub(super) struct MaterialKeys {
+    pub(super) preset: Option<Preset>,
+    pub(super) ambient: Option<Color>,
+    pub(super) diffuse: Option<Color>,
+    pub(super) specular: Option<Color>,
+    pub(super) shininess: Option<f32>,
+    pub(super) emission: Option<Color>,
+    pub(super) fresnel: Option<bool>,
+    pub(super) transparency: Option<f32>,
+    pub(super) ior: Option<f32>,
+    pub(super) thickness: Option<f32>,
+    pub(super) texture: Option<PathBuf>,
+}

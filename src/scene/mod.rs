@@ -1,0 +1,84 @@
+//! A scene as its user describes it, in code or in a file.
+
+pub(crate) mod camera;
+pub(crate) mod file;
+pub(crate) mod light;
+pub(crate) mod object;
+pub(crate) mod settings;
+mod values;
+
+use std::path::Path;
+
+use self::camera::Camera;
+use self::light::Light;
+use self::object::Object;
+use self::settings::Settings;
+use crate::base::error::{Error, Result, Warning};
+use crate::base::limits;
+use crate::geometry::info::Info;
+use crate::geometry::model::Model;
+
+/// Everything that makes a picture. Its fields mirror the tables of a scene file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Scene {
+    /// How it is drawn.
+    pub render: Settings,
+    /// Where it is seen from.
+    pub camera: Camera,
+    /// Its lights. With none, a key, a fill and a rim light follow the camera.
+    pub lights: Vec<Light>,
+    /// What is in it, in draw order.
+    pub objects: Vec<Object>,
+}
+
+impl Scene {
+    /// Opens a mesh file, a `.toml` scene file, or the built-in shape of that name.
+    pub fn open(input: impl AsRef<Path>) -> Result<Self> {
+        Self::open_all(&[input], &[])
+    }
+
+    /// Facts about all the objects together, in world space.
+    pub fn info(&self) -> Info {
+        Info::of(&self.objects.iter().map(|object| (&object.model, object.world_from_model())).collect::<Vec<_>>())
+    }
+
+    /// What was assumed or repaired while the models were read, each thing once.
+    pub fn warnings(&self) -> Vec<&Warning> {
+        let mut warnings = Vec::new();
+        for warning in self.objects.iter().flat_map(|object| object.model.warnings()) {
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        warnings
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        self.render.validate().map_err(|error| error.within("render"))?;
+        self.camera.validate().map_err(|error| error.within("camera"))?;
+        if self.lights.len() > limits::LIGHTS {
+            let message = format!("{} lights are past the limit of {}", self.lights.len(), limits::LIGHTS);
+            return Err(Error::invalid(format!("light.{}", limits::LIGHTS), message));
+        }
+        let mut casters = (0..).zip(&self.lights).filter(|(_, light)| light.shadows && self.render.shadows);
+        if let Some((index, _)) = casters.nth(limits::SHADOW_CASTERS) {
+            let limit = limits::SHADOW_CASTERS;
+            let message = format!("past the limit of {limit} lights that cast shadows; give some `shadows = false`");
+            return Err(Error::invalid(format!("light.{index}"), message));
+        }
+        for (index, light) in self.lights.iter().enumerate() {
+            light.validate().map_err(|error| error.within(format_args!("light.{index}")))?;
+        }
+        for (index, object) in self.objects.iter().enumerate() {
+            object.validate().map_err(|error| error.within(format_args!("object.{index}")))?;
+        }
+        Ok(())
+    }
+}
+
+impl From<Model> for Scene {
+    fn from(model: Model) -> Self {
+        Self { objects: vec![model.into()], ..Self::default() }
+    }
+}

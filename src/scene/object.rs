@@ -1,0 +1,51 @@
+//! A model placed in a scene.
+
+use glam::{DMat4, DQuat, DVec3};
+
+use super::values::check_vector;
+use crate::base::error::{Result, require};
+use crate::base::material::Material;
+use crate::geometry::model::Model;
+
+/// A model placed in a scene: scaled, turned about x, y and z in that order, then moved.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Object {
+    /// The geometry and its own materials.
+    pub model: Model,
+    /// The factor along each axis; a negative one mirrors.
+    pub scale: [f64; 3],
+    /// Degrees about each axis.
+    pub rotate: [f64; 3],
+    /// The offset.
+    pub translate: [f64; 3],
+    /// Overrides for the model's own materials.
+    pub material: Material,
+}
+
+impl From<Model> for Object {
+    fn from(model: Model) -> Self {
+        Self { model, scale: [1.0; 3], rotate: [0.0; 3], translate: [0.0; 3], material: Material::default() }
+    }
+}
+
+impl Object {
+    pub(crate) fn world_from_model(&self) -> DMat4 {
+        // libm's sine is the same on every platform; the system's is not.
+        let turn = |axis: DVec3, degrees: f64| {
+            let (sin, cos) = libm::sincos(degrees.to_radians() / 2.0);
+            DQuat::from_vec4((axis * sin).extend(cos))
+        };
+        let [x, y, z] = self.rotate;
+        let rotation = turn(DVec3::Z, z) * turn(DVec3::Y, y) * turn(DVec3::X, x);
+        DMat4::from_scale_rotation_translation(self.scale.into(), rotation, self.translate.into())
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        let is_factor = |factor: &f64| (1e-30..1e30).contains(&factor.abs());
+        require(self.scale.iter().all(is_factor), "scale", "finite and not 0")?;
+        check_vector("rotate", Some(self.rotate))?;
+        check_vector("translate", Some(self.translate))?;
+        self.material.validate().map_err(|error| error.within("material"))
+    }
+}

@@ -1,0 +1,187 @@
+//! The `[render]` table.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::choice::choice;
+use crate::base::color::{Color, Transfer};
+use crate::base::error::{Result, require};
+use crate::base::limits;
+
+choice! {
+    /// Where lighting is evaluated.
+    Shading {
+        /// Once a triangle, at its centroid, with its face normal.
+        Flat = "flat",
+        /// At the vertices; colours are interpolated.
+        Gouraud = "gouraud",
+        /// At each pixel; normals are interpolated.
+        Phong = "phong",
+    }
+}
+
+choice! {
+    /// What is evaluated.
+    Lighting {
+        /// The diffuse colour alone.
+        Unlit = "unlit",
+        /// Emission and ambient light.
+        Ambient = "ambient",
+        /// Adds diffuse reflection.
+        Lambert = "lambert",
+        /// Adds a highlight from the reflected ray, `(R·V)ⁿ`.
+        Phong = "phong",
+        /// Adds a highlight from the halfway vector, `(N·H)ⁿ`.
+        Blinn = "blinn",
+    }
+}
+
+choice! {
+    /// Whether faces or their edges are drawn.
+    Style {
+        /// Faces.
+        Solid = "solid",
+        /// All polygon edges.
+        Wireframe = "wireframe",
+        /// The edges that no face hides.
+        HiddenLine = "hidden-line",
+        /// Faces and their edges.
+        Edges = "edges",
+    }
+}
+
+choice! {
+    /// How the visible surface is found.
+    Visibility {
+        /// The depth buffer, and the A-buffer for what is transparent.
+        Auto = "auto",
+        /// It is not: surfaces are painted in draw order.
+        None = "none",
+        /// The depth buffer; every surface is opaque.
+        ZBuffer = "zbuffer",
+        /// The scan-line method, on the CPU alone; every surface is opaque.
+        ScanLine = "scanline",
+        /// The A-buffer, for every surface.
+        ABuffer = "abuffer",
+    }
+}
+
+choice! {
+    /// Which faces are left out.
+    Cull {
+        /// Back faces, where that cannot change the picture or the file asks for it.
+        Auto = "auto",
+        /// Those that look away from the eye.
+        Back = "back",
+        /// Those that look toward the eye.
+        Front = "front",
+        /// None.
+        None = "none",
+    }
+}
+
+choice! {
+    /// What the picture shows.
+    Show {
+        /// Light.
+        Color = "color",
+        /// Depth: white at the near plane, black at the far plane.
+        Depth = "depth",
+        /// World-space normals, with −1..1 as 0..255.
+        Normals = "normals",
+    }
+}
+
+choice! {
+    /// Lines drawn with each object.
+    Overlay {
+        /// The model's x, y and z axes in red, green and blue.
+        Axes = "axes",
+        /// The model's bounding box.
+        Bounds = "bounds",
+        /// Each triangle's normal.
+        FaceNormals = "face-normals",
+        /// Each vertex's normal.
+        VertexNormals = "vertex-normals",
+    }
+}
+
+/// How a scene is drawn: the `[render]` table of a scene file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table")]
+#[non_exhaustive]
+pub struct Settings {
+    /// Width and height in pixels.
+    #[serde(deserialize_with = "super::values::exactly")]
+    pub size: [u32; 2],
+    /// Where lighting is evaluated.
+    pub shading: Shading,
+    /// What is evaluated.
+    pub lighting: Lighting,
+    /// Whether faces or their edges are drawn.
+    pub style: Style,
+    /// How the visible surface is found.
+    pub visibility: Visibility,
+    /// Which faces are left out.
+    pub cull: Cull,
+    /// Samples in a pixel: 1 or 4.
+    pub samples: u32,
+    /// How light becomes bytes.
+    pub transfer: Transfer,
+    /// The colour behind everything; it may be transparent.
+    pub background: Color,
+    /// The ambient light, Ia.
+    pub ambient: Color,
+    /// Whether lights cast shadows.
+    pub shadows: bool,
+    /// Whether a floor is put under the objects.
+    pub ground: bool,
+    /// What the picture shows.
+    pub show: Show,
+    /// Lines drawn with each object.
+    #[serde(deserialize_with = "super::values::one_or_many")]
+    pub overlays: Vec<Overlay>,
+    /// The colour of edges; if unset, one that stands out.
+    pub line_color: Option<Color>,
+    /// The width of edges and lines, in pixels.
+    pub line_width: f32,
+    /// The width of points, in pixels.
+    pub point_size: f32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            size: [800, 600],
+            shading: Shading::Phong,
+            lighting: Lighting::Blinn,
+            style: Style::Solid,
+            visibility: Visibility::Auto,
+            cull: Cull::Auto,
+            samples: 4,
+            transfer: Transfer::Srgb,
+            background: Color::bytes(0x2b, 0x2e, 0x35),
+            ambient: Color::grey(0.1),
+            shadows: false,
+            ground: false,
+            show: Show::Color,
+            overlays: Vec::new(),
+            line_color: None,
+            line_width: 1.0,
+            point_size: 3.0,
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn validate(&self) -> Result<()> {
+        let fits = self.size.iter().all(|side| (1..=limits::PICTURE_SIDE).contains(side));
+        require(fits, "size", format_args!("from 1 to the limit of {} pixels each way", limits::PICTURE_SIDE))?;
+        require(matches!(self.samples, 1 | 4), "samples", "1 or 4")?;
+        for (key, width) in [("line_width", self.line_width), ("point_size", self.point_size)] {
+            require((0.1..=64.0).contains(&width), key, "from 0.1 to 64 pixels")?;
+        }
+        self.background.validate("background")?;
+        self.ambient.validate("ambient")?;
+        self.line_color.map_or(Ok(()), |color| color.validate("line_color"))
+    }
+}

@@ -1,0 +1,70 @@
+//! Values that a scene file may spell in more than one way, and checks that several tables share.
+
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error};
+use toml::Value;
+
+use crate::base::error::require;
+
+/// Coordinates beyond this overflow when they are multiplied together.
+const LARGEST: f64 = 1e100;
+
+pub(super) fn check_vector(key: &str, vector: Option<[f64; 3]>) -> crate::base::error::Result<()> {
+    require(vector.iter().flatten().all(|value| value.abs() < LARGEST), key, "three finite numbers")
+}
+
+pub(super) fn check_direction(key: &str, vector: Option<[f64; 3]>) -> crate::base::error::Result<()> {
+    check_vector(key, vector)?;
+    require(vector.is_none_or(|v| glam::DVec3::from(v).try_normalize().is_some()), key, "a direction, not zero")
+}
+
+pub(super) fn from_value<T: DeserializeOwned, E: Error>(value: Value) -> Result<T, E> {
+    value.try_into().map_err(|error: toml::de::Error| E::custom(error.message()))
+}
+
+fn counted<T, E: Error, const N: usize>(values: Vec<T>) -> Result<[T; N], E> {
+    values.try_into().map_err(|values: Vec<T>| E::custom(format!("must be a list of {N}, not of {}", values.len())))
+}
+
+/// A list of exactly `N`; serde's own arrays let a longer list pass.
+pub(super) fn exactly<'de, D: Deserializer<'de>, T: DeserializeOwned, const N: usize>(
+    from: D,
+) -> Result<[T; N], D::Error> {
+    match Value::deserialize(from)? {
+        list @ Value::Array(_) => counted(from_value(list)?),
+        other => Err(D::Error::custom(format!("must be a list of {N}, not {other}"))),
+    }
+}
+
+pub(super) fn some_exactly<'de, D: Deserializer<'de>, T: DeserializeOwned, const N: usize>(
+    from: D,
+) -> Result<Option<[T; N]>, D::Error> {
+    exactly(from).map(Some)
+}
+
+pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: DeserializeOwned>(from: D) -> Result<Vec<T>, D::Error> {
+    match Value::deserialize(from)? {
+        list @ Value::Array(_) => from_value(list),
+        one => from_value(Value::Array(vec![one])),
+    }
+}
+
+/// Three numbers, or one for all three.
+pub(super) fn scale<'de, D: Deserializer<'de>>(from: D) -> Result<Option<[f64; 3]>, D::Error> {
+    match one_or_many(from)? {
+        one if one.len() == 1 => Ok(Some([one[0]; 3])),
+        many => counted(many).map(Some),
+    }
+}
+
+/// Three numbers, or the name of an axis such as `"z"` or `"-y"`.
+pub(super) fn axis<'de, D: Deserializer<'de>>(from: D) -> Result<[f64; 3], D::Error> {
+    let value = Value::deserialize(from)?;
+    let Some(name) = value.as_str() else { return counted(from_value(value)?) };
+    let sign = if name.starts_with('-') { -1.0 } else { 1.0 };
+    match name.trim_start_matches(['-', '+']) {
+        "x" | "X" => Ok([sign, 0.0, 0.0]),
+        "y" | "Y" => Ok([0.0, sign, 0.0]),
+        "z" | "Z" => Ok([0.0, 0.0, sign]),
+        _ => Err(D::Error::custom(format!("unknown value `{name}`; allowed: x, y, z, -x, -y, -z or three numbers"))),
+    }
+}
