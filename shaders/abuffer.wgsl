@@ -25,17 +25,19 @@ fn visible_part(facet: Facet, in: Corners) -> Layer {
     var layer: Layer;
     layer.depth = in.clip.z;
     var covered = 1u << stage.sample;
-    if SAMPLES > 1u {
-        let depth = plane_depth(facet, vec2f(0.0));
-        let slope = 2.0 * (vec2f(plane_depth(facet, vec2f(0.5, 0.0)), plane_depth(facet, vec2f(0.0, 0.5))) - depth);
-        if covers_pixel(facet, depth, slope) {
-            layer.depth = depth;
-            layer.slope = slope;
-            covered = select(0u, 15u, stage.sample == 0u);
-        }
+    let depth = plane_depth(facet, vec2f(0.0));
+    let slope = 2.0 * (vec2f(plane_depth(facet, vec2f(0.5, 0.0)), plane_depth(facet, vec2f(0.0, 0.5))) - depth);
+    if SAMPLES > 1u && covers_pixel(facet, depth, slope) {
+        layer.depth = depth;
+        layer.slope = slope;
+        covered = select(0u, 15u, stage.sample == 0u);
     }
+    // A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
+    let pixel = nearness(in.clip.z) * stage.view.pixel_size;
+    let leeway = (min(abs(slope.x) + abs(slope.y), 64.0 * pixel) + pixel) / 128.0;
     for (var sample = 0u; sample < SAMPLES; sample++) {
-        layer.flags |= covered & (u32(depth_at(layer, sample) > opaque_depth(vec2i(in.clip.xy), sample)) << sample);
+        let is_in_front = depth_at(layer, sample) + leeway > opaque_depth(vec2i(in.clip.xy), sample);
+        layer.flags |= covered & (u32(is_in_front) << sample);
     }
     return layer;
 }

@@ -13,3 +13,5 @@ pub(crate) const LIGHTS: usize = 128;
 pub(crate) const SHADOW_CASTERS: usize = 8;
 /// Segments along one side of a built-in shape, patch or formula.
 pub(crate) const TESSELLATION: u32 = 512;
+/// Refracting surfaces that may move one ray; those behind them only tint it.
+pub(crate) const SHIFTS: usize = 8;

@@ -92,7 +92,7 @@ pub(crate) struct Finish {
 }
 
 /// The diffuse colour of a model that has none.
-const PLAIN: Color = Color::rgb(0.72, 0.6, 0.46);
+const PLAIN: Color = Color::rgb(0.7, 0.52, 0.34);
 
 impl Material {
     /// The finish of a surface whose file gave it `own`. `tinted` is whether it has vertex colours.
@@ -107,9 +107,9 @@ impl Material {
         Finish {
             ambient: self.ambient.or(base.ambient).unwrap_or(diffuse).linear(transfer),
             diffuse: diffuse.linear(transfer),
-            specular: self.specular.or(base.specular).unwrap_or(Color::grey(0.25)).linear(transfer),
+            specular: self.specular.or(base.specular).unwrap_or(Color::grey(0.35)).linear(transfer),
             emission: self.emission.or(base.emission).unwrap_or(Color::grey(0.0)).linear(transfer),
-            shininess: self.shininess.or(base.shininess).unwrap_or(60.0),
+            shininess: self.shininess.or(base.shininess).unwrap_or(80.0),
             fresnel: self.fresnel.or(base.fresnel).unwrap_or(false),
             opacity: 1.0 - self.transparency.or(base.transparency).unwrap_or(0.0),
             ior: self.ior.or(base.ior).unwrap_or(1.0),

@@ -27,7 +27,7 @@ choice! {
         Gold = "gold",
         /// Bright white metal.
         Silver = "silver",
-        /// Dark, highly polished metal.
+        /// Highly polished metal.
         Chrome = "chrome",
         /// Brushed grey metal.
         Steel = "steel",
@@ -60,18 +60,18 @@ impl Preset {
             Self::Rubber => dielectric([0.025, 0.025, 0.028], 0.07, 10.0),
             Self::Porcelain => dielectric([0.8, 0.8, 0.78], 0.6, 300.0),
             Self::Jade => dielectric([0.1, 0.42, 0.22], 0.4, 150.0),
-            Self::Brass => metal([0.92, 0.7, 0.3], 0.16, 1.3, 26.0),
+            Self::Brass => metal([0.92, 0.72, 0.33], 0.17, 1.7, 26.0),
             Self::Copper => metal([0.95, 0.5, 0.32], 0.16, 1.2, 24.0),
             Self::Gold => metal([1.0, 0.68, 0.18], 0.2, 1.5, 36.0),
-            Self::Silver => metal([0.9, 0.9, 0.88], 0.16, 1.2, 30.0),
-            Self::Chrome => metal([0.72, 0.76, 0.82], 0.08, 2.2, 70.0),
+            Self::Silver => metal([0.95, 0.94, 0.9], 0.25, 1.2, 22.0),
+            Self::Chrome => metal([0.88, 0.92, 0.98], 0.13, 2.6, 48.0),
             Self::Steel => metal([0.6, 0.62, 0.65], 0.25, 0.9, 14.0),
             // The highlight is strong because the surface's own light is scaled by 1 − kt.
             Self::Glass => Material {
-                transparency: Some(0.75),
+                transparency: Some(0.7),
                 ior: Some(1.5),
                 fresnel: Some(true),
-                ..dielectric([0.2, 0.32, 0.36], 3.0, 160.0)
+                ..dielectric([0.12, 0.24, 0.3], 4.0, 90.0)
             },
         }
     }

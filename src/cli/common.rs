@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::flags::SceneFlags;
+use super::quiet::quietly;
 use crate::base::error::{Error, Result};
 use crate::renderer::{Backend, Renderer};
 use crate::scene::Scene;
@@ -43,18 +44,17 @@ fn backends() -> impl TypedValueParser<Value = Backend> {
 impl SceneArgs {
     /// Opens the scene and prints its warnings.
     pub(super) fn open(&self) -> Result<Scene> {
-        let scene = Scene::open_all(&self.inputs, &self.flags.0)?;
-        scene.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
-        Ok(scene)
+        Scene::open_all(&self.inputs, &self.flags.0).inspect(warn_of)
     }
 
     /// Opens the scene while the device starts, since each takes a while. Bad input is reported first.
     pub(super) fn open_with(&self, backend: &BackendArgs) -> Result<(Scene, Renderer)> {
         backend.set_threads()?;
         std::thread::scope(|scope| {
-            let renderer = scope.spawn(|| Renderer::open(backend.backend, backend.adapter.as_deref()));
-            let scene = self.open()?;
+            let renderer = scope.spawn(|| backend.open());
+            let scene = Scene::open_all(&self.inputs, &self.flags.0);
             let renderer = renderer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let scene = scene.inspect(warn_of)?;
             if backend.backend == Backend::Gpu && scene.render.visibility == Visibility::ScanLine {
                 return Err(crate::gpu::scan_line_error());
             }
@@ -63,7 +63,18 @@ impl SceneArgs {
     }
 }
 
+pub(super) fn warn_of(scene: &Scene) {
+    scene.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+}
+
 impl BackendArgs {
+    pub(super) fn open(&self) -> Result<Renderer> {
+        match self.backend {
+            Backend::Cpu => Renderer::new(Backend::Cpu),
+            backend => quietly(|| Renderer::open(backend, self.adapter.as_deref())),
+        }
+    }
+
     pub(super) fn set_threads(&self) -> Result<()> {
         let Some(threads) = self.threads else { return Ok(()) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());

@@ -21,7 +21,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     let scene = args.scene.open()?;
-    let mut gpu = Renderer::open(Backend::Gpu, args.backend.adapter.as_deref())?;
+    let mut gpu = super::quiet::quietly(|| Renderer::open(Backend::Gpu, args.backend.adapter.as_deref()))?;
     let (actual, expected) = (gpu.render(&scene)?, Renderer::new(Backend::Cpu)?.render(&scene)?);
     let gap = |(a, b): (&[u8; 4], &[u8; 4])| (0..4).map(|channel| a[channel].abs_diff(b[channel])).max().unwrap_or(0);
     let gaps: Vec<u8> = actual.pixels.iter().zip(&expected.pixels).map(gap).collect();

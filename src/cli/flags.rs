@@ -42,7 +42,7 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
         ("render.samples", Text("1|4"), "Samples in a pixel [default: 4]"),
         ("render.transfer", words!(Transfer), "How light becomes bytes"),
         ("render.background", Text("COLOR"), "A number, R,G,B, R,G,B,A or #rrggbb"),
-        ("render.ambient", Text("COLOR"), "Ambient light [default: 0.1]"),
+        ("render.ambient", Text("COLOR"), "Ambient light [default: 0.08]"),
         ("render.shadows", Switch, "Cast shadows"),
         ("render.ground", Switch, "Put a floor under the model, and cast shadows on it"),
         ("render.show", words!(Show), "What the picture shows"),

@@ -65,7 +65,7 @@ fn rounded(value: f64, scale: f64) -> String {
 }
 
 pub(super) fn adapters(args: &AdapterArgs) -> Result<Outcome> {
-    let adapters = Adapter::all();
+    let adapters = super::quiet::quietly(Adapter::all);
     if args.json {
         say_json(&adapters);
     } else {

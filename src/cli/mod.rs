@@ -5,14 +5,19 @@ mod common;
 mod compare;
 mod flags;
 mod info;
+mod quiet;
 mod render;
+mod view;
 
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use self::common::note;
 use crate::base::error::{Error, Result};
+use crate::geometry::shapes::Shape;
 
 /// A mesh renderer whose every pixel can be checked
 #[derive(Parser)]
@@ -24,6 +29,8 @@ struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    /// Open a window; this is also what `lambent [INPUT...]` does
+    View(view::Args),
     /// Draw a picture, with no display
     Render(render::Args),
     /// Check an adapter, or another program's picture, against the CPU reference
@@ -46,7 +53,7 @@ enum Outcome {
 
 /// Runs the `lambent` command. It is not part of the library's interface.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(flags::join_switches(std::env::args_os()));
+    let cli = Cli::parse_from(with_command(flags::join_switches(std::env::args_os())));
     match run(&cli.command) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::from(1),
@@ -60,8 +67,26 @@ pub fn main() -> ExitCode {
     }
 }
 
+/// Puts `view` in front of arguments that name no command.
+fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let command = Cli::command();
+    let is_own = |word: &OsString| {
+        // A bare word that is no file or shape is more likely a mistyped command, which clap explains.
+        let is_input =
+            word.to_str().is_none_or(|word| !word.chars().all(char::is_alphabetic) || word.parse::<Shape>().is_ok());
+        ["-h", "--help", "-V", "--version"].iter().any(|flag| word == flag)
+            || command.find_subcommand(word).is_some()
+            || !is_input && !Path::new(word).exists()
+    };
+    if !arguments.get(1).is_some_and(is_own) {
+        arguments.insert(arguments.len().min(1), "view".into());
+    }
+    arguments
+}
+
 fn run(command: &Command) -> Result<Outcome> {
     match command {
+        Command::View(args) => view::run(args),
         Command::Render(args) => render::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Info(args) => info::run(args),

@@ -7,10 +7,9 @@ use super::bins::{Bins, TILE, Tiling};
 use super::depth_buffer::{Fragments, SampleGrid};
 use super::raster::{Route, Triangle};
 use super::shade::Shader;
+use crate::base::limits;
 use crate::frame::Frame;
-
-/// Refracting surfaces that may move one ray; those behind them only tint it.
-pub(crate) const MOST_SHIFTS: usize = 8;
+use crate::frame::view::View;
 
 /// A linked list for each pixel of a tile.
 pub(super) struct Lists<T> {
@@ -65,6 +64,12 @@ pub(super) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<I
     runs.filter(move |run| run[0].route == route).flat_map(|run| run.chunks(32))
 }
 
+/// A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
+fn leeway(triangle: &Triangle, view: &View) -> f32 {
+    let pixel = view.nearness(triangle.z.into_iter().fold(1.0, f32::min)) * view.pixel_size;
+    (triangle.depth_plane().steepness().min(64.0 * pixel) + pixel) / 128.0
+}
+
 impl LayeredTile {
     /// Shades the layered triangles that are in front of `grid`, whose samples are `opaque`.
     pub(super) fn gather<'t>(
@@ -76,7 +81,7 @@ impl LayeredTile {
     ) -> Self {
         let mut layers = Lists::default();
         for triangles in batches {
-            grid.fragments(triangles, 0.0, shader.level, fragments);
+            grid.fragments(triangles, |triangle| leeway(triangle, shader.view), shader.level, fragments);
             shader.shade(&fragments.sites, &mut fragments.shaded);
             for (index, (fragment, site)) in fragments.list.iter().zip(&fragments.sites).enumerate() {
                 let draw = &shader.frame.draws[shader.resources.catalog.draw_of(site.tag.id())];
@@ -116,7 +121,7 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
         while let Some(layer) = self.stack.pop().filter(|_| through > 0.0) {
             color += layer.color.with_w(1.0) * (through * layer.color.w);
             through *= 1.0 - layer.color.w;
-            let Some(shift) = layer.shift.filter(|_| shifts < MOST_SHIFTS) else { continue };
+            let Some(shift) = layer.shift.filter(|_| shifts < limits::SHIFTS) else { continue };
             shifts += 1;
             let depth = layer.depths[sample];
             let target = shifted(self.frame, self.reach, [start, pixel], shift, [depth, self.opaque(pixel, sample).1]);

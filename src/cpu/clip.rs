@@ -20,13 +20,14 @@ pub(crate) fn guard_band(size: Vec2) -> Vec2 {
 
 impl Polygon {
     /// The part of a triangle between the near and far planes and within the guard band.
-    pub(crate) fn clipped(triangle: [Vec4; 3], guard: Vec2) -> Self {
+    // Plain arrays: rustc 1.95 misaligns a `[Vec4; 3]` passed here in optimized builds.
+    pub(crate) fn clipped(triangle: [[f32; 4]; 3], guard: Vec2) -> Self {
         let (x, y) = (f64::from(guard.x), f64::from(guard.y));
         let planes = [[0.0, 0.0, -1.0, 1.0], [0.0, 0.0, 1.0, 0.0], [1.0, 0.0, 0.0, x], [-1.0, 0.0, 0.0, x]];
         let planes = planes.into_iter().chain([[0.0, 1.0, 0.0, y], [0.0, -1.0, 0.0, y]]);
         let mut polygon = Self::default();
-        if triangle.iter().all(|corner| corner.is_finite()) {
-            triangle.into_iter().for_each(|corner| polygon.push(corner.as_dvec4()));
+        if triangle.as_flattened().iter().all(|value| value.is_finite()) {
+            triangle.into_iter().for_each(|corner| polygon.push(corner.map(f64::from).into()));
         }
         planes.fold(polygon, |polygon, plane| polygon.inside(plane.into()))
     }

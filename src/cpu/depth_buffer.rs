@@ -107,7 +107,7 @@ impl SampleGrid {
 
     fn test_cut_outs(&mut self, triangles: &[Triangle], handicap: f32, shader: &Shader<'_>, scratch: &mut Fragments) {
         for triangles in triangles.chunks(32) {
-            self.fragments(triangles, handicap, shader.level, scratch);
+            self.fragments(triangles, |_| handicap, shader.level, scratch);
             shader.opacity(&scratch.sites, &mut scratch.shaded);
             for (index, fragment) in scratch.list.iter().enumerate().filter(|(index, _)| !scratch.shaded.is_cut(*index))
             {
@@ -121,19 +121,32 @@ impl SampleGrid {
         }
     }
 
-    /// Lists the fragments of `triangles` that are in front of the tile's depths.
-    pub(super) fn fragments(&self, triangles: &[Triangle], handicap: f32, level: Level, out: &mut Fragments) {
+    /// Lists the fragments of `triangles` that are in front of the tile's depths, once each
+    /// triangle's `handicap` is added to its own.
+    pub(super) fn fragments(
+        &self,
+        triangles: &[Triangle],
+        handicap: impl Fn(&Triangle) -> f32,
+        level: Level,
+        out: &mut Fragments,
+    ) {
         out.list.clear();
         out.sites.clear();
+        let triangles = triangles.iter().map(|triangle| (triangle, handicap(triangle)));
         match self.samples {
-            Samples::One => dispatch!(level, simd => self.list::<_, 1>(simd, triangles, handicap, out)),
-            Samples::Four => dispatch!(level, simd => self.list::<_, 4>(simd, triangles, handicap, out)),
+            Samples::One => dispatch!(level, simd => self.list::<_, 1>(simd, triangles, out)),
+            Samples::Four => dispatch!(level, simd => self.list::<_, 4>(simd, triangles, out)),
         }
     }
 
     #[inline(always)]
-    fn list<S: Simd, const SAMPLES: usize>(&self, simd: S, triangles: &[Triangle], handicap: f32, out: &mut Fragments) {
-        for triangle in triangles {
+    fn list<'t, S: Simd, const SAMPLES: usize>(
+        &self,
+        simd: S,
+        triangles: impl Iterator<Item = (&'t Triangle, f32)>,
+        out: &mut Fragments,
+    ) {
+        for (triangle, handicap) in triangles {
             triangle.scan::<S, SAMPLES>(
                 simd,
                 self.rect,

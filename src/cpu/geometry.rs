@@ -124,7 +124,7 @@ impl Stage<'_> {
 
     #[cold]
     fn clip(&self, corners: [Vec3; 3], rows: &[Vec4; 4], id: u32, out: &mut Vec<Triangle>) {
-        let corners = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w).into());
+        let corners = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
         for piece in Polygon::clipped(corners, guard_band(self.view.size)).triangles() {
             self.emit_points(piece.map(|corner| self.snap(corner)), id, out);
         }

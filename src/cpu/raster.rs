@@ -84,6 +84,11 @@ impl Edge {
 }
 
 impl DepthPlane {
+    /// The most that depth changes over a pixel's diagonal.
+    pub(super) fn steepness(&self) -> f32 {
+        (self.slope[0].abs() + self.slope[1].abs()) * SUBPIXELS as f32
+    }
+
     /// The same steps as in [`Triangle::scan`], so that every method finds the same depth.
     pub(super) fn at(&self, x: i32, y: i32) -> f32 {
         (x - self.origin[0]) as f32 * self.slope[0] + self.on_row(y)

@@ -139,7 +139,7 @@ impl MapTile {
         bins.of(tile).for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, shader, fragments));
         let mut veils = Lists::default();
         for triangles in super::abuffer::batches(bins, tile, Route::Layered) {
-            grid.fragments(triangles, 0.0, shader.level, fragments);
+            grid.fragments(triangles, |_| 0.0, shader.level, fragments);
             shader.opacity(&fragments.sites, &mut fragments.shaded);
             for (index, fragment) in fragments.list.iter().enumerate() {
                 let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);

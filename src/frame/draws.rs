@@ -291,7 +291,7 @@ impl<'a> List<'a> {
             surfaces: Vec::new(),
             strokes: Vec::new(),
             edge_color: settings.line_color.map_or(plain, |color| color.linear(settings.transfer)),
-            normal_length: 0.04 * radius as f32,
+            normal_length: 0.06 * radius as f32,
         }
     }
 

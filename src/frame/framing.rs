@@ -101,6 +101,13 @@ pub(crate) fn front(up: DVec3) -> DVec3 {
     nominal.reject_from_normalized(up).normalize()
 }
 
+/// From the target, for angles in degrees.
+pub(crate) fn direction_to_eye(up: DVec3, azimuth: f64, elevation: f64) -> DVec3 {
+    let (up, azimuth, elevation) =
+        (up.normalize(), libm::sincos(azimuth.to_radians()), libm::sincos(elevation.to_radians()));
+    (front(up) * azimuth.1 + up.cross(front(up)) * azimuth.0) * elevation.1 + up * elevation.0
+}
+
 /// The box of all objects, not always the tightest.
 pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
     let boxes = scene.objects.iter().map(|object| object.model.0.bounds.transformed(&object.world_from_model()));
@@ -134,10 +141,8 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
     };
     let target = camera.target.map_or(bounds.center(), DVec3::from);
     let up = DVec3::from(camera.up).normalize();
-    let (azimuth, elevation) = (libm::sincos(camera.azimuth.to_radians()), libm::sincos(camera.elevation.to_radians()));
-    let level = front(up) * azimuth.1 + up.cross(front(up)) * azimuth.0;
     let forward = camera.eye.and_then(|eye| (target - DVec3::from(eye)).try_normalize());
-    let forward = forward.unwrap_or(-(level * elevation.1 + up * elevation.0));
+    let forward = forward.unwrap_or(-direction_to_eye(up, camera.azimuth, camera.elevation));
     let tangent = libm::tan(camera.fov.to_radians() / 2.0);
     let eye = camera.eye.map_or(target, DVec3::from);
     let mut pose = Viewpoint { target, ..Viewpoint::new(eye, forward, up, Lens::Perspective(tangent)) };

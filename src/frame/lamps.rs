@@ -11,6 +11,9 @@ use crate::scene::light::{Flaps, Light, LightKind, Space};
 /// In [`Lamp::caster`]: the lamp casts no shadow.
 pub(crate) const NO_CASTER: u32 = u32::MAX;
 
+/// More than rounding moves a point, so that a floor which lies exactly on a flap is evenly lit.
+const FLAP_SLACK: f32 = 4e-6;
+
 /// A light in world space. The same bytes are the shaders' `Lamp`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -78,9 +81,9 @@ pub(super) fn place(scene: &Scene, bounds: Bounds, pose: &Viewpoint, world_from_
             is_spot: u32::from(light.kind == LightKind::Spot),
             axis: direction.as_vec3(),
             exponent: light.exponent,
-            flap_min: point(flaps.min.into()),
+            flap_min: point(flaps.min.into()) - FLAP_SLACK,
             cos_cone: if light.cone < 180.0 { libm::cos(light.cone.to_radians()) as f32 } else { -2.0 },
-            flap_max: point(flaps.max.into()),
+            flap_max: point(flaps.max.into()) + FLAP_SLACK,
             padding: 0.0,
         }
     };

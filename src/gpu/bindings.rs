@@ -40,7 +40,7 @@ impl Group {
         match self {
             Self::Frame => vec![(0, Slot::Chosen), (1, Slot::Chosen), (2, Slot::Uniform)],
             Self::Mesh => (0..5).map(|binding| (binding, Slot::Read)).collect(),
-            Self::Texture => vec![(0, Slot::Texture)],
+            Self::Texture => vec![(0, Slot::Texture), (1, Slot::Texture)],
             Self::Shadows => SHADOWS.to_vec(),
             Self::NewVeils => vec![(4, Slot::Write), (5, Slot::Write)],
             Self::ShadowsAndLists => [&SHADOWS[..], &LISTS].concat(),

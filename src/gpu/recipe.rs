@@ -181,9 +181,8 @@ impl<'a> Common<'a> {
         (recipe.module, recipe.vertex, recipe.fragment) = (Module::Facet, "facet_vertex", Some(fragment));
         recipe.feed = Feed::Pulled(3);
         recipe.groups = [Some(Group::Frame), Some(Group::Mesh), Some(Group::Texture), lookups];
-        let shading = Shading::ALL.iter().position(|shading| *shading == self.frame.shading).unwrap_or_default();
         recipe.constants.extend([
-            ("SHADING", shading as u32),
+            ("SHADING", self.frame.shading as u32),
             ("IS_TINTED", draw.is_tinted.into()),
             ("IS_TEXTURED", draw.is_textured().into()),
             ("IS_CUT_OUT", draw.is_cut_out().into()),

@@ -76,8 +76,11 @@ impl Uploads {
             return Err(Error::Unsupported(format!("a texture of {size} is past this adapter's limit of {largest}")));
         }
         let upload = || {
-            let view = upload_texture(texture, transfer, &layouts.device, &self.queue).create_view(&Default::default());
-            (Arc::downgrade(&texture.0), layouts.bind(Group::Texture, [wgpu::BindingResource::TextureView(&view)]))
+            let views = upload_texture(texture, transfer, &layouts.device, &self.queue);
+            (
+                Arc::downgrade(&texture.0),
+                layouts.bind(Group::Texture, views.iter().map(wgpu::BindingResource::TextureView)),
+            )
         };
         Ok(self.textures.entry((Arc::as_ptr(&texture.0).addr(), transfer)).or_insert_with(upload).1.clone())
     }
@@ -89,26 +92,39 @@ pub(super) fn largest_buffer(device: &wgpu::Device, is_storage: bool) -> u64 {
     limits.max_buffer_size.min(if is_storage { limits.max_storage_buffer_binding_size } else { u64::MAX }).min(1 << 30)
 }
 
-fn upload_texture(texture: &Texture, transfer: Transfer, device: &wgpu::Device, queue: &wgpu::Queue) -> wgpu::Texture {
+/// The base level, and the others side by side as `level_start` in the shaders expects them.
+fn upload_texture(
+    texture: &Texture,
+    transfer: Transfer,
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+) -> [wgpu::TextureView; 2] {
     let levels = texture.levels(transfer);
+    let (width, digits) = (levels[0].width, levels[0].width.ilog2() + 1);
+    let starts = (0..).map(|after_base: u32| width - (width >> after_base) + after_base.saturating_sub(digits));
     let extent = |width, height| wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
-    let uploaded = device.create_texture(&wgpu::TextureDescriptor {
-        label: None,
-        size: extent(levels[0].width, levels[0].height),
-        mip_level_count: levels.len() as u32,
-        sample_count: 1,
-        dimension: wgpu::TextureDimension::D2,
-        format: wgpu::TextureFormat::Rgba8Unorm,
-        usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
-        view_formats: &[],
-    });
-    for (mip_level, level) in (0..).zip(levels) {
-        let layout =
-            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * level.width), rows_per_image: None };
-        let target = wgpu::TexelCopyTextureInfo { mip_level, ..uploaded.as_image_copy() };
-        queue.write_texture(target, level.texels.as_flattened(), layout, extent(level.width, level.height));
-    }
-    uploaded
+    [vec![(0, levels[0])], starts.zip(levels[1..].iter().copied()).collect()].map(|placed| {
+        let size =
+            placed.iter().fold(extent(1, 1), |size, (x, level)| extent(x + level.width, size.height.max(level.height)));
+        let uploaded = device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size,
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: wgpu::TextureFormat::Rgba8Unorm,
+            usage: wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+            view_formats: &[],
+        });
+        for (x, level) in placed {
+            let layout =
+                wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * level.width), rows_per_image: None };
+            let target =
+                wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y: 0, z: 0 }, ..uploaded.as_image_copy() };
+            queue.write_texture(target, level.texels.as_flattened(), layout, extent(level.width, level.height));
+        }
+        uploaded.create_view(&Default::default())
+    })
 }
 
 /// A piece before it is uploaded.

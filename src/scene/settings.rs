@@ -160,7 +160,7 @@ impl Default for Settings {
             samples: 4,
             transfer: Transfer::Srgb,
             background: Color::bytes(0x2b, 0x2e, 0x35),
-            ambient: Color::grey(0.1),
+            ambient: Color::grey(0.08),
             shadows: false,
             ground: false,
             show: Show::Color,

@@ -1,0 +1,29 @@
+//! Keeps drivers' start-up chatter off standard error.
+
+/// Runs `start` with standard error closed off. Mesa and libwayland print harmless complaints,
+/// worded as errors, on any machine without a desktop. `WGPU_DEBUG=1` lets them through.
+pub(super) fn quietly<T>(start: impl FnOnce() -> T) -> T {
+    #[cfg(unix)]
+    let _muted = std::env::var_os("WGPU_DEBUG").is_none().then(Muted::new);
+    start()
+}
+
+/// Holds the real standard error, and puts it back when dropped.
+#[cfg(unix)]
+struct Muted(std::os::fd::OwnedFd);
+
+#[cfg(unix)]
+impl Muted {
+    fn new() -> std::io::Result<Self> {
+        let real = Self(std::os::fd::AsFd::as_fd(&std::io::stderr()).try_clone_to_owned()?);
+        rustix::stdio::dup2_stderr(std::fs::File::options().write(true).open("/dev/null")?)?;
+        Ok(real)
+    }
+}
+
+#[cfg(unix)]
+impl Drop for Muted {
+    fn drop(&mut self) {
+        let _ = rustix::stdio::dup2_stderr(&self.0);
+    }
+}

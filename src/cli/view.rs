@@ -1,0 +1,30 @@
+//! `lambent view`.
+
+use super::Outcome;
+use super::common::{BackendArgs, SceneArgs};
+use crate::base::error::{Error, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+const ADVICE: &str = "`lambent render` draws a PNG without one";
+
+#[cfg(feature = "viewer")]
+pub(super) fn run(args: &Args) -> Result<Outcome> {
+    args.backend.set_threads()?;
+    crate::viewer::run(args.scene.open()?).map_err(|error| match error {
+        Error::NoDisplay(cause) => Error::NoDisplay(format!("{cause}; {ADVICE}")),
+        other => other,
+    })?;
+    Ok(Outcome::Done)
+}
+
+#[cfg(not(feature = "viewer"))]
+pub(super) fn run(_: &Args) -> Result<Outcome> {
+    Err(Error::NoDisplay(format!("this build has no `viewer` feature; {ADVICE}")))
+}

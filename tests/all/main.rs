@@ -1,0 +1,11 @@
+//! All integration tests, in one binary so that they link once.
+
+mod against_rays;
+mod command_line;
+mod known_answers;
+mod layers;
+mod lines;
+mod properties;
+mod ray_caster;
+mod support;
+mod textures;
