@@ -23,6 +23,9 @@ struct Point {
 const MOST_LAMPS = 128u;
 const MOST_CASTERS = 8u;
 
+// N·L up to this counts as 0, so that rounding cannot speckle a face that lies along the light.
+const HORIZON = 1e-4;
+
 const UNLIT = 0u;
 const AMBIENT = 1u;
 const LAMBERT = 2u;
@@ -113,7 +116,7 @@ fn illuminate(point: Point) -> vec3f {
             share *= shadows[lamp.caster];
         }
         let n_dot_l = dot(n, l);
-        let arriving = lamp.radiance * select(0.0, share, n_dot_l > 0.0);
+        let arriving = lamp.radiance * select(0.0, share, n_dot_l > HORIZON);
         let diffuse = arriving * point.tint * finish.diffuse * n_dot_l;
         let specular = arriving * specular_coefficient(n_dot_l) * highlight(n, l, v);
         color += diffuse + specular;

@@ -15,3 +15,12 @@ pub(crate) const SHADOW_CASTERS: usize = 8;
 pub(crate) const TESSELLATION: u32 = 512;
 /// Refracting surfaces that may move one ray; those behind them only tint it.
 pub(crate) const SHIFTS: usize = 8;
+/// Cells along one side of an implicit surface's grid, and the cells that the surface may cross.
+pub(crate) const IMPLICIT_TESSELLATION: u32 = 256;
+pub(crate) const IMPLICIT_CELLS: usize = 1_000_000;
+/// Characters of a formula, and brackets inside each other.
+pub(crate) const FORMULA_LENGTH: usize = 2000;
+pub(crate) const FORMULA_DEPTH: usize = 64;
+/// Nodes and instances of a glTF scene, and nodes inside each other.
+pub(crate) const NODES: usize = 1_000_000;
+pub(crate) const NODE_DEPTH: usize = 4096;

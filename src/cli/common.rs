@@ -42,6 +42,11 @@ fn backends() -> impl TypedValueParser<Value = Backend> {
 }
 
 impl SceneArgs {
+    pub(super) fn name(&self) -> String {
+        let names: Vec<String> = self.inputs.iter().map(|input| input.display().to_string()).collect();
+        if names.is_empty() { "built-in scene".into() } else { names.join(" ") }
+    }
+
     /// Opens the scene and prints its warnings.
     pub(super) fn open(&self) -> Result<Scene> {
         Scene::open_all(&self.inputs, &self.flags.0).inspect(warn_of)
@@ -68,6 +73,10 @@ pub(super) fn warn_of(scene: &Scene) {
 }
 
 impl BackendArgs {
+    pub(super) fn only_gpu(&self) -> Self {
+        Self { backend: Backend::Gpu, adapter: self.adapter.clone(), threads: self.threads }
+    }
+
     pub(super) fn open(&self) -> Result<Renderer> {
         match self.backend {
             Backend::Cpu => Renderer::new(Backend::Cpu),

@@ -4,7 +4,9 @@ mod bench;
 mod common;
 mod compare;
 mod flags;
+mod golden;
 mod info;
+mod probe;
 mod quiet;
 mod render;
 mod view;
@@ -35,6 +37,10 @@ enum Command {
     Render(render::Args),
     /// Check an adapter, or another program's picture, against the CPU reference
     Compare(compare::Args),
+    /// Explain one pixel: its fragments, and each term of their light
+    Probe(probe::Args),
+    /// Check a folder of scenes against the golden pictures beside them
+    Test(golden::Args),
     /// Describe a model
     Info(info::Args),
     /// Time frames
@@ -49,6 +55,12 @@ enum Outcome {
     Done,
     /// Pictures differ, or some files failed.
     Failed,
+}
+
+impl Outcome {
+    fn of(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::Failed }
+    }
 }
 
 /// Runs the `lambent` command. It is not part of the library's interface.
@@ -89,6 +101,8 @@ fn run(command: &Command) -> Result<Outcome> {
         Command::View(args) => view::run(args),
         Command::Render(args) => render::run(args),
         Command::Compare(args) => compare::run(args),
+        Command::Probe(args) => probe::run(args),
+        Command::Test(args) => golden::run(args),
         Command::Info(args) => info::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Adapters(args) => info::adapters(args),

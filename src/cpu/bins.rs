@@ -19,6 +19,8 @@ const SLICE: u32 = 2048;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Observer {
     Camera,
+    /// The camera, with nothing culled.
+    Probe,
     Lamp,
 }
 
@@ -113,6 +115,7 @@ impl Pass<'_> {
         let draw = &self.draws[index];
         let (cull, is_layered) = match self.observer {
             Observer::Camera => (draw.cull.filter(|_| draw.stroke.is_none()), draw.is_layered),
+            Observer::Probe => (None, draw.is_layered),
             Observer::Lamp if draw.casts_shadows => (None, draw.is_veil),
             Observer::Lamp => return,
         };

@@ -4,11 +4,15 @@ use fearless_simd::prelude::*;
 use glam::Vec3;
 
 use super::lanes::{Floats, Vectors, positive, power, saturate, splat};
+use super::shade::Shader;
 use crate::base::limits::SHADOW_CASTERS;
 use crate::base::material::Finish;
-use crate::frame::Frame;
-use crate::frame::draws::Equation;
+use crate::frame::draws::{Draw, Equation};
 use crate::frame::lamps::Lamp;
+
+/// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
+/// a face that lies exactly along the light.
+const HORIZON: f32 = 1e-4;
 
 /// A point of a surface.
 #[derive(Clone, Copy)]
@@ -56,12 +60,12 @@ fn attenuation<S: Simd>(lamp: &Lamp, distance: Floats<S>) -> Floats<S> {
 
 /// Warn, "Lighting Controls for Synthetic Images", 1983.
 #[inline(always)]
-fn spot<S: Simd>(simd: S, lamp: &Lamp, position: Vectors<S>, l: Vectors<S>) -> Floats<S> {
+fn spot<S: Simd>(simd: S, lamp: &Lamp, position: Vectors<S>, l: Vectors<S>, slack: f32) -> Floats<S> {
     let cosine = -l.along(lamp.axis);
     let (above, below) = (position - lamp.flap_min, position - lamp.flap_max);
-    let is_lit = cosine.simd_ge(lamp.cos_cone)
-        & above.x.min(above.y).min(above.z).simd_ge(0.0)
-        & below.x.max(below.y).max(below.z).simd_le(0.0);
+    let is_lit = cosine.simd_ge(lamp.cos_cone - slack)
+        & above.x.min(above.y).min(above.z).simd_ge(-slack)
+        & below.x.max(below.y).max(below.z).simd_le(slack);
     is_lit.select(power(simd, saturate(simd, cosine), lamp.exponent), splat(simd, 0.0))
 }
 
@@ -104,12 +108,13 @@ fn specular_coefficient<S: Simd>(simd: S, finish: &Finish, n_dot_l: Floats<S>) -
 #[inline(always)]
 pub(super) fn illuminate<S: Simd>(
     simd: S,
-    (frame, equation, finish): (&Frame, Equation, &Finish),
+    (shader, draw): (&Shader<'_>, &Draw),
     Point { position, normal: n, tint }: Point<S>,
     shadows: &Shadows<S>,
     mut trace: Option<&mut Trace>,
 ) -> Vectors<S> {
-    let view = &frame.view;
+    let (frame, equation, finish) = (shader.frame, draw.equation, &*draw.finish);
+    let (view, lean) = (&frame.view, shader.variation.lean as i32 as f32);
     let v = if view.perspective > 0.0 { -(position - view.eye).unit() } else { Vectors::splat(simd, -view.forward) };
     let ambient = tint * (finish.ambient * frame.ambient);
     let mut color = match equation {
@@ -131,11 +136,11 @@ pub(super) fn illuminate<S: Simd>(
             f = attenuation::<S>(lamp, distance);
         }
         if lamp.is_spot == 1 {
-            concentration = spot(simd, lamp, position, l);
+            concentration = spot(simd, lamp, position, l, lean * 2e-6);
         }
         let shadow = shadows.get(lamp.caster as usize).copied().unwrap_or(splat(simd, 1.0));
         let n_dot_l = n.dot(l);
-        let share = n_dot_l.simd_gt(0.0).select(f * concentration * shadow, splat(simd, 0.0));
+        let share = n_dot_l.simd_gt(HORIZON - lean * 9e-5).select(f * concentration * shadow, splat(simd, 0.0));
         let arriving = Vectors::splat(simd, lamp.radiance).scale(share);
         let diffuse = arriving * (tint * finish.diffuse).scale(positive(simd, n_dot_l));
         let specular =

@@ -10,6 +10,7 @@ pub(crate) mod clip;
 mod depth_buffer;
 mod facet;
 pub(crate) mod geometry;
+pub(crate) mod inspect;
 mod lanes;
 pub(crate) mod lighting;
 mod raster;

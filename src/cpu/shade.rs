@@ -9,7 +9,7 @@ use super::facet::{Facet, Fetched, Rows};
 use super::lanes::{Floats, MOST_LANES, Vectors, load, splat};
 use super::lighting::{Point, Shadows, Trace, illuminate};
 use super::refraction::slab_shift;
-use super::shadow::{Penumbra, Receiver, ShadowMaps};
+use super::shadow::{Receiver, ShadowMaps};
 use super::stroke::Segment;
 use super::tag::{Catalog, Site};
 use super::texture::Mipmaps;
@@ -39,20 +39,31 @@ pub(crate) struct Shader<'a> {
     pub(super) view: &'a View,
     pub(super) shadows: &'a ShadowMaps,
     pub(super) level: Level,
-    pub(crate) variation: Variation,
+    pub(super) variation: Variation,
 }
 
 /// Departures from the reference's own choices. A comparison asks for them to learn what another
 /// renderer might have drawn, rightly or wrongly.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Variation {
-    pub(crate) penumbra: Penumbra,
+    pub(crate) lean: Lean,
+    /// A site outside its triangle is shaded where it is.
+    pub(crate) extrapolates: bool,
     /// Added to the mipmap level.
     pub(crate) level_bias: f32,
     /// Attributes are interpolated linearly across the picture.
     pub(crate) is_affine: bool,
     /// Interpolated normals keep their length.
     pub(crate) skips_normalizing: bool,
+}
+
+/// Which way a close call goes at the edge of a shadow, a cone, a flap or a light's horizon.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Lean {
+    Dark = -1,
+    #[default]
+    Neither = 0,
+    Light = 1,
 }
 
 /// The results for a list of sites: planes of red, green, blue, opacity and the refraction's shift.
@@ -103,6 +114,10 @@ impl<'a> Resources<'a> {
 }
 
 impl Shader<'_> {
+    pub(crate) fn varied(&self, variation: Variation) -> Self {
+        Self { variation, ..*self }
+    }
+
     pub(crate) fn shade(&self, sites: &[Site], out: &mut Shaded) {
         self.run(sites, Wanted::Everything, out);
     }
@@ -195,6 +210,11 @@ impl Run<'_> {
 
     #[inline(always)]
     fn weights<S: Simd>(&self, simd: S, facet: &Facet<S>) -> Vectors<S> {
+        if self.shader.variation.extrapolates {
+            let raw = facet.homogeneous_weights(simd, facet.x, facet.y, self.shader.view);
+            let whole = raw.x + raw.y + raw.z;
+            return raw.scale(whole.abs().max(1e-20).copysign(whole).recip());
+        }
         let weights = facet.weights(simd, self.shader.view);
         if !self.shader.variation.is_affine {
             return weights;
@@ -284,10 +304,10 @@ impl Run<'_> {
                 };
             }
             let trace = traces.as_mut().map(|traces| traces.push_mut(Trace::default()));
-            let lit = illuminate(simd, (frame, draw.equation, &draw.finish), point, &shadows, trace);
+            let lit = illuminate(simd, (self.shader, draw), point, &shadows, trace);
             color = if is_gouraud { color + lit.scale([weights.x, weights.y, weights.z][corner]) } else { lit };
         }
-        color
+        color.saturate(simd)
     }
 
     #[inline(always)]
@@ -303,7 +323,7 @@ impl Run<'_> {
             for lane in 0..count {
                 let receiver =
                     Receiver { position: position.lane(lane), normal: normal.lane(lane), bulge: bulge.lane(lane) };
-                shadow[lane] = self.shader.shadows.light(frame, caster, receiver, self.shader.variation.penumbra);
+                shadow[lane] = self.shader.shadows.light(frame, caster, receiver, self.shader.variation.lean);
             }
         }
         shadows

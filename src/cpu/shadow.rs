@@ -10,7 +10,7 @@ use super::abuffer::Lists;
 use super::bins::{Bins, Observer, Pass, TILE, Tiling};
 use super::depth_buffer::{Fragments, SampleGrid};
 use super::raster::Route;
-use super::shade::Shader;
+use super::shade::{Lean, Shader};
 use crate::frame::shadows::Caster;
 use crate::frame::view::View;
 use crate::frame::{Frame, Method, Samples};
@@ -45,16 +45,6 @@ pub(super) struct Receiver {
     pub(super) bulge: Vec3,
 }
 
-/// What is made of the edge of a shadow.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Penumbra {
-    #[default]
-    Filtered,
-    /// The least light of any texel near by.
-    Darkest,
-    Lightest,
-}
-
 impl ShadowMaps {
     /// `shader` supplies the opacity of cut-outs and transparent surfaces.
     pub(super) fn draw(shader: &Shader<'_>, bins: &mut Bins) -> Self {
@@ -79,7 +69,7 @@ impl ShadowMaps {
     }
 
     /// The share of a caster's light that reaches the receiver.
-    pub(super) fn light(&self, frame: &Frame, caster: &Caster, receiver: Receiver, penumbra: Penumbra) -> f32 {
+    pub(super) fn light(&self, frame: &Frame, caster: &Caster, receiver: Receiver, lean: Lean) -> f32 {
         let lamp = frame.lamps[caster.lamp as usize].position;
         let to_lamp = (lamp.truncate() - receiver.position * lamp.w).normalize_or_zero();
         // Only where the light grazes would a facet be shaded by its own neighbours.
@@ -92,11 +82,11 @@ impl ShadowMaps {
             let at = lookup(radius);
             steps.map(move |(dx, dy)| at.map_or(1.0, |at| self.tap(map, at.x as i32 + dx, at.y as i32 + dy, at.z)))
         };
-        match (penumbra, lookup(1)) {
-            (Penumbra::Darkest, _) => taps(1).chain(taps(2)).fold(1.0, f32::min),
-            (Penumbra::Lightest, _) => taps(1).chain(taps(2)).fold(0.0, f32::max),
-            (Penumbra::Filtered, None) => 1.0,
-            (Penumbra::Filtered, Some(at)) => {
+        match (lean, lookup(1)) {
+            (Lean::Dark, _) => taps(1).chain(taps(2)).fold(1.0, f32::min),
+            (Lean::Light, _) => taps(1).chain(taps(2)).fold(0.0, f32::max),
+            (Lean::Neither, None) => 1.0,
+            (Lean::Neither, Some(at)) => {
                 let (across, down) = (spline_weights(at.x.fract()), spline_weights(at.y.fract()));
                 let mut light = 0.0;
                 for (y, down) in (at.y as i32 - 1..).zip(down) {

@@ -9,6 +9,11 @@ use crate::base::material::FileMaterial;
 /// In an index list, a corner that has no such attribute.
 pub(crate) const ABSENT: u32 = u32::MAX;
 
+/// An index that a file gives as a number; a negative or broken one is out of every range.
+pub(crate) fn index_from(value: f64) -> u32 {
+    if value >= 0.0 { value as u32 } else { ABSENT }
+}
+
 #[derive(Default)]
 pub(crate) struct Document {
     pub(crate) soups: Vec<Soup>,
@@ -115,6 +120,31 @@ impl Soup {
     pub(crate) fn push_face(&mut self, corners: &[u32]) {
         self.corners.extend_from_slice(corners);
         self.end_face(corners.len());
+    }
+
+    /// Every second triangle of a strip is turned round; those that only join strips are left out.
+    pub(crate) fn push_strip(&mut self, strip: &[u32]) {
+        for (index, &[a, b, c]) in strip.array_windows().enumerate().filter(|(_, [a, b, c])| a != b && b != c && a != c)
+        {
+            self.push_face(&if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
+        }
+    }
+
+    /// Says that the last `faces` faces have `material`.
+    pub(crate) fn extend_run(&mut self, faces: usize, material: Option<usize>) {
+        match self.runs.last_mut() {
+            Some(run) if run.material == material => run.faces += faces,
+            _ => self.runs.push(Run { faces, material, ..Run::default() }),
+        }
+    }
+
+    /// A file with nothing but vertices is a point cloud.
+    pub(crate) fn or_points(mut self) -> Self {
+        if self.corners.is_empty() && self.strokes.is_empty() {
+            let indices = (0..self.positions.len() as u32).collect();
+            self.strokes.push(Strokes { topology: Topology::Points, indices, material: None });
+        }
+        self
     }
 
     pub(crate) fn push_stroke(&mut self, topology: Topology, material: Option<usize>, indices: &[u32]) {

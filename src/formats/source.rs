@@ -2,7 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::base::error::{Error, Location, Warning};
+use glam::DVec3;
+
+use crate::base::error::{Error, Location, Result, Warning};
+use crate::base::limits;
+use crate::base::texture::Texture;
 
 /// Distinct warnings kept for one model; the rest are counted under one more.
 const MOST_WARNINGS: usize = 24;
@@ -10,11 +14,13 @@ const MOST_WARNINGS: usize = 24;
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
     pub(crate) warnings: Vec<Warning>,
+    /// Where the first bad position or index stands.
+    pub(crate) first_fault: Option<Location>,
 }
 
 impl Source {
     pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), warnings: Vec::new() }
+        Self { path: path.into(), warnings: Vec::new(), first_fault: None }
     }
 
     pub(crate) fn error(&self, at: impl Into<Option<Location>>, message: impl Into<String>) -> Error {
@@ -36,6 +42,37 @@ impl Source {
             Some(known) => known.count += count,
             None => self.warnings.push(Warning { path: self.path.clone(), at, message: message.to_owned(), count }),
         }
+    }
+
+    /// Refuses a count in a header that is past the limit, before anything is read for it.
+    pub(crate) fn check_count(&self, count: usize, what: &str, at: impl Into<Option<Location>>) -> Result<()> {
+        if count > limits::PRIMITIVES {
+            return Err(self.error(at, format!("{count} {what} are past the limit of {}", limits::PRIMITIVES)));
+        }
+        Ok(())
+    }
+
+    /// Notes where a bad position stands. Its faces are dropped later, where lines are not known.
+    #[inline]
+    pub(crate) fn check_position(&mut self, position: DVec3, at: Location) {
+        if !position.is_finite() {
+            self.first_fault.get_or_insert(at);
+        }
+    }
+
+    /// Likewise for an index that is not below `count`.
+    #[inline]
+    pub(crate) fn check_indices(&mut self, indices: &[u32], count: usize, at: Location) {
+        if indices.iter().any(|&index| index as usize >= count) {
+            self.first_fault.get_or_insert(at);
+        }
+    }
+
+    /// The texture that this file means by `name`; if there is none, a warning.
+    pub(crate) fn texture(&mut self, name: &str, at: Option<Location>) -> Option<Texture> {
+        let found = self.find(name).ok_or_else(|| format!("texture `{}` was not found", super::text::excerpt(name)));
+        let opened = found.and_then(|path| Texture::open(path).map_err(|error| error.to_string()));
+        opened.map_err(|cause| self.warn(at, &format!("{cause}; drawing without it"))).ok()
     }
 
     /// The regular file that this one means by `name`. Exporters write backslashes, the folders of

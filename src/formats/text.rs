@@ -7,14 +7,28 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::source::Source;
 use crate::base::error::{Location, Result};
 
+/// The UTF-16 that `bytes` are in, if they are, and the bytes after any byte-order mark.
+fn sniff(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
+    let is_wide = |zero: usize| {
+        bytes.len() >= 4 && bytes.as_chunks::<2>().0.iter().take(8).all(|pair| pair[zero] == 0 && pair[1 - zero] != 0)
+    };
+    match Encoding::for_bom(bytes) {
+        Some((encoding, mark)) => (Some(encoding).filter(|&encoding| encoding != encoding_rs::UTF_8), &bytes[mark..]),
+        None => {
+            ([(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(zero, _)| is_wide(*zero)).map(|found| found.1), bytes)
+        }
+    }
+}
+
+/// Whether the start of a file holds control characters that no text has, other than as padding.
+pub(crate) fn is_binary(bytes: &[u8]) -> bool {
+    let end = bytes.iter().rposition(|&byte| byte != 0).map_or(bytes.len(), |last| last + 1);
+    sniff(bytes).0.is_none() && bytes[..end].iter().take(512).any(|&byte| byte < 9)
+}
+
 /// Decodes any usual encoding, and ends every line with `\n` or `\r\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let (encoding, bytes) = match (Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, mark)), _) => (Some(encoding).filter(|&e| e != encoding_rs::UTF_8), &bytes[mark..]),
-        (None, [1..=255, 0, 1..=255, 0, ..]) => (Some(UTF_16LE), bytes),
-        (None, [0, 1..=255, 0, 1..=255, ..]) => (Some(UTF_16BE), bytes),
-        (None, _) => (None, bytes),
-    };
+    let (encoding, bytes) = sniff(bytes);
     let mut text = match encoding {
         Some(encoding) => encoding.decode_without_bom_handling(bytes).0,
         // Line by line, so that a name decodes alike in a model and in its material library.
@@ -78,7 +92,7 @@ pub(crate) fn number(word: &str, line: usize, source: &mut Source) -> Result<f64
     if lower.contains(".#") || lower.trim_start_matches(['-', '+']).starts_with("nan") {
         return Ok(f64::NAN);
     }
-    let value = lower.replace(',', ".").replace('d', "e").parse();
+    let value = lower.replace(',', ".").replace('d', "e").replace("+e", "e+").replace("-e", "e-").parse();
     let value = value.map_err(|_| source.error(at, format!("`{}` is not a number", excerpt(word))))?;
     if bare.contains(',') {
         source.warn(at, "a comma in a number was read as the decimal point");
@@ -87,6 +101,7 @@ pub(crate) fn number(word: &str, line: usize, source: &mut Source) -> Result<f64
 }
 
 /// The words of a text without its comments, each with its line number.
+#[derive(Clone)]
 pub(crate) struct Words<'a> {
     lines: std::str::Lines<'a>,
     current: std::str::SplitAsciiWhitespace<'a>,
@@ -114,6 +129,33 @@ impl<'a> Words<'a> {
 
     pub(crate) fn vector(&mut self, what: &str, source: &mut Source) -> Result<glam::DVec3> {
         Ok(glam::dvec3(self.number(what, source)?, self.number(what, source)?, self.number(what, source)?))
+    }
+
+    pub(crate) fn index(&mut self, source: &mut Source) -> Result<u32> {
+        self.number("an index", source).map(super::document::index_from)
+    }
+
+    pub(crate) fn is_at_line_end(&self) -> bool {
+        self.current.clone().next().is_none()
+    }
+
+    pub(crate) fn skip_line(&mut self) {
+        self.current = "".split_ascii_whitespace();
+    }
+
+    pub(crate) fn skip_line_unless(&mut self, keyword: &str) {
+        if !self.current.clone().any(|word| word.eq_ignore_ascii_case(keyword)) {
+            self.skip_line();
+        }
+    }
+
+    /// Reads the numbers that are left on this line into `values`.
+    pub(crate) fn rest_of_line(&mut self, values: &mut Vec<f64>, source: &mut Source) -> Result<()> {
+        values.clear();
+        for word in &mut self.current {
+            values.push(number(word, self.line, source)?);
+        }
+        Ok(())
     }
 
     pub(crate) fn whole(&mut self, what: &str, source: &Source) -> Result<usize> {

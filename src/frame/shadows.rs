@@ -1,7 +1,7 @@
 //! Fitting shadow maps to the scene.
 
 use bytemuck::{Pod, Zeroable};
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 use super::draws::Draw;
 use super::framing::{Lens, Viewpoint};
@@ -15,8 +15,8 @@ use crate::scene::light::LightKind;
 const WIDEST: f64 = 1.75;
 /// Room at a map's border for the filter and the normal offset, as a share of its width.
 const BORDER: f64 = 1.03;
-/// Flat draws tested for being a floor; each test looks at every other draw.
-const FLOORS_TRIED: usize = 16;
+/// With more flat draws than this, none is tested for being a floor: each test looks at them all.
+const MOST_FLATS: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct Shadows {
@@ -44,8 +44,8 @@ impl Shadows {
         if !scene.render.shadows || !draws.iter().any(|draw| draw.equation.uses_lamps()) {
             return Self::default();
         }
-        let blockers: Vec<&Draw> = draws.iter().filter(|draw| draw.casts_shadows).collect();
-        let has_veils = blockers.iter().any(|draw| draw.is_veil);
+        let boxes: Vec<Bounds> = draws.iter().filter(|draw| draw.casts_shadows).map(|draw| draw.bounds).collect();
+        let has_veils = draws.iter().any(|draw| draw.casts_shadows && draw.is_veil);
         let is_perspective = scene.camera.projection == crate::scene::camera::Projection::Perspective;
         let (mut viewpoints, mut casters) = (Vec::new(), Vec::new());
         for ((index, lamp), light) in (0..).zip(lamps).zip(lights_of(scene)) {
@@ -54,7 +54,7 @@ impl Shadows {
             if !light.shadows || is_unseen {
                 continue;
             }
-            let maps = viewpoints_of(lamp, &without_floors(lamp, &blockers));
+            let maps = viewpoints_of(lamp, &to_cover(lamp, draws), &boxes);
             if !maps.is_empty() {
                 lamp.caster = casters.len() as u32;
                 casters.push(Caster {
@@ -77,27 +77,33 @@ impl Shadows {
     }
 }
 
-/// Leaves out flat draws that have the lamp and everything else on one side. They shade nothing,
-/// and a large floor would spread the map thin.
-fn without_floors<'a>(lamp: &Lamp, blockers: &[&'a Draw]) -> Vec<&'a Draw> {
-    let mut tried = 0;
-    let mut is_floor = |draw: &Draw| {
-        let size = draw.mesh.bounds.size();
-        let Some(axis) = (0..3).find(|&axis| size[axis] <= 1e-6 * size.max_element()) else { return false };
-        tried += 1;
-        let along = |step: usize| draw.world_from_local.transform_vector3(DVec3::AXES[(axis + step) % 3]);
-        let normal = along(1).cross(along(2)).normalize_or_zero();
-        let plane = normal.extend(-normal.dot(draw.world_from_local.transform_point3(draw.mesh.bounds.min)));
-        let plane = plane * plane.dot(lamp.position.as_dvec4()).signum();
-        let is_above = |other: &&Draw| other.corners().iter().all(|corner| plane.dot(corner.extend(1.0)) >= -1e-6);
-        tried <= FLOORS_TRIED && blockers.iter().all(is_above)
-    };
-    blockers.iter().copied().filter(|draw| !is_floor(draw)).collect()
+/// The plane of a draw that is flat along one of its own axes.
+fn plane_of(draw: &Draw) -> Option<DVec4> {
+    let size = draw.mesh.bounds.size();
+    let axis = (0..3).find(|&axis| size[axis] <= 1e-6 * size.max_element())?;
+    let along = |step: usize| draw.world_from_local.transform_vector3(DVec3::AXES[(axis + step) % 3]);
+    let normal = along(1).cross(along(2)).normalize_or_zero();
+    Some(normal.extend(-normal.dot(draw.corners()[0])))
 }
 
-fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw]) -> Vec<Viewpoint> {
-    let boxes: Vec<Bounds> = blockers.iter().map(|draw| draw.bounds).collect();
-    let Some(all) = boxes.iter().copied().reduce(Bounds::union) else { return Vec::new() };
+/// The draws that a map must cover. A large floor would spread it thin, so a flat draw is left out
+/// unless it can shade another flat one; what it casts on the rest falls within the map anyway.
+fn to_cover<'a>(lamp: &Lamp, draws: &'a [Draw]) -> Vec<&'a Draw> {
+    let flats: Vec<&Draw> = draws.iter().filter(|draw| draw.stroke.is_none() && plane_of(draw).is_some()).collect();
+    let is_floor = |draw: &Draw| {
+        let plane = plane_of(draw)
+            .filter(|_| flats.len() <= MOST_FLATS)
+            .map(|plane| plane * plane.dot(lamp.position.as_dvec4()).signum());
+        plane.is_some_and(|plane| {
+            flats.iter().flat_map(|flat| flat.corners()).all(|corner| plane.dot(corner.extend(1.0)) >= -1e-6)
+        })
+    };
+    draws.iter().filter(|draw| draw.casts_shadows && !is_floor(draw)).collect()
+}
+
+/// The maps cover `blockers`, and their depths reach over all of `boxes`.
+fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewpoint> {
+    let Some(all) = blockers.iter().map(|draw| draw.bounds).reduce(Bounds::union) else { return Vec::new() };
     let corners = || blockers.iter().flat_map(|draw| draw.corners());
     let position = lamp.position.truncate().as_dvec3();
     // A slight roll keeps the edges of upright boxes off the rows of texel centres.
@@ -106,16 +112,17 @@ fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw]) -> Vec<Viewpoint> {
     // From so far away the rays are parallel, and a frustum would have no digits left.
     if lamp.is_directional() || position.distance(all.center()) > 1e3 * all.radius() {
         let forward = if lamp.is_directional() { -position } else { all.center() - position }.normalize();
+        let whole = boxes.iter().copied().fold(all, Bounds::union);
         let mut viewpoint =
-            Viewpoint::new(all.center() - forward * 2.0 * all.radius(), forward, up, Lens::Parallel(1.0));
+            Viewpoint::new(whole.center() - forward * 2.0 * whole.radius(), forward, up, Lens::Parallel(1.0));
         let seen: Bounds = corners().map(|corner| viewpoint.local(corner)).collect();
         viewpoint.eye += viewpoint.right * seen.center().x + viewpoint.up * seen.center().y;
         viewpoint.lens = Lens::Parallel((seen.size().truncate().max_element() / 2.0 * BORDER).max(1e-6));
-        return vec![viewpoint.with_planes(&boxes, [1, 1])];
+        return vec![viewpoint.with_planes(boxes, [1, 1])];
     }
 
     let look = |forward: DVec3, up: DVec3, tangent: f64| {
-        Viewpoint::new(position, forward, up, Lens::Perspective(tangent * BORDER)).with_planes(&boxes, [1, 1])
+        Viewpoint::new(position, forward, up, Lens::Perspective(tangent * BORDER)).with_planes(boxes, [1, 1])
     };
     let toward = (all.center() - position).normalize_or(DVec3::NEG_Y);
     let probe = Viewpoint::new(position, toward, up, Lens::Perspective(1.0));

@@ -63,6 +63,14 @@ impl View {
         }
     }
 
+    /// With everything drawn `pixels` further right and down.
+    pub(crate) fn moved(mut self, pixels: Vec2) -> Self {
+        let shift = (pixels * Vec2::new(2.0, -2.0) / self.size).extend(0.0).as_dvec3();
+        self.clip_from_world = (DMat4::from_translation(shift) * self.clip_from_world.as_dmat4()).as_mat4();
+        self.center += pixels;
+        self
+    }
+
     /// Proportional to how many pixels a length covers at `depth`. Times `pixel_size`, it is the
     /// change of depth over one pixel's width toward the eye.
     pub(crate) fn nearness(&self, depth: f32) -> f32 {

@@ -217,7 +217,7 @@ fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {
         let strokes = indices.chunks_exact(topology.arity());
         *indices = strokes.filter(|s| s.iter().all(|&i| is_usable(&soup.positions, i))).flatten().copied().collect();
         let message = "a line or point with a position that is not finite or an index out of range was dropped";
-        source.warn_times(None, message, (before - indices.len()) / topology.arity());
+        source.warn_times(source.first_fault, message, (before - indices.len()) / topology.arity());
     }
     soup.strokes.retain(|strokes| !strokes.indices.is_empty());
 }

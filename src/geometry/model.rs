@@ -8,17 +8,16 @@ use std::sync::Arc;
 use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
 
 use super::assemble::{Assembly, assemble};
-use super::bezier;
 use super::bounds::Bounds;
 use super::info::Winding;
 use super::mesh::Mesh;
 use super::options::ModelOptions;
 use super::shapes::Shape;
+use super::{bezier, implicit, parametric};
 use crate::base::error::{Error, Result, Warning, require};
-use crate::base::limits;
 use crate::base::material::FileMaterial;
 use crate::formats;
-use crate::formats::document::{Attribute, Document, Soup};
+use crate::formats::document::{Attribute, Document, Soup, Topology};
 use crate::formats::source::Source;
 
 /// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it once.
@@ -50,6 +49,8 @@ pub(crate) struct Node {
 pub(crate) enum Origin {
     File(PathBuf),
     Shape(Shape),
+    Implicit(String, [[f64; 3]; 2]),
+    Parametric([String; 3], [[f64; 2]; 2]),
     Memory,
 }
 
@@ -58,6 +59,10 @@ impl Origin {
         match self {
             Self::File(path) => Model::open(path, options),
             Self::Shape(shape) => Model::shape(*shape, options),
+            Self::Implicit(formula, [min, max]) => Model::implicit(formula, *min, *max, options),
+            Self::Parametric(formulas, [u, v]) => {
+                Model::parametric(formulas.each_ref().map(String::as_str), *u, *v, options)
+            }
             Self::Memory => Err(Error::invalid("mesh", "a model made in memory has no file")),
         }
     }
@@ -110,6 +115,22 @@ impl Model {
         Self::new(shape.soup(options.tessellation)?.into(), Origin::Shape(shape), options, Source::new(shape.name()))
     }
 
+    /// Tessellates the surface where `formula`, a function of x, y and z, is zero within the box
+    /// from `min` to `max`. Negative is inside.
+    pub fn implicit(formula: &str, min: [f64; 3], max: [f64; 3], options: &ModelOptions) -> Result<Self> {
+        options.validate()?;
+        let soup = implicit::tessellate(formula, [min, max], options.tessellation)?;
+        Self::new(soup.into(), Origin::Implicit(formula.to_owned(), [min, max]), options, Source::new("implicit"))
+    }
+
+    /// Tessellates the surface whose x, y and z are `formulas` of u and v, over their two intervals.
+    pub fn parametric(formulas: [&str; 3], u: [f64; 2], v: [f64; 2], options: &ModelOptions) -> Result<Self> {
+        options.validate()?;
+        let formulas = formulas.map(str::to_owned);
+        let soup = parametric::tessellate(&formulas, [u, v], options.tessellation)?;
+        Self::new(soup.into(), Origin::Parametric(formulas, [u, v]), options, Source::new("parametric"))
+    }
+
     /// Makes a model from arrays.
     ///
     /// ```
@@ -150,14 +171,18 @@ impl Model {
     fn new(mut document: Document, origin: Origin, options: &ModelOptions, mut source: Source) -> Result<Self> {
         if !document.patches.is_empty() {
             let level = options.tessellation.unwrap_or(bezier::DEFAULT_LEVEL);
-            check_size(2 * document.patches.len() * (level * level) as usize, &source)?;
+            source.check_count(2 * document.patches.len() * (level * level) as usize, "triangles", None)?;
             document = bezier::tessellate(&document.patches, level).into();
         }
         let primitives = |soup: &Soup| {
             let strokes: usize = soup.strokes.iter().map(|s| s.indices.len() / s.topology.arity()).sum();
             soup.corners.len().saturating_sub(2 * soup.face_count()) + strokes
         };
-        check_size(document.nodes.iter().map(|&(soup, _)| primitives(&document.soups[soup])).sum(), &source)?;
+        source.check_count(
+            document.nodes.iter().map(|&(soup, _)| primitives(&document.soups[soup])).sum(),
+            "triangles",
+            None,
+        )?;
 
         let mut assemblies: Vec<Assembly> =
             document.soups.into_iter().map(|soup| assemble(soup, options, &mut source)).collect();
@@ -183,6 +208,17 @@ impl Model {
             let cause = source.warnings.last().map_or(String::new(), |warning| format!(": {}", warning.message));
             let at = source.warnings.iter().find_map(|warning| warning.at);
             return Err(source.error(at, format!("there is nothing to draw{cause}")));
+        }
+        let has_extent = |node: &Node| {
+            node.mesh.topology != Topology::Triangles
+                || node.mesh.triangles().iter().any(|&triangle| {
+                    let [a, b, c] =
+                        node.mesh.positions(triangle).map(|p| node.model_from_local.transform_vector3(p.as_dvec3()));
+                    (b - a).cross(c - a) != DVec3::ZERO
+                })
+        };
+        if !nodes.iter().any(has_extent) {
+            return Err(source.error(None, "there is nothing to draw: no face has an area"));
         }
         let winding = surfaces.iter().map(|surface| surface.1).reduce(|a, b| if a == b { a } else { Winding::Mixed });
         Ok(Self(Arc::new(ModelData {
@@ -216,13 +252,6 @@ impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Model({:?})", self.0.origin)
     }
-}
-
-fn check_size(primitives: usize, source: &Source) -> Result<()> {
-    if primitives > limits::PRIMITIVES {
-        return Err(source.error(None, format!("{primitives} triangles are past the limit of {}", limits::PRIMITIVES)));
-    }
-    Ok(())
 }
 
 /// Reads a file that the user named, which may be a pipe.

@@ -54,7 +54,7 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
         run.faces = cutter.edges.len() - before;
     }
     let message = "a face with a position that is not finite, an index out of range or too few corners was dropped";
-    source.warn_times(None, message, dropped);
+    source.warn_times(source.first_fault, message, dropped);
 
     for list in [&mut soup.corners, &mut soup.normals.indices, &mut soup.uvs.indices, &mut soup.colors.indices] {
         if !list.is_empty() {

@@ -21,18 +21,7 @@ pub struct Adapter {
 impl Adapter {
     /// The adapters of this machine, the best first. `WGPU_BACKEND` narrows them to some interfaces.
     pub fn all() -> Vec<Self> {
-        let mut adapters = enumerate(allowed_apis());
-        adapters.sort_by_key(rank);
-        adapters.iter().map(|adapter| Self::from_info(adapter.get_info())).collect()
-    }
-
-    pub(crate) fn from_info(info: wgpu::AdapterInfo) -> Self {
-        Self {
-            name: info.name,
-            api: info.backend.to_string(),
-            driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
-            software: info.device_type == wgpu::DeviceType::Cpu,
-        }
+        every(None).unwrap_or_default().iter().map(describe).collect()
     }
 
     /// Whether `wanted` is part of its description, in any letter case.
@@ -80,7 +69,6 @@ pub(crate) fn choose(
     wanted: Option<&str>,
     mut list: impl FnMut(wgpu::Backends) -> Vec<wgpu::Adapter>,
 ) -> Result<wgpu::Adapter> {
-    let describe = |adapter: &wgpu::Adapter| Adapter::from_info(adapter.get_info());
     let best = |adapters: &[wgpu::Adapter]| {
         let fitting = adapters.iter().filter(|adapter| wanted.is_none_or(|wanted| describe(adapter).matches(wanted)));
         fitting.min_by_key(|adapter| rank(adapter)).cloned()
@@ -93,13 +81,32 @@ pub(crate) fn choose(
     if best(&adapters).is_none_or(|adapter| describe(&adapter).software && may_have_card) {
         adapters.extend(list(wgpu::Backends::GL));
     }
-    best(&adapters).ok_or_else(|| match wanted {
-        Some(wanted) if !adapters.is_empty() => {
-            let names: Vec<String> = adapters.iter().map(|adapter| describe(adapter).to_string()).collect();
-            Error::NoAdapter(format!("no adapter matches `{wanted}`; there are: {}", names.join("; ")))
-        }
-        _ => none_found(),
-    })
+    best(&adapters).ok_or_else(|| no_match(wanted, &adapters))
+}
+
+/// Every adapter, or every one whose description contains `wanted`, the best first.
+pub(crate) fn every(wanted: Option<&str>) -> Result<Vec<wgpu::Adapter>> {
+    let mut adapters = enumerate(wgpu::Backends::all());
+    let none = no_match(wanted, &adapters);
+    adapters.retain(|adapter| wanted.is_none_or(|wanted| describe(adapter).matches(wanted)));
+    adapters.sort_by_key(rank);
+    if adapters.is_empty() { Err(none) } else { Ok(adapters) }
+}
+
+pub(crate) fn describe(adapter: &wgpu::Adapter) -> Adapter {
+    let info = adapter.get_info();
+    Adapter {
+        name: info.name,
+        api: info.backend.to_string(),
+        driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+        software: info.device_type == wgpu::DeviceType::Cpu,
+    }
+}
+
+fn no_match(wanted: Option<&str>, adapters: &[wgpu::Adapter]) -> Error {
+    let Some(wanted) = wanted.filter(|_| !adapters.is_empty()) else { return none_found() };
+    let names: Vec<String> = adapters.iter().map(|adapter| describe(adapter).to_string()).collect();
+    Error::NoAdapter(format!("no adapter matches `{wanted}`; there are: {}", names.join("; ")))
 }
 
 pub(crate) fn none_found() -> Error {

@@ -69,7 +69,7 @@ impl Gpu {
             && device.limits().max_storage_buffers_per_shader_stage >= 5;
         let uniform = |size: usize| Growing::new(device, BufferUsages::UNIFORM, size as u64);
         Self {
-            adapter: Adapter::from_info(adapter.get_info()),
+            adapter: adapter::describe(adapter),
             device: device.clone(),
             queue: queue.clone(),
             has_storage,

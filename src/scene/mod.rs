@@ -7,7 +7,7 @@ pub(crate) mod object;
 pub(crate) mod settings;
 mod values;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use self::camera::Camera;
 use self::light::Light;
@@ -16,7 +16,7 @@ use self::settings::Settings;
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
 use crate::geometry::info::Info;
-use crate::geometry::model::Model;
+use crate::geometry::model::{Model, Origin};
 
 /// Everything that makes a picture. Its fields mirror the tables of a scene file.
 #[derive(Clone, Debug, Default)]
@@ -52,6 +52,19 @@ impl Scene {
             }
         }
         warnings
+    }
+
+    /// The mesh, material and texture files that the objects were read from.
+    pub(crate) fn files(&self) -> Vec<&Path> {
+        let mut files = Vec::new();
+        for Object { model, material, .. } in &self.objects {
+            files.extend(if let Origin::File(path) = &model.0.origin { Some(path.as_path()) } else { None });
+            files.extend(model.0.references.iter().map(PathBuf::as_path));
+            files.extend(material.texture.as_ref().and_then(|texture| texture.0.path.as_deref()));
+        }
+        files.sort_unstable();
+        files.dedup();
+        files
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

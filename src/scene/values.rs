@@ -68,3 +68,59 @@ pub(super) fn axis<'de, D: Deserializer<'de>>(from: D) -> Result<[f64; 3], D::Er
         _ => Err(D::Error::custom(format!("unknown value `{name}`; allowed: x, y, z, -x, -y, -z or three numbers"))),
     }
 }
+
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct BoxKeys {
+    #[serde(deserialize_with = "exactly")]
+    pub(super) min: [f64; 3],
+    #[serde(deserialize_with = "exactly")]
+    pub(super) max: [f64; 3],
+}
+
+/// A formula, or a number that stands for one.
+#[derive(Clone, serde::Serialize)]
+pub(super) struct FormulaText(pub(super) String);
+
+impl<'de> Deserialize<'de> for FormulaText {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        match Value::deserialize(from)? {
+            Value::String(text) => Ok(Self(text)),
+            number @ (Value::Integer(_) | Value::Float(_)) => Ok(Self(number.to_string())),
+            other => Err(D::Error::custom(format!("must be a formula or a number, not {other}"))),
+        }
+    }
+}
+
+/// The numbers of a list, or of a list of lists. Each may be a formula such as `"2pi"`.
+fn constants<E: Error>(value: Value) -> Result<Vec<f64>, E> {
+    match value {
+        Value::Array(items) => Ok(items.into_iter().map(constants).collect::<Result<Vec<_>, E>>()?.concat()),
+        one => {
+            Ok(vec![crate::geometry::parametric::constant(&from_value::<FormulaText, E>(one)?.0).map_err(E::custom)?])
+        }
+    }
+}
+
+/// `{ min, max }`, two corners, one interval for all axes, or a half-width.
+pub(super) fn bounds<'de, D: Deserializer<'de>>(from: D) -> Result<Option<BoxKeys>, D::Error> {
+    let value = Value::deserialize(from)?;
+    if value.is_table() {
+        return from_value(value).map(Some);
+    }
+    match constants(value)?[..] {
+        [half] => Ok(Some(BoxKeys { min: [-half; 3], max: [half; 3] })),
+        [min, max] => Ok(Some(BoxKeys { min: [min; 3], max: [max; 3] })),
+        [a, b, c, x, y, z] => Ok(Some(BoxKeys { min: [a, b, c], max: [x, y, z] })),
+        _ => Err(D::Error::custom("must be a half-width, an interval, two corners, or a table with `min` and `max`")),
+    }
+}
+
+/// The intervals of u and of v, or one for both.
+pub(super) fn range<'de, D: Deserializer<'de>>(from: D) -> Result<Option<[[f64; 2]; 2]>, D::Error> {
+    match constants(Value::deserialize(from)?)?[..] {
+        [from, to] => Ok(Some([[from, to]; 2])),
+        [u_from, u_to, v_from, v_to] => Ok(Some([[u_from, u_to], [v_from, v_to]])),
+        _ => Err(D::Error::custom("must be an interval for u and one for v, or one for both")),
+    }
+}

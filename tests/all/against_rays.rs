@@ -199,8 +199,8 @@ fn shadows_of_a_point_light_inside_a_room() {
 fn transparent_surfaces_dim_light_by_kt() {
     let mut bodies = [vec![floor(30.0)], blocks()].concat();
     (bodies[1].kt, bodies[2].kt) = (0.7, 0.5);
-    // Rays cannot tell its base from the floor.
-    bodies[1].translate.y += 0.003;
+    // Where its base touches the floor, whether light has passed through it is a tie.
+    bodies[1].translate.y += 0.05;
     let lamps = vec![Lamp::new(Directional, [0.9, 1.0, -0.3], [0.6; 3]), Lamp::new(Point, [-1.5, 3.0, -1.0], [0.5; 3])];
     check_shadows(World::new([1.0, 3.5, 5.0], lamps, bodies));
 }

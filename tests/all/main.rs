@@ -2,10 +2,12 @@
 
 mod against_rays;
 mod command_line;
+mod forms;
 mod known_answers;
 mod layers;
 mod lines;
 mod properties;
 mod ray_caster;
 mod support;
+mod surfaces;
 mod textures;

@@ -55,7 +55,8 @@ fn library_paths(outline: &Outline, source: &mut Source) -> Vec<PathBuf> {
     for (names, line) in &outline.libraries {
         // One name with spaces in it, or several names.
         let whole = source.find(names).or_else(|| source.find(uncommented(names)));
-        let several = || words(uncommented(names)).into_iter().filter_map(|name| source.find(name)).collect();
+        let escaped = uncommented(names).replace("\\ ", "\0");
+        let several = || words(&escaped).into_iter().filter_map(|name| source.find(&name.replace('\0', " "))).collect();
         let found: Vec<PathBuf> = whole.map_or_else(several, |path| vec![path]);
         if found.is_empty() {
             let message = format!("material library `{}` was not found", text::excerpt(names));
@@ -136,9 +137,17 @@ impl Library {
         }
         // An exponent near 0 would spread the highlight over the whole surface.
         let is_matt = raw.shininess.is_some_and(|n| n < 1.0) || raw.illumination_model == Some(1);
+        // A mirror or glass has nothing here to reflect, and would be black.
+        let is_mirror =
+            raw.illumination_model >= Some(3) && raw.diffuse.is_some_and(|kd| kd.iter().all(|&channel| channel < 0.05));
+        let diffuse = if is_mirror && map.is_none() {
+            raw.specular.map(|ks| ks.map(|channel| 0.25 * channel))
+        } else {
+            raw.diffuse
+        };
         let keys = Material {
-            ambient: raw.ambient.filter(|&ka| ka != [0.0; 3] && ka != [1.0; 3]).map(color),
-            diffuse: raw.diffuse.filter(|&kd| kd != [0.0; 3] || map.is_none()).map(color),
+            ambient: raw.ambient.filter(|&ka| ka != [0.0; 3] && ka != [1.0; 3] && !is_mirror).map(color),
+            diffuse: diffuse.filter(|&kd| kd != [0.0; 3] || map.is_none()).map(color),
             specular: Some(color(raw.specular.filter(|_| !is_matt).unwrap_or_default())),
             shininess: raw.shininess.map(|n| n.clamp(1.0, 1e5) as f32),
             emission: raw.emissive.map(color),
@@ -151,14 +160,11 @@ impl Library {
     }
 
     fn texture(&mut self, map: &Map, mask: Option<&str>, at: Location, textures: &mut Textures) -> Option<Texture> {
-        let Some(path) = self.source.find(&map.name).or_else(|| self.source.find(uncommented(&map.name))) else {
-            self.source.warn(at, &format!("texture `{}` was not found; drawing without it", text::excerpt(&map.name)));
-            return None;
-        };
+        let name = if self.source.find(&map.name).is_some() { &map.name } else { uncommented(&map.name) };
+        let Some(path) = self.source.find(name) else { return self.source.texture(name, Some(at)) };
         let mask = mask.and_then(|mask| self.source.find(&Map::parse(mask).name)).filter(|mask| *mask != path);
-        let open = |(path, mask): &(PathBuf, Option<PathBuf>)| {
-            let warn = |error| self.source.warn(at, &format!("{error}; drawing without it"));
-            let color = Texture::open(path).map_err(warn).ok()?;
+        let open = |(_, mask): &(PathBuf, Option<PathBuf>)| {
+            let color = self.source.texture(name, Some(at))?;
             Some(
                 mask.as_ref()
                     .and_then(|mask| Texture::open(mask).ok())

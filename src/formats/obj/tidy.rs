@@ -247,9 +247,7 @@ impl<'a> Tidy<'a> {
 
     /// A fourth number alone is the weight of a control point, which a polygon ignores.
     fn position(&mut self, [x, y, z]: [f64; 3], more: &[f64]) -> Result<(), Halt> {
-        if ![x, y, z].iter().all(|value| value.is_finite()) {
-            self.source.warn(self.at(), "a position is not a finite number");
-        }
+        self.source.check_position([x, y, z].into(), self.at());
         let color = more.first_chunk::<3>();
         if self.pace == Pace::Quick && self.seen[0] > 1 && color.is_some() != self.outline.full_color.is_some() {
             return Err(Halt::Irregular);

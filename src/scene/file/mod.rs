@@ -112,11 +112,17 @@ impl Loader {
         };
         let mesh = keys.mesh.map(|path| Origin::File(self.tree.resolve(&format!("object.{index}.mesh"), &path)));
         let is_named = mesh.is_some();
-        let mut origins = [self.inputs.remove(&index), mesh, keys.shape.map(Origin::Shape)].into_iter().flatten();
+        let bounds = keys.bounds.map_or([[-2.0; 3], [2.0; 3]], |bounds| [bounds.min, bounds.max]);
+        let implicit = keys.implicit.map(|formula| Origin::Implicit(formula, bounds));
+        let range = keys.range.unwrap_or([[0.0, 1.0]; 2]);
+        let parametric = keys.parametric.map(|formulas| Origin::Parametric(formulas.map(|formula| formula.0), range));
+        let mut origins = [self.inputs.remove(&index), mesh, keys.shape.map(Origin::Shape), implicit, parametric]
+            .into_iter()
+            .flatten();
         let origin = origins.next().unwrap_or(Origin::Shape(Shape::Teapot));
         if origins.next().is_some() {
             return Err(Error::invalid(
-                "shape",
+                "mesh",
                 "an object has just one of `mesh`, `shape`, `implicit` and `parametric`",
             ));
         }

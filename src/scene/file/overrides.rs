@@ -32,6 +32,7 @@ impl Override {
         }
         let value = match path.last().map(String::as_str) {
             Some("mesh" | "texture" | "implicit") if !self.value.starts_with('"') => Value::String(self.value.clone()),
+            Some("parametric") if !self.value.starts_with('[') => split_list(&self.value).into(),
             _ => parse_value(&self.value),
         };
         let invalid = |message: String| Err(Error::invalid(&self.key, message));
@@ -93,12 +94,12 @@ fn parse_value(text: &str) -> Value {
     })
 }
 
-/// Splits at the commas that stand outside all brackets.
-pub(crate) fn split_list(text: &str) -> Vec<&str> {
+/// Splits at the commas and semicolons that stand outside all brackets.
+fn split_list(text: &str) -> Vec<&str> {
     let mut depth = 0;
     let is_separator = |c: char| {
         depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
-        c == ',' && depth == 0
+        matches!(c, ',' | ';') && depth == 0
     };
     text.split(is_separator).map(str::trim).collect()
 }

@@ -11,7 +11,7 @@ use crate::geometry::shapes::Shape;
 use crate::scene::camera::Camera;
 use crate::scene::light::Light;
 use crate::scene::settings::Settings;
-use crate::scene::values;
+use crate::scene::values::{self, BoxKeys, FormulaText};
 
 /// The newest version of the format.
 pub(super) const VERSION: i64 = 1;
@@ -32,6 +32,13 @@ pub(super) struct SceneKeys {
 pub(super) struct ObjectKeys {
     pub(super) mesh: Option<PathBuf>,
     pub(super) shape: Option<Shape>,
+    pub(super) implicit: Option<String>,
+    #[serde(deserialize_with = "values::bounds")]
+    pub(super) bounds: Option<BoxKeys>,
+    #[serde(deserialize_with = "values::some_exactly")]
+    pub(super) parametric: Option<[FormulaText; 3]>,
+    #[serde(deserialize_with = "values::range")]
+    pub(super) range: Option<[[f64; 2]; 2]>,
     pub(super) tessellation: Option<u32>,
     #[serde(deserialize_with = "values::scale")]
     pub(super) scale: Option<[f64; 3]>,

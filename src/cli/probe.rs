@@ -1,0 +1,45 @@
+//! `lambent probe`.
+
+use super::Outcome;
+use super::common::{BackendArgs, SceneArgs, note, say, say_json};
+use crate::base::error::Result;
+use crate::renderer::Backend;
+use crate::verify::probe::Probe;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// The pixel, counted from 0 at the top left
+    #[arg(long, value_name = "X,Y", value_parser = pixel)]
+    at: [u32; 2],
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
+    let parsed = text.split_once(',').and_then(|(x, y)| Some([x.trim().parse().ok()?, y.trim().parse().ok()?]));
+    parsed.ok_or("it must be two whole numbers, such as 400,300")
+}
+
+pub(super) fn run(args: &Args) -> Result<Outcome> {
+    let (scene, mut renderer) = args.scene.open_with(&args.backend)?;
+    let mut probe = Probe::new(&scene, args.at)?;
+    if renderer.adapter().is_some() {
+        let picture = renderer.render(&scene)?;
+        probe.adapter = renderer.adapter().map(ToString::to_string);
+        probe.gpu = picture.pixel(args.at[0], args.at[1]).filter(|_| probe.adapter.is_some());
+    }
+    if probe.gpu.is_none() && args.backend.backend != Backend::Cpu {
+        note(format_args!("there is only the {renderer}"));
+    }
+    if args.json {
+        say_json(&probe);
+    } else {
+        say(&probe);
+    }
+    Ok(Outcome::Done)
+}

@@ -1,0 +1,58 @@
+//! What the reference finds at one pixel, by the code that draws it.
+
+use super::bins::{Bins, Observer, Pass, TILE};
+use super::depth_buffer::{Fragments, SampleGrid};
+use super::shade::Shader;
+use super::tag::Site;
+use super::{Cpu, Scratch};
+
+/// A triangle's part of the pixel, whether or not it is culled.
+pub(crate) struct Found {
+    pub(crate) site: Site,
+    /// A bit for each sample that it covers.
+    pub(crate) coverage: u8,
+    pub(crate) depths: [f32; 4],
+}
+
+pub(crate) struct Inspection {
+    /// In draw order.
+    pub(crate) fragments: Vec<Found>,
+    /// For each sample, the opaque element that wins it, or 0, and its depth.
+    pub(crate) winners: Vec<(u32, f32)>,
+}
+
+impl Cpu {
+    pub(crate) fn inspect(&mut self, shader: &Shader<'_>, [x, y]: [u32; 2]) -> Inspection {
+        let frame = shader.frame;
+        self.bin(shader, TILE);
+        let (tile, pixel) = self.bins.tiling.locate(x as usize, y as usize);
+        let mut scratch = Scratch::new(frame, TILE, TILE);
+        self.find_nearest(tile, shader, &mut scratch);
+        let samples = (0..frame.samples.count()).map(|sample| sample * TILE * TILE + pixel);
+        let winners = samples.map(|at| (scratch.grid.tags[at].id(), scratch.grid.depths[at])).collect();
+
+        let (mut all, catalog) = (Bins::default(), &shader.resources.catalog);
+        let pass = Pass {
+            draws: &frame.draws,
+            catalog,
+            view: &frame.view,
+            samples: frame.samples,
+            observer: Observer::Probe,
+            level: self.level,
+        };
+        all.fill(&pass, TILE);
+        let (mut empty, mut listed, mut fragments) =
+            (SampleGrid::new(frame.samples, TILE, TILE), Fragments::default(), Vec::new());
+        empty.clear(all.tiling.rect(tile));
+        for triangles in all.of(tile).flat_map(|triangles| triangles.chunks(32)) {
+            empty.fragments(triangles, |_| 0.0, self.level, &mut listed);
+            let here = listed.list.iter().zip(&listed.sites).filter(|(fragment, _)| fragment.pixel == pixel);
+            fragments.extend(here.map(|(fragment, &site)| Found {
+                site,
+                coverage: fragment.coverage,
+                depths: fragment.depths,
+            }));
+        }
+        Inspection { fragments, winners }
+    }
+}

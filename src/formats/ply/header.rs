@@ -1,0 +1,133 @@
+//! A PLY file's header.
+
+use crate::base::error::{Location, Result};
+use crate::formats::source::Source;
+use crate::formats::text::{excerpt, split_keyword};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Encoding {
+    Text,
+    LittleEndian,
+    BigEndian,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Scalar {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    U32,
+    I64,
+    U64,
+    F32,
+    F64,
+}
+
+pub(super) struct Property {
+    /// In lower case.
+    pub(super) name: String,
+    pub(super) scalar: Scalar,
+    /// For a list, the type of its length.
+    pub(super) length: Option<Scalar>,
+}
+
+pub(super) struct Element {
+    pub(super) name: String,
+    pub(super) count: usize,
+    pub(super) properties: Vec<Property>,
+    pub(super) line: usize,
+}
+
+pub(super) struct Header {
+    pub(super) encoding: Encoding,
+    pub(super) elements: Vec<Element>,
+    /// MeshLab's `comment TextureFile`.
+    pub(super) textures: Vec<String>,
+    pub(super) lines: usize,
+    pub(super) bytes: usize,
+}
+
+impl Scalar {
+    fn parse(word: &str) -> Option<Self> {
+        Some(match word {
+            "char" | "int8" => Self::I8,
+            "uchar" | "uint8" => Self::U8,
+            "short" | "int16" => Self::I16,
+            "ushort" | "uint16" => Self::U16,
+            "int" | "int32" => Self::I32,
+            "uint" | "uint32" => Self::U32,
+            "int64" => Self::I64,
+            "uint64" => Self::U64,
+            "float" | "float32" => Self::F32,
+            "double" | "float64" => Self::F64,
+            _ => return None,
+        })
+    }
+}
+
+impl Element {
+    /// The index of the first property that has one of `names`.
+    pub(super) fn find(&self, names: &[&str]) -> Option<usize> {
+        self.properties.iter().position(|property| names.contains(&property.name.as_str()))
+    }
+}
+
+impl Header {
+    pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Self> {
+        let mut header =
+            Self { encoding: Encoding::Text, elements: Vec::new(), textures: Vec::new(), lines: 0, bytes: 0 };
+        // Binary data may begin with a line feed, which is no part of a line that ends in CR alone.
+        let is_cr = memchr::memchr2(b'\r', b'\n', bytes)
+            .is_some_and(|end| bytes[end] == b'\r' && bytes.get(end + 1) != Some(&b'\n'));
+        loop {
+            let rest = &bytes[header.bytes..];
+            header.lines += 1;
+            let at = Location::Line(header.lines);
+            let end = memchr::memchr2(b'\r', b'\n', rest)
+                .ok_or_else(|| source.error(at, "the file is cut short within its header"))?;
+            let line = String::from_utf8_lossy(&rest[..end]);
+            header.bytes += end + if rest[end..].starts_with(b"\r\n") && !is_cr { 2 } else { 1 };
+            if line.trim().eq_ignore_ascii_case("end_header") {
+                return Ok(header);
+            }
+            header
+                .statement(&line)
+                .ok_or_else(|| source.error(at, format!("cannot read `{}`", excerpt(line.trim()))))?;
+        }
+    }
+
+    fn statement(&mut self, line: &str) -> Option<()> {
+        let lower = line.to_ascii_lowercase();
+        match lower.split_ascii_whitespace().collect::<Vec<_>>()[..] {
+            ["format", "ascii", ..] => self.encoding = Encoding::Text,
+            ["format", "binary_little_endian", ..] => self.encoding = Encoding::LittleEndian,
+            ["format", "binary_big_endian", ..] => self.encoding = Encoding::BigEndian,
+            ["element", name, count, ..] => {
+                self.elements.push(Element {
+                    name: name.into(),
+                    count: count.parse().ok()?,
+                    properties: Vec::new(),
+                    line: self.lines,
+                });
+            }
+            ["property", "list", length, scalar, name, ..] => self.add(name, scalar, Some(Scalar::parse(length)?))?,
+            ["property", scalar, name, ..] => self.add(name, scalar, None)?,
+            ["format" | "element" | "property", ..] => return None,
+            ["comment", "texturefile", ..] => self.textures.push(split_keyword(split_keyword(line).1).1.to_owned()),
+            // Old Blender wrote its name without `comment`.
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn add(&mut self, name: &str, scalar: &str, length: Option<Scalar>) -> Option<()> {
+        self.elements.last_mut()?.properties.push(Property {
+            name: name.into(),
+            scalar: Scalar::parse(scalar)?,
+            length,
+        });
+        Some(())
+    }
+}

@@ -1,0 +1,115 @@
+//! STL, binary and text. The crates for it choose between the two by the word `solid`, with which
+//! many binary files begin too, and refuse the loose spelling of real text files.
+//!
+//! Facet normals are not read: they only repeat the winding, and many exporters leave them zero.
+
+use glam::{DVec3, Vec3};
+
+use super::document::{Document, Soup};
+use super::source::Source;
+use super::text::{Words, excerpt};
+use crate::base::error::{Location, Result};
+
+const HEADER_BYTES: usize = 84;
+const TRIANGLE_BYTES: usize = 50;
+
+fn stated_count(bytes: &[u8]) -> Option<usize> {
+    Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
+}
+
+/// No text passes this test: its count would need a file of gigabytes, and of exactly that length.
+pub(super) fn has_exact_length(bytes: &[u8]) -> bool {
+    stated_count(bytes)
+        .is_some_and(|count| count > 0 && (bytes.len() - HEADER_BYTES) as u64 == count as u64 * TRIANGLE_BYTES as u64)
+}
+
+/// Whether binary data could be STL with bytes to spare, or cut short.
+pub(super) fn is_plausible(bytes: &[u8]) -> bool {
+    let held = bytes.len().saturating_sub(HEADER_BYTES) / TRIANGLE_BYTES;
+    bytes.starts_with(b"solid")
+        || stated_count(bytes).is_some_and(|count| count > 0 && (held / 2..=16 * held).contains(&count))
+}
+
+pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document> {
+    let end = Location::Byte(bytes.len());
+    let stated = stated_count(bytes).ok_or_else(|| source.error(end, "the file is cut short within its header"))?;
+    let triangles = bytes[HEADER_BYTES..].as_chunks::<TRIANGLE_BYTES>().0;
+    if stated > triangles.len() {
+        return Err(
+            source.error(end, format!("the file is cut short: it holds {} of {stated} triangles", triangles.len()))
+        );
+    }
+    if stated == 0 && !triangles.is_empty() {
+        source.warn(Location::Byte(80), "the header counts no triangles; the file's length was used");
+    }
+    let triangles = if stated == 0 { triangles } else { &triangles[..stated] };
+    source.check_count(triangles.len(), "triangles", Location::Byte(80))?;
+    let mut builder = Builder::new(triangles.len());
+    for triangle in triangles {
+        for corner in triangle[12..48].as_chunks::<12>().0 {
+            let bits: [[u8; 4]; 3] = bytemuck::cast(*corner);
+            builder.add(Vec3::from(bits.map(f32::from_le_bytes)).as_dvec3());
+        }
+    }
+    Ok(builder.soup.into())
+}
+
+pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
+    let (mut words, mut builder) = (Words::new(text), Builder::new(text.len() / 200));
+    let (mut arity, mut is_in_solid) = (0, true);
+    while let Some(word) = words.next() {
+        let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
+        if is("vertex") && is_in_solid {
+            let position = words.vector("a coordinate", source)?;
+            source.check_position(position, words.at());
+            builder.add(position);
+            arity += 1;
+        } else if is("solid") {
+            // The name may hold any word, unless the whole file stands on one line.
+            words.skip_line_unless("facet");
+            is_in_solid = true;
+        } else if word.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("end")) || is("facet") {
+            if arity > 0 {
+                builder.soup.end_face(std::mem::take(&mut arity));
+            }
+            is_in_solid &=
+                !(is("endsolid") || is("end") && words.next().is_some_and(|next| next.eq_ignore_ascii_case("solid")));
+        } else if arity > 0 && words.clone().next().is_some() {
+            return Err(source.error(words.at(), format!("expected `vertex` or `endloop`, found `{}`", excerpt(word))));
+        }
+    }
+    if arity > 0 {
+        return Err(source.error(words.at(), "the file is cut short within a facet"));
+    }
+    if is_in_solid {
+        source.warn(words.at(), "there is no `endsolid`; the file may be cut short");
+    }
+    Ok(builder.soup.into())
+}
+
+/// STL repeats each position for every facet at it. Catching the repeats that come close together
+/// saves most of the memory; the rest are joined later, with all other coincident vertices.
+struct Builder {
+    soup: Soup,
+    /// By hash, the index of the last position seen.
+    recent: Vec<u32>,
+}
+
+impl Builder {
+    fn new(triangles: usize) -> Self {
+        let soup = Soup { corners: Vec::with_capacity(3 * triangles), ..Soup::default() };
+        Self { soup, recent: vec![0; triangles.clamp(16, 1 << 16).next_power_of_two()] }
+    }
+
+    #[inline]
+    fn add(&mut self, position: DVec3) {
+        let [x, y, z] = position.to_array().map(f64::to_bits);
+        let hash = ((x ^ y.rotate_left(21) ^ z.rotate_left(42)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize;
+        let slot = hash & (self.recent.len() - 1);
+        if self.soup.positions.get(self.recent[slot] as usize) != Some(&position) {
+            self.recent[slot] = self.soup.positions.len() as u32;
+            self.soup.positions.push(position);
+        }
+        self.soup.corners.push(self.recent[slot]);
+    }
+}

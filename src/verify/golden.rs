@@ -1,0 +1,133 @@
+//! Golden pictures: a scene is drawn and checked against a PNG that was approved earlier.
+
+use std::path::{Path, PathBuf};
+
+use super::Comparison;
+use crate::base::error::{Error, Result};
+use crate::base::output::write_atomically;
+use crate::image::Image;
+use crate::renderer::Renderer;
+use crate::scene::Scene;
+use crate::scene::file::is_scene_file;
+
+/// What is left beside a golden that fails, in place of its `png`.
+const EVIDENCE: [&str; 3] = ["expected.png", "actual.png", "difference.png"];
+
+/// One named comparison, or the reason why it could not be made.
+pub(crate) struct Case {
+    pub(crate) name: String,
+    pub(crate) outcome: std::result::Result<Comparison, String>,
+}
+
+impl Case {
+    pub(crate) fn passed(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(Comparison::passed)
+    }
+
+    pub(crate) fn message(&self) -> String {
+        self.outcome.as_ref().map_or_else(String::clone, Comparison::to_string)
+    }
+}
+
+/// The files in and under `folder` that are `wanted`, in order of their paths. Hidden ones are
+/// left out, and links to folders are not followed.
+pub(crate) fn files_under(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+    let (mut folders, mut files) = (vec![folder.to_owned()], Vec::new());
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(&folder).map_err(Error::io(&folder))? {
+            let entry = entry.map_err(Error::io(&folder))?;
+            match entry.path() {
+                _ if entry.file_name().as_encoded_bytes().starts_with(b".") => {}
+                path if entry.file_type().is_ok_and(|kind| kind.is_dir()) => folders.push(path),
+                path if wanted(&path) && path.is_file() => files.push(path),
+                _ => {}
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+pub(crate) fn scenes_under(folder: &Path) -> Result<Vec<PathBuf>> {
+    files_under(folder, is_scene_file)
+}
+
+/// Compares `actual` with the picture at `golden`, and leaves the evidence beside it if that fails.
+pub(crate) fn check(scene: &Scene, actual: &Image, golden: &Path) -> Result<Comparison> {
+    let evidence = EVIDENCE.map(|ending| golden.with_extension(ending));
+    // It may not be there, and if it cannot be removed, writing it will say why.
+    evidence.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    let expected = match Image::open(golden) {
+        Ok(expected) if expected.size() == actual.size() => Ok(expected),
+        Ok(other) => Err(Error::input(
+            golden,
+            format!(
+                "it is {}x{}, but the scene is {}x{}",
+                other.width(),
+                other.height(),
+                actual.width(),
+                actual.height()
+            ),
+        )),
+        Err(_) if !golden.exists() => {
+            Err(Error::input(golden, "there is no golden picture; look at the actual one, then bless it"))
+        }
+        Err(error) => Err(error),
+    };
+    let expected = expected.or_else(|error| actual.save(&evidence[1]).and(Err(error)))?;
+    let comparison = Comparison::between(scene, Some(&expected), actual)?;
+    if !comparison.passed() {
+        [&expected, actual, &comparison.difference()]
+            .iter()
+            .zip(evidence)
+            .try_for_each(|(image, path)| image.save(path))?;
+    }
+    Ok(comparison)
+}
+
+/// Makes `actual` the golden, unless the old one passes: so a change of driver changes no file.
+/// Returns whether it was written.
+pub(crate) fn bless(scene: &Scene, actual: &Image, golden: &Path) -> Result<bool> {
+    if check(scene, actual, golden).is_ok_and(|comparison| comparison.passed()) {
+        return Ok(false);
+    }
+    EVIDENCE.iter().for_each(|ending| drop(std::fs::remove_file(golden.with_extension(ending))));
+    write_atomically(golden, &actual.encode(png::Compression::High)?).map(|()| true)
+}
+
+impl Renderer {
+    /// For tests: draws `scene` and checks it against the PNG at `golden`, which any back end or
+    /// driver may have made. With `LAMBENT_BLESS=1` in the environment, it writes that file instead.
+    ///
+    /// ```
+    /// use lambent::{Backend, Renderer, Scene};
+    ///
+    /// let mut scene = Scene::open("sphere")?;
+    /// scene.render.size = [128, 96];
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let golden = folder.path().join("sphere.png");
+    /// # Renderer::new(Backend::Cpu)?.render(&scene)?.save(&golden)?;
+    /// Renderer::new(Backend::Auto)?.assert_golden(&scene, golden);
+    /// # Ok::<(), lambent::Error>(())
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the golden is missing or a pixel is wrong. `NAME.expected.png`, `NAME.actual.png` and
+    /// `NAME.difference.png` are then left beside it.
+    #[track_caller]
+    pub fn assert_golden(&mut self, scene: &Scene, golden: impl AsRef<Path>) {
+        let golden = golden.as_ref();
+        let blesses = std::env::var_os("LAMBENT_BLESS").is_some_and(|value| value == "1");
+        let failure = self.render(scene).and_then(|actual| match blesses {
+            true => bless(scene, &actual, golden).map(|_| None),
+            false => check(scene, &actual, golden)
+                .map(|comparison| Some(comparison).filter(|comparison| !comparison.passed())),
+        });
+        match failure {
+            Ok(None) => {}
+            Ok(Some(comparison)) => panic!("{}: {comparison}; drawn by {self}", golden.display()),
+            Err(error) => panic!("{error}"),
+        }
+    }
+}

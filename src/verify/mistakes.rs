@@ -1,0 +1,158 @@
+//! Makes the usual mistakes on purpose, to see whether one of them gives a wrong picture.
+
+use glam::Vec2;
+
+use super::{Class, Comparison, gap};
+use crate::base::choice::choice;
+use crate::base::color::Transfer;
+use crate::base::stopwatch::Stopwatch;
+use crate::cpu::Cpu;
+use crate::cpu::shade::Variation;
+use crate::frame::Frame;
+use crate::image::Image;
+use crate::scene::Scene;
+use crate::scene::settings::{Cull, Lighting, Settings, Shading, Visibility};
+
+/// The share of the wrong pixels that a mistake must reproduce.
+const FIT: f64 = 0.75;
+
+choice! {
+    /// A mistake that renderers often make.
+    Mistake {
+        /// The rows are in the wrong order.
+        UpsideDown = "upside-down",
+        /// Left and right are swapped.
+        Mirrored = "mirrored",
+        /// The channels are in the wrong order.
+        RedAndBlue = "red-and-blue",
+        /// Samples are taken at pixels' corners.
+        HalfPixel = "half-pixel",
+        /// The transfer curve is missing, or applied once too often.
+        Gamma = "gamma",
+        /// The wrong faces are culled.
+        ReversedCulling = "reversed-culling",
+        /// Surfaces are painted in draw order.
+        NoDepthTest = "no-depth-test",
+        /// The highlight is Phong's where Blinn's was asked for.
+        PhongForBlinn = "phong-for-blinn",
+        /// The highlight is Blinn's where Phong's was asked for.
+        BlinnForPhong = "blinn-for-phong",
+        /// Light is evaluated at vertices rather than at pixels.
+        GouraudForPhong = "gouraud-for-phong",
+        /// Light is evaluated at pixels rather than at vertices.
+        PhongForGouraud = "phong-for-gouraud",
+        /// Attributes are interpolated linearly across the picture.
+        NoPerspectiveCorrection = "no-perspective-correction",
+        /// Interpolated normals keep their shortened length.
+        NormalsNotRenormalized = "normals-not-renormalized",
+        /// One sample is taken where four were asked for.
+        NoMultisampling = "no-multisampling",
+    }
+}
+
+impl Mistake {
+    /// What to look for, in a line.
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::UpsideDown => "the picture is upside down; row 0 is the top",
+            Self::Mirrored => "the picture is mirrored; the world is right-handed",
+            Self::RedAndBlue => "red and blue are swapped",
+            Self::HalfPixel => "the picture is half a pixel off; a pixel's centre is at +0.5",
+            Self::Gamma => "gamma: the sRGB curve is missing, or applied once too often",
+            Self::ReversedCulling => "reversed culling; front faces run counter-clockwise",
+            Self::NoDepthTest => "there is no depth test",
+            Self::PhongForBlinn => "Phong's highlight (R·V) stands for Blinn's (N·H)",
+            Self::BlinnForPhong => "Blinn's highlight (N·H) stands for Phong's (R·V)",
+            Self::GouraudForPhong => "Gouraud shading stands for Phong shading",
+            Self::PhongForGouraud => "Phong shading stands for Gouraud shading",
+            Self::NoPerspectiveCorrection => "attributes are interpolated with no perspective correction",
+            Self::NormalsNotRenormalized => "interpolated normals are not renormalized",
+            Self::NoMultisampling => "one sample is taken in a pixel, not four; try `samples = 1`",
+        }
+    }
+
+    /// The pictures that it might give.
+    fn pictures(self, scene: &Scene, right: &Image) -> Vec<Image> {
+        let (size, width, settings) = (right.size(), right.width() as usize, &scene.render);
+        let rearranged = |pixels: Vec<[u8; 4]>| vec![Image::from_pixels(size, pixels)];
+        let with = |applies: bool, change: &dyn Fn(&mut Settings)| {
+            let mut scene = scene.clone();
+            change(&mut scene.render);
+            applies.then(|| draw(&scene, |_| {}, Variation::default())).into_iter().flatten().collect()
+        };
+        let varied = |variation: Variation| draw(scene, |_| {}, variation).into_iter().collect();
+        match self {
+            Self::UpsideDown => rearranged(right.pixels.chunks(width).rev().flatten().copied().collect()),
+            Self::Mirrored => {
+                rearranged(right.pixels.chunks(width).flat_map(|row| row.iter().rev()).copied().collect())
+            }
+            Self::RedAndBlue => rearranged(right.pixels.iter().map(|&[r, g, b, alpha]| [b, g, r, alpha]).collect()),
+            Self::HalfPixel => {
+                let offsets = (0..9u8)
+                    .filter(|&way| way != 4)
+                    .map(|way| Vec2::new((way % 3).into(), (way / 3).into()) / 2.0 - 0.5);
+                offsets
+                    .filter_map(|offset| {
+                        draw(scene, |frame| frame.view = frame.view.moved(offset), Variation::default())
+                    })
+                    .collect()
+            }
+            Self::Gamma => {
+                let other = if settings.transfer == Transfer::Srgb { Transfer::Linear } else { Transfer::Srgb };
+                let curve = |curve: &dyn Fn(f32) -> f32| {
+                    let table: [u8; 256] =
+                        std::array::from_fn(|byte| (curve(byte as f32 / 255.0) * 255.0).round() as u8);
+                    let pixels = right
+                        .pixels
+                        .iter()
+                        .map(|&[r, g, b, alpha]| [table[r as usize], table[g as usize], table[b as usize], alpha]);
+                    Image::from_pixels(size, pixels.collect())
+                };
+                // On the way out alone; on the way in too; twice; and a plain power for the curve.
+                let mut pictures: Vec<Image> = with(true, &|settings| settings.transfer = other);
+                pictures.extend(draw(scene, |frame| frame.transfer = other, Variation::default()));
+                pictures.push(curve(&|value| Transfer::Srgb.encode(value)));
+                pictures.push(curve(&|value| libm::powf(settings.transfer.decode(value), 1.0 / 2.2)));
+                pictures
+            }
+            Self::ReversedCulling => {
+                with(true, &|s| s.cull = if s.cull == Cull::Front { Cull::Back } else { Cull::Front })
+            }
+            Self::NoDepthTest => with(settings.visibility != Visibility::None, &|s| s.visibility = Visibility::None),
+            Self::PhongForBlinn => with(settings.lighting == Lighting::Blinn, &|s| s.lighting = Lighting::Phong),
+            Self::BlinnForPhong => with(settings.lighting == Lighting::Phong, &|s| s.lighting = Lighting::Blinn),
+            Self::GouraudForPhong => with(settings.shading == Shading::Phong, &|s| s.shading = Shading::Gouraud),
+            Self::PhongForGouraud => with(settings.shading == Shading::Gouraud, &|s| s.shading = Shading::Phong),
+            Self::NoPerspectiveCorrection => varied(Variation { is_affine: true, ..Variation::default() }),
+            Self::NormalsNotRenormalized => varied(Variation { skips_normalizing: true, ..Variation::default() }),
+            Self::NoMultisampling => with(settings.samples == 4, &|s| s.samples = 1),
+        }
+    }
+}
+
+fn draw(scene: &Scene, change: impl FnOnce(&mut Frame), variation: Variation) -> Option<Image> {
+    let (mut frame, mut image) = (Frame::new(scene).ok()?, Image::default());
+    change(&mut frame);
+    Cpu::new().with_shader(&frame, |cpu, shader| {
+        cpu.draw(&shader.varied(variation), image.reset(frame.size), &mut Stopwatch::start())
+    });
+    Some(image)
+}
+
+/// The mistake whose picture matches most of the wrong pixels and spoils few of the equal ones.
+pub(super) fn find(scene: &Scene, comparison: &Comparison) -> Option<Mistake> {
+    let wrong = comparison.count(Class::Wrong) as f64;
+    let score = |picture: &Image| {
+        let (mut matched, mut spoilt) = (0.0, 0.0);
+        for ((&mine, &theirs), &class) in picture.pixels.iter().zip(&comparison.actual.pixels).zip(&comparison.classes)
+        {
+            matched += f64::from(class == Class::Wrong && gap(mine, theirs) <= 1);
+            spoilt += f64::from(class == Class::Equal && gap(mine, theirs) > 2);
+        }
+        (matched >= FIT * wrong && spoilt <= (1.0 - FIT) * matched).then_some(matched - spoilt)
+    };
+    let best = |&mistake: &Mistake| {
+        Some((mistake.pictures(scene, &comparison.expected).iter().filter_map(score).reduce(f64::max)?, mistake))
+    };
+    Mistake::ALL.iter().filter_map(best).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, mistake)| mistake)
+}

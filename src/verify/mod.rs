@@ -1,0 +1,252 @@
+//! Judging a picture of a scene: every pixel is equal to the reference's, explained, or wrong.
+
+mod envelope;
+pub(crate) mod golden;
+pub(crate) mod junit;
+pub(crate) mod mistakes;
+mod pieces;
+pub(crate) mod probe;
+pub(crate) mod report;
+mod sheets;
+mod span;
+mod stack;
+pub(crate) mod suite;
+
+use std::fmt;
+
+use glam::IVec2;
+use rayon::prelude::*;
+use serde::Serialize;
+
+use self::envelope::Envelope;
+use self::mistakes::Mistake;
+use self::pieces::PieceIndex;
+use crate::base::choice::choice;
+use crate::base::error::{Result, require};
+use crate::base::stopwatch::Stopwatch;
+use crate::cpu::Cpu;
+use crate::cpu::shade::Shader;
+use crate::frame::Frame;
+use crate::image::Image;
+use crate::scene::Scene;
+
+choice! {
+    /// What a comparison makes of one pixel.
+    Class {
+        /// Within 1 of 255 in every channel, alpha included.
+        Equal = "equal",
+        /// Explained by an edge within the allowed sub-pixel precision.
+        Edge = "edge",
+        /// Explained by surfaces at the same depth.
+        DepthTie = "depth-tie",
+        /// Explained by the edge of a shadow, a cone or a flap.
+        LightEdge = "light-edge",
+        /// Explained by texture filtering.
+        Texture = "texture",
+        /// No correct renderer gives this colour here.
+        Wrong = "wrong",
+    }
+}
+
+/// The verdict on a picture.
+///
+/// ```
+/// use lambent::{Backend, Comparison, Renderer, Scene};
+///
+/// let scene = Scene::open("torus")?;
+/// let picture = Renderer::new(Backend::Auto)?.render(&scene)?;
+/// let comparison = Comparison::new(&scene, &picture)?;
+/// assert!(comparison.passed(), "{comparison}");
+/// # Ok::<(), lambent::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Comparison {
+    pub(crate) expected: Image,
+    pub(crate) actual: Image,
+    pub(crate) classes: Vec<Class>,
+    mistake: Option<Mistake>,
+}
+
+/// A comparison's figures, as `--json` prints them.
+#[derive(Serialize)]
+pub(crate) struct Summary {
+    passed: bool,
+    size: [u32; 2],
+    equal: usize,
+    explained: usize,
+    wrong: usize,
+    explained_by: std::collections::BTreeMap<&'static str, usize>,
+    largest_difference: u8,
+    first_wrong: Option<[u32; 2]>,
+    mistake: Option<Mistake>,
+}
+
+const EXPLAINED: [Class; 4] = [Class::Edge, Class::DepthTie, Class::LightEdge, Class::Texture];
+
+/// The largest difference of a channel. Where nothing is seen, colour means nothing.
+pub(crate) fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
+    if a[3] == 0 && b[3] == 0 { 0 } else { (0..4).fold(0, |gap, channel| a[channel].abs_diff(b[channel]).max(gap)) }
+}
+
+impl Comparison {
+    /// Judges `picture`, from any renderer, against the CPU reference's picture of `scene`.
+    pub fn new(scene: &Scene, picture: &Image) -> Result<Self> {
+        let mut comparison = Self::between(scene, None, picture)?;
+        if !comparison.passed() {
+            comparison.mistake = mistakes::find(scene, &comparison);
+        }
+        Ok(comparison)
+    }
+
+    /// With a `golden` picture, that is what is expected, and where the two differ both must be possible.
+    pub(crate) fn between(scene: &Scene, golden: Option<&Image>, actual: &Image) -> Result<Self> {
+        let frame = Frame::new(scene)?;
+        for [width, height] in golden.into_iter().chain([actual]).map(Image::size) {
+            require(
+                [width, height] == frame.size,
+                "render.size",
+                format_args!("the picture's size, {width}x{height}"),
+            )?;
+        }
+        Ok(Cpu::new().with_shader(&frame, |cpu, shader| {
+            let expected = golden.cloned().unwrap_or_else(|| {
+                let mut reference = Image::default();
+                cpu.draw(shader, reference.reset(frame.size), &mut Stopwatch::start());
+                reference
+            });
+            let suspects: Vec<&Image> = golden.into_iter().chain([actual]).collect();
+            Self {
+                classes: classify(shader, &expected, actual, &suspects),
+                expected,
+                actual: actual.clone(),
+                mistake: None,
+            }
+        }))
+    }
+
+    /// Whether no pixel is wrong.
+    pub fn passed(&self) -> bool {
+        !self.classes.contains(&Class::Wrong)
+    }
+
+    /// The pixels of one class.
+    pub fn count(&self, class: Class) -> usize {
+        self.classes.iter().filter(|&&other| other == class).count()
+    }
+
+    /// The pixels that are neither equal nor wrong.
+    pub fn explained(&self) -> usize {
+        self.classes.iter().filter(|class| EXPLAINED.contains(class)).count()
+    }
+
+    /// The class of one pixel; `None` outside the picture.
+    pub fn class(&self, x: u32, y: u32) -> Option<Class> {
+        self.actual.pixel(x, y).map(|_| self.classes[(y * self.actual.width() + x) as usize])
+    }
+
+    /// The largest difference of any channel of any pixel, out of 255.
+    pub fn largest_difference(&self) -> u8 {
+        self.expected.pixels.iter().zip(&self.actual.pixels).map(|(&a, &b)| gap(a, b)).max().unwrap_or(0)
+    }
+
+    /// A usual mistake that accounts for the wrong pixels, if one does.
+    pub fn mistake(&self) -> Option<Mistake> {
+        self.mistake
+    }
+
+    /// The picture that was expected.
+    pub fn expected(&self) -> &Image {
+        &self.expected
+    }
+
+    /// The classes as a picture: wrong pixels are red, explained ones blue or green, and equal ones
+    /// a dim grey copy of what was expected.
+    pub fn difference(&self) -> Image {
+        let color = |(class, [r, g, b, alpha]): (&Class, &[u8; 4])| {
+            let grey =
+                (20 + (u32::from(*r) + 2 * u32::from(*g) + u32::from(*b)) * u32::from(*alpha) / (16 * 255)) as u8;
+            class.color().unwrap_or([grey, grey, grey, 255])
+        };
+        Image::from_pixels(self.actual.size(), self.classes.iter().zip(&self.expected.pixels).map(color).collect())
+    }
+
+    pub(crate) fn first_wrong(&self) -> Option<[u32; 2]> {
+        let at = self.classes.iter().position(|&class| class == Class::Wrong)? as u32;
+        Some([at % self.actual.width(), at / self.actual.width()])
+    }
+
+    pub(crate) fn summary(&self) -> Summary {
+        Summary {
+            passed: self.passed(),
+            size: self.actual.size(),
+            equal: self.count(Class::Equal),
+            explained: self.explained(),
+            wrong: self.count(Class::Wrong),
+            explained_by: EXPLAINED.iter().map(|&class| (class.name(), self.count(class))).collect(),
+            largest_difference: self.largest_difference(),
+            first_wrong: self.first_wrong(),
+            mistake: self.mistake,
+        }
+    }
+}
+
+impl Class {
+    pub(crate) fn color(self) -> Option<[u8; 4]> {
+        match self {
+            Self::Equal => None,
+            Self::Edge => Some([70, 140, 255, 255]),
+            Self::DepthTie => Some([170, 150, 255, 255]),
+            Self::LightEdge => Some([60, 210, 220, 255]),
+            Self::Texture => Some([90, 200, 110, 255]),
+            Self::Wrong => Some([255, 40, 30, 255]),
+        }
+    }
+}
+
+/// Where `expected` and `actual` differ, each of `suspects` must have a possible colour.
+fn classify(shader: &Shader<'_>, expected: &Image, actual: &Image, suspects: &[&Image]) -> Vec<Class> {
+    let (frame, mut classes) = (shader.frame, vec![Class::Equal; expected.pixels.len()]);
+    let differing: Vec<usize> =
+        (0..classes.len()).filter(|&at| gap(expected.pixels[at], actual.pixels[at]) > 1).collect();
+    if differing.is_empty() {
+        return classes;
+    }
+    let pixel = |at: usize| IVec2::new((at % frame.size[0] as usize) as i32, (at / frame.size[0] as usize) as i32);
+    let index =
+        PieceIndex::new(frame, &shader.resources.catalog, differing.iter().map(|&at| pixel(at)), frame.reach() as i32);
+    let judge = |envelopes: &mut [Envelope<'_>; 2], &at: &usize| {
+        let allows = |envelope: &mut Envelope<'_>| {
+            suspects.iter().all(|image| envelope.allows(pixel(at), image.pixels[at])).then_some(envelope.freedoms)
+        };
+        match envelopes.iter_mut().find_map(allows) {
+            None => Class::Wrong,
+            Some(freedoms) if freedoms.depth_tie && !freedoms.edge => Class::DepthTie,
+            Some(freedoms) if freedoms.light_edge && !freedoms.edge => Class::LightEdge,
+            Some(freedoms) if freedoms.texture && !freedoms.edge => Class::Texture,
+            Some(_) => Class::Edge,
+        }
+    };
+    let envelopes = || [false, true].map(|is_thorough| Envelope::new(*shader, &index, is_thorough));
+    let verdicts: Vec<Class> = differing.par_iter().with_min_len(64).map_init(envelopes, judge).collect();
+    differing.into_iter().zip(verdicts).for_each(|(at, class)| classes[at] = class);
+    classes
+}
+
+/// The counts in one line, with the likely mistake if there is one.
+impl fmt::Display for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Summary { equal, explained, wrong, largest_difference, first_wrong, .. } = self.summary();
+        write!(f, "{equal} equal, {explained} explained, {wrong} wrong")?;
+        if let Some([x, y]) = first_wrong {
+            write!(f, " (the first at {x},{y})")?;
+        }
+        write!(f, "; largest difference {largest_difference}")?;
+        self.mistake.map_or(Ok(()), |mistake| write!(f, "; likely cause: {}", mistake.explanation()))
+    }
+}
+
+impl fmt::Debug for Comparison {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Comparison({self})")
+    }
+}

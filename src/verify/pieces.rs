@@ -1,0 +1,206 @@
+//! The frame's triangles on the screen, unsnapped and unculled, near the pixels in question.
+
+use glam::{DVec2, DVec3, IVec2, Vec3};
+use rayon::prelude::*;
+
+use crate::cpu::clip::{Polygon, guard_band};
+use crate::cpu::geometry::clip_rows;
+use crate::cpu::stroke::Segment;
+use crate::cpu::tag::Catalog;
+use crate::frame::Frame;
+
+/// How far, in pixels along each axis, a rasterizer may move a vertex. Vulkan and OpenGL promise
+/// four sub-pixel bits and no way of rounding; the rest is for f32.
+pub(super) const SLACK: f64 = 1.0 / 16.0 + 1.0 / 256.0;
+/// The side of a cell of the index, in pixels.
+const CELL: i32 = 8;
+/// An edge's face this close to edge-on may be culled or not.
+const EDGE_ON: f32 = 2e-3;
+
+/// A triangle, a part of a clipped one, or half a stroke.
+#[derive(Clone, Copy)]
+pub(super) struct Piece {
+    /// Pixel coordinates and depth.
+    pub(super) corners: [Vec3; 3],
+    pub(super) id: u32,
+    pub(super) draw: usize,
+    /// It may not be drawn at all.
+    pub(super) is_doubtful: bool,
+}
+
+/// An axis-aligned square of the picture.
+#[derive(Clone, Copy)]
+pub(super) struct Square {
+    pub(super) center: DVec2,
+    pub(super) half: f64,
+}
+
+impl Square {
+    /// Where a sample may effectively lie, when the triangles move instead.
+    pub(super) fn around(center: DVec2) -> Self {
+        Self { center, half: SLACK }
+    }
+
+    pub(super) fn corners(self) -> [DVec2; 4] {
+        [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|way| self.center + DVec2::from(way) * self.half)
+    }
+
+    /// The least and the greatest value over the square of the function that is zero along a line.
+    fn across(self, from: DVec2, to: DVec2) -> (f64, f64) {
+        let (middle, spread) = ((to - from).perp_dot(self.center - from), (to - from).abs().element_sum() * self.half);
+        (middle - spread, middle + spread)
+    }
+
+    fn overlaps(self, min: DVec2, max: DVec2) -> bool {
+        (min - self.half).cmple(self.center).all() && self.center.cmple(max + self.half).all()
+    }
+
+    pub(super) fn meets_segment(self, from: DVec2, to: DVec2) -> bool {
+        let (least, greatest) = self.across(from, to);
+        least <= 0.0 && greatest >= 0.0 && self.overlaps(from.min(to), from.max(to))
+    }
+}
+
+impl Piece {
+    pub(super) fn point(&self, corner: usize) -> DVec2 {
+        self.corners[corner % 3].truncate().as_dvec2()
+    }
+
+    /// Positive if the corners run clockwise on the screen.
+    pub(super) fn twice_area(&self) -> f64 {
+        (self.point(1) - self.point(0)).perp_dot(self.point(2) - self.point(0))
+    }
+
+    /// Whether snapping could turn it over.
+    pub(super) fn can_flip(&self) -> bool {
+        let perimeter: f64 = (0..3).map(|side| (self.point(side + 1) - self.point(side)).abs().element_sum()).sum();
+        self.twice_area().abs() <= SLACK * (perimeter + 8.0 * SLACK)
+    }
+
+    /// For each edge, how far inside it the square's worst and best points are.
+    fn insides(&self, square: Square) -> impl Iterator<Item = (f64, f64)> {
+        let is_clockwise = self.twice_area() >= 0.0;
+        (0..3)
+            .map(move |side| square.across(self.point(side), self.point(side + 1)))
+            .map(move |(a, b)| if is_clockwise { (a, b) } else { (-b, -a) })
+    }
+
+    fn extent(&self) -> (DVec2, DVec2) {
+        let [a, b, c] = [0, 1, 2].map(|corner| self.point(corner));
+        (a.min(b).min(c), a.max(b).max(c))
+    }
+
+    pub(super) fn meets(&self, square: Square) -> bool {
+        let (min, max) = self.extent();
+        square.overlaps(min, max) && self.insides(square).all(|(_, best)| best >= 0.0)
+    }
+
+    pub(super) fn contains(&self, square: Square) -> bool {
+        self.insides(square).all(|(worst, _)| worst > 0.0)
+    }
+
+    /// The corners, with their depths, of its part within `square`.
+    pub(super) fn within(&self, square: Square) -> Vec<DVec3> {
+        let mut polygon: Vec<DVec3> = self.corners.map(Vec3::as_dvec3).to_vec();
+        for (axis, way) in [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)] {
+            let inside = |point: DVec3| square.half + 1e-9 - way * (point[axis] - square.center[axis]);
+            let sides = polygon.iter().zip(polygon.iter().cycle().skip(1));
+            let kept = sides.flat_map(|(&from, &to)| {
+                let crossing = ((inside(from) < 0.0) != (inside(to) < 0.0))
+                    .then(|| from.lerp(to, inside(from) / (inside(from) - inside(to))));
+                (inside(from) >= 0.0).then_some(from).into_iter().chain(crossing)
+            });
+            polygon = kept.collect();
+        }
+        polygon
+    }
+}
+
+/// Pieces by the cells of the picture that they touch.
+pub(super) struct PieceIndex {
+    cells: Vec<Option<Vec<Piece>>>,
+    counts: IVec2,
+}
+
+impl PieceIndex {
+    /// Covers `pixels` and `reach` pixels round each.
+    pub(super) fn new(frame: &Frame, catalog: &Catalog, pixels: impl Iterator<Item = IVec2>, reach: i32) -> Self {
+        let counts = (IVec2::from(frame.size.map(|side| side as i32)) + CELL - 1) / CELL;
+        let mut index = Self { cells: vec![None; (counts.x * counts.y) as usize], counts };
+        let mut cells: Vec<[i32; 2]> = pixels.map(|pixel| (pixel / CELL).to_array()).collect();
+        cells.sort_unstable();
+        cells.dedup();
+        for cell in cells.into_iter().map(|cell| IVec2::from(cell) * CELL) {
+            for (slot, _) in index.cells_over((cell - reach).as_dvec2(), (cell + reach + CELL - 1).as_dvec2()) {
+                index.cells[slot].get_or_insert_default();
+            }
+        }
+        let ids = 1..catalog.starts[frame.draws.len()];
+        let chunks: Vec<u32> = ids.clone().step_by(4096).collect();
+        let find = |&first: &u32| {
+            let mut found = Vec::new();
+            for_each_piece(frame, catalog, first..(first + 4096).min(ids.end), |piece| {
+                let (min, max) = piece.extent();
+                let cells =
+                    index.cells_over(min, max).filter(|&(slot, cell)| index.cells[slot].is_some() && piece.meets(cell));
+                found.extend(cells.map(|(slot, _)| (slot, piece)));
+            });
+            found
+        };
+        for (slot, piece) in chunks.par_iter().map(find).collect::<Vec<_>>().into_iter().flatten() {
+            index.cells[slot].get_or_insert_default().push(piece);
+        }
+        index
+    }
+
+    /// Samples lie more than the slack inside their pixel, so the cells need no margin.
+    fn cells_over(&self, min: DVec2, max: DVec2) -> impl Iterator<Item = (usize, Square)> + use<> {
+        let (counts, side) = (self.counts, f64::from(CELL));
+        let (first, last) =
+            ((min / side).floor().as_ivec2().max(IVec2::ZERO), (max / side).floor().as_ivec2().min(counts - 1));
+        let cells = (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)));
+        cells.map(move |cell| {
+            ((cell.y * counts.x + cell.x) as usize, Square { center: (cell.as_dvec2() + 0.5) * side, half: side / 2.0 })
+        })
+    }
+
+    /// In draw order.
+    pub(super) fn near(&self, pixel: IVec2) -> &[Piece] {
+        self.cells[(pixel.y / CELL * self.counts.x + pixel.x / CELL) as usize].as_deref().unwrap_or_default()
+    }
+}
+
+fn for_each_piece(frame: &Frame, catalog: &Catalog, ids: std::ops::Range<u32>, mut visit: impl FnMut(Piece)) {
+    let (view, guard) = (&frame.view, guard_band(frame.view.size));
+    for index in catalog.draw_of(ids.start)..=catalog.draw_of(ids.end - 1) {
+        let (draw, own) = (&frame.draws[index], catalog.ids_of(index));
+        let rows = clip_rows(draw, view);
+        for id in ids.start.max(own.start)..ids.end.min(own.end) {
+            let mut emit =
+                |corners: [Vec3; 3], is_doubtful: bool| visit(Piece { corners, id, draw: index, is_doubtful });
+            let Some(stroke) = draw.stroke else {
+                let corners =
+                    draw.mesh.positions(draw.mesh.triangles()[(draw.primitives.start + id - own.start) as usize]);
+                let clip = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
+                let is_inside = |&[x, y, z, w]: &[f32; 4]| {
+                    x.abs() <= guard.x * w && y.abs() <= guard.y * w && (0.0..=w).contains(&z)
+                };
+                if clip.iter().all(is_inside) {
+                    emit(clip.map(|corner| view.screen(corner.into())), false);
+                } else {
+                    Polygon::clipped(clip, guard)
+                        .triangles()
+                        .for_each(|part| emit(part.map(|corner| view.screen(corner)), false));
+                }
+                continue;
+            };
+            let Some(segment) = Segment::of(draw, stroke, id - own.start, view) else { continue };
+            let is_doubtful = draw.cull.is_some() && segment.facing.abs() < EDGE_ON;
+            if let Some([a, b, c, d]) =
+                segment.rectangle(stroke.width, view).filter(|_| is_doubtful || !segment.is_culled(draw))
+            {
+                [[a, b, c], [a, c, d]].into_iter().for_each(|half| emit(half, is_doubtful));
+            }
+        }
+    }
+}

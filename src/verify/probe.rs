@@ -1,0 +1,291 @@
+//! Explains one pixel: every fragment there, what became of it, and each term of its light.
+
+use std::fmt;
+
+use glam::{DMat4, Vec3};
+use serde::Serialize;
+
+use crate::base::error::{Result, require};
+use crate::base::stopwatch::Stopwatch;
+use crate::cpu::Cpu;
+use crate::cpu::inspect::{Found, Inspection};
+use crate::cpu::lighting::Trace;
+use crate::cpu::shade::{Shaded, Shader};
+use crate::frame::draws::{Draw, Face, StrokeKind};
+use crate::frame::{Frame, Method};
+use crate::geometry::plane::Plane;
+use crate::image::Image;
+use crate::scene::Scene;
+
+#[derive(Serialize)]
+pub(crate) struct Probe {
+    pub(crate) pixel: [u32; 2],
+    /// The nearest first.
+    pub(crate) fragments: Vec<Fragment>,
+    pub(crate) cpu: [u8; 4],
+    /// Filled in by the caller, if an adapter can draw the scene.
+    pub(crate) gpu: Option<[u8; 4]>,
+    pub(crate) adapter: Option<String>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Fragment {
+    /// `None` for the ground.
+    object: Option<usize>,
+    kind: &'static str,
+    /// Its index in the object's mesh, after polygons are cut up and sorted by material.
+    triangle: u32,
+    /// A, B, C and D in the scene's coordinates.
+    plane: Option<[f64; 4]>,
+    facing: &'static str,
+    samples: Vec<usize>,
+    depth: f32,
+    pub(crate) fate: Fate,
+    reason: String,
+    opacity: f32,
+    /// Linear.
+    color: [f32; 3],
+    /// Where the lighting equation was evaluated for it: at three vertices with Gouraud shading.
+    pub(crate) lighting: Vec<Evaluation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Fate {
+    Kept,
+    Blended,
+    Hidden,
+    Culled,
+    Cut,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Evaluation {
+    pub(crate) position: [f64; 3],
+    pub(crate) n: [f32; 3],
+    pub(crate) v: [f32; 3],
+    emission: [f32; 3],
+    ambient: [f32; 3],
+    pub(crate) lights: Vec<Terms>,
+    color: [f32; 3],
+}
+
+#[derive(Serialize)]
+pub(crate) struct Terms {
+    pub(crate) l: [f32; 3],
+    pub(crate) r: [f32; 3],
+    pub(crate) h: [f32; 3],
+    n_dot_l: f32,
+    r_dot_v: f32,
+    n_dot_h: f32,
+    attenuation: f32,
+    spot: f32,
+    shadow: f32,
+    pub(crate) diffuse: [f32; 3],
+    pub(crate) specular: [f32; 3],
+}
+
+impl Probe {
+    pub(crate) fn new(scene: &Scene, [x, y]: [u32; 2]) -> Result<Self> {
+        let frame = Frame::new(scene)?;
+        require(
+            x < frame.size[0] && y < frame.size[1],
+            "--at",
+            format_args!("within the picture of {}x{}", frame.size[0], frame.size[1]),
+        )?;
+        Ok(Cpu::new().with_shader(&frame, |cpu, shader| {
+            let mut image = Image::default();
+            cpu.draw(shader, image.reset(frame.size), &mut Stopwatch::start());
+            let inspection = cpu.inspect(shader, [x, y]);
+            let mut fragments: Vec<Fragment> =
+                inspection.fragments.iter().map(|found| Fragment::new(found, &inspection, shader)).collect();
+            fragments.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+            Self { pixel: [x, y], fragments, cpu: image.pixel(x, y).unwrap_or_default(), gpu: None, adapter: None }
+        }))
+    }
+}
+
+/// The draw of an element, and its primitive's index in the mesh.
+fn locate<'a>(id: u32, shader: &Shader<'a>) -> (&'a Draw, u32) {
+    let (catalog, index) = (&shader.resources.catalog, shader.resources.catalog.draw_of(id));
+    let draw = &shader.frame.draws[index];
+    (
+        draw,
+        draw.primitives.start
+            + (id - catalog.starts[index]) / draw.stroke.map_or(1, |stroke| stroke.kind.per_primitive()),
+    )
+}
+
+fn owner(object: Option<usize>) -> String {
+    object.map_or("the ground".into(), |object| format!("object {object}"))
+}
+
+impl Fragment {
+    fn new(found: &Found, inspection: &Inspection, shader: &Shader<'_>) -> Self {
+        let (frame, tag) = (shader.frame, found.site.tag);
+        let (draw, triangle) = locate(tag.id(), shader);
+        let samples: Vec<usize> = (0..4).filter(|sample| found.coverage >> sample & 1 == 1).collect();
+        let mut shaded = Shaded::default();
+        shaded.traces = Some(Vec::new());
+        shader.shade(&[found.site], &mut shaded);
+        let is_back = tag.is_back() && draw.stroke.is_none();
+        let (fate, reason) =
+            if draw.stroke.is_none() && draw.cull == Some(if is_back { Face::Back } else { Face::Front }) {
+                (Fate::Culled, format!("the eye is {} its plane", if is_back { "behind" } else { "in front of" }))
+            } else if shaded.is_cut(0) {
+                (Fate::Cut, "its alpha is below the cut-off".into())
+            } else {
+                contest(found, &samples, draw, inspection, shader)
+            };
+        let scene_from_local = frame.scene_from_world * draw.world_from_local;
+        let plane = draw.mesh.triangles().get(triangle as usize).and_then(|&corners| {
+            let [a, b, c] = draw
+                .mesh
+                .positions(corners)
+                .map(|corner| scene_from_local.transform_point3(corner.as_dvec3()).to_array());
+            if draw.is_mirrored() { Plane::through(a, c, b) } else { Plane::through(a, b, c) }
+        });
+        let traces = shaded.traces.take().filter(|_| matches!(fate, Fate::Kept | Fate::Blended)).unwrap_or_default();
+        Self {
+            object: draw.object,
+            kind: match draw.stroke.map(|stroke| stroke.kind) {
+                None => "triangle",
+                Some(StrokeKind::Edges) => "edge",
+                Some(StrokeKind::Lines) => "line",
+                Some(StrokeKind::Points) => "point",
+                Some(StrokeKind::FaceNormals | StrokeKind::VertexNormals) => "normal",
+            },
+            triangle,
+            plane: plane.map(|plane| plane.coefficients()),
+            facing: if is_back { "back" } else { "front" },
+            depth: samples.iter().map(|&sample| found.depths[sample]).sum::<f32>() / samples.len() as f32,
+            samples,
+            fate,
+            reason,
+            opacity: shaded.color(0).w,
+            color: shaded.color(0).truncate().into(),
+            lighting: traces.iter().map(|trace| Evaluation::new(trace, &frame.scene_from_world)).collect(),
+        }
+    }
+}
+
+/// How a fragment fares against what wins its samples.
+fn contest(
+    found: &Found,
+    samples: &[usize],
+    draw: &Draw,
+    inspection: &Inspection,
+    shader: &Shader<'_>,
+) -> (Fate, String) {
+    let is_seen = |&&sample: &&usize| match inspection.winners[sample] {
+        (_, depth) if draw.is_layered => found.depths[sample] >= depth,
+        (winner, _) => winner == found.site.tag.id(),
+    };
+    let is_painted = shader.frame.method == Method::DrawOrder;
+    let seen = format!("at {} of {} samples", samples.iter().filter(is_seen).count(), inspection.winners.len());
+    match samples.iter().find(is_seen) {
+        Some(_) if draw.is_layered => {
+            (Fate::Blended, format!("it is in the A-buffer, in front of all that is opaque {seen}"))
+        }
+        Some(_) => (Fate::Kept, format!("it is {} {seen}", if is_painted { "drawn last" } else { "the nearest" })),
+        None => {
+            let (winner, depth) = inspection.winners[samples[0]];
+            let (other, triangle) = locate(winner.max(1), shader);
+            let why = if is_painted { "is drawn later".into() } else { format!("is nearer, at depth {depth:.6}") };
+            (Fate::Hidden, format!("triangle {triangle} of {} {why}", owner(other.object)))
+        }
+    }
+}
+
+impl Evaluation {
+    fn new(trace: &Trace, scene_from_world: &DMat4) -> Self {
+        let terms = trace.lamps.iter().map(|lamp| Terms {
+            l: lamp.l.into(),
+            r: lamp.r.into(),
+            h: lamp.h.into(),
+            n_dot_l: lamp.n_dot_l,
+            r_dot_v: lamp.r.dot(trace.v),
+            n_dot_h: trace.n.dot(lamp.h),
+            attenuation: lamp.attenuation,
+            spot: lamp.spot,
+            shadow: lamp.shadow,
+            diffuse: lamp.diffuse.into(),
+            specular: lamp.specular.into(),
+        });
+        Self {
+            position: scene_from_world.transform_point3(trace.position.as_dvec3()).into(),
+            n: trace.n.into(),
+            v: trace.v.into(),
+            emission: trace.emission.into(),
+            ambient: trace.ambient.into(),
+            lights: terms.collect(),
+            color: trace.color.into(),
+        }
+    }
+}
+
+fn triple(values: [f32; 3]) -> String {
+    let [x, y, z] = (Vec3::from(values) + 0.0).to_array();
+    format!("({x:.3}, {y:.3}, {z:.3})")
+}
+
+impl fmt::Display for Probe {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "pixel {},{}", self.pixel[0], self.pixel[1])?;
+        write!(f, "  CPU {:?}", self.cpu)?;
+        if let Some(gpu) = self.gpu {
+            write!(
+                f,
+                "\n  GPU {gpu:?}{}",
+                self.adapter.as_ref().map_or(String::new(), |adapter| format!("  {adapter}"))
+            )?;
+        }
+        if self.fragments.is_empty() {
+            write!(f, "\n\nno fragment: the background")?;
+        }
+        self.fragments.iter().try_for_each(|fragment| write!(f, "\n\n{fragment}"))
+    }
+}
+
+impl fmt::Display for Fragment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let fate = format!("{:?}", self.fate).to_lowercase();
+        writeln!(
+            f,
+            "{} {} of {}, {} face, depth {:.6}",
+            self.kind,
+            self.triangle,
+            owner(self.object),
+            self.facing,
+            self.depth
+        )?;
+        write!(f, "  {fate}: {}", self.reason)?;
+        if let Some([a, b, c, d]) = self.plane {
+            write!(f, "\n  plane {:.4}x {:+.4}y {:+.4}z {:+.4} = 0", a + 0.0, b + 0.0, c + 0.0, d + 0.0)?;
+        }
+        for (corner, at) in self.lighting.iter().enumerate() {
+            let ([x, y, z], place) =
+                (at.position, if self.lighting.len() > 1 { format!("vertex {corner} ") } else { String::new() });
+            write!(f, "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}  V {}", triple(at.n), triple(at.v))?;
+            write!(f, "\n    emission {}  ambient {}", triple(at.emission), triple(at.ambient))?;
+            for (index, light) in at.lights.iter().enumerate() {
+                write!(f, "\n    light {index}\n      L {}  N·L {:.3}", triple(light.l), light.n_dot_l)?;
+                write!(
+                    f,
+                    "\n      R {}  R·V {:.3}\n      H {}  N·H {:.3}",
+                    triple(light.r),
+                    light.r_dot_v,
+                    triple(light.h),
+                    light.n_dot_h
+                )?;
+                write!(f, "\n      f(d) {:.3}  spot {:.3}  shadow {:.3}", light.attenuation, light.spot, light.shadow)?;
+                write!(f, "\n      diffuse {}  specular {}", triple(light.diffuse), triple(light.specular))?;
+            }
+            write!(f, "\n    I {}", triple(at.color))?;
+        }
+        if matches!(self.fate, Fate::Kept | Fate::Blended) {
+            write!(f, "\n  colour {}  opacity {:.3}", triple(self.color), self.opacity)?;
+        }
+        Ok(())
+    }
+}
