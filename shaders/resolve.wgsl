@@ -35,3 +35,9 @@ fn present_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
     }
     return vec4f(srgb_to_linear(bytes.rgb), bytes.a);
 }
+
+@fragment
+fn premultiply_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
+    let bytes = textureLoad(source, vec2i(at.xy - stage.jitter), 0);
+    return vec4f(bytes.rgb * bytes.a, bytes.a);
+}

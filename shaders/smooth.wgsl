@@ -11,38 +11,44 @@ struct Vertex {
 
 struct Lit {
     @builtin(position) @invariant clip: vec4f,
-    @location(0) @interpolate(perspective, centroid) front: vec3f,
+    @location(0) @interpolate(perspective, centroid) front: vec4f,
     @location(1) @interpolate(perspective, centroid) back: vec3f,
 }
 
 struct Placed {
     @builtin(position) @invariant clip: vec4f,
-    @location(0) @interpolate(perspective, centroid) position: vec3f,
+    @location(0) @interpolate(perspective, centroid) position: vec4f,
     @location(1) @interpolate(perspective, centroid) normal: vec3f,
 }
 
 struct Tinted {
     @builtin(position) @invariant clip: vec4f,
-    @location(0) @interpolate(perspective, centroid) position: vec3f,
+    @location(0) @interpolate(perspective, centroid) position: vec4f,
     @location(1) @interpolate(perspective, centroid) normal: vec3f,
     @location(2) @interpolate(perspective, centroid) tint: vec3f,
 }
 
 fn placed(vertex: Vertex, placement: Placement) -> Placed {
     let position = place_point(placement, vertex.position);
-    return Placed(jittered(clip(stage.view, position)), position, place_normal(placement, vertex.normal));
+    return Placed(jittered(clip(stage.view, position)), vec4f(position, 1.0), place_normal(placement, vertex.normal));
 }
 
 fn lit(vertex: Placed, tint: vec3f) -> Lit {
-    var out = Lit(vertex.clip, illuminate(Point(vertex.position, vertex.normal, tint)), vec3f(0.0));
+    var out = Lit(vertex.clip, vec4f(illuminate(Point(vertex.position.xyz, vertex.normal, tint)), 1.0), vec3f(0.0));
     if IS_TWO_SIDED {
-        out.back = illuminate(Point(vertex.position, -vertex.normal, tint));
+        out.back = illuminate(Point(vertex.position.xyz, -vertex.normal, tint));
     }
     return out;
 }
 
-fn phong(position: vec3f, normal: vec3f, tint: vec3f, is_front: bool) -> vec4f {
-    return opaque(illuminate(Point(position, unit(select(-normal, normal, is_front)), tint)));
+// At a centroid, llvmpipe scales every interpolated value by one wrong factor. `one` is what it
+// makes of the 1 that rides in w.
+fn corrected(value: vec3f, one: f32) -> vec3f {
+    return select(value, value / one, SAMPLES > 1u);
+}
+
+fn phong(position: vec4f, normal: vec3f, tint: vec3f, is_front: bool) -> vec4f {
+    return opaque(illuminate(Point(corrected(position.xyz, position.w), unit(select(-normal, normal, is_front)), tint)));
 }
 
 @vertex
@@ -57,7 +63,7 @@ fn tinted_gouraud_vertex(vertex: Vertex, @location(2) color: vec4f, placement: P
 
 @fragment
 fn gouraud_fragment(in: Lit, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    return opaque(select(in.back, in.front, is_front));
+    return opaque(corrected(select(in.back, in.front.rgb, is_front), in.front.w));
 }
 
 @vertex
@@ -78,7 +84,7 @@ fn tinted_phong_vertex(vertex: Vertex, @location(2) color: vec4f, placement: Pla
 
 @fragment
 fn tinted_phong_fragment(in: Tinted, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    return phong(in.position, in.normal, in.tint, is_front);
+    return phong(in.position, in.normal, corrected(in.tint, in.position.w), is_front);
 }
 
 // For a shadow map.

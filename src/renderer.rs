@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
 use crate::frame::{Frame, Method};
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Presented};
 use crate::gpu::adapter::Adapter;
 use crate::image::Image;
 use crate::image::depth::DepthImage;
@@ -54,15 +54,18 @@ impl Renderer {
         Self { backend, gpu: Some(gpu), cpu: Cpu::new(), excuse: None }
     }
 
+    pub(crate) fn on_cpu(excuse: Option<String>) -> Self {
+        Self { backend: Backend::Cpu, gpu: None, cpu: Cpu::new(), excuse }
+    }
+
     pub(crate) fn open(backend: Backend, adapter: Option<&str>) -> Result<Self> {
-        let on_cpu = |excuse| Self { backend, gpu: None, cpu: Cpu::new(), excuse };
         if backend == Backend::Cpu {
-            return Ok(on_cpu(None));
+            return Ok(Self::on_cpu(None));
         }
         match Gpu::headless(adapter) {
             Ok(gpu) => Ok(Self::from_gpu(backend, gpu)),
             Err(error) if backend == Backend::Auto && adapter.is_none() => {
-                Ok(on_cpu(error.to_string().split(';').next().map(str::to_owned)))
+                Ok(Self::on_cpu(error.to_string().split(';').next().map(str::to_owned)))
             }
             Err(error) => Err(error),
         }
@@ -119,7 +122,7 @@ impl Renderer {
         scene.render.size = [texture.width(), texture.height()];
         let gpu =
             self.gpu.as_mut().ok_or_else(|| Error::NoAdapter("the CPU back end cannot draw into a texture".into()))?;
-        gpu.render_to(&Frame::new(&scene)?, texture)
+        gpu.render_to(&Frame::new(&scene)?, texture, Presented::Straight)
     }
 
     pub(crate) fn render_timed(&mut self, scene: &Scene, image: &mut Image, stopwatch: &mut Stopwatch) -> Result<()> {

@@ -7,5 +7,6 @@ pub(crate) mod limits;
 pub(crate) mod material;
 pub(crate) mod output;
 pub(crate) mod preset;
+pub(crate) mod progress;
 pub(crate) mod stopwatch;
 pub(crate) mod texture;

@@ -165,6 +165,9 @@ fn run_suite(args: &Args) -> Result<Outcome> {
     for adapter in adapters {
         let name = adapter::describe(&adapter).to_string();
         tell(&format_args!("\n{name}"));
+        if adapter::describe(&adapter).misplaces_depth() {
+            tell(&"note: this driver's multisampled depth is known to be wrong, so four samples are drawn as four passes");
+        }
         let mut renderer =
             quietly(|| adapter::open(&adapter)).map(|(device, queue)| Renderer::with_device(&adapter, &device, &queue));
         let run = |(name, scene): &(String, Scene)| {

@@ -17,7 +17,14 @@ const ADVICE: &str = "`lambent render` draws a PNG without one";
 #[cfg(feature = "viewer")]
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     args.backend.set_threads()?;
-    crate::viewer::run(args.scene.open()?).map_err(|error| match error {
+    let options = crate::viewer::Options {
+        inputs: args.scene.inputs.clone(),
+        overrides: args.scene.flags.0.clone(),
+        backend: args.backend.backend,
+        adapter: args.backend.adapter.clone(),
+        around_opening: |open| super::quiet::quietly(open),
+    };
+    crate::viewer::run(options).map_err(|error| match error {
         Error::NoDisplay(cause) => Error::NoDisplay(format!("{cause}; {ADVICE}")),
         other => other,
     })?;

@@ -16,9 +16,6 @@ use self::source::Source;
 use self::text::{split_keyword, uncommented};
 use crate::base::error::Result;
 
-/// Of the files that are read. A folder is searched for these; a named file may have any name.
-pub(crate) const EXTENSIONS: [&str; 7] = ["obj", "stl", "ply", "off", "gltf", "glb", "bpt"];
-
 const READABLE: &str = "Lambent reads OBJ, STL, PLY, OFF, glTF, GLB, Bezier patches and counted meshes";
 
 /// Files that people bring by mistake, by how they begin.
@@ -35,6 +32,12 @@ const FOREIGN: [(&[u8], &str); 11] = [
     (b"ISO-10303", "a STEP file"),
     (b"PXR-USDC", "a USD file"),
 ];
+
+/// Whether a search of a folder should take `path`. A file that is named outright may have any name.
+pub(crate) fn is_model_file(path: &std::path::Path) -> bool {
+    let known = ["obj", "stl", "ply", "off", "gltf", "glb", "bpt"];
+    path.extension().is_some_and(|extension| known.iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
 
 /// Tells the format by the content, never by the name alone.
 pub(crate) fn read(bytes: &[u8], source: &mut Source) -> Result<Document> {

@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use crate::base::error::{Error, Location, Result, Warning};
 use crate::base::limits;
+use crate::base::progress::Progress;
 use crate::base::texture::Texture;
 
 /// Distinct warnings kept for one model; the rest are counted under one more.
@@ -16,11 +17,12 @@ pub(crate) struct Source {
     pub(crate) warnings: Vec<Warning>,
     /// Where the first bad position or index stands.
     pub(crate) first_fault: Option<Location>,
+    pub(crate) progress: Progress,
 }
 
 impl Source {
     pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), warnings: Vec::new(), first_fault: None }
+        Self { path: path.into(), warnings: Vec::new(), first_fault: None, progress: Progress::default() }
     }
 
     pub(crate) fn error(&self, at: impl Into<Option<Location>>, message: impl Into<String>) -> Error {

@@ -47,10 +47,7 @@ pub(crate) fn lights_of(scene: &Scene) -> Vec<Light> {
 
 /// A light's position and direction in the scene's coordinates.
 pub(crate) fn aim(light: &Light, bounds: Bounds, pose: &Viewpoint) -> (DVec3, DVec3) {
-    let (origin, axes) = match light.space {
-        Space::World => (DVec3::ZERO, DMat3::IDENTITY),
-        Space::Camera => (pose.eye, DMat3::from_cols(pose.right, pose.up, -pose.forward)),
-    };
+    let (origin, axes) = frame_of(light, pose);
     let direction = light.direction.map(|direction| (axes * DVec3::from(direction)).normalize());
     let usual = direction.unwrap_or((pose.forward + pose.right * 0.6 - pose.up).normalize());
     let position = match (light.kind, light.position) {
@@ -59,6 +56,23 @@ pub(crate) fn aim(light: &Light, bounds: Bounds, pose: &Viewpoint) -> (DVec3, DV
         (_, None) => bounds.center() - usual * 4.0 * bounds.radius(),
     };
     (position, direction.unwrap_or((bounds.center() - position).normalize_or(usual)))
+}
+
+/// The reverse of [`aim`]: sets whichever of the two the light's kind uses.
+#[cfg(feature = "viewer")]
+pub(crate) fn set_aim(light: &mut Light, (position, direction): (DVec3, DVec3), pose: &Viewpoint) {
+    let (origin, axes) = frame_of(light, pose);
+    let is_spot = light.kind == LightKind::Spot;
+    light.position = (is_spot || light.kind == LightKind::Point).then(|| (axes.transpose() * (position - origin)).into());
+    light.direction = (is_spot || light.kind == LightKind::Directional).then(|| (axes.transpose() * direction).into());
+}
+
+/// The origin and the axes that a light's position and direction are given in.
+fn frame_of(light: &Light, pose: &Viewpoint) -> (DVec3, DMat3) {
+    match light.space {
+        Space::World => (DVec3::ZERO, DMat3::IDENTITY),
+        Space::Camera => (pose.eye, DMat3::from_cols(pose.right, pose.up, -pose.forward)),
+    }
 }
 
 pub(super) fn place(scene: &Scene, bounds: Bounds, pose: &Viewpoint, world_from_scene: &DMat4) -> Vec<Lamp> {

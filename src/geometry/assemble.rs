@@ -13,6 +13,7 @@ use super::options::{ModelOptions, Normals};
 use super::orientation::orient;
 use super::triangulate::{CONTINUES, is_usable, triangulate};
 use super::weld::weld;
+use crate::base::progress::Progress;
 use crate::formats::document::{Soup, Strokes, Topology};
 use crate::formats::source::Source;
 
@@ -61,6 +62,7 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
     if !soup.corners.is_empty() {
         let (points, ids) = weld(local, positions.len(), &soup.corners);
         drop(positions);
+        source.progress.set((Progress::ASSEMBLING + 1.0) / 2.0);
         add_surface(&mut assembly, soup, Welded { points, ids, edges }, options, source);
     }
     assembly

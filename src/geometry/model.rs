@@ -16,6 +16,7 @@ use super::shapes::Shape;
 use super::{bezier, implicit, parametric};
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::material::FileMaterial;
+use crate::base::progress::Progress;
 use crate::formats;
 use crate::formats::document::{Attribute, Document, Soup, Topology};
 use crate::formats::source::Source;
@@ -24,6 +25,7 @@ use crate::formats::source::Source;
 #[derive(Clone)]
 pub struct Model(pub(crate) Arc<ModelData>);
 
+#[derive(Clone)]
 pub(crate) struct ModelData {
     pub(crate) nodes: Vec<Node>,
     pub(crate) materials: Vec<FileMaterial>,
@@ -39,6 +41,7 @@ pub(crate) struct ModelData {
     pub(crate) references: Vec<PathBuf>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Node {
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) model_from_local: DMat4,
@@ -55,9 +58,9 @@ pub(crate) enum Origin {
 }
 
 impl Origin {
-    pub(crate) fn load(&self, options: &ModelOptions) -> Result<Model> {
+    pub(crate) fn load(&self, options: &ModelOptions, progress: &Progress) -> Result<Model> {
         match self {
-            Self::File(path) => Model::open(path, options),
+            Self::File(path) => Model::read(path, options, progress.clone()),
             Self::Shape(shape) => Model::shape(*shape, options),
             Self::Implicit(formula, [min, max]) => Model::implicit(formula, *min, *max, options),
             Self::Parametric(formulas, [u, v]) => {
@@ -94,10 +97,17 @@ impl MeshArrays {
 impl Model {
     /// Reads a mesh file, whose format is told by its content. The path `-` is standard input.
     pub fn open(path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
-        let path = path.as_ref();
+        Self::read(path.as_ref(), options, Progress::default())
+    }
+
+    fn read(path: &Path, options: &ModelOptions, progress: Progress) -> Result<Self> {
         options.validate()?;
-        let mut source = Source::new(path);
-        let document = formats::read(&read_input(path)?, &mut source)?;
+        progress.set(0.0);
+        let (bytes, mut source) = (read_input(path)?, Source { progress, ..Source::new(path) });
+        source.progress.set(Progress::PARSING);
+        let document = formats::read(&bytes, &mut source)?;
+        drop(bytes);
+        source.progress.set(Progress::ASSEMBLING);
         Self::new(document, Origin::File(path.to_owned()), options, source)
     }
 
@@ -245,6 +255,13 @@ impl Mesh {
             return self.bounds.transformed(matrix);
         }
         self.vertices.iter().map(|vertex| matrix.transform_point3(vertex.position.as_dvec3())).collect()
+    }
+}
+
+/// Models are equal if one is a clone of the other.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 

@@ -24,6 +24,12 @@ impl Adapter {
         every(None).unwrap_or_default().iter().map(describe).collect()
     }
 
+    /// With multisampling, SwiftShader finds a sample's depth at the mirror image of its place in
+    /// the pixel, and hidden faces show along outlines. Its samples are drawn one at a time instead.
+    pub(crate) fn misplaces_depth(&self) -> bool {
+        self.name.starts_with("SwiftShader")
+    }
+
     /// Whether `wanted` is part of its description, in any letter case.
     pub(crate) fn matches(&self, wanted: &str) -> bool {
         // Mesa's Vulkan driver calls itself llvmpipe too, but is known as lavapipe.

@@ -33,6 +33,15 @@ use crate::base::stopwatch::Stopwatch;
 use crate::frame::lamps::Lamp;
 use crate::frame::{Frame, Method};
 
+/// How alpha is left in a caller's texture.
+#[derive(Clone, Copy)]
+pub(crate) enum Presented {
+    Straight,
+    /// The bytes are multiplied by it, as egui expects.
+    #[cfg(feature = "viewer")]
+    Premultiplied,
+}
+
 pub(crate) struct Gpu {
     pub(crate) adapter: Adapter,
     device: wgpu::Device,
@@ -100,17 +109,11 @@ impl Gpu {
     }
 
     /// Draws into the top left of `target`.
-    pub(crate) fn render_to(&mut self, frame: &Frame, target: &wgpu::Texture) -> Result<()> {
+    pub(crate) fn render_to(&mut self, frame: &Frame, target: &wgpu::Texture, presented: Presented) -> Result<()> {
         self.draw(frame, Output::Color, |gpu, regions| {
-            let first = wgpu::TextureViewDescriptor { mip_level_count: Some(1), ..Default::default() };
-            gpu.present(frame, regions, &target.create_view(&first), target.format());
+            gpu.present(frame, regions, target, presented);
             Ok(())
         })
-    }
-
-    /// Meshes uploaded so far.
-    pub(crate) fn upload_count(&self) -> usize {
-        self.uploads.count
     }
 
     fn read(

@@ -4,7 +4,7 @@ use glam::{Vec2, Vec4};
 use wgpu::BindingResource::TextureView;
 use wgpu::{LoadOp, StoreOp};
 
-use super::Gpu;
+use super::{Gpu, Presented};
 use super::batches::{Batch, Shared, record};
 use super::bindings::Group;
 use super::recipe::{Common, Job, Recipe};
@@ -137,7 +137,7 @@ impl Gpu {
         window: Region,
         output: Output,
     ) -> Result<bool> {
-        let job = Job::for_opaque(frame);
+        let job = Job::for_opaque(frame, self.adapter.misplaces_depth());
         let opaque = self.batches(frame, common, job)?;
         let stage =
             Stage::new(frame, View::window(&frame.viewpoint, frame.size, window.origin, window.size), frame.reach());
@@ -284,15 +284,20 @@ impl Gpu {
         &mut self,
         frame: &Frame,
         [region, window]: [Region; 2],
-        target: &wgpu::TextureView,
-        format: wgpu::TextureFormat,
-    ) {
+        target: &wgpu::Texture, presented: Presented) {
+        let fragment = match presented {
+            Presented::Straight => "present_fragment",
+            #[cfg(feature = "viewer")]
+            Presented::Premultiplied => "premultiply_fragment",
+        };
+        let (format, first_level) = (target.format(), wgpu::TextureViewDescriptor { mip_level_count: Some(1), ..Default::default() });
+        let target = &target.create_view(&first_level);
         let jitter = Vec2::from(window.origin.map(|start| start as f32));
         let frame_group = self.write_stages(&slotted([Stage { jitter, ..Stage::new(frame, frame.view, 0) }]));
         let Some(picture) = &self.attachments.picture else { return };
         let source = self.layouts.bind(Group::Source, [TextureView(&picture.whole)]);
         let pipeline =
-            self.pipelines.get(&Recipe::screen(frame, "present_fragment", Group::Source, format), &mut self.layouts);
+            self.pipelines.get(&Recipe::screen(frame, fragment, Group::Source, format), &mut self.layouts);
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut pass = Pass { size: frame.size, color: Some((target, LoadOp::Load)), resolve: None, depth: None }
             .begin(&mut encoder);

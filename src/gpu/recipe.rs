@@ -60,10 +60,11 @@ pub(super) struct Recipe {
 
 impl Job {
     /// The pass that draws a frame's opaque surfaces.
-    pub(super) fn for_opaque(frame: &Frame) -> Self {
+    pub(super) fn for_opaque(frame: &Frame, misplaces_depth: bool) -> Self {
         match frame.samples {
             _ if frame.has_layers() => Self::Backdrop,
             Samples::One => Self::Direct,
+            Samples::Four if misplaces_depth => Self::Backdrop,
             Samples::Four => Self::Multisampled,
         }
     }

@@ -167,8 +167,13 @@ fn settings_upload_no_mesh_again_and_an_opaque_scene_has_no_a_buffer() {
         draw(&mut gpu, &scene);
     }
     assert!(gpu.attachments.layers.is_none());
+    let first_upload = gpu.uploads.meshes.values().next().unwrap().1.clone();
     (scene.render.style, scene.objects[0].material.transparency) = (Style::Solid, Some(0.5));
     draw(&mut gpu, &scene);
     assert!(gpu.attachments.layers.is_some());
-    assert_eq!(gpu.upload_count(), 1);
+    assert!(gpu.uploads.meshes.values().all(|(_, pieces)| std::sync::Arc::ptr_eq(pieces, &first_upload)));
+
+    device.destroy();
+    let lost = gpu.render(&Frame::new(&scene).unwrap(), &mut [[0; 4]; 1024], &mut Stopwatch::start());
+    assert!(matches!(lost, Err(crate::Error::Device(_))));
 }

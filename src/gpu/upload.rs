@@ -31,18 +31,16 @@ type Cache<Source, Uploaded> = HashMap<(usize, Transfer), (Weak<Source>, Uploade
 pub(super) struct Uploads {
     queue: wgpu::Queue,
     has_storage: bool,
-    meshes: Cache<Mesh, Arc<[Piece]>>,
+    pub(super) meshes: Cache<Mesh, Arc<[Piece]>>,
     textures: Cache<Texels, wgpu::BindGroup>,
     /// For a draw that has no texture.
     blank: Texture,
-    /// Meshes uploaded so far.
-    pub(super) count: usize,
 }
 
 impl Uploads {
     pub(super) fn new(queue: &wgpu::Queue, has_storage: bool) -> Self {
         let blank = Texture::new(Level { width: 1, height: 1, texels: vec![[255; 4]] }, None);
-        Self { queue: queue.clone(), has_storage, meshes: Cache::new(), textures: Cache::new(), blank, count: 0 }
+        Self { queue: queue.clone(), has_storage, meshes: Cache::new(), textures: Cache::new(), blank }
     }
 
     pub(super) fn forget_dropped(&mut self) {
@@ -53,7 +51,6 @@ impl Uploads {
     pub(super) fn mesh(&mut self, mesh: &Arc<Mesh>, transfer: Transfer, layouts: &mut Layouts) -> Arc<[Piece]> {
         let transfer = if mesh.colors.is_empty() { Transfer::Linear } else { transfer };
         let upload = || {
-            self.count += 1;
             let pieces = split(mesh, largest_buffer(&layouts.device, self.has_storage));
             (
                 Arc::downgrade(mesh),

@@ -19,7 +19,7 @@ use crate::geometry::info::Info;
 use crate::geometry::model::{Model, Origin};
 
 /// Everything that makes a picture. Its fields mirror the tables of a scene file.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Scene {
     /// How it is drawn.

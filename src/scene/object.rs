@@ -8,7 +8,7 @@ use crate::base::material::Material;
 use crate::geometry::model::Model;
 
 /// A model placed in a scene: scaled, turned about x, y and z in that order, then moved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Object {
     /// The geometry and its own materials.

@@ -1,95 +1,196 @@
-//! The window.
+//! The window and its event loop, which sleeps while nothing changes.
 
+mod culling;
+mod desk;
+mod files;
+mod input;
+mod job;
 mod orbit;
+mod overlay;
+mod panel;
+mod pictures;
 mod screen;
+mod split;
+mod state;
+#[cfg(test)]
+mod tests;
 
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use glam::DVec2;
 use winit::application::ApplicationHandler;
-use winit::event::{MouseScrollDelta, WindowEvent};
-use winit::event_loop::{ActiveEventLoop, EventLoop};
+use winit::dpi::{LogicalSize, PhysicalSize};
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use self::orbit::Orbit;
+use self::desk::Desk;
+use self::files::Files;
+use self::job::Waker;
+use self::pictures::Pictures;
 use self::screen::Screen;
 use crate::base::error::{Error, Result};
-use crate::renderer::Renderer;
+use crate::renderer::Backend;
 use crate::scene::Scene;
-use crate::scene::settings::{Lighting, Shading};
+use crate::scene::file::overrides::Override;
+
+/// A device that is lost again so soon is not worth opening a third time.
+const SHORTEST_LIFE: Duration = Duration::from_secs(5);
+/// How often the device is asked whether the frame being timed is done.
+const TIMING_POLL: Duration = Duration::from_millis(2);
+
+pub(crate) struct Options {
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) overrides: Vec<Override>,
+    pub(crate) backend: Backend,
+    pub(crate) adapter: Option<String>,
+    /// Runs the opening of a device, so that the caller can keep drivers quiet.
+    pub(crate) around_opening: fn(&mut dyn FnMut()),
+}
+
+/// Everything that is made anew when the device is lost.
+struct Shown {
+    pictures: Pictures,
+    screen: Screen,
+    input: egui_winit::State,
+}
 
 struct App {
-    scene: Scene,
-    shown: Option<(Screen, Renderer)>,
-    cursor: DVec2,
-    is_dragging: bool,
+    options: Options,
+    desk: Desk,
+    shown: Option<Shown>,
+    title: String,
+    lost_at: Option<Instant>,
+    repaint_at: Option<Instant>,
     outcome: Result<()>,
 }
 
-pub(crate) fn run(mut scene: Scene) -> Result<()> {
-    scene.camera = scene.fitted_camera()?;
-    let events = EventLoop::new().map_err(|error| Error::NoDisplay(error.to_string()))?;
-    let mut app = App { scene, shown: None, cursor: DVec2::ZERO, is_dragging: false, outcome: Ok(()) };
+/// Returns when the window is closed.
+pub(crate) fn run(options: Options) -> Result<()> {
+    let no_display = |_| Error::NoDisplay("there is no X11 or Wayland display, or it cannot be reached".into());
+    let events = EventLoop::new().map_err(no_display)?;
+    let proxy = events.create_proxy();
+    let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
+    // The model loads while the window and the device open.
+    let desk = Desk::new(Files::new(options.inputs.clone(), options.overrides.clone(), waker.clone()), options.backend, waker);
+    let mut app = App { options, desk, shown: None, title: String::new(), lost_at: None, repaint_at: None, outcome: Ok(()) };
     events.run_app(&mut app).map_err(|error| Error::NoDisplay(error.to_string()))?;
     app.outcome
 }
 
 impl App {
-    fn handle(&mut self, event: WindowEvent) -> Result<()> {
-        let Some((screen, renderer)) = &mut self.shown else { return Ok(()) };
-        let size = crate::frame::framing::scene_bounds(&self.scene).radius();
-        let (settings, mut orbit) = (&mut self.scene.render, Orbit(&mut self.scene.camera));
-        match event {
-            WindowEvent::RedrawRequested => {
-                if let Some(texture) = screen.acquire()? {
-                    renderer.render_to_texture(&self.scene, &texture.texture)?;
-                    screen.present(texture);
-                }
-                return Ok(());
-            }
-            WindowEvent::MouseInput { state, .. } => self.is_dragging = state.is_pressed(),
-            WindowEvent::CursorMoved { position, .. } => {
-                let cursor = DVec2::new(position.x, -position.y) / f64::from(screen.window.inner_size().height);
-                let drag = cursor - std::mem::replace(&mut self.cursor, cursor);
-                if self.is_dragging {
-                    orbit.turn(drag, orbit.pose().target);
-                }
-            }
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => {
-                orbit.zoom(1.15f64.powf(lines.into()), DVec2::ZERO, size)
-            }
-            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => match event.logical_key.to_text() {
-                Some("s") => settings.shading = Shading::ALL[(settings.shading as usize + 1) % Shading::ALL.len()],
-                Some("l") => settings.lighting = Lighting::ALL[(settings.lighting as usize + 1) % Lighting::ALL.len()],
-                _ => {}
-            },
-            _ => return Ok(()),
-        }
-        screen.window.request_redraw();
+    fn open_window(&mut self, events: &ActiveEventLoop) -> Result<()> {
+        let attributes = Window::default_attributes().with_title("Lambent").with_min_inner_size(LogicalSize::new(panel::WIDTH + 60.0, 120.0));
+        // `--size` is the picture's, and the panel comes on top of that.
+        let sized: Vec<Override> = self.options.overrides.iter().filter(|assignment| assignment.key() == "render.size").cloned().collect();
+        let attributes = if sized.is_empty() {
+            attributes.with_inner_size(LogicalSize::new(1240, 760))
+        } else {
+            let [width, height] = Scene::open_all(&["plane"], &sized)?.render.size;
+            let scale = events.primary_monitor().or(events.available_monitors().next()).map_or(1.0, |monitor| monitor.scale_factor());
+            attributes.with_inner_size(PhysicalSize::new(width + (f64::from(panel::WIDTH) * scale).round() as u32, height))
+        };
+        let window = events.create_window(attributes).map_err(|error| Error::NoDisplay(error.to_string()))?;
+        self.open_device(Arc::new(window), events)
+    }
+
+    fn open_device(&mut self, window: Arc<Window>, events: &ActiveEventLoop) -> Result<()> {
+        // A window can have only one surface at a time.
+        self.shown = None;
+        let mut screen = Err(crate::gpu::adapter::none_found());
+        (self.options.around_opening)(&mut || screen = Screen::new(window.clone(), &events.owned_display_handle(), self.options.adapter.as_deref()));
+        let (screen, context) = (screen?, egui::Context::default());
+        context.set_theme(egui::Theme::Dark);
+        context.global_style_mut(|style| {
+            style.spacing.slider_width = 112.0;
+            style.interaction.selectable_labels = false;
+            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(185);
+            style.visuals.widgets.inactive.fg_stroke.color = egui::Color32::from_gray(215);
+        });
+        let longest = screen.device.limits().max_texture_dimension_2d as usize;
+        let input = egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(window.scale_factor() as f32), None, Some(longest));
+        window.request_redraw();
+        self.shown = Some(Shown { pictures: Pictures::new(&screen), screen, input });
         Ok(())
+    }
+
+    fn redraw(&mut self, events: &ActiveEventLoop) -> Result<()> {
+        let Some(Shown { pictures, screen, input }) = &mut self.shown else { return Ok(()) };
+        let window = screen.window.clone();
+        if screen.is_lost() {
+            if self.lost_at.replace(Instant::now()).is_some_and(|last| last.elapsed() < SHORTEST_LIFE) {
+                return Err(Error::Device("it was lost twice in a row".into()));
+            }
+            return self.open_device(window, events);
+        }
+        self.repaint_at = None;
+        let Some(target) = screen.acquire()? else { return Ok(()) };
+        let (context, mut outcome) = (input.egui_ctx().clone(), Ok(()));
+        let mut output = context.run_ui(input.take_egui_input(&window), |ui| {
+            outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.desk.run(ui, pictures));
+        });
+        pictures.paint(&context, &mut output, &target.texture);
+        screen.present(target);
+        input.handle_platform_output(&window, std::mem::take(&mut output.platform_output));
+        let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
+        self.repaint_at = delay.and_then(|delay| Instant::now().checked_add(delay));
+        if self.title != self.desk.files.name() {
+            self.title = self.desk.files.name();
+            window.set_title(&if self.desk.files.inputs.is_empty() { self.title.clone() } else { format!("{} - Lambent", self.title) });
+        }
+        outcome
+    }
+
+    fn settle(&mut self, outcome: Result<()>, events: &ActiveEventLoop) {
+        if self.outcome.is_ok() {
+            self.outcome = outcome;
+        }
+        if self.outcome.is_err() || self.desk.wants_to_quit {
+            events.exit();
+        }
     }
 }
 
 impl ApplicationHandler for App {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        let window = events
-            .create_window(Window::default_attributes().with_title("Lambent"))
-            .map_err(|error| Error::NoDisplay(error.to_string()));
-        self.outcome = window
-            .and_then(|window| Screen::new(Arc::new(window), &events.owned_display_handle(), None))
-            .map(|screen| {
-                let renderer = Renderer::with_device(&screen.adapter, &screen.device, &screen.queue);
-                self.shown = Some((screen, renderer));
-            });
+        if self.shown.is_none() {
+            let opened = self.open_window(events);
+            self.settle(opened, events);
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.repaint_at = Some(Instant::now());
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let is_closed = event == WindowEvent::CloseRequested;
-        if self.outcome.is_ok() {
-            self.outcome = self.handle(event);
+        let mut outcome = Ok(());
+        match (event, &mut self.shown) {
+            (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => self.desk.wants_to_quit = true,
+            (WindowEvent::RedrawRequested, _) if !events.exiting() => outcome = self.redraw(events),
+            (event, Some(Shown { screen, input, .. })) if !events.exiting() => {
+                if input.on_window_event(&screen.window, &event).repaint {
+                    screen.window.request_redraw();
+                }
+            }
+            _ => {}
         }
-        if is_closed || self.outcome.is_err() {
-            events.exit();
+        self.settle(outcome, events);
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        let Some(shown) = &mut self.shown else { return };
+        let (timing, now) = (shown.pictures.poll_timing(), Instant::now());
+        if self.repaint_at.take_if(|at| *at <= now).is_some() || timing == Some(true) && self.desk.shows_panel {
+            shown.screen.window.request_redraw();
         }
+        let wake_at = self.repaint_at.into_iter().chain((timing == Some(false)).then(|| now + TIMING_POLL)).min();
+        events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    /// Surfaces must go before the connection to the display does.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.shown = None;
     }
 }

@@ -1,8 +1,8 @@
 //! Moving the camera. It knows nothing of windows.
 
-use glam::{DQuat, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
-use crate::frame::framing::{Lens, Viewpoint};
+use crate::frame::framing::{Lens, Viewpoint, direction_to_eye, front};
 use crate::scene::camera::{Camera, Projection};
 
 /// Degrees turned by a drag across the height of the view.
@@ -38,17 +38,28 @@ impl Orbit<'_> {
 
     fn place(&mut self, change: impl Fn(DVec3) -> DVec3) {
         let pose = self.pose();
+        // Planes that a file set for its own eye would cut the scene from any other.
+        (self.0.near, self.0.far) = (None, None);
         (self.0.eye, self.0.target) = (Some(change(pose.eye).into()), Some(change(pose.target).into()));
     }
 
-    /// Turns the scene with a drag, about `pivot`, like a turntable: up stays up, and it stops at the poles.
-    pub(super) fn turn(&mut self, drag: DVec2, pivot: DVec3) {
+    /// The azimuth and the elevation of the eye, in degrees.
+    pub(super) fn angles(&self) -> (f64, f64) {
         let (pose, up) = (self.pose(), DVec3::from(self.0.up).normalize());
-        let elevation = (-pose.forward.dot(up)).clamp(-1.0, 1.0).asin().to_degrees();
-        let rise = (elevation - drag.y * TURN).clamp(-89.9, 89.9) - elevation;
-        let turn = DQuat::from_axis_angle(up, (-drag.x * TURN).to_radians())
-            * DQuat::from_axis_angle(pose.right, -rise.to_radians());
-        self.place(|point| pivot + turn * (point - pivot));
+        let azimuth = (-pose.right.dot(front(up))).atan2(pose.right.dot(up.cross(front(up))));
+        (azimuth.to_degrees(), (-pose.forward.dot(up)).clamp(-1.0, 1.0).asin().to_degrees())
+    }
+
+    /// Turns the scene with a drag, like a turntable: up stays up, and it stops short of the poles.
+    pub(super) fn turn(&mut self, drag: DVec2) {
+        let (azimuth, elevation) = self.angles();
+        self.look_from(azimuth - drag.x * TURN, (elevation - drag.y * TURN).clamp(-89.9, 89.9));
+    }
+
+    /// Slides sideways until `point` is at the centre, and makes it the target.
+    pub(super) fn center_on(&mut self, point: DVec3) {
+        let pose = self.pose();
+        (self.0.eye, self.0.target) = (Some((point - pose.forward * pose.local(point).z).into()), Some(point.into()));
     }
 
     /// Moves the scene with a drag; what lies at the target's depth follows the cursor exactly.
@@ -75,7 +86,7 @@ impl Orbit<'_> {
     /// Looks from an azimuth and an elevation in degrees, at the same distance.
     pub(super) fn look_from(&mut self, azimuth: f64, elevation: f64) {
         let pose = self.pose();
-        let back = crate::frame::framing::direction_to_eye(self.0.up.into(), azimuth, elevation);
+        let back = direction_to_eye(self.0.up.into(), azimuth, elevation);
         self.0.eye = Some((pose.target + back * pose.eye.distance(pose.target)).into());
     }
 

@@ -2,6 +2,7 @@
 
 mod against_rays;
 mod command_line;
+mod comparison;
 mod forms;
 mod known_answers;
 mod layers;

@@ -83,6 +83,7 @@ impl Iterator for Tidy<'_> {
     type Item = String;
 
     fn next(&mut self) -> Option<String> {
+        self.source.progress.set_parsed(self.text.len() - self.rest.len(), self.text.len());
         self.out.reserve(BLOCK_BYTES + 256);
         while self.out.len() < BLOCK_BYTES && self.halt.is_none() {
             if !self.rest.is_empty() {

@@ -44,7 +44,8 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<Document> {
 fn read_body(header: &Header, body: impl Body, source: &mut Source) -> Result<Soup> {
     let mut reader = Reader { body, source, soup: Soup::default(), record: Record::default(), face_colors: Vec::new() };
     let vertices = header.elements.iter().find(|element| element.name == "vertex").map_or(0, |element| element.count);
-    for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
+    for (index, element) in header.elements.iter().enumerate().filter(|(_, element)| !element.properties.is_empty()) {
+        reader.source.progress.set_parsed(index, header.elements.len());
         reader.source.check_count(element.count, &format!("of `{}`", element.name), Location::Line(element.line))?;
         match element.name.as_str() {
             "vertex" => reader.vertices(element)?,

@@ -3,6 +3,7 @@
 pub(crate) mod overrides;
 mod schema;
 mod tree;
+mod write;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -17,6 +18,7 @@ use super::object::Object;
 use crate::base::choice::{nearest, unknown};
 use crate::base::error::{Error, Result};
 use crate::base::material::Material;
+use crate::base::progress::Progress;
 use crate::base::texture::Texture;
 use crate::formats::text;
 use crate::geometry::model::{Model, Origin, read_input};
@@ -27,7 +29,11 @@ impl Scene {
     /// Opens several inputs as one scene and then applies `overrides`, as the command line does.
     /// Objects and lights add up; a later file's other keys win. With no object, it is the teapot.
     pub fn open_all(inputs: &[impl AsRef<Path>], overrides: &[Override]) -> Result<Self> {
-        let mut loader = Loader::default();
+        Self::open_with_progress(inputs, overrides, Progress::default())
+    }
+
+    pub(crate) fn open_with_progress(inputs: &[impl AsRef<Path>], overrides: &[Override], progress: Progress) -> Result<Self> {
+        let mut loader = Loader { progress, ..Loader::default() };
         for input in inputs {
             loader.add_input(input.as_ref())?;
         }
@@ -53,6 +59,7 @@ struct Loader {
     inputs: HashMap<usize, Origin>,
     models: HashMap<String, Model>,
     textures: HashMap<PathBuf, Texture>,
+    progress: Progress,
 }
 
 impl Loader {
@@ -129,7 +136,7 @@ impl Loader {
         let identity = format!("{origin:?} {options:?}");
         let model = match self.models.get(&identity) {
             Some(model) => model.clone(),
-            None => origin.load(&options).map_err(|error| if is_named { blame("mesh", error) } else { error })?,
+            None => origin.load(&options, &self.progress).map_err(|error| if is_named { blame("mesh", error) } else { error })?,
         };
         self.models.insert(identity, model.clone());
         Ok(Object {

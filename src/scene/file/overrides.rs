@@ -25,6 +25,11 @@ impl Override {
         Self { key: key.into(), value: value.into() }
     }
 
+    #[cfg(feature = "viewer")]
+    pub(crate) fn key(&self) -> &str {
+        &self.key
+    }
+
     pub(super) fn apply(&self, tree: &mut Tree) -> Result<()> {
         let mut path: Vec<String> = self.key.split('.').map(|step| step.trim().to_owned()).collect();
         if path[0] == "material" {

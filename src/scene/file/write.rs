@@ -1,0 +1,70 @@
+//! Writing a scene out as a scene file.
+
+use std::path::{Path, PathBuf};
+
+use super::schema::{MaterialKeys, ObjectKeys, SceneKeys, VERSION};
+use crate::base::error::{Error, Result};
+use crate::base::material::Material;
+use crate::base::output::write_atomically;
+use crate::geometry::model::Origin;
+use crate::scene::Scene;
+use crate::scene::object::Object;
+use crate::scene::values::{BoxKeys, FormulaText};
+
+impl Scene {
+    /// Writes a scene file that draws exactly this scene. Files in or under its folder are named
+    /// relative to it. It fails if a model or a texture was made in memory.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let absolute = std::path::absolute(path).map_err(Error::io(path))?;
+        let folder = absolute.parent().unwrap_or(&absolute);
+        let object = |(index, object)| object_keys(object, folder).map_err(|error| error.within(format_args!("object.{index}")));
+        let keys = SceneKeys {
+            version: Some(VERSION),
+            render: self.render.clone(),
+            camera: self.camera,
+            light: self.lights.clone(),
+            object: self.objects.iter().enumerate().map(object).collect::<Result<_>>()?,
+        };
+        let text = toml::to_string(&keys).map_err(|error| Error::input(path, error.to_string()))?;
+        write_atomically(path, text.as_bytes())
+    }
+}
+
+fn relative(file: &Path, folder: &Path) -> Result<PathBuf> {
+    let file = std::path::absolute(file).map_err(Error::io(file))?;
+    Ok(file.strip_prefix(folder).unwrap_or(&file).to_owned())
+}
+
+fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
+    fn unless<T: PartialEq>(value: T, default: T) -> Option<T> {
+        (value != default).then_some(value)
+    }
+    let options = object.model.0.options;
+    let mut keys = ObjectKeys {
+        tessellation: options.tessellation,
+        scale: unless(object.scale, [1.0; 3]),
+        rotate: unless(object.rotate, [0.0; 3]),
+        translate: unless(object.translate, [0.0; 3]),
+        normals: unless(options.normals, Default::default()),
+        crease: options.crease,
+        front_face: unless(options.front_face, Default::default()),
+        material: unless(material_keys(&object.material, folder)?, MaterialKeys::default()),
+        ..ObjectKeys::default()
+    };
+    match object.model.0.origin.clone() {
+        Origin::File(path) if path != Path::new("-") => keys.mesh = Some(relative(&path, folder)?),
+        Origin::Shape(shape) => keys.shape = Some(shape),
+        Origin::Implicit(formula, [min, max]) => (keys.implicit, keys.bounds) = (Some(formula), Some(BoxKeys { min, max })),
+        Origin::Parametric(formulas, range) => (keys.parametric, keys.range) = (Some(formulas.map(FormulaText)), Some(range)),
+        Origin::File(_) | Origin::Memory => return Err(Error::invalid("mesh", "it has no file for a scene file to name")),
+    }
+    Ok(keys)
+}
+
+fn material_keys(material: &Material, folder: &Path) -> Result<MaterialKeys> {
+    let Material { preset, ambient, diffuse, specular, shininess, emission, fresnel, transparency, ior, thickness, .. } = *material;
+    let unnamed = || Error::invalid("material.texture", "it has no file for a scene file to name");
+    let texture = material.texture.as_ref().map(|texture| relative(texture.0.path.as_ref().ok_or_else(unnamed)?, folder)).transpose()?;
+    Ok(MaterialKeys { preset, ambient, diffuse, specular, shininess, emission, fresnel, transparency, ior, thickness, texture })
+}

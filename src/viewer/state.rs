@@ -1,0 +1,194 @@
+//! What the viewer shows, and what each action does to it. It knows nothing of windows.
+
+use glam::{DQuat, DVec2, DVec4};
+
+use super::culling::{self, Frozen};
+use super::files::Occasion;
+use super::orbit::Orbit;
+use super::split::{Mode, Split};
+use crate::base::error::Result;
+use crate::cpu::Cpu;
+use crate::frame::framing::scene_bounds;
+use crate::frame::{Frame, lamps};
+use crate::scene::Scene;
+use crate::scene::camera::{Camera, Projection};
+use crate::scene::light::{Light, LightKind, Space};
+use crate::scene::settings::{Cull, Lighting, Shading, Style};
+
+/// Of the turntable, in view heights of drag a second: a turn takes 12 seconds.
+const SPIN: f64 = 30.0 / 220.0;
+
+/// Drags and places are in view heights, from the view's centre, with y up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Action {
+    Orbit(DVec2),
+    Pan(DVec2),
+    Zoom { factor: f64, toward: DVec2 },
+    DragLight(DVec2),
+    /// Makes what this pixel shows the centre.
+    Pivot([u32; 2]),
+    /// An azimuth and an elevation.
+    LookFrom(f64, f64),
+    SetUp([f64; 3]),
+    ToggleProjection,
+    Frame,
+    ToggleTurntable,
+    ToggleFreeze,
+    ToggleGround,
+    NextShading,
+    NextLighting,
+    NextStyle,
+    NextSplit,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    /// Its camera always has an eye and a target.
+    pub(super) scene: Scene,
+    /// As it was read, to tell the user's changes from a file's.
+    loaded: Option<Scene>,
+    pub(super) split: Split,
+    pub(super) frozen: Option<Frozen>,
+    pub(super) is_spinning: bool,
+    /// The light that a drag moves.
+    pub(super) light: usize,
+}
+
+fn next<T: Copy + PartialEq>(all: &[T], current: T) -> T {
+    all.iter().cycle().skip_while(|&&value| value != current).nth(1).copied().unwrap_or(current)
+}
+
+impl State {
+    pub(super) fn has_scene(&self) -> bool {
+        self.loaded.is_some()
+    }
+
+    /// Shows a scene that was loaded. A scene file brings its own settings; a mere model keeps the user's.
+    pub(super) fn take(&mut self, loaded: Scene, occasion: Occasion, is_scene_file: bool) -> Result<()> {
+        let mut scene = loaded.clone();
+        match (&self.loaded, occasion) {
+            (Some(old), Occasion::Saved) => {
+                scene.camera = self.scene.camera;
+                if scene.render == old.render {
+                    scene.render = self.scene.render.clone();
+                }
+                if scene.lights == old.lights {
+                    scene.lights = self.scene.lights.clone();
+                }
+                for ((new, old), edited) in scene.objects.iter_mut().zip(&old.objects).zip(&self.scene.objects) {
+                    if new.material == old.material {
+                        new.material = edited.material.clone();
+                    }
+                }
+            }
+            (Some(_), Occasion::Opened) if !is_scene_file => {
+                scene.render = self.scene.render.clone();
+                // Lights that stood in the old model's world would be anywhere in the new one's.
+                if self.scene.lights.iter().all(|light| light.space == Space::Camera || light.kind == LightKind::Head) {
+                    scene.lights = self.scene.lights.clone();
+                }
+            }
+            _ => {}
+        }
+        scene.render.size = self.scene.render.size;
+        scene.camera = scene.fitted_camera()?;
+        self.light = self.light.min(lamps::lights_of(&scene).len() - 1);
+        (self.scene, self.loaded, self.frozen) = (scene, Some(loaded), None);
+        Ok(())
+    }
+
+    /// The scene on the left, or on the whole view.
+    pub(super) fn shown(&self) -> Scene {
+        let mut scene = self.scene.clone();
+        self.frozen.iter().for_each(|frozen| frozen.apply(&mut scene));
+        scene
+    }
+
+    pub(super) fn shown_right(&self) -> Scene {
+        let mut scene = self.shown();
+        if self.split.mode == Mode::Settings {
+            scene.render = self.split.right(&scene.render);
+        }
+        scene
+    }
+
+    pub(super) fn spin(&mut self, seconds: f64) {
+        if self.is_spinning {
+            Orbit(&mut self.scene.camera).turn(DVec2::new(SPIN * seconds, 0.0));
+        }
+    }
+
+    pub(super) fn apply(&mut self, action: Action) -> Result<()> {
+        let radius = scene_bounds(&self.scene).radius();
+        let (settings, mut orbit) = (&mut self.scene.render, Orbit(&mut self.scene.camera));
+        match action {
+            Action::Orbit(drag) => orbit.turn(drag),
+            Action::Pan(drag) => orbit.pan(drag),
+            Action::Zoom { factor, toward } => orbit.zoom(factor, toward, radius),
+            Action::LookFrom(azimuth, elevation) => orbit.look_from(azimuth, elevation),
+            Action::ToggleProjection => orbit.toggle_projection(4.0 * radius),
+            Action::Pivot(pixel) => self.pivot(pixel)?,
+            Action::DragLight(drag) => self.drag_light(drag),
+            Action::Frame => {
+                let (azimuth, elevation) = orbit.angles();
+                self.frame(Camera { azimuth, elevation, up: self.scene.camera.up, ..Camera::default() })?;
+            }
+            Action::SetUp(up) => self.frame(Camera { up, ..Camera::default() })?,
+            Action::ToggleTurntable => self.is_spinning ^= true,
+            Action::ToggleFreeze => self.toggle_freeze()?,
+            Action::ToggleGround => (settings.ground, settings.shadows) = (!settings.ground, !settings.ground),
+            Action::NextShading => settings.shading = next(Shading::ALL, settings.shading),
+            Action::NextLighting => settings.lighting = next(Lighting::ALL, settings.lighting),
+            Action::NextStyle => settings.style = next(Style::ALL, settings.style),
+            Action::NextSplit => self.split.mode = next(&Mode::ALL, self.split.mode),
+        }
+        Ok(())
+    }
+
+    /// Fits the whole scene in, seen from the angles of `camera` through the lens in use.
+    fn frame(&mut self, camera: Camera) -> Result<()> {
+        let Camera { projection, fov, .. } = self.scene.camera;
+        self.scene.camera = Scene { camera: Camera { projection, fov, ..camera }, ..self.scene.clone() }.fitted_camera()?;
+        Ok(())
+    }
+
+    fn pivot(&mut self, [x, y]: [u32; 2]) -> Result<()> {
+        let frame = Frame::for_depth(&self.shown())?;
+        let mut depths = vec![0.0; frame.size[0] as usize * frame.size[1] as usize];
+        Cpu::new().depths(&frame, &mut depths);
+        let Some(&depth) = depths.get((y * frame.size[0] + x) as usize).filter(|&&depth| depth > 0.0) else { return Ok(()) };
+        let across = (DVec2::new(x.into(), y.into()) + 0.5) / frame.view.size.as_dvec2() * 2.0 - 1.0;
+        let point = frame.scene_from_world * frame.view.clip_from_world.as_dmat4().inverse() * DVec4::new(across.x, -across.y, depth.into(), 1.0);
+        Orbit(&mut self.scene.camera).center_on(point.truncate() / point.w);
+        Ok(())
+    }
+
+    /// Carries the light round the scene's centre, the way the cursor goes.
+    fn drag_light(&mut self, drag: DVec2) {
+        let (bounds, pose) = (scene_bounds(&self.scene), Orbit(&mut self.scene.camera).pose());
+        self.scene.lights = lamps::lights_of(&self.scene);
+        let Some(light) = self.scene.lights.get_mut(self.light) else { return };
+        if light.kind == LightKind::Head {
+            *light = Light { kind: LightKind::Directional, space: Space::Camera, direction: Some([0.0, 0.0, -1.0]), ..*light };
+        }
+        let (position, direction) = lamps::aim(light, bounds, &pose);
+        let turn = DQuat::from_scaled_axis((pose.up * drag.x - pose.right * drag.y) * std::f64::consts::PI);
+        lamps::set_aim(light, (bounds.center() + turn * (position - bounds.center()), turn * direction), &pose);
+    }
+
+    fn toggle_freeze(&mut self) -> Result<()> {
+        if self.frozen.take().is_none() {
+            // An open mesh is not culled by default, and there would be nothing to see.
+            let mut scene = self.scene.clone();
+            if culling::count(&scene)?.culled == 0 {
+                scene.render.cull = Cull::Back;
+            }
+            self.frozen = Some(Frozen::new(&scene)?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_orthographic(&self) -> bool {
+        self.scene.camera.projection == Projection::Orthographic
+    }
+}
