@@ -107,7 +107,7 @@ fn nearness(depth: f32) -> f32 {
     return depth * stage.view.perspective + stage.view.depth_offset;
 }
 
-fn to_eye(point: vec3f) -> vec3f {
+fn toward_eye(point: vec3f) -> vec3f {
     return select(-stage.view.forward, unit(stage.view.eye - point), stage.view.perspective > 0.0);
 }
 

@@ -93,7 +93,7 @@ fn specular_coefficient(n_dot_l: f32) -> vec3f {
 // I.
 fn illuminate(point: Point) -> vec3f {
     let n = point.normal;
-    let v = to_eye(point.position);
+    let v = toward_eye(point.position);
     var color = point.tint * finish.ambient * stage.ambient + finish.emission;
     if EQUATION == UNLIT {
         color = point.tint * finish.diffuse;

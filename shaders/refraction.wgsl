@@ -8,7 +8,7 @@ struct Shift {
 
 fn slab_shift(position: vec3f, normal: vec3f) -> Shift {
     let view = stage.view;
-    let v = to_eye(position);
+    let v = toward_eye(position);
     let eta = 1.0 / finish.ior;
     let cos_i = saturate(dot(normal, v));
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);

@@ -39,7 +39,7 @@ fn segment_of(element: u32, placement: Placement) -> Segment {
     var segment = Segment(mat2x3f(start, position_of(ids.y, placement)), colors, 1.0, true);
     if STROKE == POINTS {
         let normal = normal_of(ids.x, placement);
-        let color = illuminate(Point(start, select(-normal, normal, dot(normal, to_eye(start)) >= 0.0), color_of(ids.x).rgb));
+        let color = illuminate(Point(start, select(-normal, normal, dot(normal, toward_eye(start)) >= 0.0), color_of(ids.x).rgb));
         segment.colors = mat2x3f(color, color);
     } else if STROKE == VERTEX_NORMALS {
         segment.ends[1] = start + normal_of(ids.x, placement) * finish.length;
@@ -51,7 +51,7 @@ fn segment_of(element: u32, placement: Placement) -> Segment {
         if STROKE == FACE_NORMALS {
             segment.ends = mat2x3f((a + b + c) / 3.0, (a + b + c) / 3.0 + face_normal * finish.length);
         } else {
-            let facing = dot(face_normal, to_eye(a));
+            let facing = dot(face_normal, toward_eye(a));
             segment.slope = sqrt(max(1.0 - facing * facing, 0.0)) / max(abs(facing), 0.125);
             segment.is_drawn = finish.culled != select(1.0, -1.0, facing < 0.0);
             if HAS_DIAGONALS && (edges[primitive / 4u] >> (primitive % 4u * 8u + side) & 1u) == 0u {

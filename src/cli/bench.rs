@@ -7,22 +7,30 @@ use glam::{DQuat, DVec3};
 use serde::Serialize;
 
 use super::Outcome;
-use super::common::{BackendArgs, SceneArgs, say, say_json};
+use super::common::{BackendArgs, SceneArgs, note, say, say_json};
 use crate::base::error::Result;
 use crate::base::stopwatch::Stopwatch;
+use crate::gpu::Gpu;
 use crate::image::Image;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
+use crate::scene::settings::{Settings, Visibility};
 
-/// Without `--frames`, a measurement ends after this long or this many frames.
-const PATIENCE: Duration = Duration::from_secs(2);
-const MOST_FRAMES: u32 = 100;
+/// When to stop timing: after so many frames or, once there are three, after so long.
+#[derive(Clone, Copy)]
+struct Budget(u32, Duration);
+
+const FOR_THE_SCENE: Budget = Budget(100, Duration::from_secs(2));
+const FOR_A_FEATURE: Budget = Budget(25, Duration::from_millis(400));
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// Frames to time [default: 100, or as many as fit in 2 seconds]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     frames: Option<u32>,
+    /// Time the scene alone, not the cost of each feature
+    #[arg(long)]
+    no_features: bool,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -40,6 +48,7 @@ struct Report {
     load_ms: f64,
     #[serde(flatten)]
     timing: Timing,
+    features: BTreeMap<&'static str, Cost>,
 }
 
 #[derive(Serialize)]
@@ -47,7 +56,18 @@ struct Timing {
     frames: usize,
     first_frame_ms: f64,
     frame_ms: f64,
+    /// From timestamp queries, where the adapter has them.
+    gpu_ms: Option<f64>,
     stages_ms: BTreeMap<&'static str, f64>,
+}
+
+/// A frame with one feature on, against the plainest frame on the same back end.
+#[derive(Serialize)]
+struct Cost {
+    frame_ms: f64,
+    cost_ms: f64,
+    gpu_ms: Option<f64>,
+    on_cpu: bool,
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
@@ -55,49 +75,96 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     let (mut scene, mut renderer) = args.scene.open_with(&args.backend)?;
     let load_ms = milliseconds(start.elapsed());
     scene.camera = scene.fitted_camera()?;
-    let timing = measure(&scene, &mut renderer, args.frames)?;
+    let budget = |usual: Budget| args.frames.map_or(usual, |frames| Budget(frames, Duration::MAX));
+    let (timing, name) = (measure(&scene, &mut renderer, budget(FOR_THE_SCENE))?, renderer.to_string());
+    let features =
+        if args.no_features { BTreeMap::new() } else { costs(&scene, &mut renderer, budget(FOR_A_FEATURE))? };
     let report = Report {
-        renderer: renderer.to_string(),
+        renderer: name,
         size: scene.render.size,
         triangles: scene.info().triangles,
         load_ms,
         timing,
+        features,
     };
     if args.json {
         say_json(&report);
-        return Ok(Outcome::Done);
+    } else {
+        print(&report);
     }
-    let row = |name: &str, time: f64| say(format_args!("{name:<18}{time:9.2} ms"));
-    say(format_args!("{} triangles at {}x{} on {}", report.triangles, report.size[0], report.size[1], report.renderer));
-    row("load", report.load_ms);
-    row("first frame", report.timing.first_frame_ms);
-    row(&format!("median of {}", report.timing.frames), report.timing.frame_ms);
-    report.timing.stages_ms.iter().for_each(|(stage, time)| row(&format!("  {stage}"), *time));
     Ok(Outcome::Done)
 }
 
+fn print(report: &Report) {
+    let row = |name: &str, time: f64, remark: &str| say(format_args!("{name:<18}{time:9.2} ms{remark}"));
+    say(format_args!("{} triangles at {}x{} on {}", report.triangles, report.size[0], report.size[1], report.renderer));
+    row("load", report.load_ms, "");
+    row("first frame", report.timing.first_frame_ms, "");
+    row("frame", report.timing.frame_ms, &format!("  (median of {})", report.timing.frames));
+    report.timing.stages_ms.iter().for_each(|(stage, time)| row(&format!("  {stage}"), *time, ""));
+    report.timing.gpu_ms.inspect(|time| row("on the device", *time, "  (timestamp queries)"));
+    for (feature, cost) in &report.features {
+        let place = if cost.on_cpu { ", on the CPU" } else { "" };
+        row(feature, cost.frame_ms, &format!("  ({:+.2} over a plain frame{place})", cost.cost_ms));
+    }
+}
+
+fn costs(scene: &Scene, renderer: &mut Renderer, budget: Budget) -> Result<BTreeMap<&'static str, Cost>> {
+    let plain = Settings { samples: 1, shadows: false, visibility: Visibility::ZBuffer, ..scene.render.clone() };
+    let features = [
+        ("multisampling", Settings { samples: 4, ..plain.clone() }),
+        ("shadows", Settings { shadows: true, ..plain.clone() }),
+        ("abuffer", Settings { visibility: Visibility::ABuffer, ..plain.clone() }),
+        ("scanline", Settings { visibility: Visibility::ScanLine, ..plain.clone() }),
+    ];
+    let time = |render: &Settings, renderer: &mut Renderer| {
+        measure(&Scene { render: render.clone(), ..scene.clone() }, renderer, budget)
+    };
+    let (cpu, mut costs) = (&mut Renderer::on_cpu(None), BTreeMap::new());
+    let (plain_ms, plain_on_cpu_ms) = (time(&plain, renderer)?.frame_ms, time(&plain, cpu)?.frame_ms);
+    for (feature, settings) in features {
+        let renderer = if settings.visibility == Visibility::ScanLine { &mut *cpu } else { &mut *renderer };
+        match time(&settings, renderer) {
+            Ok(Timing { frame_ms, gpu_ms, .. }) => {
+                let on_cpu = renderer.adapter().is_none();
+                let cost_ms = frame_ms - if on_cpu { plain_on_cpu_ms } else { plain_ms };
+                costs.insert(feature, Cost { frame_ms, cost_ms, gpu_ms, on_cpu });
+            }
+            Err(error) => note(format_args!("{feature} cannot be timed: {error}")),
+        }
+    }
+    Ok(costs)
+}
+
 /// Times whole frames, each from a new eye and ending with the pixels in main memory.
-fn measure(scene: &Scene, renderer: &mut Renderer, frames: Option<u32>) -> Result<Timing> {
+fn measure(scene: &Scene, renderer: &mut Renderer, Budget(frames, patience): Budget) -> Result<Timing> {
     let (mut scene, mut image) = (scene.clone(), Image::default());
     let target = DVec3::from(scene.camera.target.unwrap_or_default());
     let turn = DQuat::from_axis_angle(DVec3::from(scene.camera.up).normalize(), 0.1f64.to_radians());
-    let mut frame = || -> Result<(f64, Stopwatch)> {
+    let (mut times, mut device_times, mut stages) = (Vec::new(), Vec::new(), BTreeMap::<_, Vec<f64>>::new());
+    let (mut first_frame_ms, mut began) = (None, Instant::now());
+    while times.len() < frames as usize && (times.len() < 3 || began.elapsed() < patience) {
         scene.camera.eye = scene.camera.eye.map(|eye| (target + turn * (DVec3::from(eye) - target)).into());
         let (start, mut stopwatch) = (Instant::now(), Stopwatch::start());
         renderer.render_timed(&scene, &mut image, &mut stopwatch)?;
-        Ok((milliseconds(start.elapsed()), stopwatch))
-    };
-    let first_frame_ms = frame()?.0;
-    let (start, mut times, mut stages) = (Instant::now(), Vec::new(), BTreeMap::<_, Vec<f64>>::new());
-    while times.len() < frames.unwrap_or(MOST_FRAMES) as usize
-        && (frames.is_some() || times.len() < 3 || start.elapsed() < PATIENCE)
-    {
-        let (time, stopwatch) = frame()?;
+        let (time, is_on_gpu) = (milliseconds(start.elapsed()), renderer.adapter().is_some());
+        let device_time = renderer.gpu.as_mut().filter(|_| is_on_gpu).map(Gpu::device_time).transpose()?.flatten();
+        // The first frame also uploads meshes and builds pipelines.
+        if first_frame_ms.is_none() {
+            (first_frame_ms, began) = (Some(time), Instant::now());
+            continue;
+        }
         times.push(time);
+        device_times.extend(device_time.map(milliseconds));
         stopwatch.laps.into_iter().for_each(|(stage, time)| stages.entry(stage).or_default().push(milliseconds(time)));
     }
-    let stages_ms = stages.into_iter().map(|(stage, times)| (stage, median(times))).collect();
-    Ok(Timing { frames: times.len(), first_frame_ms, frame_ms: median(times), stages_ms })
+    Ok(Timing {
+        frames: times.len(),
+        first_frame_ms: first_frame_ms.unwrap_or_default(),
+        frame_ms: median(times),
+        gpu_ms: (!device_times.is_empty()).then(|| median(device_times)),
+        stages_ms: stages.into_iter().map(|(stage, times)| (stage, median(times))).collect(),
+    })
 }
 
 fn milliseconds(time: Duration) -> f64 {

@@ -166,7 +166,9 @@ fn run_suite(args: &Args) -> Result<Outcome> {
         let name = adapter::describe(&adapter).to_string();
         tell(&format_args!("\n{name}"));
         if adapter::describe(&adapter).misplaces_depth() {
-            tell(&"note: this driver's multisampled depth is known to be wrong, so four samples are drawn as four passes");
+            tell(
+                &"note: this driver's multisampled depth is known to be wrong, so four samples are drawn as four passes",
+            );
         }
         let mut renderer =
             quietly(|| adapter::open(&adapter)).map(|(device, queue)| Renderer::with_device(&adapter, &device, &queue));

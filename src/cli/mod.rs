@@ -1,11 +1,13 @@
 //! The command line: the one module that prints, and that decides the exit status.
 
+mod batch;
 mod bench;
 mod common;
 mod compare;
 mod flags;
 mod golden;
 mod info;
+mod manual;
 mod probe;
 mod quiet;
 mod render;
@@ -23,7 +25,8 @@ use crate::geometry::shapes::Shape;
 
 /// A mesh renderer whose every pixel can be checked
 #[derive(Parser)]
-#[command(name = "lambent", version, max_term_width = 110)]
+#[command(name = "lambent", version, max_term_width = 110, after_help = manual::OVERVIEW)]
+#[command(override_usage = "lambent [INPUT]...\n       lambent <COMMAND> [OPTIONS]")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -32,21 +35,35 @@ struct Cli {
 #[derive(clap::Subcommand)]
 enum Command {
     /// Open a window; this is also what `lambent [INPUT...]` does
+    #[command(after_help = manual::VIEW)]
     View(view::Args),
     /// Draw a picture, with no display
+    #[command(after_help = manual::RENDER)]
     Render(render::Args),
     /// Check an adapter, or another program's picture, against the CPU reference
+    #[command(after_help = manual::COMPARE)]
     Compare(compare::Args),
     /// Explain one pixel: its fragments, and each term of their light
+    #[command(after_help = manual::PROBE)]
     Probe(probe::Args),
     /// Check a folder of scenes against the golden pictures beside them
+    #[command(after_help = manual::TEST)]
     Test(golden::Args),
+    /// Draw many files with one device, and print a line of JSON for each
+    #[command(after_help = manual::BATCH)]
+    Batch(batch::Args),
     /// Describe a model
+    #[command(after_help = manual::INFO)]
     Info(info::Args),
-    /// Time frames
+    /// Time frames, their stages, and the cost of each feature
+    #[command(after_help = manual::BENCH)]
     Bench(bench::Args),
     /// List the graphics adapters
     Adapters(info::AdapterArgs),
+    /// Print a shell's completion script
+    Completions(manual::CompletionArgs),
+    /// Print the manual page
+    Man(manual::ManArgs),
 }
 
 /// How a command that could run has ended.
@@ -103,6 +120,9 @@ fn run(command: &Command) -> Result<Outcome> {
         Command::Compare(args) => compare::run(args),
         Command::Probe(args) => probe::run(args),
         Command::Test(args) => golden::run(args),
+        Command::Batch(args) => batch::run(args),
+        Command::Completions(args) => Ok(manual::completions(args, Cli::command())),
+        Command::Man(args) => manual::man(args, Cli::command()),
         Command::Info(args) => info::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Adapters(args) => info::adapters(args),

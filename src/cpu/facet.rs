@@ -59,7 +59,7 @@ impl Fetched {
 }
 
 #[inline(always)]
-fn put<const N: usize>(rows: &mut Rows<N>, lane: usize, values: [f32; N]) {
+pub(super) fn put<const N: usize>(rows: &mut Rows<N>, lane: usize, values: [f32; N]) {
     for row in 0..N {
         rows[row][lane] = values[row];
     }

@@ -8,7 +8,7 @@ use crate::frame::view::View;
 /// How far, in pixels at the depth of `position`, the slab moves the ray that enters it there.
 /// `None` if the ray is totally reflected.
 pub(super) fn slab_shift(finish: &Finish, position: Vec3, normal: Vec3, view: &View) -> Option<Vec2> {
-    let (v, eta) = (view.to_eye(position), 1.0 / finish.ior);
+    let (v, eta) = (view.toward_eye(position), 1.0 / finish.ior);
     let cos_i = normal.dot(v).clamp(0.0, 1.0);
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);
     if cos_r_squared <= 0.0 {

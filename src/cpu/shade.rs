@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec4};
 
-use super::facet::{Facet, Fetched, Rows};
+use super::facet::{Facet, Fetched, Rows, put};
 use super::lanes::{Floats, MOST_LANES, Vectors, load, splat};
 use super::lighting::{Point, Shadows, Trace, illuminate};
 use super::refraction::slab_shift;
@@ -250,7 +250,7 @@ impl Run<'_> {
                 let change = |weights: Vec3| (b - a) * weights.y + (c - a) * weights.z;
                 let steps = [change(across.lane(lane)), change(down.lane(lane))];
                 let texel = mipmaps.sample(a + change(weights.lane(lane)), steps, self.shader.variation.level_bias);
-                (0..4).for_each(|channel| texels[channel][lane] = texel[channel]);
+                put(&mut texels, lane, texel.to_array());
             }
             let texel = Vectors::load(simd, &texels, 0);
             (tints, alpha) = ([tints[0] * texel, tints[1] * texel, tints[2] * texel], alpha * load(simd, &texels[3]));

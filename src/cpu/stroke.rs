@@ -38,7 +38,7 @@ impl Segment {
             StrokeKind::Lines | StrokeKind::Points => {}
             StrokeKind::Edges if !mesh.is_edge(primitive, side) => return None,
             StrokeKind::Edges => {
-                segment.facing = face_normal().dot(view.to_eye(point(0)));
+                segment.facing = face_normal().dot(view.toward_eye(point(0)));
                 segment.slope =
                     (1.0 - segment.facing * segment.facing).max(0.0).sqrt() / segment.facing.abs().max(0.125);
             }

@@ -176,6 +176,31 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
 }
 
 impl Scene {
+    /// Cameras at `count` even steps round the up axis. One that is fitted stands back far enough
+    /// for every step.
+    pub(crate) fn turntable(&self, count: u32) -> crate::base::error::Result<Vec<Camera>> {
+        let mut scene = self.clone();
+        scene.camera.target = self.camera.target.or(Some(scene_bounds(self).center().into()));
+        let first = scene.fitted_camera()?;
+        let (target, up) = (DVec3::from(first.target.unwrap_or_default()), DVec3::from(first.up).normalize());
+        let offset = |camera: &Camera| DVec3::from(camera.eye.unwrap_or_default()) - target;
+        let degrees = |step: u32| 360.0 * f64::from(step) / f64::from(count);
+        let (mut distance, mut height) = (offset(&first).length(), first.height);
+        for step in (1..count).filter(|_| self.camera.eye.is_none()) {
+            scene.camera =
+                Camera { eye: None, height: self.camera.height, azimuth: first.azimuth + degrees(step), ..first };
+            let fitted = scene.fitted_camera()?;
+            (distance, height) =
+                (distance.max(offset(&fitted).length()), height.zip(fitted.height).map(|(a, b)| a.max(b)));
+        }
+        let turned = |step: u32| {
+            let ((sin, cos), start) = (libm::sincos(degrees(step).to_radians()), offset(&first).normalize() * distance);
+            let eye = target + start * cos + up.cross(start) * sin + up * up.dot(start) * (1.0 - cos);
+            Camera { eye: Some(eye.into()), height, ..first }
+        };
+        Ok((0..count).map(turned).collect())
+    }
+
     /// The scene's camera with its eye, target and height worked out, so that it stays put when
     /// the objects change. An identity camera becomes the orthographic one that sees the same.
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {

@@ -63,7 +63,8 @@ pub(crate) fn aim(light: &Light, bounds: Bounds, pose: &Viewpoint) -> (DVec3, DV
 pub(crate) fn set_aim(light: &mut Light, (position, direction): (DVec3, DVec3), pose: &Viewpoint) {
     let (origin, axes) = frame_of(light, pose);
     let is_spot = light.kind == LightKind::Spot;
-    light.position = (is_spot || light.kind == LightKind::Point).then(|| (axes.transpose() * (position - origin)).into());
+    light.position =
+        (is_spot || light.kind == LightKind::Point).then(|| (axes.transpose() * (position - origin)).into());
     light.direction = (is_spot || light.kind == LightKind::Directional).then(|| (axes.transpose() * direction).into());
 }
 

@@ -78,7 +78,7 @@ impl View {
     }
 
     /// The unit vector V.
-    pub(crate) fn to_eye(&self, point: Vec3) -> Vec3 {
+    pub(crate) fn toward_eye(&self, point: Vec3) -> Vec3 {
         if self.perspective > 0.0 { (self.eye - point).normalize_or_zero() } else { -self.forward }
     }
 

@@ -97,7 +97,10 @@ impl VertexColors {
     /// The colours of some of the vertices.
     #[cfg(feature = "viewer")]
     pub(crate) fn picked(&self, vertices: &[u32]) -> Self {
-        Self::new(vertices.iter().filter_map(|&vertex| self.given.get(vertex as usize)).copied().collect(), self.is_linear)
+        Self::new(
+            vertices.iter().filter_map(|&vertex| self.given.get(vertex as usize)).copied().collect(),
+            self.is_linear,
+        )
     }
 
     pub(crate) fn linear(&self, transfer: Transfer) -> &[[f32; 4]] {

@@ -12,6 +12,7 @@ mod shaders;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod timer;
 mod uniforms;
 mod upload;
 
@@ -25,6 +26,7 @@ use self::readback::Readback;
 use self::recipe::Common;
 use self::region::Region;
 use self::targets::Growing;
+use self::timer::Timer;
 use self::uniforms::{Finish, SLOT, ShadowPlan, slotted};
 use self::upload::Uploads;
 use crate::base::error::{Error, Result};
@@ -55,6 +57,8 @@ pub(crate) struct Gpu {
     uploads: Uploads,
     attachments: Attachments,
     readback: Readback,
+    /// Only while frames are being timed.
+    timer: Option<Timer>,
     stages: Growing,
     finishes: Growing,
     lamps: Growing,
@@ -88,6 +92,7 @@ impl Gpu {
             uploads: Uploads::new(queue, has_storage),
             attachments: Attachments::default(),
             readback: Readback::new(device, queue),
+            timer: None,
             stages: uniform(SLOT),
             finishes: uniform(SLOT),
             lamps: uniform(limits::LIGHTS * size_of::<Lamp>()),
@@ -114,6 +119,14 @@ impl Gpu {
             gpu.present(frame, regions, target, presented);
             Ok(())
         })
+    }
+
+    /// The device's own time for the passes since the last call, which the first call starts to
+    /// keep; `None` if the adapter has no timestamp queries.
+    pub(crate) fn device_time(&mut self) -> Result<Option<std::time::Duration>> {
+        let total = self.timer.as_ref().map(|timer| timer.total(&self.device, &mut self.readback)).transpose()?;
+        self.timer = self.timer.take().or_else(|| Timer::new(&self.device, &self.queue));
+        Ok(total)
     }
 
     fn read(

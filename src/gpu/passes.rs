@@ -4,13 +4,14 @@ use glam::{Vec2, Vec4};
 use wgpu::BindingResource::TextureView;
 use wgpu::{LoadOp, StoreOp};
 
-use super::{Gpu, Presented};
 use super::batches::{Batch, Shared, record};
 use super::bindings::Group;
 use super::recipe::{Common, Job, Recipe};
 use super::region::Region;
 use super::targets::{BYTES, DEPTH, LIGHT, Lists, Shape, Target};
+use super::timer::Timer;
 use super::uniforms::{SLOT, Stage, slotted};
+use super::{Gpu, Presented};
 use crate::base::error::{Error, Result};
 use crate::frame::Frame;
 use crate::frame::view::View;
@@ -46,7 +47,7 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    fn begin<'e>(&self, encoder: &'e mut wgpu::CommandEncoder) -> wgpu::RenderPass<'e> {
+    fn begin<'e>(&self, encoder: &'e mut wgpu::CommandEncoder, timer: Option<&Timer>) -> wgpu::RenderPass<'e> {
         // Once they are resolved, nothing reads the samples again.
         let store = if self.resolve.is_some() { StoreOp::Discard } else { StoreOp::Store };
         let color = self.color.map(|(view, load)| wgpu::RenderPassColorAttachment {
@@ -63,6 +64,13 @@ impl Pass<'_> {
                 depth_ops: Some(wgpu::Operations { load, store }),
                 stencil_ops: None,
             }),
+            timestamp_writes: timer.and_then(Timer::next).map(
+                |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| wgpu::RenderPassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index,
+                    end_of_pass_write_index,
+                },
+            ),
             ..Default::default()
         });
         pass.set_viewport(0.0, 0.0, self.size[0] as f32, self.size[1] as f32, 0.0, 1.0);
@@ -113,7 +121,7 @@ impl Gpu {
                     stage,
                     lookups: lookups.as_ref(),
                 };
-                let mut pass = pass.begin(&mut encoder);
+                let mut pass = pass.begin(&mut encoder, self.timer.as_ref());
                 record(&mut pass, &blockers, &shared);
                 record(&mut pass, &veils, &shared);
             }
@@ -203,7 +211,7 @@ impl Gpu {
                 stage,
                 lookups: lookups.as_ref(),
             };
-            record(&mut pass.begin(encoder), batches, &shared);
+            record(&mut pass.begin(encoder, self.timer.as_ref()), batches, &shared);
         }
     }
 
@@ -234,7 +242,7 @@ impl Gpu {
                     stage,
                     lookups: Some(&lookups),
                 };
-                record(&mut pass.begin(&mut encoder), &batches, &shared);
+                record(&mut pass.begin(&mut encoder, self.timer.as_ref()), &batches, &shared);
             }
             self.compose(&mut encoder, canvas);
             let Some(lists) = &self.attachments.layers else { return Ok(false) };
@@ -252,7 +260,14 @@ impl Gpu {
         };
         let resources = lists.bindings().into_iter().chain([TextureView(&depth.whole), TextureView(&light.whole)]);
         let lookups = self.layouts.bind(Group::Lists, resources);
-        let mut pass = encoder.begin_compute_pass(&Default::default());
+        let timestamp_writes = self.timer.as_ref().and_then(Timer::next).map(
+            |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index,
+                end_of_pass_write_index,
+            },
+        );
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         pass.set_pipeline(&self.pipelines.sort(&mut self.layouts));
         pass.set_bind_group(0, &canvas.frame_group, &[0, 0]);
         pass.set_bind_group(3, &lookups, &[]);
@@ -276,7 +291,7 @@ impl Gpu {
             resolve: None,
             depth: None,
         };
-        draw_screen(&mut pass.begin(encoder), &pipeline, &canvas.frame_group, lookups.1);
+        draw_screen(&mut pass.begin(encoder, self.timer.as_ref()), &pipeline, &canvas.frame_group, lookups.1);
     }
 
     /// Copies `region`, which was drawn as part of `window`, to its place in `target`.
@@ -284,23 +299,25 @@ impl Gpu {
         &mut self,
         frame: &Frame,
         [region, window]: [Region; 2],
-        target: &wgpu::Texture, presented: Presented) {
+        target: &wgpu::Texture,
+        presented: Presented,
+    ) {
         let fragment = match presented {
             Presented::Straight => "present_fragment",
             #[cfg(feature = "viewer")]
             Presented::Premultiplied => "premultiply_fragment",
         };
-        let (format, first_level) = (target.format(), wgpu::TextureViewDescriptor { mip_level_count: Some(1), ..Default::default() });
+        let (format, first_level) =
+            (target.format(), wgpu::TextureViewDescriptor { mip_level_count: Some(1), ..Default::default() });
         let target = &target.create_view(&first_level);
         let jitter = Vec2::from(window.origin.map(|start| start as f32));
         let frame_group = self.write_stages(&slotted([Stage { jitter, ..Stage::new(frame, frame.view, 0) }]));
         let Some(picture) = &self.attachments.picture else { return };
         let source = self.layouts.bind(Group::Source, [TextureView(&picture.whole)]);
-        let pipeline =
-            self.pipelines.get(&Recipe::screen(frame, fragment, Group::Source, format), &mut self.layouts);
+        let pipeline = self.pipelines.get(&Recipe::screen(frame, fragment, Group::Source, format), &mut self.layouts);
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut pass = Pass { size: frame.size, color: Some((target, LoadOp::Load)), resolve: None, depth: None }
-            .begin(&mut encoder);
+            .begin(&mut encoder, self.timer.as_ref());
         pass.set_scissor_rect(region.origin[0], region.origin[1], region.size[0], region.size[1]);
         draw_screen(&mut pass, &pipeline, &frame_group, &source);
         drop(pass);

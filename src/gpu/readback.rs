@@ -34,6 +34,7 @@ impl Readback {
         buffer: &wgpu::Buffer,
     ) -> Result<T> {
         let size = size_of::<T>() as u64;
+        self.staging.reserve(&self.device, size);
         encoder.copy_buffer_to_buffer(buffer, 0, &self.staging.buffer, 0, size);
         self.read(encoder, size, bytemuck::pod_read_unaligned)
     }

@@ -1,6 +1,7 @@
 //! Finished pictures, and the files that hold them.
 
 pub(crate) mod depth;
+pub(crate) mod sheet;
 
 use std::fmt;
 use std::path::Path;
@@ -83,18 +84,50 @@ impl Image {
     }
 
     pub(crate) fn encode(&self, compression: png::Compression) -> Result<Vec<u8>> {
+        self.encode_with(compression, |_| Ok(()))
+    }
+
+    pub(crate) fn to_png_with_text(&self, keyword: &str, text: String) -> Result<Vec<u8>> {
+        self.encode_with(png::Compression::Fast, |encoder| encoder.add_itxt_chunk(keyword.into(), text))
+    }
+
+    fn encode_with(
+        &self,
+        compression: png::Compression,
+        prepare: impl FnOnce(&mut Encoder<'_>) -> Encoded<()>,
+    ) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        let mut writer = png_encoder(&mut bytes, self.size, compression).write_header().map_err(unencodable)?;
+        let mut encoder = png_encoder(&mut bytes, self.size, compression);
+        let mut writer = prepare(&mut encoder).and_then(|()| encoder.write_header()).map_err(unencodable)?;
         writer.write_image_data(self.rgba()).and_then(|()| writer.finish()).map_err(unencodable)?;
         Ok(bytes)
     }
 }
 
-fn png_encoder(
-    bytes: &mut Vec<u8>,
-    [width, height]: [u32; 2],
-    compression: png::Compression,
-) -> png::Encoder<'static, &mut Vec<u8>> {
+/// An animated PNG that repeats for ever. The pictures are encoded as they come, and not kept.
+pub(crate) fn animation(
+    size: [u32; 2],
+    per_second: u16,
+    pictures: impl ExactSizeIterator<Item = Result<Image>>,
+) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let mut encoder = png_encoder(&mut bytes, size, png::Compression::Balanced);
+    encoder
+        .set_animated(pictures.len() as u32, 0)
+        .and_then(|()| encoder.set_frame_delay(1, per_second))
+        .map_err(unencodable)?;
+    let mut writer = encoder.write_header().map_err(unencodable)?;
+    for picture in pictures {
+        writer.write_image_data(picture?.rgba()).map_err(unencodable)?;
+    }
+    writer.finish().map_err(unencodable)?;
+    Ok(bytes)
+}
+
+type Encoder<'a> = png::Encoder<'static, &'a mut Vec<u8>>;
+type Encoded<T> = std::result::Result<T, png::EncodingError>;
+
+fn png_encoder(bytes: &mut Vec<u8>, [width, height]: [u32; 2], compression: png::Compression) -> Encoder<'_> {
     let mut encoder = png::Encoder::new(bytes, width, height);
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_compression(compression);

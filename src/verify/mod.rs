@@ -164,7 +164,7 @@ impl Comparison {
     pub fn difference(&self) -> Image {
         let color = |(class, [r, g, b, alpha]): (&Class, &[u8; 4])| {
             let grey =
-                (20 + (u32::from(*r) + 2 * u32::from(*g) + u32::from(*b)) * u32::from(*alpha) / (16 * 255)) as u8;
+                (20 + (u32::from(*r) + 2 * u32::from(*g) + u32::from(*b)) * u32::from(*alpha) / (10 * 255)) as u8;
             class.color().unwrap_or([grey, grey, grey, 255])
         };
         Image::from_pixels(self.actual.size(), self.classes.iter().zip(&self.expected.pixels).map(color).collect())

@@ -266,8 +266,8 @@ impl fmt::Display for Fragment {
         for (corner, at) in self.lighting.iter().enumerate() {
             let ([x, y, z], place) =
                 (at.position, if self.lighting.len() > 1 { format!("vertex {corner} ") } else { String::new() });
-            write!(f, "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}  V {}", triple(at.n), triple(at.v))?;
-            write!(f, "\n    emission {}  ambient {}", triple(at.emission), triple(at.ambient))?;
+            write!(f, "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}\n    V {}", triple(at.n), triple(at.v))?;
+            write!(f, "\n    emission {}\n    ambient  {}", triple(at.emission), triple(at.ambient))?;
             for (index, light) in at.lights.iter().enumerate() {
                 write!(f, "\n    light {index}\n      L {}  N·L {:.3}", triple(light.l), light.n_dot_l)?;
                 write!(
@@ -279,7 +279,7 @@ impl fmt::Display for Fragment {
                     light.n_dot_h
                 )?;
                 write!(f, "\n      f(d) {:.3}  spot {:.3}  shadow {:.3}", light.attenuation, light.spot, light.shadow)?;
-                write!(f, "\n      diffuse {}  specular {}", triple(light.diffuse), triple(light.specular))?;
+                write!(f, "\n      diffuse  {}\n      specular {}", triple(light.diffuse), triple(light.specular))?;
             }
             write!(f, "\n    I {}", triple(at.color))?;
         }

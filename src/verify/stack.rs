@@ -231,13 +231,13 @@ impl Stacker<'_> {
             let variation = Variation { lean, level_bias, extrapolates, ..Variation::default() };
             self.shader.varied(variation).shade(sites, &mut self.shaded);
             let mut own = Span::EMPTY;
-            for site in 0..sites.len() {
+            for (site, Site { tag, .. }) in sites.iter().enumerate() {
                 if self.shaded.is_cut(site) {
                     look.may_be_cut = true;
                     continue;
                 }
                 own = own.hull(Span::of(self.shaded.color(site)));
-                if draw.refracts() && !(sites[site].tag.is_back() && draw.mesh.is_solid) {
+                if draw.refracts() && !(tag.is_back() && draw.mesh.is_solid) {
                     let shift = self.shaded.shift(site);
                     look.shift =
                         Some(look.shift.map_or((shift, shift), |(least, most)| (least.min(shift), most.max(shift))));

@@ -33,14 +33,17 @@ fn kept<'a>(draw: &'a Draw, frame: &Frame) -> impl Iterator<Item = usize> + 'a {
     };
     let eye = draw.world_from_local.inverse_or_zero() * eye;
     (draw.primitives.start as usize..draw.primitives.end as usize).filter(move |&triangle| {
-        let [a, b, c]: [DVec3; 3] = draw.mesh.positions(draw.mesh.triangles()[triangle]).map(|corner| corner.as_dvec3());
-        draw.cull != Some(if (b - a).cross(c - a).dot(eye.truncate() - a * eye.w) < 0.0 { Face::Back } else { Face::Front })
+        let [a, b, c]: [DVec3; 3] =
+            draw.mesh.positions(draw.mesh.triangles()[triangle]).map(|corner| corner.as_dvec3());
+        draw.cull
+            != Some(if (b - a).cross(c - a).dot(eye.truncate() - a * eye.w) < 0.0 { Face::Back } else { Face::Front })
     })
 }
 
 pub(super) fn count(scene: &Scene) -> Result<Counts> {
     let frame = Frame::new(scene)?;
-    let (all, drawn) = surfaces(scene, &frame).fold((0, 0), |(all, drawn), draw| (all + draw.primitives.len(), drawn + kept(draw, &frame).count()));
+    let (all, drawn) = surfaces(scene, &frame)
+        .fold((0, 0), |(all, drawn), draw| (all + draw.primitives.len(), drawn + kept(draw, &frame).count()));
     Ok(Counts { drawn, culled: all - drawn })
 }
 
@@ -56,7 +59,12 @@ impl Frozen {
         let mut nodes: Vec<Vec<Node>> = scene.objects.iter().map(|_| Vec::new()).collect();
         for (draw, object) in surfaces(scene, &frame).filter_map(|draw| Some((draw, draw.object?))) {
             let model_from_world = scene.objects[object].world_from_model().inverse() * frame.scene_from_world;
-            nodes[object].extend(remains(draw, &frame).map(|mesh| Node { mesh: Arc::new(mesh), model_from_local: model_from_world * draw.world_from_local }));
+            nodes[object].extend(
+                remains(draw, &frame).map(|mesh| Node {
+                    mesh: Arc::new(mesh),
+                    model_from_local: model_from_world * draw.world_from_local,
+                }),
+            );
         }
         let models = scene.objects.iter().zip(nodes).map(|(object, mut nodes)| {
             nodes.extend(object.model.0.nodes.iter().filter(|node| node.mesh.triangles().is_empty()).cloned());

@@ -73,19 +73,29 @@ impl Desk {
     /// Fails only if there never was a scene to show.
     pub(super) fn run(&mut self, ui: &mut Ui, pictures: &mut Pictures) -> Result<()> {
         let context = ui.ctx().clone();
-        let dropped: Vec<PathBuf> = context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        let dropped: Vec<PathBuf> =
+            context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         if !dropped.is_empty() {
             self.files.open(dropped);
         }
         let mut commands = if self.save_dialog.is_some() { Vec::new() } else { input::keys(&context) };
         if self.shows_panel {
             let counts = self.state.frozen.as_ref().map(|frozen| frozen.counts).or(self.counts);
-            let facts = Facts { name: &self.files.name(), counts, frame_time: pictures.frame_time, drawn_by: &pictures.drawn_by };
+            let facts = Facts {
+                name: &self.files.name(),
+                counts,
+                frame_time: pictures.frame_time,
+                drawn_by: &pictures.drawn_by,
+            };
             commands.extend(self.panel.show(ui, &mut self.state, &facts));
         }
         let shown = egui::CentralPanel::no_frame().show(ui, |ui| -> Result<()> {
-            let size = [0, 1].map(|axis| (ui.available_size()[axis] * context.pixels_per_point()).round().max(1.0) as u32);
-            let view = Rect::from_min_size(ui.max_rect().min, vec2(size[0] as f32, size[1] as f32) / context.pixels_per_point());
+            let size =
+                [0, 1].map(|axis| (ui.available_size()[axis] * context.pixels_per_point()).round().max(1.0) as u32);
+            let view = Rect::from_min_size(
+                ui.max_rect().min,
+                vec2(size[0] as f32, size[1] as f32) / context.pixels_per_point(),
+            );
             self.state.scene.render.size = size;
             self.take_in_load()?;
             commands.extend(input::pointer(&ui.allocate_rect(view, Sense::CLICK | Sense::DRAG), size));
@@ -128,7 +138,12 @@ impl Desk {
     }
 
     fn obey(&mut self, command: Command, pictures: &mut Pictures) -> Result<()> {
-        let stem = self.files.inputs.first().and_then(|input| input.file_stem()).map_or("view".into(), |stem| stem.to_string_lossy().into_owned());
+        let stem = self
+            .files
+            .inputs
+            .first()
+            .and_then(|input| input.file_stem())
+            .map_or("view".into(), |stem| stem.to_string_lossy().into_owned());
         match command {
             Command::TogglePanel => self.shows_panel ^= true,
             Command::ToggleHelp => self.shows_help ^= true,
@@ -163,7 +178,10 @@ impl Desk {
         if let Some((pixel, _)) = self.click.take_if(|(_, at)| at.elapsed() >= DOUBLE_CLICK) {
             let is_right = pixel[0] as f32 > self.state.split.divider * self.state.scene.render.size[0] as f32;
             let scene = if is_right { self.state.shown_right() } else { self.state.shown() };
-            let gpu = pictures.render(&scene, Content::Gpu)?.pixel(pixel[0], pixel[1]).filter(|_| pictures.renderer.adapter().is_some());
+            let gpu = pictures
+                .render(&scene, Content::Gpu)?
+                .pixel(pixel[0], pixel[1])
+                .filter(|_| pictures.renderer.adapter().is_some());
             self.probing.start(&self.waker, move || Ok(Probe { gpu, ..Probe::new(&scene, pixel)? }));
         }
         if let Some(probe) = self.probing.take().transpose()? {
@@ -204,8 +222,12 @@ impl Desk {
             overlay::divider(ui, view, &mut self.state.split, labels);
         }
         let caption = match (mode, &self.state.frozen) {
-            (Mode::Difference, _) => format!("{}\nRed pixels are wrong; other colours are explained.", pictures.verdict),
-            (_, Some(frozen)) => format!("Culling is frozen with {} faces removed. Orbit to see; C thaws it.", frozen.counts.culled),
+            (Mode::Difference, _) => {
+                format!("{}\nRed pixels are wrong; other colours are explained.", pictures.verdict)
+            }
+            (_, Some(frozen)) => {
+                format!("Culling is frozen with {} faces removed. Orbit to see; C thaws it.", frozen.counts.culled)
+            }
             _ => String::new(),
         };
         overlay::caption(ui, view.left_bottom() + vec2(10.0, -10.0), Align2::LEFT_BOTTOM, &caption, Color32::WHITE);
@@ -222,7 +244,13 @@ impl Desk {
             overlay::progress(context, view, &self.files.name(), self.files.progress.get());
         }
         if let Some(error) = self.load_error.as_ref().or(self.draw_error.as_ref()) {
-            overlay::caption(ui, view.center_top() + vec2(0.0, 48.0), Align2::CENTER_TOP, error, Color32::from_rgb(255, 120, 110));
+            overlay::caption(
+                ui,
+                view.center_top() + vec2(0.0, 48.0),
+                Align2::CENTER_TOP,
+                error,
+                Color32::from_rgb(255, 120, 110),
+            );
         }
         self.notice.take_if(|(_, since)| since.elapsed() >= NOTICE_TIME);
         if let Some((notice, _)) = &self.notice {

@@ -42,14 +42,17 @@ pub(super) struct Files {
 impl Files {
     pub(super) fn new(inputs: Vec<PathBuf>, overrides: Vec<Override>, waker: Waker) -> Self {
         let (job, progress, references, changed_at) = Default::default();
-        let mut files = Self { inputs, overrides, waker, job, progress, is_open: false, watcher: None, references, changed_at };
+        let mut files =
+            Self { inputs, overrides, waker, job, progress, is_open: false, watcher: None, references, changed_at };
         files.load();
         files
     }
 
     pub(super) fn open(&mut self, inputs: Vec<PathBuf>) {
         // A formula on the command line was the first model; it is no setting for the next.
-        self.overrides.retain(|assignment| ![".mesh", ".shape", ".implicit", ".parametric"].iter().any(|key| assignment.key().ends_with(key)));
+        self.overrides.retain(|assignment| {
+            ![".mesh", ".shape", ".implicit", ".parametric"].iter().any(|key| assignment.key().ends_with(key))
+        });
         (self.inputs, self.is_open, self.references) = (inputs, false, Vec::new());
         self.load();
     }
@@ -61,7 +64,8 @@ impl Files {
     }
 
     pub(super) fn name(&self) -> String {
-        let names: Vec<_> = self.inputs.iter().map(|input| input.file_name().unwrap_or(input.as_os_str()).to_string_lossy()).collect();
+        let names: Vec<_> =
+            self.inputs.iter().map(|input| input.file_name().unwrap_or(input.as_os_str()).to_string_lossy()).collect();
         if names.is_empty() { "Lambent".into() } else { names.join(", ") }
     }
 
@@ -102,7 +106,8 @@ impl Files {
     /// Watches folders, since an editor saves by putting a new file in the old one's place. Where
     /// the system cannot watch, the viewer goes on without.
     fn watch(&mut self) {
-        let files: BTreeSet<PathBuf> = self.inputs.iter().chain(&self.references).filter_map(|file| file.canonicalize().ok()).collect();
+        let files: BTreeSet<PathBuf> =
+            self.inputs.iter().chain(&self.references).filter_map(|file| file.canonicalize().ok()).collect();
         let folders: BTreeSet<PathBuf> = files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
         let (changed_at, waker) = (self.changed_at.clone(), self.waker.clone());
         let notice = move |event: notify::Result<notify::Event>| {
@@ -122,7 +127,8 @@ impl Files {
 /// The model or scene `steps` on from `current` in order of name, round and round.
 pub(super) fn neighbour(current: &Path, steps: isize) -> Option<PathBuf> {
     let current = std::path::absolute(current).ok().filter(|current| current.is_file())?;
-    let mut paths: Vec<PathBuf> = std::fs::read_dir(current.parent()?).ok()?.flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<PathBuf> =
+        std::fs::read_dir(current.parent()?).ok()?.flatten().map(|entry| entry.path()).collect();
     paths.retain(|path| *path == current || path.is_file() && (is_model_file(path) || is_scene_file(path)));
     paths.sort_by_cached_key(|path| (path.to_string_lossy().to_lowercase(), path.clone()));
     let place = paths.iter().position(|path| *path == current)? as isize;
@@ -131,6 +137,8 @@ pub(super) fn neighbour(current: &Path, steps: isize) -> Option<PathBuf> {
 
 /// The first of `stem.extension`, `stem-2.extension` and so on that does not exist.
 pub(super) fn unused_name(stem: &str, extension: &str) -> PathBuf {
-    let name = |number: u32| PathBuf::from(if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") });
+    let name = |number: u32| {
+        PathBuf::from(if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") })
+    };
     (1..).map(name).find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
 }

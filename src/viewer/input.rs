@@ -86,7 +86,9 @@ pub(super) fn keys(context: &egui::Context) -> Vec<Command> {
     let pressed = |event: &Event| match *event {
         // A layout whose digits need Shift still has them in the same place.
         Event::Key { key: logical, physical_key, pressed: true, modifiers, .. } => {
-            key(logical, modifiers).or_else(|| key(physical_key.filter(|key| matches!(key, Key::Num1 | Key::Num3 | Key::Num5 | Key::Num7))?, modifiers))
+            key(logical, modifiers).or_else(|| {
+                key(physical_key.filter(|key| matches!(key, Key::Num1 | Key::Num3 | Key::Num5 | Key::Num7))?, modifiers)
+            })
         }
         _ => None,
     };

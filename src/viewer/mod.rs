@@ -73,23 +73,32 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let proxy = events.create_proxy();
     let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
     // The model loads while the window and the device open.
-    let desk = Desk::new(Files::new(options.inputs.clone(), options.overrides.clone(), waker.clone()), options.backend, waker);
-    let mut app = App { options, desk, shown: None, title: String::new(), lost_at: None, repaint_at: None, outcome: Ok(()) };
+    let desk =
+        Desk::new(Files::new(options.inputs.clone(), options.overrides.clone(), waker.clone()), options.backend, waker);
+    let mut app =
+        App { options, desk, shown: None, title: String::new(), lost_at: None, repaint_at: None, outcome: Ok(()) };
     events.run_app(&mut app).map_err(|error| Error::NoDisplay(error.to_string()))?;
     app.outcome
 }
 
 impl App {
     fn open_window(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        let attributes = Window::default_attributes().with_title("Lambent").with_min_inner_size(LogicalSize::new(panel::WIDTH + 60.0, 120.0));
+        let attributes = Window::default_attributes()
+            .with_title("Lambent")
+            .with_min_inner_size(LogicalSize::new(panel::WIDTH + 60.0, 120.0));
         // `--size` is the picture's, and the panel comes on top of that.
-        let sized: Vec<Override> = self.options.overrides.iter().filter(|assignment| assignment.key() == "render.size").cloned().collect();
+        let sized: Vec<Override> =
+            self.options.overrides.iter().filter(|assignment| assignment.key() == "render.size").cloned().collect();
         let attributes = if sized.is_empty() {
             attributes.with_inner_size(LogicalSize::new(1240, 760))
         } else {
             let [width, height] = Scene::open_all(&["plane"], &sized)?.render.size;
-            let scale = events.primary_monitor().or(events.available_monitors().next()).map_or(1.0, |monitor| monitor.scale_factor());
-            attributes.with_inner_size(PhysicalSize::new(width + (f64::from(panel::WIDTH) * scale).round() as u32, height))
+            let scale = events
+                .primary_monitor()
+                .or(events.available_monitors().next())
+                .map_or(1.0, |monitor| monitor.scale_factor());
+            attributes
+                .with_inner_size(PhysicalSize::new(width + (f64::from(panel::WIDTH) * scale).round() as u32, height))
         };
         let window = events.create_window(attributes).map_err(|error| Error::NoDisplay(error.to_string()))?;
         self.open_device(Arc::new(window), events)
@@ -99,7 +108,9 @@ impl App {
         // A window can have only one surface at a time.
         self.shown = None;
         let mut screen = Err(crate::gpu::adapter::none_found());
-        (self.options.around_opening)(&mut || screen = Screen::new(window.clone(), &events.owned_display_handle(), self.options.adapter.as_deref()));
+        (self.options.around_opening)(&mut || {
+            screen = Screen::new(window.clone(), &events.owned_display_handle(), self.options.adapter.as_deref())
+        });
         let (screen, context) = (screen?, egui::Context::default());
         context.set_theme(egui::Theme::Dark);
         context.global_style_mut(|style| {
@@ -109,7 +120,14 @@ impl App {
             style.visuals.widgets.inactive.fg_stroke.color = egui::Color32::from_gray(215);
         });
         let longest = screen.device.limits().max_texture_dimension_2d as usize;
-        let input = egui_winit::State::new(context, egui::ViewportId::ROOT, &window, Some(window.scale_factor() as f32), None, Some(longest));
+        let input = egui_winit::State::new(
+            context,
+            egui::ViewportId::ROOT,
+            &window,
+            Some(window.scale_factor() as f32),
+            None,
+            Some(longest),
+        );
         window.request_redraw();
         self.shown = Some(Shown { pictures: Pictures::new(&screen), screen, input });
         Ok(())
@@ -137,7 +155,11 @@ impl App {
         self.repaint_at = delay.and_then(|delay| Instant::now().checked_add(delay));
         if self.title != self.desk.files.name() {
             self.title = self.desk.files.name();
-            window.set_title(&if self.desk.files.inputs.is_empty() { self.title.clone() } else { format!("{} - Lambent", self.title) });
+            window.set_title(&if self.desk.files.inputs.is_empty() {
+                self.title.clone()
+            } else {
+                format!("{} - Lambent", self.title)
+            });
         }
         outcome
     }
@@ -170,9 +192,8 @@ impl ApplicationHandler for App {
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => self.desk.wants_to_quit = true,
             (WindowEvent::RedrawRequested, _) if !events.exiting() => outcome = self.redraw(events),
             (event, Some(Shown { screen, input, .. })) if !events.exiting() => {
-                if input.on_window_event(&screen.window, &event).repaint {
-                    screen.window.request_redraw();
-                }
+                let wants_frame = input.on_window_event(&screen.window, &event).repaint;
+                wants_frame.then(|| screen.window.request_redraw());
             }
             _ => {}
         }

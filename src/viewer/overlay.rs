@@ -14,7 +14,12 @@ const ARROW: f64 = 0.2;
 
 /// Text on a dark plate, so that it reads on any picture.
 pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str, color: Color32) {
-    let galley = ui.painter().layout(text.to_owned(), FontId::proportional(14.0), color, (ui.max_rect().width() - 40.0).max(80.0));
+    let galley = ui.painter().layout(
+        text.to_owned(),
+        FontId::proportional(14.0),
+        color,
+        (ui.max_rect().width() - 40.0).max(80.0),
+    );
     let plate = anchor.anchor_size(at, galley.size() + vec2(14.0, 8.0));
     if !text.is_empty() {
         ui.painter().rect_filled(plate, 5.0, Color32::from_black_alpha(190));
@@ -25,7 +30,8 @@ pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str, color: Colo
 /// Draws the divider, and lets it be dragged.
 pub(super) fn divider(ui: &Ui, view: Rect, split: &mut Split, [left, right]: [String; 2]) {
     let x = view.left() + view.width() * split.divider;
-    let grip = ui.interact(Rect::from_x_y_ranges(x - 7.0..=x + 7.0, view.y_range()), Id::unique("divider"), Sense::drag());
+    let grip =
+        ui.interact(Rect::from_x_y_ranges(x - 7.0..=x + 7.0, view.y_range()), Id::unique("divider"), Sense::drag());
     if let Some(pointer) = grip.interact_pointer_pos() {
         split.divider = ((pointer.x - view.left()) / view.width()).clamp(0.0, 1.0);
     }
@@ -50,13 +56,23 @@ pub(super) fn vectors(ui: &Ui, view: Rect, probe: &Probe, scene: &Scene) -> Opti
     };
     for at in &fragment.lighting {
         let point = world_from_scene.transform_point3(DVec3::from(at.position)).as_vec3();
-        let length = ARROW as f32 * frame.view.size.y * frame.view.pixel_size * frame.view.clip(point).w / fragment.lighting.len() as f32;
-        let strength = |diffuse: [f32; 3], specular: [f32; 3]| (Vec3::from(diffuse) + Vec3::from(specular)).element_sum();
-        let light = at.lights.iter().enumerate().max_by(|a, b| strength(a.1.diffuse, a.1.specular).total_cmp(&strength(b.1.diffuse, b.1.specular)));
+        let length = ARROW as f32 * frame.view.size.y * frame.view.pixel_size * frame.view.clip(point).w
+            / fragment.lighting.len() as f32;
+        let strength =
+            |diffuse: [f32; 3], specular: [f32; 3]| (Vec3::from(diffuse) + Vec3::from(specular)).element_sum();
+        let light = at
+            .lights
+            .iter()
+            .enumerate()
+            .max_by(|a, b| strength(a.1.diffuse, a.1.specular).total_cmp(&strength(b.1.diffuse, b.1.specular)));
         let mut arrows = vec![("N".to_owned(), at.n, [90, 170, 255]), ("V".into(), at.v, [255, 255, 255])];
         if let Some((index, light)) = light {
             let name = if at.lights.len() > 1 { format!("L{index}") } else { "L".into() };
-            arrows.extend([(name, light.l, [255, 225, 60]), ("R".into(), light.r, [255, 100, 90]), ("H".into(), light.h, [110, 230, 120])]);
+            arrows.extend([
+                (name, light.l, [255, 225, 60]),
+                ("R".into(), light.r, [255, 100, 90]),
+                ("H".into(), light.h, [110, 230, 120]),
+            ]);
         }
         let from = project(point)?;
         for (name, vector, [r, g, b]) in arrows {
@@ -80,9 +96,20 @@ pub(super) fn probe_window(context: &egui::Context, view: Rect, probe: &Probe) -
     let mut is_open = true;
     // On the side away from the pixel, so as not to hide it.
     let is_left = probe.pixel[0] as f32 / context.pixels_per_point() > view.width() / 2.0;
-    let (corner, anchor) = if is_left { (view.left_top() + vec2(10.0, 10.0), Align2::LEFT_TOP) } else { (view.right_top() + vec2(-10.0, 10.0), Align2::RIGHT_TOP) };
-    let window = egui::Window::new("Probe").id(Id::unique(("probe", is_left))).open(&mut is_open).pivot(anchor).default_pos(corner);
-    window.default_size([370.0, 0.6 * view.height()]).vscroll(true).show(context, |ui| ui.label(RichText::new(probe.to_string()).monospace().size(11.0)));
+    let (corner, anchor) = if is_left {
+        (view.left_top() + vec2(10.0, 46.0), Align2::LEFT_TOP)
+    } else {
+        (view.right_top() + vec2(-10.0, 46.0), Align2::RIGHT_TOP)
+    };
+    let window = egui::Window::new("Probe")
+        .id(Id::unique(("probe", is_left)))
+        .open(&mut is_open)
+        .pivot(anchor)
+        .default_pos(corner);
+    window
+        .default_size([370.0, 0.6 * view.height()])
+        .vscroll(true)
+        .show(context, |ui| ui.label(RichText::new(probe.to_string()).monospace().size(11.0)));
     is_open
 }
 
@@ -105,12 +132,16 @@ pub(super) fn help(context: &egui::Context, view: Rect) -> bool {
 }
 
 pub(super) fn progress(context: &egui::Context, view: Rect, name: &str, share: f32) {
-    egui::Area::new(Id::unique("progress")).pivot(Align2::CENTER_CENTER).fixed_pos(view.center()).interactable(false).show(context, |ui| {
-        egui::Frame::popup(ui.style()).show(ui, |ui| {
-            ui.label(format!("Loading {name}"));
-            ui.add(egui::ProgressBar::new(share).desired_width(260.0).show_percentage());
+    egui::Area::new(Id::unique("progress"))
+        .pivot(Align2::CENTER_CENTER)
+        .fixed_pos(view.center())
+        .interactable(false)
+        .show(context, |ui| {
+            egui::Frame::popup(ui.style()).show(ui, |ui| {
+                ui.label(format!("Loading {name}"));
+                ui.add(egui::ProgressBar::new(share).desired_width(260.0).show_percentage());
+            });
         });
-    });
 }
 
 /// Asks where to save the view.

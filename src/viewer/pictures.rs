@@ -66,7 +66,13 @@ impl Pictures {
     }
 
     /// Brings one side up to date. Returns its texture, and why that is out of date if it is.
-    pub(super) fn show(&mut self, side: usize, scene: Scene, content: Content, waker: &Waker) -> (egui::TextureId, Option<String>) {
+    pub(super) fn show(
+        &mut self,
+        side: usize,
+        scene: Scene,
+        content: Content,
+        waker: &Waker,
+    ) -> (egui::TextureId, Option<String>) {
         let mut pane = self.pane(side, scene.render.size);
         if let Err(error) = self.refresh(&mut pane, side, (scene, content), waker) {
             pane.error = Some(error.to_string());
@@ -81,7 +87,9 @@ impl Pictures {
     }
 
     fn refresh(&mut self, pane: &mut Pane, side: usize, wanted: (Scene, Content), waker: &Waker) -> Result<()> {
-        if wanted.1 == Content::Difference && let Some(comparison) = self.difference.take().transpose()? {
+        if wanted.1 == Content::Difference
+            && let Some(comparison) = self.difference.take().transpose()?
+        {
             self.write(&pane.texture, comparison.difference());
             self.verdict = comparison.to_string();
         }
@@ -96,7 +104,9 @@ impl Pictures {
             return Ok(());
         }
         let frame = Frame::new(scene)?;
-        if *content == Content::Cpu || !self.renderer.try_gpu(&frame, |gpu| gpu.render_to(&frame, &pane.texture, Presented::Premultiplied))? {
+        if *content == Content::Cpu
+            || !self.renderer.try_gpu(&frame, |gpu| gpu.render_to(&frame, &pane.texture, Presented::Premultiplied))?
+        {
             let picture = self.cpu.render(scene)?;
             self.write(&pane.texture, picture);
         }
@@ -134,10 +144,16 @@ impl Pictures {
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
             format: wgpu::TextureFormat::Rgba8Unorm,
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT
+                | wgpu::TextureUsages::TEXTURE_BINDING
+                | wgpu::TextureUsages::COPY_DST,
             view_formats: &[],
         });
-        let id = self.painter.register_native_texture(&self.device, &texture.create_view(&Default::default()), wgpu::FilterMode::Nearest);
+        let id = self.painter.register_native_texture(
+            &self.device,
+            &texture.create_view(&Default::default()),
+            wgpu::FilterMode::Nearest,
+        );
         Pane { texture, id, shows: None, error: None }
     }
 
@@ -149,7 +165,8 @@ impl Pictures {
         for [r, g, b, alpha] in picture.pixels.iter_mut().filter(|pixel| pixel[3] < 255) {
             [r, g, b].into_iter().for_each(|byte| *byte = ((u32::from(*byte) * u32::from(*alpha) + 127) / 255) as u8);
         }
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * picture.width()), rows_per_image: None };
+        let layout =
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * picture.width()), rows_per_image: None };
         self.queue.write_texture(texture.as_image_copy(), picture.rgba(), layout, texture.size());
         self.queue.submit([]);
     }
@@ -159,16 +176,20 @@ impl Pictures {
         for (id, deltas) in output.textures_delta.set.drain() {
             deltas.iter().for_each(|delta| self.painter.update_texture(&self.device, &self.queue, id, delta));
         }
-            let shapes = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
-            let screen = egui_wgpu::ScreenDescriptor { size_in_pixels: [target.width(), target.height()], pixels_per_point: output.pixels_per_point };
-            let mut encoder = self.device.create_command_encoder(&Default::default());
-            let uploads = self.painter.update_buffers(&self.device, &self.queue, &mut encoder, &shapes, &screen);
-            let view = target.create_view(&Default::default());
-            let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
-            let color_attachments = &[Some(wgpu::RenderPassColorAttachment { view: &view, depth_slice: None, resolve_target: None, ops })];
-            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
-            self.painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
-            self.queue.submit(uploads.into_iter().chain([encoder.finish()]));
+        let shapes = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
+        let screen = egui_wgpu::ScreenDescriptor {
+            size_in_pixels: [target.width(), target.height()],
+            pixels_per_point: output.pixels_per_point,
+        };
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let uploads = self.painter.update_buffers(&self.device, &self.queue, &mut encoder, &shapes, &screen);
+        let view = target.create_view(&Default::default());
+        let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
+        let color_attachments =
+            &[Some(wgpu::RenderPassColorAttachment { view: &view, depth_slice: None, resolve_target: None, ops })];
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
+        self.painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
+        self.queue.submit(uploads.into_iter().chain([encoder.finish()]));
         output.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
     }
 }

@@ -37,7 +37,11 @@ impl Mode {
 
 impl Default for Split {
     fn default() -> Self {
-        Self { mode: Mode::Off, divider: 0.5, differences: toml::Table::from_iter([("shading".into(), "gouraud".into())]) }
+        Self {
+            mode: Mode::Off,
+            divider: 0.5,
+            differences: toml::Table::from_iter([("shading".into(), "gouraud".into())]),
+        }
     }
 }
 
@@ -60,7 +64,9 @@ impl Split {
     /// What tells each side from the other.
     pub(super) fn labels(&self, left: &Settings) -> [String; 2] {
         let describe = |values: &toml::Table| {
-            let value = |key: &String| values.get(key).map_or("auto".into(), |value| value.as_str().map_or(value.to_string(), str::to_owned));
+            let value = |key: &String| {
+                values.get(key).map_or("auto".into(), |value| value.as_str().map_or(value.to_string(), str::to_owned))
+            };
             self.differences.keys().map(|key| format!("{key}: {}", value(key))).collect::<Vec<_>>().join("\n")
         };
         match self.mode {

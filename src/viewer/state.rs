@@ -23,7 +23,10 @@ const SPIN: f64 = 30.0 / 220.0;
 pub(super) enum Action {
     Orbit(DVec2),
     Pan(DVec2),
-    Zoom { factor: f64, toward: DVec2 },
+    Zoom {
+        factor: f64,
+        toward: DVec2,
+    },
     DragLight(DVec2),
     /// Makes what this pixel shows the centre.
     Pivot([u32; 2]),
@@ -148,7 +151,8 @@ impl State {
     /// Fits the whole scene in, seen from the angles of `camera` through the lens in use.
     fn frame(&mut self, camera: Camera) -> Result<()> {
         let Camera { projection, fov, .. } = self.scene.camera;
-        self.scene.camera = Scene { camera: Camera { projection, fov, ..camera }, ..self.scene.clone() }.fitted_camera()?;
+        self.scene.camera =
+            Scene { camera: Camera { projection, fov, ..camera }, ..self.scene.clone() }.fitted_camera()?;
         Ok(())
     }
 
@@ -156,9 +160,13 @@ impl State {
         let frame = Frame::for_depth(&self.shown())?;
         let mut depths = vec![0.0; frame.size[0] as usize * frame.size[1] as usize];
         Cpu::new().depths(&frame, &mut depths);
-        let Some(&depth) = depths.get((y * frame.size[0] + x) as usize).filter(|&&depth| depth > 0.0) else { return Ok(()) };
+        let Some(&depth) = depths.get((y * frame.size[0] + x) as usize).filter(|&&depth| depth > 0.0) else {
+            return Ok(());
+        };
         let across = (DVec2::new(x.into(), y.into()) + 0.5) / frame.view.size.as_dvec2() * 2.0 - 1.0;
-        let point = frame.scene_from_world * frame.view.clip_from_world.as_dmat4().inverse() * DVec4::new(across.x, -across.y, depth.into(), 1.0);
+        let point = frame.scene_from_world
+            * frame.view.clip_from_world.as_dmat4().inverse()
+            * DVec4::new(across.x, -across.y, depth.into(), 1.0);
         Orbit(&mut self.scene.camera).center_on(point.truncate() / point.w);
         Ok(())
     }
@@ -169,7 +177,12 @@ impl State {
         self.scene.lights = lamps::lights_of(&self.scene);
         let Some(light) = self.scene.lights.get_mut(self.light) else { return };
         if light.kind == LightKind::Head {
-            *light = Light { kind: LightKind::Directional, space: Space::Camera, direction: Some([0.0, 0.0, -1.0]), ..*light };
+            *light = Light {
+                kind: LightKind::Directional,
+                space: Space::Camera,
+                direction: Some([0.0, 0.0, -1.0]),
+                ..*light
+            };
         }
         let (position, direction) = lamps::aim(light, bounds, &pose);
         let turn = DQuat::from_scaled_axis((pose.up * drag.x - pose.right * drag.y) * std::f64::consts::PI);

@@ -144,5 +144,74 @@ fn bench_reports_a_frame_and_its_stages() {
                 .json();
         assert_eq!(report["frames"], 3);
         assert!(report["frame_ms"].as_f64().unwrap() > 0.0 && report["stages_ms"][stage].is_number(), "{report}");
+        assert_eq!(report["gpu_ms"].is_number(), backend == "gpu");
+        for feature in ["multisampling", "shadows", "abuffer", "scanline"] {
+            assert_eq!(report["features"][feature]["on_cpu"], backend == "cpu" || feature == "scanline", "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_saved_scene_draws_the_same_picture() {
+    let folder = folder(&[]);
+    let formulas = "[[object]]\nimplicit = 'x^2+y^4+z^2-1'\ntessellation = 9\n[[object]]\nparametric = ['u', 'v', 'uv']\nrange = [-2, 2]";
+    let examples = ["glass", "room", "studio"]
+        .map(|name| Scene::open(format!("{}/assets/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))));
+    for scene in examples.into_iter().chain([Scene::from_toml(formulas, "a.toml")]) {
+        let mut scene = scene.unwrap();
+        scene.render.size = [120, 75];
+        scene.save(folder.path().join("a.toml")).unwrap();
+        let saved = Scene::open(folder.path().join("a.toml")).unwrap();
+        assert_eq!((&saved.render, saved.camera, &saved.lights), (&scene.render, scene.camera, &scene.lights));
+        assert_eq!(differing(&render(&saved, Backend::Cpu), &render(&scene, Backend::Cpu), 0), 0);
+    }
+}
+
+#[test]
+fn a_caller_s_texture_gets_the_png_s_bytes_whether_or_not_it_is_srgb() {
+    use lambent::wgpu::{self, TextureFormat, TextureUsages};
+    let (adapter, device, queue) = crate::support::device(wgpu::Limits::default());
+    let mut renderer = lambent::Renderer::with_device(&adapter, &device, &queue);
+    let mut scene = Scene::open("teapot").unwrap();
+    scene.render.size = [64, 48];
+    for format in [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb] {
+        let (size, usage) = (
+            wgpu::Extent3d { width: 64, height: 48, depth_or_array_layers: 1 },
+            TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC,
+        );
+        let dimension = wgpu::TextureDimension::D2;
+        let texture = device.create_texture(&wgpu::TextureDescriptor {
+            label: None,
+            size,
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension,
+            format,
+            usage,
+            view_formats: &[],
+        });
+        renderer.render_to_texture(&scene, &texture).unwrap();
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let buffer = device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: 256 * 48,
+            usage,
+            mapped_at_creation: false,
+        });
+        let (mut encoder, layout) = (
+            device.create_command_encoder(&Default::default()),
+            wgpu::TexelCopyBufferLayout { bytes_per_row: Some(256), ..Default::default() },
+        );
+        encoder.copy_texture_to_buffer(
+            texture.as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            size,
+        );
+        queue.submit([encoder.finish()]);
+        buffer.map_async(wgpu::MapMode::Read, .., Result::unwrap);
+        device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
+        let found = Image::from_rgba(64, 48, &buffer.get_mapped_range(..).unwrap()).unwrap();
+        // A driver's own sRGB encoding may be a step off.
+        assert_eq!(differing(&found, &renderer.render(&scene).unwrap(), format.is_srgb().into()), 0, "{format:?}");
     }
 }

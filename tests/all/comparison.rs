@@ -10,6 +10,8 @@ use lambent::{
 
 use crate::support::{folder, lambent, pixel_scene, pixels, rectangle, render, run, scene};
 
+type Change = fn(&mut Scene);
+
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
 pub fn on_swiftshader(command: &mut Command) -> &mut Command {
@@ -100,7 +102,7 @@ fn wrong(scene: &Scene, picture: &Image) -> usize {
 
 #[test]
 fn small_faults_in_the_scene_are_caught() {
-    let faults: [(&str, fn(&mut Scene)); 22] = [
+    let faults: [(&str, Change); 22] = [
         ("shininess 10% high", |s| s.objects[1].material.shininess = Some(33.0)),
         ("a light 3% dim", |s| s.lights[0].intensity *= 0.97),
         ("two layers swapped", |s| {
@@ -274,7 +276,7 @@ fn the_usual_mistakes_are_named() {
          camera = { projection = 'orthographic', eye = [0, 0, 9], target = [0, 0, 0], height = 6 }
          object = [{ tessellation = 4, rotate = [20, 0, 0], translate = [0, -1, 0] }]",
     );
-    let mistakes: [(Mistake, fn(&mut Scene)); 5] = [
+    let mistakes: [(Mistake, Change); 5] = [
         (Mistake::HalfPixel, |s| s.objects[0].translate = [0.025, -1.025, 0.0]),
         (Mistake::Gamma, |s| s.render.transfer = Transfer::Linear),
         (Mistake::ReversedCulling, |s| s.render.cull = Cull::Front),

@@ -1,6 +1,7 @@
 //! All integration tests, in one binary so that they link once.
 
 mod against_rays;
+mod bulk;
 mod command_line;
 mod comparison;
 mod forms;
@@ -12,3 +13,5 @@ mod ray_caster;
 mod support;
 mod surfaces;
 mod textures;
+#[cfg(feature = "viewer")]
+mod viewer;

@@ -32,12 +32,28 @@ impl Scene {
         Self::open_with_progress(inputs, overrides, Progress::default())
     }
 
-    pub(crate) fn open_with_progress(inputs: &[impl AsRef<Path>], overrides: &[Override], progress: Progress) -> Result<Self> {
-        let mut loader = Loader { progress, ..Loader::default() };
-        for input in inputs {
-            loader.add_input(input.as_ref())?;
-        }
-        loader.finish(overrides)
+    pub(crate) fn open_with_progress(
+        inputs: &[impl AsRef<Path>],
+        overrides: &[Override],
+        progress: Progress,
+    ) -> Result<Self> {
+        Loader { progress, ..Loader::default() }.open(inputs, overrides)
+    }
+
+    /// The same inputs under each set of overrides. A model that is the same is read once.
+    pub(crate) fn open_each(inputs: &[PathBuf], variants: &[Vec<Override>]) -> Result<Vec<Self>> {
+        let mut loader = Loader::default();
+        variants.iter().map(|overrides| loader.open(inputs, overrides)).collect()
+    }
+
+    /// Fails if the overrides of settings, camera and materials are wrong for any scene.
+    pub(crate) fn check_overrides(overrides: &[Override]) -> Result<()> {
+        let is_indexed = |assignment: &&Override| assignment.key().split('.').any(|step| step.parse::<usize>().is_ok());
+        Self::open_all(
+            &["plane"],
+            &overrides.iter().filter(|assignment| !is_indexed(assignment)).cloned().collect::<Vec<_>>(),
+        )
+        .map(drop)
     }
 
     /// Reads the text of a scene file. Errors name `path`, and the text's paths are relative to it.
@@ -63,6 +79,12 @@ struct Loader {
 }
 
 impl Loader {
+    fn open(&mut self, inputs: &[impl AsRef<Path>], overrides: &[Override]) -> Result<Scene> {
+        self.tree = Tree::default();
+        inputs.iter().try_for_each(|input| self.add_input(input.as_ref()))?;
+        self.finish(overrides)
+    }
+
     fn add_input(&mut self, input: &Path) -> Result<()> {
         if is_scene_file(input) {
             return self.tree.add_file(input, &text::decode(&read_input(input)?));
@@ -84,7 +106,7 @@ impl Loader {
         Ok(())
     }
 
-    fn finish(mut self, overrides: &[Override]) -> Result<Scene> {
+    fn finish(&mut self, overrides: &[Override]) -> Result<Scene> {
         if self.tree.count("object") == 0 {
             self.tree.push("object", Value::Table(Table::new()));
         }
@@ -136,7 +158,9 @@ impl Loader {
         let identity = format!("{origin:?} {options:?}");
         let model = match self.models.get(&identity) {
             Some(model) => model.clone(),
-            None => origin.load(&options, &self.progress).map_err(|error| if is_named { blame("mesh", error) } else { error })?,
+            None => origin
+                .load(&options, &self.progress)
+                .map_err(|error| if is_named { blame("mesh", error) } else { error })?,
         };
         self.models.insert(identity, model.clone());
         Ok(Object {

@@ -25,7 +25,6 @@ impl Override {
         Self { key: key.into(), value: value.into() }
     }
 
-    #[cfg(feature = "viewer")]
     pub(crate) fn key(&self) -> &str {
         &self.key
     }
@@ -100,7 +99,7 @@ fn parse_value(text: &str) -> Value {
 }
 
 /// Splits at the commas and semicolons that stand outside all brackets.
-fn split_list(text: &str) -> Vec<&str> {
+pub(crate) fn split_list(text: &str) -> Vec<&str> {
     let mut depth = 0;
     let is_separator = |c: char| {
         depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));

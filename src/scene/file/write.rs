@@ -18,7 +18,8 @@ impl Scene {
         let path = path.as_ref();
         let absolute = std::path::absolute(path).map_err(Error::io(path))?;
         let folder = absolute.parent().unwrap_or(&absolute);
-        let object = |(index, object)| object_keys(object, folder).map_err(|error| error.within(format_args!("object.{index}")));
+        let object =
+            |(index, object)| object_keys(object, folder).map_err(|error| error.within(format_args!("object.{index}")));
         let keys = SceneKeys {
             version: Some(VERSION),
             render: self.render.clone(),
@@ -55,16 +56,40 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
     match object.model.0.origin.clone() {
         Origin::File(path) if path != Path::new("-") => keys.mesh = Some(relative(&path, folder)?),
         Origin::Shape(shape) => keys.shape = Some(shape),
-        Origin::Implicit(formula, [min, max]) => (keys.implicit, keys.bounds) = (Some(formula), Some(BoxKeys { min, max })),
-        Origin::Parametric(formulas, range) => (keys.parametric, keys.range) = (Some(formulas.map(FormulaText)), Some(range)),
-        Origin::File(_) | Origin::Memory => return Err(Error::invalid("mesh", "it has no file for a scene file to name")),
+        Origin::Implicit(formula, [min, max]) => {
+            (keys.implicit, keys.bounds) = (Some(formula), Some(BoxKeys { min, max }))
+        }
+        Origin::Parametric(formulas, range) => {
+            (keys.parametric, keys.range) = (Some(formulas.map(FormulaText)), Some(range))
+        }
+        Origin::File(_) | Origin::Memory => {
+            return Err(Error::invalid("mesh", "it has no file for a scene file to name"));
+        }
     }
     Ok(keys)
 }
 
 fn material_keys(material: &Material, folder: &Path) -> Result<MaterialKeys> {
-    let Material { preset, ambient, diffuse, specular, shininess, emission, fresnel, transparency, ior, thickness, .. } = *material;
+    let Material {
+        preset, ambient, diffuse, specular, shininess, emission, fresnel, transparency, ior, thickness, ..
+    } = *material;
     let unnamed = || Error::invalid("material.texture", "it has no file for a scene file to name");
-    let texture = material.texture.as_ref().map(|texture| relative(texture.0.path.as_ref().ok_or_else(unnamed)?, folder)).transpose()?;
-    Ok(MaterialKeys { preset, ambient, diffuse, specular, shininess, emission, fresnel, transparency, ior, thickness, texture })
+    let texture = material
+        .texture
+        .as_ref()
+        .map(|texture| relative(texture.0.path.as_ref().ok_or_else(unnamed)?, folder))
+        .transpose()?;
+    Ok(MaterialKeys {
+        preset,
+        ambient,
+        diffuse,
+        specular,
+        shininess,
+        emission,
+        fresnel,
+        transparency,
+        ior,
+        thickness,
+        texture,
+    })
 }

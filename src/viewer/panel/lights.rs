@@ -25,7 +25,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         }
     });
     *chosen = (*chosen).min(lights.len() - 1);
-    let (light, bounds, pose) = (&mut lights[*chosen], scene_bounds(&state.scene), Orbit(&mut state.scene.camera).pose());
+    let (light, bounds, pose) =
+        (&mut lights[*chosen], scene_bounds(&state.scene), Orbit(&mut state.scene.camera).pose());
     rows(ui, "light", |ui| {
         choose(ui, "Type", &mut light.kind, LightKind::ALL);
         row(ui, "Colour", |ui| color(ui, &mut light.color, state.scene.render.transfer));
@@ -58,7 +59,10 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 
 /// Returns whether the position or the direction was changed.
 fn place(ui: &mut Ui, light: &mut Light, bounds: Bounds) -> bool {
-    let is_moved = light.position.as_mut().is_some_and(|position| triple(ui, "Position", position, bounds.radius() / 100.0, f64::MIN));
+    let is_moved = light
+        .position
+        .as_mut()
+        .is_some_and(|position| triple(ui, "Position", position, bounds.radius() / 100.0, f64::MIN));
     is_moved | light.direction.as_mut().is_some_and(|direction| triple(ui, "Direction", direction, 0.01, f64::MIN))
 }
 

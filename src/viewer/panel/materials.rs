@@ -25,12 +25,16 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
     *chosen = (*chosen).min(count.saturating_sub(1));
     rows(ui, "material", |ui| {
         if count > 1 {
-            menu(ui, "Object", chosen, &(0..count.min(200)).collect::<Vec<_>>(), |index| name(index, &scene.objects[index]));
+            menu(ui, "Object", chosen, &(0..count.min(200)).collect::<Vec<_>>(), |index| {
+                name(index, &scene.objects[index])
+            });
         }
         let Some(object) = scene.objects.get_mut(*chosen) else { return };
         let (model, mut preset) = (object.model.0.clone(), object.material.preset);
         let presets: Vec<Option<Preset>> = [None].into_iter().chain(Preset::ALL.iter().copied().map(Some)).collect();
-        menu(ui, "Material", &mut preset, &presets, |preset| preset.map_or("the model's own".into(), |preset| preset.to_string()));
+        menu(ui, "Material", &mut preset, &presets, |preset| {
+            preset.map_or("the model's own".into(), |preset| preset.to_string())
+        });
         if preset != object.material.preset {
             object.material = Material { preset, ..Material::default() };
         }
@@ -49,13 +53,15 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
                 *key = Some(value);
             }
         }
-        if row(ui, "Shininess n", |ui| ui.add(slider(&mut finish.shininess, 1.0..=1000.0).logarithmic(true)).changed()) {
+        if row(ui, "Shininess n", |ui| ui.add(slider(&mut finish.shininess, 1.0..=1000.0).logarithmic(true)).changed())
+        {
             material.shininess = Some(finish.shininess);
         }
         if row(ui, "", |ui| ui.checkbox(&mut finish.fresnel, "Fresnel W(θ)").changed()) {
             material.fresnel = Some(finish.fresnel);
         }
-        let size = (model.bounds.radius() * object.scale.into_iter().fold(0.0, |most, factor| factor.abs().max(most))) as f32;
+        let size =
+            (model.bounds.radius() * object.scale.into_iter().fold(0.0, |most, factor| factor.abs().max(most))) as f32;
         let numbers = [
             ("Transparent kt", &mut material.transparency, 1.0 - finish.opacity, 0.0..=1.0),
             ("Refr. index", &mut material.ior, finish.ior, 0.5..=2.5),

@@ -46,11 +46,21 @@ impl Panel {
             ui.add_space(6.0);
             ui.add(egui::Label::new(RichText::new(facts.name).heading().strong()).truncate());
             ui.horizontal(|ui| {
-                let buttons = [("Screenshot", Command::Screenshot), ("Save scene", Command::Save), ("Help", Command::ToggleHelp), ("Hide", Command::TogglePanel)];
-                commands.extend(buttons.into_iter().filter(|(name, _)| ui.button(*name).clicked()).map(|(_, command)| command));
+                let buttons = [
+                    ("Screenshot", Command::Screenshot),
+                    ("Save scene", Command::Save),
+                    ("Help", Command::ToggleHelp),
+                    ("Hide", Command::TogglePanel),
+                ];
+                commands.extend(
+                    buttons.into_iter().filter(|(name, _)| ui.button(*name).clicked()).map(|(_, command)| command),
+                );
             });
             ui.separator();
-            egui::Panel::bottom("status").frame(egui::Frame::NONE).resizable(false).show(ui, |ui| self.status(ui, state, facts));
+            egui::Panel::bottom("status")
+                .frame(egui::Frame::NONE)
+                .resizable(false)
+                .show(ui, |ui| self.status(ui, state, facts));
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.sections(ui, state, &mut commands));
         });
         commands
@@ -63,7 +73,12 @@ impl Panel {
         let mut settings = before.clone();
         section(ui, "Methods", true, |ui| {
             if state.split.mode == Mode::Settings {
-                rows(ui, "side", |ui| _ = row(ui, "Change the", |ui| [("left", false), ("right", true)].map(|(name, side)| ui.radio_value(&mut self.edits_right, side, name))));
+                rows(ui, "side", |ui| {
+                    _ = row(ui, "Change the", |ui| {
+                        [("left", false), ("right", true)]
+                            .map(|(name, side)| ui.radio_value(&mut self.edits_right, side, name))
+                    })
+                });
             }
             picture::methods(ui, &mut settings);
         });
@@ -77,7 +92,9 @@ impl Panel {
         section(ui, "Lights", false, |ui| lights::show(ui, state));
         let warnings = state.scene.warnings();
         if !warnings.is_empty() {
-            section(ui, &format!("Warnings ({})", warnings.len()), false, |ui| warnings.iter().for_each(|warning| _ = ui.label(warning.to_string())));
+            section(ui, &format!("Warnings ({})", warnings.len()), false, |ui| {
+                warnings.iter().for_each(|warning| _ = ui.label(warning.to_string()))
+            });
         }
     }
 
@@ -99,12 +116,19 @@ fn view(ui: &mut Ui, state: &mut State, commands: &mut Vec<Command>) {
     let mut act = |action: Action| commands.push(Command::Act(action));
     rows(ui, "view", |ui| {
         row(ui, "Look from", |ui| {
-            let sides = [("Front", 0.0, 0.0), ("Side", 90.0, 0.0), ("Top", 0.0, 90.0)].map(|(name, azimuth, elevation)| (name, Action::LookFrom(azimuth, elevation)));
-            sides.into_iter().chain([("Fit", Action::Frame)]).filter(|(name, _)| ui.button(*name).clicked()).for_each(|(_, action)| act(action));
+            let sides = [("Front", 0.0, 0.0), ("Side", 90.0, 0.0), ("Top", 0.0, 90.0)]
+                .map(|(name, azimuth, elevation)| (name, Action::LookFrom(azimuth, elevation)));
+            sides
+                .into_iter()
+                .chain([("Fit", Action::Frame)])
+                .filter(|(name, _)| ui.button(*name).clicked())
+                .for_each(|(_, action)| act(action));
         });
         row(ui, "Up", |ui| {
             let axes = [("x", [1.0, 0.0, 0.0]), ("y", [0.0, 1.0, 0.0]), ("z", [0.0, 0.0, 1.0])];
-            axes.into_iter().filter(|(name, up)| ui.radio(state.scene.camera.up == *up, *name).clicked()).for_each(|(_, up)| act(Action::SetUp(up)));
+            axes.into_iter()
+                .filter(|(name, up)| ui.radio(state.scene.camera.up == *up, *name).clicked())
+                .for_each(|(_, up)| act(Action::SetUp(up)));
         });
         if !state.is_orthographic() {
             slide(ui, "Field of view", &mut state.scene.camera.fov, 5.0..=120.0);

@@ -13,7 +13,9 @@ pub(super) fn methods(ui: &mut Ui, settings: &mut Settings) {
         choose(ui, "Style", &mut settings.style, Style::ALL);
         choose(ui, "Visibility", &mut settings.visibility, Visibility::ALL);
         choose(ui, "Cull", &mut settings.cull, Cull::ALL);
-        row(ui, "Samples", |ui| [1, 4].map(|samples| ui.radio_value(&mut settings.samples, samples, samples.to_string())));
+        row(ui, "Samples", |ui| {
+            [1, 4].map(|samples| ui.radio_value(&mut settings.samples, samples, samples.to_string()))
+        });
         row(ui, "", |ui| {
             ui.checkbox(&mut settings.shadows, "Shadows");
             if ui.checkbox(&mut settings.ground, "Ground").changed() {
@@ -45,7 +47,9 @@ pub(super) fn appearance(ui: &mut Ui, settings: &mut Settings) {
         slide(ui, "Point size", &mut settings.point_size, 1.0..=16.0);
         for (index, &overlay) in Overlay::ALL.iter().enumerate() {
             let mut is_on = settings.overlays.contains(&overlay);
-            if row(ui, if index == 0 { "Overlays" } else { "" }, |ui| ui.checkbox(&mut is_on, overlay.name().replace('-', " ")).changed()) {
+            if row(ui, if index == 0 { "Overlays" } else { "" }, |ui| {
+                ui.checkbox(&mut is_on, overlay.name().replace('-', " ")).changed()
+            }) {
                 settings.overlays.retain(|&other| other != overlay);
                 settings.overlays.extend(is_on.then_some(overlay));
             }

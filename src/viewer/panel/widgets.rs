@@ -41,7 +41,9 @@ pub(super) fn slide<T: Numeric>(ui: &mut Ui, name: &str, value: &mut T, range: R
 }
 
 pub(super) fn triple(ui: &mut Ui, name: &str, values: &mut [f64; 3], speed: f64, least: f64) -> bool {
-    let field = |ui: &mut Ui, value: &mut f64| ui.add_sized([51.0, 18.0], DragValue::new(value).speed(speed).range(least..=f64::MAX).max_decimals(3)).changed();
+    let field = |ui: &mut Ui, value: &mut f64| {
+        ui.add_sized([51.0, 18.0], DragValue::new(value).speed(speed).range(least..=f64::MAX).max_decimals(3)).changed()
+    };
     row(ui, name, |ui| values.iter_mut().fold(false, |changed, value| changed | field(ui, value)))
 }
 

@@ -1,0 +1,153 @@
+//! `lambent batch`.
+
+mod plan;
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+
+use self::plan::{Shard, Stamp, Task};
+use super::Outcome;
+use super::common::{BackendArgs, note, say};
+use super::flags::SceneFlags;
+use crate::base::error::{Error, Result};
+use crate::base::output::write_atomically;
+use crate::renderer::Renderer;
+use crate::scene::Scene;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Model and scene files, folders of them, or - for a list of paths on standard input
+    #[arg(value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Where the pictures go: models/a.obj becomes DIR/models/a.obj.png
+    #[arg(long, value_name = "DIR")]
+    out_dir: PathBuf,
+    /// Take only part I of N, for sharing the work between machines
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Draw again what is already finished
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    flags: SceneFlags,
+    #[command(flatten)]
+    backend: BackendArgs,
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Status {
+    Drawn,
+    Skipped,
+    Failed,
+}
+
+/// The line that is printed for each file.
+#[derive(Serialize)]
+struct Line {
+    input: String,
+    output: Option<String>,
+    status: Status,
+    error: Option<String>,
+    warnings: Vec<String>,
+    ms: f64,
+}
+
+struct Batch<'a> {
+    args: &'a Args,
+    tasks: Vec<Task>,
+    next: AtomicUsize,
+    /// The one device, which workers take turns on while the others load and encode.
+    gpu: Option<Mutex<Renderer>>,
+    bar: ProgressBar,
+    /// For each status.
+    counts: [AtomicUsize; 3],
+}
+
+pub(super) fn run(args: &Args) -> Result<Outcome> {
+    let start = Instant::now();
+    // A wrong flag is bad usage, not a fault of every file.
+    Scene::check_overrides(&args.flags.0)?;
+    let listed = [PathBuf::from("-")];
+    let mut tasks =
+        plan::tasks(if args.inputs.is_empty() && !std::io::stdin().is_terminal() { &listed } else { &args.inputs })?;
+    if tasks.is_empty() {
+        return Err(Error::invalid("INPUT", "no model or scene file was found"));
+    }
+    tasks.retain(|task| args.shard.is_none_or(|shard| shard.holds(task)));
+    std::fs::create_dir_all(&args.out_dir).map_err(Error::io(&args.out_dir))?;
+    args.backend.set_threads()?;
+    let renderer = args.backend.open()?;
+    let drawn_by = renderer.to_string();
+
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(tasks.len() as u64).with_style(style);
+    let gpu = renderer.adapter().is_some().then(|| Mutex::new(renderer));
+    let batch = Batch { args, next: AtomicUsize::new(0), gpu, bar, counts: Default::default(), tasks };
+    // Whole files side by side beat one file on all cores, as long as there are enough of them.
+    let cores = rayon::current_num_threads();
+    let workers = (cores + usize::from(batch.gpu.is_some())).min(batch.tasks.len()).max(1);
+    let pool = || rayon::ThreadPoolBuilder::new().num_threads((cores / workers).max(1)).build();
+    let pools = (0..workers)
+        .map(|_| pool().map_err(|error| Error::invalid("--threads", error.to_string())))
+        .collect::<Result<Vec<_>>>()?;
+    std::thread::scope(|scope| pools.iter().for_each(|pool| drop(scope.spawn(|| pool.install(|| batch.work())))));
+
+    batch.bar.finish_and_clear();
+    let [drawn, skipped, failed] = batch.counts.map(AtomicUsize::into_inner);
+    note(format_args!(
+        "{drawn} drawn, {skipped} skipped, {failed} failed in {:.1} s, by {drawn_by}",
+        start.elapsed().as_secs_f64()
+    ));
+    Ok(Outcome::of(failed == 0))
+}
+
+impl Batch<'_> {
+    fn work(&self) {
+        let mut cpu = Renderer::on_cpu(None);
+        while let Some(task) = self.tasks.get(self.next.fetch_add(1, Ordering::Relaxed)) {
+            let (start, output) = (Instant::now(), self.args.out_dir.join(&task.picture));
+            let is_finished = !self.args.force && Stamp::is_current(&output, &task.input, &self.args.flags.0);
+            // Not even a fault of our own may cost the other files.
+            let attempt = std::panic::AssertUnwindSafe(|| self.draw(&task.input, &output, &mut cpu));
+            let (status, error, warnings) = match (!is_finished).then(|| std::panic::catch_unwind(attempt)) {
+                None => (Status::Skipped, None, Vec::new()),
+                Some(Ok(Ok(warnings))) => (Status::Drawn, None, warnings),
+                Some(Ok(Err(error))) => (Status::Failed, Some(error.to_string()), Vec::new()),
+                Some(Err(_)) => (Status::Failed, Some("an internal error".into()), Vec::new()),
+            };
+            let (input, output) =
+                (task.input.display().to_string(), error.is_none().then(|| output.display().to_string()));
+            let line = Line { input, output, status, error, warnings, ms: start.elapsed().as_micros() as f64 / 1e3 };
+            let print = || say(serde_json::to_string(&line).unwrap_or_default());
+            if std::io::stdout().is_terminal() {
+                self.bar.suspend(print)
+            } else {
+                print()
+            }
+            self.counts[status as usize].fetch_add(1, Ordering::Relaxed);
+            self.bar.inc(1);
+        }
+    }
+
+    /// Returns the file's warnings.
+    fn draw(&self, input: &Path, output: &Path, cpu: &mut Renderer) -> Result<Vec<String>> {
+        let scene = Scene::open_all(&[input], &self.args.flags.0)?;
+        let picture = match &self.gpu {
+            Some(gpu) => gpu.lock().unwrap_or_else(PoisonError::into_inner).render(&scene)?,
+            None => cpu.render(&scene)?,
+        };
+        let stamp = serde_json::to_string(&Stamp::new(&scene, input, &self.args.flags.0)).unwrap_or_default();
+        let folder = output.parent().unwrap_or(output);
+        std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
+        write_atomically(output, &picture.to_png_with_text(Stamp::KEYWORD, stamp)?)?;
+        Ok(scene.warnings().iter().map(ToString::to_string).collect())
+    }
+}

@@ -1,0 +1,151 @@
+//! Which files a batch draws, where each picture goes, and which are already there.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+use std::str::FromStr;
+
+use crate::base::error::{Error, Result};
+use crate::formats::is_model_file;
+use crate::scene::Scene;
+use crate::scene::file::is_scene_file;
+use crate::scene::file::overrides::Override;
+use crate::verify::golden::files_under;
+
+/// The folder of the output that mirrors the root, for inputs outside the working folder.
+const OUTSIDE: &str = "_root";
+
+pub(super) struct Task {
+    pub(super) input: PathBuf,
+    /// Within the output folder.
+    pub(super) picture: PathBuf,
+}
+
+/// One of `count` parts. Counting from 0 and from 1 both reach every part.
+#[derive(Clone, Copy)]
+pub(super) struct Shard {
+    index: u64,
+    count: u64,
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let shard = text
+            .split_once('/')
+            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        shard
+            .filter(|shard| shard.count > 0 && shard.index <= shard.count)
+            .ok_or("it must be I/N, such as 3/8, with I at most N")
+    }
+}
+
+impl Shard {
+    /// By the picture's name alone, so that no file changes its shard when others come or go.
+    pub(super) fn holds(self, task: &Task) -> bool {
+        fingerprint(task.picture.to_string_lossy().replace('\\', "/").as_bytes()) % self.count
+            == self.index % self.count
+    }
+}
+
+/// FNV-1a, with its high half folded in. Unlike the standard library's hash, it will never change.
+fn fingerprint(bytes: &[u8]) -> u64 {
+    let hash = bytes
+        .iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+    hash ^ hash >> 32
+}
+
+/// Each file once, in the order given. `-` stands for a list on standard input.
+pub(super) fn tasks(inputs: &[PathBuf]) -> Result<Vec<Task>> {
+    let here = std::env::current_dir().and_then(|here| here.canonicalize()).map_err(Error::io(Path::new(".")))?;
+    let mut files = Vec::new();
+    for input in inputs {
+        for path in if input == Path::new("-") { read_list()? } else { vec![input.clone()] } {
+            files.extend(if path.is_dir() {
+                files_under(&path, |file| is_model_file(file) || is_scene_file(file))?
+            } else {
+                vec![path]
+            });
+        }
+    }
+    let mut seen = HashSet::new();
+    let tasks = files.into_iter().map(|input| Task { picture: picture_name(&input, &here), input });
+    Ok(tasks.filter(|task| seen.insert(task.picture.clone())).collect())
+}
+
+/// One path to a line, or ended by NUL as `find -print0` writes them.
+fn read_list() -> Result<Vec<PathBuf>> {
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).map_err(Error::io(Path::new("-")))?;
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+    let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
+    #[cfg(unix)]
+    let path = |name: &[u8]| PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name));
+    #[cfg(not(unix))]
+    let path = |name: &[u8]| PathBuf::from(String::from_utf8_lossy(name).into_owned());
+    Ok(bytes.split(|byte| ends.contains(byte)).filter(|name| !name.is_empty()).map(path).collect())
+}
+
+/// The input's whole path with `.png` added, so that two inputs never share a picture.
+fn picture_name(input: &Path, here: &Path) -> PathBuf {
+    let mut whole = here.join(input);
+    // Links are followed only where `..` needs it, so that a linked folder keeps its name.
+    if whole.components().any(|part| part == Component::ParentDir) {
+        whole = whole.canonicalize().unwrap_or(whole);
+    }
+    let spell = |part: Component<'_>| match part {
+        Component::Normal(name) => name.to_owned(),
+        Component::Prefix(drive) => drive.as_os_str().to_string_lossy().replace(['\\', ':', '?'], "").into(),
+        _ => Default::default(),
+    };
+    let name = match whole.strip_prefix(here) {
+        Ok(inside) if !inside.starts_with(OUTSIDE) => inside.components().map(spell).collect(),
+        _ => Path::new(OUTSIDE).join(whole.components().map(spell).collect::<PathBuf>()),
+    };
+    name.with_added_extension("png")
+}
+
+/// What a picture was made from. It is kept in the picture itself, so there is no record to lose
+/// or to share between machines.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct Stamp {
+    settings: u64,
+    /// Relative to the input's folder, where they are in it.
+    files: Vec<PathBuf>,
+}
+
+impl Stamp {
+    pub(super) const KEYWORD: &str = "Lambent";
+
+    pub(super) fn new(scene: &Scene, input: &Path, overrides: &[Override]) -> Self {
+        let folder = input.parent().unwrap_or(input);
+        let within =
+            |file: &Path| file.strip_prefix(folder).map(Path::to_owned).or_else(|_| std::path::absolute(file)).ok();
+        Self {
+            settings: settings(overrides),
+            files: scene.files().into_iter().filter(|file| *file != input).filter_map(within).collect(),
+        }
+    }
+
+    /// Whether `picture` was made with these settings, after its files last changed.
+    pub(super) fn is_current(picture: &Path, input: &Path, overrides: &[Override]) -> bool {
+        let changed = |file: &Path| file.metadata().and_then(|file| file.modified()).ok();
+        let read = || {
+            let reader =
+                png::Decoder::new(std::io::BufReader::new(std::fs::File::open(picture).ok()?)).read_info().ok()?;
+            let text = reader.info().utf8_text.iter().find(|text| text.keyword == Self::KEYWORD)?.get_text().ok()?;
+            Some((serde_json::from_str::<Self>(&text).ok()?, changed(picture)?))
+        };
+        read().is_some_and(|(stamp, made)| {
+            let mut files = stamp.files.iter().map(|file| input.with_file_name(file)).chain([input.to_owned()]);
+            stamp.settings == settings(overrides)
+                && files.all(|file| changed(&file).is_some_and(|changed| changed <= made))
+        })
+    }
+}
+
+fn settings(overrides: &[Override]) -> u64 {
+    fingerprint(format!("{} {overrides:?}", env!("CARGO_PKG_VERSION")).as_bytes())
+}
