@@ -39,6 +39,7 @@ override EQUATION: u32 = BLINN;
 // 0 unless the equation uses them.
 override LAMPS: u32 = 0;
 override CASTERS: u32 = 0;
+override HAS_FADING: bool = false;
 override HAS_SPOTS: bool = false;
 override HAS_FRESNEL: bool = false;
 
@@ -106,9 +107,11 @@ fn illuminate(point: Point) -> vec3f {
         let lamp = lamps[index];
         // For a directional lamp w is 0, the distance 1 and f(1) = 1.
         let to_lamp = lamp.position.xyz - point.position * lamp.position.w;
-        let distance = sqrt(max(dot(to_lamp, to_lamp), 1e-30));
-        let l = to_lamp / distance;
-        var share = attenuation(lamp, distance);
+        let l = unit(to_lamp);
+        var share = 1.0;
+        if HAS_FADING {
+            share = attenuation(lamp, length(to_lamp));
+        }
         if HAS_SPOTS && lamp.is_spot == 1u {
             share *= spot(lamp, point.position, l);
         }

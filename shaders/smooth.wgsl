@@ -30,11 +30,14 @@ struct Tinted {
 
 fn placed(vertex: Vertex, placement: Placement) -> Placed {
     let position = place_point(placement, vertex.position);
-    return Placed(jittered(clip(stage.view, position)), vec4f(position, 1.0), place_normal(placement, vertex.normal));
+    // A 1 that the compiler cannot foresee, or it would not be interpolated.
+    let one = abs(placement.handedness);
+    return Placed(jittered(clip(stage.view, position)), vec4f(position, one), place_normal(placement, vertex.normal));
 }
 
 fn lit(vertex: Placed, tint: vec3f) -> Lit {
-    var out = Lit(vertex.clip, vec4f(illuminate(Point(vertex.position.xyz, vertex.normal, tint)), 1.0), vec3f(0.0));
+    let front = illuminate(Point(vertex.position.xyz, vertex.normal, tint));
+    var out = Lit(vertex.clip, vec4f(front, vertex.position.w), vec3f(0.0));
     if IS_TWO_SIDED {
         out.back = illuminate(Point(vertex.position.xyz, -vertex.normal, tint));
     }

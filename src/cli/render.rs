@@ -73,6 +73,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         vary(args)?
     };
     note(format_args!("{written}: drawn by {renderer}"));
+    std::mem::forget(renderer);
     Ok(Outcome::Done)
 }
 

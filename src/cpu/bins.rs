@@ -133,6 +133,7 @@ impl Pass<'_> {
     }
 }
 
+#[inline(always)]
 fn sort(triangle: &Triangle, tiling: Tiling, samples: Samples, tiles: &mut [Vec<Triangle>]) {
     let rect = triangle.pixels(samples, Rect { min: [0; 2], max: tiling.size.map(|side| side as i32) });
     if rect.min[0] >= rect.max[0] || rect.min[1] >= rect.max[1] {

@@ -2,25 +2,29 @@
 //! The twin of `shaders/facet.wgsl`.
 
 use fearless_simd::prelude::*;
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
-use super::lanes::{Floats, MOST_LANES, Vectors, load, positive, splat};
-use super::tag::Site;
+use super::lanes::{Floats, Vectors, positive, splat, transpose};
+use super::tag::{Site, Tag};
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
 
-/// Values that are fetched one lane at a time, a row for each.
-pub(super) type Rows<const N: usize> = [[f32; MOST_LANES]; N];
+/// Sites fetched at a time: a multiple of every vector width, and enough for the stores to have
+/// landed before vectors are loaded from them.
+pub(super) const BLOCK: usize = 64;
 
-/// The corners of one triangle in each lane, and the sites at which they are shaded.
-#[derive(Default)]
+/// Four values for each site of a block.
+type Quads = [[f32; 4]; BLOCK];
+
+/// The corners of each site's triangle.
 pub(super) struct Fetched {
-    /// For each corner: position, then normal.
-    vertices: [Rows<6>; 3],
-    pub(super) colors: [Rows<4>; 3],
-    pub(super) uvs: [Rows<2>; 3],
-    /// x, y, and −1 where the back is seen or else 1.
-    sites: Rows<3>,
+    /// See `Vertex::quads`.
+    positions: [Quads; 3],
+    normals: [Quads; 3],
+    pub(super) colors: [Quads; 3],
+    pub(super) uvs: [[Vec2; 3]; BLOCK],
+    /// x, y, and the bits of the tag.
+    sites: Quads,
 }
 
 pub(super) struct Facet<S: Simd> {
@@ -34,47 +38,57 @@ pub(super) struct Facet<S: Simd> {
     pub(super) y: Floats<S>,
 }
 
-impl Fetched {
-    /// Fills the first lanes from `sites`, all of them on `draw`, whose first element is `first_id`.
-    #[inline(always)]
-    pub(super) fn fetch(&mut self, sites: &[Site], draw: &Draw, colors: &[[f32; 4]], first_id: u32) {
-        let mesh = &*draw.mesh;
-        let (arity, is_textured) = (mesh.topology.arity(), draw.is_textured());
-        for (lane, site) in sites.iter().enumerate().take(MOST_LANES) {
-            let first = (draw.primitives.start + site.tag.id() - first_id) as usize * arity;
-            let side = if site.tag.is_back() { -1.0 } else { 1.0 };
-            put(&mut self.sites, lane, [site.at.x, site.at.y, side]);
-            for corner in 0..3 {
-                let index = mesh.indices[first + corner.min(arity - 1)] as usize;
-                put(&mut self.vertices[corner], lane, bytemuck::cast(mesh.vertices[index]));
-                if draw.is_tinted {
-                    put(&mut self.colors[corner], lane, colors[index]);
-                }
-                if is_textured {
-                    put(&mut self.uvs[corner], lane, mesh.uvs[index].to_array());
-                }
-            }
-        }
+impl Default for Fetched {
+    fn default() -> Self {
+        let corners = [[[0.0; 4]; BLOCK]; 3];
+        Self { positions: corners, normals: corners, colors: corners, uvs: [[Vec2::ZERO; 3]; BLOCK], sites: corners[0] }
     }
 }
 
-#[inline(always)]
-pub(super) fn put<const N: usize>(rows: &mut Rows<N>, lane: usize, values: [f32; N]) {
-    for row in 0..N {
-        rows[row][lane] = values[row];
+impl Fetched {
+    /// `sites` are all on `draw`, whose first element is `first_id`.
+    #[inline(always)]
+    pub(super) fn fetch(&mut self, sites: &[Site], draw: &Draw, colors: &[[f32; 4]], first_id: u32) {
+        let (mesh, sites) = (&*draw.mesh, &sites[..sites.len().min(BLOCK)]);
+        let (vertices, triangles, offset) =
+            (&mesh.vertices[..], mesh.triangles(), draw.primitives.start.wrapping_sub(first_id));
+        let corners = |site: &Site| {
+            let primitive = site.tag.id().wrapping_add(offset) as usize;
+            triangles.get(primitive).copied().unwrap_or_else(|| [mesh.indices[primitive]; 3])
+        };
+        for (place, site) in sites.iter().enumerate() {
+            self.sites[place] = [site.at.x, site.at.y, f32::from_bits(site.tag.0), 0.0];
+            for (corner, index) in corners(site).into_iter().enumerate() {
+                [self.positions[corner][place], self.normals[corner][place]] = vertices[index as usize].quads();
+            }
+        }
+        for (place, site) in sites.iter().enumerate().take_while(|_| draw.is_tinted) {
+            corners(site)
+                .into_iter()
+                .enumerate()
+                .for_each(|(corner, index)| self.colors[corner][place] = colors[index as usize]);
+        }
+        if draw.is_textured() {
+            self.uvs
+                .iter_mut()
+                .zip(sites)
+                .for_each(|(uvs, site)| *uvs = corners(site).map(|index| mesh.uvs[index as usize]));
+        }
     }
 }
 
 impl<S: Simd> Facet<S> {
     #[inline(always)]
-    pub(super) fn new(simd: S, fetched: &Fetched, draw: &Draw) -> Self {
+    pub(super) fn new(simd: S, fetched: &Fetched, first: usize, draw: &Draw) -> Self {
         let zero = Vectors::splat(simd, Vec3::ZERO);
         let (rows, normal_rows) = (&draw.placement.rows, &draw.placement.normal_rows);
-        let (x, y, side) =
-            (load(simd, &fetched.sites[0]), load(simd, &fetched.sites[1]), load(simd, &fetched.sites[2]));
+        let [x, y, tags, _] = transpose(simd, &fetched.sites[first..]);
+        let side = (tags.to_bits() & Tag::BACK).simd_eq(0).select(splat(simd, 1.0), splat(simd, -1.0));
         let mut facet = Self { positions: [zero; 3], normals: [zero; 3], side, x, y };
-        for (corner, vertex) in fetched.vertices.iter().enumerate() {
-            let (p, n) = (Vectors::load(simd, vertex, 0), Vectors::load(simd, &vertex[3..], 0));
+        for corner in 0..3 {
+            let [_, nx, ny, nz] = transpose(simd, &fetched.normals[corner][first..]);
+            let (p, n) =
+                (Vectors::gather(simd, &fetched.positions[corner][first..]), Vectors::<S> { x: nx, y: ny, z: nz });
             facet.positions[corner] = Vectors { x: p.apply(rows[0]), y: p.apply(rows[1]), z: p.apply(rows[2]) };
             let normal =
                 Vectors::<S> { x: n.along(normal_rows[0]), y: n.along(normal_rows[1]), z: n.along(normal_rows[2]) };

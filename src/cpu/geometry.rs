@@ -38,24 +38,21 @@ pub(crate) fn clip_rows(draw: &Draw, view: &View) -> [Vec4; 4] {
 impl Stage<'_> {
     #[inline(always)]
     pub(super) fn triangles<S: Simd>(&self, simd: S, elements: Range<u32>, out: &mut Vec<Triangle>) {
-        let mesh = &self.draw.mesh;
+        let (mesh, vertices) = (&self.draw.mesh, &self.draw.mesh.vertices[..]);
         let rows = clip_rows(self.draw, self.view);
         let eye = self.cull.and_then(|_| backface::local_eye(self.draw, self.view));
         let first = (self.draw.primitives.start + elements.start) as usize;
         let batches = mesh.triangles()[first..first + elements.len()].chunks(BATCH);
-        let mut fetched = [[0.0; BATCH]; 9];
+        let mut fetched = [[[0.0; 4]; BATCH]; 3];
         for (batch, first_id) in batches.zip((self.first_id + elements.start..).step_by(BATCH)) {
             for (lane, triangle) in batch.iter().enumerate() {
                 for (corner, &index) in triangle.iter().enumerate() {
-                    let position = mesh.vertices[index as usize].position;
-                    for axis in 0..3 {
-                        fetched[3 * corner + axis][lane] = position[axis];
-                    }
+                    fetched[corner][lane] = vertices[index as usize].quads()[0];
                 }
             }
             for start in (0..batch.len()).step_by(Floats::<S>::LEN) {
-                let (a, b) = (Vectors::load(simd, &fetched, start), Vectors::load(simd, &fetched[3..], start));
-                let corners = [a, b, Vectors::load(simd, &fetched[6..], start)];
+                let (a, b) = (Vectors::gather(simd, &fetched[0][start..]), Vectors::gather(simd, &fetched[1][start..]));
+                let corners = [a, b, Vectors::gather(simd, &fetched[2][start..])];
                 let mut live = (1u64 << (batch.len() - start).min(Floats::<S>::LEN)) - 1;
                 if let (Some(face), Some(eye)) = (self.cull, eye) {
                     live &= !backface::shows(simd, face, &corners, eye).to_bitmask();

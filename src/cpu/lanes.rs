@@ -37,6 +37,17 @@ pub(super) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
     Floats::<S>::from_slice(simd, &values[..Floats::<S>::LEN])
 }
 
+/// From four values for each lane to four vectors. Fetching by fours and shuffling takes a third
+/// of the time of fetching each value into its place.
+#[inline(always)]
+pub(super) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
+    let (lanes, values) = (Floats::<S>::LEN, quads[..Floats::<S>::LEN].as_flattened());
+    let (even, odd) = load(simd, values).deinterleave(load(simd, &values[lanes..]));
+    let (more_even, more_odd) = load(simd, &values[2 * lanes..]).deinterleave(load(simd, &values[3 * lanes..]));
+    let ((x, z), (y, w)) = (even.deinterleave(more_even), odd.deinterleave(more_odd));
+    [x, y, z, w]
+}
+
 /// `max(x, 0)`, and 0 for NaN on every processor.
 #[inline(always)]
 pub(super) fn positive<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
@@ -77,10 +88,11 @@ impl<S: Simd> Vectors<S> {
         Self { x: splat(simd, vector.x), y: splat(simd, vector.y), z: splat(simd, vector.z) }
     }
 
-    /// From three rows of values, starting at `first`.
+    /// From the first three of each lane's four values.
     #[inline(always)]
-    pub(super) fn load<const N: usize>(simd: S, rows: &[[f32; N]], first: usize) -> Self {
-        Self { x: load(simd, &rows[0][first..]), y: load(simd, &rows[1][first..]), z: load(simd, &rows[2][first..]) }
+    pub(super) fn gather(simd: S, quads: &[[f32; 4]]) -> Self {
+        let [x, y, z, _] = transpose(simd, quads);
+        Self { x, y, z }
     }
 
     #[inline(always)]

@@ -133,7 +133,9 @@ pub(super) fn illuminate<S: Simd>(
             l = l - position;
             let distance = l.dot(l).max(1e-30).sqrt();
             l = l.scale(distance.recip());
-            f = attenuation::<S>(lamp, distance);
+            if lamp.fades() {
+                f = attenuation::<S>(lamp, distance);
+            }
         }
         if lamp.is_spot == 1 {
             concentration = spot(simd, lamp, position, l, lean * 2e-6);

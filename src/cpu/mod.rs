@@ -26,14 +26,14 @@ mod tests;
 mod texture;
 
 use fearless_simd::Level;
-use glam::IVec2;
+use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
 use self::abuffer::{Composer, LayeredTile};
 use self::bins::{Bins, Observer, Pass, TILE};
 use self::depth_buffer::{Fragments, SampleGrid};
 use self::raster::Route;
-use self::resolve::{Pixels, Visible};
+use self::resolve::{Visible, encode_colors};
 use self::scanline::Scanner;
 use self::shade::{Resources, Shader, Variation};
 use self::shadow::ShadowMaps;
@@ -50,7 +50,6 @@ struct Scratch {
     grid: SampleGrid,
     fragments: Fragments,
     visible: Visible,
-    pixels: Pixels,
 }
 
 type Rows<'a> = Vec<&'a mut [[u8; 4]]>;
@@ -132,7 +131,7 @@ impl Cpu {
 
     fn draw_tiles(&self, shader: &Shader<'_>, tiles: Vec<Rows<'_>>) {
         let frame = shader.frame;
-        let (background, has_layers) = (self.background(frame), frame.has_layers());
+        let (background, has_layers) = (background(shader), frame.has_layers());
         tiles.into_par_iter().enumerate().for_each_init(
             || Scratch::new(frame, TILE, TILE),
             |scratch, (tile, mut rows)| {
@@ -140,16 +139,10 @@ impl Cpu {
                     rows.iter_mut().for_each(|row| row.fill(background));
                 } else if has_layers && abuffer::batches(&self.bins, tile, Route::Layered).next().is_some() {
                     let layered = self.gather(tile, shader, scratch);
-                    self.compose(
-                        tile,
-                        Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)),
-                        frame,
-                        scratch,
-                        &mut rows,
-                    );
+                    self.compose(tile, Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)), shader, rows);
                 } else {
                     self.find_nearest(tile, shader, scratch);
-                    scratch.resolve(shader, &mut rows);
+                    scratch.resolve(shader, background, &mut rows);
                 }
             },
         );
@@ -162,9 +155,9 @@ impl Cpu {
         let gather =
             |scratch: &mut Scratch, tile: usize| self.bins.of(tile).next().map(|_| self.gather(tile, shader, scratch));
         let layered: Vec<Option<LayeredTile>> = (0..tiles.len()).into_par_iter().map_init(scratch, gather).collect();
-        tiles.into_par_iter().enumerate().for_each_init(scratch, |scratch, (tile, mut rows)| {
+        tiles.into_par_iter().enumerate().for_each(|(tile, rows)| {
             let composer = Composer::new(frame, reach, self.bins.tiling, |tile| layered[tile].as_ref());
-            self.compose(tile, composer, frame, scratch, &mut rows);
+            self.compose(tile, composer, shader, rows);
         });
     }
 
@@ -185,23 +178,20 @@ impl Cpu {
         &self,
         tile: usize,
         mut composer: Composer<'a, impl Fn(usize) -> Option<&'a LayeredTile>>,
-        frame: &Frame,
-        scratch: &mut Scratch,
-        rows: &mut Rows<'_>,
+        shader: &Shader<'_>,
+        rows: Rows<'_>,
     ) {
-        let (corner, samples) = (IVec2::from(self.bins.tiling.rect(tile).min), frame.samples.count());
-        scratch.pixels.fill(TILE * TILE, frame.background);
-        for (y, row) in rows.iter().enumerate() {
-            for x in 0..row.len() {
-                let pixel = corner + IVec2::new(x as i32, y as i32);
-                let sum: glam::Vec4 = (0..samples).map(|sample| composer.compose(pixel, sample)).sum();
-                scratch.pixels.set(y * TILE + x, sum / samples as f32);
-            }
+        let ([left, top], samples) = (self.bins.tiling.rect(tile).min, shader.frame.samples.count());
+        for (y, row) in (top..).zip(rows) {
+            let mean = |x: i32| {
+                (0..samples).map(|sample| composer.compose(IVec2::new(x, y), sample)).sum::<Vec4>() / samples as f32
+            };
+            encode_colors(&(left..left + row.len() as i32).map(mean).collect::<Vec<_>>(), shader, row);
         }
-        scratch.pixels.encode(frame, self.level, TILE, rows);
     }
 
     fn scan_bands(&self, shader: &Shader<'_>, bands: Vec<Rows<'_>>) {
+        let background = background(shader);
         bands.into_par_iter().enumerate().for_each_init(
             || Scratch::new(shader.frame, shader.frame.size[0] as usize, 1),
             |scratch, (band, rows)| {
@@ -209,30 +199,28 @@ impl Cpu {
                 let mut scanner = Scanner::new(self.bins.of(band).flatten(), rect, shader);
                 for (y, row) in (rect.min[1]..).zip(rows) {
                     scanner.scan_row(y, &mut scratch.grid);
-                    scratch.resolve(shader, &mut [row]);
+                    scratch.resolve(shader, background, &mut [row]);
                 }
             },
         );
     }
+}
 
-    fn background(&self, frame: &Frame) -> [u8; 4] {
-        let (mut pixels, mut bytes) = (Pixels::default(), [[0; 4]]);
-        pixels.fill(1, frame.premultiplied_background());
-        pixels.encode(frame, self.level, 1, &mut [&mut bytes]);
-        bytes[0]
-    }
+fn background(shader: &Shader<'_>) -> [u8; 4] {
+    let mut bytes = [[0; 4]];
+    encode_colors(&[shader.frame.premultiplied_background()], shader, &mut bytes);
+    bytes[0]
 }
 
 impl Scratch {
     fn new(frame: &Frame, stride: usize, rows: usize) -> Self {
         let grid = SampleGrid::new(frame.samples, stride, rows);
-        Self { grid, fragments: Fragments::default(), visible: Visible::default(), pixels: Pixels::default() }
+        Self { grid, fragments: Fragments::default(), visible: Visible::default() }
     }
 
     /// From a grid of opaque samples to bytes.
-    fn resolve(&mut self, shader: &Shader<'_>, rows: &mut [&mut [[u8; 4]]]) {
+    fn resolve(&mut self, shader: &Shader<'_>, background: [u8; 4], rows: &mut [&mut [[u8; 4]]]) {
         self.visible.shade(&self.grid, shader);
-        self.visible.average(&self.grid, shader.frame, &mut self.pixels);
-        self.pixels.encode(shader.frame, shader.level, self.grid.stride, rows);
+        self.visible.resolve(&self.grid, shader, background, rows);
     }
 }

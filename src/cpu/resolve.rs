@@ -1,12 +1,12 @@
 //! From samples to bytes: shade what is visible once, average in linear light, and encode.
 //! The twin of `shaders/resolve.wgsl`.
 
+use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 
 use super::depth_buffer::SampleGrid;
-use super::lanes::{Floats, Ints, load, power, saturate, splat};
+use super::lanes::{Floats, Ints, MOST_LANES, load, saturate, splat};
 use super::shade::{Shaded, Shader};
 use super::tag::{Site, Tag};
 use crate::base::color::Transfer;
@@ -16,40 +16,42 @@ use crate::frame::{Frame, Samples};
 #[derive(Default)]
 pub(super) struct Visible {
     sites: Vec<Site>,
-    /// Each one's pixel in the grid, and the bits of the samples that see it.
-    owners: Vec<(u32, u8)>,
+    /// With four samples, the bits of those that see each fragment.
+    masks: Vec<u8>,
     shaded: Shaded,
-}
-
-/// Premultiplied linear pixels: a plane for each channel, laid out like the grid's.
-#[derive(Default)]
-pub(super) struct Pixels {
-    planes: [Vec<f32>; 4],
+    bytes: Vec<[u8; 4]>,
 }
 
 impl Visible {
     pub(super) fn shade(&mut self, grid: &SampleGrid, shader: &Shader<'_>) {
         self.sites.clear();
-        self.owners.clear();
-        let (plane, [left, top]) = (grid.plane(), grid.rect.min.map(|v| v as u32));
+        self.masks.clear();
+        let ([left, top], width) = (grid.rect.min.map(|v| v as u32), (grid.rect.max[0] - grid.rect.min[0]) as usize);
         for (y, start) in (top..grid.rect.max[1] as u32).zip((0..).step_by(grid.stride)) {
-            for (x, pixel) in (left..grid.rect.max[0] as u32).zip(start..) {
-                let mut add = |tag: Tag, samples: u8| {
-                    if tag != Tag::NONE {
-                        self.sites.push(tag.site(x, y, grid.samples));
-                        self.owners.push((pixel as u32, samples));
-                    }
-                };
-                if grid.samples == Samples::One {
-                    add(grid.tags[pixel], 1);
-                    continue;
+            let row = |sample: usize| &grid.tags[sample * grid.plane() + start..][..width];
+            if grid.samples == Samples::One {
+                // Every site is written and only the seen ones are kept, which takes no branch.
+                let (mut end, y) = (self.sites.len(), y as f32 + 0.5);
+                self.sites.resize(end + width, Site { at: Vec2::ZERO, tag: Tag::NONE });
+                for (x, &tag) in (left as i32..).zip(row(0)) {
+                    self.sites[end] = Site { at: Vec2::new(x as f32 + 0.5, y), tag };
+                    end += usize::from(tag != Tag::NONE);
                 }
-                let tags = [0, 1, 2, 3].map(|sample| grid.tags[sample * plane + pixel]);
+                self.sites.truncate(end);
+                continue;
+            }
+            for (x, (((&a, &b), &c), &d)) in (left..).zip(row(0).iter().zip(row(1)).zip(row(2)).zip(row(3))) {
                 let mut rest = 0b1111u8;
                 while rest != 0 {
-                    let tag = tags[rest.trailing_zeros() as usize & 3];
-                    let same = (0..4).map(|sample| u8::from(tags[sample] == tag) << sample).sum();
-                    add(tag, same);
+                    let tag = [a, b, c, d][rest.trailing_zeros() as usize & 3];
+                    let same = u8::from(a == tag)
+                        | u8::from(b == tag) << 1
+                        | u8::from(c == tag) << 2
+                        | u8::from(d == tag) << 3;
+                    if tag != Tag::NONE {
+                        self.sites.push(tag.site(x, y, Samples::Four));
+                        self.masks.push(same);
+                    }
                     rest &= !same;
                 }
             }
@@ -57,87 +59,105 @@ impl Visible {
         shader.shade(&self.sites, &mut self.shaded);
     }
 
-    /// The mean of each pixel's samples.
-    pub(super) fn average(&self, grid: &SampleGrid, frame: &Frame, pixels: &mut Pixels) {
-        let background = frame.premultiplied_background();
-        pixels.fill(grid.plane(), background);
-        let share = 1.0 / grid.samples.count() as f32;
-        let mut index = 0;
-        for owners in self.owners.chunk_by(|a, b| a.0 == b.0) {
-            let (mut sum, mut covered) = (Vec4::ZERO, 0.0);
-            for (_, samples) in owners {
-                let weight = f32::from(BITS[usize::from(samples & 15)]) * share;
-                (sum, covered, index) = (sum + self.shaded.color(index) * weight, covered + weight, index + 1);
-            }
-            pixels.set(owners[0].0 as usize, sum + background * (1.0 - covered));
+    /// Writes the grid's pixels to `rows`.
+    pub(super) fn resolve(
+        &mut self,
+        grid: &SampleGrid,
+        shader: &Shader<'_>,
+        background: [u8; 4],
+        rows: &mut [&mut [[u8; 4]]],
+    ) {
+        if grid.samples == Samples::Four {
+            self.average(shader.frame.premultiplied_background());
         }
+        self.bytes.resize(self.sites.len(), [0; 4]);
+        encode(&self.shaded.planes[..4], shader, &mut self.bytes);
+        rows.iter_mut().for_each(|row| row.fill(background));
+        for (site, &bytes) in self.sites.iter().zip(&self.bytes) {
+            let [x, y] = within(site, grid);
+            rows[y][x] = bytes;
+        }
+    }
+
+    /// Leaves one site for each pixel, with the mean of its samples.
+    fn average(&mut self, background: Vec4) {
+        let (mut next, mut kept) = (0, 0);
+        while let Some(&first) = self.sites.get(next) {
+            let (mut sum, mut covered) = (Vec4::ZERO, 0.0);
+            let is_here = |site: &Site| (site.at.x as i32, site.at.y as i32) == (first.at.x as i32, first.at.y as i32);
+            while covered < 1.0 && self.sites.get(next).is_some_and(is_here) {
+                let weight = SHARES[usize::from(self.masks[next] & 15)];
+                (sum, covered, next) = (sum + self.shaded.color(next) * weight, covered + weight, next + 1);
+            }
+            let mean = sum + background * (1.0 - covered);
+            (0..4).for_each(|channel| self.shaded.planes[channel][kept] = mean[channel]);
+            (self.sites[kept], kept) = (first, kept + 1);
+        }
+        self.sites.truncate(kept);
     }
 
     /// The colour of each sample, laid out like the grid.
     pub(super) fn spread(&self, grid: &SampleGrid, frame: &Frame) -> Vec<Vec4> {
         let mut colors = vec![frame.premultiplied_background(); grid.tags.len()];
-        for (index, &(pixel, samples)) in self.owners.iter().enumerate() {
-            for sample in (0..4).filter(|sample| samples >> sample & 1 == 1) {
-                colors[sample * grid.plane() + pixel as usize] = self.shaded.color(index);
+        for (index, site) in self.sites.iter().enumerate() {
+            let ([x, y], mask) = (within(site, grid), self.masks.get(index).copied().unwrap_or(1));
+            for sample in (0..4).filter(|sample| mask >> sample & 1 == 1) {
+                colors[sample * grid.plane() + y * grid.stride + x] = self.shaded.color(index);
             }
         }
         colors
     }
 }
 
-/// The bits set in each 4-bit number; baseline x86-64 has no instruction for it.
-const BITS: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+/// The column and the row of a site in its grid.
+#[inline(always)]
+fn within(site: &Site, grid: &SampleGrid) -> [usize; 2] {
+    [(site.at.x as i32 - grid.rect.min[0]) as usize, (site.at.y as i32 - grid.rect.min[1]) as usize]
+}
 
-impl Pixels {
-    pub(super) fn fill(&mut self, count: usize, color: Vec4) {
-        for (plane, value) in self.planes.iter_mut().zip(color.to_array()) {
-            plane.clear();
-            plane.resize(count.next_multiple_of(super::lanes::MOST_LANES), value);
+/// The share of a pixel that each mask of samples stands for.
+const SHARES: [f32; 16] = [0.0, 0.25, 0.25, 0.5, 0.25, 0.5, 0.5, 0.75, 0.25, 0.5, 0.5, 0.75, 0.5, 0.75, 0.75, 1.0];
+
+/// RGBA bytes with straight alpha from premultiplied colours.
+pub(super) fn encode_colors(colors: &[Vec4], shader: &Shader<'_>, out: &mut [[u8; 4]]) {
+    let padded = |channel: usize| colors.iter().map(|color| color[channel]).chain([0.0; MOST_LANES]).collect();
+    encode(&[0, 1, 2, 3].map(padded), shader, out);
+}
+
+/// Each of the four `planes` is a vector longer than `out`.
+fn encode(planes: &[Vec<f32>], shader: &Shader<'_>, out: &mut [[u8; 4]]) {
+    dispatch!(shader.level, simd => encode_with(simd, planes, shader.frame, out));
+}
+
+#[inline(always)]
+fn encode_with<S: Simd>(simd: S, planes: &[Vec<f32>], frame: &Frame, out: &mut [[u8; 4]]) {
+    for (out, at) in out.chunks_mut(Floats::<S>::LEN).zip((0..).step_by(Floats::<S>::LEN)) {
+        let alpha = load(simd, &planes[3][at..]);
+        let (is_seen, inverse) = (alpha.simd_gt(0.0), alpha.recip());
+        let mut packed = byte(simd, alpha) << 24;
+        for (channel, plane) in planes[..3].iter().enumerate() {
+            let light = is_seen.select(load(simd, &plane[at..]) * inverse, splat(simd, frame.background[channel]));
+            packed |= byte(simd, curve::<S>(frame.transfer, saturate(simd, light))) << (8 * channel as u32);
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn set(&mut self, pixel: usize, color: Vec4) {
-        (0..4).for_each(|channel| self.planes[channel][pixel] = color[channel]);
-    }
-
-    /// Writes RGBA bytes with straight alpha to `rows`, which lie `stride` apart in the planes.
-    pub(super) fn encode(&self, frame: &Frame, level: Level, stride: usize, rows: &mut [&mut [[u8; 4]]]) {
-        dispatch!(level, simd => self.encode_with(simd, frame, stride, rows));
-    }
-
-    #[inline(always)]
-    fn encode_with<S: Simd>(&self, simd: S, frame: &Frame, stride: usize, rows: &mut [&mut [[u8; 4]]]) {
-        for (row, start) in rows.iter_mut().zip((0..).step_by(stride)) {
-            for (out, at) in row.chunks_mut(Floats::<S>::LEN).zip((start..).step_by(Floats::<S>::LEN)) {
-                let alpha = load(simd, &self.planes[3][at..]);
-                let (is_seen, inverse) = (alpha.simd_gt(0.0), alpha.recip());
-                let mut packed = byte(simd, alpha) << 24;
-                for channel in 0..3 {
-                    let light = is_seen.select(
-                        load(simd, &self.planes[channel][at..]) * inverse,
-                        splat(simd, frame.background[channel]),
-                    );
-                    packed |= byte(simd, encode(simd, frame.transfer, saturate(simd, light))) << (8 * channel as u32);
-                }
-                if out.len() == Floats::<S>::LEN && cfg!(target_endian = "little") {
-                    out.as_flattened_mut().copy_from_slice(bytemuck::cast_slice(packed.as_slice()));
-                } else {
-                    out.iter_mut().zip(packed.as_slice()).for_each(|(pixel, packed)| *pixel = packed.to_le_bytes());
-                }
-            }
+        if out.len() == Floats::<S>::LEN && cfg!(target_endian = "little") {
+            out.as_flattened_mut().copy_from_slice(bytemuck::cast_slice(packed.as_slice()));
+        } else {
+            out.iter_mut().zip(packed.as_slice()).for_each(|(pixel, packed)| *pixel = packed.to_le_bytes());
         }
     }
 }
 
+/// The sRGB curve's power is a quartic in the fourth root, fitted to within 0.009 of a byte's step.
 #[inline(always)]
-fn encode<S: Simd>(simd: S, transfer: Transfer, light: Floats<S>) -> Floats<S> {
-    match transfer {
-        Transfer::Linear => light,
-        Transfer::Srgb => {
-            light.simd_le(0.003_130_8).select(light * 12.92, power(simd, light, 1.0 / 2.4) * 1.055 - 0.055)
-        }
+fn curve<S: Simd>(transfer: Transfer, light: Floats<S>) -> Floats<S> {
+    if transfer == Transfer::Linear {
+        return light;
     }
+    let root = light.sqrt().sqrt();
+    light.simd_le(0.003_130_8).select(
+        light * 12.92,
+        (((root * 0.081_326_3 - 0.335_491) * root + 1.122_671_1) * root + 0.196_140_2) * root - 0.064_612_2,
+    )
 }
 
 #[inline(always)]

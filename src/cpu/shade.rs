@@ -5,8 +5,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec4};
 
-use super::facet::{Facet, Fetched, Rows, put};
-use super::lanes::{Floats, MOST_LANES, Vectors, load, splat};
+use super::facet::{BLOCK, Facet, Fetched};
+use super::lanes::{Floats, MOST_LANES, Vectors, splat, transpose};
 use super::lighting::{Point, Shadows, Trace, illuminate};
 use super::refraction::slab_shift;
 use super::shadow::{Receiver, ShadowMaps};
@@ -69,7 +69,8 @@ pub(crate) enum Lean {
 /// The results for a list of sites: planes of red, green, blue, opacity and the refraction's shift.
 #[derive(Default)]
 pub(crate) struct Shaded {
-    planes: [Vec<f32>; 6],
+    pub(super) planes: [Vec<f32>; 6],
+    fetched: Option<Box<Fetched>>,
     /// If set, it collects the terms of the first site.
     pub(crate) traces: Option<Vec<Trace>>,
 }
@@ -134,7 +135,12 @@ impl Shader<'_> {
         while let Some(first) = sites.get(start) {
             let index = self.resources.catalog.draw_of(first.tag.id());
             let ids = self.resources.catalog.ids_of(index);
-            let count = sites[start..].iter().take_while(|site| ids.contains(&site.tag.id())).count();
+            let is_alone = self.frame.draws.len() == 1;
+            let count = if is_alone {
+                sites.len()
+            } else {
+                sites[start..].iter().take_while(|site| ids.contains(&site.tag.id())).count()
+            };
             let run = Run { shader: self, draw: &self.frame.draws[index], index, first_id: ids.start, wanted };
             let sites = &sites[start..start + count];
             match run.draw.stroke {
@@ -173,12 +179,15 @@ impl Run<'_> {
     #[inline(always)]
     fn surfaces<S: Simd>(&self, simd: S, sites: &[Site], start: usize, out: &mut Shaded) {
         let (lanes, draw) = (Floats::<S>::LEN, self.draw);
-        let mut fetched = Fetched::default();
-        for (batch, at) in sites.chunks(lanes).zip((start..).step_by(lanes)) {
-            fetched.fetch(batch, draw, self.shader.resources.colors[self.index], self.first_id);
-            let facet = Facet::new(simd, &fetched, draw);
+        let fetched = &mut **out.fetched.get_or_insert_default();
+        for (batch, done) in sites.chunks(lanes).zip((0..).step_by(lanes)) {
+            let (at, first) = (start + done, done % BLOCK);
+            if first == 0 {
+                fetched.fetch(&sites[done..], draw, self.shader.resources.colors[self.index], self.first_id);
+            }
+            let facet = Facet::new(simd, fetched, first, draw);
             let weights = self.weights(simd, &facet);
-            let (tints, alpha) = self.tints(simd, &facet, weights, &fetched, batch.len());
+            let (tints, alpha) = self.tints(simd, &facet, weights, fetched, first..first + batch.len());
             let mut opacity = splat(simd, if draw.is_veil { draw.finish.opacity } else { 1.0 });
             if draw.is_veil && draw.finish.alpha == Alpha::Blend {
                 opacity *= alpha;
@@ -232,28 +241,29 @@ impl Run<'_> {
         facet: &Facet<S>,
         weights: Vectors<S>,
         fetched: &Fetched,
-        count: usize,
+        places: std::ops::Range<usize>,
     ) -> ([Vectors<S>; 3], Floats<S>) {
         let (mut tints, mut alpha) = ([Vectors::splat(simd, Vec3::ONE); 3], splat(simd, 1.0));
         if self.draw.is_tinted {
-            let [a, b, c] = &fetched.colors;
-            tints = [Vectors::load(simd, a, 0), Vectors::load(simd, b, 0), Vectors::load(simd, c, 0)];
-            alpha = weights.dot(Vectors { x: load(simd, &a[3]), y: load(simd, &b[3]), z: load(simd, &c[3]) });
+            alpha = splat(simd, 0.0);
+            for (corner, weight) in [weights.x, weights.y, weights.z].into_iter().enumerate() {
+                let [x, y, z, own] = transpose(simd, &fetched.colors[corner][places.start..]);
+                (tints[corner], alpha) = (Vectors { x, y, z }, alpha + own * weight);
+            }
         }
         if let Some(mipmaps) = &self.shader.resources.textures[self.index] {
             let across = facet.weight_step(simd, weights, [1.0, 0.0], self.shader.view);
             let down = facet.weight_step(simd, weights, [0.0, 1.0], self.shader.view);
-            let mut texels: Rows<4> = Default::default();
-            for lane in 0..count {
-                let [a, b, c] =
-                    [0, 1, 2].map(|corner| Vec2::new(fetched.uvs[corner][0][lane], fetched.uvs[corner][1][lane]));
+            let mut texels = [[0.0; 4]; MOST_LANES];
+            for (lane, &[a, b, c]) in fetched.uvs[places].iter().enumerate() {
                 let change = |weights: Vec3| (b - a) * weights.y + (c - a) * weights.z;
                 let steps = [change(across.lane(lane)), change(down.lane(lane))];
-                let texel = mipmaps.sample(a + change(weights.lane(lane)), steps, self.shader.variation.level_bias);
-                put(&mut texels, lane, texel.to_array());
+                texels[lane] =
+                    mipmaps.sample(a + change(weights.lane(lane)), steps, self.shader.variation.level_bias).into();
             }
-            let texel = Vectors::load(simd, &texels, 0);
-            (tints, alpha) = ([tints[0] * texel, tints[1] * texel, tints[2] * texel], alpha * load(simd, &texels[3]));
+            let [x, y, z, own] = transpose(simd, &texels);
+            let texel = Vectors { x, y, z };
+            (tints, alpha) = ([tints[0] * texel, tints[1] * texel, tints[2] * texel], alpha * own);
         }
         (tints, alpha)
     }

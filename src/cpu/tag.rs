@@ -16,6 +16,7 @@ pub(crate) struct Tag(pub(super) u32);
 
 impl Tag {
     pub(super) const NONE: Self = Self(0);
+    pub(super) const BACK: u32 = 8;
     /// In the place of a sample's index: the pixel's centre.
     pub(super) const CENTER: u32 = 4;
 
@@ -28,7 +29,7 @@ impl Tag {
     }
 
     pub(crate) fn is_back(self) -> bool {
-        self.0 & 8 != 0
+        self.0 & Self::BACK != 0
     }
 
     /// For a triangle that covers the samples whose bits are set in `coverage`.
@@ -37,6 +38,7 @@ impl Tag {
     }
 
     /// Where the pixel at `x`, `y` is shaded.
+    #[inline(always)]
     pub(crate) fn site(self, x: u32, y: u32, samples: Samples) -> Site {
         let within = samples.positions().get(self.0 as usize & 7).copied().unwrap_or(Vec2::splat(0.5));
         Site { at: Vec2::new(x as f32, y as f32) + within, tag: self }

@@ -47,8 +47,8 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
     let mut builder = Builder::new(triangles.len());
     for triangle in triangles {
         for corner in triangle[12..48].as_chunks::<12>().0 {
-            let bits: [[u8; 4]; 3] = bytemuck::cast(*corner);
-            builder.add(Vec3::from(bits.map(f32::from_le_bytes)).as_dvec3());
+            let [x, y, z]: [[u8; 4]; 3] = bytemuck::cast(*corner);
+            builder.add(Vec3::new(f32::from_le_bytes(x), f32::from_le_bytes(y), f32::from_le_bytes(z)).as_dvec3());
         }
     }
     Ok(builder.soup.into())
@@ -101,9 +101,9 @@ impl Builder {
         Self { soup, recent: vec![0; triangles.clamp(16, 1 << 16).next_power_of_two()] }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, position: DVec3) {
-        let [x, y, z] = position.to_array().map(f64::to_bits);
+        let [x, y, z]: [u64; 3] = bytemuck::cast(position);
         let hash = ((x ^ y.rotate_left(21) ^ z.rotate_left(42)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize;
         let slot = hash & (self.recent.len() - 1);
         if self.soup.positions.get(self.recent[slot] as usize) != Some(&position) {

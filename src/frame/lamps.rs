@@ -35,6 +35,10 @@ pub(crate) struct Lamp {
 }
 
 impl Lamp {
+    pub(crate) fn fades(&self) -> bool {
+        self.attenuation != Vec3::X
+    }
+
     pub(crate) fn is_directional(&self) -> bool {
         self.position.w == 0.0
     }

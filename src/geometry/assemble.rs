@@ -1,26 +1,18 @@
 //! Turns a soup into meshes: triangulate, recentre, weld, orient, and give each vertex its normal.
 
-use std::sync::OnceLock;
-
-use glam::{DMat4, DVec3, Vec2, Vec3};
-use rayon::prelude::*;
+use glam::{DMat4, DVec3, Vec3};
 
 use super::bounds::Bounds;
 use super::info::Winding;
 use super::mesh::{Mesh, Part, Vertex, VertexColors};
-use super::normals::Faces;
 use super::options::{ModelOptions, Normals};
 use super::orientation::orient;
 use super::triangulate::{CONTINUES, is_usable, triangulate};
+use super::vertices::{Vertices, tidy_color};
 use super::weld::weld;
 use crate::base::progress::Progress;
 use crate::formats::document::{Soup, Strokes, Topology};
 use crate::formats::source::Source;
-
-/// Points whose vertices one job makes.
-const POINTS_PER_JOB: usize = 8192;
-/// A new vertex is compared with this many before it at the same point.
-const RECENT_VERTICES: usize = 16;
 
 pub(super) struct Assembly {
     pub(super) meshes: Vec<Mesh>,
@@ -79,18 +71,23 @@ fn add_surface(assembly: &mut Assembly, soup: Soup, welded: Welded, options: &Mo
     let stated = |corner: usize| soup.normals.at(corner, soup.corners[corner])?.try_normalize();
     let has_normals = !soup.normals.is_empty();
     let triangles = welded.ids.as_chunks().0;
-    let orientation = orient(&welded.points, triangles, has_normals.then_some(stated), options.front_face);
-    let mut vertices = Vertices::split(&soup, &welded, options, orientation.flips);
-    assembly.has_computed_normals = vertices.computed > 0;
-    if has_normals && options.normals == Normals::File && vertices.computed > 0 {
+    let (orientation, mut vertices) = rayon::join(
+        || orient(&welded.points, triangles, has_normals.then_some(stated), options.front_face),
+        || Vertices::split(&soup, &welded.points, &welded.ids, &welded.edges, options),
+    );
+    assembly.has_computed_normals = vertices.is_computed.contains(&true);
+    if has_normals && options.normals == Normals::File && assembly.has_computed_normals {
         source.warn(None, "normals that are missing, zero or not finite were computed");
     }
 
-    let Welded { points, mut edges, .. } = welded;
+    let Welded { points, ids: mut indices, mut edges } = welded;
+    vertices.moved.iter().for_each(|&(corner, vertex)| indices[corner as usize] = vertex);
     edges.iter_mut().for_each(|flags| *flags &= !CONTINUES);
     if orientation.flips {
-        vertices.indices.as_chunks_mut::<3>().0.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        indices.as_chunks_mut::<3>().0.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         edges.iter_mut().for_each(|flags| *flags = flags.reverse_bits() >> 5);
+        let computed = vertices.vertices.iter_mut().zip(&vertices.is_computed).filter(|(_, is_computed)| **is_computed);
+        computed.for_each(|(vertex, _)| vertex.normal = -vertex.normal);
     }
     let mut parts: Vec<Part> = Vec::new();
     for run in soup.runs.iter().filter(|run| run.faces > 0) {
@@ -108,109 +105,9 @@ fn add_surface(assembly: &mut Assembly, soup: Soup, welded: Welded, options: &Mo
         edges,
         parts,
         is_solid: orientation.is_solid,
-        ..Mesh::new(Topology::Triangles, vertices.vertices, vertices.indices)
+        ..Mesh::new(Topology::Triangles, vertices.vertices, indices)
     };
     assembly.meshes.insert(0, mesh);
-}
-
-/// One vertex for each distinct normal, texture coordinate and colour at each point.
-#[derive(Default)]
-struct Vertices {
-    vertices: Vec<Vertex>,
-    uvs: Vec<Vec2>,
-    colors: Vec<[f32; 4]>,
-    indices: Vec<u32>,
-    /// Corners whose normal was not the file's.
-    computed: usize,
-}
-
-impl Vertices {
-    fn split(soup: &Soup, welded: &Welded, options: &ModelOptions, flips: bool) -> Self {
-        let (starts, rings) = rings(welded);
-        let new_faces = || Faces::new(&welded.points, welded.ids.as_chunks().0, &welded.edges, &soup.runs, options);
-        let stated = |corner: u32| {
-            let normal = soup.normals.at(corner as usize, soup.corners[corner as usize]);
-            normal.filter(|_| options.normals == Normals::File)?.try_normalize()
-        };
-        let faces = OnceLock::new();
-        if (0..soup.corners.len() as u32).any(|corner| stated(corner).is_none()) {
-            faces.get_or_init(new_faces);
-        }
-        let job = |(job, points): (usize, &[Vec3])| {
-            let (mut out, mut neighbours, mut smooth) = (Self::default(), Vec::new(), Vec::new());
-            for (id, &position) in (job * POINTS_PER_JOB..).zip(points) {
-                let ring = &rings[starts[id] as usize..starts[id + 1] as usize];
-                if let Some(faces) = faces.get() {
-                    faces.smooth(ring, &mut neighbours, &mut smooth);
-                }
-                let first = out.vertices.len();
-                for (place, &corner) in ring.iter().enumerate() {
-                    let normal = stated(corner).unwrap_or_else(|| {
-                        out.computed += 1;
-                        if flips { -smooth[place] } else { smooth[place] }
-                    });
-                    out.add(first, Vertex { position, normal }, soup, corner as usize);
-                }
-            }
-            out
-        };
-        let jobs: Vec<Self> = welded.points.par_chunks(POINTS_PER_JOB).enumerate().map(job).collect();
-        drop(faces);
-
-        let mut all = Self { indices: vec![0; rings.len()], ..Self::default() };
-        all.vertices.reserve_exact(jobs.iter().map(|job| job.vertices.len()).sum());
-        let mut corners = rings.iter();
-        for job in jobs {
-            for (index, &corner) in job.indices.iter().zip(&mut corners) {
-                all.indices[corner as usize] = all.vertices.len() as u32 + index;
-            }
-            all.vertices.extend(job.vertices);
-            all.uvs.extend(job.uvs);
-            all.colors.extend(job.colors);
-            all.computed += job.computed;
-        }
-        all
-    }
-
-    /// Adds a corner, reusing an equal vertex from `first` on.
-    fn add(&mut self, first: usize, vertex: Vertex, soup: &Soup, corner: usize) {
-        let position = soup.corners[corner];
-        let uv = (!soup.uvs.is_empty()).then(|| tidy_uv(soup.uvs.at(corner, position)));
-        let color = (!soup.colors.is_empty()).then(|| tidy_color(soup.colors.at(corner, position)));
-        let is_same = |&index: &usize| {
-            self.vertices[index].normal == vertex.normal
-                && self.uvs.get(index) == uv.as_ref()
-                && self.colors.get(index) == color.as_ref()
-        };
-        let index = (first..self.vertices.len()).rev().take(RECENT_VERTICES).find(is_same).unwrap_or_else(|| {
-            self.vertices.push(vertex);
-            self.uvs.extend(uv);
-            self.colors.extend(color);
-            self.vertices.len() - 1
-        });
-        self.indices.push(index as u32);
-    }
-}
-
-/// The corners grouped by point, and where each point's group starts.
-fn rings(welded: &Welded) -> (Vec<u32>, Vec<u32>) {
-    let mut starts = vec![0u32; welded.points.len() + 2];
-    welded.ids.iter().for_each(|&id| starts[id as usize + 2] += 1);
-    (1..starts.len()).for_each(|id| starts[id] += starts[id - 1]);
-    let mut rings = vec![0; welded.ids.len()];
-    for (corner, &id) in (0..).zip(&welded.ids) {
-        rings[starts[id as usize + 1] as usize] = corner;
-        starts[id as usize + 1] += 1;
-    }
-    (starts, rings)
-}
-
-fn tidy_uv(uv: Option<Vec2>) -> Vec2 {
-    uv.filter(|uv| uv.abs().cmplt(Vec2::splat(1e6)).all()).unwrap_or_default()
-}
-
-fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
-    color.unwrap_or([1.0; 4]).map(|channel| if channel.is_nan() { 1.0 } else { channel.clamp(0.0, 1.0) })
 }
 
 fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {

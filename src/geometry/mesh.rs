@@ -18,6 +18,15 @@ pub(crate) struct Vertex {
     pub(crate) normal: Vec3,
 }
 
+impl Vertex {
+    /// The position with one more number after it, and the normal with one before it: each a single load.
+    #[inline(always)]
+    pub(crate) fn quads(&self) -> [[f32; 4]; 2] {
+        let [x, y, z, nx, ny, nz] = *bytemuck::cast_ref::<_, [f32; 6]>(self);
+        [[x, y, z, nx], [z, nx, ny, nz]]
+    }
+}
+
 /// Primitives of one topology. Every index is in range and every number finite, positions are of
 /// the order of 1, and triangles run counter-clockwise seen from outside.
 pub(crate) struct Mesh {

@@ -16,4 +16,5 @@ pub(crate) mod parametric;
 pub(crate) mod plane;
 pub(crate) mod shapes;
 mod triangulate;
+mod vertices;
 mod weld;

@@ -1,6 +1,6 @@
 //! Vertex normals from the ring of faces around each vertex.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::options::{ModelOptions, Normals};
@@ -13,13 +13,11 @@ const DEFAULT_CREASE: f64 = 45.0;
 const LARGEST_RING: usize = 256;
 
 /// What smoothing needs to know about a mesh's faces.
-pub(super) struct Faces<'a> {
+pub(super) struct Smoother<'a> {
     points: &'a [Vec3],
     triangles: &'a [[u32; 3]],
     edges: &'a [u8],
     weights: Normals,
-    /// Zero for a degenerate triangle.
-    normals: Vec<Vec3>,
     /// Of the whole polygon; only for weighting by area.
     areas: Vec<f32>,
     /// Empty if the file states none.
@@ -36,7 +34,7 @@ pub(super) struct Neighbour {
     smoothing: Smoothing,
 }
 
-impl<'a> Faces<'a> {
+impl<'a> Smoother<'a> {
     pub(super) fn new(
         points: &'a [Vec3],
         triangles: &'a [[u32; 3]],
@@ -44,12 +42,10 @@ impl<'a> Faces<'a> {
         runs: &[Run],
         options: &ModelOptions,
     ) -> Self {
-        // In f64, since the square of a tiny triangle's area underflows in f32.
         let cross = |triangle: &[u32; 3]| {
             let [a, b, c] = triangle.map(|id| points[id as usize].as_dvec3());
             (b - a).cross(c - a)
         };
-        let normals = triangles.par_iter().with_min_len(4096).map(|t| cross(t).normalize_or_zero().as_vec3()).collect();
         let mut areas = Vec::new();
         if options.normals == Normals::Area {
             let indices: Vec<usize> = (0..triangles.len()).collect();
@@ -68,7 +64,28 @@ impl<'a> Faces<'a> {
         // The slack keeps faces that meet at exactly the crease angle together, despite rounding.
         let cosine = |default: f64| libm::cos(options.crease.unwrap_or(default).to_radians()) as f32 - 1e-5;
         let crease = [cosine(DEFAULT_CREASE), cosine(180.0)];
-        Self { points, triangles, edges, weights: options.normals, normals, areas, smoothing, crease }
+        Self { points, triangles, edges, weights: options.normals, areas, smoothing, crease }
+    }
+
+    /// The mean normal at each point. `split` is called for those where it does not hold for every
+    /// corner, and [`Smoother::smooth`] must look closer.
+    pub(super) fn means(&self, split: impl Fn(u32) + Sync) -> Vec<Vec3> {
+        let mut means = vec![Vec3::ZERO; self.points.len()];
+        for (index, triangle) in self.triangles.iter().enumerate() {
+            let (normal, weights) = self.weighed(index);
+            (0..3).for_each(|at| means[triangle[at] as usize] += normal * weights[at]);
+        }
+        means.par_iter_mut().with_min_len(4096).for_each(|mean| *mean = mean.normalize_or_zero());
+        // Faces within half the crease angle of their mean are within the whole of each other.
+        let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt().max(1e-3);
+        self.triangles.par_iter().with_min_len(4096).for_each(|triangle| {
+            let normal = self.sides(triangle).1;
+            triangle
+                .iter()
+                .filter(|&&id| !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease)
+                .for_each(|&id| split(id));
+        });
+        means
     }
 
     /// Writes the normal of each corner of `ring`, the corners that meet at one point.
@@ -76,16 +93,7 @@ impl<'a> Faces<'a> {
         neighbours.clear();
         neighbours.extend(ring.iter().map(|&corner| self.neighbour(corner as usize)));
         normals.clear();
-        let sum_all: Vec3 = neighbours.iter().map(|face| face.weighted).sum();
-        let mean = sum_all.normalize_or_zero();
-        // Faces within half the crease angle of their mean are within the whole of each other.
-        let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt();
-        if self.smoothing.is_empty()
-            && mean != Vec3::ZERO
-            && neighbours.iter().all(|f| f.normal.dot(mean) >= half_crease)
-        {
-            return normals.resize(ring.len(), mean);
-        }
+        let mean: Vec3 = neighbours.iter().map(|face| face.weighted).sum();
         let step = ring.len().div_ceil(LARGEST_RING);
         normals.extend(neighbours.iter().map(|face| {
             let joined = neighbours.iter().step_by(step).filter(|other| self.joins(face, other));
@@ -104,33 +112,53 @@ impl<'a> Faces<'a> {
     }
 
     fn neighbour(&self, corner: usize) -> Neighbour {
-        let (triangle, at) = (corner / 3, corner % 3);
-        // A polygon that is cut at this corner counts once, shared between its first and last triangle.
-        let share = || {
-            let flags = self.edges.get(triangle).copied().unwrap_or(7);
-            f32::from((flags >> at & 1) + (flags >> ((at + 2) % 3) & 1)) / 2.0
-        };
-        let weight = match self.weights {
-            Normals::Uniform => share(),
-            Normals::Area => share() * self.areas[triangle],
-            Normals::File | Normals::Angle => {
-                let point = |step: usize| self.points[self.triangles[triangle][(at + step) % 3] as usize];
-                let (a, b) = (point(1) - point(0), point(2) - point(0));
-                angle(a.dot(b) / (a.length_squared() * b.length_squared()).sqrt().max(f32::MIN_POSITIVE))
-            }
-        };
-        let normal = self.normals[triangle];
+        let (normal, weights) = self.weighed(corner / 3);
         Neighbour {
             normal,
-            weighted: normal * weight,
-            smoothing: self.smoothing.get(triangle).copied().unwrap_or_default(),
+            weighted: normal * weights[corner % 3],
+            smoothing: self.smoothing.get(corner / 3).copied().unwrap_or_default(),
         }
+    }
+
+    /// A triangle's sides, from each corner to the next, and its normal; zero if it is degenerate.
+    #[inline(always)]
+    fn sides(&self, &[a, b, c]: &[u32; 3]) -> ([Vec3; 3], Vec3) {
+        let (a, b, c) = (self.points[a as usize], self.points[b as usize], self.points[c as usize]);
+        // Welding leaves no side under 2⁻²⁴, so at this scale no square underflows.
+        let sides = [(b - a) * 4096.0, (c - b) * 4096.0, (a - c) * 4096.0];
+        (sides, sides[0].cross(sides[1]).normalize_or_zero())
+    }
+
+    /// A triangle's normal, and its weight at each corner.
+    #[inline(always)]
+    fn weighed(&self, triangle: usize) -> (Vec3, [f32; 3]) {
+        let ([ab, bc, ca], normal) = self.sides(&self.triangles[triangle]);
+        // A polygon that is cut at a corner counts once there, shared between its first and last triangle.
+        let flags = self.edges.get(triangle).copied().unwrap_or(7);
+        let shares = |whole: f32| {
+            [(0, 2), (1, 0), (2, 1)]
+                .map(|(out, back)| f32::from((flags >> out & 1) + (flags >> back & 1)) / 2.0 * whole)
+        };
+        let weights = match self.weights {
+            Normals::Uniform => shares(1.0),
+            Normals::Area => shares(self.areas[triangle]),
+            Normals::File | Normals::Angle => {
+                let lengths = Vec4::new(ab.length_squared(), bc.length_squared(), ca.length_squared(), 1.0)
+                    .max(Vec4::splat(1e-12))
+                    .sqrt();
+                angles(-Vec4::new(ca.dot(ab), ab.dot(bc), bc.dot(ca), 0.0) / (lengths * lengths.zxyw()))
+                    .truncate()
+                    .into()
+            }
+        };
+        (normal, weights)
     }
 }
 
-/// The arc cosine within 7e-5: Abramowitz and Stegun, formula 4.4.45.
-fn angle(cosine: f32) -> f32 {
-    let x = cosine.abs().min(1.0);
+/// Arc cosines within 7e-5: Abramowitz and Stegun, formula 4.4.45.
+#[inline(always)]
+fn angles(cosines: Vec4) -> Vec4 {
+    let x = cosines.abs().min(Vec4::ONE);
     let acute = (1.0 - x).sqrt() * (1.570_728_8 + x * (-0.212_114_4 + x * (0.074_261 - x * 0.018_729_3)));
-    if cosine < 0.0 { std::f32::consts::PI - acute } else { acute }
+    Vec4::select(cosines.cmplt(Vec4::ZERO), std::f32::consts::PI - acute, acute)
 }

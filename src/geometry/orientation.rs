@@ -71,15 +71,15 @@ fn shell_volumes(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<f64> {
     }
     let mut parents: Vec<u32> = (0..points.len() as u32).collect();
     let mut volumes = vec![0.0; points.len()];
-    for triangle in triangles {
-        let roots = triangle.map(|id| root(&mut parents, id));
+    for &[a, b, c] in triangles {
+        let roots = [root(&mut parents, a), root(&mut parents, b), root(&mut parents, c)];
         let lowest = roots[0].min(roots[1]).min(roots[2]);
         for other in roots.into_iter().filter(|&other| other != lowest) {
             parents[other as usize] = lowest;
             volumes[lowest as usize] += std::mem::take(&mut volumes[other as usize]);
         }
-        let [a, b, c] = triangle.map(|id| points[id as usize].as_dvec3());
-        volumes[lowest as usize] += a.dot(b.cross(c));
+        let point = |id: u32| points[id as usize].as_dvec3();
+        volumes[lowest as usize] += point(a).dot(point(b).cross(point(c)));
     }
     volumes.retain(|&volume| volume != 0.0);
     volumes

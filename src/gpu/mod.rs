@@ -140,7 +140,7 @@ impl Gpu {
             stopwatch.lap("submit");
             let Some(source) = &gpu.attachments.picture else { return Ok(()) };
             gpu.readback.pixels(&source.texture, regions, picture, frame.size[0])?;
-            stopwatch.lap("wait and read");
+            stopwatch.lap("readback");
             Ok(())
         })
     }

@@ -19,7 +19,8 @@ const COLOR: [VertexAttribute; 1] = vertex_attr_array![2 => Float32x4];
 
 #[derive(Default)]
 pub(super) struct Pipelines {
-    modules: HashMap<Module, wgpu::ShaderModule>,
+    /// By whether they are for a multisampled target.
+    modules: HashMap<(Module, bool), wgpu::ShaderModule>,
     render: HashMap<Recipe, wgpu::RenderPipeline>,
     sort: Option<wgpu::ComputePipeline>,
 }
@@ -29,13 +30,13 @@ impl Pipelines {
         if let Some(pipeline) = self.render.get(recipe) {
             return pipeline.clone();
         }
-        let pipeline = build(recipe, &self.module(recipe.module, &layouts.device), layouts);
+        let pipeline = build(recipe, &self.module(recipe.module, recipe.samples > 1, &layouts.device), layouts);
         self.render.insert(recipe.clone(), pipeline.clone());
         pipeline
     }
 
     pub(super) fn sort(&mut self, layouts: &mut Layouts) -> wgpu::ComputePipeline {
-        let module = self.module(Module::Screen, &layouts.device);
+        let module = self.module(Module::Screen, false, &layouts.device);
         let build = || {
             let layout = layout([Some(Group::Frame), None, None, Some(Group::Lists)], layouts);
             layouts.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -50,10 +51,15 @@ impl Pipelines {
         self.sort.get_or_insert_with(build).clone()
     }
 
-    fn module(&mut self, module: Module, device: &wgpu::Device) -> wgpu::ShaderModule {
-        let source = wgpu::ShaderSource::Wgsl(module.source().into());
-        let compile = || device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
-        self.modules.entry(module).or_insert_with(compile).clone()
+    fn module(&mut self, module: Module, is_multisampled: bool, device: &wgpu::Device) -> wgpu::ShaderModule {
+        let compile = || {
+            let source = if is_multisampled { module.source().into() } else { module.source_for_one_sample().into() };
+            device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: None,
+                source: wgpu::ShaderSource::Wgsl(source),
+            })
+        };
+        self.modules.entry((module, is_multisampled)).or_insert_with(compile).clone()
     }
 }
 

@@ -86,6 +86,7 @@ impl Job {
 /// What a frame's draws have in common, worked out once.
 pub(super) struct Common<'a> {
     frame: &'a Frame,
+    has_fading: bool,
     has_spots: bool,
     pub(super) has_veils: bool,
 }
@@ -93,7 +94,12 @@ pub(super) struct Common<'a> {
 impl<'a> Common<'a> {
     pub(super) fn new(frame: &'a Frame) -> Self {
         let has_veils = !frame.shadows.casters.is_empty() && frame.draws.iter().any(|draw| Job::Veils.takes(draw));
-        Self { frame, has_spots: frame.lamps.iter().any(|lamp| lamp.is_spot == 1), has_veils }
+        Self {
+            frame,
+            has_fading: frame.lamps.iter().any(|lamp| lamp.fades()),
+            has_spots: frame.lamps.iter().any(|lamp| lamp.is_spot == 1),
+            has_veils,
+        }
     }
 
     pub(super) fn recipe(&self, job: Job, draw: &Draw) -> Recipe {
@@ -132,6 +138,7 @@ impl<'a> Common<'a> {
                 ("EQUATION", draw.equation as u32),
                 ("LAMPS", if is_lit { frame.lamps.len() as u32 } else { 0 }),
                 ("CASTERS", casters),
+                ("HAS_FADING", self.has_fading.into()),
                 ("HAS_SPOTS", self.has_spots.into()),
                 ("HAS_FRESNEL", draw.finish.fresnel.into()),
             ]);

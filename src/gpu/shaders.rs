@@ -33,4 +33,10 @@ impl Module {
             Self::Screen => join!("frame", "resolve", "layer", "sort", "compose"),
         }
     }
+
+    /// Centroid sampling changes nothing with one sample, but llvmpipe charges for it all the same,
+    /// and no override constant can reach an attribute.
+    pub(super) fn source_for_one_sample(self) -> String {
+        self.source().replace(", centroid)", ")")
+    }
 }

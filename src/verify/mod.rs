@@ -30,6 +30,10 @@ use crate::frame::Frame;
 use crate::image::Image;
 use crate::scene::Scene;
 
+/// A doubted pixel gets a second look, which is some fifty times as slow. If most of a sample of this
+/// many are still wrong, the picture has failed, and the others are not looked at again.
+const SECOND_LOOKS: usize = 256;
+
 choice! {
     /// What a comparison makes of one pixel.
     Class {
@@ -214,11 +218,9 @@ fn classify(shader: &Shader<'_>, expected: &Image, actual: &Image, suspects: &[&
     let pixel = |at: usize| IVec2::new((at % frame.size[0] as usize) as i32, (at / frame.size[0] as usize) as i32);
     let index =
         PieceIndex::new(frame, &shader.resources.catalog, differing.iter().map(|&at| pixel(at)), frame.reach() as i32);
-    let judge = |envelopes: &mut [Envelope<'_>; 2], &at: &usize| {
-        let allows = |envelope: &mut Envelope<'_>| {
-            suspects.iter().all(|image| envelope.allows(pixel(at), image.pixels[at])).then_some(envelope.freedoms)
-        };
-        match envelopes.iter_mut().find_map(allows) {
+    let judge = |envelope: &mut Envelope<'_>, &at: &usize| {
+        let is_allowed = suspects.iter().all(|image| envelope.allows(pixel(at), image.pixels[at]));
+        match is_allowed.then_some(envelope.freedoms) {
             None => Class::Wrong,
             Some(freedoms) if freedoms.depth_tie && !freedoms.edge => Class::DepthTie,
             Some(freedoms) if freedoms.light_edge && !freedoms.edge => Class::LightEdge,
@@ -226,9 +228,19 @@ fn classify(shader: &Shader<'_>, expected: &Image, actual: &Image, suspects: &[&
             Some(_) => Class::Edge,
         }
     };
-    let envelopes = || [false, true].map(|is_thorough| Envelope::new(*shader, &index, is_thorough));
-    let verdicts: Vec<Class> = differing.par_iter().with_min_len(64).map_init(envelopes, judge).collect();
-    differing.into_iter().zip(verdicts).for_each(|(at, class)| classes[at] = class);
+    // Returns those that are wrong.
+    let mut judge_all = |pixels: &[usize], is_thorough: bool| -> Vec<usize> {
+        let envelope = || Envelope::new(*shader, &index, is_thorough);
+        let verdicts: Vec<Class> = pixels.par_iter().with_min_len(32).map_init(envelope, judge).collect();
+        pixels.iter().zip(verdicts).for_each(|(&at, class)| classes[at] = class);
+        pixels.iter().copied().filter(|&at| classes[at] == Class::Wrong).collect()
+    };
+    let doubted = judge_all(&differing, false);
+    let sampled: Vec<usize> = doubted.iter().copied().step_by(doubted.len() / SECOND_LOOKS + 1).collect();
+    let confirmed = judge_all(&sampled, true).len();
+    if sampled.len() < doubted.len() && 2 * confirmed <= sampled.len() {
+        judge_all(&doubted, true);
+    }
     classes
 }
 

@@ -175,8 +175,8 @@ fn commands(modifiers: Modifiers, events: Vec<Event>) -> Vec<Command> {
 fn buttons_and_modifiers_choose_the_gesture() {
     let press =
         |button, pressed| Event::PointerButton { pos: pos2(100.0, 50.0), button, pressed, modifiers: Modifiers::NONE };
-    let drags: [(_, _, fn(DVec2) -> Action); 4] = [
-        (PointerButton::Primary, Modifiers::NONE, Action::Orbit),
+    let drags = [
+        (PointerButton::Primary, Modifiers::NONE, Action::Orbit as fn(DVec2) -> Action),
         (PointerButton::Primary, Modifiers::SHIFT, Action::Pan),
         (PointerButton::Middle, Modifiers::NONE, Action::Pan),
         (PointerButton::Primary, Modifiers::CTRL, Action::DragLight),

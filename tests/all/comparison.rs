@@ -162,7 +162,7 @@ fn a_moved_shadow_is_caught() {
     let with_card_at = |left: f64| {
         let objects =
             rectangle([0.0, 0.0, 64.0, 64.0], 0.0, "") + &rectangle([left, -60.0, left + 20.0, -30.0], 80.0, "");
-        pixel_scene([64, 64], "shadows = true", &format!("{objects}[[light]]\ndirection = [0, -1, -1]"))
+        pixel_scene([64, 64], "shadows = true, samples = 1", &format!("{objects}[[light]]\ndirection = [0, -1, -1]"))
     };
     assert_eq!(wrong(&with_card_at(20.3), &render(&with_card_at(20.3), Backend::Gpu)), 0);
     assert_eq!(wrong(&with_card_at(20.3), &render(&with_card_at(21.3), Backend::Gpu)), 60);
@@ -177,7 +177,7 @@ fn sheet(cells: u32, keep: impl Fn(usize) -> bool) -> Scene {
     let triangles = corners.flat_map(|i| [[i, i + side, i + side + 1], [i, i + side + 1, i + 1]]);
     let triangles: Vec<[u32; 3]> =
         triangles.enumerate().filter(|(index, _)| keep(*index)).map(|(_, triangle)| triangle).collect();
-    let mut scene = pixel_scene([32, 32], "samples = 1, background = 0", "");
+    let mut scene = pixel_scene([32, 32], "samples = 1, background = [0, 0, 1]", "");
     scene.lights.push(Light::point([10.0, -10.0, 40.0]));
     scene.objects.push(Model::from_arrays(MeshArrays::new(positions, triangles), &Default::default()).unwrap().into());
     scene
@@ -188,10 +188,12 @@ fn a_missing_triangle_and_a_crack_are_caught() {
     let whole = sheet(8, |_| true);
     assert!(wrong(&whole, &render(&sheet(8, |index| index != 37), Backend::Gpu)) >= 6);
     // The samples of the main diagonal lie exactly on shared edges, where either triangle may take
-    // them, but one must. With 320 cells, a triangle is a tenth of a pixel wide.
+    // them, but one must. With 320 cells, a triangle is a tenth of a pixel wide, and snapping may
+    // turn it over and show its unlit back; so the background is not black.
     for cells in [8, 320] {
         let whole = sheet(cells, |_| true);
-        let cracked = edited(&render(&whole, Backend::Gpu), |x, y, pixel| if x == y { [0, 0, 0, 255] } else { pixel });
+        let cracked =
+            edited(&render(&whole, Backend::Gpu), |x, y, pixel| if x == y { [0, 0, 255, 255] } else { pixel });
         assert_eq!(wrong(&whole, &cracked), 32, "{cells} cells");
     }
 }

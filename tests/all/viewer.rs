@@ -103,7 +103,7 @@ fn a_session_in_the_viewer() {
     let folder = folder(&[
         ("a.obj", pyramid.as_bytes()),
         ("a.toml", b"# mine"),
-        ("z.off", include_bytes!("../forms/colored/face_colors.off")),
+        ("a.off", include_bytes!("../forms/colored/face_colors.off")),
     ]);
     let (model, mut desktop) = (folder.path().join("a.obj"), Desktop::open(folder.path(), "a.obj --size 400x300"));
     let mut scene = Scene::open(&model).unwrap();
@@ -143,12 +143,12 @@ fn a_session_in_the_viewer() {
         "the last good scene stays up"
     );
 
-    desktop.xdotool("key Left");
-    let mut next = Scene::open(folder.path().join("z.off")).unwrap();
+    desktop.xdotool("key Right");
+    let mut next = Scene::open(folder.path().join("a.off")).unwrap();
     next.render = reloaded.render.clone();
-    desktop.expect_scene("the arrow key opens the folder's last model", &next);
+    desktop.expect_scene("the arrow key opens the folder's next model", &next);
     desktop.xdotool("key F12");
-    let screenshot = eventually("the screenshot is saved", || Image::open(folder.path().join("z-screenshot.png")).ok());
+    let screenshot = eventually("the screenshot is saved", || Image::open(folder.path().join("a-screenshot.png")).ok());
     assert_eq!(differing(&screenshot, &render(&next, Backend::Gpu), 0), 0);
 
     desktop.xdotool("key p search --name Lambent windowunmap --sync windowmap --sync windowfocus --sync");

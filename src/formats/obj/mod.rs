@@ -7,13 +7,15 @@ use std::io::{self, BufRead, Read};
 
 use glam::{DVec3, Vec2, Vec3};
 
-use self::tidy::{Group, Halt, Outline, Pace, Tidy};
+use self::tidy::{Block, Group, Halt, Outline, Pace, Tidy};
 use super::document::{ABSENT, Attribute, Document, Run, Soup, Topology};
 use super::source::Source;
 use crate::base::error::Result;
 
 /// Text shorter than this is not worth a second thread.
 const THREADED_BYTES: usize = 1 << 20;
+/// Each reader holds all the vertices, and more than this wait for the tidying.
+const MOST_READERS: usize = 4;
 
 pub(crate) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let parsed = parse(text, Pace::Quick, source).or_else(|_| {
@@ -27,31 +29,49 @@ pub(crate) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut document = Document::default();
     let material_ids = mtl::load(&outline, source, &mut document);
     let mut soup = Soup::default();
+    soup.positions.reserve_exact(models.iter().map(|model| model.mesh.positions.len() / 3).sum());
+    soup.corners.reserve_exact(models.iter().map(|model| model.mesh.indices.len()).sum());
     for (model, group) in models.into_iter().zip(&outline.groups) {
         append(&mut soup, &model.mesh, group, group.material.and_then(|name| material_ids[name]), &outline);
     }
     Ok(Document { materials: document.materials, references: document.references, ..soup.into() })
 }
 
+/// Returns one of tobj's meshes for each group of the outline.
 fn parse(text: &str, pace: Pace, source: &mut Source) -> Result<(Vec<tobj::Model>, Outline), Halt> {
     let mut tidy = Tidy::new(text, pace, source);
-    let parsed = if text.len() < THREADED_BYTES {
-        run_tobj(&mut tidy)
-    } else {
-        let (sender, receiver) = std::sync::mpsc::sync_channel(16);
-        std::thread::scope(|scope| {
-            let tidy = &mut tidy;
-            scope.spawn(move || tidy.try_for_each(|block| sender.send(block)));
-            run_tobj(receiver.into_iter())
-        })
+    let models = match rayon::current_num_threads().min(MOST_READERS) {
+        readers if readers > 1 && text.len() >= THREADED_BYTES => share_out(&mut tidy, readers),
+        _ => run_tobj(tidy.by_ref().flat_map(|block| [block.vertices, block.faces])),
     };
     let outline = tidy.finish()?;
-    Ok((parsed.map_err(|_| Halt::Irregular)?.0, outline))
+    Ok((models.ok_or(Halt::Irregular)?, outline))
 }
 
-fn run_tobj(blocks: impl Iterator<Item = String>) -> tobj::LoadResult {
+/// Runs several tobj readers at once. Each gets all the vertices, and takes its turn at the faces.
+fn share_out(blocks: impl Iterator<Item = Block>, readers: usize) -> Option<Vec<tobj::Model>> {
+    std::thread::scope(|scope| {
+        let start = |_| {
+            let (sender, receiver) = std::sync::mpsc::sync_channel::<String>(8);
+            (sender, scope.spawn(|| run_tobj(receiver.into_iter())))
+        };
+        let (senders, threads): (Vec<_>, Vec<_>) = (0..readers).map(start).unzip();
+        let mut owners = Vec::new();
+        for (block, owner) in blocks.zip((0..readers).cycle()) {
+            senders.iter().try_for_each(|sender| sender.send(block.vertices.clone())).ok()?;
+            senders[owner].send(block.faces).ok()?;
+            owners.resize(owners.len() + block.groups, owner);
+        }
+        drop(senders);
+        let mut models =
+            threads.into_iter().map(|thread| Some(thread.join().ok()??.into_iter())).collect::<Option<Vec<_>>>()?;
+        owners.into_iter().map(|owner| models[owner].next()).collect()
+    })
+}
+
+fn run_tobj(blocks: impl Iterator<Item = String>) -> Option<Vec<tobj::Model>> {
     let mut reader = Blocks { blocks, current: io::Cursor::default() };
-    tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| Ok(Default::default()))
+    Some(tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| Ok(Default::default())).ok()?.0)
 }
 
 /// Adds one of tobj's meshes, which holds the statements of `group`, to the soup.

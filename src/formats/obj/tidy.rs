@@ -11,9 +11,8 @@ use crate::formats::document::{Smoothing, Topology};
 use crate::formats::source::Source;
 use crate::formats::text::{excerpt, number, split_keyword, uncommented};
 
-const BLOCK_BYTES: usize = 1 << 16;
-/// tobj holds a hundred bytes for each face of the open group, and hashes its vertices.
-const GROUP_FACES: usize = 1 << 14;
+/// Small enough for tobj, which holds a hundred bytes for each face of a group, to stay in the cache.
+const BLOCK_BYTES: usize = 1 << 18;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Pace {
@@ -51,14 +50,22 @@ pub(super) struct Group {
     pub(super) has_normals: bool,
 }
 
-/// An iterator over blocks of tidy text.
+/// A stretch of tidy text. Its faces are whole groups, which need no other block's faces.
+#[derive(Default)]
+pub(super) struct Block {
+    pub(super) vertices: String,
+    pub(super) faces: String,
+    pub(super) groups: usize,
+}
+
+/// An iterator over blocks.
 pub(super) struct Tidy<'a> {
     text: &'a str,
     rest: &'a str,
     line: usize,
     pace: Pace,
     source: &'a mut Source,
-    out: String,
+    out: Block,
     outline: Outline,
     halt: Option<Halt>,
     /// Positions, texture coordinates and normals so far.
@@ -80,12 +87,11 @@ impl From<Error> for Halt {
 }
 
 impl Iterator for Tidy<'_> {
-    type Item = String;
+    type Item = Block;
 
-    fn next(&mut self) -> Option<String> {
+    fn next(&mut self) -> Option<Block> {
         self.source.progress.set_parsed(self.text.len() - self.rest.len(), self.text.len());
-        self.out.reserve(BLOCK_BYTES + 256);
-        while self.out.len() < BLOCK_BYTES && self.halt.is_none() {
+        while self.out.vertices.len() + self.out.faces.len() < BLOCK_BYTES && self.halt.is_none() {
             if !self.rest.is_empty() {
                 self.halt = self.statement().err();
             } else if self.pace == Pace::Careful && self.totals.is_none() {
@@ -98,7 +104,8 @@ impl Iterator for Tidy<'_> {
                 break;
             }
         }
-        Some(std::mem::take(&mut self.out)).filter(|block| !block.is_empty() && self.halt.is_none())
+        Some(std::mem::take(&mut self.out))
+            .filter(|block| (block.groups > 0 || !block.vertices.is_empty()) && self.halt.is_none())
     }
 }
 
@@ -112,7 +119,7 @@ impl<'a> Tidy<'a> {
             line: 0,
             pace,
             source,
-            out: String::new(),
+            out: Block::default(),
             outline: Outline::default(),
             halt: None,
             seen: [0; 3],
@@ -222,8 +229,9 @@ impl<'a> Tidy<'a> {
             },
             _ => return false,
         }
-        self.out.push_str(line);
-        self.out.push('\n');
+        let out = if line.starts_with('f') { &mut self.out.faces } else { &mut self.out.vertices };
+        out.push_str(line);
+        out.push('\n');
         true
     }
 
@@ -238,8 +246,8 @@ impl<'a> Tidy<'a> {
         // Writing to a string cannot fail.
         let _ = match (kind, &values[..]) {
             (0, [x, y, z, more @ ..]) => return self.position([*x, *y, *z], more),
-            (1, [u, more @ ..]) => writeln!(self.out, "vt {u:e} {:e}", more.first().unwrap_or(&0.0)),
-            (2, [x, y, z, ..]) => writeln!(self.out, "vn {x:e} {y:e} {z:e}"),
+            (1, [u, more @ ..]) => writeln!(self.out.vertices, "vt {u:e} {:e}", more.first().unwrap_or(&0.0)),
+            (2, [x, y, z, ..]) => writeln!(self.out.vertices, "vn {x:e} {y:e} {z:e}"),
             (1, _) => return Err(self.fault("a texture coordinate needs a number")),
             _ => return Err(self.fault("a vertex or a normal needs three numbers")),
         };
@@ -258,8 +266,8 @@ impl<'a> Tidy<'a> {
             self.outline.full_color = Some(self.outline.full_color.unwrap_or(1.0).max(full));
         }
         let _ = match color.or((self.pace == Pace::Careful).then_some(&[-1.0; 3])) {
-            Some([r, g, b]) => writeln!(self.out, "v {x:e} {y:e} {z:e} {r:e} {g:e} {b:e}"),
-            None => writeln!(self.out, "v {x:e} {y:e} {z:e}"),
+            Some([r, g, b]) => writeln!(self.out.vertices, "v {x:e} {y:e} {z:e} {r:e} {g:e} {b:e}"),
+            None => writeln!(self.out.vertices, "v {x:e} {y:e} {z:e}"),
         };
         Ok(())
     }
@@ -312,25 +320,26 @@ impl<'a> Tidy<'a> {
     fn write_element(&mut self, topology: Topology, corners: &[[usize; 3]]) {
         let [has_uvs, has_normals] = [1, 2].map(|kind| corners.iter().all(|corner| corner[kind] != 0));
         self.count_element(topology, has_uvs, has_normals);
-        self.out.push('f');
+        self.out.faces.push('f');
         for [position, uv, normal] in corners {
             let _ = match (has_uvs, has_normals) {
-                (false, false) => write!(self.out, " {position}"),
-                (true, false) => write!(self.out, " {position}/{uv}"),
-                (false, true) => write!(self.out, " {position}//{normal}"),
-                (true, true) => write!(self.out, " {position}/{uv}/{normal}"),
+                (false, false) => write!(self.out.faces, " {position}"),
+                (true, false) => write!(self.out.faces, " {position}/{uv}"),
+                (false, true) => write!(self.out.faces, " {position}//{normal}"),
+                (true, true) => write!(self.out.faces, " {position}/{uv}/{normal}"),
             };
         }
-        self.out.push('\n');
+        self.out.faces.push('\n');
     }
 
     fn count_element(&mut self, topology: Topology, has_uvs: bool, has_normals: bool) {
         let (material, smoothing) = (self.material, self.smoothing);
         let group = Group { count: 1, topology, material, smoothing, has_uvs, has_normals };
         match self.outline.groups.last_mut() {
-            Some(last) if last.count < GROUP_FACES && (Group { count: 1, ..*last }) == group => last.count += 1,
+            Some(last) if self.out.groups > 0 && (Group { count: 1, ..*last }) == group => last.count += 1,
             _ => {
-                self.out.push_str("g\n");
+                self.out.faces.push_str("g\n");
+                self.out.groups += 1;
                 self.outline.groups.push(group);
             }
         }

@@ -6,7 +6,7 @@ mod records;
 
 use glam::{DVec3, Vec2};
 
-use self::header::{Element, Encoding, Header, Scalar};
+use self::header::{Element, Encoding, Header, Property, Scalar};
 use self::records::{Binary, Body, Record};
 use super::document::{ABSENT, Document, Run, Soup, Topology, index_from};
 use super::source::Source;
@@ -52,7 +52,7 @@ fn read_body(header: &Header, body: impl Body, source: &mut Source) -> Result<So
             "face" => reader.faces(element, vertices)?,
             "tristrips" => reader.strips(element)?,
             "edge" => reader.edges(element)?,
-            _ => reader.each(element, |_| {})?,
+            _ => reader.each(element, element.count, |_| {})?,
         }
     }
     let Reader { mut soup, face_colors, .. } = reader;
@@ -104,8 +104,8 @@ impl ColorFields {
 
 impl<B: Body> Reader<'_, B> {
     #[inline(always)]
-    fn each(&mut self, element: &Element, mut take: impl FnMut(&mut Self)) -> Result<()> {
-        for _ in 0..element.count {
+    fn each(&mut self, element: &Element, count: usize, mut take: impl FnMut(&mut Self)) -> Result<()> {
+        for _ in 0..count {
             self.body.read(element, &mut self.record, self.source)?;
             take(self);
         }
@@ -137,8 +137,8 @@ impl<B: Body> Reader<'_, B> {
             "texture_t",
         ]));
         let color = ColorFields::of(element);
-        self.each(element, |Self { body, source, soup, record, .. }| {
-            let vector = |fields: [usize; 3]| DVec3::from(fields.map(|field| record.values[field]));
+        self.each(element, element.count, |Self { body, source, soup, record, .. }| {
+            let vector = |[x, y, z]: [usize; 3]| DVec3::new(record.values[x], record.values[y], record.values[z]);
             source.check_position(vector(position), body.at());
             soup.positions.push(vector(position));
             soup.normals.values.extend(normal.map(|fields| vector(fields).as_vec3()));
@@ -154,7 +154,14 @@ impl<B: Body> Reader<'_, B> {
         let indices = self.required(element, &["vertex_indices", "vertex_index", "vertex_ids"])?;
         let (uvs, texture, color) =
             (element.find(&["texcoord"]), element.find(&["texnumber"]), ColorFields::of(element));
-        self.each(element, |Self { body, source, soup, record, face_colors }| {
+        let is_plain = self.soup.arities.is_empty()
+            && matches!(
+                element.properties[..],
+                [Property { length: Some(Scalar::U8), scalar: Scalar::I32 | Scalar::U32, .. }]
+            );
+        let taken =
+            if is_plain { self.body.plain_triangles(element.count, vertices, &mut self.soup.corners) } else { 0 };
+        self.each(element, element.count - taken, |Self { body, source, soup, record, face_colors }| {
             let (first, list) = (soup.corners.len(), record.list(indices));
             soup.corners.extend(list.iter().map(|&index| index_from(index)));
             source.check_indices(&soup.corners[first..], vertices, body.at());
@@ -175,7 +182,7 @@ impl<B: Body> Reader<'_, B> {
 
     fn strips(&mut self, element: &Element) -> Result<()> {
         let indices = self.required(element, &["vertex_indices", "vertex_index"])?;
-        self.each(element, |Self { soup, record, .. }| {
+        self.each(element, element.count, |Self { soup, record, .. }| {
             for strip in record.list(indices).split(|&index| index < 0.0) {
                 soup.push_strip(&strip.iter().map(|&index| index_from(index)).collect::<Vec<_>>());
             }
@@ -184,7 +191,7 @@ impl<B: Body> Reader<'_, B> {
 
     fn edges(&mut self, element: &Element) -> Result<()> {
         let ends = element.find(&["vertex1"]).zip(element.find(&["vertex2"]));
-        self.each(element, |Self { soup, record, .. }| {
+        self.each(element, element.count, |Self { soup, record, .. }| {
             if let Some((from, to)) = ends {
                 soup.push_stroke(Topology::Lines, None, &[from, to].map(|end| index_from(record.values[end])));
             }

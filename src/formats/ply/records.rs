@@ -31,6 +31,12 @@ pub(super) trait Body {
         false
     }
 
+    /// Takes as many records as it can, up to `count`, of the layout that nearly all large files
+    /// have: a byte that says 3, and three 32-bit indices below `vertices`. Returns how many.
+    fn plain_triangles(&mut self, _count: usize, _vertices: usize, _corners: &mut Vec<u32>) -> usize {
+        0
+    }
+
     #[inline(always)]
     fn read(&mut self, element: &Element, record: &mut Record, source: &mut Source) -> Result<()> {
         record.values.clear();
@@ -96,6 +102,23 @@ impl<const IS_BIG_ENDIAN: bool> Binary<'_, IS_BIG_ENDIAN> {
 impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
     fn at(&self) -> Location {
         Location::Byte(self.offset)
+    }
+
+    fn plain_triangles(&mut self, count: usize, vertices: usize, corners: &mut Vec<u32>) -> usize {
+        let (records, before) = (self.bytes[self.offset..].as_chunks::<13>().0, corners.len());
+        corners.reserve(3 * count.min(records.len()));
+        let index = if IS_BIG_ENDIAN { u32::from_be_bytes } else { u32::from_le_bytes };
+        for &[length, ref indices @ ..] in records.iter().take(count) {
+            let [a, b, c]: [[u8; 4]; 3] = bytemuck::cast(*indices);
+            let [a, b, c] = [index(a), index(b), index(c)];
+            if length != 3 || a.max(b).max(c) as usize >= vertices {
+                break;
+            }
+            corners.extend([a, b, c]);
+        }
+        let taken = (corners.len() - before) / 3;
+        self.offset += 13 * taken;
+        taken
     }
 
     #[inline(always)]
