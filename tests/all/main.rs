@@ -1,13 +1,16 @@
 //! All integration tests, in one binary so that they link once.
 
 mod against_rays;
+mod api;
 mod bulk;
 mod command_line;
 mod comparison;
 mod forms;
 mod known_answers;
+mod layering;
 mod layers;
 mod lines;
+mod promises;
 mod properties;
 mod ray_caster;
 mod support;

@@ -1,0 +1,211 @@
+//! The library's public interface, as released. A line that stops compiling is a broken promise:
+//! add to this file, and never change or remove.
+#![allow(dead_code, clippy::type_complexity, reason = "most of this file only has to compile")]
+
+use std::fmt::{Debug, Display};
+use std::path::{Path, PathBuf};
+
+use lambent::*;
+
+type Point = [f64; 3];
+type Made<T> = Result<T, Error>;
+
+fn is_shared<T: Send + Sync + Clone + Debug>() {}
+fn is_data<T: Send + Sync + Clone + Debug + PartialEq + Default>() {}
+fn is_shown<T: Send + Display + Debug>() {}
+
+const _FUNCTIONS: fn(&'static Path) = |path| {
+    let _: fn(f32, f32, f32) -> Color = Color::rgb;
+    let _: fn(f32) -> Color = Color::grey;
+    let _: fn(u8, u8, u8) -> Color = Color::bytes;
+    let _: fn(Color, f32) -> Color = Color::with_alpha;
+    let _: fn([f32; 3]) -> Color = Color::from;
+    let _: fn(Preset) -> Material = Material::from;
+    let _: fn(PathBuf) -> Made<Texture> = Texture::open;
+    let _: fn(u32, u32, &[u8]) -> Made<Texture> = Texture::from_rgba;
+    let _: fn(Vec<Point>, Vec<[u32; 3]>) -> MeshArrays = MeshArrays::new;
+    let _: fn(PathBuf, &ModelOptions) -> Made<Model> = Model::open;
+    let _: fn(&[u8], PathBuf, &ModelOptions) -> Made<Model> = Model::from_bytes;
+    let _: fn(Shape, &ModelOptions) -> Made<Model> = Model::shape;
+    let _: fn(&str, Point, Point, &ModelOptions) -> Made<Model> = Model::implicit;
+    let _: fn([&str; 3], [f64; 2], [f64; 2], &ModelOptions) -> Made<Model> = Model::parametric;
+    let _: fn(MeshArrays, &ModelOptions) -> Made<Model> = Model::from_arrays;
+    let _: fn(&Model) -> &[Warning] = Model::warnings;
+    let _: fn(&Model) -> Info = Model::info;
+    let _: fn(Point, Point, Point) -> Option<Plane> = Plane::through;
+    let _: fn(&Plane) -> [f64; 4] = Plane::coefficients;
+    let _: fn(&Plane) -> Point = Plane::normal;
+    let _: fn(&Plane, Point) -> f64 = Plane::distance;
+    let _: fn(&Plane, Point) -> Side = Plane::side;
+    let _: fn(Point) -> Light = Light::point;
+    let _: fn(Point) -> Light = Light::directional;
+    let _: fn(Point, Point, f64) -> Light = Light::spot;
+    let _: fn(Model) -> Object = Object::from;
+    let _: fn(String, String) -> Override = Override::new;
+    let _: fn(&str) -> Made<Override> = str::parse;
+    let _: fn(Model) -> Scene = Scene::from;
+    let _: fn(PathBuf) -> Made<Scene> = Scene::open;
+    let _: fn(&[PathBuf], &[Override]) -> Made<Scene> = Scene::open_all;
+    let _: fn(&str, PathBuf) -> Made<Scene> = Scene::from_toml;
+    let _: fn(&Scene, PathBuf) -> Made<()> = Scene::save;
+    let _: fn(&Scene) -> Info = Scene::info;
+    let _: fn(&Scene) -> Vec<&Warning> = Scene::warnings;
+    let _: fn(&Scene) -> Made<Camera> = Scene::fitted_camera;
+    let _: fn(u32, u32, &[u8]) -> Made<Image> = Image::from_rgba;
+    let _: fn(PathBuf) -> Made<Image> = Image::open;
+    let _: [fn(&Image) -> u32; 2] = [Image::width, Image::height];
+    let _: fn(&Image, u32, u32) -> Option<[u8; 4]> = Image::pixel;
+    let _: fn(&Image) -> &[u8] = Image::rgba;
+    let _: fn(&Image) -> Made<Vec<u8>> = Image::to_png;
+    let _: fn(&Image, PathBuf) -> Made<()> = Image::save;
+    let _: [fn(&DepthImage) -> u32; 2] = [DepthImage::width, DepthImage::height];
+    let _: fn(&DepthImage) -> &[f32] = DepthImage::values;
+    let _: fn(&DepthImage, PathBuf) -> Made<()> = DepthImage::save;
+    let _: fn() -> Vec<Adapter> = Adapter::all;
+    let _: fn(Backend) -> Made<Renderer> = Renderer::new;
+    let _: fn(&str) -> Made<Renderer> = Renderer::with_adapter;
+    let _: fn(&wgpu::Adapter, &wgpu::Device, &wgpu::Queue) -> Renderer = Renderer::with_device;
+    let _: fn(&Renderer) -> Option<&Adapter> = Renderer::adapter;
+    let _: fn(&mut Renderer, &Scene) -> Made<Image> = Renderer::render;
+    let _: fn(&mut Renderer, &Scene) -> Made<DepthImage> = Renderer::render_depth;
+    let _: fn(&mut Renderer, &Scene, &wgpu::Texture) -> Made<()> = Renderer::render_to_texture;
+    let _: fn(&mut Renderer, &Scene, PathBuf) = Renderer::assert_golden;
+    let _: fn(&Scene, &Image) -> Made<Comparison> = Comparison::new;
+    let _: fn(&Comparison) -> bool = Comparison::passed;
+    let _: fn(&Comparison, Class) -> usize = Comparison::count;
+    let _: fn(&Comparison) -> usize = Comparison::explained;
+    let _: fn(&Comparison, u32, u32) -> Option<Class> = Comparison::class;
+    let _: fn(&Comparison) -> u8 = Comparison::largest_difference;
+    let _: fn(&Comparison) -> Option<Mistake> = Comparison::mistake;
+    let _: fn(&Comparison) -> &Image = Comparison::expected;
+    let _: fn(&Comparison) -> Image = Comparison::difference;
+    let _: fn(Mistake) -> &'static str = Mistake::explanation;
+    let _ = (Scene::open(path), Scene::open("teapot"), Override::new("key", "value"));
+    let _ = [
+        is_data::<Material>,
+        is_data::<ModelOptions>,
+        is_data::<Camera>,
+        is_data::<Light>,
+        is_data::<Settings>,
+        is_data::<Scene>,
+    ];
+    let _ =
+        [is_shared::<Model>, is_shared::<Object>, is_shared::<Texture>, is_shared::<Image>, is_shared::<Comparison>];
+    let _ = [is_shown::<Error>, is_shown::<Warning>, is_shown::<Adapter>, is_shown::<Renderer>, is_shown::<Comparison>];
+};
+
+const _ERRORS: fn(Error) -> Box<dyn std::error::Error + Send + Sync> = |error| {
+    match &error {
+        Error::Io { path, source, .. } => _ = (path as &PathBuf, source as &std::io::Error),
+        Error::Input { path, at, message, .. } => _ = (path as &PathBuf, at as &Option<Location>, message as &String),
+        Error::Invalid { key, message, .. } => _ = [key, message] as [&String; 2],
+        Error::NoAdapter(why) | Error::Unsupported(why) | Error::Device(why) | Error::NoDisplay(why) => {
+            _ = why as &String
+        }
+        _ => {}
+    }
+    let _: [fn(usize) -> Location; 2] = [Location::Line, Location::Byte];
+    let _ = ([Side::Inside, Side::On, Side::Outside], Flaps { min: [0f64; 3], max: [0f64; 3] });
+    error.into()
+};
+
+macro_rules! fields {
+    ($($name:ty { $($field:ident: $type:ty),+ $(,)? })+) => {
+        $(const _: fn(&$name) = |value| { $(let _: &$type = &value.$field;)+ };)+
+    };
+}
+
+fields! {
+    Warning {
+        path: PathBuf, at: Option<Location>, message: String, count: usize
+    }
+    Material {
+        preset: Option<Preset>, ambient: Option<Color>, diffuse: Option<Color>, specular: Option<Color>,
+        shininess: Option<f32>, emission: Option<Color>, fresnel: Option<bool>, transparency: Option<f32>,
+        ior: Option<f32>, thickness: Option<f32>, texture: Option<Texture>
+    }
+    Info {
+        triangles: usize, vertices: usize, lines: usize, points: usize, area: f64, min: Point, max: Point,
+        center: Point, size: Point, closed: bool, winding: Winding, materials: Vec<String>, repairs: Vec<String>,
+        warnings: Vec<String>
+    }
+    MeshArrays {
+        positions: Vec<Point>, triangles: Vec<[u32; 3]>, normals: Vec<[f32; 3]>, colors: Vec<[f32; 3]>,
+        uvs: Vec<[f32; 2]>
+    }
+    ModelOptions {
+        normals: Normals, crease: Option<f64>, front_face: FrontFace, tessellation: Option<u32>
+    }
+    Adapter {
+        name: String, api: String, driver: String, software: bool
+    }
+    Camera {
+        projection: Projection, eye: Option<Point>, target: Option<Point>, up: Point, azimuth: f64, elevation: f64,
+        fov: f64, height: Option<f64>, near: Option<f64>, far: Option<f64>
+    }
+    Light {
+        kind: LightKind, position: Option<Point>, direction: Option<Point>, space: Space, color: Color,
+        intensity: f32, attenuation: Point, exponent: f32, cone: f64, flaps: Option<Flaps>, shadows: bool
+    }
+    Scene {
+        render: Settings, camera: Camera, lights: Vec<Light>, objects: Vec<Object>
+    }
+    Object {
+        model: Model, scale: Point, rotate: Point, translate: Point, material: Material
+    }
+    Settings {
+        size: [u32; 2], shading: Shading, lighting: Lighting, style: Style, visibility: Visibility, cull: Cull,
+        samples: u32, transfer: Transfer, background: Color, ambient: Color, shadows: bool, ground: bool, show: Show,
+        overlays: Vec<Overlay>, line_color: Option<Color>, line_width: f32, point_size: f32
+    }
+}
+
+macro_rules! words {
+    ($($name:ident { $($variant:ident = $word:literal),+ })+) => {$($(
+        assert_eq!($word.parse::<$name>(), Ok($name::$variant));
+        assert_eq!([$name::$variant.name(), &$name::$variant.to_string()], [$word; 2]);
+        assert!($name::ALL.contains(&$name::$variant));
+    )+)+};
+}
+
+#[test]
+fn every_released_word_keeps_its_meaning() {
+    words! {
+        Transfer { Srgb = "srgb", Linear = "linear" }
+        Preset {
+            Plastic = "plastic", Clay = "clay", Chalk = "chalk", Rubber = "rubber", Porcelain = "porcelain",
+            Jade = "jade", Brass = "brass", Copper = "copper", Gold = "gold", Silver = "silver", Chrome = "chrome",
+            Steel = "steel", Glass = "glass"
+        }
+        Winding { Ccw = "ccw", Cw = "cw", Mixed = "mixed" }
+        Normals { File = "file", Angle = "angle", Area = "area", Uniform = "uniform" }
+        FrontFace { Auto = "auto", Ccw = "ccw", Cw = "cw" }
+        Shape {
+            Teapot = "teapot", Sphere = "sphere", Box = "box", Cylinder = "cylinder", Cone = "cone", Torus = "torus",
+            Plane = "plane"
+        }
+        Backend { Auto = "auto", Gpu = "gpu", Cpu = "cpu" }
+        Projection { Perspective = "perspective", Orthographic = "orthographic", Identity = "identity" }
+        LightKind { Point = "point", Directional = "directional", Spot = "spot", Head = "head" }
+        Space { World = "world", Camera = "camera" }
+        Shading { Flat = "flat", Gouraud = "gouraud", Phong = "phong" }
+        Lighting { Unlit = "unlit", Ambient = "ambient", Lambert = "lambert", Phong = "phong", Blinn = "blinn" }
+        Style { Solid = "solid", Wireframe = "wireframe", HiddenLine = "hidden-line", Edges = "edges" }
+        Visibility { Auto = "auto", None = "none", ZBuffer = "zbuffer", ScanLine = "scanline", ABuffer = "abuffer" }
+        Cull { Auto = "auto", Back = "back", Front = "front", None = "none" }
+        Show { Color = "color", Depth = "depth", Normals = "normals" }
+        Overlay { Axes = "axes", Bounds = "bounds", FaceNormals = "face-normals", VertexNormals = "vertex-normals" }
+        Mistake {
+            UpsideDown = "upside-down", Mirrored = "mirrored", RedAndBlue = "red-and-blue", HalfPixel = "half-pixel",
+            Gamma = "gamma", ReversedCulling = "reversed-culling", NoDepthTest = "no-depth-test",
+            PhongForBlinn = "phong-for-blinn", BlinnForPhong = "blinn-for-phong",
+            GouraudForPhong = "gouraud-for-phong", PhongForGouraud = "phong-for-gouraud",
+            NoPerspectiveCorrection = "no-perspective-correction",
+            NormalsNotRenormalized = "normals-not-renormalized", NoMultisampling = "no-multisampling"
+        }
+        Class {
+            Equal = "equal", Edge = "edge", DepthTie = "depth-tie", LightEdge = "light-edge", Texture = "texture",
+            Wrong = "wrong"
+        }
+    }
+}
