@@ -78,8 +78,9 @@ impl Fetched {
 }
 
 impl<S: Simd> Facet<S> {
+    /// `is_upright` is the placement's, worked out once.
     #[inline(always)]
-    pub(super) fn new(simd: S, fetched: &Fetched, first: usize, draw: &Draw) -> Self {
+    pub(super) fn new(simd: S, fetched: &Fetched, first: usize, draw: &Draw, is_upright: bool) -> Self {
         let zero = Vectors::splat(simd, Vec3::ZERO);
         let (rows, normal_rows) = (&draw.placement.rows, &draw.placement.normal_rows);
         let [x, y, tags, _] = transpose(simd, &fetched.sites[first..]);
@@ -89,10 +90,13 @@ impl<S: Simd> Facet<S> {
             let [_, nx, ny, nz] = transpose(simd, &fetched.normals[corner][first..]);
             let (p, n) =
                 (Vectors::gather(simd, &fetched.positions[corner][first..]), Vectors::<S> { x: nx, y: ny, z: nz });
-            facet.positions[corner] = Vectors { x: p.apply(rows[0]), y: p.apply(rows[1]), z: p.apply(rows[2]) };
-            let normal =
-                Vectors::<S> { x: n.along(normal_rows[0]), y: n.along(normal_rows[1]), z: n.along(normal_rows[2]) };
-            facet.normals[corner] = normal.unit().scale(side);
+            (facet.positions[corner], facet.normals[corner]) = if is_upright {
+                (p * Vec3::splat(rows[0].x) + Vec3::new(rows[0].w, rows[1].w, rows[2].w), n.scale(side))
+            } else {
+                let normal =
+                    Vectors::<S> { x: n.along(normal_rows[0]), y: n.along(normal_rows[1]), z: n.along(normal_rows[2]) };
+                (Vectors { x: p.apply(rows[0]), y: p.apply(rows[1]), z: p.apply(rows[2]) }, normal.unit().scale(side))
+            };
         }
         facet
     }

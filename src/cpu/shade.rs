@@ -178,14 +178,14 @@ impl Run<'_> {
 
     #[inline(always)]
     fn surfaces<S: Simd>(&self, simd: S, sites: &[Site], start: usize, out: &mut Shaded) {
-        let (lanes, draw) = (Floats::<S>::LEN, self.draw);
+        let (lanes, draw, is_upright) = (Floats::<S>::LEN, self.draw, self.draw.placement.is_upright());
         let fetched = &mut **out.fetched.get_or_insert_default();
         for (batch, done) in sites.chunks(lanes).zip((0..).step_by(lanes)) {
             let (at, first) = (start + done, done % BLOCK);
             if first == 0 {
                 fetched.fetch(&sites[done..], draw, self.shader.resources.colors[self.index], self.first_id);
             }
-            let facet = Facet::new(simd, fetched, first, draw);
+            let facet = Facet::new(simd, fetched, first, draw, is_upright);
             let weights = self.weights(simd, &facet);
             let (tints, alpha) = self.tints(simd, &facet, weights, fetched, first..first + batch.len());
             let mut opacity = splat(simd, if draw.is_veil { draw.finish.opacity } else { 1.0 });

@@ -116,6 +116,12 @@ impl Placement {
         }
     }
 
+    /// Whether it only moves the mesh and scales it evenly, which leaves normals as they are.
+    pub(crate) fn is_upright(&self) -> bool {
+        let scale = self.rows[0].x;
+        scale > 0.0 && self.rows.iter().zip(Vec3::AXES).all(|(row, axis)| row.truncate() == axis * scale)
+    }
+
     pub(crate) fn point(&self, local: Vec3) -> Vec3 {
         self.rows.map(|row| row.truncate().dot(local) + row.w).into()
     }

@@ -1,6 +1,6 @@
 //! Vertex normals from the ring of faces around each vertex.
 
-use glam::{Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::options::{ModelOptions, Normals};
@@ -11,6 +11,8 @@ const DEFAULT_CREASE: f64 = 45.0;
 /// In a ring larger than this, a face is compared with this many evenly spaced others, so that the
 /// tip of a finely cut cone does not take quadratic time.
 const LARGEST_RING: usize = 256;
+/// Triangles weighed at a time: their results stay in the cache.
+const BLOCK: usize = 1 << 14;
 
 /// What smoothing needs to know about a mesh's faces.
 pub(super) struct Smoother<'a> {
@@ -71,19 +73,25 @@ impl<'a> Smoother<'a> {
     /// corner, and [`Smoother::smooth`] must look closer.
     pub(super) fn means(&self, split: impl Fn(u32) + Sync) -> Vec<Vec3> {
         let mut means = vec![Vec3::ZERO; self.points.len()];
-        for (index, triangle) in self.triangles.iter().enumerate() {
-            let (normal, weights) = self.weighed(index);
-            (0..3).for_each(|at| means[triangle[at] as usize] += normal * weights[at]);
+        let mut weighed = Vec::new();
+        for (first, triangles) in (0..).step_by(BLOCK).zip(self.triangles.chunks(BLOCK)) {
+            let indices = (first..first + triangles.len()).into_par_iter().with_min_len(2048);
+            indices.map(|index| self.weighed(index)).collect_into_vec(&mut weighed);
+            // On one thread, so that the order of each sum is fixed.
+            for (triangle, &(normal, weights)) in triangles.iter().zip(&weighed) {
+                (0..3).for_each(|at| means[triangle[at] as usize] += normal * weights[at]);
+            }
         }
         means.par_iter_mut().with_min_len(4096).for_each(|mean| *mean = mean.normalize_or_zero());
         // Faces within half the crease angle of their mean are within the whole of each other.
         let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt().max(1e-3);
         self.triangles.par_iter().with_min_len(4096).for_each(|triangle| {
             let normal = self.sides(triangle).1;
-            triangle
-                .iter()
-                .filter(|&&id| !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease)
-                .for_each(|&id| split(id));
+            for &id in triangle {
+                if !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease {
+                    split(id);
+                }
+            }
         });
         means
     }
@@ -122,11 +130,12 @@ impl<'a> Smoother<'a> {
 
     /// A triangle's sides, from each corner to the next, and its normal; zero if it is degenerate.
     #[inline(always)]
-    fn sides(&self, &[a, b, c]: &[u32; 3]) -> ([Vec3; 3], Vec3) {
-        let (a, b, c) = (self.points[a as usize], self.points[b as usize], self.points[c as usize]);
+    fn sides(&self, &[a, b, c]: &[u32; 3]) -> ([Vec3A; 3], Vec3) {
+        let point = |id: u32| Vec3A::from(self.points[id as usize]);
+        let (a, b, c) = (point(a), point(b), point(c));
         // Welding leaves no side under 2⁻²⁴, so at this scale no square underflows.
         let sides = [(b - a) * 4096.0, (c - b) * 4096.0, (a - c) * 4096.0];
-        (sides, sides[0].cross(sides[1]).normalize_or_zero())
+        (sides, sides[0].cross(sides[1]).normalize_or_zero().into())
     }
 
     /// A triangle's normal, and its weight at each corner.

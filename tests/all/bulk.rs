@@ -78,7 +78,7 @@ fn shards_share_the_work_whatever_else_is_listed() {
     let batch = |inputs: &str, shard: &str| {
         lambent(
             folder.path(),
-            &format!("batch {inputs} --out-dir out --size 8x8 --backend cpu --force --shard {shard}"),
+            &format!("batch {inputs} --out-dir out --size 8x8 --backend cpu --threads 1 --force --shard {shard}"),
         )
     };
     let shards = ["1/3", "2/3", "3/3"].map(|shard| with_status(&run(&mut batch("m", shard)).expect(0, &[]), "drawn"));

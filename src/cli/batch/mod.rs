@@ -71,6 +71,7 @@ struct Batch<'a> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
+    args.backend.set_threads()?;
     let start = Instant::now();
     // A wrong flag is bad usage, not a fault of every file.
     Scene::check_overrides(&args.flags.0)?;
@@ -82,7 +83,6 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     }
     tasks.retain(|task| args.shard.is_none_or(|shard| shard.holds(task)));
     std::fs::create_dir_all(&args.out_dir).map_err(Error::io(&args.out_dir))?;
-    args.backend.set_threads()?;
     let renderer = args.backend.open()?;
     let drawn_by = renderer.to_string();
 
