@@ -52,27 +52,24 @@ impl Fetched {
         let (mesh, sites) = (&*draw.mesh, &sites[..sites.len().min(BLOCK)]);
         let (vertices, triangles, offset) =
             (&mesh.vertices[..], mesh.triangles(), draw.primitives.start.wrapping_sub(first_id));
-        let corners = |site: &Site| {
+        // In a loop of their own, so that their cache misses overlap.
+        let mut corners = [[0; 3]; BLOCK];
+        for (corners, site) in corners.iter_mut().zip(sites) {
             let primitive = site.tag.id().wrapping_add(offset) as usize;
-            triangles.get(primitive).copied().unwrap_or_else(|| [mesh.indices[primitive]; 3])
-        };
-        for (place, site) in sites.iter().enumerate() {
+            *corners = triangles.get(primitive).copied().unwrap_or_else(|| [mesh.indices[primitive]; 3]);
+        }
+        let corners = &corners[..sites.len()];
+        for (place, (site, corners)) in sites.iter().zip(corners).enumerate() {
             self.sites[place] = [site.at.x, site.at.y, f32::from_bits(site.tag.0), 0.0];
-            for (corner, index) in corners(site).into_iter().enumerate() {
+            for (corner, &index) in corners.iter().enumerate() {
                 [self.positions[corner][place], self.normals[corner][place]] = vertices[index as usize].quads();
             }
         }
-        for (place, site) in sites.iter().enumerate().take_while(|_| draw.is_tinted) {
-            corners(site)
-                .into_iter()
-                .enumerate()
-                .for_each(|(corner, index)| self.colors[corner][place] = colors[index as usize]);
+        for (place, corners) in corners.iter().enumerate().take_while(|_| draw.is_tinted) {
+            (0..3).for_each(|corner| self.colors[corner][place] = colors[corners[corner] as usize]);
         }
-        if draw.is_textured() {
-            self.uvs
-                .iter_mut()
-                .zip(sites)
-                .for_each(|(uvs, site)| *uvs = corners(site).map(|index| mesh.uvs[index as usize]));
+        for (uvs, corners) in self.uvs.iter_mut().zip(corners).take_while(|_| draw.is_textured()) {
+            *uvs = corners.map(|index| mesh.uvs[index as usize]);
         }
     }
 }
