@@ -66,6 +66,8 @@ struct Placement {
 @group(0) @binding(1) var<uniform> finish: Finish;
 
 override SAMPLES: u32 = 1;
+// Of the camera.
+override IS_PERSPECTIVE: bool = true;
 override IS_SRGB: bool = true;
 // The target holds the picture's bytes, rather than premultiplied linear light.
 override WRITES_BYTES: bool = true;
@@ -111,7 +113,10 @@ fn nearness(depth: f32) -> f32 {
 }
 
 fn toward_eye(point: vec3f) -> vec3f {
-    return select(-stage.view.forward, unit(stage.view.eye - point), stage.view.perspective > 0.0);
+    if IS_PERSPECTIVE {
+        return unit(stage.view.eye - point);
+    }
+    return -stage.view.forward;
 }
 
 // From the pixel's centre.

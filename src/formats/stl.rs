@@ -4,6 +4,7 @@
 //! Facet normals are not read: they only repeat the winding, and many exporters leave them zero.
 
 use glam::{DVec3, Vec3};
+use rayon::prelude::*;
 
 use super::document::{Document, Soup};
 use super::source::Source;
@@ -12,6 +13,8 @@ use crate::base::error::{Location, Result};
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
+/// Triangles that one thread reads.
+const PIECE: usize = 1 << 16;
 
 fn stated_count(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
@@ -44,6 +47,21 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
     }
     let triangles = if stated == 0 { triangles } else { &triangles[..stated] };
     source.check_count(triangles.len(), "triangles", Location::Byte(80))?;
+    let pieces: Vec<Soup> = triangles.par_chunks(PIECE).map(read_piece).collect();
+    let mut soup = Soup { corners: vec![0; 3 * triangles.len()], ..Soup::default() };
+    soup.positions.reserve_exact(pieces.iter().map(|piece| piece.positions.len()).sum());
+    let mut firsts = Vec::new();
+    for piece in &pieces {
+        firsts.push(soup.positions.len() as u32);
+        soup.positions.extend_from_slice(&piece.positions);
+    }
+    soup.corners.par_chunks_mut(3 * PIECE).zip(pieces).zip(firsts).for_each(|((corners, piece), first)| {
+        corners.iter_mut().zip(piece.corners).for_each(|(corner, index)| *corner = first + index);
+    });
+    Ok(soup.into())
+}
+
+fn read_piece(triangles: &[[u8; TRIANGLE_BYTES]]) -> Soup {
     let mut builder = Builder::new(triangles.len());
     for triangle in triangles {
         for corner in triangle[12..48].as_chunks::<12>().0 {
@@ -51,7 +69,7 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
             builder.add(Vec3::new(f32::from_le_bytes(x), f32::from_le_bytes(y), f32::from_le_bytes(z)).as_dvec3());
         }
     }
-    Ok(builder.soup.into())
+    builder.soup
 }
 
 pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {

@@ -1,6 +1,9 @@
 //! Turns a soup into meshes: triangulate, recentre, weld, orient, and give each vertex its normal.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use glam::{DMat4, DVec3, Vec3};
+use rayon::prelude::*;
 
 use super::bounds::Bounds;
 use super::info::Winding;
@@ -30,10 +33,7 @@ pub(super) struct Assembly {
 pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Source) -> Assembly {
     let edges = triangulate(&mut soup, source);
     drop_unusable_strokes(&mut soup, source);
-    let used = soup.corners.iter().chain(soup.strokes.iter().flat_map(|strokes| &strokes.indices));
-    let mut is_used = vec![false; soup.positions.len()];
-    used.for_each(|&index| is_used[index as usize] = true);
-    let bounds: Bounds = soup.positions.iter().zip(is_used).filter_map(|(p, used)| used.then_some(*p)).collect();
+    let bounds = used_bounds(&soup);
 
     // Survey coordinates would lose their digits in f32. Others stay put, so that objects which
     // share an edge in their files still share it exactly.
@@ -58,6 +58,24 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
         add_surface(&mut assembly, soup, Welded { points, ids, edges }, options, source);
     }
     assembly
+}
+
+/// A position that nothing uses must not move the camera.
+fn used_bounds(soup: &Soup) -> Bounds {
+    let is_used: Vec<AtomicBool> = soup.positions.iter().map(|_| AtomicBool::new(false)).collect();
+    for indices in soup.strokes.iter().map(|strokes| &strokes.indices).chain([&soup.corners]) {
+        indices.par_chunks(1 << 18).for_each(|indices| {
+            indices.iter().for_each(|&index| is_used[index as usize].store(true, Ordering::Relaxed));
+        });
+    }
+    let bounds = |(positions, is_used): (&[DVec3], &[AtomicBool])| {
+        positions.iter().zip(is_used).filter_map(|(p, used)| used.load(Ordering::Relaxed).then_some(*p)).collect()
+    };
+    soup.positions
+        .par_chunks(1 << 16)
+        .zip(is_used.par_chunks(1 << 16))
+        .map(bounds)
+        .reduce(|| Bounds::EMPTY, Bounds::union)
 }
 
 struct Welded {

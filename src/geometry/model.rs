@@ -1,7 +1,6 @@
 //! A model: meshes, where they stand, and their materials.
 
 use std::fmt;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -15,6 +14,7 @@ use super::options::ModelOptions;
 use super::shapes::Shape;
 use super::{bezier, implicit, parametric};
 use crate::base::error::{Error, Result, Warning, require};
+use crate::base::input::read_input;
 use crate::base::material::FileMaterial;
 use crate::base::progress::Progress;
 use crate::formats;
@@ -269,17 +269,4 @@ impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Model({:?})", self.0.origin)
     }
-}
-
-/// Reads a file that the user named, which may be a pipe.
-pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
-    if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        return std::io::stdin().read_to_end(&mut bytes).map(|_| bytes).map_err(Error::io(path));
-    }
-    #[cfg(unix)]
-    if std::fs::metadata(path).is_ok_and(|file| std::os::unix::fs::FileTypeExt::is_char_device(&file.file_type())) {
-        return Err(Error::input(path, "a device is not a model"));
-    }
-    std::fs::read(path).map_err(Error::io(path))
 }

@@ -2,6 +2,7 @@
 
 use earcut::Earcut;
 use glam::DVec3;
+use rayon::prelude::*;
 
 use crate::formats::document::{ABSENT, Run, Soup};
 use crate::formats::source::Source;
@@ -22,8 +23,8 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
         soup.runs.push(Run { faces: soup.face_count(), ..Run::default() });
     }
     let count = soup.positions.len() as u32;
-    let all_usable =
-        (0..count).all(|index| is_usable(&soup.positions, index)) && soup.corners.iter().all(|&i| i < count);
+    let all_usable = (0..count).into_par_iter().with_min_len(1 << 16).all(|index| is_usable(&soup.positions, index))
+        && soup.corners.par_chunks(1 << 16).all(|corners| corners.iter().fold(true, |all, &i| all & (i < count)));
     if all_usable && soup.arities.is_empty() && soup.runs.is_sorted_by_key(|run| run.material) {
         return Vec::new();
     }

@@ -130,9 +130,11 @@ pub(crate) fn headless(wanted: Option<&str>) -> Result<wgpu::Adapter> {
 
 /// Nothing beyond WebGPU's baseline is needed, but the adapter's own limits spare some splitting.
 pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
+    let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
+    wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, describe(adapter).software);
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("lambent"),
-        required_features: adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+        required_features: adapter.features() & wanted,
         required_limits: adapter.limits(),
         memory_hints: wgpu::MemoryHints::MemoryUsage,
         ..Default::default()

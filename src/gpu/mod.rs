@@ -80,6 +80,8 @@ impl Gpu {
             | DownlevelFlags::COMPUTE_SHADERS;
         let has_storage = adapter.get_downlevel_capabilities().flags.contains(needed)
             && device.limits().max_storage_buffers_per_shader_stage >= 5;
+        let is_main_memory =
+            adapter::describe(adapter).software && device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
         let uniform = |size: usize| Growing::new(device, BufferUsages::UNIFORM, size as u64);
         Self {
             adapter: adapter::describe(adapter),
@@ -89,7 +91,7 @@ impl Gpu {
             largest_buffer: upload::largest_buffer(device, has_storage),
             layouts: Layouts::new(device),
             pipelines: Pipelines::default(),
-            uploads: Uploads::new(queue, has_storage),
+            uploads: Uploads::new(queue, has_storage, is_main_memory),
             attachments: Attachments::default(),
             readback: Readback::new(device, queue),
             timer: None,

@@ -135,6 +135,7 @@ impl<'a> Common<'a> {
         };
         if !job.is_for_lamp() {
             recipe.constants.extend([
+                ("IS_PERSPECTIVE", (frame.view.perspective > 0.0).into()),
                 ("EQUATION", draw.equation as u32),
                 ("LAMPS", if is_lit { frame.lamps.len() as u32 } else { 0 }),
                 ("CASTERS", casters),

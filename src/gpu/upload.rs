@@ -30,7 +30,8 @@ type Cache<Source, Uploaded> = HashMap<(usize, Transfer), (Weak<Source>, Uploade
 
 pub(super) struct Uploads {
     queue: wgpu::Queue,
-    has_storage: bool,
+    /// What a mesh's buffers are used for, besides vertices or indices.
+    usage: BufferUsages,
     pub(super) meshes: Cache<Mesh, Arc<[Piece]>>,
     textures: Cache<Texels, wgpu::BindGroup>,
     /// For a draw that has no texture.
@@ -38,9 +39,13 @@ pub(super) struct Uploads {
 }
 
 impl Uploads {
-    pub(super) fn new(queue: &wgpu::Queue, has_storage: bool) -> Self {
+    pub(super) fn new(queue: &wgpu::Queue, has_storage: bool, is_main_memory: bool) -> Self {
+        let mut usage = BufferUsages::empty();
+        usage.set(BufferUsages::STORAGE, has_storage);
+        // A mappable buffer is filled in place, with no staging copy.
+        usage.set(BufferUsages::MAP_WRITE, is_main_memory);
         let blank = Texture::new(Level { width: 1, height: 1, texels: vec![[255; 4]] }, None);
-        Self { queue: queue.clone(), has_storage, meshes: Cache::new(), textures: Cache::new(), blank }
+        Self { queue: queue.clone(), usage, meshes: Cache::new(), textures: Cache::new(), blank }
     }
 
     pub(super) fn forget_dropped(&mut self) {
@@ -51,11 +56,8 @@ impl Uploads {
     pub(super) fn mesh(&mut self, mesh: &Arc<Mesh>, transfer: Transfer, layouts: &mut Layouts) -> Arc<[Piece]> {
         let transfer = if mesh.colors.is_empty() { Transfer::Linear } else { transfer };
         let upload = || {
-            let pieces = split(mesh, largest_buffer(&layouts.device, self.has_storage));
-            (
-                Arc::downgrade(mesh),
-                pieces.iter().map(|cut| cut.upload(mesh, transfer, self.has_storage, layouts)).collect(),
-            )
+            let pieces = split(mesh, largest_buffer(&layouts.device, self.usage.contains(BufferUsages::STORAGE)));
+            (Arc::downgrade(mesh), pieces.iter().map(|cut| cut.upload(mesh, transfer, self.usage, layouts)).collect())
         };
         self.meshes.entry((Arc::as_ptr(mesh).addr(), transfer)).or_insert_with(upload).1.clone()
     }
@@ -170,15 +172,14 @@ impl Cut<'_> {
         }
     }
 
-    fn upload(&self, mesh: &Mesh, transfer: Transfer, has_storage: bool, layouts: &mut Layouts) -> Piece {
-        let storage = if has_storage { BufferUsages::STORAGE } else { BufferUsages::empty() };
+    fn upload(&self, mesh: &Mesh, transfer: Transfer, shared: BufferUsages, layouts: &mut Layouts) -> Piece {
         let buffer = |contents: &[u8], usage: BufferUsages| {
             // A binding cannot be empty.
             let contents = if contents.is_empty() { &[0; 16] } else { contents };
             layouts.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
                 label: None,
                 contents,
-                usage: usage | storage,
+                usage: usage | shared,
             })
         };
         let vertices = buffer(bytemuck::cast_slice(&self.pick(&mesh.vertices)), BufferUsages::VERTEX);
@@ -187,7 +188,7 @@ impl Cut<'_> {
         let uvs = buffer(bytemuck::cast_slice(&self.pick(&mesh.uvs)), BufferUsages::VERTEX);
         let edges = buffer(mesh.edges.get(self.primitives.clone()).unwrap_or_default(), BufferUsages::VERTEX);
         let all = [&vertices, &indices, &colors, &uvs, &edges].map(wgpu::Buffer::as_entire_binding);
-        let storage = has_storage.then(|| layouts.bind(Group::Mesh, all));
+        let storage = shared.contains(BufferUsages::STORAGE).then(|| layouts.bind(Group::Mesh, all));
         Piece {
             primitives: self.primitives.start as u32..self.primitives.end as u32,
             vertices,

@@ -188,3 +188,20 @@ fn a_picture_past_the_texture_limit_is_tiled_without_a_seam() {
         scene("render = { size = [16384, 3], samples = 1 }\ncamera = { projection = 'orthographic', height = 0.0009 }");
     assert!(Comparison::new(&widest, &limited_renderer(Default::default()).render(&widest).unwrap()).unwrap().passed());
 }
+
+#[test]
+fn a_file_that_is_read_in_pieces_is_joined_again() {
+    // 180,000 triangles: three pieces of the file, and three of its triangles.
+    let corners =
+        |cell: u32| [[0, 0], [1, 0], [1, 1], [0, 0], [1, 1], [0, 1]].map(|[x, y]| [cell % 300 + x, cell / 300 + y, 0]);
+    let corners: Vec<[u32; 3]> = (0..90_000).flat_map(corners).collect();
+    let mut stl = [&[0; 80][..], &180_000u32.to_le_bytes()].concat();
+    for triangle in corners.chunks(3) {
+        stl.extend([0; 12]);
+        stl.extend(triangle.as_flattened().iter().flat_map(|&axis| (axis as f32).to_le_bytes()));
+        stl.extend([0; 2]);
+    }
+    let info = Scene::open(folder(&[("grid.stl", &stl)]).path().join("grid.stl")).unwrap().info();
+    assert_eq!((info.triangles, info.vertices, info.max), (180_000, 301 * 301, [300.0, 300.0, 0.0]));
+    assert!((info.area - 90_000.0).abs() < 1e-3, "{}", info.area);
+}

@@ -17,11 +17,12 @@ use super::Scene;
 use super::object::Object;
 use crate::base::choice::{nearest, unknown};
 use crate::base::error::{Error, Result};
+use crate::base::input::read_input;
 use crate::base::material::Material;
 use crate::base::progress::Progress;
 use crate::base::texture::Texture;
 use crate::formats::text;
-use crate::geometry::model::{Model, Origin, read_input};
+use crate::geometry::model::{Model, Origin};
 use crate::geometry::options::ModelOptions;
 use crate::geometry::shapes::Shape;
 

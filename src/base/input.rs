@@ -1,0 +1,40 @@
+//! Reading the files that the user names.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::error::{Error, Result};
+
+/// Bytes that one thread reads. Most of the time goes to faulting in fresh pages, which cores can share.
+const PIECE: usize = 4 << 20;
+
+/// `path` may be a pipe, or `-` for standard input.
+pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
+    if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        return std::io::stdin().read_to_end(&mut bytes).map(|_| bytes).map_err(Error::io(path));
+    }
+    let file = std::fs::metadata(path).map_err(Error::io(path))?;
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_char_device(&file.file_type()) {
+        return Err(Error::input(path, "a device is not a model"));
+    }
+    match usize::try_from(file.len()) {
+        Ok(length) if file.is_file() && length > PIECE => read_in_pieces(path, length),
+        _ => std::fs::read(path),
+    }
+    .map_err(Error::io(path))
+}
+
+fn read_in_pieces(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
+    let mut bytes = bytemuck::allocation::try_zeroed_vec(length).map_err(|()| std::io::ErrorKind::OutOfMemory)?;
+    bytes.par_chunks_mut(PIECE).enumerate().try_for_each(|(index, piece)| {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((index * PIECE) as u64))?;
+        file.read_exact(piece)
+    })?;
+    Ok(bytes)
+}
