@@ -77,14 +77,13 @@ impl ShadowMaps {
         let map = caster.first_map as usize + if caster.maps == 1 { 0 } else { cube_face(position - lamp.truncate()) };
         let view = &frame.shadows.views[map];
         let lookup = |radius: i32| lifted(view, position, receiver.normal, radius as f32 + 0.5);
-        let taps = |radius: i32| {
-            let steps = (-radius..=radius).flat_map(move |dy| (-radius..=radius).map(move |dx| (dx, dy)));
-            let at = lookup(radius);
-            steps.map(move |(dx, dy)| at.map_or(1.0, |at| self.tap(map, at.x as i32 + dx, at.y as i32 + dy, at.z)))
+        let extreme = |goal: f32| {
+            let near = self.closest_tap(map, lookup(1), 1, goal);
+            if near == goal { goal } else { closer(near, self.closest_tap(map, lookup(2), 2, goal), goal) }
         };
         match (lean, lookup(1)) {
-            (Lean::Dark, _) => taps(1).chain(taps(2)).fold(1.0, f32::min),
-            (Lean::Light, _) => taps(1).chain(taps(2)).fold(0.0, f32::max),
+            (Lean::Dark, _) => extreme(0.0),
+            (Lean::Light, _) => extreme(1.0),
             (Lean::Neither, None) => 1.0,
             (Lean::Neither, Some(at)) => {
                 let (across, down) = (spline_weights(at.x.fract()), spline_weights(at.y.fract()));
@@ -97,6 +96,21 @@ impl ShadowMaps {
                 light
             }
         }
+    }
+
+    /// Of the texels within `radius` of `at`, the light that is closest to `goal`, which is 0 or 1.
+    fn closest_tap(&self, map: usize, at: Option<Vec3>, radius: i32, goal: f32) -> f32 {
+        let Some(at) = at else { return 1.0 };
+        let (mut best, x, y) = (1.0 - goal, at.x as i32, at.y as i32);
+        for y in y - radius..y + radius + 1 {
+            for x in x - radius..x + radius + 1 {
+                best = closer(best, self.tap(map, x, y, at.z), goal);
+                if best == goal {
+                    return goal;
+                }
+            }
+        }
+        best
     }
 
     /// The share of light that reaches `depth` at one texel.
@@ -139,6 +153,11 @@ impl MapTile {
         }
         Some(Self { depths: grid.depths.clone(), veils })
     }
+}
+
+#[inline(always)]
+fn closer(a: f32, b: f32, goal: f32) -> f32 {
+    if (a < b) == (goal == 0.0) { a } else { b }
 }
 
 /// The map of a cube that `direction` from the lamp falls in.

@@ -13,6 +13,7 @@ mod stack;
 pub(crate) mod suite;
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use glam::IVec2;
 use rayon::prelude::*;
@@ -68,7 +69,10 @@ pub struct Comparison {
     pub(crate) expected: Image,
     pub(crate) actual: Image,
     pub(crate) classes: Vec<Class>,
-    mistake: Option<Mistake>,
+    /// The scene, if `expected` is the reference's picture of it.
+    scene: Option<Scene>,
+    /// Looked for only when it is asked for, since that draws the scene many times.
+    mistake: OnceLock<Option<Mistake>>,
 }
 
 /// A comparison's figures, as `--json` prints them.
@@ -95,11 +99,7 @@ pub(crate) fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
 impl Comparison {
     /// Judges `picture`, from any renderer, against the CPU reference's picture of `scene`.
     pub fn new(scene: &Scene, picture: &Image) -> Result<Self> {
-        let mut comparison = Self::between(scene, None, picture)?;
-        if !comparison.passed() {
-            comparison.mistake = mistakes::find(scene, &comparison);
-        }
-        Ok(comparison)
+        Self::between(scene, None, picture)
     }
 
     /// With a `golden` picture, that is what is expected, and where the two differ both must be possible.
@@ -123,7 +123,8 @@ impl Comparison {
                 classes: classify(shader, &expected, actual, &suspects),
                 expected,
                 actual: actual.clone(),
-                mistake: None,
+                scene: golden.is_none().then(|| scene.clone()),
+                mistake: OnceLock::new(),
             }
         }))
     }
@@ -155,7 +156,10 @@ impl Comparison {
 
     /// A usual mistake that accounts for the wrong pixels, if one does.
     pub fn mistake(&self) -> Option<Mistake> {
-        self.mistake
+        let scene = self.scene.as_ref().filter(|_| !self.passed())?;
+        // Not within `get_or_init`: a pool thread that waits in there may take up a task that calls this too.
+        let found = self.mistake.get().copied().unwrap_or_else(|| mistakes::find(scene, self));
+        *self.mistake.get_or_init(|| found)
     }
 
     /// The picture that was expected.
@@ -189,7 +193,7 @@ impl Comparison {
             explained_by: EXPLAINED.iter().map(|&class| (class.name(), self.count(class))).collect(),
             largest_difference: self.largest_difference(),
             first_wrong: self.first_wrong(),
-            mistake: self.mistake,
+            mistake: self.mistake(),
         }
     }
 }
@@ -253,7 +257,7 @@ impl fmt::Display for Comparison {
             write!(f, " (the first at {x},{y})")?;
         }
         write!(f, "; largest difference {largest_difference}")?;
-        self.mistake.map_or(Ok(()), |mistake| write!(f, "; likely cause: {}", mistake.explanation()))
+        self.mistake().map_or(Ok(()), |mistake| write!(f, "; likely cause: {}", mistake.explanation()))
     }
 }
 

@@ -8,7 +8,6 @@ mod comparison;
 mod forms;
 mod known_answers;
 mod layering;
-mod layers;
 mod lines;
 mod promises;
 mod properties;
@@ -16,5 +15,6 @@ mod ray_caster;
 mod support;
 mod surfaces;
 mod textures;
+mod transparency;
 #[cfg(feature = "viewer")]
 mod viewer;
