@@ -36,7 +36,8 @@ pub(super) struct Pictures {
     device: wgpu::Device,
     queue: wgpu::Queue,
     panes: [Option<Pane>; 2],
-    difference: Job<Result<Comparison>>,
+    /// The classed picture and the verdict.
+    difference: Job<Result<(Image, String)>>,
     /// The counts of the difference on show.
     pub(super) verdict: String,
     /// What drew the left side, and how long it took.
@@ -88,10 +89,10 @@ impl Pictures {
 
     fn refresh(&mut self, pane: &mut Pane, side: usize, wanted: (Scene, Content), waker: &Waker) -> Result<()> {
         if wanted.1 == Content::Difference
-            && let Some(comparison) = self.difference.take().transpose()?
+            && let Some((picture, verdict)) = self.difference.take().transpose()?
         {
-            self.write(&pane.texture, comparison.difference());
-            self.verdict = comparison.to_string();
+            self.write(&pane.texture, picture);
+            self.verdict = verdict;
         }
         if pane.shows.as_ref() == Some(&wanted) || wanted.1 == Content::Difference && self.difference.is_running() {
             return Ok(());
@@ -100,7 +101,9 @@ impl Pictures {
         let (start, (scene, content)) = (Instant::now(), pane.shows.insert(wanted));
         if *content == Content::Difference {
             let (scene, picture) = (scene.clone(), self.renderer.render(scene)?);
-            self.difference.start(waker, move || Comparison::between(&scene, None, &picture));
+            self.difference.start(waker, move || {
+                Comparison::new(&scene, &picture).map(|comparison| (comparison.difference(), comparison.to_string()))
+            });
             return Ok(());
         }
         let frame = Frame::new(scene)?;
