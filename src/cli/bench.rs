@@ -37,7 +37,7 @@ pub(super) struct Args {
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 #[derive(Serialize)]
@@ -121,7 +121,8 @@ fn costs(scene: &Scene, renderer: &mut Renderer, budget: Budget) -> Result<BTree
         measure(&Scene { render: render.clone(), ..scene.clone() }, renderer, budget)
     };
     let (cpu, mut costs) = (&mut Renderer::on_cpu(None), BTreeMap::new());
-    let (plain_ms, plain_on_cpu_ms) = (time(&plain, renderer)?.frame_ms, time(&plain, cpu)?.frame_ms);
+    let plain_ms = time(&plain, renderer)?.frame_ms;
+    let plain_on_cpu_ms = if renderer.adapter().is_some() { time(&plain, cpu)?.frame_ms } else { plain_ms };
     for (feature, settings) in features {
         let renderer = if settings.visibility == Visibility::ScanLine { &mut *cpu } else { &mut *renderer };
         match time(&settings, renderer) {

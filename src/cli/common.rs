@@ -54,7 +54,6 @@ impl SceneArgs {
 
     /// Opens the scene while the device starts, since each takes a while. Bad input is reported first.
     pub(super) fn open_with(&self, backend: &BackendArgs) -> Result<(Scene, Renderer)> {
-        backend.set_threads()?;
         std::thread::scope(|scope| {
             let renderer = scope.spawn(|| backend.open());
             let scene = Scene::open_all(&self.inputs, &self.flags.0);

@@ -35,7 +35,7 @@ pub(super) struct Args {
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 /// One comparison, as JSON.
@@ -75,7 +75,6 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     }
     let (scene, picture, adapter) = match &args.image {
         Some(path) => {
-            args.backend.set_threads()?;
             let (mut scene, picture) = (args.scene.open()?, Image::open(path)?);
             fit_size(&mut scene, &picture, path)?;
             (scene, picture, None)
@@ -155,7 +154,6 @@ fn run_suite(args: &Args) -> Result<Outcome> {
     if !args.scene.flags.0.is_empty() {
         return Err(Error::invalid("--suite", "its scenes are fixed, and take no scene flags"));
     }
-    args.backend.set_threads()?;
     let (scenes, adapters) = (suite::scenes()?, quietly(|| adapter::every(args.backend.adapter.as_deref()))?);
     let heading =
         format!("lambent {} on {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH);

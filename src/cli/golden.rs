@@ -31,7 +31,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
@@ -39,7 +39,6 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     if scenes.is_empty() {
         return Err(Error::input(&args.folder, "there is no .toml scene in or under it, so nothing was tested"));
     }
-    args.backend.set_threads()?;
     let mut renderer = args.backend.open()?;
     let title = renderer.to_string();
     note(format_args!("drawn by {title}"));

@@ -113,7 +113,26 @@ fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     arguments
 }
 
+impl Command {
+    fn backend(&self) -> Option<&common::BackendArgs> {
+        match self {
+            Self::View(args) => Some(&args.backend),
+            Self::Render(args) => Some(&args.backend),
+            Self::Compare(args) => Some(&args.backend),
+            Self::Probe(args) => Some(&args.backend),
+            Self::Test(args) => Some(&args.backend),
+            Self::Batch(args) => Some(&args.backend),
+            Self::Bench(args) => Some(&args.backend),
+            Self::Info(_) | Self::Adapters(_) | Self::Completions(_) | Self::Man(_) => None,
+        }
+    }
+}
+
 fn run(command: &Command) -> Result<Outcome> {
+    // First of all, since the pool's size is fixed once anything has used it.
+    if let Some(backend) = command.backend() {
+        backend.set_threads()?;
+    }
     match command {
         Command::View(args) => view::run(args),
         Command::Render(args) => render::run(args),

@@ -17,7 +17,7 @@ pub(super) struct Args {
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {

@@ -33,7 +33,7 @@ pub(super) struct Args {
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -118,7 +118,6 @@ fn vary(args: &Args) -> Result<Renderer> {
         cells = values.iter().flat_map(|value| cells.iter().map(move |cell| with(value, cell))).collect();
     }
     let (variants, labels): (Vec<Vec<Override>>, Vec<Vec<String>>) = cells.into_iter().unzip();
-    args.backend.set_threads()?;
     let scenes = Scene::open_each(&args.scene.inputs, &variants)?;
     scenes.iter().take(1).for_each(warn_of);
     let mut renderer = args.backend.open()?;

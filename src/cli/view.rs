@@ -9,14 +9,13 @@ pub(super) struct Args {
     #[command(flatten)]
     scene: SceneArgs,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 const ADVICE: &str = "`lambent render` draws a PNG without one";
 
 #[cfg(feature = "viewer")]
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    args.backend.set_threads()?;
     let options = crate::viewer::Options {
         inputs: args.scene.inputs.clone(),
         overrides: args.scene.flags.0.clone(),

@@ -37,7 +37,7 @@ pub(super) struct Args {
     #[command(flatten)]
     flags: SceneFlags,
     #[command(flatten)]
-    backend: BackendArgs,
+    pub(super) backend: BackendArgs,
 }
 
 #[derive(Clone, Copy, Serialize)]
@@ -71,7 +71,6 @@ struct Batch<'a> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    args.backend.set_threads()?;
     let start = Instant::now();
     // A wrong flag is bad usage, not a fault of every file.
     Scene::check_overrides(&args.flags.0)?;
