@@ -209,3 +209,33 @@ fn every_released_word_keeps_its_meaning() {
         }
     }
 }
+
+macro_rules! traits {
+    ($([$($bounds:tt)+]: $($type:ty),+;)+) => {$(
+        const _: () = {
+            fn has<T: $($bounds)+>() {}
+            let _ = [$(has::<$type>),+];
+        };
+    )+};
+}
+
+traits! {
+    [Copy + Debug + PartialEq]: Camera, Color, Flaps, Light, Location, ModelOptions, Plane, Side;
+    [Clone + Debug + PartialEq]: Adapter, DepthImage, Image, Model, Object, Override, Texture, Warning;
+    [Clone + Debug]: Info, MeshArrays;
+    [Eq]: Adapter, Image, Location, Override, Side, Warning;
+    [Default]: Image, MeshArrays;
+    [serde::Serialize]: Adapter, Info;
+    [serde::Serialize + serde::de::DeserializeOwned]: Camera, Color, Flaps, Light, Settings;
+    [Copy + Debug + Display + Eq + std::hash::Hash + std::str::FromStr<Err = String> + TryFrom<String, Error = String>
+        + serde::Serialize + serde::de::DeserializeOwned + Send + Sync + Unpin + std::panic::UnwindSafe
+        + std::panic::RefUnwindSafe]:
+        Backend, Class, Cull, FrontFace, LightKind, Lighting, Mistake, Normals, Overlay, Preset, Projection, Shading,
+        Shape, Show, Space, Style, Transfer, Visibility, Winding;
+    [Default]: FrontFace, Normals, Transfer;
+    [std::error::Error]: Error;
+    [Send + Sync + Unpin + 'static]: Error, Renderer;
+    [Send + Sync + Unpin + std::panic::UnwindSafe + std::panic::RefUnwindSafe + 'static]:
+        Adapter, Camera, Color, Comparison, DepthImage, Flaps, Image, Info, Light, Location, Material, MeshArrays, Model,
+        ModelOptions, Object, Override, Plane, Scene, Settings, Side, Texture, Warning;
+}
