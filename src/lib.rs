@@ -63,6 +63,8 @@ pub use crate::scene::camera::{Camera, Projection};
 pub use crate::scene::file::overrides::Override;
 pub use crate::scene::light::{Flaps, Light, LightKind, Space};
 pub use crate::scene::object::Object;
-pub use crate::scene::settings::{Cull, Lighting, Overlay, Settings, Shading, Show, Style, Visibility};
+pub use crate::scene::settings::{
+    Cull, Lighting, Overlay, Settings, Shading, Show, Style, Visibility,
+};
 pub use crate::verify::mistakes::Mistake;
 pub use crate::verify::{Class, Comparison};

@@ -46,16 +46,30 @@ impl Renderer {
     }
 
     /// Draws on a device of the caller's own. It needs no features, and only the default limits.
-    pub fn with_device(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+    pub fn with_device(
+        adapter: &wgpu::Adapter,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+    ) -> Self {
         Self::from_gpu(Backend::Gpu, Gpu::new(adapter, device, queue))
     }
 
     pub(crate) fn from_gpu(backend: Backend, gpu: Gpu) -> Self {
-        Self { backend, gpu: Some(gpu), cpu: Cpu::new(), excuse: None }
+        Self {
+            backend,
+            gpu: Some(gpu),
+            cpu: Cpu::new(),
+            excuse: None,
+        }
     }
 
     pub(crate) fn on_cpu(excuse: Option<String>) -> Self {
-        Self { backend: Backend::Cpu, gpu: None, cpu: Cpu::new(), excuse }
+        Self {
+            backend: Backend::Cpu,
+            gpu: None,
+            cpu: Cpu::new(),
+            excuse,
+        }
     }
 
     pub(crate) fn open(backend: Backend, adapter: Option<&str>) -> Result<Self> {
@@ -64,16 +78,19 @@ impl Renderer {
         }
         match Gpu::headless(adapter) {
             Ok(gpu) => Ok(Self::from_gpu(backend, gpu)),
-            Err(error) if backend == Backend::Auto && adapter.is_none() => {
-                Ok(Self::on_cpu(error.to_string().split(';').next().map(str::to_owned)))
-            }
+            Err(error) if backend == Backend::Auto && adapter.is_none() => Ok(Self::on_cpu(
+                error.to_string().split(';').next().map(str::to_owned),
+            )),
             Err(error) => Err(error),
         }
     }
 
     /// The adapter that drew the last picture, or will draw the first; `None` for the CPU.
     pub fn adapter(&self) -> Option<&Adapter> {
-        self.gpu.as_ref().filter(|_| self.excuse.is_none()).map(|gpu| &gpu.adapter)
+        self.gpu
+            .as_ref()
+            .filter(|_| self.excuse.is_none())
+            .map(|gpu| &gpu.adapter)
     }
 
     /// Draws a scene.
@@ -90,7 +107,10 @@ impl Renderer {
         if !self.try_gpu(&frame, |gpu| gpu.depths(&frame, &mut values))? {
             self.cpu.depths(&frame, &mut values);
         }
-        Ok(DepthImage { size: frame.size, values })
+        Ok(DepthImage {
+            size: frame.size,
+            values,
+        })
     }
 
     /// Draws a scene into a texture of the device given to [`Renderer::with_device`], at the
@@ -116,16 +136,25 @@ impl Renderer {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn render_to_texture(&mut self, scene: &Scene, texture: &wgpu::Texture) -> Result<()> {
-        let is_usable = texture.usage().contains(wgpu::TextureUsages::RENDER_ATTACHMENT) && texture.sample_count() == 1;
+        let is_usable = texture
+            .usage()
+            .contains(wgpu::TextureUsages::RENDER_ATTACHMENT)
+            && texture.sample_count() == 1;
         require(is_usable, "texture", "a render attachment with one sample")?;
         let mut scene = scene.clone();
         scene.render.size = [texture.width(), texture.height()];
-        let gpu =
-            self.gpu.as_mut().ok_or_else(|| Error::NoAdapter("the CPU back end cannot draw into a texture".into()))?;
+        let gpu = self.gpu.as_mut().ok_or_else(|| {
+            Error::NoAdapter("the CPU back end cannot draw into a texture".into())
+        })?;
         gpu.render_to(&Frame::new(&scene)?, texture, Presented::Straight)
     }
 
-    pub(crate) fn render_timed(&mut self, scene: &Scene, image: &mut Image, stopwatch: &mut Stopwatch) -> Result<()> {
+    pub(crate) fn render_timed(
+        &mut self,
+        scene: &Scene,
+        image: &mut Image,
+        stopwatch: &mut Stopwatch,
+    ) -> Result<()> {
         let frame = Frame::new(scene)?;
         let pixels = image.reset(frame.size);
         stopwatch.lap("plan");
@@ -136,8 +165,14 @@ impl Renderer {
     }
 
     /// Returns whether `draw` did the work; if not, the CPU is to.
-    pub(crate) fn try_gpu(&mut self, frame: &Frame, draw: impl FnOnce(&mut Gpu) -> Result<()>) -> Result<bool> {
-        let Some(gpu) = &mut self.gpu else { return Ok(false) };
+    pub(crate) fn try_gpu(
+        &mut self,
+        frame: &Frame,
+        draw: impl FnOnce(&mut Gpu) -> Result<()>,
+    ) -> Result<bool> {
+        let Some(gpu) = &mut self.gpu else {
+            return Ok(false);
+        };
         self.excuse = match self.backend {
             Backend::Auto if frame.method == Method::ScanLine => {
                 Some("the scan-line method runs on the CPU alone".into())

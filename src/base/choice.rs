@@ -51,13 +51,19 @@ pub(crate) use choice;
 
 /// The entry of `allowed` that `word` is most like, if any is like it at all.
 pub(crate) fn nearest<'a>(word: &str, allowed: &[&'a str]) -> Option<&'a str> {
-    let scored = allowed.iter().map(|known| (strsim::jaro_winkler(word, known), *known));
+    let scored = allowed
+        .iter()
+        .map(|known| (strsim::jaro_winkler(word, known), *known));
     let (score, known) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
     (score > 0.6).then_some(known)
 }
 
 /// The message for a `word` that is not in `allowed`.
 pub(crate) fn unknown(what: &str, word: &str, allowed: &[&str]) -> String {
-    let hint = nearest(word, allowed).map_or(String::new(), |known| format!(" (did you mean `{known}`?)"));
-    format!("unknown {what} `{word}`{hint}; allowed: {}", allowed.join(", "))
+    let hint =
+        nearest(word, allowed).map_or(String::new(), |known| format!(" (did you mean `{known}`?)"));
+    format!(
+        "unknown {what} `{word}`{hint}; allowed: {}",
+        allowed.join(", ")
+    )
 }

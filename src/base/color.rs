@@ -66,7 +66,10 @@ enum Channels {
 impl Color {
     /// From linear red, green and blue.
     pub const fn rgb(red: f32, green: f32, blue: f32) -> Self {
-        Self { channels: Channels::Linear([red, green, blue]), alpha: 1.0 }
+        Self {
+            channels: Channels::Linear([red, green, blue]),
+            alpha: 1.0,
+        }
     }
 
     /// From one linear coefficient for all three channels.
@@ -76,7 +79,10 @@ impl Color {
 
     /// From display bytes, as `"#rrggbb"` in a scene file.
     pub const fn bytes(red: u8, green: u8, blue: u8) -> Self {
-        Self { channels: Channels::Display([red, green, blue]), alpha: 1.0 }
+        Self {
+            channels: Channels::Display([red, green, blue]),
+            alpha: 1.0,
+        }
     }
 
     /// The same colour with an opacity, which only a background uses.
@@ -98,12 +104,19 @@ impl Color {
     pub(crate) fn validate(self, key: &str) -> super::error::Result<()> {
         let rgb = self.linear(Transfer::Linear).to_array();
         let ok = rgb.iter().all(|c| (0.0..=1e6).contains(c)) && (0.0..=1.0).contains(&self.alpha);
-        super::error::require(ok, key, "a colour with channels from 0 to 1000000 and alpha from 0 to 1")
+        super::error::require(
+            ok,
+            key,
+            "a colour with channels from 0 to 1000000 and alpha from 0 to 1",
+        )
     }
 
     fn from_hex(text: &str) -> Option<Self> {
-        let digits = text.strip_prefix('#').filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
-        let byte = |index: usize| u8::from_str_radix(digits.get(2 * index..2 * index + 2)?, 16).ok();
+        let digits = text
+            .strip_prefix('#')
+            .filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()))?;
+        let byte =
+            |index: usize| u8::from_str_radix(digits.get(2 * index..2 * index + 2)?, 16).ok();
         let color = Self::bytes(byte(0)?, byte(1)?, byte(2)?);
         match digits.len() {
             6 => Some(color),
@@ -125,10 +138,14 @@ impl Serialize for Color {
             (Channels::Linear([r, g, b]), 1.0) if r == g && g == b => r.serialize(serializer),
             (Channels::Linear(rgb), 1.0) => rgb.serialize(serializer),
             (Channels::Linear([r, g, b]), alpha) => [r, g, b, alpha].serialize(serializer),
-            (Channels::Display([r, g, b]), 1.0) => format!("#{r:02x}{g:02x}{b:02x}").serialize(serializer),
-            (Channels::Display([r, g, b]), alpha) => {
-                format!("#{r:02x}{g:02x}{b:02x}{:02x}", (alpha * 255.0).round() as u8).serialize(serializer)
+            (Channels::Display([r, g, b]), 1.0) => {
+                format!("#{r:02x}{g:02x}{b:02x}").serialize(serializer)
             }
+            (Channels::Display([r, g, b]), alpha) => format!(
+                "#{r:02x}{g:02x}{b:02x}{:02x}",
+                (alpha * 255.0).round() as u8
+            )
+            .serialize(serializer),
         }
     }
 }

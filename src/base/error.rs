@@ -55,15 +55,25 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
-        move |source| Self::Io { path: path.to_owned(), source }
+        move |source| Self::Io {
+            path: path.to_owned(),
+            source,
+        }
     }
 
     pub(crate) fn input(path: &Path, message: impl Into<String>) -> Self {
-        Self::Input { path: path.to_owned(), at: None, message: message.into() }
+        Self::Input {
+            path: path.to_owned(),
+            at: None,
+            message: message.into(),
+        }
     }
 
     pub(crate) fn invalid(key: impl Into<String>, message: impl Into<String>) -> Self {
-        Self::Invalid { key: key.into(), message: message.into() }
+        Self::Invalid {
+            key: key.into(),
+            message: message.into(),
+        }
     }
 
     /// Puts the table `parent` in front of an invalid value's key.
@@ -77,7 +87,11 @@ impl Error {
 
 /// Fails with what is `allowed` for `key` unless `ok`.
 pub(crate) fn require(ok: bool, key: &str, allowed: impl fmt::Display) -> Result<()> {
-    if ok { Ok(()) } else { Err(Error::invalid(key, format!("must be {allowed}"))) }
+    if ok {
+        Ok(())
+    } else {
+        Err(Error::invalid(key, format!("must be {allowed}")))
+    }
 }
 
 /// A place in a file.

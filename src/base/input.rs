@@ -15,7 +15,10 @@ const PIECE: usize = 4 << 20;
 pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
     if path == Path::new("-") {
         let mut bytes = Vec::new();
-        return std::io::stdin().read_to_end(&mut bytes).map(|_| bytes).map_err(Error::io(path));
+        return std::io::stdin()
+            .read_to_end(&mut bytes)
+            .map(|_| bytes)
+            .map_err(Error::io(path));
     }
     let file = std::fs::metadata(path).map_err(Error::io(path))?;
     #[cfg(unix)]
@@ -30,11 +33,15 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn read_in_pieces(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
-    let mut bytes = bytemuck::allocation::try_zeroed_vec(length).map_err(|()| std::io::ErrorKind::OutOfMemory)?;
-    bytes.par_chunks_mut(PIECE).enumerate().try_for_each(|(index, piece)| {
-        let mut file = File::open(path)?;
-        file.seek(SeekFrom::Start((index * PIECE) as u64))?;
-        file.read_exact(piece)
-    })?;
+    let mut bytes = bytemuck::allocation::try_zeroed_vec(length)
+        .map_err(|()| std::io::ErrorKind::OutOfMemory)?;
+    bytes
+        .par_chunks_mut(PIECE)
+        .enumerate()
+        .try_for_each(|(index, piece)| {
+            let mut file = File::open(path)?;
+            file.seek(SeekFrom::Start((index * PIECE) as u64))?;
+            file.read_exact(piece)
+        })?;
     Ok(bytes)
 }

@@ -97,18 +97,41 @@ const PLAIN: Color = Color::rgb(0.7, 0.52, 0.34);
 impl Material {
     /// The finish of a surface whose file gave it `own`. `tinted` is whether it has vertex colours.
     pub(crate) fn finish(&self, own: &FileMaterial, tinted: bool, transfer: Transfer) -> Finish {
-        let preset = self.preset.map(|preset| FileMaterial { keys: preset.keys(), ..FileMaterial::default() });
+        let preset = self.preset.map(|preset| FileMaterial {
+            keys: preset.keys(),
+            ..FileMaterial::default()
+        });
         let own = preset.as_ref().unwrap_or(own);
         let base = &own.keys;
         let texture = self.texture.as_ref().or(base.texture.as_ref());
-        let plain = if tinted || texture.is_some() { Color::grey(1.0) } else { PLAIN };
+        let plain = if tinted || texture.is_some() {
+            Color::grey(1.0)
+        } else {
+            PLAIN
+        };
         let diffuse = self.diffuse.or(base.diffuse).unwrap_or(plain);
-        let cut = if texture.is_some_and(|texture| texture.0.has_alpha) { Alpha::Cutout(0.5) } else { Alpha::Ignored };
+        let cut = if texture.is_some_and(|texture| texture.0.has_alpha) {
+            Alpha::Cutout(0.5)
+        } else {
+            Alpha::Ignored
+        };
         Finish {
-            ambient: self.ambient.or(base.ambient).unwrap_or(diffuse).linear(transfer),
+            ambient: self
+                .ambient
+                .or(base.ambient)
+                .unwrap_or(diffuse)
+                .linear(transfer),
             diffuse: diffuse.linear(transfer),
-            specular: self.specular.or(base.specular).unwrap_or(Color::grey(0.35)).linear(transfer),
-            emission: self.emission.or(base.emission).unwrap_or(Color::grey(0.0)).linear(transfer),
+            specular: self
+                .specular
+                .or(base.specular)
+                .unwrap_or(Color::grey(0.35))
+                .linear(transfer),
+            emission: self
+                .emission
+                .or(base.emission)
+                .unwrap_or(Color::grey(0.0))
+                .linear(transfer),
             shininess: self.shininess.or(base.shininess).unwrap_or(80.0),
             fresnel: self.fresnel.or(base.fresnel).unwrap_or(false),
             opacity: 1.0 - self.transparency.or(base.transparency).unwrap_or(0.0),
@@ -139,7 +162,11 @@ impl Material {
             ("thickness", self.thickness, 0.0, 1e12),
         ];
         for (key, value, min, max) in numbers {
-            require(value.is_none_or(|value| (min..=max).contains(&value)), key, format_args!("from {min} to {max}"))?;
+            require(
+                value.is_none_or(|value| (min..=max).contains(&value)),
+                key,
+                format_args!("from {min} to {max}"),
+            )?;
         }
         Ok(())
     }
@@ -147,15 +174,24 @@ impl Material {
 
 impl From<Preset> for Material {
     fn from(preset: Preset) -> Self {
-        Self { preset: Some(preset), ..Self::default() }
+        Self {
+            preset: Some(preset),
+            ..Self::default()
+        }
     }
 }
 
 impl Finish {
     /// One colour whatever the light.
     pub(crate) fn solid(color: Vec3) -> Self {
-        let keys = Material { diffuse: Some(color.to_array().into()), ..Material::default() };
-        Self { unlit: true, ..keys.finish(&FileMaterial::default(), false, Transfer::Linear) }
+        let keys = Material {
+            diffuse: Some(color.to_array().into()),
+            ..Material::default()
+        };
+        Self {
+            unlit: true,
+            ..keys.finish(&FileMaterial::default(), false, Transfer::Linear)
+        }
     }
 
     pub(crate) fn is_transparent(&self) -> bool {

@@ -14,13 +14,17 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         // A pipe or a device cannot be renamed over.
         return std::fs::write(path, bytes).map_err(Error::io(path));
     }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
     let write = || -> std::io::Result<()> {
         // Opened by hand: the crate's own files are private to their owner, whatever the umask.
         let mut file = tempfile::Builder::new()
             .prefix(".lambent-")
             .suffix(".tmp")
-            .make_in(folder.unwrap_or(Path::new(".")), |name| std::fs::File::create_new(name))?;
+            .make_in(folder.unwrap_or(Path::new(".")), |name| {
+                std::fs::File::create_new(name)
+            })?;
         file.write_all(bytes)?;
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;

@@ -18,7 +18,9 @@ impl Progress {
 
     /// `done` of the `total` bytes or records are parsed.
     pub(crate) fn set_parsed(&self, done: usize, total: usize) {
-        self.set(Self::PARSING + (Self::ASSEMBLING - Self::PARSING) * done as f32 / total.max(1) as f32);
+        self.set(
+            Self::PARSING + (Self::ASSEMBLING - Self::PARSING) * done as f32 / total.max(1) as f32,
+        );
     }
 
     #[cfg(feature = "viewer")]

@@ -44,14 +44,34 @@ impl Texture {
     pub fn from_rgba(width: u32, height: u32, rgba: &[u8]) -> Result<Self> {
         let side = 1..=limits::TEXTURE_SIDE;
         let fits = side.contains(&width) && side.contains(&height);
-        require(fits, "texture", format_args!("1 to {} texels each way", side.end()))?;
-        require(rgba.len() == 4 * width as usize * height as usize, "texture", "4 bytes for each texel")?;
-        Ok(Self::new(Level { width, height, texels: rgba.as_chunks().0.to_vec() }, None))
+        require(
+            fits,
+            "texture",
+            format_args!("1 to {} texels each way", side.end()),
+        )?;
+        require(
+            rgba.len() == 4 * width as usize * height as usize,
+            "texture",
+            "4 bytes for each texel",
+        )?;
+        Ok(Self::new(
+            Level {
+                width,
+                height,
+                texels: rgba.as_chunks().0.to_vec(),
+            },
+            None,
+        ))
     }
 
     pub(crate) fn new(base: Level, path: Option<PathBuf>) -> Self {
         let has_alpha = base.texels.iter().any(|texel| texel[3] < 255);
-        Self(Arc::new(Texels { base, path, has_alpha, smaller: Default::default() }))
+        Self(Arc::new(Texels {
+            base,
+            path,
+            has_alpha,
+            smaller: Default::default(),
+        }))
     }
 
     /// Every level down to one texel, averaged in the linear light that `transfer` gives.
@@ -63,7 +83,9 @@ impl Texture {
             let levels = std::iter::successors(first, |level| level.halved(transfer)).collect();
             smaller.get_or_init(|| levels);
         }
-        std::iter::once(&self.0.base).chain(smaller.get().into_iter().flatten()).collect()
+        std::iter::once(&self.0.base)
+            .chain(smaller.get().into_iter().flatten())
+            .collect()
     }
 }
 
@@ -97,20 +119,33 @@ impl Level {
         // TGA is the one format without a signature.
         let format = image::guess_format(bytes).unwrap_or(image::ImageFormat::Tga);
         let reader = || image::ImageReader::with_format(Cursor::new(bytes), format);
-        let unreadable = |error: image::ImageError| format!("not a readable PNG, JPEG, TGA or BMP image ({error})");
+        let unreadable = |error: image::ImageError| {
+            format!("not a readable PNG, JPEG, TGA or BMP image ({error})")
+        };
         let (width, height) = reader().into_dimensions().map_err(unreadable)?;
         if width.max(height) > limits::TEXTURE_SIDE || width.min(height) == 0 {
-            return Err(format!("an image of {width}x{height} is past the limit of {} each way", limits::TEXTURE_SIDE));
+            return Err(format!(
+                "an image of {width}x{height} is past the limit of {} each way",
+                limits::TEXTURE_SIDE
+            ));
         }
         // Deflate packs at most 1032 bytes into one, and a texel takes at least a bit.
         if u64::from(width) * u64::from(height) > bytes.len() as u64 * 1032 * 8 {
-            return Err(format!("cut short: {} bytes cannot hold an image of {width}x{height}", bytes.len()));
+            return Err(format!(
+                "cut short: {} bytes cannot hold an image of {width}x{height}",
+                bytes.len()
+            ));
         }
         let mut reader = reader();
         reader.no_limits();
         let rgba = reader.decode().map_err(unreadable)?.into_rgba8().into_raw();
-        let texels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, rgba)| rgba.as_chunks().0.to_vec());
-        Ok(Self { width, height, texels })
+        let texels =
+            bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, rgba)| rgba.as_chunks().0.to_vec());
+        Ok(Self {
+            width,
+            height,
+            texels,
+        })
     }
 
     /// The next level, by a box filter weighted with alpha so that hidden texels do not bleed.
@@ -120,8 +155,10 @@ impl Level {
         }
         let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
         let table = transfer.table();
-        let steps: [f32; 255] = std::array::from_fn(|byte| transfer.decode((byte as f32 + 0.5) / 255.0));
-        let span = |index: u32, from: u32, to: u32| index * from / to..((index + 1) * from).div_ceil(to);
+        let steps: [f32; 255] =
+            std::array::from_fn(|byte| transfer.decode((byte as f32 + 0.5) / 255.0));
+        let span =
+            |index: u32, from: u32, to: u32| index * from / to..((index + 1) * from).div_ceil(to);
         let texel = |index: u32| {
             let (mut sum, mut alpha, mut count) = (Vec4::ZERO, 0, 0);
             for y in span(index / width, self.height, height) {
@@ -133,8 +170,17 @@ impl Level {
                 }
             }
             let byte = |light: f32| steps.partition_point(|&step| step <= light / sum.w) as u8;
-            [byte(sum.x), byte(sum.y), byte(sum.z), ((alpha + count / 2) / count) as u8]
+            [
+                byte(sum.x),
+                byte(sum.y),
+                byte(sum.z),
+                ((alpha + count / 2) / count) as u8,
+            ]
         };
-        Some(Self { width, height, texels: (0..width * height).into_par_iter().map(texel).collect() })
+        Some(Self {
+            width,
+            height,
+            texels: (0..width * height).into_par_iter().map(texel).collect(),
+        })
     }
 }

@@ -75,10 +75,19 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     let (mut scene, mut renderer) = args.scene.open_with(&args.backend)?;
     let load_ms = milliseconds(start.elapsed());
     scene.camera = scene.fitted_camera()?;
-    let budget = |usual: Budget| args.frames.map_or(usual, |frames| Budget(frames, Duration::MAX));
-    let (timing, name) = (measure(&scene, &mut renderer, budget(FOR_THE_SCENE))?, renderer.to_string());
-    let features =
-        if args.no_features { BTreeMap::new() } else { costs(&scene, &mut renderer, budget(FOR_A_FEATURE))? };
+    let budget = |usual: Budget| {
+        args.frames
+            .map_or(usual, |frames| Budget(frames, Duration::MAX))
+    };
+    let (timing, name) = (
+        measure(&scene, &mut renderer, budget(FOR_THE_SCENE))?,
+        renderer.to_string(),
+    );
+    let features = if args.no_features {
+        BTreeMap::new()
+    } else {
+        costs(&scene, &mut renderer, budget(FOR_A_FEATURE))?
+    };
     let report = Report {
         renderer: name,
         size: scene.render.size,
@@ -96,40 +105,117 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
 }
 
 fn print(report: &Report) {
-    let row = |name: &str, time: f64, remark: &str| say(format_args!("{name:<18}{time:9.2} ms{remark}"));
-    say(format_args!("{} triangles at {}x{} on {}", report.triangles, report.size[0], report.size[1], report.renderer));
+    let row =
+        |name: &str, time: f64, remark: &str| say(format_args!("{name:<18}{time:9.2} ms{remark}"));
+    say(format_args!(
+        "{} triangles at {}x{} on {}",
+        report.triangles, report.size[0], report.size[1], report.renderer
+    ));
     row("load", report.load_ms, "");
     row("first frame", report.timing.first_frame_ms, "");
-    row("frame", report.timing.frame_ms, &format!("  (median of {})", report.timing.frames));
-    report.timing.stages_ms.iter().for_each(|(stage, time)| row(&format!("  {stage}"), *time, ""));
-    report.timing.gpu_ms.inspect(|time| row("on the device", *time, "  (timestamp queries)"));
+    row(
+        "frame",
+        report.timing.frame_ms,
+        &format!("  (median of {})", report.timing.frames),
+    );
+    report
+        .timing
+        .stages_ms
+        .iter()
+        .for_each(|(stage, time)| row(&format!("  {stage}"), *time, ""));
+    report
+        .timing
+        .gpu_ms
+        .inspect(|time| row("on the device", *time, "  (timestamp queries)"));
     for (feature, cost) in &report.features {
         let place = if cost.on_cpu { ", on the CPU" } else { "" };
-        row(feature, cost.frame_ms, &format!("  ({:+.2} over a plain frame{place})", cost.cost_ms));
+        row(
+            feature,
+            cost.frame_ms,
+            &format!("  ({:+.2} over a plain frame{place})", cost.cost_ms),
+        );
     }
 }
 
-fn costs(scene: &Scene, renderer: &mut Renderer, budget: Budget) -> Result<BTreeMap<&'static str, Cost>> {
-    let plain = Settings { samples: 1, shadows: false, visibility: Visibility::ZBuffer, ..scene.render.clone() };
+fn costs(
+    scene: &Scene,
+    renderer: &mut Renderer,
+    budget: Budget,
+) -> Result<BTreeMap<&'static str, Cost>> {
+    let plain = Settings {
+        samples: 1,
+        shadows: false,
+        visibility: Visibility::ZBuffer,
+        ..scene.render.clone()
+    };
     let features = [
-        ("multisampling", Settings { samples: 4, ..plain.clone() }),
-        ("shadows", Settings { shadows: true, ..plain.clone() }),
-        ("abuffer", Settings { visibility: Visibility::ABuffer, ..plain.clone() }),
-        ("scanline", Settings { visibility: Visibility::ScanLine, ..plain.clone() }),
+        (
+            "multisampling",
+            Settings {
+                samples: 4,
+                ..plain.clone()
+            },
+        ),
+        (
+            "shadows",
+            Settings {
+                shadows: true,
+                ..plain.clone()
+            },
+        ),
+        (
+            "abuffer",
+            Settings {
+                visibility: Visibility::ABuffer,
+                ..plain.clone()
+            },
+        ),
+        (
+            "scanline",
+            Settings {
+                visibility: Visibility::ScanLine,
+                ..plain.clone()
+            },
+        ),
     ];
     let time = |render: &Settings, renderer: &mut Renderer| {
-        measure(&Scene { render: render.clone(), ..scene.clone() }, renderer, budget)
+        measure(
+            &Scene {
+                render: render.clone(),
+                ..scene.clone()
+            },
+            renderer,
+            budget,
+        )
     };
     let (cpu, mut costs) = (&mut Renderer::on_cpu(None), BTreeMap::new());
     let plain_ms = time(&plain, renderer)?.frame_ms;
-    let plain_on_cpu_ms = if renderer.adapter().is_some() { time(&plain, cpu)?.frame_ms } else { plain_ms };
+    let plain_on_cpu_ms = if renderer.adapter().is_some() {
+        time(&plain, cpu)?.frame_ms
+    } else {
+        plain_ms
+    };
     for (feature, settings) in features {
-        let renderer = if settings.visibility == Visibility::ScanLine { &mut *cpu } else { &mut *renderer };
+        let renderer = if settings.visibility == Visibility::ScanLine {
+            &mut *cpu
+        } else {
+            &mut *renderer
+        };
         match time(&settings, renderer) {
-            Ok(Timing { frame_ms, gpu_ms, .. }) => {
+            Ok(Timing {
+                frame_ms, gpu_ms, ..
+            }) => {
                 let on_cpu = renderer.adapter().is_none();
                 let cost_ms = frame_ms - if on_cpu { plain_on_cpu_ms } else { plain_ms };
-                costs.insert(feature, Cost { frame_ms, cost_ms, gpu_ms, on_cpu });
+                costs.insert(
+                    feature,
+                    Cost {
+                        frame_ms,
+                        cost_ms,
+                        gpu_ms,
+                        on_cpu,
+                    },
+                );
             }
             Err(error) => note(format_args!("{feature} cannot be timed: {error}")),
         }
@@ -138,18 +224,35 @@ fn costs(scene: &Scene, renderer: &mut Renderer, budget: Budget) -> Result<BTree
 }
 
 /// Times whole frames, each from a new eye and ending with the pixels in main memory.
-fn measure(scene: &Scene, renderer: &mut Renderer, Budget(frames, patience): Budget) -> Result<Timing> {
+fn measure(
+    scene: &Scene,
+    renderer: &mut Renderer,
+    Budget(frames, patience): Budget,
+) -> Result<Timing> {
     let (mut scene, mut image) = (scene.clone(), Image::default());
     let target = DVec3::from(scene.camera.target.unwrap_or_default());
-    let turn = DQuat::from_axis_angle(DVec3::from(scene.camera.up).normalize(), 0.1f64.to_radians());
-    let (mut times, mut device_times, mut stages) = (Vec::new(), Vec::new(), BTreeMap::<_, Vec<f64>>::new());
+    let turn = DQuat::from_axis_angle(
+        DVec3::from(scene.camera.up).normalize(),
+        0.1f64.to_radians(),
+    );
+    let (mut times, mut device_times, mut stages) =
+        (Vec::new(), Vec::new(), BTreeMap::<_, Vec<f64>>::new());
     let (mut first_frame_ms, mut began) = (None, Instant::now());
     while times.len() < frames as usize && (times.len() < 3 || began.elapsed() < patience) {
-        scene.camera.eye = scene.camera.eye.map(|eye| (target + turn * (DVec3::from(eye) - target)).into());
+        scene.camera.eye = scene
+            .camera
+            .eye
+            .map(|eye| (target + turn * (DVec3::from(eye) - target)).into());
         let (start, mut stopwatch) = (Instant::now(), Stopwatch::start());
         renderer.render_timed(&scene, &mut image, &mut stopwatch)?;
         let (time, is_on_gpu) = (milliseconds(start.elapsed()), renderer.adapter().is_some());
-        let device_time = renderer.gpu.as_mut().filter(|_| is_on_gpu).map(Gpu::device_time).transpose()?.flatten();
+        let device_time = renderer
+            .gpu
+            .as_mut()
+            .filter(|_| is_on_gpu)
+            .map(Gpu::device_time)
+            .transpose()?
+            .flatten();
         // The first frame also uploads meshes and builds pipelines.
         if first_frame_ms.is_none() {
             (first_frame_ms, began) = (Some(time), Instant::now());
@@ -157,14 +260,20 @@ fn measure(scene: &Scene, renderer: &mut Renderer, Budget(frames, patience): Bud
         }
         times.push(time);
         device_times.extend(device_time.map(milliseconds));
-        stopwatch.laps.into_iter().for_each(|(stage, time)| stages.entry(stage).or_default().push(milliseconds(time)));
+        stopwatch
+            .laps
+            .into_iter()
+            .for_each(|(stage, time)| stages.entry(stage).or_default().push(milliseconds(time)));
     }
     Ok(Timing {
         frames: times.len(),
         first_frame_ms: first_frame_ms.unwrap_or_default(),
         frame_ms: median(times),
         gpu_ms: (!device_times.is_empty()).then(|| median(device_times)),
-        stages_ms: stages.into_iter().map(|(stage, times)| (stage, median(times))).collect(),
+        stages_ms: stages
+            .into_iter()
+            .map(|(stage, times)| (stage, median(times)))
+            .collect(),
     })
 }
 

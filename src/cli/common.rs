@@ -38,13 +38,22 @@ pub(super) struct BackendArgs {
 }
 
 fn backends() -> impl TypedValueParser<Value = Backend> {
-    PossibleValuesParser::new(Backend::ALL.iter().map(|backend| backend.name())).try_map(|name| name.parse::<Backend>())
+    PossibleValuesParser::new(Backend::ALL.iter().map(|backend| backend.name()))
+        .try_map(|name| name.parse::<Backend>())
 }
 
 impl SceneArgs {
     pub(super) fn name(&self) -> String {
-        let names: Vec<String> = self.inputs.iter().map(|input| input.display().to_string()).collect();
-        if names.is_empty() { "built-in scene".into() } else { names.join(" ") }
+        let names: Vec<String> = self
+            .inputs
+            .iter()
+            .map(|input| input.display().to_string())
+            .collect();
+        if names.is_empty() {
+            "built-in scene".into()
+        } else {
+            names.join(" ")
+        }
     }
 
     /// Opens the scene and prints its warnings.
@@ -57,7 +66,9 @@ impl SceneArgs {
         std::thread::scope(|scope| {
             let renderer = scope.spawn(|| backend.open());
             let scene = Scene::open_all(&self.inputs, &self.flags.0);
-            let renderer = renderer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            let renderer = renderer
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             let scene = scene.inspect(warn_of)?;
             if backend.backend == Backend::Gpu && scene.render.visibility == Visibility::ScanLine {
                 return Err(crate::gpu::scan_line_error());
@@ -68,12 +79,19 @@ impl SceneArgs {
 }
 
 pub(super) fn warn_of(scene: &Scene) {
-    scene.warnings().into_iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    scene
+        .warnings()
+        .into_iter()
+        .for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
 impl BackendArgs {
     pub(super) fn only_gpu(&self) -> Self {
-        Self { backend: Backend::Gpu, adapter: self.adapter.clone(), threads: self.threads }
+        Self {
+            backend: Backend::Gpu,
+            adapter: self.adapter.clone(),
+            threads: self.threads,
+        }
     }
 
     pub(super) fn open(&self) -> Result<Renderer> {
@@ -84,9 +102,12 @@ impl BackendArgs {
     }
 
     pub(super) fn set_threads(&self) -> Result<()> {
-        let Some(threads) = self.threads else { return Ok(()) };
+        let Some(threads) = self.threads else {
+            return Ok(());
+        };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
-        pool.build_global().map_err(|error| Error::invalid("--threads", error.to_string()))
+        pool.build_global()
+            .map_err(|error| Error::invalid("--threads", error.to_string()))
     }
 }
 

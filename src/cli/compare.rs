@@ -57,9 +57,16 @@ pub(super) struct Verdicts<'a> {
 
 impl<'a> Verdict<'a> {
     pub(super) fn new(case: &'a Case, adapter: Option<&'a str>) -> Self {
-        let (error, summary) =
-            (case.outcome.as_ref().err().map(String::as_str), case.outcome.as_ref().ok().map(Comparison::summary));
-        Self { name: &case.name, adapter, error, summary }
+        let (error, summary) = (
+            case.outcome.as_ref().err().map(String::as_str),
+            case.outcome.as_ref().ok().map(Comparison::summary),
+        );
+        Self {
+            name: &case.name,
+            adapter,
+            error,
+            summary,
+        }
     }
 }
 
@@ -89,16 +96,35 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     if let Some(path) = &args.output {
         comparison.difference().save(path)?;
     }
-    let judged = adapter.clone().or(args.image.as_ref().map(|path| path.display().to_string())).unwrap_or_default();
+    let judged = adapter
+        .clone()
+        .or(args.image.as_ref().map(|path| path.display().to_string()))
+        .unwrap_or_default();
     if !args.json {
-        print(&comparison, if adapter.is_some() { "adapter" } else { "image" }, &judged);
+        print(
+            &comparison,
+            if adapter.is_some() {
+                "adapter"
+            } else {
+                "image"
+            },
+            &judged,
+        );
     }
-    let case = Case { name: args.scene.name(), outcome: Ok(comparison) };
+    let case = Case {
+        name: args.scene.name(),
+        outcome: Ok(comparison),
+    };
     if args.json {
         say_json(&Verdict::new(&case, adapter.as_deref()));
     }
     let label = if adapter.is_some() { "GPU" } else { "theirs" };
-    write_report(args.report.as_deref(), &judged, ["reference", label], std::slice::from_ref(&case))?;
+    write_report(
+        args.report.as_deref(),
+        &judged,
+        ["reference", label],
+        std::slice::from_ref(&case),
+    )?;
     Ok(Outcome::of(case.passed()))
 }
 
@@ -118,22 +144,36 @@ fn fit_size(scene: &mut Scene, picture: &Image, path: &Path) -> Result<()> {
 fn print(comparison: &Comparison, what: &str, judged: &str) {
     let total = comparison.classes.len();
     let row = |name: &str, count: usize| {
-        say(format_args!("{name:<14}{count:>9}  {:7.3}%", 100.0 * count as f64 / total as f64))
+        say(format_args!(
+            "{name:<14}{count:>9}  {:7.3}%",
+            100.0 * count as f64 / total as f64
+        ))
     };
     say(format_args!("{what}: {judged}"));
     row("equal", comparison.count(Class::Equal));
     row("explained", comparison.explained());
-    for class in [Class::Edge, Class::DepthTie, Class::LightEdge, Class::Texture]
-        .into_iter()
-        .filter(|&class| comparison.count(class) > 0)
+    for class in [
+        Class::Edge,
+        Class::DepthTie,
+        Class::LightEdge,
+        Class::Texture,
+    ]
+    .into_iter()
+    .filter(|&class| comparison.count(class) > 0)
     {
         row(&format!("  {class}"), comparison.count(class));
     }
     row("wrong", comparison.count(Class::Wrong));
-    say(format_args!("largest difference: {} of 255", comparison.largest_difference()));
+    say(format_args!(
+        "largest difference: {} of 255",
+        comparison.largest_difference()
+    ));
     match (comparison.first_wrong(), comparison.mistake()) {
         (None, _) => say("pass"),
-        (Some(_), Some(mistake)) => say(format_args!("FAIL; likely cause: {}", mistake.explanation())),
+        (Some(_), Some(mistake)) => say(format_args!(
+            "FAIL; likely cause: {}",
+            mistake.explanation()
+        )),
         (Some([x, y]), None) => say(format_args!(
             "FAIL; no usual mistake fits. `lambent probe --at {x},{y}` explains the first wrong pixel"
         )),
@@ -141,22 +181,44 @@ fn print(comparison: &Comparison, what: &str, judged: &str) {
 }
 
 pub(super) fn print_case(case: &Case) {
-    say(format_args!("{}  {:<38} {}", if case.passed() { "pass" } else { "FAIL" }, case.name, case.message()));
+    say(format_args!(
+        "{}  {:<38} {}",
+        if case.passed() { "pass" } else { "FAIL" },
+        case.name,
+        case.message()
+    ));
 }
 
-pub(super) fn write_report(folder: Option<&Path>, title: &str, labels: [&str; 2], cases: &[Case]) -> Result<()> {
-    let written = folder.map(|folder| report::write(folder, title, labels, cases)).transpose()?;
+pub(super) fn write_report(
+    folder: Option<&Path>,
+    title: &str,
+    labels: [&str; 2],
+    cases: &[Case],
+) -> Result<()> {
+    let written = folder
+        .map(|folder| report::write(folder, title, labels, cases))
+        .transpose()?;
     written.inspect(|path| note(format_args!("report: {}", path.display())));
     Ok(())
 }
 
 fn run_suite(args: &Args) -> Result<Outcome> {
     if !args.scene.flags.0.is_empty() {
-        return Err(Error::invalid("--suite", "its scenes are fixed, and take no scene flags"));
+        return Err(Error::invalid(
+            "--suite",
+            "its scenes are fixed, and take no scene flags",
+        ));
     }
-    let (scenes, adapters) = (suite::scenes()?, quietly(|| adapter::every(args.backend.adapter.as_deref()))?);
-    let heading =
-        format!("lambent {} on {} {}", env!("CARGO_PKG_VERSION"), std::env::consts::OS, std::env::consts::ARCH);
+    let (scenes, adapters) = (
+        suite::scenes()?,
+        quietly(|| adapter::every(args.backend.adapter.as_deref()))?,
+    );
+    let heading = format!(
+        "lambent {} on {} {}",
+        env!("CARGO_PKG_VERSION"),
+        std::env::consts::OS,
+        std::env::consts::ARCH
+    );
     let tell = |text: &dyn std::fmt::Display| (!args.json).then(|| say(text));
     tell(&heading);
     let mut results: Vec<(String, Vec<Case>)> = Vec::new();
@@ -168,14 +230,16 @@ fn run_suite(args: &Args) -> Result<Outcome> {
                 &"note: this driver's multisampled depth is known to be wrong, so four samples are drawn as four passes",
             );
         }
-        let mut renderer =
-            quietly(|| adapter::open(&adapter)).map(|(device, queue)| Renderer::with_device(&adapter, &device, &queue));
+        let mut renderer = quietly(|| adapter::open(&adapter))
+            .map(|(device, queue)| Renderer::with_device(&adapter, &device, &queue));
         let run = |(name, scene): &(String, Scene)| {
             let renderer = renderer.as_mut().map_err(|error| error.to_string());
-            let compare = |renderer: &mut Renderer| Comparison::new(scene, &renderer.render(scene)?);
+            let compare =
+                |renderer: &mut Renderer| Comparison::new(scene, &renderer.render(scene)?);
             let case = Case {
                 name: name.clone(),
-                outcome: renderer.and_then(|renderer| compare(renderer).map_err(|error| error.to_string())),
+                outcome: renderer
+                    .and_then(|renderer| compare(renderer).map_err(|error| error.to_string())),
             };
             (!args.json).then(|| print_case(&case));
             case
@@ -185,18 +249,39 @@ fn run_suite(args: &Args) -> Result<Outcome> {
         let share = comparisons().map(Comparison::explained).sum::<usize>() as f64
             / comparisons().map(|c| c.classes.len()).sum::<usize>().max(1) as f64;
         let passed = cases.iter().filter(|case| case.passed()).count();
-        tell(&format_args!("{passed} of {} scenes pass; {:.3}% of pixels are explained", cases.len(), 100.0 * share));
+        tell(&format_args!(
+            "{passed} of {} scenes pass; {:.3}% of pixels are explained",
+            cases.len(),
+            100.0 * share
+        ));
         results.push((name, cases));
     }
-    let passed = results.iter().flat_map(|(_, cases)| cases).all(Case::passed);
+    let passed = results
+        .iter()
+        .flat_map(|(_, cases)| cases)
+        .all(Case::passed);
     if args.json {
-        let cases =
-            results.iter().flat_map(|(adapter, cases)| cases.iter().map(move |case| Verdict::new(case, Some(adapter))));
-        say_json(&Verdicts { passed, cases: cases.collect() });
+        let cases = results.iter().flat_map(|(adapter, cases)| {
+            cases
+                .iter()
+                .map(move |case| Verdict::new(case, Some(adapter)))
+        });
+        say_json(&Verdicts {
+            passed,
+            cases: cases.collect(),
+        });
     }
     let named = results.into_iter().flat_map(|(adapter, cases)| {
-        cases.into_iter().map(move |case| Case { name: format!("{}: {adapter}", case.name), ..case })
+        cases.into_iter().map(move |case| Case {
+            name: format!("{}: {adapter}", case.name),
+            ..case
+        })
     });
-    write_report(args.report.as_deref(), &heading, ["reference", "GPU"], &named.collect::<Vec<_>>())?;
+    write_report(
+        args.report.as_deref(),
+        &heading,
+        ["reference", "GPU"],
+        &named.collect::<Vec<_>>(),
+    )?;
     Ok(Outcome::of(passed))
 }

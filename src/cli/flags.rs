@@ -33,42 +33,162 @@ macro_rules! words {
 fn table() -> Vec<(&'static str, Takes, &'static str)> {
     use Takes::{Switch, Text};
     vec![
-        ("render.size", Text("WxH"), "Size of the picture [default: 800x600]"),
-        ("render.shading", words!(Shading), "Where lighting is evaluated"),
+        (
+            "render.size",
+            Text("WxH"),
+            "Size of the picture [default: 800x600]",
+        ),
+        (
+            "render.shading",
+            words!(Shading),
+            "Where lighting is evaluated",
+        ),
         ("render.lighting", words!(Lighting), "What is evaluated"),
         ("render.style", words!(Style), "Faces or edges"),
-        ("render.visibility", words!(Visibility), "How the visible surface is found"),
+        (
+            "render.visibility",
+            words!(Visibility),
+            "How the visible surface is found",
+        ),
         ("render.cull", words!(Cull), "Which faces are left out"),
-        ("render.samples", Text("1|4"), "Samples in a pixel [default: 4]"),
-        ("render.transfer", words!(Transfer), "How light becomes bytes"),
-        ("render.background", Text("COLOR"), "A number, R,G,B, R,G,B,A or #rrggbb"),
-        ("render.ambient", Text("COLOR"), "Ambient light [default: 0.08]"),
+        (
+            "render.samples",
+            Text("1|4"),
+            "Samples in a pixel [default: 4]",
+        ),
+        (
+            "render.transfer",
+            words!(Transfer),
+            "How light becomes bytes",
+        ),
+        (
+            "render.background",
+            Text("COLOR"),
+            "A number, R,G,B, R,G,B,A or #rrggbb",
+        ),
+        (
+            "render.ambient",
+            Text("COLOR"),
+            "Ambient light [default: 0.08]",
+        ),
         ("render.shadows", Switch, "Cast shadows"),
-        ("render.ground", Switch, "Put a floor under the model, and cast shadows on it"),
+        (
+            "render.ground",
+            Switch,
+            "Put a floor under the model, and cast shadows on it",
+        ),
         ("render.show", words!(Show), "What the picture shows"),
-        ("render.overlays", Text("LIST"), "Any of axes, bounds, face-normals, vertex-normals"),
+        (
+            "render.overlays",
+            Text("LIST"),
+            "Any of axes, bounds, face-normals, vertex-normals",
+        ),
         ("render.line_color", Text("COLOR"), "Colour of edges"),
-        ("render.line_width", Text("PIXELS"), "Width of edges and lines [default: 1]"),
-        ("render.point_size", Text("PIXELS"), "Width of points [default: 3]"),
-        ("camera.projection", words!(Projection), "How the scene is projected"),
-        ("camera.eye", Text("X,Y,Z"), "Position of the eye [default: fitted]"),
-        ("camera.target", Text("X,Y,Z"), "Point looked at [default: the centre]"),
-        ("camera.up", Text("AXIS"), "x, y, z or X,Y,Z; use z for CAD and scans [default: y]"),
-        ("camera.azimuth", Text("DEGREES"), "Without --eye: angle round from the front [default: 25]"),
-        ("camera.elevation", Text("DEGREES"), "Without --eye: angle above the horizon [default: 20]"),
-        ("camera.fov", Text("DEGREES"), "Vertical field of view [default: 30]"),
-        ("camera.height", Text("UNITS"), "Height of an orthographic view [default: fitted]"),
-        ("camera.near", Text("UNITS"), "Distance to the near plane [default: fitted]"),
-        ("camera.far", Text("UNITS"), "Distance to the far plane [default: fitted]"),
-        ("object.implicit", Text("FORMULA"), "Draw the surface f(x, y, z) = 0, such as x^2+y^2+z^2-1"),
-        ("object.bounds", Text("BOX"), "For --implicit: a half-width, MIN,MAX or two corners [default: 2]"),
-        ("object.parametric", Text("X,Y,Z"), "Draw the surface of three formulas in u and v"),
-        ("object.range", Text("U0,U1,V0,V1"), "For --parametric: the intervals, such as 0,2pi,0,1 [default: 0,1]"),
-        ("object.material", words!(Preset), "A named material for every object"),
-        ("object.normals", words!(Normals), "Where vertex normals come from"),
-        ("object.crease", Text("DEGREES"), "Computed normals keep sharper edges sharp [default: 45]"),
-        ("object.front_face", words!(FrontFace), "Which way faces are wound"),
-        ("object.tessellation", Text("N"), "Segments along each side of a shape, patch or formula"),
+        (
+            "render.line_width",
+            Text("PIXELS"),
+            "Width of edges and lines [default: 1]",
+        ),
+        (
+            "render.point_size",
+            Text("PIXELS"),
+            "Width of points [default: 3]",
+        ),
+        (
+            "camera.projection",
+            words!(Projection),
+            "How the scene is projected",
+        ),
+        (
+            "camera.eye",
+            Text("X,Y,Z"),
+            "Position of the eye [default: fitted]",
+        ),
+        (
+            "camera.target",
+            Text("X,Y,Z"),
+            "Point looked at [default: the centre]",
+        ),
+        (
+            "camera.up",
+            Text("AXIS"),
+            "x, y, z or X,Y,Z; use z for CAD and scans [default: y]",
+        ),
+        (
+            "camera.azimuth",
+            Text("DEGREES"),
+            "Without --eye: angle round from the front [default: 25]",
+        ),
+        (
+            "camera.elevation",
+            Text("DEGREES"),
+            "Without --eye: angle above the horizon [default: 20]",
+        ),
+        (
+            "camera.fov",
+            Text("DEGREES"),
+            "Vertical field of view [default: 30]",
+        ),
+        (
+            "camera.height",
+            Text("UNITS"),
+            "Height of an orthographic view [default: fitted]",
+        ),
+        (
+            "camera.near",
+            Text("UNITS"),
+            "Distance to the near plane [default: fitted]",
+        ),
+        (
+            "camera.far",
+            Text("UNITS"),
+            "Distance to the far plane [default: fitted]",
+        ),
+        (
+            "object.implicit",
+            Text("FORMULA"),
+            "Draw the surface f(x, y, z) = 0, such as x^2+y^2+z^2-1",
+        ),
+        (
+            "object.bounds",
+            Text("BOX"),
+            "For --implicit: a half-width, MIN,MAX or two corners [default: 2]",
+        ),
+        (
+            "object.parametric",
+            Text("X,Y,Z"),
+            "Draw the surface of three formulas in u and v",
+        ),
+        (
+            "object.range",
+            Text("U0,U1,V0,V1"),
+            "For --parametric: the intervals, such as 0,2pi,0,1 [default: 0,1]",
+        ),
+        (
+            "object.material",
+            words!(Preset),
+            "A named material for every object",
+        ),
+        (
+            "object.normals",
+            words!(Normals),
+            "Where vertex normals come from",
+        ),
+        (
+            "object.crease",
+            Text("DEGREES"),
+            "Computed normals keep sharper edges sharp [default: 45]",
+        ),
+        (
+            "object.front_face",
+            words!(FrontFace),
+            "Which way faces are wound",
+        ),
+        (
+            "object.tessellation",
+            Text("N"),
+            "Segments along each side of a shape, patch or formula",
+        ),
     ]
 }
 
@@ -79,7 +199,11 @@ fn name_of(key: &str) -> &str {
 /// The key that `name` means where a flag's name may stand for one.
 pub(super) fn key_of(name: &str) -> String {
     let spelled = name.replace('-', "_");
-    table().into_iter().find(|(key, ..)| name_of(key) == spelled).map_or(name, |(key, ..)| key).to_owned()
+    table()
+        .into_iter()
+        .find(|(key, ..)| name_of(key) == spelled)
+        .map_or(name, |(key, ..)| key)
+        .to_owned()
 }
 
 /// Joins `--shadows false` into one word. A switch cannot take any next word, which may be an input.
@@ -93,7 +217,8 @@ pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<Os
     for argument in arguments {
         match joined.last_mut() {
             Some(last)
-                if (argument == "true" || argument == "false") && switches.iter().any(|switch| *last == **switch) =>
+                if (argument == "true" || argument == "false")
+                    && switches.iter().any(|switch| *last == **switch) =>
             {
                 last.push("=");
                 last.push(argument);
@@ -112,20 +237,28 @@ impl clap::Args for SceneFlags {
                 Some("camera") => "Camera",
                 _ => "Objects",
             };
-            let mut flag =
-                Arg::new(key).long(name_of(key).replace('_', "-")).help(help).help_heading(heading).overrides_with(key);
+            let mut flag = Arg::new(key)
+                .long(name_of(key).replace('_', "-"))
+                .help(help)
+                .help_heading(heading)
+                .overrides_with(key);
             if key.contains('_') {
                 flag = flag.alias(name_of(key));
             }
             match takes {
                 Takes::Text(name) => flag.value_name(name).allow_hyphen_values(true),
-                Takes::Word(words) => {
-                    flag.value_name("NAME").ignore_case(true).value_parser(PossibleValuesParser::new(words))
-                }
+                Takes::Word(words) => flag
+                    .value_name("NAME")
+                    .ignore_case(true)
+                    .value_parser(PossibleValuesParser::new(words)),
                 Takes::Switch => {
-                    let flag =
-                        flag.value_name("BOOL").num_args(0..=1).require_equals(true).default_missing_value("true");
-                    flag.value_parser(["true", "false"]).hide_possible_values(true)
+                    let flag = flag
+                        .value_name("BOOL")
+                        .num_args(0..=1)
+                        .require_equals(true)
+                        .default_missing_value("true");
+                    flag.value_parser(["true", "false"])
+                        .hide_possible_values(true)
                 }
             }
         });
@@ -147,7 +280,8 @@ impl clap::Args for SceneFlags {
 
 impl clap::FromArgMatches for SceneFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given = |(key, ..): (&str, _, _)| Some(Override::new(key, matches.get_one::<String>(key)?));
+        let given =
+            |(key, ..): (&str, _, _)| Some(Override::new(key, matches.get_one::<String>(key)?));
         let mut overrides: Vec<Override> = table().into_iter().filter_map(given).collect();
         for assignment in matches.get_many::<String>("set").into_iter().flatten() {
             let malformed = || {

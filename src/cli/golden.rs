@@ -37,14 +37,25 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     let scenes = golden::scenes_under(&args.folder)?;
     if scenes.is_empty() {
-        return Err(Error::input(&args.folder, "there is no .toml scene in or under it, so nothing was tested"));
+        return Err(Error::input(
+            &args.folder,
+            "there is no .toml scene in or under it, so nothing was tested",
+        ));
     }
     let mut renderer = args.backend.open()?;
     let title = renderer.to_string();
     note(format_args!("drawn by {title}"));
     let run = |path: &PathBuf| {
-        let name = path.strip_prefix(&args.folder).unwrap_or(path).with_extension("").display().to_string();
-        let case = Case { name, outcome: test(path, &mut renderer, args.bless).map_err(|error| error.to_string()) };
+        let name = path
+            .strip_prefix(&args.folder)
+            .unwrap_or(path)
+            .with_extension("")
+            .display()
+            .to_string();
+        let case = Case {
+            name,
+            outcome: test(path, &mut renderer, args.bless).map_err(|error| error.to_string()),
+        };
         (!args.json).then(|| print_case(&case));
         case
     };
@@ -53,26 +64,37 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     if args.json {
         say_json(&Verdicts {
             passed: failures == 0,
-            cases: cases.iter().map(|case| Verdict::new(case, Some(&title))).collect(),
+            cases: cases
+                .iter()
+                .map(|case| Verdict::new(case, Some(&title)))
+                .collect(),
         });
     } else {
-        say(format_args!("{} passed, {failures} failed", cases.len() - failures));
+        say(format_args!(
+            "{} passed, {failures} failed",
+            cases.len() - failures
+        ));
     }
     if let Some(path) = &args.junit {
-        write_atomically(path, junit::xml(&args.folder.display().to_string(), &cases).as_bytes())?;
+        write_atomically(
+            path,
+            junit::xml(&args.folder.display().to_string(), &cases).as_bytes(),
+        )?;
     }
     write_report(args.report.as_deref(), &title, ["golden", "actual"], &cases)?;
     Ok(Outcome::of(failures == 0))
 }
 
 fn test(path: &Path, renderer: &mut Renderer, blesses: bool) -> Result<Comparison> {
-    let (scene, golden) = (Scene::open(path).inspect(warn_of)?, path.with_extension("png"));
+    let (scene, golden) = (
+        Scene::open(path).inspect(warn_of)?,
+        path.with_extension("png"),
+    );
     // `wood.toml` may well use a texture called `wood.png`.
-    if scene
-        .files()
-        .iter()
-        .any(|file| file.canonicalize().is_ok_and(|file| golden.canonicalize().is_ok_and(|golden| golden == file)))
-    {
+    if scene.files().iter().any(|file| {
+        file.canonicalize()
+            .is_ok_and(|file| golden.canonicalize().is_ok_and(|golden| golden == file))
+    }) {
         return Err(Error::input(
             &golden,
             "the scene uses this file as a texture, so it cannot be its golden; rename one of them",

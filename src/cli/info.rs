@@ -31,8 +31,13 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     // Seven digits of the size, however far from the origin the box is.
     let scale = info.size.into_iter().fold(0.0, f64::max);
     let triple = |values: [f64; 3]| values.map(|value| rounded(value, scale)).join("  ");
-    let list =
-        |entries: &[String], separator: &str| if entries.is_empty() { "none".into() } else { entries.join(separator) };
+    let list = |entries: &[String], separator: &str| {
+        if entries.is_empty() {
+            "none".into()
+        } else {
+            entries.join(separator)
+        }
+    };
     let winding = match info.winding {
         Winding::Ccw => "counter-clockwise",
         Winding::Cw => "clockwise",
@@ -53,14 +58,21 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         ("materials", list(&info.materials, ", ")),
         ("repairs", list(&info.repairs, "; ")),
     ];
-    for (name, value) in rows.iter().filter(|(name, value)| !matches!(*name, "lines" | "points") || value != "0") {
+    for (name, value) in rows
+        .iter()
+        .filter(|(name, value)| !matches!(*name, "lines" | "points") || value != "0")
+    {
         say(format_args!("{name:<10} {value}"));
     }
     Ok(Outcome::Done)
 }
 
 fn rounded(value: f64, scale: f64) -> String {
-    let decimals = if scale > 0.0 { (6.0 - scale.log10().floor()).clamp(0.0, 30.0) as usize } else { 6 };
+    let decimals = if scale > 0.0 {
+        (6.0 - scale.log10().floor()).clamp(0.0, 30.0) as usize
+    } else {
+        6
+    };
     (format!("{value:.decimals$}").parse().unwrap_or(value) + 0.0).to_string()
 }
 
@@ -69,12 +81,18 @@ pub(super) fn adapters(args: &AdapterArgs) -> Result<Outcome> {
     if args.json {
         say_json(&adapters);
     } else {
-        adapters
-            .iter()
-            .for_each(|adapter| say(format_args!("{adapter}{}", if adapter.software { " (software)" } else { "" })));
+        adapters.iter().for_each(|adapter| {
+            say(format_args!(
+                "{adapter}{}",
+                if adapter.software { " (software)" } else { "" }
+            ))
+        });
     }
     if adapters.is_empty() {
-        note(format_args!("{}. The CPU back end needs none.", adapter::none_found()));
+        note(format_args!(
+            "{}. The CPU back end needs none.",
+            adapter::none_found()
+        ));
     }
     Ok(Outcome::Done)
 }

@@ -88,7 +88,9 @@ pub(super) fn completions(args: &CompletionArgs, mut command: clap::Command) -> 
 pub(super) fn man(args: &ManArgs, command: clap::Command) -> Result<Outcome> {
     let Some(folder) = &args.out_dir else {
         let mut page = Vec::new();
-        clap_mangen::Man::new(command).render(&mut page).map_err(Error::io("-".as_ref()))?;
+        clap_mangen::Man::new(command)
+            .render(&mut page)
+            .map_err(Error::io("-".as_ref()))?;
         return Ok(print(&page));
     };
     std::fs::create_dir_all(folder)

@@ -90,7 +90,10 @@ pub fn main() -> ExitCode {
             note(format_args!("error: {error}"));
             ExitCode::from(match error {
                 Error::Io { .. } | Error::Input { .. } | Error::Invalid { .. } => 2,
-                Error::NoAdapter(_) | Error::Unsupported(_) | Error::Device(_) | Error::NoDisplay(_) => 3,
+                Error::NoAdapter(_)
+                | Error::Unsupported(_)
+                | Error::Device(_)
+                | Error::NoDisplay(_) => 3,
             })
         }
     }
@@ -101,9 +104,12 @@ fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let command = Cli::command();
     let is_own = |word: &OsString| {
         // A bare word that is no file or shape is more likely a mistyped command, which clap explains.
-        let is_input =
-            word.to_str().is_none_or(|word| !word.chars().all(char::is_alphabetic) || word.parse::<Shape>().is_ok());
-        ["-h", "--help", "-V", "--version"].iter().any(|flag| word == flag)
+        let is_input = word.to_str().is_none_or(|word| {
+            !word.chars().all(char::is_alphabetic) || word.parse::<Shape>().is_ok()
+        });
+        ["-h", "--help", "-V", "--version"]
+            .iter()
+            .any(|flag| word == flag)
             || command.find_subcommand(word).is_some()
             || !is_input && !Path::new(word).exists()
     };

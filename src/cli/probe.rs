@@ -21,7 +21,9 @@ pub(super) struct Args {
 }
 
 fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
-    let parsed = text.split_once(',').and_then(|(x, y)| Some([x.trim().parse().ok()?, y.trim().parse().ok()?]));
+    let parsed = text
+        .split_once(',')
+        .and_then(|(x, y)| Some([x.trim().parse().ok()?, y.trim().parse().ok()?]));
     parsed.ok_or("it must be two whole numbers, such as 400,300")
 }
 
@@ -31,7 +33,9 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     if renderer.adapter().is_some() {
         let picture = renderer.render(&scene)?;
         probe.adapter = renderer.adapter().map(ToString::to_string);
-        probe.gpu = picture.pixel(args.at[0], args.at[1]).filter(|_| probe.adapter.is_some());
+        probe.gpu = picture
+            .pixel(args.at[0], args.at[1])
+            .filter(|_| probe.adapter.is_some());
     }
     if probe.gpu.is_none() && args.backend.backend != Backend::Cpu {
         note(format_args!("there is only the {renderer}"));

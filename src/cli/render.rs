@@ -44,11 +44,16 @@ enum Format {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    let extension = args.output.extension().map(|extension| extension.to_string_lossy().to_ascii_lowercase());
+    let extension = args
+        .output
+        .extension()
+        .map(|extension| extension.to_string_lossy().to_ascii_lowercase());
     let format = match extension.as_deref() {
         Some("npy") if args.vary.is_empty() && !args.animate => Format::Npy,
         Some("apng") if args.turntable.is_some() => Format::Animation,
-        Some("png") | None if args.animate || args.turntable.is_some() && args.output == Path::new("-") => {
+        Some("png") | None
+            if args.animate || args.turntable.is_some() && args.output == Path::new("-") =>
+        {
             Format::Animation
         }
         Some("png") | None => Format::Png,
@@ -85,21 +90,42 @@ fn draw(scene: &Scene, renderer: &mut Renderer, format: Format, path: &Path) -> 
 }
 
 /// Returns the name of what was written.
-fn turntable(args: &Args, scene: &Scene, renderer: &mut Renderer, format: Format, count: u32) -> Result<String> {
-    let scenes = scene.turntable(count)?.into_iter().map(|camera| Scene { camera, ..scene.clone() });
+fn turntable(
+    args: &Args,
+    scene: &Scene,
+    renderer: &mut Renderer,
+    format: Format,
+    count: u32,
+) -> Result<String> {
+    let scenes = scene.turntable(count)?.into_iter().map(|camera| Scene {
+        camera,
+        ..scene.clone()
+    });
     if format == Format::Animation {
         let pictures = scenes.map(|scene| renderer.render(&scene));
-        write(&args.output, &image::animation(scene.render.size, args.fps, pictures)?)?;
+        write(
+            &args.output,
+            &image::animation(scene.render.size, args.fps, pictures)?,
+        )?;
         return Ok(args.output.display().to_string());
     }
     let digits = (count - 1).to_string().len().max(3);
     let numbered = |index: u32| {
         let mut name = args.output.file_stem().unwrap_or_default().to_owned();
-        name.push(format!("-{index:0digits$}.{}", if format == Format::Npy { "npy" } else { "png" }));
+        name.push(format!(
+            "-{index:0digits$}.{}",
+            if format == Format::Npy { "npy" } else { "png" }
+        ));
         args.output.with_file_name(name)
     };
-    (0..).zip(scenes).try_for_each(|(index, scene)| draw(&scene, renderer, format, &numbered(index)))?;
-    Ok(format!("{} to {}", numbered(0).display(), numbered(count - 1).display()))
+    (0..)
+        .zip(scenes)
+        .try_for_each(|(index, scene)| draw(&scene, renderer, format, &numbered(index)))?;
+    Ok(format!(
+        "{} to {}",
+        numbered(0).display(),
+        numbered(count - 1).display()
+    ))
 }
 
 /// The first `--vary` runs across the sheet and the second down it.
@@ -107,15 +133,27 @@ fn vary(args: &Args) -> Result<Renderer> {
     require(args.vary.len() <= 2, "--vary", "given once or twice")?;
     let (mut cells, mut columns) = (vec![(args.scene.flags.0.clone(), Vec::new())], 0);
     for axis in &args.vary {
-        let (name, values) = axis.split_once('=').ok_or_else(|| Error::invalid("--vary", "must be KEY=A,B,C"))?;
+        let (name, values) = axis
+            .split_once('=')
+            .ok_or_else(|| Error::invalid("--vary", "must be KEY=A,B,C"))?;
         // Semicolons part values that have commas of their own.
-        let values = if values.contains(';') { values.split(';').map(str::trim).collect() } else { split_list(values) };
+        let values = if values.contains(';') {
+            values.split(';').map(str::trim).collect()
+        } else {
+            split_list(values)
+        };
         let with = |value: &str, (overrides, label): &(Vec<Override>, Vec<String>)| {
             let line = format!("{} = {value}", name.rsplit('.').next().unwrap_or(name));
-            ([&overrides[..], &[Override::new(key_of(name), value)]].concat(), [&label[..], &[line]].concat())
+            (
+                [&overrides[..], &[Override::new(key_of(name), value)]].concat(),
+                [&label[..], &[line]].concat(),
+            )
         };
         columns = if columns == 0 { values.len() } else { columns };
-        cells = values.iter().flat_map(|value| cells.iter().map(move |cell| with(value, cell))).collect();
+        cells = values
+            .iter()
+            .flat_map(|value| cells.iter().map(move |cell| with(value, cell)))
+            .collect();
     }
     let (variants, labels): (Vec<Vec<Override>>, Vec<Vec<String>>) = cells.into_iter().unzip();
     let scenes = Scene::open_each(&args.scene.inputs, &variants)?;
@@ -133,7 +171,10 @@ fn vary(args: &Args) -> Result<Renderer> {
 fn write(path: &Path, bytes: &[u8]) -> Result<()> {
     if path == Path::new("-") {
         let mut stdout = std::io::stdout().lock();
-        return stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(Error::io(path));
+        return stdout
+            .write_all(bytes)
+            .and_then(|()| stdout.flush())
+            .map_err(Error::io(path));
     }
     write_atomically(path, bytes)
 }

@@ -32,5 +32,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
 
 #[cfg(not(feature = "viewer"))]
 pub(super) fn run(_: &Args) -> Result<Outcome> {
-    Err(Error::NoDisplay(format!("this build has no `viewer` feature; {ADVICE}")))
+    Err(Error::NoDisplay(format!(
+        "this build has no `viewer` feature; {ADVICE}"
+    )))
 }

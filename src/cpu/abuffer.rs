@@ -39,7 +39,10 @@ pub(super) struct LayeredTile {
 
 impl<T> Default for Lists<T> {
     fn default() -> Self {
-        Self { heads: Vec::new(), nodes: Vec::new() }
+        Self {
+            heads: Vec::new(),
+            nodes: Vec::new(),
+        }
     }
 }
 
@@ -53,15 +56,21 @@ impl<T> Lists<T> {
     #[inline(always)]
     pub(super) fn of(&self, pixel: usize) -> impl Iterator<Item = &T> {
         let node = |link: u32| self.nodes.get((link as usize).wrapping_sub(1));
-        std::iter::successors(self.heads.get(pixel).and_then(|&head| node(head)), move |(_, next)| node(*next))
-            .map(|(value, _)| value)
+        std::iter::successors(
+            self.heads.get(pixel).and_then(|&head| node(head)),
+            move |(_, next)| node(*next),
+        )
+        .map(|(value, _)| value)
     }
 }
 
 /// A tile's triangles on `route`, few enough at a time for their fragments to stay in the cache.
 pub(super) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<Item = &[Triangle]> {
-    let runs = bins.of(tile).flat_map(|triangles| triangles.chunk_by(|a, b| a.route == b.route));
-    runs.filter(move |run| run[0].route == route).flat_map(|run| run.chunks(32))
+    let runs = bins
+        .of(tile)
+        .flat_map(|triangles| triangles.chunk_by(|a, b| a.route == b.route));
+    runs.filter(move |run| run[0].route == route)
+        .flat_map(|run| run.chunks(32))
 }
 
 /// A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
@@ -81,19 +90,42 @@ impl LayeredTile {
     ) -> Self {
         let mut layers = Lists::default();
         for triangles in batches {
-            grid.fragments(triangles, |triangle| leeway(triangle, shader.view), shader.level, fragments);
+            grid.fragments(
+                triangles,
+                |triangle| leeway(triangle, shader.view),
+                shader.level,
+                fragments,
+            );
             shader.shade(&fragments.sites, &mut fragments.shaded);
-            for (index, (fragment, site)) in fragments.list.iter().zip(&fragments.sites).enumerate() {
+            for (index, (fragment, site)) in fragments.list.iter().zip(&fragments.sites).enumerate()
+            {
                 let draw = &shader.frame.draws[shader.resources.catalog.draw_of(site.tag.id())];
                 let enters = draw.refracts() && !(site.tag.is_back() && draw.mesh.is_solid);
-                let (color, shift) = (fragments.shaded.color(index), enters.then(|| fragments.shaded.shift(index)));
+                let (color, shift) = (
+                    fragments.shaded.color(index),
+                    enters.then(|| fragments.shaded.shift(index)),
+                );
                 if !fragments.shaded.is_cut(index) {
-                    let (depths, coverage, surface) = (fragment.depths, fragment.coverage, draw.placement.surface);
-                    layers.push(fragment.pixel, Layer { color, depths, coverage, surface, shift });
+                    let (depths, coverage, surface) =
+                        (fragment.depths, fragment.coverage, draw.placement.surface);
+                    layers.push(
+                        fragment.pixel,
+                        Layer {
+                            color,
+                            depths,
+                            coverage,
+                            surface,
+                            shift,
+                        },
+                    );
                 }
             }
         }
-        Self { depths: grid.depths.clone(), opaque, layers }
+        Self {
+            depths: grid.depths.clone(),
+            opaque,
+            layers,
+        }
     }
 }
 
@@ -110,7 +142,13 @@ pub(super) struct Composer<'a, Tiles> {
 
 impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
     pub(super) fn new(frame: &'a Frame, reach: u32, tiling: Tiling, tiles: Tiles) -> Self {
-        Self { frame, tiling, tiles, reach: reach as i32, stack: Vec::new() }
+        Self {
+            frame,
+            tiling,
+            tiles,
+            reach: reach as i32,
+            stack: Vec::new(),
+        }
     }
 
     /// The premultiplied colour of one sample: `(1 − kt)·I + kt·behind` for each layer, summed
@@ -121,19 +159,34 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
         while let Some(layer) = self.stack.pop().filter(|_| through > 0.0) {
             color += layer.color.with_w(1.0) * (through * layer.color.w);
             through *= 1.0 - layer.color.w;
-            let Some(shift) = layer.shift.filter(|_| shifts < limits::SHIFTS) else { continue };
+            let Some(shift) = layer.shift.filter(|_| shifts < limits::SHIFTS) else {
+                continue;
+            };
             shifts += 1;
             let depth = layer.depths[sample];
-            let target = shifted(self.frame, self.reach, [start, pixel], shift, [depth, self.opaque(pixel, sample).1]);
+            let target = shifted(
+                self.frame,
+                self.reach,
+                [start, pixel],
+                shift,
+                [depth, self.opaque(pixel, sample).1],
+            );
             // What stands in front of the glass cannot be seen through it.
             if target != pixel && self.opaque(target, sample).1 < depth {
                 pixel = target;
                 // The surface itself is at this pixel too, and has been counted.
-                let twins =
-                    self.layers(pixel, sample).filter(|other| other.surface == layer.surface && other.shift.is_some());
-                let nearer_to_depth =
-                    |a: &f32, b: &f32| (a - depth).abs().total_cmp(&(b - depth).abs()).then(a.total_cmp(b));
-                let twin = twins.map(|twin| twin.depths[sample]).min_by(nearer_to_depth);
+                let twins = self
+                    .layers(pixel, sample)
+                    .filter(|other| other.surface == layer.surface && other.shift.is_some());
+                let nearer_to_depth = |a: &f32, b: &f32| {
+                    (a - depth)
+                        .abs()
+                        .total_cmp(&(b - depth).abs())
+                        .then(a.total_cmp(b))
+                };
+                let twin = twins
+                    .map(|twin| twin.depths[sample])
+                    .min_by(nearer_to_depth);
                 self.stack_up(pixel, sample, twin.unwrap_or(depth));
             }
         }
@@ -143,16 +196,27 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
     /// Stacks the layers behind `depth`. Colour breaks ties, so draw order never matters.
     fn stack_up(&mut self, pixel: IVec2, sample: usize, depth: f32) {
         self.stack.clear();
-        let behind = self.layers(pixel, sample).filter(|layer| layer.depths[sample] < depth);
+        let behind = self
+            .layers(pixel, sample)
+            .filter(|layer| layer.depths[sample] < depth);
         self.stack.extend(behind);
         let rank = |layer: &Layer| [3, 2, 1, 0].map(|channel| layer.color[channel].to_bits());
-        self.stack
-            .sort_unstable_by(|a, b| a.depths[sample].total_cmp(&b.depths[sample]).then_with(|| rank(a).cmp(&rank(b))));
+        self.stack.sort_unstable_by(|a, b| {
+            a.depths[sample]
+                .total_cmp(&b.depths[sample])
+                .then_with(|| rank(a).cmp(&rank(b)))
+        });
     }
 
-    fn layers(&self, pixel: IVec2, sample: usize) -> impl Iterator<Item = &'a Layer> + use<'a, Tiles> {
+    fn layers(
+        &self,
+        pixel: IVec2,
+        sample: usize,
+    ) -> impl Iterator<Item = &'a Layer> + use<'a, Tiles> {
         let (tile, index) = self.tiling.locate(pixel.x as usize, pixel.y as usize);
-        let layers = (self.tiles)(tile).into_iter().flat_map(move |tile| tile.layers.of(index));
+        let layers = (self.tiles)(tile)
+            .into_iter()
+            .flat_map(move |tile| tile.layers.of(index));
         layers.filter(move |layer| layer.coverage >> sample & 1 == 1)
     }
 
@@ -160,8 +224,9 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
     fn opaque(&self, pixel: IVec2, sample: usize) -> (Vec4, f32) {
         let (tile, index) = self.tiling.locate(pixel.x as usize, pixel.y as usize);
         let at = sample * TILE * TILE + index;
-        (self.tiles)(tile)
-            .map_or((self.frame.premultiplied_background(), 0.0), |tile| (tile.opaque[at], tile.depths[at]))
+        (self.tiles)(tile).map_or((self.frame.premultiplied_background(), 0.0), |tile| {
+            (tile.opaque[at], tile.depths[at])
+        })
     }
 }
 
@@ -174,7 +239,12 @@ pub(crate) fn shifted(
     shift: Vec2,
     [layer, behind]: [f32; 2],
 ) -> IVec2 {
-    let step = (shift * (frame.view.nearness(behind) / frame.view.nearness(layer)) + 0.5).floor().as_ivec2();
+    let step = (shift * (frame.view.nearness(behind) / frame.view.nearness(layer)) + 0.5)
+        .floor()
+        .as_ivec2();
     let last = IVec2::new(frame.size[0] as i32, frame.size[1] as i32) - 1;
-    pixel.saturating_add(step).clamp(start - reach, start + reach).clamp(IVec2::ZERO, last)
+    pixel
+        .saturating_add(step)
+        .clamp(start - reach, start + reach)
+        .clamp(IVec2::ZERO, last)
 }

@@ -15,17 +15,33 @@ const EDGE_ON: f32 = 1.0 / 1024.0;
 /// The eye in the mesh's own coordinates; with w = 0, the direction toward it. `None` if the mesh
 /// is squashed flat.
 pub(super) fn local_eye(draw: &Draw, view: &View) -> Option<Vec4> {
-    let eye = if view.perspective > 0.0 { view.eye.extend(1.0) } else { (-view.forward).extend(0.0) };
-    Some((draw.world_from_local.try_inverse()? * eye.as_dvec4()).as_vec4()).filter(|eye| eye.is_finite())
+    let eye = if view.perspective > 0.0 {
+        view.eye.extend(1.0)
+    } else {
+        (-view.forward).extend(0.0)
+    };
+    Some((draw.world_from_local.try_inverse()? * eye.as_dvec4()).as_vec4())
+        .filter(|eye| eye.is_finite())
 }
 
 /// The triangles that clearly show `face` to the eye.
 #[inline(always)]
-pub(super) fn shows<S: Simd>(simd: S, face: Face, [a, b, c]: &[Vectors<S>; 3], eye: Vec4) -> Mask<S> {
+pub(super) fn shows<S: Simd>(
+    simd: S,
+    face: Face,
+    [a, b, c]: &[Vectors<S>; 3],
+    eye: Vec4,
+) -> Mask<S> {
     let (ab, ac) = (*b - *a, *c - *a);
     let to_eye = Vectors::splat(simd, eye.truncate()) - a.scale(splat(simd, eye.w));
     // Ax + By + Cz + D at the eye.
     let outside = ab.cross(ac).dot(to_eye);
-    let is_clear = (outside * outside).simd_gt(ab.dot(ab) * ac.dot(ac) * to_eye.dot(to_eye) * EDGE_ON);
-    is_clear & if face == Face::Back { outside.simd_lt(0.0) } else { outside.simd_gt(0.0) }
+    let is_clear =
+        (outside * outside).simd_gt(ab.dot(ab) * ac.dot(ac) * to_eye.dot(to_eye) * EDGE_ON);
+    is_clear
+        & if face == Face::Back {
+            outside.simd_lt(0.0)
+        } else {
+            outside.simd_gt(0.0)
+        }
 }

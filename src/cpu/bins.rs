@@ -59,22 +59,39 @@ impl Tiling {
     }
 
     pub(super) fn rect(self, tile: usize) -> Rect {
-        let min = [tile % self.columns() * self.tile_width, tile / self.columns() * TILE];
-        let max = [(min[0] + self.tile_width).min(self.size[0]), (min[1] + TILE).min(self.size[1])];
-        Rect { min: min.map(|v| v as i32), max: max.map(|v| v as i32) }
+        let min = [
+            tile % self.columns() * self.tile_width,
+            tile / self.columns() * TILE,
+        ];
+        let max = [
+            (min[0] + self.tile_width).min(self.size[0]),
+            (min[1] + TILE).min(self.size[1]),
+        ];
+        Rect {
+            min: min.map(|v| v as i32),
+            max: max.map(|v| v as i32),
+        }
     }
 
     /// The square tile that holds a pixel, and the pixel's index within it.
     pub(super) fn locate(self, x: usize, y: usize) -> (usize, usize) {
-        (y / TILE * self.size[0].div_ceil(TILE) + x / TILE, y % TILE * TILE + x % TILE)
+        (
+            y / TILE * self.size[0].div_ceil(TILE) + x / TILE,
+            y % TILE * TILE + x % TILE,
+        )
     }
 
     /// Each tile's rows of `pixels`.
     pub(super) fn split<T>(self, pixels: &mut [T]) -> Vec<Vec<&mut [T]>> {
-        let mut tiles: Vec<Vec<&mut [T]>> = (0..self.count()).map(|_| Vec::with_capacity(TILE)).collect();
+        let mut tiles: Vec<Vec<&mut [T]>> = (0..self.count())
+            .map(|_| Vec::with_capacity(TILE))
+            .collect();
         for (y, row) in pixels.chunks_mut(self.size[0]).enumerate() {
             let tiles = &mut tiles[y / TILE * self.columns()..];
-            tiles.iter_mut().zip(row.chunks_mut(self.tile_width)).for_each(|(tile, piece)| tile.push(piece));
+            tiles
+                .iter_mut()
+                .zip(row.chunks_mut(self.tile_width))
+                .for_each(|(tile, piece)| tile.push(piece));
         }
         tiles
     }
@@ -82,31 +99,45 @@ impl Tiling {
 
 impl Bins {
     pub(super) fn fill(&mut self, pass: &Pass<'_>, tile_width: usize) {
-        let tiling = Tiling { size: [pass.view.size.x as usize, pass.view.size.y as usize], tile_width };
+        let tiling = Tiling {
+            size: [pass.view.size.x as usize, pass.view.size.y as usize],
+            tile_width,
+        };
         let end = pass.catalog.starts[pass.draws.len()];
         let jobs = (end / SLICE).clamp(1, (4 * rayon::current_num_threads() as u32).min(64));
         self.tiling = tiling;
         self.jobs.resize_with(jobs as usize, Vec::new);
-        self.jobs.par_iter_mut().enumerate().for_each(|(job, tiles)| {
-            tiles.resize_with(tiling.count(), Vec::new);
-            tiles.iter_mut().for_each(Vec::clear);
-            let stretch = end.div_ceil(jobs);
-            let (mut id, stop) = ((job as u32 * stretch).max(1), ((job as u32 + 1) * stretch).min(end));
-            let mut triangles = Vec::new();
-            while id < stop {
-                let draw = pass.catalog.draw_of(id);
-                let ids = pass.catalog.ids_of(draw);
-                let next = (id + SLICE).min(stop).min(ids.end);
-                pass.run(draw, id - ids.start..next - ids.start, &mut triangles);
-                triangles.drain(..).for_each(|triangle| sort(&triangle, tiling, pass.samples, tiles));
-                id = next;
-            }
-        });
+        self.jobs
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(job, tiles)| {
+                tiles.resize_with(tiling.count(), Vec::new);
+                tiles.iter_mut().for_each(Vec::clear);
+                let stretch = end.div_ceil(jobs);
+                let (mut id, stop) = (
+                    (job as u32 * stretch).max(1),
+                    ((job as u32 + 1) * stretch).min(end),
+                );
+                let mut triangles = Vec::new();
+                while id < stop {
+                    let draw = pass.catalog.draw_of(id);
+                    let ids = pass.catalog.ids_of(draw);
+                    let next = (id + SLICE).min(stop).min(ids.end);
+                    pass.run(draw, id - ids.start..next - ids.start, &mut triangles);
+                    triangles
+                        .drain(..)
+                        .for_each(|triangle| sort(&triangle, tiling, pass.samples, tiles));
+                    id = next;
+                }
+            });
     }
 
     /// The triangles that may touch `tile`, in draw order, a slice at a time.
     pub(super) fn of(&self, tile: usize) -> impl Iterator<Item = &[Triangle]> + Clone {
-        self.jobs.iter().map(move |tiles| &tiles[tile][..]).filter(|triangles| !triangles.is_empty())
+        self.jobs
+            .iter()
+            .map(move |tiles| &tiles[tile][..])
+            .filter(|triangles| !triangles.is_empty())
     }
 }
 
@@ -124,8 +155,14 @@ impl Pass<'_> {
             true => Route::CutOut,
             false => Route::Solid,
         };
-        let stage =
-            Stage { draw, view: self.view, samples: self.samples, cull, route, first_id: self.catalog.starts[index] };
+        let stage = Stage {
+            draw,
+            view: self.view,
+            samples: self.samples,
+            cull,
+            route,
+            first_id: self.catalog.starts[index],
+        };
         match draw.stroke {
             Some(stroke) => stage.strokes(stroke, elements, out),
             None => dispatch!(self.level, simd => stage.triangles(simd, elements, out)),
@@ -135,7 +172,13 @@ impl Pass<'_> {
 
 #[inline(always)]
 fn sort(triangle: &Triangle, tiling: Tiling, samples: Samples, tiles: &mut [Vec<Triangle>]) {
-    let rect = triangle.pixels(samples, Rect { min: [0; 2], max: tiling.size.map(|side| side as i32) });
+    let rect = triangle.pixels(
+        samples,
+        Rect {
+            min: [0; 2],
+            max: tiling.size.map(|side| side as i32),
+        },
+    );
     if rect.min[0] >= rect.max[0] || rect.min[1] >= rect.max[1] {
         return;
     }
@@ -146,7 +189,12 @@ fn sort(triangle: &Triangle, tiling: Tiling, samples: Samples, tiles: &mut [Vec<
     let stride = (tiling.size[0] + tiling.tile_width - 1) >> shift;
     for row in rows {
         for tile in columns.clone().map(|column| row * stride + column) {
-            if !is_large || !triangle.edges().iter().any(|edge| edge.excludes(tiling.rect(tile))) {
+            if !is_large
+                || !triangle
+                    .edges()
+                    .iter()
+                    .any(|edge| edge.excludes(tiling.rect(tile)))
+            {
                 tiles[tile].push(*triangle);
             }
         }

@@ -23,11 +23,24 @@ impl Polygon {
     // Plain arrays: rustc 1.95 misaligns a `[Vec4; 3]` passed here in optimized builds.
     pub(crate) fn clipped(triangle: [[f32; 4]; 3], guard: Vec2) -> Self {
         let (x, y) = (f64::from(guard.x), f64::from(guard.y));
-        let planes = [[0.0, 0.0, -1.0, 1.0], [0.0, 0.0, 1.0, 0.0], [1.0, 0.0, 0.0, x], [-1.0, 0.0, 0.0, x]];
-        let planes = planes.into_iter().chain([[0.0, 1.0, 0.0, y], [0.0, -1.0, 0.0, y]]);
+        let planes = [
+            [0.0, 0.0, -1.0, 1.0],
+            [0.0, 0.0, 1.0, 0.0],
+            [1.0, 0.0, 0.0, x],
+            [-1.0, 0.0, 0.0, x],
+        ];
+        let planes = planes
+            .into_iter()
+            .chain([[0.0, 1.0, 0.0, y], [0.0, -1.0, 0.0, y]]);
         let mut polygon = Self::default();
-        if triangle.as_flattened().iter().all(|value| value.is_finite()) {
-            triangle.into_iter().for_each(|corner| polygon.push(corner.map(f64::from).into()));
+        if triangle
+            .as_flattened()
+            .iter()
+            .all(|value| value.is_finite())
+        {
+            triangle
+                .into_iter()
+                .for_each(|corner| polygon.push(corner.map(f64::from).into()));
         }
         planes.fold(polygon, |polygon, plane| polygon.inside(plane.into()))
     }
@@ -43,7 +56,11 @@ impl Polygon {
             if is_inside != (plane.dot(to) >= 0.0) {
                 // Always from the inside out, so that both faces of an edge find the same point.
                 let (inner, outer) = if is_inside { (from, to) } else { (to, from) };
-                kept.push(inner + (outer - inner) * (plane.dot(inner) / (plane.dot(inner) - plane.dot(outer))));
+                kept.push(
+                    inner
+                        + (outer - inner)
+                            * (plane.dot(inner) / (plane.dot(inner) - plane.dot(outer))),
+                );
             }
         }
         kept
@@ -59,7 +76,11 @@ impl Polygon {
     /// A fan from the farthest corner, whose small depth keeps the most digits.
     pub(crate) fn triangles(&self) -> impl Iterator<Item = [Vec4; 3]> {
         let depth = |index: &usize| self.corners[*index].z / self.corners[*index].w;
-        let apex = (0..self.count).min_by(|a, b| depth(a).total_cmp(&depth(b))).unwrap_or(0);
-        (2..self.count).map(move |step| [0, step - 1, step].map(|i| self.corners[(apex + i) % self.count].as_vec4()))
+        let apex = (0..self.count)
+            .min_by(|a, b| depth(a).total_cmp(&depth(b)))
+            .unwrap_or(0);
+        (2..self.count).map(move |step| {
+            [0, step - 1, step].map(|i| self.corners[(apex + i) % self.count].as_vec4())
+        })
     }
 }

@@ -41,7 +41,10 @@ impl SampleGrid {
     pub(super) fn new(samples: Samples, stride: usize, rows: usize) -> Self {
         let count = samples.count() * stride * rows;
         Self {
-            rect: Rect { min: [0; 2], max: [0; 2] },
+            rect: Rect {
+                min: [0; 2],
+                max: [0; 2],
+            },
             samples,
             stride,
             depths: vec![0.0; count],
@@ -68,10 +71,16 @@ impl SampleGrid {
         scratch: &mut Fragments,
     ) {
         // Painting in order is a depth test that every sample passes.
-        let handicap = if method == Method::DrawOrder { 2.0 } else { 0.0 };
+        let handicap = if method == Method::DrawOrder {
+            2.0
+        } else {
+            0.0
+        };
         for run in triangles.chunk_by(|a, b| a.route == b.route) {
             match (run[0].route, self.samples) {
-                (Route::Solid, Samples::One) => dispatch!(shader.level, simd => self.test::<_, 1>(simd, run, handicap)),
+                (Route::Solid, Samples::One) => {
+                    dispatch!(shader.level, simd => self.test::<_, 1>(simd, run, handicap))
+                }
                 (Route::Solid, Samples::Four) => {
                     dispatch!(shader.level, simd => self.test::<_, 4>(simd, run, handicap))
                 }
@@ -82,9 +91,17 @@ impl SampleGrid {
     }
 
     #[inline(always)]
-    fn test<S: Simd, const SAMPLES: usize>(&mut self, simd: S, triangles: &[Triangle], handicap: f32) {
+    fn test<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        triangles: &[Triangle],
+        handicap: f32,
+    ) {
         let (lanes, rect) = (Floats::<S>::LEN, self.rect);
-        let (depths, all_tags) = (&mut self.depths[..], bytemuck::cast_slice_mut::<Tag, u32>(&mut self.tags));
+        let (depths, all_tags) = (
+            &mut self.depths[..],
+            bytemuck::cast_slice_mut::<Tag, u32>(&mut self.tags),
+        );
         for triangle in triangles {
             triangle.scan::<S, SAMPLES>(
                 simd,
@@ -94,27 +111,43 @@ impl SampleGrid {
                     let tags = tags(simd, triangle.tag, &run);
                     for sample in 0..SAMPLES {
                         let at = sample * TILE * TILE + index(rect, &run);
-                        let (depths, old_tags) = (&mut depths[at..at + lanes], &mut all_tags[at..at + lanes]);
+                        let (depths, old_tags) =
+                            (&mut depths[at..at + lanes], &mut all_tags[at..at + lanes]);
                         let old = load(simd, depths);
-                        let wins = run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old);
+                        let wins =
+                            run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old);
                         wins.select(run.depth[sample], old).store_slice(depths);
-                        wins.select(tags, S::u32s::from_slice(simd, old_tags)).store_slice(old_tags);
+                        wins.select(tags, S::u32s::from_slice(simd, old_tags))
+                            .store_slice(old_tags);
                     }
                 },
             );
         }
     }
 
-    fn test_cut_outs(&mut self, triangles: &[Triangle], handicap: f32, shader: &Shader<'_>, scratch: &mut Fragments) {
+    fn test_cut_outs(
+        &mut self,
+        triangles: &[Triangle],
+        handicap: f32,
+        shader: &Shader<'_>,
+        scratch: &mut Fragments,
+    ) {
         for triangles in triangles.chunks(32) {
             self.fragments(triangles, |_| handicap, shader.level, scratch);
             shader.opacity(&scratch.sites, &mut scratch.shaded);
-            for (index, fragment) in scratch.list.iter().enumerate().filter(|(index, _)| !scratch.shaded.is_cut(*index))
+            for (index, fragment) in scratch
+                .list
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| !scratch.shaded.is_cut(*index))
             {
-                for sample in (0..self.samples.count()).filter(|sample| fragment.coverage >> sample & 1 == 1) {
+                for sample in
+                    (0..self.samples.count()).filter(|sample| fragment.coverage >> sample & 1 == 1)
+                {
                     let at = sample * TILE * TILE + fragment.pixel;
                     if fragment.depths[sample] + handicap > self.depths[at] {
-                        (self.depths[at], self.tags[at]) = (fragment.depths[sample], scratch.sites[index].tag);
+                        (self.depths[at], self.tags[at]) =
+                            (fragment.depths[sample], scratch.sites[index].tag);
                     }
                 }
             }
@@ -132,7 +165,9 @@ impl SampleGrid {
     ) {
         out.list.clear();
         out.sites.clear();
-        let triangles = triangles.iter().map(|triangle| (triangle, handicap(triangle)));
+        let triangles = triangles
+            .iter()
+            .map(|triangle| (triangle, handicap(triangle)));
         match self.samples {
             Samples::One => dispatch!(level, simd => self.list::<_, 1>(simd, triangles, out)),
             Samples::Four => dispatch!(level, simd => self.list::<_, 4>(simd, triangles, out)),
@@ -156,19 +191,28 @@ impl SampleGrid {
                     let mut wins = [0; SAMPLES];
                     for (sample, wins) in wins.iter_mut().enumerate() {
                         let old = load(simd, &self.depths[sample * TILE * TILE + first..]);
-                        *wins = (run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old)).to_bitmask();
+                        *wins = (run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old))
+                            .to_bitmask();
                     }
                     let mut live = wins.iter().fold(0, |any, wins| any | wins);
                     while live != 0 {
                         let lane = live.trailing_zeros() as usize;
                         live &= live - 1;
-                        let mut fragment = Fragment { pixel: first + lane, coverage: 0, depths: [0.0; 4] };
+                        let mut fragment = Fragment {
+                            pixel: first + lane,
+                            coverage: 0,
+                            depths: [0.0; 4],
+                        };
                         for (sample, wins) in wins.iter().enumerate() {
                             fragment.coverage |= ((wins >> lane & 1) as u8) << sample;
                             fragment.depths[sample] = run.depth[sample][lane];
                         }
                         out.list.push(fragment);
-                        out.sites.push(Tag(tags[lane]).site(run.x as u32 + lane as u32, run.y as u32, self.samples));
+                        out.sites.push(Tag(tags[lane]).site(
+                            run.x as u32 + lane as u32,
+                            run.y as u32,
+                            self.samples,
+                        ));
                     }
                 },
             );

@@ -37,10 +37,17 @@ pub(crate) fn clip_rows(draw: &Draw, view: &View) -> [Vec4; 4] {
 
 impl Stage<'_> {
     #[inline(always)]
-    pub(super) fn triangles<S: Simd>(&self, simd: S, elements: Range<u32>, out: &mut Vec<Triangle>) {
+    pub(super) fn triangles<S: Simd>(
+        &self,
+        simd: S,
+        elements: Range<u32>,
+        out: &mut Vec<Triangle>,
+    ) {
         let (mesh, vertices) = (&self.draw.mesh, &self.draw.mesh.vertices[..]);
         let rows = clip_rows(self.draw, self.view);
-        let eye = self.cull.and_then(|_| backface::local_eye(self.draw, self.view));
+        let eye = self
+            .cull
+            .and_then(|_| backface::local_eye(self.draw, self.view));
         let first = (self.draw.primitives.start + elements.start) as usize;
         let batches = mesh.triangles()[first..first + elements.len()].chunks(BATCH);
         let mut fetched = [[[0.0; 4]; BATCH]; 3];
@@ -51,7 +58,10 @@ impl Stage<'_> {
                 }
             }
             for start in (0..batch.len()).step_by(Floats::<S>::LEN) {
-                let (a, b) = (Vectors::gather(simd, &fetched[0][start..]), Vectors::gather(simd, &fetched[1][start..]));
+                let (a, b) = (
+                    Vectors::gather(simd, &fetched[0][start..]),
+                    Vectors::gather(simd, &fetched[1][start..]),
+                );
                 let corners = [a, b, Vectors::gather(simd, &fetched[2][start..])];
                 let mut live = (1u64 << (batch.len() - start).min(Floats::<S>::LEN)) - 1;
                 if let (Some(face), Some(eye)) = (self.cull, eye) {
@@ -80,37 +90,64 @@ impl Stage<'_> {
         let (mut x, mut y, mut z) = ([zero; 3], [zero; 3], [corners[0].x; 3]);
         let (mut is_inside, mut is_beyond) = (all, [all; 6]);
         for (i, corner) in corners.iter().enumerate() {
-            let clip = [corner.apply(rows[0]), corner.apply(rows[1]), corner.apply(rows[2])];
+            let clip = [
+                corner.apply(rows[0]),
+                corner.apply(rows[1]),
+                corner.apply(rows[2]),
+            ];
             let w = corner.apply(rows[3]);
             is_inside &= clip[0].abs().simd_le(w * guard.x) & clip[1].abs().simd_le(w * guard.y);
             is_inside &= clip[2].simd_ge(0.0) & clip[2].simd_le(w) & w.simd_gt(0.0);
             for axis in 0..3 {
                 is_beyond[2 * axis] &= clip[axis].simd_gt(w);
-                is_beyond[2 * axis + 1] &= if axis == 2 { clip[axis].simd_lt(0.0) } else { clip[axis].simd_lt(-w) };
+                is_beyond[2 * axis + 1] &= if axis == 2 {
+                    clip[axis].simd_lt(0.0)
+                } else {
+                    clip[axis].simd_lt(-w)
+                };
             }
             // The same steps as in `snap`, so that clipped and unclipped neighbours meet.
             let inverse = w.recip();
-            x[i] = (clip[0] * inverse * half.x + half.x).round_ties_even().to_int();
-            y[i] = (clip[1] * inverse * -half.y + half.y).round_ties_even().to_int();
+            x[i] = (clip[0] * inverse * half.x + half.x)
+                .round_ties_even()
+                .to_int();
+            y[i] = (clip[1] * inverse * -half.y + half.y)
+                .round_ties_even()
+                .to_int();
             z[i] = clip[2] * inverse;
         }
         // Most triangles of a fine mesh fall between the samples.
         let (low, high) = sample_extent(self.samples);
-        let mut is_lost = is_beyond[0] | is_beyond[1] | is_beyond[2] | is_beyond[3] | is_beyond[4] | is_beyond[5];
+        let mut is_lost =
+            is_beyond[0] | is_beyond[1] | is_beyond[2] | is_beyond[3] | is_beyond[4] | is_beyond[5];
         for [a, b, c] in [x, y] {
-            is_lost |=
-                is_inside & ((a.min(b).min(c) + (SUBPIXELS - 1 - high)) >> 8).simd_gt((a.max(b).max(c) - low) >> 8);
+            is_lost |= is_inside
+                & ((a.min(b).min(c) + (SUBPIXELS - 1 - high)) >> 8)
+                    .simd_gt((a.max(b).max(c) - low) >> 8);
         }
         let (mut live, inside) = (live & !is_lost.to_bitmask(), is_inside.to_bitmask());
         while live != 0 {
             let lane = live.trailing_zeros() as usize % Floats::<S>::LEN;
             live &= live - 1;
             if inside >> lane & 1 == 1 {
-                let (x, y) = ([x[0][lane], x[1][lane], x[2][lane]], [y[0][lane], y[1][lane], y[2][lane]]);
-                self.emit(x, y, [z[0][lane], z[1][lane], z[2][lane]], id + lane as u32, out);
+                let (x, y) = (
+                    [x[0][lane], x[1][lane], x[2][lane]],
+                    [y[0][lane], y[1][lane], y[2][lane]],
+                );
+                self.emit(
+                    x,
+                    y,
+                    [z[0][lane], z[1][lane], z[2][lane]],
+                    id + lane as u32,
+                    out,
+                );
             } else {
                 self.clip(
-                    [corners[0].lane(lane), corners[1].lane(lane), corners[2].lane(lane)],
+                    [
+                        corners[0].lane(lane),
+                        corners[1].lane(lane),
+                        corners[2].lane(lane),
+                    ],
                     rows,
                     id + lane as u32,
                     out,
@@ -129,10 +166,13 @@ impl Stage<'_> {
 
     pub(super) fn strokes(&self, stroke: Stroke, elements: Range<u32>, out: &mut Vec<Triangle>) {
         for element in elements {
-            let segment =
-                Segment::of(self.draw, stroke, element, self.view).filter(|segment| !segment.is_culled(self.draw));
-            if let Some(corners) = segment.and_then(|segment| segment.rectangle(stroke.width, self.view)) {
-                let [a, b, c, d] = corners.map(|corner| corner * Vec3::new(SUBPIXELS as f32, SUBPIXELS as f32, 1.0));
+            let segment = Segment::of(self.draw, stroke, element, self.view)
+                .filter(|segment| !segment.is_culled(self.draw));
+            if let Some(corners) =
+                segment.and_then(|segment| segment.rectangle(stroke.width, self.view))
+            {
+                let [a, b, c, d] = corners
+                    .map(|corner| corner * Vec3::new(SUBPIXELS as f32, SUBPIXELS as f32, 1.0));
                 self.emit_points([a, b, c], self.first_id + element, out);
                 self.emit_points([a, c, d], self.first_id + element, out);
             }
@@ -147,18 +187,38 @@ impl Stage<'_> {
     /// From clip space to sub-pixels, not yet rounded, and depth.
     fn snap(&self, clip: Vec4) -> Vec3 {
         let (half, inverse) = (self.half_size(), clip.w.recip());
-        Vec3::new(clip.x * inverse * half.x + half.x, clip.y * inverse * -half.y + half.y, clip.z * inverse)
+        Vec3::new(
+            clip.x * inverse * half.x + half.x,
+            clip.y * inverse * -half.y + half.y,
+            clip.z * inverse,
+        )
     }
 
     fn emit_points(&self, points: [Vec3; 3], id: u32, out: &mut Vec<Triangle>) {
         let half = self.half_size();
-        let fixed =
-            |value: f32, center: f32| value.clamp(center - 4_190_000.0, center + 4_190_000.0).round_ties_even() as i32;
-        self.emit(points.map(|p| fixed(p.x, half.x)), points.map(|p| fixed(p.y, half.y)), points.map(|p| p.z), id, out);
+        let fixed = |value: f32, center: f32| {
+            value
+                .clamp(center - 4_190_000.0, center + 4_190_000.0)
+                .round_ties_even() as i32
+        };
+        self.emit(
+            points.map(|p| fixed(p.x, half.x)),
+            points.map(|p| fixed(p.y, half.y)),
+            points.map(|p| p.z),
+            id,
+            out,
+        );
     }
 
     #[inline(always)]
-    fn emit(&self, mut x: [i32; 3], mut y: [i32; 3], mut z: [f32; 3], id: u32, out: &mut Vec<Triangle>) {
+    fn emit(
+        &self,
+        mut x: [i32; 3],
+        mut y: [i32; 3],
+        mut z: [f32; 3],
+        id: u32,
+        out: &mut Vec<Triangle>,
+    ) {
         let area = Triangle::twice_area(x, y);
         let is_back = (area > 0) != self.draw.is_mirrored();
         if area == 0 || self.cull == Some(if is_back { Face::Back } else { Face::Front }) {
@@ -169,6 +229,12 @@ impl Stage<'_> {
             y.swap(1, 2);
             z.swap(1, 2);
         }
-        out.push(Triangle { x, y, z, tag: Tag::new(id, is_back), route: self.route });
+        out.push(Triangle {
+            x,
+            y,
+            z,
+            tag: Tag::new(id, is_back),
+            route: self.route,
+        });
     }
 }

@@ -29,7 +29,9 @@ impl Cpu {
         let mut scratch = Scratch::new(frame, TILE, TILE);
         self.find_nearest(tile, shader, &mut scratch);
         let samples = (0..frame.samples.count()).map(|sample| sample * TILE * TILE + pixel);
-        let winners = samples.map(|at| (scratch.grid.tags[at].id(), scratch.grid.depths[at])).collect();
+        let winners = samples
+            .map(|at| (scratch.grid.tags[at].id(), scratch.grid.depths[at]))
+            .collect();
 
         let (mut all, catalog) = (Bins::default(), &shader.resources.catalog);
         let pass = Pass {
@@ -41,12 +43,19 @@ impl Cpu {
             level: self.level,
         };
         all.fill(&pass, TILE);
-        let (mut empty, mut listed, mut fragments) =
-            (SampleGrid::new(frame.samples, TILE, TILE), Fragments::default(), Vec::new());
+        let (mut empty, mut listed, mut fragments) = (
+            SampleGrid::new(frame.samples, TILE, TILE),
+            Fragments::default(),
+            Vec::new(),
+        );
         empty.clear(all.tiling.rect(tile));
         for triangles in all.of(tile).flat_map(|triangles| triangles.chunks(32)) {
             empty.fragments(triangles, |_| 0.0, self.level, &mut listed);
-            let here = listed.list.iter().zip(&listed.sites).filter(|(fragment, _)| fragment.pixel == pixel);
+            let here = listed
+                .list
+                .iter()
+                .zip(&listed.sites)
+                .filter(|(fragment, _)| fragment.pixel == pixel);
             fragments.extend(here.map(|(fragment, &site)| Found {
                 site,
                 coverage: fragment.coverage,

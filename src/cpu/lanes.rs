@@ -43,7 +43,8 @@ pub(super) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
 pub(super) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
     let (lanes, values) = (Floats::<S>::LEN, quads[..Floats::<S>::LEN].as_flattened());
     let (even, odd) = load(simd, values).deinterleave(load(simd, &values[lanes..]));
-    let (more_even, more_odd) = load(simd, &values[2 * lanes..]).deinterleave(load(simd, &values[3 * lanes..]));
+    let (more_even, more_odd) =
+        load(simd, &values[2 * lanes..]).deinterleave(load(simd, &values[3 * lanes..]));
     let ((x, z), (y, w)) = (even.deinterleave(more_even), odd.deinterleave(more_odd));
     [x, y, z, w]
 }
@@ -77,7 +78,8 @@ pub(super) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<
     let y = (log * exponent).max(-60.0).min(60.0);
     let n = y.round_ties_even();
     let r = (y - n) * std::f32::consts::LN_2;
-    let series = ((((r * (1.0 / 120.0) + 1.0 / 24.0) * r + 1.0 / 6.0) * r + 0.5) * r + 1.0) * r + 1.0;
+    let series =
+        ((((r * (1.0 / 120.0) + 1.0 / 24.0) * r + 1.0 / 6.0) * r + 0.5) * r + 1.0) * r + 1.0;
     let scale: Floats<S> = ((n.to_int::<Ints<S>>() + 127) << 23).bitcast();
     base.simd_gt(0.0).select(series * scale, splat(simd, 0.0))
 }
@@ -85,7 +87,11 @@ pub(super) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<
 impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub(super) fn splat(simd: S, vector: Vec3) -> Self {
-        Self { x: splat(simd, vector.x), y: splat(simd, vector.y), z: splat(simd, vector.z) }
+        Self {
+            x: splat(simd, vector.x),
+            y: splat(simd, vector.y),
+            z: splat(simd, vector.z),
+        }
     }
 
     /// From the first three of each lane's four values.
@@ -102,7 +108,11 @@ impl<S: Simd> Vectors<S> {
 
     #[inline(always)]
     pub(super) fn scale(self, factor: Floats<S>) -> Self {
-        Self { x: self.x * factor, y: self.y * factor, z: self.z * factor }
+        Self {
+            x: self.x * factor,
+            y: self.y * factor,
+            z: self.z * factor,
+        }
     }
 
     #[inline(always)]
@@ -139,7 +149,11 @@ impl<S: Simd> Vectors<S> {
 
     #[inline(always)]
     pub(super) fn saturate(self, simd: S) -> Self {
-        Self { x: saturate(simd, self.x), y: saturate(simd, self.y), z: saturate(simd, self.z) }
+        Self {
+            x: saturate(simd, self.x),
+            y: saturate(simd, self.y),
+            z: saturate(simd, self.z),
+        }
     }
 
     /// The mix of three corners' values by these barycentric weights.
@@ -179,6 +193,10 @@ impl<S: Simd> Neg for Vectors<S> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self { x: -self.x, y: -self.y, z: -self.z }
+        Self {
+            x: -self.x,
+            y: -self.y,
+            z: -self.z,
+        }
     }
 }

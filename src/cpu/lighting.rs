@@ -55,18 +55,29 @@ pub(crate) struct LampTrace {
 /// f(d).
 #[inline(always)]
 fn attenuation<S: Simd>(lamp: &Lamp, distance: Floats<S>) -> Floats<S> {
-    ((distance * lamp.attenuation.z + lamp.attenuation.y) * distance + lamp.attenuation.x).max(1.0).recip()
+    ((distance * lamp.attenuation.z + lamp.attenuation.y) * distance + lamp.attenuation.x)
+        .max(1.0)
+        .recip()
 }
 
 /// Warn, "Lighting Controls for Synthetic Images", 1983.
 #[inline(always)]
-fn spot<S: Simd>(simd: S, lamp: &Lamp, position: Vectors<S>, l: Vectors<S>, slack: f32) -> Floats<S> {
+fn spot<S: Simd>(
+    simd: S,
+    lamp: &Lamp,
+    position: Vectors<S>,
+    l: Vectors<S>,
+    slack: f32,
+) -> Floats<S> {
     let cosine = -l.along(lamp.axis);
     let (above, below) = (position - lamp.flap_min, position - lamp.flap_max);
     let is_lit = cosine.simd_ge(lamp.cos_cone - slack)
         & above.x.min(above.y).min(above.z).simd_ge(-slack)
         & below.x.max(below.y).max(below.z).simd_le(slack);
-    is_lit.select(power(simd, saturate(simd, cosine), lamp.exponent), splat(simd, 0.0))
+    is_lit.select(
+        power(simd, saturate(simd, cosine), lamp.exponent),
+        splat(simd, 0.0),
+    )
 }
 
 /// R.
@@ -83,7 +94,12 @@ fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
 
 /// S: Phong, 1975, and Blinn, 1977.
 #[inline(always)]
-fn highlight<S: Simd>(simd: S, equation: Equation, finish: &Finish, [n, l, v]: [Vectors<S>; 3]) -> Floats<S> {
+fn highlight<S: Simd>(
+    simd: S,
+    equation: Equation,
+    finish: &Finish,
+    [n, l, v]: [Vectors<S>; 3],
+) -> Floats<S> {
     let cosine = match equation {
         Equation::Phong => reflected(n, l).dot(v),
         Equation::Blinn => n.dot(halfway(l, v)),
@@ -109,20 +125,33 @@ fn specular_coefficient<S: Simd>(simd: S, finish: &Finish, n_dot_l: Floats<S>) -
 pub(super) fn illuminate<S: Simd>(
     simd: S,
     (shader, draw): (&Shader<'_>, &Draw),
-    Point { position, normal: n, tint }: Point<S>,
+    Point {
+        position,
+        normal: n,
+        tint,
+    }: Point<S>,
     shadows: &Shadows<S>,
     mut trace: Option<&mut Trace>,
 ) -> Vectors<S> {
     let (frame, equation, finish) = (shader.frame, draw.equation, &*draw.finish);
     let (view, lean) = (&frame.view, shader.variation.lean as i32 as f32);
-    let v = if view.perspective > 0.0 { -(position - view.eye).unit() } else { Vectors::splat(simd, -view.forward) };
+    let v = if view.perspective > 0.0 {
+        -(position - view.eye).unit()
+    } else {
+        Vectors::splat(simd, -view.forward)
+    };
     let ambient = tint * (finish.ambient * frame.ambient);
     let mut color = match equation {
         Equation::Unlit | Equation::Background => tint * finish.diffuse,
         Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
         Equation::Depth => {
-            let depth = position.apply(view.clip_from_world.row(2)) / position.apply(view.clip_from_world.row(3));
-            Vectors { x: depth, y: depth, z: depth }
+            let depth = position.apply(view.clip_from_world.row(2))
+                / position.apply(view.clip_from_world.row(3));
+            Vectors {
+                x: depth,
+                y: depth,
+                z: depth,
+            }
         }
         _ => ambient + finish.emission,
     };
@@ -140,13 +169,23 @@ pub(super) fn illuminate<S: Simd>(
         if lamp.is_spot == 1 {
             concentration = spot(simd, lamp, position, l, lean * 2e-6);
         }
-        let shadow = shadows.get(lamp.caster as usize).copied().unwrap_or(splat(simd, 1.0));
+        let shadow = shadows
+            .get(lamp.caster as usize)
+            .copied()
+            .unwrap_or(splat(simd, 1.0));
         let n_dot_l = n.dot(l);
-        let share = n_dot_l.simd_gt(HORIZON - lean * 9e-5).select(f * concentration * shadow, splat(simd, 0.0));
+        let share = n_dot_l
+            .simd_gt(HORIZON - lean * 9e-5)
+            .select(f * concentration * shadow, splat(simd, 0.0));
         let arriving = Vectors::splat(simd, lamp.radiance).scale(share);
         let diffuse = arriving * (tint * finish.diffuse).scale(positive(simd, n_dot_l));
-        let specular =
-            arriving * specular_coefficient(simd, finish, n_dot_l).scale(highlight(simd, equation, finish, [n, l, v]));
+        let specular = arriving
+            * specular_coefficient(simd, finish, n_dot_l).scale(highlight(
+                simd,
+                equation,
+                finish,
+                [n, l, v],
+            ));
         color = color + diffuse + specular;
         if let Some(trace) = &mut trace {
             trace.lamps.push(LampTrace {
@@ -164,7 +203,8 @@ pub(super) fn illuminate<S: Simd>(
     }
     color = color.saturate(simd);
     if let Some(trace) = trace {
-        (trace.position, trace.n, trace.v, trace.color) = (position.lane(0), n.lane(0), v.lane(0), color.lane(0));
+        (trace.position, trace.n, trace.v, trace.color) =
+            (position.lane(0), n.lane(0), v.lane(0), color.lane(0));
         if equation == Equation::Ambient || equation.uses_lamps() {
             (trace.emission, trace.ambient) = (finish.emission, ambient.lane(0));
         }

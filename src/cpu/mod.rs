@@ -56,38 +56,83 @@ type Rows<'a> = Vec<&'a mut [[u8; 4]]>;
 
 impl Cpu {
     pub(crate) fn new() -> Self {
-        Self { level: Level::new(), bins: Bins::default() }
+        Self {
+            level: Level::new(),
+            bins: Bins::default(),
+        }
     }
 
     /// The threads and the vector instructions in use.
     pub(crate) fn describe(&self) -> String {
         let debug = format!("{:?}", self.level);
-        let instructions = debug.split(['(', ' ']).next().unwrap_or_default().to_uppercase().replace('_', ".");
+        let instructions = debug
+            .split(['(', ' '])
+            .next()
+            .unwrap_or_default()
+            .to_uppercase()
+            .replace('_', ".");
         let threads = rayon::current_num_threads();
-        format!("CPU reference ({threads} thread{}, {instructions})", if threads == 1 { "" } else { "s" })
+        format!(
+            "CPU reference ({threads} thread{}, {instructions})",
+            if threads == 1 { "" } else { "s" }
+        )
     }
 
     /// Draws the shadow maps, and calls `work` with a shader for the camera's view.
-    pub(crate) fn with_shader<T>(&mut self, frame: &Frame, work: impl FnOnce(&mut Self, &Shader<'_>) -> T) -> T {
+    pub(crate) fn with_shader<T>(
+        &mut self,
+        frame: &Frame,
+        work: impl FnOnce(&mut Self, &Shader<'_>) -> T,
+    ) -> T {
         let (resources, unlit) = (Resources::new(frame), ShadowMaps::default());
         let (level, variation) = (self.level, Variation::default());
-        let shader = Shader { frame, resources: &resources, view: &frame.view, shadows: &unlit, level, variation };
+        let shader = Shader {
+            frame,
+            resources: &resources,
+            view: &frame.view,
+            shadows: &unlit,
+            level,
+            variation,
+        };
         let shadows = ShadowMaps::draw(&shader, &mut self.bins);
-        work(self, &Shader { shadows: &shadows, ..shader })
+        work(
+            self,
+            &Shader {
+                shadows: &shadows,
+                ..shader
+            },
+        )
     }
 
     /// Fills `picture` with RGBA bytes, top row first.
-    pub(crate) fn render(&mut self, frame: &Frame, picture: &mut [[u8; 4]], stopwatch: &mut Stopwatch) {
+    pub(crate) fn render(
+        &mut self,
+        frame: &Frame,
+        picture: &mut [[u8; 4]],
+        stopwatch: &mut Stopwatch,
+    ) {
         self.with_shader(frame, |cpu, shader| {
             stopwatch.lap("shadows");
             cpu.draw(shader, picture, stopwatch);
         });
     }
 
-    pub(crate) fn draw(&mut self, shader: &Shader<'_>, picture: &mut [[u8; 4]], stopwatch: &mut Stopwatch) {
+    pub(crate) fn draw(
+        &mut self,
+        shader: &Shader<'_>,
+        picture: &mut [[u8; 4]],
+        stopwatch: &mut Stopwatch,
+    ) {
         let frame = shader.frame;
         let is_scanned = frame.method == Method::ScanLine;
-        self.bin(shader, if is_scanned { (frame.size[0] as usize).next_power_of_two() } else { TILE });
+        self.bin(
+            shader,
+            if is_scanned {
+                (frame.size[0] as usize).next_power_of_two()
+            } else {
+                TILE
+            },
+        );
         stopwatch.lap("geometry");
         let tiles = self.bins.tiling.split(picture);
         match frame.reach() {
@@ -116,16 +161,35 @@ impl Cpu {
     }
 
     fn bin(&mut self, shader: &Shader<'_>, tile_width: usize) {
-        let Frame { draws, view, samples, .. } = shader.frame;
+        let Frame {
+            draws,
+            view,
+            samples,
+            ..
+        } = shader.frame;
         let (catalog, level) = (&shader.resources.catalog, self.level);
-        self.bins
-            .fill(&Pass { draws, catalog, view, samples: *samples, observer: Observer::Camera, level }, tile_width);
+        self.bins.fill(
+            &Pass {
+                draws,
+                catalog,
+                view,
+                samples: *samples,
+                observer: Observer::Camera,
+                level,
+            },
+            tile_width,
+        );
     }
 
     fn find_nearest(&self, tile: usize, shader: &Shader<'_>, scratch: &mut Scratch) {
         scratch.grid.clear(self.bins.tiling.rect(tile));
         for triangles in self.bins.of(tile) {
-            scratch.grid.draw(triangles, shader.frame.method, shader, &mut scratch.fragments);
+            scratch.grid.draw(
+                triangles,
+                shader.frame.method,
+                shader,
+                &mut scratch.fragments,
+            );
         }
     }
 
@@ -137,9 +201,18 @@ impl Cpu {
             |scratch, (tile, mut rows)| {
                 if self.bins.of(tile).next().is_none() {
                     rows.iter_mut().for_each(|row| row.fill(background));
-                } else if has_layers && abuffer::batches(&self.bins, tile, Route::Layered).next().is_some() {
+                } else if has_layers
+                    && abuffer::batches(&self.bins, tile, Route::Layered)
+                        .next()
+                        .is_some()
+                {
                     let layered = self.gather(tile, shader, scratch);
-                    self.compose(tile, Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)), shader, rows);
+                    self.compose(
+                        tile,
+                        Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)),
+                        shader,
+                        rows,
+                    );
                 } else {
                     self.find_nearest(tile, shader, scratch);
                     scratch.resolve(shader, background, &mut rows);
@@ -152,11 +225,20 @@ impl Cpu {
     fn draw_refracting_tiles(&self, shader: &Shader<'_>, reach: u32, tiles: Vec<Rows<'_>>) {
         let frame = shader.frame;
         let scratch = || Scratch::new(frame, TILE, TILE);
-        let gather =
-            |scratch: &mut Scratch, tile: usize| self.bins.of(tile).next().map(|_| self.gather(tile, shader, scratch));
-        let layered: Vec<Option<LayeredTile>> = (0..tiles.len()).into_par_iter().map_init(scratch, gather).collect();
+        let gather = |scratch: &mut Scratch, tile: usize| {
+            self.bins
+                .of(tile)
+                .next()
+                .map(|_| self.gather(tile, shader, scratch))
+        };
+        let layered: Vec<Option<LayeredTile>> = (0..tiles.len())
+            .into_par_iter()
+            .map_init(scratch, gather)
+            .collect();
         tiles.into_par_iter().enumerate().for_each(|(tile, rows)| {
-            let composer = Composer::new(frame, reach, self.bins.tiling, |tile| layered[tile].as_ref());
+            let composer = Composer::new(frame, reach, self.bins.tiling, |tile| {
+                layered[tile].as_ref()
+            });
             self.compose(tile, composer, shader, rows);
         });
     }
@@ -181,12 +263,24 @@ impl Cpu {
         shader: &Shader<'_>,
         rows: Rows<'_>,
     ) {
-        let ([left, top], samples) = (self.bins.tiling.rect(tile).min, shader.frame.samples.count());
+        let ([left, top], samples) = (
+            self.bins.tiling.rect(tile).min,
+            shader.frame.samples.count(),
+        );
         for (y, row) in (top..).zip(rows) {
             let mean = |x: i32| {
-                (0..samples).map(|sample| composer.compose(IVec2::new(x, y), sample)).sum::<Vec4>() / samples as f32
+                (0..samples)
+                    .map(|sample| composer.compose(IVec2::new(x, y), sample))
+                    .sum::<Vec4>()
+                    / samples as f32
             };
-            encode_colors(&(left..left + row.len() as i32).map(mean).collect::<Vec<_>>(), shader, row);
+            encode_colors(
+                &(left..left + row.len() as i32)
+                    .map(mean)
+                    .collect::<Vec<_>>(),
+                shader,
+                row,
+            );
         }
     }
 
@@ -208,14 +302,22 @@ impl Cpu {
 
 fn background(shader: &Shader<'_>) -> [u8; 4] {
     let mut bytes = [[0; 4]];
-    encode_colors(&[shader.frame.premultiplied_background()], shader, &mut bytes);
+    encode_colors(
+        &[shader.frame.premultiplied_background()],
+        shader,
+        &mut bytes,
+    );
     bytes[0]
 }
 
 impl Scratch {
     fn new(frame: &Frame, stride: usize, rows: usize) -> Self {
         let grid = SampleGrid::new(frame.samples, stride, rows);
-        Self { grid, fragments: Fragments::default(), visible: Visible::default() }
+        Self {
+            grid,
+            fragments: Fragments::default(),
+            visible: Visible::default(),
+        }
     }
 
     /// From a grid of opaque samples to bytes.

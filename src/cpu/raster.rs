@@ -62,12 +62,18 @@ pub(super) struct Run<S: Simd, const SAMPLES: usize> {
 
 /// A sample's place in its pixel, in sub-pixels.
 pub(super) fn sample_offset(samples: Samples, sample: usize) -> [i32; 2] {
-    samples.positions()[sample].to_array().map(|within| (within * SUBPIXELS as f32) as i32)
+    samples.positions()[sample]
+        .to_array()
+        .map(|within| (within * SUBPIXELS as f32) as i32)
 }
 
 /// The least and the greatest offset of a sample, which are the same along both axes.
 pub(super) fn sample_extent(samples: Samples) -> (i32, i32) {
-    if samples == Samples::One { (128, 128) } else { (32, 224) }
+    if samples == Samples::One {
+        (128, 128)
+    } else {
+        (32, 224)
+    }
 }
 
 impl Edge {
@@ -78,7 +84,14 @@ impl Edge {
 
     /// Whether all of `rect` lies outside.
     pub(super) fn excludes(self, rect: Rect) -> bool {
-        let farthest = |step: i32, axis: usize| SUBPIXELS * if step > 0 { rect.max[axis] } else { rect.min[axis] };
+        let farthest = |step: i32, axis: usize| {
+            SUBPIXELS
+                * if step > 0 {
+                    rect.max[axis]
+                } else {
+                    rect.min[axis]
+                }
+        };
         self.at(farthest(self.a, 0), farthest(self.b, 1)) < 0
     }
 }
@@ -104,7 +117,8 @@ impl Triangle {
     /// Positive if the corners run clockwise on the screen.
     #[inline(always)]
     pub(super) fn twice_area(x: [i32; 3], y: [i32; 3]) -> i64 {
-        i64::from(x[1] - x[0]) * i64::from(y[2] - y[0]) - i64::from(y[1] - y[0]) * i64::from(x[2] - x[0])
+        i64::from(x[1] - x[0]) * i64::from(y[2] - y[0])
+            - i64::from(y[1] - y[0]) * i64::from(x[2] - x[0])
     }
 
     /// The pixels of `within` whose samples the triangle may cover.
@@ -114,8 +128,14 @@ impl Triangle {
         let first = |[a, b, c]: [i32; 3]| (a.min(b).min(c) + SUBPIXELS - 1 - high) >> 8;
         let end = |[a, b, c]: [i32; 3]| ((a.max(b).max(c) - low) >> 8) + 1;
         Rect {
-            min: [first(self.x).max(within.min[0]), first(self.y).max(within.min[1])],
-            max: [end(self.x).min(within.max[0]), end(self.y).min(within.max[1])],
+            min: [
+                first(self.x).max(within.min[0]),
+                first(self.y).max(within.min[1]),
+            ],
+            max: [
+                end(self.x).min(within.max[0]),
+                end(self.y).min(within.max[1]),
+            ],
         }
     }
 
@@ -125,7 +145,11 @@ impl Triangle {
             let (a, b) = (self.y[from] - self.y[to], self.x[to] - self.x[from]);
             // A sample exactly on an edge belongs to the triangle whose left or top edge it is.
             let is_top_left = a > 0 || a == 0 && b > 0;
-            Edge { a, b, c: -Edge { a, b, c: 0 }.at(self.x[from], self.y[from]) - i64::from(!is_top_left) }
+            Edge {
+                a,
+                b,
+                c: -Edge { a, b, c: 0 }.at(self.x[from], self.y[from]) - i64::from(!is_top_left),
+            }
         };
         [edge(0, 1), edge(1, 2), edge(2, 0)]
     }
@@ -133,11 +157,21 @@ impl Triangle {
     #[inline(always)]
     pub(super) fn depth_plane(&self) -> DepthPlane {
         let from_first = |v: [f64; 3]| (v[1] - v[0], v[2] - v[0]);
-        let (x, y) = (from_first(self.x.map(f64::from)), from_first(self.y.map(f64::from)));
+        let (x, y) = (
+            from_first(self.x.map(f64::from)),
+            from_first(self.y.map(f64::from)),
+        );
         let z = from_first(self.z.map(f64::from));
         let inverse_area = (x.0 * y.1 - y.0 * x.1).recip();
-        let slope = [((z.0 * y.1 - z.1 * y.0) * inverse_area) as f32, ((z.1 * x.0 - z.0 * x.1) * inverse_area) as f32];
-        DepthPlane { origin: [self.x[0], self.y[0]], depth: self.z[0], slope }
+        let slope = [
+            ((z.0 * y.1 - z.1 * y.0) * inverse_area) as f32,
+            ((z.1 * x.0 - z.0 * x.1) * inverse_area) as f32,
+        ];
+        DepthPlane {
+            origin: [self.x[0], self.y[0]],
+            depth: self.z[0],
+            slope,
+        }
     }
 
     /// Calls `visit` for each run of `tile` that the triangle may touch. The tile starts at a
@@ -149,7 +183,11 @@ impl Triangle {
         tile: Rect,
         mut visit: impl FnMut(Run<S, SAMPLES>),
     ) {
-        let samples = if SAMPLES == 1 { Samples::One } else { Samples::Four };
+        let samples = if SAMPLES == 1 {
+            Samples::One
+        } else {
+            Samples::Four
+        };
         let lanes = Ints::<S>::LEN as i32;
         let rect = self.pixels(samples, tile);
         let left = rect.min[0] & !(lanes - 1);
@@ -162,25 +200,37 @@ impl Triangle {
         for (sample, values) in at_corner.iter_mut().enumerate() {
             let [x, y] = sample_offset(samples, sample);
             for (value, edge) in values.iter_mut().zip(edges) {
-                *value =
-                    (edge.at(left * SUBPIXELS + x, rect.min[1] * SUBPIXELS + y) >> 8).clamp(-1 << 30, 1 << 30) as i32;
+                *value = (edge.at(left * SUBPIXELS + x, rect.min[1] * SUBPIXELS + y) >> 8)
+                    .clamp(-1 << 30, 1 << 30) as i32;
             }
         }
         for x in (left..rect.max[0]).step_by(lanes as usize) {
             let columns = ramp + (x - left);
-            let across = [columns * edges[0].a, columns * edges[1].a, columns * edges[2].a];
+            let across = [
+                columns * edges[0].a,
+                columns * edges[1].a,
+                columns * edges[2].a,
+            ];
             let mut depth_across = [Floats::<S>::splat(simd, 0.0); SAMPLES];
             for (sample, depth) in depth_across.iter_mut().enumerate() {
-                let from_origin = (ramp << 8) + (x * SUBPIXELS + sample_offset(samples, sample)[0] - plane.origin[0]);
+                let from_origin = (ramp << 8)
+                    + (x * SUBPIXELS + sample_offset(samples, sample)[0] - plane.origin[0]);
                 *depth = from_origin.to_float::<Floats<S>>() * plane.slope[0];
             }
             for y in rect.min[1]..rect.max[1] {
-                let mut run = Run { x, y, covered: [Mask::<S>::splat(simd, false); SAMPLES], depth: depth_across };
+                let mut run = Run {
+                    x,
+                    y,
+                    covered: [Mask::<S>::splat(simd, false); SAMPLES],
+                    depth: depth_across,
+                };
                 for (sample, values) in at_corner.iter().enumerate() {
                     let down = |edge: usize| values[edge] + edges[edge].b * (y - rect.min[1]);
                     run.covered[sample] =
-                        ((across[0] + down(0)) | (across[1] + down(1)) | (across[2] + down(2))).simd_ge(0);
-                    run.depth[sample] += plane.on_row(y * SUBPIXELS + sample_offset(samples, sample)[1]);
+                        ((across[0] + down(0)) | (across[1] + down(1)) | (across[2] + down(2)))
+                            .simd_ge(0);
+                    run.depth[sample] +=
+                        plane.on_row(y * SUBPIXELS + sample_offset(samples, sample)[1]);
                 }
                 visit(run);
             }

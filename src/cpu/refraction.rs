@@ -7,7 +7,12 @@ use crate::frame::view::View;
 
 /// How far, in pixels at the depth of `position`, the slab moves the ray that enters it there.
 /// `None` if the ray is totally reflected.
-pub(super) fn slab_shift(finish: &Finish, position: Vec3, normal: Vec3, view: &View) -> Option<Vec2> {
+pub(super) fn slab_shift(
+    finish: &Finish,
+    position: Vec3,
+    normal: Vec3,
+    view: &View,
+) -> Option<Vec2> {
     let (v, eta) = (view.toward_eye(position), 1.0 / finish.ior);
     let cos_i = normal.dot(v).clamp(0.0, 1.0);
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);
@@ -19,5 +24,8 @@ pub(super) fn slab_shift(finish: &Finish, position: Vec3, normal: Vec3, view: &V
     // The ray leaves the far face parallel to how it came; follow it back to this depth.
     let through = t * (finish.thickness / cos_r);
     let aside = through - v * (through.dot(view.forward) / v.dot(view.forward));
-    Some(Vec2::new(aside.dot(view.right), -aside.dot(view.up)) / (view.pixel_size * view.clip(position).w))
+    Some(
+        Vec2::new(aside.dot(view.right), -aside.dot(view.up))
+            / (view.pixel_size * view.clip(position).w),
+    )
 }

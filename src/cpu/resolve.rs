@@ -26,21 +26,35 @@ impl Visible {
     pub(super) fn shade(&mut self, grid: &SampleGrid, shader: &Shader<'_>) {
         self.sites.clear();
         self.masks.clear();
-        let ([left, top], width) = (grid.rect.min.map(|v| v as u32), (grid.rect.max[0] - grid.rect.min[0]) as usize);
+        let ([left, top], width) = (
+            grid.rect.min.map(|v| v as u32),
+            (grid.rect.max[0] - grid.rect.min[0]) as usize,
+        );
         for (y, start) in (top..grid.rect.max[1] as u32).zip((0..).step_by(grid.stride)) {
             let row = |sample: usize| &grid.tags[sample * grid.plane() + start..][..width];
             if grid.samples == Samples::One {
                 // Every site is written and only the seen ones are kept, which takes no branch.
                 let (mut end, y) = (self.sites.len(), y as f32 + 0.5);
-                self.sites.resize(end + width, Site { at: Vec2::ZERO, tag: Tag::NONE });
+                self.sites.resize(
+                    end + width,
+                    Site {
+                        at: Vec2::ZERO,
+                        tag: Tag::NONE,
+                    },
+                );
                 for (x, &tag) in (left as i32..).zip(row(0)) {
-                    self.sites[end] = Site { at: Vec2::new(x as f32 + 0.5, y), tag };
+                    self.sites[end] = Site {
+                        at: Vec2::new(x as f32 + 0.5, y),
+                        tag,
+                    };
                     end += usize::from(tag != Tag::NONE);
                 }
                 self.sites.truncate(end);
                 continue;
             }
-            for (x, (((&a, &b), &c), &d)) in (left..).zip(row(0).iter().zip(row(1)).zip(row(2)).zip(row(3))) {
+            for (x, (((&a, &b), &c), &d)) in
+                (left..).zip(row(0).iter().zip(row(1)).zip(row(2)).zip(row(3)))
+            {
                 let mut rest = 0b1111u8;
                 while rest != 0 {
                     let tag = [a, b, c, d][rest.trailing_zeros() as usize & 3];
@@ -84,10 +98,16 @@ impl Visible {
         let (mut next, mut kept) = (0, 0);
         while let Some(&first) = self.sites.get(next) {
             let (mut sum, mut covered) = (Vec4::ZERO, 0.0);
-            let is_here = |site: &Site| (site.at.x as i32, site.at.y as i32) == (first.at.x as i32, first.at.y as i32);
+            let is_here = |site: &Site| {
+                (site.at.x as i32, site.at.y as i32) == (first.at.x as i32, first.at.y as i32)
+            };
             while covered < 1.0 && self.sites.get(next).is_some_and(is_here) {
                 let weight = SHARES[usize::from(self.masks[next] & 15)];
-                (sum, covered, next) = (sum + self.shaded.color(next) * weight, covered + weight, next + 1);
+                (sum, covered, next) = (
+                    sum + self.shaded.color(next) * weight,
+                    covered + weight,
+                    next + 1,
+                );
             }
             let mean = sum + background * (1.0 - covered);
             (0..4).for_each(|channel| self.shaded.planes[channel][kept] = mean[channel]);
@@ -100,7 +120,10 @@ impl Visible {
     pub(super) fn spread(&self, grid: &SampleGrid, frame: &Frame) -> Vec<Vec4> {
         let mut colors = vec![frame.premultiplied_background(); grid.tags.len()];
         for (index, site) in self.sites.iter().enumerate() {
-            let ([x, y], mask) = (within(site, grid), self.masks.get(index).copied().unwrap_or(1));
+            let ([x, y], mask) = (
+                within(site, grid),
+                self.masks.get(index).copied().unwrap_or(1),
+            );
             for sample in (0..4).filter(|sample| mask >> sample & 1 == 1) {
                 colors[sample * grid.plane() + y * grid.stride + x] = self.shaded.color(index);
             }
@@ -112,15 +135,26 @@ impl Visible {
 /// The column and the row of a site in its grid.
 #[inline(always)]
 fn within(site: &Site, grid: &SampleGrid) -> [usize; 2] {
-    [(site.at.x as i32 - grid.rect.min[0]) as usize, (site.at.y as i32 - grid.rect.min[1]) as usize]
+    [
+        (site.at.x as i32 - grid.rect.min[0]) as usize,
+        (site.at.y as i32 - grid.rect.min[1]) as usize,
+    ]
 }
 
 /// The share of a pixel that each mask of samples stands for.
-const SHARES: [f32; 16] = [0.0, 0.25, 0.25, 0.5, 0.25, 0.5, 0.5, 0.75, 0.25, 0.5, 0.5, 0.75, 0.5, 0.75, 0.75, 1.0];
+const SHARES: [f32; 16] = [
+    0.0, 0.25, 0.25, 0.5, 0.25, 0.5, 0.5, 0.75, 0.25, 0.5, 0.5, 0.75, 0.5, 0.75, 0.75, 1.0,
+];
 
 /// RGBA bytes with straight alpha from premultiplied colours.
 pub(super) fn encode_colors(colors: &[Vec4], shader: &Shader<'_>, out: &mut [[u8; 4]]) {
-    let padded = |channel: usize| colors.iter().map(|color| color[channel]).chain([0.0; MOST_LANES]).collect();
+    let padded = |channel: usize| {
+        colors
+            .iter()
+            .map(|color| color[channel])
+            .chain([0.0; MOST_LANES])
+            .collect()
+    };
     encode(&[0, 1, 2, 3].map(padded), shader, out);
 }
 
@@ -131,18 +165,28 @@ fn encode(planes: &[Vec<f32>], shader: &Shader<'_>, out: &mut [[u8; 4]]) {
 
 #[inline(always)]
 fn encode_with<S: Simd>(simd: S, planes: &[Vec<f32>], frame: &Frame, out: &mut [[u8; 4]]) {
-    for (out, at) in out.chunks_mut(Floats::<S>::LEN).zip((0..).step_by(Floats::<S>::LEN)) {
+    for (out, at) in out
+        .chunks_mut(Floats::<S>::LEN)
+        .zip((0..).step_by(Floats::<S>::LEN))
+    {
         let alpha = load(simd, &planes[3][at..]);
         let (is_seen, inverse) = (alpha.simd_gt(0.0), alpha.recip());
         let mut packed = byte(simd, alpha) << 24;
         for (channel, plane) in planes[..3].iter().enumerate() {
-            let light = is_seen.select(load(simd, &plane[at..]) * inverse, splat(simd, frame.background[channel]));
-            packed |= byte(simd, curve::<S>(frame.transfer, saturate(simd, light))) << (8 * channel as u32);
+            let light = is_seen.select(
+                load(simd, &plane[at..]) * inverse,
+                splat(simd, frame.background[channel]),
+            );
+            packed |= byte(simd, curve::<S>(frame.transfer, saturate(simd, light)))
+                << (8 * channel as u32);
         }
         if out.len() == Floats::<S>::LEN && cfg!(target_endian = "little") {
-            out.as_flattened_mut().copy_from_slice(bytemuck::cast_slice(packed.as_slice()));
+            out.as_flattened_mut()
+                .copy_from_slice(bytemuck::cast_slice(packed.as_slice()));
         } else {
-            out.iter_mut().zip(packed.as_slice()).for_each(|(pixel, packed)| *pixel = packed.to_le_bytes());
+            out.iter_mut()
+                .zip(packed.as_slice())
+                .for_each(|(pixel, packed)| *pixel = packed.to_le_bytes());
         }
     }
 }
@@ -156,7 +200,8 @@ fn curve<S: Simd>(transfer: Transfer, light: Floats<S>) -> Floats<S> {
     let root = light.sqrt().sqrt();
     light.simd_le(0.003_130_8).select(
         light * 12.92,
-        (((root * 0.081_326_3 - 0.335_491) * root + 1.122_671_1) * root + 0.196_140_2) * root - 0.064_612_2,
+        (((root * 0.081_326_3 - 0.335_491) * root + 1.122_671_1) * root + 0.196_140_2) * root
+            - 0.064_612_2,
     )
 }
 

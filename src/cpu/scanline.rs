@@ -49,7 +49,11 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new<'t>(triangles: impl Iterator<Item = &'t Triangle>, band: Rect, shader: &'a Shader<'a>) -> Self {
+    pub(super) fn new<'t>(
+        triangles: impl Iterator<Item = &'t Triangle>,
+        band: Rect,
+        shader: &'a Shader<'a>,
+    ) -> Self {
         let samples = shader.frame.samples;
         let lines_per_row = samples.count() as i32;
         let (spacing, first_y) = (SUBPIXELS / lines_per_row, sample_offset(samples, 0)[1]);
@@ -59,10 +63,16 @@ impl<'a> Scanner<'a> {
         let (mut polygons, mut table) = (Vec::new(), vec![Vec::new(); lines.len()]);
         for triangle in triangles {
             for (a, b) in [(0, 1), (1, 2), (2, 0)] {
-                let (top, bottom) = if triangle.y[a] < triangle.y[b] { (a, b) } else { (b, a) };
+                let (top, bottom) = if triangle.y[a] < triangle.y[b] {
+                    (a, b)
+                } else {
+                    (b, a)
+                };
                 // An edge owns its top end and not its bottom end, so a horizontal one crosses nothing.
-                let (start, end) =
-                    (line_at_or_below(triangle.y[top]).max(lines.start), line_at_or_below(triangle.y[bottom]));
+                let (start, end) = (
+                    line_at_or_below(triangle.y[top]).max(lines.start),
+                    line_at_or_below(triangle.y[bottom]),
+                );
                 if start < end.min(lines.end) {
                     let width = i64::from(triangle.x[bottom] - triangle.x[top]);
                     let height = i64::from(triangle.y[bottom] - triangle.y[top]);
@@ -80,7 +90,13 @@ impl<'a> Scanner<'a> {
                 }
             }
             let (plane, is_cut_out) = (triangle.depth_plane(), triangle.route == Route::CutOut);
-            polygons.push(Polygon { plane, tag: triangle.tag, sides: triangle.edges(), is_cut_out, is_inside: false });
+            polygons.push(Polygon {
+                plane,
+                tag: triangle.tag,
+                sides: triangle.edges(),
+                is_cut_out,
+                is_inside: false,
+            });
         }
         Self {
             shader,
@@ -96,7 +112,10 @@ impl<'a> Scanner<'a> {
 
     /// Finds what the samples of row `y` see. Rows must be taken in order.
     pub(super) fn scan_row(&mut self, y: i32, row: &mut SampleGrid) {
-        row.clear(Rect { min: [0, y], max: [self.band.max[0], y + 1] });
+        row.clear(Rect {
+            min: [0, y],
+            max: [self.band.max[0], y + 1],
+        });
         for (sample, tags) in row.tags.chunks_mut(row.stride).enumerate() {
             self.advance(y, sample);
             let mut x = 0;
@@ -117,10 +136,12 @@ impl<'a> Scanner<'a> {
         let line = y * lines_per_row + sample as i32;
         self.active.retain(|edge| edge.end > line);
         self.active.iter_mut().for_each(|edge| edge.x += edge.step);
-        self.active.append(&mut self.table[(line - self.band.min[1] * lines_per_row) as usize]);
+        self.active
+            .append(&mut self.table[(line - self.band.min[1] * lines_per_row) as usize]);
         let offset = i64::from(sample_offset(self.samples, sample)[0]);
         for edge in &mut self.active {
-            let pixel = -(offset * edge.height - edge.x).div_euclid(edge.height * i64::from(SUBPIXELS));
+            let pixel =
+                -(offset * edge.height - edge.x).div_euclid(edge.height * i64::from(SUBPIXELS));
             edge.pixel = pixel.clamp(0, i64::from(self.band.max[0])) as i32;
         }
         // The list is nearly in order from the line before, which this sort makes use of.
@@ -146,7 +167,11 @@ impl<'a> Scanner<'a> {
         for index in 0..self.flagged.len() {
             let polygon = self.flagged[index];
             let plane = &self.polygons[polygon].plane;
-            let depth = if self.flagged.len() == 1 { 1.0 } else { plane.at(x * SUBPIXELS + dx, y * SUBPIXELS + dy) };
+            let depth = if self.flagged.len() == 1 {
+                1.0
+            } else {
+                plane.at(x * SUBPIXELS + dx, y * SUBPIXELS + dy)
+            };
             if depth > nearest && !self.is_cut(polygon, x, y) {
                 (nearest, seen) = (depth, Some(polygon));
             }
@@ -156,7 +181,12 @@ impl<'a> Scanner<'a> {
 
     fn is_cut(&mut self, polygon: usize, x: i32, y: i32) -> bool {
         self.polygons[polygon].is_cut_out && {
-            self.shader.opacity(&[self.tag(polygon, x, y).site(x as u32, y as u32, self.samples)], &mut self.shaded);
+            self.shader.opacity(
+                &[self
+                    .tag(polygon, x, y)
+                    .site(x as u32, y as u32, self.samples)],
+                &mut self.shaded,
+            );
             self.shaded.is_cut(0)
         }
     }
@@ -165,8 +195,16 @@ impl<'a> Scanner<'a> {
         let Polygon { tag, sides, .. } = self.polygons[polygon];
         let covers = |sample: usize| {
             let [dx, dy] = sample_offset(self.samples, sample);
-            u8::from(sides.iter().all(|side| side.at(x * SUBPIXELS + dx, y * SUBPIXELS + dy) >= 0)) << sample
+            u8::from(
+                sides
+                    .iter()
+                    .all(|side| side.at(x * SUBPIXELS + dx, y * SUBPIXELS + dy) >= 0),
+            ) << sample
         };
-        if self.samples == Samples::One { tag } else { tag.covering((0..4).map(covers).sum()) }
+        if self.samples == Samples::One {
+            tag
+        } else {
+            tag.covering((0..4).map(covers).sum())
+        }
     }
 }

@@ -85,7 +85,12 @@ impl Shaded {
     /// With straight alpha, except that the background's own is premultiplied.
     #[inline(always)]
     pub(crate) fn color(&self, site: usize) -> Vec4 {
-        Vec4::new(self.planes[0][site], self.planes[1][site], self.planes[2][site], self.planes[3][site].max(0.0))
+        Vec4::new(
+            self.planes[0][site],
+            self.planes[1][site],
+            self.planes[2][site],
+            self.planes[3][site].max(0.0),
+        )
     }
 
     pub(crate) fn is_cut(&self, site: usize) -> bool {
@@ -100,9 +105,19 @@ impl Shaded {
 
 impl<'a> Resources<'a> {
     pub(crate) fn new(frame: &'a Frame) -> Self {
-        let colors = |draw: &'a Draw| if draw.is_tinted { draw.mesh.colors.linear(frame.transfer) } else { &[] };
+        let colors = |draw: &'a Draw| {
+            if draw.is_tinted {
+                draw.mesh.colors.linear(frame.transfer)
+            } else {
+                &[]
+            }
+        };
         let texture = |draw: &'a Draw| {
-            let texture = draw.finish.texture.as_ref().filter(|_| draw.is_textured())?;
+            let texture = draw
+                .finish
+                .texture
+                .as_ref()
+                .filter(|_| draw.is_textured())?;
             Some(Mipmaps::new(texture, draw.finish.sampler, frame.transfer))
         };
         Self {
@@ -128,7 +143,11 @@ impl Shader<'_> {
     }
 
     fn run(&self, sites: &[Site], wanted: Wanted, out: &mut Shaded) {
-        for plane in out.planes.iter_mut().filter(|plane| plane.len() < sites.len() + MOST_LANES) {
+        for plane in out
+            .planes
+            .iter_mut()
+            .filter(|plane| plane.len() < sites.len() + MOST_LANES)
+        {
             plane.resize(sites.len() + MOST_LANES, 0.0);
         }
         let mut start = 0;
@@ -139,12 +158,23 @@ impl Shader<'_> {
             let count = if is_alone {
                 sites.len()
             } else {
-                sites[start..].iter().take_while(|site| ids.contains(&site.tag.id())).count()
+                sites[start..]
+                    .iter()
+                    .take_while(|site| ids.contains(&site.tag.id()))
+                    .count()
             };
-            let run = Run { shader: self, draw: &self.frame.draws[index], index, first_id: ids.start, wanted };
+            let run = Run {
+                shader: self,
+                draw: &self.frame.draws[index],
+                index,
+                first_id: ids.start,
+                wanted,
+            };
             let sites = &sites[start..start + count];
             match run.draw.stroke {
-                Some(stroke) if stroke.kind != StrokeKind::Points => run.lines(stroke, sites, start, out),
+                Some(stroke) if stroke.kind != StrokeKind::Points => {
+                    run.lines(stroke, sites, start, out)
+                }
                 _ => dispatch!(self.level, simd => run.surfaces(simd, sites, start, out)),
             }
             start += count;
@@ -166,46 +196,81 @@ impl Run<'_> {
         let (view, colors) = (self.shader.view, self.shader.resources.colors[self.index]);
         let tint = |site: &Site| {
             let segment = Segment::of(self.draw, stroke, site.tag.id() - self.first_id, view)?;
-            let [from, to] = segment.vertices.map(|vertex| Vec3::from_slice(&colors[vertex]));
+            let [from, to] = segment
+                .vertices
+                .map(|vertex| Vec3::from_slice(&colors[vertex]));
             Some(from + (to - from) * segment.share_at(site.at.floor() + 0.5, view))
         };
         for (at, site) in (start..).zip(sites) {
-            let tint = if self.draw.is_tinted { tint(site) } else { None }.unwrap_or(Vec3::ONE);
+            let tint = if self.draw.is_tinted {
+                tint(site)
+            } else {
+                None
+            }
+            .unwrap_or(Vec3::ONE);
             let color = (self.draw.finish.diffuse * tint).min(Vec3::ONE).extend(1.0);
-            out.planes.iter_mut().zip(color.to_array()).for_each(|(plane, value)| plane[at] = value);
+            out.planes
+                .iter_mut()
+                .zip(color.to_array())
+                .for_each(|(plane, value)| plane[at] = value);
         }
     }
 
     #[inline(always)]
     fn surfaces<S: Simd>(&self, simd: S, sites: &[Site], start: usize, out: &mut Shaded) {
-        let (lanes, draw, is_upright) = (Floats::<S>::LEN, self.draw, self.draw.placement.is_upright());
+        let (lanes, draw, is_upright) = (
+            Floats::<S>::LEN,
+            self.draw,
+            self.draw.placement.is_upright(),
+        );
         let fetched = &mut **out.fetched.get_or_insert_default();
         for (batch, done) in sites.chunks(lanes).zip((0..).step_by(lanes)) {
             let (at, first) = (start + done, done % BLOCK);
             if first == 0 {
-                fetched.fetch(&sites[done..], draw, self.shader.resources.colors[self.index], self.first_id);
+                fetched.fetch(
+                    &sites[done..],
+                    draw,
+                    self.shader.resources.colors[self.index],
+                    self.first_id,
+                );
             }
             let facet = Facet::new(simd, fetched, first, draw, is_upright);
             let weights = self.weights(simd, &facet);
-            let (tints, alpha) = self.tints(simd, &facet, weights, fetched, first..first + batch.len());
-            let mut opacity = splat(simd, if draw.is_veil { draw.finish.opacity } else { 1.0 });
+            let (tints, alpha) =
+                self.tints(simd, &facet, weights, fetched, first..first + batch.len());
+            let mut opacity = splat(
+                simd,
+                if draw.is_veil {
+                    draw.finish.opacity
+                } else {
+                    1.0
+                },
+            );
             if draw.is_veil && draw.finish.alpha == Alpha::Blend {
                 opacity *= alpha;
             }
             if self.wanted == Wanted::Everything {
-                let mut color = self.color(simd, &facet, weights, &tints, batch.len(), &mut out.traces);
+                let mut color =
+                    self.color(simd, &facet, weights, &tints, batch.len(), &mut out.traces);
                 if draw.equation == Equation::Background {
                     let background = self.shader.frame.premultiplied_background();
-                    (color, opacity) = (Vectors::splat(simd, background.truncate()), splat(simd, background.w));
+                    (color, opacity) = (
+                        Vectors::splat(simd, background.truncate()),
+                        splat(simd, background.w),
+                    );
                 }
                 color.x.store_slice(&mut out.planes[0][at..at + lanes]);
                 color.y.store_slice(&mut out.planes[1][at..at + lanes]);
                 color.z.store_slice(&mut out.planes[2][at..at + lanes]);
                 if draw.refracts() {
-                    let (position, normal) = (weights.blend(&facet.positions), self.normal(&facet, weights));
+                    let (position, normal) = (
+                        weights.blend(&facet.positions),
+                        self.normal(&facet, weights),
+                    );
                     for (lane, site) in batch.iter().enumerate() {
                         let shift = self.shift(site, position.lane(lane), normal.lane(lane));
-                        [out.planes[4][at + lane], out.planes[5][at + lane]] = shift.unwrap_or_default().to_array();
+                        [out.planes[4][at + lane], out.planes[5][at + lane]] =
+                            shift.unwrap_or_default().to_array();
                         opacity[lane] = if shift.is_some() { opacity[lane] } else { 1.0 };
                     }
                 }
@@ -229,7 +294,12 @@ impl Run<'_> {
             return weights;
         }
         let ([a, b, c], w) = (facet.positions, self.shader.view.clip_from_world.row(3));
-        let flattened = weights * Vectors::<S> { x: a.apply(w), y: b.apply(w), z: c.apply(w) };
+        let flattened = weights
+            * Vectors::<S> {
+                x: a.apply(w),
+                y: b.apply(w),
+                z: c.apply(w),
+            };
         flattened.scale((flattened.x + flattened.y + flattened.z).recip())
     }
 
@@ -258,12 +328,20 @@ impl Run<'_> {
             for (lane, &[a, b, c]) in fetched.uvs[places].iter().enumerate() {
                 let change = |weights: Vec3| (b - a) * weights.y + (c - a) * weights.z;
                 let steps = [change(across.lane(lane)), change(down.lane(lane))];
-                texels[lane] =
-                    mipmaps.sample(a + change(weights.lane(lane)), steps, self.shader.variation.level_bias).into();
+                texels[lane] = mipmaps
+                    .sample(
+                        a + change(weights.lane(lane)),
+                        steps,
+                        self.shader.variation.level_bias,
+                    )
+                    .into();
             }
             let [x, y, z, own] = transpose(simd, &texels);
             let texel = Vectors { x, y, z };
-            (tints, alpha) = ([tints[0] * texel, tints[1] * texel, tints[2] * texel], alpha * own);
+            (tints, alpha) = (
+                [tints[0] * texel, tints[1] * texel, tints[2] * texel],
+                alpha * own,
+            );
         }
         (tints, alpha)
     }
@@ -294,8 +372,11 @@ impl Run<'_> {
         let is_gouraud = frame.shading == Shading::Gouraud && !is_point;
         let mut color = Vectors::splat(simd, Vec3::ZERO);
         for corner in 0..if is_gouraud { 3 } else { 1 } {
-            let mut point =
-                Point { position: facet.positions[corner], normal: facet.normals[corner], tint: tints[corner] };
+            let mut point = Point {
+                position: facet.positions[corner],
+                normal: facet.normals[corner],
+                tint: tints[corner],
+            };
             if is_point {
                 let to_eye = -(point.position - frame.view.eye);
                 let facing = if frame.view.perspective > 0.0 {
@@ -305,35 +386,64 @@ impl Run<'_> {
                 };
                 point.normal = point.normal.scale(splat(simd, 1.0).copysign(facing));
             } else if !is_gouraud {
-                let at =
-                    if frame.shading == Shading::Flat { Vectors::splat(simd, Vec3::splat(1.0 / 3.0)) } else { weights };
+                let at = if frame.shading == Shading::Flat {
+                    Vectors::splat(simd, Vec3::splat(1.0 / 3.0))
+                } else {
+                    weights
+                };
                 point = Point {
                     position: at.blend(&facet.positions),
                     normal: self.normal(facet, weights),
                     tint: at.blend(tints),
                 };
             }
-            let trace = traces.as_mut().map(|traces| traces.push_mut(Trace::default()));
+            let trace = traces
+                .as_mut()
+                .map(|traces| traces.push_mut(Trace::default()));
             let lit = illuminate(simd, (self.shader, draw), point, &shadows, trace);
-            color = if is_gouraud { color + lit.scale([weights.x, weights.y, weights.z][corner]) } else { lit };
+            color = if is_gouraud {
+                color + lit.scale([weights.x, weights.y, weights.z][corner])
+            } else {
+                lit
+            };
         }
         color.saturate(simd)
     }
 
     #[inline(always)]
-    fn shadows<S: Simd>(&self, simd: S, facet: &Facet<S>, weights: Vectors<S>, count: usize) -> Shadows<S> {
+    fn shadows<S: Simd>(
+        &self,
+        simd: S,
+        facet: &Facet<S>,
+        weights: Vectors<S>,
+        count: usize,
+    ) -> Shadows<S> {
         let frame = self.shader.frame;
         let mut shadows = [splat(simd, 1.0); SHADOW_CASTERS];
-        if frame.shadows.casters.is_empty() || self.draw.stroke.is_some() || !self.draw.equation.uses_lamps() {
+        if frame.shadows.casters.is_empty()
+            || self.draw.stroke.is_some()
+            || !self.draw.equation.uses_lamps()
+        {
             return shadows;
         }
-        let (position, normal) = (weights.blend(&facet.positions), facet.face_normal(self.draw));
-        let bulge = facet.bulge(simd, position, weights).scale(splat(simd, f32::from(frame.shading != Shading::Flat)));
+        let (position, normal) = (
+            weights.blend(&facet.positions),
+            facet.face_normal(self.draw),
+        );
+        let bulge = facet
+            .bulge(simd, position, weights)
+            .scale(splat(simd, f32::from(frame.shading != Shading::Flat)));
         for (shadow, caster) in shadows.iter_mut().zip(&frame.shadows.casters) {
             for lane in 0..count {
-                let receiver =
-                    Receiver { position: position.lane(lane), normal: normal.lane(lane), bulge: bulge.lane(lane) };
-                shadow[lane] = self.shader.shadows.light(frame, caster, receiver, self.shader.variation.lean);
+                let receiver = Receiver {
+                    position: position.lane(lane),
+                    normal: normal.lane(lane),
+                    bulge: bulge.lane(lane),
+                };
+                shadow[lane] =
+                    self.shader
+                        .shadows
+                        .light(frame, caster, receiver, self.shader.variation.lean);
             }
         }
         shadows
@@ -346,6 +456,10 @@ impl Run<'_> {
             return Some(Vec2::ZERO);
         }
         let reach = Vec2::splat(self.shader.resources.reach);
-        Some(slab_shift(&self.draw.finish, position, normal, self.shader.view)?.max(-reach).min(reach))
+        Some(
+            slab_shift(&self.draw.finish, position, normal, self.shader.view)?
+                .max(-reach)
+                .min(reach),
+        )
     }
 }

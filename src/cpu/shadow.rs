@@ -53,33 +53,66 @@ impl ShadowMaps {
         for view in &frame.shadows.views {
             let (catalog, level) = (&shader.resources.catalog, shader.level);
             bins.fill(
-                &Pass { draws: &frame.draws, catalog, view, samples: Samples::One, observer: Observer::Lamp, level },
+                &Pass {
+                    draws: &frame.draws,
+                    catalog,
+                    view,
+                    samples: Samples::One,
+                    observer: Observer::Lamp,
+                    level,
+                },
                 TILE,
             );
             let (bins, shader) = (&*bins, Shader { view, ..*shader });
-            let scratch = || (SampleGrid::new(Samples::One, TILE, TILE), Fragments::default());
+            let scratch = || {
+                (
+                    SampleGrid::new(Samples::One, TILE, TILE),
+                    Fragments::default(),
+                )
+            };
             let tiles = (0..bins.tiling.count()).into_par_iter();
             maps.push(
                 tiles
-                    .map_init(scratch, |(grid, fragments), tile| MapTile::draw(bins, tile, &shader, grid, fragments))
+                    .map_init(scratch, |(grid, fragments), tile| {
+                        MapTile::draw(bins, tile, &shader, grid, fragments)
+                    })
                     .collect(),
             );
         }
-        Self { tiling: bins.tiling, maps }
+        Self {
+            tiling: bins.tiling,
+            maps,
+        }
     }
 
     /// The share of a caster's light that reaches the receiver.
-    pub(super) fn light(&self, frame: &Frame, caster: &Caster, receiver: Receiver, lean: Lean) -> f32 {
+    pub(super) fn light(
+        &self,
+        frame: &Frame,
+        caster: &Caster,
+        receiver: Receiver,
+        lean: Lean,
+    ) -> f32 {
         let lamp = frame.lamps[caster.lamp as usize].position;
         let to_lamp = (lamp.truncate() - receiver.position * lamp.w).normalize_or_zero();
         // Only where the light grazes would a facet be shaded by its own neighbours.
-        let position = receiver.position + receiver.bulge * (2.0 - 4.0 * receiver.normal.dot(to_lamp)).clamp(0.0, 1.0);
-        let map = caster.first_map as usize + if caster.maps == 1 { 0 } else { cube_face(position - lamp.truncate()) };
+        let position = receiver.position
+            + receiver.bulge * (2.0 - 4.0 * receiver.normal.dot(to_lamp)).clamp(0.0, 1.0);
+        let map = caster.first_map as usize
+            + if caster.maps == 1 {
+                0
+            } else {
+                cube_face(position - lamp.truncate())
+            };
         let view = &frame.shadows.views[map];
         let lookup = |radius: i32| lifted(view, position, receiver.normal, radius as f32 + 0.5);
         let extreme = |goal: f32| {
             let near = self.closest_tap(map, lookup(1), 1, goal);
-            if near == goal { goal } else { closer(near, self.closest_tap(map, lookup(2), 2, goal), goal) }
+            if near == goal {
+                goal
+            } else {
+                closer(near, self.closest_tap(map, lookup(2), 2, goal), goal)
+            }
         };
         match (lean, lookup(1)) {
             (Lean::Dark, _) => extreme(0.0),
@@ -117,8 +150,12 @@ impl ShadowMaps {
     #[inline(always)]
     fn tap(&self, map: usize, x: i32, y: i32, depth: f32) -> f32 {
         let last = self.tiling.size[0] as i32 - 1;
-        let (tile, texel) = self.tiling.locate(x.clamp(0, last) as usize, y.clamp(0, last) as usize);
-        let Some(tile) = &self.maps[map][tile] else { return 1.0 };
+        let (tile, texel) = self
+            .tiling
+            .locate(x.clamp(0, last) as usize, y.clamp(0, last) as usize);
+        let Some(tile) = &self.maps[map][tile] else {
+            return 1.0;
+        };
         if tile.depths[texel] > depth {
             return 0.0;
         }
@@ -140,7 +177,8 @@ impl MapTile {
     ) -> Option<Self> {
         bins.of(tile).next()?;
         grid.clear(bins.tiling.rect(tile));
-        bins.of(tile).for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, shader, fragments));
+        bins.of(tile)
+            .for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, shader, fragments));
         let mut veils = Lists::default();
         for triangles in super::abuffer::batches(bins, tile, Route::Layered) {
             grid.fragments(triangles, |_| 0.0, shader.level, fragments);
@@ -148,10 +186,19 @@ impl MapTile {
             for (index, fragment) in fragments.list.iter().enumerate() {
                 let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);
                 let absorbance = (-libm::log2f(kt) * ABSORBANCE_STEPS + 0.5) as u32;
-                veils.push(fragment.pixel, Veil { depth: fragment.depths[0], absorbance });
+                veils.push(
+                    fragment.pixel,
+                    Veil {
+                        depth: fragment.depths[0],
+                        absorbance,
+                    },
+                );
             }
         }
-        Some(Self { depths: grid.depths.clone(), veils })
+        Some(Self {
+            depths: grid.depths.clone(),
+            veils,
+        })
     }
 }
 
@@ -174,7 +221,9 @@ fn lifted(view: &View, position: Vec3, normal: Vec3, radius: f32) -> Option<Vec3
     let tilt = normal.dot(view.right).abs() + normal.dot(view.up).abs();
     let clip = view.clip(position + normal * (texel * ((radius + 0.125) * tilt + 0.25)));
     let at = view.screen(clip);
-    let is_inside = clip.w > 0.0 && at.truncate().cmpge(glam::Vec2::ZERO).all() && at.truncate().cmplt(view.size).all();
+    let is_inside = clip.w > 0.0
+        && at.truncate().cmpge(glam::Vec2::ZERO).all()
+        && at.truncate().cmplt(view.size).all();
     // Beyond the far plane, everything in the map is nearer.
     is_inside.then(|| at.with_z(at.z.max(0.0)))
 }

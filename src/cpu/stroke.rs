@@ -21,13 +21,19 @@ impl Segment {
     pub(crate) fn of(draw: &Draw, stroke: Stroke, element: u32, view: &View) -> Option<Self> {
         let (mesh, placement) = (&draw.mesh, &draw.placement);
         let per_primitive = stroke.kind.per_primitive();
-        let (primitive, side) =
-            ((draw.primitives.start + element / per_primitive) as usize, (element % per_primitive) as usize);
+        let (primitive, side) = (
+            (draw.primitives.start + element / per_primitive) as usize,
+            (element % per_primitive) as usize,
+        );
         let arity = mesh.topology.arity();
         let vertex = |corner: usize| mesh.indices[primitive * arity + corner % arity] as usize;
         let point = |corner: usize| placement.point(mesh.vertices[vertex(corner)].position);
-        let face_normal =
-            || (point(1) - point(0)).cross(point(2) - point(0)).normalize_or_zero() * placement.handedness;
+        let face_normal = || {
+            (point(1) - point(0))
+                .cross(point(2) - point(0))
+                .normalize_or_zero()
+                * placement.handedness
+        };
         let mut segment = Self {
             ends: [point(side), point(side + 1)],
             vertices: [vertex(side), vertex(side + 1)],
@@ -39,22 +45,28 @@ impl Segment {
             StrokeKind::Edges if !mesh.is_edge(primitive, side) => return None,
             StrokeKind::Edges => {
                 segment.facing = face_normal().dot(view.toward_eye(point(0)));
-                segment.slope =
-                    (1.0 - segment.facing * segment.facing).max(0.0).sqrt() / segment.facing.abs().max(0.125);
+                segment.slope = (1.0 - segment.facing * segment.facing).max(0.0).sqrt()
+                    / segment.facing.abs().max(0.125);
             }
             StrokeKind::FaceNormals => {
                 let centroid = (point(0) + point(1) + point(2)) / 3.0;
                 segment.ends = [centroid, centroid + face_normal() * stroke.length];
             }
             StrokeKind::VertexNormals => {
-                segment.ends[1] = point(side) + placement.normal(mesh.vertices[vertex(side)].normal) * stroke.length;
+                segment.ends[1] = point(side)
+                    + placement.normal(mesh.vertices[vertex(side)].normal) * stroke.length;
             }
         }
         Some(segment)
     }
 
     pub(crate) fn is_culled(&self, draw: &Draw) -> bool {
-        draw.cull == Some(if self.facing < 0.0 { Face::Back } else { Face::Front })
+        draw.cull
+            == Some(if self.facing < 0.0 {
+                Face::Back
+            } else {
+                Face::Front
+            })
     }
 
     /// The part that is in view, as two points of clip space and their places along the whole.
@@ -63,7 +75,14 @@ impl Segment {
         // The sides leave room for the widest stroke.
         let guard = 1.0 + 256.0 / view.size;
         let inside = |p: Vec4| {
-            [p.w - p.z, p.z, guard.x * p.w + p.x, guard.x * p.w - p.x, guard.y * p.w + p.y, guard.y * p.w - p.y]
+            [
+                p.w - p.z,
+                p.z,
+                guard.x * p.w + p.x,
+                guard.x * p.w - p.x,
+                guard.y * p.w + p.y,
+                guard.y * p.w - p.y,
+            ]
         };
         let mut range = Vec2::new(0.0, 1.0);
         for (from, to) in inside(a).into_iter().zip(inside(b)) {
@@ -81,11 +100,16 @@ impl Segment {
     pub(crate) fn rectangle(&self, width: f32, view: &View) -> Option<[Vec3; 4]> {
         let [a, b] = self.visible(view)?.0.map(|end| view.screen(end));
         let run = (b - a).truncate();
-        let along = if run.length() > 1.0 / 64.0 { run / run.length() } else { Vec2::X } * (width / 2.0);
+        let along = if run.length() > 1.0 / 64.0 {
+            run / run.length()
+        } else {
+            Vec2::X
+        } * (width / 2.0);
         // Toward the eye by as much as the surface rises within the stroke's width.
         let pull = (0.75 * width * self.slope + 0.25) * view.pixel_size;
-        let corner =
-            |end: Vec3, offset: Vec2| (end.truncate() + offset).extend((end.z + pull * view.nearness(end.z)).min(1.0));
+        let corner = |end: Vec3, offset: Vec2| {
+            (end.truncate() + offset).extend((end.z + pull * view.nearness(end.z)).min(1.0))
+        };
         let across = along.perp();
         let corners = [
             corner(a, -along - across),
@@ -93,14 +117,20 @@ impl Segment {
             corner(b, along + across),
             corner(a, across - along),
         ];
-        corners.iter().all(|corner| corner.is_finite()).then_some(corners)
+        corners
+            .iter()
+            .all(|corner| corner.is_finite())
+            .then_some(corners)
     }
 
     /// How far along the segment, from 0 to 1 in the world, the point `at` of the picture lies.
     pub(super) fn share_at(&self, at: Vec2, view: &View) -> f32 {
-        let Some(([a, b], range)) = self.visible(view) else { return 0.0 };
+        let Some(([a, b], range)) = self.visible(view) else {
+            return 0.0;
+        };
         let (from, to) = (view.screen(a).truncate(), view.screen(b).truncate());
-        let t = ((at - from).dot(to - from) / (to - from).length_squared().max(1e-6)).clamp(0.0, 1.0);
+        let t =
+            ((at - from).dot(to - from) / (to - from).length_squared().max(1e-6)).clamp(0.0, 1.0);
         range.x + (range.y - range.x) * t * a.w / (t * a.w + (1.0 - t) * b.w)
     }
 }

@@ -34,14 +34,28 @@ impl Tag {
 
     /// For a triangle that covers the samples whose bits are set in `coverage`.
     pub(crate) fn covering(self, coverage: u8) -> Self {
-        Self(self.0 | if coverage == 0b1111 { Self::CENTER } else { coverage.trailing_zeros() & 3 })
+        Self(
+            self.0
+                | if coverage == 0b1111 {
+                    Self::CENTER
+                } else {
+                    coverage.trailing_zeros() & 3
+                },
+        )
     }
 
     /// Where the pixel at `x`, `y` is shaded.
     #[inline(always)]
     pub(crate) fn site(self, x: u32, y: u32, samples: Samples) -> Site {
-        let within = samples.positions().get(self.0 as usize & 7).copied().unwrap_or(Vec2::splat(0.5));
-        Site { at: Vec2::new(x as f32, y as f32) + within, tag: self }
+        let within = samples
+            .positions()
+            .get(self.0 as usize & 7)
+            .copied()
+            .unwrap_or(Vec2::splat(0.5));
+        Site {
+            at: Vec2::new(x as f32, y as f32) + within,
+            tag: self,
+        }
     }
 }
 

@@ -12,30 +12,51 @@ fn levels() -> Vec<Level> {
     let best = Level::new();
     let mut levels = vec![best, Level::baseline()];
     #[cfg(target_arch = "x86_64")]
-    levels.extend([best.as_sse4_2().map(Level::Sse4_2), best.as_avx2().map(Level::Avx2)].into_iter().flatten());
+    levels.extend(
+        [
+            best.as_sse4_2().map(Level::Sse4_2),
+            best.as_avx2().map(Level::Avx2),
+        ]
+        .into_iter()
+        .flatten(),
+    );
     levels
 }
 
 #[test]
 fn the_vector_width_changes_no_byte() {
     for (name, samples) in [("glass", 4), ("room", 1), ("studio", 4)] {
-        let mut scene = Scene::open(format!("{}/assets/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let mut scene = Scene::open(format!(
+            "{}/assets/scenes/{name}.toml",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap();
         (scene.render.size, scene.render.samples) = ([203, 131], samples);
         let frame = Frame::new(&scene).unwrap();
         let pictures = levels().into_iter().map(|level| {
             let mut picture = vec![[0; 4]; 203 * 131];
-            Cpu { level, bins: Bins::default() }.render(&frame, &mut picture, &mut Stopwatch::start());
+            Cpu {
+                level,
+                bins: Bins::default(),
+            }
+            .render(&frame, &mut picture, &mut Stopwatch::start());
             picture
         });
         let pictures: Vec<_> = pictures.collect();
-        assert!(pictures.iter().all(|picture| *picture == pictures[0]), "{name}");
+        assert!(
+            pictures.iter().all(|picture| *picture == pictures[0]),
+            "{name}"
+        );
     }
     #[cfg(target_arch = "x86_64")]
     if Level::new().as_avx2().is_some() {
         fn width<S: Simd>(_: S) -> usize {
             S::f32s::LEN
         }
-        let widths: Vec<usize> = levels().into_iter().map(|level| dispatch!(level, simd => width(simd))).collect();
+        let widths: Vec<usize> = levels()
+            .into_iter()
+            .map(|level| dispatch!(level, simd => width(simd)))
+            .collect();
         assert!(widths.contains(&4) && widths.contains(&8), "{widths:?}");
     }
 }
@@ -44,7 +65,8 @@ fn the_vector_width_changes_no_byte() {
 fn power_is_accurate() {
     for exponent in [0.0, 1.0 / 2.4, 1.0, 40.0, 5000.0] {
         for base in (0..=4096).map(|step| step as f32 / 4096.0) {
-            let found = dispatch!(Level::new(), simd => power(simd, splat(simd, base), exponent)[0]);
+            let found =
+                dispatch!(Level::new(), simd => power(simd, splat(simd, base), exponent)[0]);
             assert!(
                 (f64::from(found) - f64::from(base).powf(exponent.into())).abs() < 5e-6,
                 "{base}^{exponent} is not {found}"

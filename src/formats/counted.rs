@@ -8,17 +8,32 @@ use crate::base::error::Result;
 
 pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut words = Words::new(text);
-    let (vertices, triangles) =
-        (words.whole("the number of vertices", source)?, words.whole("the number of triangles", source)?);
+    let (vertices, triangles) = (
+        words.whole("the number of vertices", source)?,
+        words.whole("the number of triangles", source)?,
+    );
     source.check_count(triangles, "triangles", words.at())?;
-    let positions = (0..vertices).map(|_| words.vector("a position", source)).collect::<Result<_>>()?;
-    let normals = (0..vertices).map(|_| Ok(words.vector("a normal", source)?.as_vec3())).collect::<Result<_>>()?;
-    let mut corners: Vec<u32> = (0..3 * triangles).map(|_| words.index(source)).collect::<Result<_>>()?;
+    let positions = (0..vertices)
+        .map(|_| words.vector("a position", source))
+        .collect::<Result<_>>()?;
+    let normals = (0..vertices)
+        .map(|_| Ok(words.vector("a normal", source)?.as_vec3()))
+        .collect::<Result<_>>()?;
+    let mut corners: Vec<u32> = (0..3 * triangles)
+        .map(|_| words.index(source))
+        .collect::<Result<_>>()?;
     if !corners.contains(&0) && corners.contains(&(vertices as u32)) {
         corners.iter_mut().for_each(|index| *index -= 1);
     }
     if words.next().is_some() {
         source.warn(words.at(), "what follows the counted triangles was ignored");
     }
-    Ok(Soup { positions, normals: Attribute::per_position(normals), corners, ..Soup::default() }.or_points().into())
+    Ok(Soup {
+        positions,
+        normals: Attribute::per_position(normals),
+        corners,
+        ..Soup::default()
+    }
+    .or_points()
+    .into())
 }

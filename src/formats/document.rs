@@ -98,13 +98,21 @@ impl Topology {
 
 impl From<Soup> for Document {
     fn from(soup: Soup) -> Self {
-        Self { soups: vec![soup], nodes: vec![(0, DMat4::IDENTITY)], ..Self::default() }
+        Self {
+            soups: vec![soup],
+            nodes: vec![(0, DMat4::IDENTITY)],
+            ..Self::default()
+        }
     }
 }
 
 impl Soup {
     pub(crate) fn face_count(&self) -> usize {
-        if self.arities.is_empty() { self.corners.len() / 3 } else { self.arities.len() }
+        if self.arities.is_empty() {
+            self.corners.len() / 3
+        } else {
+            self.arities.len()
+        }
     }
 
     /// Closes a face made of the last `arity` entries of `corners`.
@@ -124,7 +132,10 @@ impl Soup {
 
     /// Every second triangle of a strip is turned round; those that only join strips are left out.
     pub(crate) fn push_strip(&mut self, strip: &[u32]) {
-        for (index, &[a, b, c]) in strip.array_windows().enumerate().filter(|(_, [a, b, c])| a != b && b != c && a != c)
+        for (index, &[a, b, c]) in strip
+            .array_windows()
+            .enumerate()
+            .filter(|(_, [a, b, c])| a != b && b != c && a != c)
         {
             self.push_face(&if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
         }
@@ -134,7 +145,11 @@ impl Soup {
     pub(crate) fn extend_run(&mut self, faces: usize, material: Option<usize>) {
         match self.runs.last_mut() {
             Some(run) if run.material == material => run.faces += faces,
-            _ => self.runs.push(Run { faces, material, ..Run::default() }),
+            _ => self.runs.push(Run {
+                faces,
+                material,
+                ..Run::default()
+            }),
         }
     }
 
@@ -142,22 +157,43 @@ impl Soup {
     pub(crate) fn or_points(mut self) -> Self {
         if self.corners.is_empty() && self.strokes.is_empty() {
             let indices = (0..self.positions.len() as u32).collect();
-            self.strokes.push(Strokes { topology: Topology::Points, indices, material: None });
+            self.strokes.push(Strokes {
+                topology: Topology::Points,
+                indices,
+                material: None,
+            });
         }
         self
     }
 
-    pub(crate) fn push_stroke(&mut self, topology: Topology, material: Option<usize>, indices: &[u32]) {
-        match self.strokes.iter_mut().rev().find(|s| s.topology == topology && s.material == material) {
+    pub(crate) fn push_stroke(
+        &mut self,
+        topology: Topology,
+        material: Option<usize>,
+        indices: &[u32],
+    ) {
+        match self
+            .strokes
+            .iter_mut()
+            .rev()
+            .find(|s| s.topology == topology && s.material == material)
+        {
             Some(strokes) => strokes.indices.extend_from_slice(indices),
-            None => self.strokes.push(Strokes { topology, indices: indices.to_vec(), material }),
+            None => self.strokes.push(Strokes {
+                topology,
+                indices: indices.to_vec(),
+                material,
+            }),
         }
     }
 }
 
 impl<T: Copy> Attribute<T> {
     pub(crate) fn per_position(values: Vec<T>) -> Self {
-        Self { values, indices: Vec::new() }
+        Self {
+            values,
+            indices: Vec::new(),
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -166,7 +202,11 @@ impl<T: Copy> Attribute<T> {
 
     /// The value at the corner numbered `corner`, which stands at `position`.
     pub(crate) fn at(&self, corner: usize, position: u32) -> Option<T> {
-        let index = if self.indices.is_empty() { position } else { *self.indices.get(corner)? };
+        let index = if self.indices.is_empty() {
+            position
+        } else {
+            *self.indices.get(corner)?
+        };
         self.values.get(index as usize).copied()
     }
 }

@@ -23,7 +23,9 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut words = Words::new(text);
     let header = words.word("the header", source)?.to_ascii_lowercase();
     let (prefix, stuck) = split_header(&header).unwrap_or(("", &header));
-    let vertices = stuck.parse().or_else(|_| words.whole("the number of vertices", source))?;
+    let vertices = stuck
+        .parse()
+        .or_else(|_| words.whole("the number of vertices", source))?;
     let faces = words.whole("the number of faces", source)?;
     source.check_count(faces, "faces", words.at())?;
     words.skip_line();
@@ -37,10 +39,17 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
             position /= rest.split_off_first().unwrap_or(&1.0);
         }
         if prefix.contains('n') {
-            soup.normals.values.push(rest.split_off(..3).map_or(DVec3::ZERO, DVec3::from_slice).as_vec3());
+            soup.normals.values.push(
+                rest.split_off(..3)
+                    .map_or(DVec3::ZERO, DVec3::from_slice)
+                    .as_vec3(),
+            );
         }
         if prefix.contains("st") {
-            let (v, u) = (*rest.split_off_last().unwrap_or(&0.0), *rest.split_off_last().unwrap_or(&0.0));
+            let (v, u) = (
+                *rest.split_off_last().unwrap_or(&0.0),
+                *rest.split_off_last().unwrap_or(&0.0),
+            );
             soup.uvs.values.push(Vec2::new(u as f32, 1.0 - v as f32));
         }
         if let Some(color) = color(rest) {
@@ -70,16 +79,27 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
                     soup.colors.values.len() as u32 - 1
                 });
                 has_face_colors |= own.is_some();
-                color_indices.extend(
-                    face.iter()
-                        .map(|&index| own.unwrap_or(if (index as usize) < vertex_colors { index } else { ABSENT })),
-                );
+                color_indices.extend(face.iter().map(|&index| {
+                    own.unwrap_or(if (index as usize) < vertex_colors {
+                        index
+                    } else {
+                        ABSENT
+                    })
+                }));
             }
         }
     }
     // Colours run from 0 to 255 or from 0 to 1, and only the whole file tells which.
-    if soup.colors.values.iter().any(|color| color[..3].iter().any(|&channel| channel >= 2.0)) {
-        soup.colors.values.iter_mut().for_each(|color| *color = color.map(|channel| channel / 255.0));
+    if soup
+        .colors
+        .values
+        .iter()
+        .any(|color| color[..3].iter().any(|&channel| channel >= 2.0))
+    {
+        soup.colors
+            .values
+            .iter_mut()
+            .for_each(|color| *color = color.map(|channel| channel / 255.0));
     }
     if has_face_colors {
         soup.colors.indices = color_indices;
@@ -89,5 +109,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
 
 /// A single number is an index into a colour map that the file does not hold.
 fn color(values: &[f64]) -> Option<[f32; 4]> {
-    values.first_chunk().map(|&[r, g, b]| [r as f32, g as f32, b as f32, 255.0])
+    values
+        .first_chunk()
+        .map(|&[r, g, b]| [r as f32, g as f32, b as f32, 255.0])
 }

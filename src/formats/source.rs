@@ -22,11 +22,24 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), warnings: Vec::new(), first_fault: None, progress: Progress::default() }
+        Self {
+            path: path.into(),
+            warnings: Vec::new(),
+            first_fault: None,
+            progress: Progress::default(),
+        }
     }
 
-    pub(crate) fn error(&self, at: impl Into<Option<Location>>, message: impl Into<String>) -> Error {
-        Error::Input { path: self.path.clone(), at: at.into(), message: message.into() }
+    pub(crate) fn error(
+        &self,
+        at: impl Into<Option<Location>>,
+        message: impl Into<String>,
+    ) -> Error {
+        Error::Input {
+            path: self.path.clone(),
+            at: at.into(),
+            message: message.into(),
+        }
     }
 
     pub(crate) fn warn(&mut self, at: impl Into<Option<Location>>, message: &str) {
@@ -37,19 +50,41 @@ impl Source {
         if count == 0 {
             return;
         }
-        if self.warnings.len() >= MOST_WARNINGS && self.warnings.iter().all(|known| known.message != message) {
+        if self.warnings.len() >= MOST_WARNINGS
+            && self.warnings.iter().all(|known| known.message != message)
+        {
             message = "further warnings are not shown";
         }
-        match self.warnings.iter_mut().find(|known| known.message == message) {
+        match self
+            .warnings
+            .iter_mut()
+            .find(|known| known.message == message)
+        {
             Some(known) => known.count += count,
-            None => self.warnings.push(Warning { path: self.path.clone(), at, message: message.to_owned(), count }),
+            None => self.warnings.push(Warning {
+                path: self.path.clone(),
+                at,
+                message: message.to_owned(),
+                count,
+            }),
         }
     }
 
     /// Refuses a count in a header that is past the limit, before anything is read for it.
-    pub(crate) fn check_count(&self, count: usize, what: &str, at: impl Into<Option<Location>>) -> Result<()> {
+    pub(crate) fn check_count(
+        &self,
+        count: usize,
+        what: &str,
+        at: impl Into<Option<Location>>,
+    ) -> Result<()> {
         if count > limits::PRIMITIVES {
-            return Err(self.error(at, format!("{count} {what} are past the limit of {}", limits::PRIMITIVES)));
+            return Err(self.error(
+                at,
+                format!(
+                    "{count} {what} are past the limit of {}",
+                    limits::PRIMITIVES
+                ),
+            ));
         }
         Ok(())
     }
@@ -72,9 +107,13 @@ impl Source {
 
     /// The texture that this file means by `name`; if there is none, a warning.
     pub(crate) fn texture(&mut self, name: &str, at: Option<Location>) -> Option<Texture> {
-        let found = self.find(name).ok_or_else(|| format!("texture `{}` was not found", super::text::excerpt(name)));
+        let found = self
+            .find(name)
+            .ok_or_else(|| format!("texture `{}` was not found", super::text::excerpt(name)));
         let opened = found.and_then(|path| Texture::open(path).map_err(|error| error.to_string()));
-        opened.map_err(|cause| self.warn(at, &format!("{cause}; drawing without it"))).ok()
+        opened
+            .map_err(|cause| self.warn(at, &format!("{cause}; drawing without it")))
+            .ok()
     }
 
     /// The regular file that this one means by `name`. Exporters write backslashes, the folders of
@@ -86,12 +125,16 @@ impl Source {
         if !name.starts_with("//") && folder.join(&name).is_file() {
             return Some(folder.join(name));
         }
-        let parts: Vec<&str> =
-            name.split('/').filter(|part| !matches!(*part, "" | ".") && !part.contains(':')).collect();
+        let parts: Vec<&str> = name
+            .split('/')
+            .filter(|part| !matches!(*part, "" | ".") && !part.contains(':'))
+            .collect();
         let tails = (0..parts.len()).map(|skip| parts[skip..].to_vec());
         let in_textures = parts.last().map(|file| vec!["textures", file]);
         tails.chain(in_textures).find_map(|tail| {
-            let found = tail.iter().try_fold(folder.to_owned(), |folder, part| entry_of_any_case(&folder, part))?;
+            let found = tail.iter().try_fold(folder.to_owned(), |folder, part| {
+                entry_of_any_case(&folder, part)
+            })?;
             found.is_file().then_some(found)
         })
     }
@@ -101,8 +144,18 @@ fn entry_of_any_case(folder: &Path, name: &str) -> Option<PathBuf> {
     if folder.join(name).exists() {
         return Some(folder.join(name));
     }
-    let listed = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
-    let names = std::fs::read_dir(listed).ok()?.flatten().map(|entry| entry.file_name());
+    let listed = if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    };
+    let names = std::fs::read_dir(listed)
+        .ok()?
+        .flatten()
+        .map(|entry| entry.file_name());
     let wanted = name.to_lowercase();
-    names.filter(|entry| entry.to_string_lossy().to_lowercase() == wanted).min().map(|entry| folder.join(entry))
+    names
+        .filter(|entry| entry.to_string_lossy().to_lowercase() == wanted)
+        .min()
+        .map(|entry| folder.join(entry))
 }

@@ -22,42 +22,67 @@ fn stated_count(bytes: &[u8]) -> Option<usize> {
 
 /// No text passes this test: its count would need a file of gigabytes, and of exactly that length.
 pub(super) fn has_exact_length(bytes: &[u8]) -> bool {
-    stated_count(bytes)
-        .is_some_and(|count| count > 0 && (bytes.len() - HEADER_BYTES) as u64 == count as u64 * TRIANGLE_BYTES as u64)
+    stated_count(bytes).is_some_and(|count| {
+        count > 0 && (bytes.len() - HEADER_BYTES) as u64 == count as u64 * TRIANGLE_BYTES as u64
+    })
 }
 
 /// Whether binary data could be STL with bytes to spare, or cut short.
 pub(super) fn is_plausible(bytes: &[u8]) -> bool {
     let held = bytes.len().saturating_sub(HEADER_BYTES) / TRIANGLE_BYTES;
     bytes.starts_with(b"solid")
-        || stated_count(bytes).is_some_and(|count| count > 0 && (held / 2..=16 * held).contains(&count))
+        || stated_count(bytes)
+            .is_some_and(|count| count > 0 && (held / 2..=16 * held).contains(&count))
 }
 
 pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document> {
     let end = Location::Byte(bytes.len());
-    let stated = stated_count(bytes).ok_or_else(|| source.error(end, "the file is cut short within its header"))?;
+    let stated = stated_count(bytes)
+        .ok_or_else(|| source.error(end, "the file is cut short within its header"))?;
     let triangles = bytes[HEADER_BYTES..].as_chunks::<TRIANGLE_BYTES>().0;
     if stated > triangles.len() {
-        return Err(
-            source.error(end, format!("the file is cut short: it holds {} of {stated} triangles", triangles.len()))
-        );
+        return Err(source.error(
+            end,
+            format!(
+                "the file is cut short: it holds {} of {stated} triangles",
+                triangles.len()
+            ),
+        ));
     }
     if stated == 0 && !triangles.is_empty() {
-        source.warn(Location::Byte(80), "the header counts no triangles; the file's length was used");
+        source.warn(
+            Location::Byte(80),
+            "the header counts no triangles; the file's length was used",
+        );
     }
-    let triangles = if stated == 0 { triangles } else { &triangles[..stated] };
+    let triangles = if stated == 0 {
+        triangles
+    } else {
+        &triangles[..stated]
+    };
     source.check_count(triangles.len(), "triangles", Location::Byte(80))?;
     let pieces: Vec<Soup> = triangles.par_chunks(PIECE).map(read_piece).collect();
-    let mut soup = Soup { corners: vec![0; 3 * triangles.len()], ..Soup::default() };
-    soup.positions.reserve_exact(pieces.iter().map(|piece| piece.positions.len()).sum());
+    let mut soup = Soup {
+        corners: vec![0; 3 * triangles.len()],
+        ..Soup::default()
+    };
+    soup.positions
+        .reserve_exact(pieces.iter().map(|piece| piece.positions.len()).sum());
     let mut firsts = Vec::new();
     for piece in &pieces {
         firsts.push(soup.positions.len() as u32);
         soup.positions.extend_from_slice(&piece.positions);
     }
-    soup.corners.par_chunks_mut(3 * PIECE).zip(pieces).zip(firsts).for_each(|((corners, piece), first)| {
-        corners.iter_mut().zip(piece.corners).for_each(|(corner, index)| *corner = first + index);
-    });
+    soup.corners
+        .par_chunks_mut(3 * PIECE)
+        .zip(pieces)
+        .zip(firsts)
+        .for_each(|((corners, piece), first)| {
+            corners
+                .iter_mut()
+                .zip(piece.corners)
+                .for_each(|(corner, index)| *corner = first + index);
+        });
     Ok(soup.into())
 }
 
@@ -66,7 +91,14 @@ fn read_piece(triangles: &[[u8; TRIANGLE_BYTES]]) -> Soup {
     for triangle in triangles {
         for corner in triangle[12..48].as_chunks::<12>().0 {
             let [x, y, z]: [[u8; 4]; 3] = bytemuck::cast(*corner);
-            builder.add(Vec3::new(f32::from_le_bytes(x), f32::from_le_bytes(y), f32::from_le_bytes(z)).as_dvec3());
+            builder.add(
+                Vec3::new(
+                    f32::from_le_bytes(x),
+                    f32::from_le_bytes(y),
+                    f32::from_le_bytes(z),
+                )
+                .as_dvec3(),
+            );
         }
     }
     builder.soup
@@ -86,21 +118,34 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
             // The name may hold any word, unless the whole file stands on one line.
             words.skip_line_unless("facet");
             is_in_solid = true;
-        } else if word.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("end")) || is("facet") {
+        } else if word
+            .get(..3)
+            .is_some_and(|start| start.eq_ignore_ascii_case("end"))
+            || is("facet")
+        {
             if arity > 0 {
                 builder.soup.end_face(std::mem::take(&mut arity));
             }
-            is_in_solid &=
-                !(is("endsolid") || is("end") && words.next().is_some_and(|next| next.eq_ignore_ascii_case("solid")));
+            is_in_solid &= !(is("endsolid")
+                || is("end")
+                    && words
+                        .next()
+                        .is_some_and(|next| next.eq_ignore_ascii_case("solid")));
         } else if arity > 0 && words.clone().next().is_some() {
-            return Err(source.error(words.at(), format!("expected `vertex` or `endloop`, found `{}`", excerpt(word))));
+            return Err(source.error(
+                words.at(),
+                format!("expected `vertex` or `endloop`, found `{}`", excerpt(word)),
+            ));
         }
     }
     if arity > 0 {
         return Err(source.error(words.at(), "the file is cut short within a facet"));
     }
     if is_in_solid {
-        source.warn(words.at(), "there is no `endsolid`; the file may be cut short");
+        source.warn(
+            words.at(),
+            "there is no `endsolid`; the file may be cut short",
+        );
     }
     Ok(builder.soup.into())
 }
@@ -115,14 +160,21 @@ struct Builder {
 
 impl Builder {
     fn new(triangles: usize) -> Self {
-        let soup = Soup { corners: Vec::with_capacity(3 * triangles), ..Soup::default() };
-        Self { soup, recent: vec![0; triangles.clamp(16, 1 << 16).next_power_of_two()] }
+        let soup = Soup {
+            corners: Vec::with_capacity(3 * triangles),
+            ..Soup::default()
+        };
+        Self {
+            soup,
+            recent: vec![0; triangles.clamp(16, 1 << 16).next_power_of_two()],
+        }
     }
 
     #[inline(always)]
     fn add(&mut self, position: DVec3) {
         let [x, y, z]: [u64; 3] = bytemuck::cast(position);
-        let hash = ((x ^ y.rotate_left(21) ^ z.rotate_left(42)).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize;
+        let hash = ((x ^ y.rotate_left(21) ^ z.rotate_left(42)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+            >> 48) as usize;
         let slot = hash & (self.recent.len() - 1);
         if self.soup.positions.get(self.recent[slot] as usize) != Some(&position) {
             self.recent[slot] = self.soup.positions.len() as u32;

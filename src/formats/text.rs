@@ -10,19 +10,35 @@ use crate::base::error::{Location, Result};
 /// The UTF-16 that `bytes` are in, if they are, and the bytes after any byte-order mark.
 fn sniff(bytes: &[u8]) -> (Option<&'static Encoding>, &[u8]) {
     let is_wide = |zero: usize| {
-        bytes.len() >= 4 && bytes.as_chunks::<2>().0.iter().take(8).all(|pair| pair[zero] == 0 && pair[1 - zero] != 0)
+        bytes.len() >= 4
+            && bytes
+                .as_chunks::<2>()
+                .0
+                .iter()
+                .take(8)
+                .all(|pair| pair[zero] == 0 && pair[1 - zero] != 0)
     };
     match Encoding::for_bom(bytes) {
-        Some((encoding, mark)) => (Some(encoding).filter(|&encoding| encoding != encoding_rs::UTF_8), &bytes[mark..]),
-        None => {
-            ([(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(zero, _)| is_wide(*zero)).map(|found| found.1), bytes)
-        }
+        Some((encoding, mark)) => (
+            Some(encoding).filter(|&encoding| encoding != encoding_rs::UTF_8),
+            &bytes[mark..],
+        ),
+        None => (
+            [(1, UTF_16LE), (0, UTF_16BE)]
+                .into_iter()
+                .find(|(zero, _)| is_wide(*zero))
+                .map(|found| found.1),
+            bytes,
+        ),
     }
 }
 
 /// Whether the start of a file holds control characters that no text has, other than as padding.
 pub(crate) fn is_binary(bytes: &[u8]) -> bool {
-    let end = bytes.iter().rposition(|&byte| byte != 0).map_or(bytes.len(), |last| last + 1);
+    let end = bytes
+        .iter()
+        .rposition(|&byte| byte != 0)
+        .map_or(bytes.len(), |last| last + 1);
     sniff(bytes).0.is_none() && bytes[..end].iter().take(512).any(|&byte| byte < 9)
 }
 
@@ -33,16 +49,33 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Some(encoding) => encoding.decode_without_bom_handling(bytes).0,
         // Line by line, so that a name decodes alike in a model and in its material library.
         None => std::str::from_utf8(bytes).map_or_else(
-            |_| Cow::Owned(bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).map(decode_line).collect()),
+            |_| {
+                Cow::Owned(
+                    bytes
+                        .split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
+                        .map(decode_line)
+                        .collect(),
+                )
+            },
             Cow::Borrowed,
         ),
     };
-    if memchr::memchr_iter(b'\r', text.as_bytes()).any(|at| text.as_bytes().get(at + 1) != Some(&b'\n')) {
-        text = Cow::Owned(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"));
+    if memchr::memchr_iter(b'\r', text.as_bytes())
+        .any(|at| text.as_bytes().get(at + 1) != Some(&b'\n'))
+    {
+        text = Cow::Owned(
+            text.replace("\r\r\n", "\n")
+                .replace("\r\n", "\n")
+                .replace('\r', "\n"),
+        );
     }
     // Web pages and word processors leave these behind; joined files have a mark in the middle.
     if !text.is_ascii() && text.contains(['\u{a0}', '\u{feff}', '\u{2212}']) {
-        text = Cow::Owned(text.replace('\u{a0}', " ").replace('\u{feff}', "").replace('\u{2212}', "-"));
+        text = Cow::Owned(
+            text.replace('\u{a0}', " ")
+                .replace('\u{feff}', "")
+                .replace('\u{2212}', "-"),
+        );
     }
     // DOS ended a file with Ctrl-Z, and some programs pad with zeros.
     if text.ends_with(['\0', '\x1a']) {
@@ -56,29 +89,43 @@ fn decode_line(line: &[u8]) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     // Accented Latin letters stand alone between ASCII; Japanese comes in runs of high bytes.
-    let has_run = line.windows(2).any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii())
+    let has_run = line
+        .windows(2)
+        .any(|pair| !pair[0].is_ascii() && !pair[1].is_ascii())
         || line.iter().any(|byte| (0x81..=0x83).contains(byte));
-    let japanese = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(line).filter(|_| has_run);
+    let japanese = SHIFT_JIS
+        .decode_without_bom_handling_and_without_replacement(line)
+        .filter(|_| has_run);
     japanese.unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(line).0)
 }
 
 /// `line` without a `#` comment. The mark must begin a word: old runtimes print NaN as `1.#QNAN`.
 pub(crate) fn uncommented(line: &str) -> &str {
-    let begins_comment =
-        |&at: &usize| at == 0 || line.as_bytes()[at - 1] != b'.' || !line[at + 1..].starts_with(['Q', 'S', 'I']);
-    memchr::memchr_iter(b'#', line.as_bytes()).find(begins_comment).map_or(line, |at| &line[..at]).trim_ascii()
+    let begins_comment = |&at: &usize| {
+        at == 0 || line.as_bytes()[at - 1] != b'.' || !line[at + 1..].starts_with(['Q', 'S', 'I'])
+    };
+    memchr::memchr_iter(b'#', line.as_bytes())
+        .find(begins_comment)
+        .map_or(line, |at| &line[..at])
+        .trim_ascii()
 }
 
 /// The first word of a line and the rest.
 pub(crate) fn split_keyword(line: &str) -> (&str, &str) {
     let line = line.trim_ascii();
-    let end = line.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(line.len());
+    let end = line
+        .bytes()
+        .position(|byte| byte.is_ascii_whitespace())
+        .unwrap_or(line.len());
     (&line[..end], line[end..].trim_ascii_start())
 }
 
 /// The start of `word`, fit to be quoted in a message.
 pub(crate) fn excerpt(word: &str) -> String {
-    word.chars().take(40).map(|c| if c.is_control() { '?' } else { c }).collect()
+    word.chars()
+        .take(40)
+        .map(|c| if c.is_control() { '?' } else { c })
+        .collect()
 }
 
 /// Reads a number in any spelling that exporters use.
@@ -92,8 +139,14 @@ pub(crate) fn number(word: &str, line: usize, source: &mut Source) -> Result<f64
     if lower.contains(".#") || lower.trim_start_matches(['-', '+']).starts_with("nan") {
         return Ok(f64::NAN);
     }
-    let value = lower.replace(',', ".").replace('d', "e").replace("+e", "e+").replace("-e", "e-").parse();
-    let value = value.map_err(|_| source.error(at, format!("`{}` is not a number", excerpt(word))))?;
+    let value = lower
+        .replace(',', ".")
+        .replace('d', "e")
+        .replace("+e", "e+")
+        .replace("-e", "e-")
+        .parse();
+    let value =
+        value.map_err(|_| source.error(at, format!("`{}` is not a number", excerpt(word))))?;
     if bare.contains(',') {
         source.warn(at, "a comma in a number was read as the decimal point");
     }
@@ -110,7 +163,11 @@ pub(crate) struct Words<'a> {
 
 impl<'a> Words<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        Self { lines: text.lines(), current: "".split_ascii_whitespace(), line: 0 }
+        Self {
+            lines: text.lines(),
+            current: "".split_ascii_whitespace(),
+            line: 0,
+        }
     }
 
     pub(crate) fn at(&self) -> Location {
@@ -119,7 +176,12 @@ impl<'a> Words<'a> {
 
     /// The next word, which the format requires: `what` says what it is.
     pub(crate) fn word(&mut self, what: &str, source: &Source) -> Result<&'a str> {
-        self.next().ok_or_else(|| source.error(self.at(), format!("the file is cut short: {what} is missing")))
+        self.next().ok_or_else(|| {
+            source.error(
+                self.at(),
+                format!("the file is cut short: {what} is missing"),
+            )
+        })
     }
 
     pub(crate) fn number(&mut self, what: &str, source: &mut Source) -> Result<f64> {
@@ -128,11 +190,16 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn vector(&mut self, what: &str, source: &mut Source) -> Result<glam::DVec3> {
-        Ok(glam::dvec3(self.number(what, source)?, self.number(what, source)?, self.number(what, source)?))
+        Ok(glam::dvec3(
+            self.number(what, source)?,
+            self.number(what, source)?,
+            self.number(what, source)?,
+        ))
     }
 
     pub(crate) fn index(&mut self, source: &mut Source) -> Result<u32> {
-        self.number("an index", source).map(super::document::index_from)
+        self.number("an index", source)
+            .map(super::document::index_from)
     }
 
     pub(crate) fn is_at_line_end(&self) -> bool {
@@ -144,13 +211,21 @@ impl<'a> Words<'a> {
     }
 
     pub(crate) fn skip_line_unless(&mut self, keyword: &str) {
-        if !self.current.clone().any(|word| word.eq_ignore_ascii_case(keyword)) {
+        if !self
+            .current
+            .clone()
+            .any(|word| word.eq_ignore_ascii_case(keyword))
+        {
             self.skip_line();
         }
     }
 
     /// Reads the numbers that are left on this line into `values`.
-    pub(crate) fn rest_of_line(&mut self, values: &mut Vec<f64>, source: &mut Source) -> Result<()> {
+    pub(crate) fn rest_of_line(
+        &mut self,
+        values: &mut Vec<f64>,
+        source: &mut Source,
+    ) -> Result<()> {
         values.clear();
         for word in &mut self.current {
             values.push(number(word, self.line, source)?);
@@ -160,7 +235,12 @@ impl<'a> Words<'a> {
 
     pub(crate) fn whole(&mut self, what: &str, source: &Source) -> Result<usize> {
         let word = self.word(what, source)?;
-        word.parse().map_err(|_| source.error(self.at(), format!("expected {what}, found `{}`", excerpt(word))))
+        word.parse().map_err(|_| {
+            source.error(
+                self.at(),
+                format!("expected {what}, found `{}`", excerpt(word)),
+            )
+        })
     }
 }
 

@@ -105,8 +105,15 @@ impl Placement {
     fn new(world_from_local: &DMat4) -> Self {
         let m = DMat3::from_mat4(*world_from_local);
         let handedness = if m.determinant() < 0.0 { -1.0 } else { 1.0 };
-        let cofactors = DMat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
-        let largest = cofactors.to_cols_array().into_iter().fold(f64::MIN_POSITIVE, |a, b| a.max(b.abs()));
+        let cofactors = DMat3::from_cols(
+            m.y_axis.cross(m.z_axis),
+            m.z_axis.cross(m.x_axis),
+            m.x_axis.cross(m.y_axis),
+        );
+        let largest = cofactors
+            .to_cols_array()
+            .into_iter()
+            .fold(f64::MIN_POSITIVE, |a, b| a.max(b.abs()));
         Self {
             rows: [0, 1, 2].map(|row| world_from_local.row(row).as_vec4()),
             normal_rows: [0, 1, 2].map(|row| (cofactors.row(row) * handedness / largest).as_vec3()),
@@ -119,11 +126,18 @@ impl Placement {
     /// Whether it only moves the mesh and scales it evenly, which leaves normals as they are.
     pub(crate) fn is_upright(&self) -> bool {
         let scale = self.rows[0].x;
-        scale > 0.0 && self.rows.iter().zip(Vec3::AXES).all(|(row, axis)| row.truncate() == axis * scale)
+        scale > 0.0
+            && self
+                .rows
+                .iter()
+                .zip(Vec3::AXES)
+                .all(|(row, axis)| row.truncate() == axis * scale)
     }
 
     pub(crate) fn point(&self, local: Vec3) -> Vec3 {
-        self.rows.map(|row| row.truncate().dot(local) + row.w).into()
+        self.rows
+            .map(|row| row.truncate().dot(local) + row.w)
+            .into()
     }
 
     pub(crate) fn normal(&self, local: Vec3) -> Vec3 {
@@ -134,7 +148,11 @@ impl Placement {
 impl StrokeKind {
     /// Strokes for each primitive of the mesh.
     pub(crate) fn per_primitive(self) -> u32 {
-        if matches!(self, Self::Edges | Self::VertexNormals) { 3 } else { 1 }
+        if matches!(self, Self::Edges | Self::VertexNormals) {
+            3
+        } else {
+            1
+        }
     }
 }
 
@@ -159,7 +177,12 @@ impl Equation {
 
 impl Draw {
     /// The whole of `mesh` in one colour, opaque, and casting no shadow.
-    pub(super) fn plain(mesh: &Arc<Mesh>, world_from_local: DMat4, finish: Arc<Finish>, object: Option<usize>) -> Self {
+    pub(super) fn plain(
+        mesh: &Arc<Mesh>,
+        world_from_local: DMat4,
+        finish: Arc<Finish>,
+        object: Option<usize>,
+    ) -> Self {
         Self {
             mesh: mesh.clone(),
             primitives: 0..mesh.primitive_count() as u32,
@@ -202,24 +225,37 @@ impl Draw {
 
     /// The corners of the mesh's own box, in the world.
     pub(super) fn corners(&self) -> [DVec3; 8] {
-        self.mesh.bounds.corners().map(|corner| self.world_from_local.transform_point3(corner))
+        self.mesh
+            .bounds
+            .corners()
+            .map(|corner| self.world_from_local.transform_point3(corner))
     }
 
     pub(super) fn settle_culling(&mut self, scene: &Scene, viewpoint: &Viewpoint) {
-        let has_faces = self.stroke.is_none_or(|stroke| stroke.kind == StrokeKind::Edges);
+        let has_faces = self
+            .stroke
+            .is_none_or(|stroke| stroke.kind == StrokeKind::Edges);
         if !has_faces || self.object.is_none() {
             return;
         }
         // Once the near plane cuts into a solid, or the eye is in it, its inside shows.
-        let is_whole = || self.corners().iter().all(|&corner| viewpoint.local(corner).z > viewpoint.near);
+        let is_whole = || {
+            self.corners()
+                .iter()
+                .all(|&corner| viewpoint.local(corner).z > viewpoint.near)
+        };
         let is_outside = || match viewpoint.lens {
             Lens::Perspective(_) if scene.camera.near.is_none() => {
-                viewpoint.eye.distance(viewpoint.eye.clamp(self.bounds.min, self.bounds.max)) > viewpoint.near
+                viewpoint
+                    .eye
+                    .distance(viewpoint.eye.clamp(self.bounds.min, self.bounds.max))
+                    > viewpoint.near
                     || is_whole()
             }
             _ => is_whole(),
         };
-        let is_harmless = self.is_sealed && scene.render.visibility != Visibility::None && is_outside();
+        let is_harmless =
+            self.is_sealed && scene.render.visibility != Visibility::None && is_outside();
         self.cull = match scene.render.cull {
             Cull::Auto => (self.finish.single_sided || is_harmless).then_some(Face::Back),
             Cull::Back => Some(Face::Back),
@@ -230,43 +266,71 @@ impl Draw {
 }
 
 /// Surfaces in the scene's order, then all strokes, so that lines lie on top when nothing sorts them.
-pub(super) fn collect(scene: &Scene, bounds: Bounds, world_from_scene: &DMat4) -> Result<Vec<Draw>> {
+pub(super) fn collect(
+    scene: &Scene,
+    bounds: Bounds,
+    world_from_scene: &DMat4,
+) -> Result<Vec<Draw>> {
     let settings = &scene.render;
     let mut list = List::new(settings, bounds.radius() * world_from_scene.x_axis.x);
-    list.surfaces.extend(overlay::ground(scene, bounds, world_from_scene).map(|ground| Draw {
-        equation: if settings.style == Style::HiddenLine {
-            Equation::Background
-        } else {
-            Equation::of(settings, &ground.finish)
-        },
-        ..ground
-    }));
+    list.surfaces.extend(
+        overlay::ground(scene, bounds, world_from_scene).map(|ground| Draw {
+            equation: if settings.style == Style::HiddenLine {
+                Equation::Background
+            } else {
+                Equation::of(settings, &ground.finish)
+            },
+            ..ground
+        }),
+    );
     let unnamed = FileMaterial::default();
     for (index, object) in scene.objects.iter().enumerate() {
         let world_from_model = *world_from_scene * object.world_from_model();
         for node in &object.model.0.nodes {
             let is_tinted = !node.mesh.colors.is_empty();
             let parts = node.mesh.parts.iter().map(|part| {
-                let own = part.material.and_then(|index| object.model.0.materials.get(index)).unwrap_or(&unnamed);
+                let own = part
+                    .material
+                    .and_then(|index| object.model.0.materials.get(index))
+                    .unwrap_or(&unnamed);
                 let mut finish = object.material.finish(own, is_tinted, settings.transfer);
                 finish.thickness *= world_from_scene.x_axis.x as f32;
                 let finish = Arc::new(finish);
-                let whole = Draw::plain(&node.mesh, world_from_model * node.model_from_local, finish, Some(index));
-                Draw { primitives: part.primitives.clone(), is_tinted, ..whole }
+                let whole = Draw::plain(
+                    &node.mesh,
+                    world_from_model * node.model_from_local,
+                    finish,
+                    Some(index),
+                );
+                Draw {
+                    primitives: part.primitives.clone(),
+                    is_tinted,
+                    ..whole
+                }
             });
             list.add_mesh(parts.collect());
         }
-        list.strokes.extend(overlay::lines(scene, index, &world_from_model));
+        list.strokes
+            .extend(overlay::lines(scene, index, &world_from_model));
     }
     let mut draws = list.surfaces;
     draws.append(&mut list.strokes);
-    (0..).zip(&mut draws).for_each(|(index, draw)| draw.placement.surface = index & SURFACE_MASK);
+    (0..)
+        .zip(&mut draws)
+        .for_each(|(index, draw)| draw.placement.surface = index & SURFACE_MASK);
 
-    let primitives: usize = draws.iter().filter(|draw| draw.stroke.is_none()).map(|draw| draw.primitives.len()).sum();
+    let primitives: usize = draws
+        .iter()
+        .filter(|draw| draw.stroke.is_none())
+        .map(|draw| draw.primitives.len())
+        .sum();
     if primitives > limits::PRIMITIVES {
         return Err(Error::invalid(
             "object",
-            format!("{primitives} triangles are past the limit of {}", limits::PRIMITIVES),
+            format!(
+                "{primitives} triangles are past the limit of {}",
+                limits::PRIMITIVES
+            ),
         ));
     }
     let elements: usize = draws.iter().map(|draw| draw.element_count() as usize).sum();
@@ -296,7 +360,9 @@ impl<'a> List<'a> {
             settings,
             surfaces: Vec::new(),
             strokes: Vec::new(),
-            edge_color: settings.line_color.map_or(plain, |color| color.linear(settings.transfer)),
+            edge_color: settings
+                .line_color
+                .map_or(plain, |color| color.linear(settings.transfer)),
             normal_length: 0.06 * radius as f32,
         }
     }
@@ -306,22 +372,31 @@ impl<'a> List<'a> {
         let can_layer = settings.show == Show::Color
             && settings.style != Style::HiddenLine
             && matches!(settings.visibility, Visibility::Auto | Visibility::ABuffer);
-        let is_see_through = |part: &Draw| can_layer && part.finish.is_transparent() || part.finish.is_cut_out();
-        let is_sealed = parts.iter().all(|part| part.mesh.is_solid && !is_see_through(part));
+        let is_see_through =
+            |part: &Draw| can_layer && part.finish.is_transparent() || part.finish.is_cut_out();
+        let is_sealed = parts
+            .iter()
+            .all(|part| part.mesh.is_solid && !is_see_through(part));
         for part in parts {
             let equation = Equation::of(settings, &part.finish);
             match part.mesh.topology {
                 Topology::Lines => self.add_stroke(&part, StrokeKind::Lines, None),
                 Topology::Points => {
-                    let can_shade = equation == Equation::Depth || part.mesh.vertices[0].normal != Vec3::ZERO;
+                    let can_shade =
+                        equation == Equation::Depth || part.mesh.vertices[0].normal != Vec3::ZERO;
                     let equation = if can_shade { equation } else { Equation::Unlit };
                     self.add_stroke(&Draw { equation, ..part }, StrokeKind::Points, None);
                 }
                 Topology::Triangles => {
                     self.add_lines_of(&part);
                     let is_veil = can_layer && part.finish.is_transparent();
-                    let is_layered = is_veil || can_layer && settings.visibility == Visibility::ABuffer;
-                    let equation = if settings.style == Style::HiddenLine { Equation::Background } else { equation };
+                    let is_layered =
+                        is_veil || can_layer && settings.visibility == Visibility::ABuffer;
+                    let equation = if settings.style == Style::HiddenLine {
+                        Equation::Background
+                    } else {
+                        equation
+                    };
                     if settings.style != Style::Wireframe {
                         self.surfaces.push(Draw {
                             equation,
@@ -342,23 +417,50 @@ impl<'a> List<'a> {
             self.add_stroke(surface, StrokeKind::Edges, Some(self.edge_color));
         }
         if self.settings.overlays.contains(&Overlay::FaceNormals) {
-            self.add_stroke(surface, StrokeKind::FaceNormals, Some(Vec3::new(0.9, 0.1, 0.7)));
+            self.add_stroke(
+                surface,
+                StrokeKind::FaceNormals,
+                Some(Vec3::new(0.9, 0.1, 0.7)),
+            );
         }
         if self.settings.overlays.contains(&Overlay::VertexNormals) {
-            self.add_stroke(surface, StrokeKind::VertexNormals, Some(Vec3::new(0.05, 0.7, 0.9)));
+            self.add_stroke(
+                surface,
+                StrokeKind::VertexNormals,
+                Some(Vec3::new(0.05, 0.7, 0.9)),
+            );
         }
     }
 
     /// Strokes over the primitives of `part`, in `color` or else in its own.
     fn add_stroke(&mut self, part: &Draw, kind: StrokeKind, color: Option<Vec3>) {
-        let width = if kind == StrokeKind::Points { self.settings.point_size } else { self.settings.line_width };
-        let mut draw = Draw { stroke: Some(Stroke { kind, width, length: self.normal_length }), ..part.clone() };
+        let width = if kind == StrokeKind::Points {
+            self.settings.point_size
+        } else {
+            self.settings.line_width
+        };
+        let mut draw = Draw {
+            stroke: Some(Stroke {
+                kind,
+                width,
+                length: self.normal_length,
+            }),
+            ..part.clone()
+        };
         let finish = color.map_or_else(|| (*part.finish).clone(), Finish::solid);
-        draw.finish = Arc::new(Finish { opacity: 1.0, alpha: Alpha::Ignored, texture: None, ..finish });
+        draw.finish = Arc::new(Finish {
+            opacity: 1.0,
+            alpha: Alpha::Ignored,
+            texture: None,
+            ..finish
+        });
         draw.is_tinted &= color.is_none();
         if matches!(kind, StrokeKind::FaceNormals | StrokeKind::VertexNormals) {
             let length = f64::from(self.normal_length);
-            draw.bounds = Bounds { min: draw.bounds.min - length, max: draw.bounds.max + length };
+            draw.bounds = Bounds {
+                min: draw.bounds.min - length,
+                max: draw.bounds.max + length,
+            };
         }
         self.strokes.push(draw);
     }

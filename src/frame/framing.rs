@@ -37,20 +37,38 @@ impl Viewpoint {
     pub(crate) fn new(eye: DVec3, forward: DVec3, up: DVec3, lens: Lens) -> Self {
         let up = up.normalize();
         // Seen from straight above, the front of the scene is at the bottom of the picture.
-        let side = Some(forward.cross(up)).filter(|side| side.length() > 1e-9).unwrap_or(up.cross(front(up)));
+        let side = Some(forward.cross(up))
+            .filter(|side| side.length() > 1e-9)
+            .unwrap_or(up.cross(front(up)));
         let right = side.normalize();
-        Self { eye, target: eye + forward, right, up: right.cross(forward), forward, lens, near: 0.0, far: 1.0 }
+        Self {
+            eye,
+            target: eye + forward,
+            right,
+            up: right.cross(forward),
+            forward,
+            lens,
+            near: 0.0,
+            far: 1.0,
+        }
     }
 
     /// A point's offsets from the eye: right, up and forward.
     pub(crate) fn local(&self, point: DVec3) -> DVec3 {
         let offset = point - self.eye;
-        DVec3::new(offset.dot(self.right), offset.dot(self.up), offset.dot(self.forward))
+        DVec3::new(
+            offset.dot(self.right),
+            offset.dot(self.up),
+            offset.dot(self.forward),
+        )
     }
 
     /// After a move and a uniform scaling.
     pub(super) fn transformed(mut self, matrix: &DMat4) -> Self {
-        (self.eye, self.target) = (matrix.transform_point3(self.eye), matrix.transform_point3(self.target));
+        (self.eye, self.target) = (
+            matrix.transform_point3(self.eye),
+            matrix.transform_point3(self.target),
+        );
         if let Lens::Parallel(half_height) = &mut self.lens {
             *half_height *= matrix.x_axis.x;
         }
@@ -69,7 +87,8 @@ impl Viewpoint {
                 Lens::Parallel(_) => nearest.max(0.0),
                 // A floor that passes behind the eye still keeps its distance within the view.
                 Lens::Perspective(tangent) => {
-                    let corner = DVec3::new(tangent * f64::from(width) / f64::from(height), tangent, 1.0);
+                    let corner =
+                        DVec3::new(tangent * f64::from(width) / f64::from(height), tangent, 1.0);
                     let distance = self.eye.distance(self.eye.clamp(bounds.min, bounds.max));
                     let least = if distance > 0.0 { 1e-5 } else { 2e-3 } * bounds.radius();
                     nearest.max(0.9 * distance / corner.length()).max(least)
@@ -97,74 +116,132 @@ impl Viewpoint {
 
 /// The direction from which a scene with this `up` is seen from the front.
 pub(crate) fn front(up: DVec3) -> DVec3 {
-    let nominal = if up.z.abs() > 0.9 { DVec3::NEG_Y * up.z.signum() } else { DVec3::Z };
+    let nominal = if up.z.abs() > 0.9 {
+        DVec3::NEG_Y * up.z.signum()
+    } else {
+        DVec3::Z
+    };
     nominal.reject_from_normalized(up).normalize()
 }
 
 /// From the target, for angles in degrees.
 pub(crate) fn direction_to_eye(up: DVec3, azimuth: f64, elevation: f64) -> DVec3 {
-    let (up, azimuth, elevation) =
-        (up.normalize(), libm::sincos(azimuth.to_radians()), libm::sincos(elevation.to_radians()));
+    let (up, azimuth, elevation) = (
+        up.normalize(),
+        libm::sincos(azimuth.to_radians()),
+        libm::sincos(elevation.to_radians()),
+    );
     (front(up) * azimuth.1 + up.cross(front(up)) * azimuth.0) * elevation.1 + up * elevation.0
 }
 
 /// The box of all objects, not always the tightest.
 pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
-    let boxes = scene.objects.iter().map(|object| object.model.0.bounds.transformed(&object.world_from_model()));
-    boxes.reduce(Bounds::union).unwrap_or(Bounds::EMPTY.with(DVec3::ZERO))
+    let boxes = scene.objects.iter().map(|object| {
+        object
+            .model
+            .0
+            .bounds
+            .transformed(&object.world_from_model())
+    });
+    boxes
+        .reduce(Bounds::union)
+        .unwrap_or(Bounds::EMPTY.with(DVec3::ZERO))
 }
 
 /// The greatest `direction · p` over every vertex `p`, for four directions at once.
 pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> DVec4 {
-    let along = DMat4::from_cols_array_2d(&directions.map(|d| d.extend(-d.dot(origin)).to_array())).transpose();
+    let along = DMat4::from_cols_array_2d(&directions.map(|d| d.extend(-d.dot(origin)).to_array()))
+        .transpose();
     let lowest = || DVec4::NEG_INFINITY;
     let objects = scene.objects.par_iter().with_min_len(16).map(|object| {
         let along = along * object.world_from_model();
         let nodes = object.model.0.nodes.iter().map(|node| {
             let along = along * node.model_from_local;
             let vertices = node.mesh.vertices.par_iter().with_min_len(1 << 15);
-            vertices.map(|vertex| along * vertex.position.as_dvec3().extend(1.0)).reduce(lowest, DVec4::max)
+            vertices
+                .map(|vertex| along * vertex.position.as_dvec3().extend(1.0))
+                .reduce(lowest, DVec4::max)
         });
-        let overlays = overlay::extremes(scene, object).into_iter().map(|point| along * point.extend(1.0));
+        let overlays = overlay::extremes(scene, object)
+            .into_iter()
+            .map(|point| along * point.extend(1.0));
         nodes.chain(overlays).fold(lowest(), DVec4::max)
     });
-    Some(objects.reduce(lowest, DVec4::max)).filter(|reach| reach.is_finite()).unwrap_or_default()
+    Some(objects.reduce(lowest, DVec4::max))
+        .filter(|reach| reach.is_finite())
+        .unwrap_or_default()
 }
 
 /// The camera of `scene` in the scene's own coordinates, without its planes.
 pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
     let camera = match scene.camera.projection {
-        Projection::Identity => {
-            Camera { projection: Projection::Identity, azimuth: 0.0, elevation: 0.0, ..Camera::default() }
-        }
+        Projection::Identity => Camera {
+            projection: Projection::Identity,
+            azimuth: 0.0,
+            elevation: 0.0,
+            ..Camera::default()
+        },
         _ => scene.camera,
     };
     let target = camera.target.map_or(bounds.center(), DVec3::from);
     let up = DVec3::from(camera.up).normalize();
-    let forward = camera.eye.and_then(|eye| (target - DVec3::from(eye)).try_normalize());
+    let forward = camera
+        .eye
+        .and_then(|eye| (target - DVec3::from(eye)).try_normalize());
     let forward = forward.unwrap_or(-direction_to_eye(up, camera.azimuth, camera.elevation));
     let tangent = libm::tan(camera.fov.to_radians() / 2.0);
     let eye = camera.eye.map_or(target, DVec3::from);
-    let mut pose = Viewpoint { target, ..Viewpoint::new(eye, forward, up, Lens::Perspective(tangent)) };
+    let mut pose = Viewpoint {
+        target,
+        ..Viewpoint::new(eye, forward, up, Lens::Perspective(tangent))
+    };
     let is_perspective = camera.projection == Projection::Perspective;
     let mut half_height = camera.height.map(|height| height / 2.0);
 
     if camera.eye.is_none() || !is_perspective && half_height.is_none() {
         // Each side of the frustum is a plane; push the four in until they touch the scene.
-        let opening = DVec2::new(f64::from(scene.render.size[0]) / f64::from(scene.render.size[1]), 1.0) * FILL;
-        let slope = if is_perspective { opening * tangent } else { DVec2::ZERO };
-        let sides = [(pose.right, slope.x), (-pose.right, slope.x), (pose.up, slope.y), (-pose.up, slope.y)];
-        let reach = support(scene, target, sides.map(|(side, slope)| side - forward * slope));
+        let opening = DVec2::new(
+            f64::from(scene.render.size[0]) / f64::from(scene.render.size[1]),
+            1.0,
+        ) * FILL;
+        let slope = if is_perspective {
+            opening * tangent
+        } else {
+            DVec2::ZERO
+        };
+        let sides = [
+            (pose.right, slope.x),
+            (-pose.right, slope.x),
+            (pose.up, slope.y),
+            (-pose.up, slope.y),
+        ];
+        let reach = support(
+            scene,
+            target,
+            sides.map(|(side, slope)| side - forward * slope),
+        );
         let (high, low) = (DVec2::new(reach.x, reach.z), DVec2::new(reach.y, reach.w));
         let can_slide = camera.eye.is_none() && camera.target.is_none();
-        let (shift, half) =
-            if can_slide { ((high - low) / 2.0, (high + low) / 2.0) } else { (DVec2::ZERO, high.max(low)) };
-        let fitted = Some((half / opening).max_element()).filter(|fitted| *fitted > 1e-9 * bounds.radius());
+        let (shift, half) = if can_slide {
+            ((high - low) / 2.0, (high + low) / 2.0)
+        } else {
+            (DVec2::ZERO, high.max(low))
+        };
+        let fitted =
+            Some((half / opening).max_element()).filter(|fitted| *fitted > 1e-9 * bounds.radius());
         let fitted = fitted.unwrap_or(bounds.radius());
         half_height = half_height.or(Some(fitted));
         if camera.eye.is_none() {
-            let outside = bounds.corners().into_iter().map(|corner| (target - corner).dot(forward)).fold(0.0, f64::max);
-            let distance = if is_perspective { fitted / tangent } else { outside + fitted / tangent };
+            let outside = bounds
+                .corners()
+                .into_iter()
+                .map(|corner| (target - corner).dot(forward))
+                .fold(0.0, f64::max);
+            let distance = if is_perspective {
+                fitted / tangent
+            } else {
+                outside + fitted / tangent
+            };
             pose.target = target + pose.right * shift.x + pose.up * shift.y;
             pose.eye = pose.target - forward * distance;
         }
@@ -180,23 +257,43 @@ impl Scene {
     /// for every step.
     pub(crate) fn turntable(&self, count: u32) -> crate::base::error::Result<Vec<Camera>> {
         let mut scene = self.clone();
-        scene.camera.target = self.camera.target.or(Some(scene_bounds(self).center().into()));
+        scene.camera.target = self
+            .camera
+            .target
+            .or(Some(scene_bounds(self).center().into()));
         let first = scene.fitted_camera()?;
-        let (target, up) = (DVec3::from(first.target.unwrap_or_default()), DVec3::from(first.up).normalize());
+        let (target, up) = (
+            DVec3::from(first.target.unwrap_or_default()),
+            DVec3::from(first.up).normalize(),
+        );
         let offset = |camera: &Camera| DVec3::from(camera.eye.unwrap_or_default()) - target;
         let degrees = |step: u32| 360.0 * f64::from(step) / f64::from(count);
         let (mut distance, mut height) = (offset(&first).length(), first.height);
         for step in (1..count).filter(|_| self.camera.eye.is_none()) {
-            scene.camera =
-                Camera { eye: None, height: self.camera.height, azimuth: first.azimuth + degrees(step), ..first };
+            scene.camera = Camera {
+                eye: None,
+                height: self.camera.height,
+                azimuth: first.azimuth + degrees(step),
+                ..first
+            };
             let fitted = scene.fitted_camera()?;
-            (distance, height) =
-                (distance.max(offset(&fitted).length()), height.zip(fitted.height).map(|(a, b)| a.max(b)));
+            (distance, height) = (
+                distance.max(offset(&fitted).length()),
+                height.zip(fitted.height).map(|(a, b)| a.max(b)),
+            );
         }
         let turned = |step: u32| {
-            let ((sin, cos), start) = (libm::sincos(degrees(step).to_radians()), offset(&first).normalize() * distance);
-            let eye = target + start * cos + up.cross(start) * sin + up * up.dot(start) * (1.0 - cos);
-            Camera { eye: Some(eye.into()), height, ..first }
+            let ((sin, cos), start) = (
+                libm::sincos(degrees(step).to_radians()),
+                offset(&first).normalize() * distance,
+            );
+            let eye =
+                target + start * cos + up.cross(start) * sin + up * up.dot(start) * (1.0 - cos);
+            Camera {
+                eye: Some(eye.into()),
+                height,
+                ..first
+            }
         };
         Ok((0..count).map(turned).collect())
     }
@@ -206,11 +303,23 @@ impl Scene {
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
         self.validate()?;
         let pose = pose(self, scene_bounds(self));
-        let stated = if self.camera.projection == Projection::Identity { Camera::default() } else { self.camera };
-        let camera = Camera { eye: Some(pose.eye.into()), target: Some(pose.target.into()), ..stated };
+        let stated = if self.camera.projection == Projection::Identity {
+            Camera::default()
+        } else {
+            self.camera
+        };
+        let camera = Camera {
+            eye: Some(pose.eye.into()),
+            target: Some(pose.target.into()),
+            ..stated
+        };
         Ok(match pose.lens {
             Lens::Perspective(_) => camera,
-            Lens::Parallel(half) => Camera { projection: Projection::Orthographic, height: Some(2.0 * half), ..camera },
+            Lens::Parallel(half) => Camera {
+                projection: Projection::Orthographic,
+                height: Some(2.0 * half),
+                ..camera
+            },
         })
     }
 }

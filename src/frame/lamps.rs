@@ -46,20 +46,29 @@ impl Lamp {
 
 /// The scene's lights, or the default ones.
 pub(crate) fn lights_of(scene: &Scene) -> Vec<Light> {
-    if scene.lights.is_empty() { Light::studio().to_vec() } else { scene.lights.clone() }
+    if scene.lights.is_empty() {
+        Light::studio().to_vec()
+    } else {
+        scene.lights.clone()
+    }
 }
 
 /// A light's position and direction in the scene's coordinates.
 pub(crate) fn aim(light: &Light, bounds: Bounds, pose: &Viewpoint) -> (DVec3, DVec3) {
     let (origin, axes) = frame_of(light, pose);
-    let direction = light.direction.map(|direction| (axes * DVec3::from(direction)).normalize());
+    let direction = light
+        .direction
+        .map(|direction| (axes * DVec3::from(direction)).normalize());
     let usual = direction.unwrap_or((pose.forward + pose.right * 0.6 - pose.up).normalize());
     let position = match (light.kind, light.position) {
         (LightKind::Head, _) => pose.eye,
         (_, Some(position)) => origin + axes * DVec3::from(position),
         (_, None) => bounds.center() - usual * 4.0 * bounds.radius(),
     };
-    (position, direction.unwrap_or((bounds.center() - position).normalize_or(usual)))
+    (
+        position,
+        direction.unwrap_or((bounds.center() - position).normalize_or(usual)),
+    )
 }
 
 /// The reverse of [`aim`]: sets whichever of the two the light's kind uses.
@@ -67,41 +76,68 @@ pub(crate) fn aim(light: &Light, bounds: Bounds, pose: &Viewpoint) -> (DVec3, DV
 pub(crate) fn set_aim(light: &mut Light, (position, direction): (DVec3, DVec3), pose: &Viewpoint) {
     let (origin, axes) = frame_of(light, pose);
     let is_spot = light.kind == LightKind::Spot;
-    light.position =
-        (is_spot || light.kind == LightKind::Point).then(|| (axes.transpose() * (position - origin)).into());
-    light.direction = (is_spot || light.kind == LightKind::Directional).then(|| (axes.transpose() * direction).into());
+    light.position = (is_spot || light.kind == LightKind::Point)
+        .then(|| (axes.transpose() * (position - origin)).into());
+    light.direction = (is_spot || light.kind == LightKind::Directional)
+        .then(|| (axes.transpose() * direction).into());
 }
 
 /// The origin and the axes that a light's position and direction are given in.
 fn frame_of(light: &Light, pose: &Viewpoint) -> (DVec3, DMat3) {
     match light.space {
         Space::World => (DVec3::ZERO, DMat3::IDENTITY),
-        Space::Camera => (pose.eye, DMat3::from_cols(pose.right, pose.up, -pose.forward)),
+        Space::Camera => (
+            pose.eye,
+            DMat3::from_cols(pose.right, pose.up, -pose.forward),
+        ),
     }
 }
 
-pub(super) fn place(scene: &Scene, bounds: Bounds, pose: &Viewpoint, world_from_scene: &DMat4) -> Vec<Lamp> {
+pub(super) fn place(
+    scene: &Scene,
+    bounds: Bounds,
+    pose: &Viewpoint,
+    world_from_scene: &DMat4,
+) -> Vec<Lamp> {
     // Far enough to be anywhere, near enough for its square to fit in f32.
     let limit = DVec3::splat(1e15);
     let point = |point: DVec3| {
-        world_from_scene.transform_point3(point.clamp(DVec3::MIN, DVec3::MAX)).clamp(-limit, limit).as_vec3()
+        world_from_scene
+            .transform_point3(point.clamp(DVec3::MIN, DVec3::MAX))
+            .clamp(-limit, limit)
+            .as_vec3()
     };
     let unit = 1.0 / world_from_scene.x_axis.x;
     let lamp = |light: &Light| {
         let (position, direction) = aim(light, bounds, pose);
-        let flaps = light.flaps.unwrap_or(Flaps { min: [f64::MIN; 3], max: [f64::MAX; 3] });
+        let flaps = light.flaps.unwrap_or(Flaps {
+            min: [f64::MIN; 3],
+            max: [f64::MAX; 3],
+        });
         let attenuation = DVec3::from(light.attenuation) * DVec3::new(1.0, unit, unit * unit);
         let is_directional = light.kind == LightKind::Directional;
         Lamp {
-            position: if is_directional { (-direction).as_vec3().extend(0.0) } else { point(position).extend(1.0) },
+            position: if is_directional {
+                (-direction).as_vec3().extend(0.0)
+            } else {
+                point(position).extend(1.0)
+            },
             radiance: light.color.linear(scene.render.transfer) * light.intensity,
             caster: NO_CASTER,
-            attenuation: if is_directional { Vec3::X } else { attenuation.min(limit).as_vec3() },
+            attenuation: if is_directional {
+                Vec3::X
+            } else {
+                attenuation.min(limit).as_vec3()
+            },
             is_spot: u32::from(light.kind == LightKind::Spot),
             axis: direction.as_vec3(),
             exponent: light.exponent,
             flap_min: point(flaps.min.into()) - FLAP_SLACK,
-            cos_cone: if light.cone < 180.0 { libm::cos(light.cone.to_radians()) as f32 } else { -2.0 },
+            cos_cone: if light.cone < 180.0 {
+                libm::cos(light.cone.to_radians()) as f32
+            } else {
+                -2.0
+            },
             flap_max: point(flaps.max.into()) + FLAP_SLACK,
             padding: 0.0,
         }

@@ -63,8 +63,12 @@ impl Samples {
     /// Within a pixel: the standard positions of Vulkan, Direct3D and Metal.
     pub(crate) fn positions(self) -> &'static [Vec2] {
         const ONE: [Vec2; 1] = [Vec2::splat(0.5)];
-        const FOUR: [Vec2; 4] =
-            [Vec2::new(0.375, 0.125), Vec2::new(0.875, 0.375), Vec2::new(0.125, 0.625), Vec2::new(0.625, 0.875)];
+        const FOUR: [Vec2; 4] = [
+            Vec2::new(0.375, 0.125),
+            Vec2::new(0.875, 0.375),
+            Vec2::new(0.125, 0.625),
+            Vec2::new(0.625, 0.875),
+        ];
         match self {
             Self::One => &ONE,
             Self::Four => &FOUR,
@@ -80,29 +84,49 @@ impl Frame {
         let pose = framing::pose(scene, bounds);
         let origin = pose.target.clamp(bounds.min, bounds.max);
         let unit = bounds.unit();
-        let world_from_scene = DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
+        let world_from_scene =
+            DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
 
         let mut draws = draws::collect(scene, bounds, &world_from_scene)?;
         let boxes: Vec<Bounds> = draws.iter().map(|draw| draw.bounds).collect();
-        let mut viewpoint = pose.transformed(&world_from_scene).with_planes(&boxes, settings.size);
+        let mut viewpoint = pose
+            .transformed(&world_from_scene)
+            .with_planes(&boxes, settings.size);
         viewpoint.set_planes(&scene.camera, unit);
-        draws.iter_mut().for_each(|draw| draw.settle_culling(scene, &viewpoint));
+        draws
+            .iter_mut()
+            .for_each(|draw| draw.settle_culling(scene, &viewpoint));
 
         let mut lamps = lamps::place(scene, bounds, &pose, &world_from_scene);
         let shadows = Shadows::fit(scene, &mut lamps, &draws);
         let is_data = settings.show != Show::Color;
-        let background =
-            if is_data { Vec3::ZERO } else { settings.background.linear(settings.transfer).min(Vec3::ONE) };
+        let background = if is_data {
+            Vec3::ZERO
+        } else {
+            settings.background.linear(settings.transfer).min(Vec3::ONE)
+        };
         Ok(Self {
             size: settings.size,
-            samples: if settings.samples == 1 { Samples::One } else { Samples::Four },
+            samples: if settings.samples == 1 {
+                Samples::One
+            } else {
+                Samples::Four
+            },
             method: match settings.visibility {
                 Visibility::None => Method::DrawOrder,
                 Visibility::ScanLine => Method::ScanLine,
                 Visibility::Auto | Visibility::ZBuffer | Visibility::ABuffer => Method::DepthBuffer,
             },
-            shading: if settings.show == Show::Depth { Shading::Phong } else { settings.shading },
-            transfer: if is_data { Transfer::Linear } else { settings.transfer },
+            shading: if settings.show == Show::Depth {
+                Shading::Phong
+            } else {
+                settings.shading
+            },
+            transfer: if is_data {
+                Transfer::Linear
+            } else {
+                settings.transfer
+            },
             background: background.extend(settings.background.alpha()),
             ambient: settings.ambient.linear(settings.transfer),
             view: View::new(&viewpoint, settings.size),
@@ -110,7 +134,8 @@ impl Frame {
             lamps,
             shadows,
             draws,
-            scene_from_world: DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit)),
+            scene_from_world: DMat4::from_translation(origin)
+                * DMat4::from_scale(DVec3::splat(unit)),
         })
     }
 
@@ -136,6 +161,10 @@ impl Frame {
     /// margin that a part of the picture needs around it.
     pub(crate) fn reach(&self) -> u32 {
         let refracts = self.draws.iter().any(Draw::refracts);
-        if refracts { (self.size[0].max(self.size[1]) / 6).clamp(64, 512) } else { 0 }
+        if refracts {
+            (self.size[0].max(self.size[1]) / 6).clamp(64, 512)
+        } else {
+            0
+        }
     }
 }

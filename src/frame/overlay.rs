@@ -19,22 +19,51 @@ use crate::scene::settings::{Overlay, Style};
 static DISC: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
     const SIDES: u32 = 128;
     let rim = (0..SIDES).map(|i| libm::sincosf(std::f32::consts::TAU * i as f32 / SIDES as f32));
-    let positions = rim.map(|(sin, cos)| Vec3::new(sin, 0.0, cos)).chain([Vec3::ZERO]);
-    let vertices = positions.map(|position| Vertex { position, normal: Vec3::Y }).collect();
-    Arc::new(Mesh::new(Topology::Triangles, vertices, (0..SIDES).flat_map(|i| [SIDES, i, (i + 1) % SIDES]).collect()))
+    let positions = rim
+        .map(|(sin, cos)| Vec3::new(sin, 0.0, cos))
+        .chain([Vec3::ZERO]);
+    let vertices = positions
+        .map(|position| Vertex {
+            position,
+            normal: Vec3::Y,
+        })
+        .collect();
+    Arc::new(Mesh::new(
+        Topology::Triangles,
+        vertices,
+        (0..SIDES)
+            .flat_map(|i| [SIDES, i, (i + 1) % SIDES])
+            .collect(),
+    ))
 });
 
 /// The edges of the cube from 0 to 1.
 static CUBE: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
-    let corners = Bounds { min: DVec3::ZERO, max: DVec3::ONE }.corners().map(|corner| corner.as_vec3());
-    let edges =
-        (0..8).flat_map(|i| [1, 2, 4].into_iter().filter(move |bit| i & bit == 0).flat_map(move |bit| [i, i | bit]));
+    let corners = Bounds {
+        min: DVec3::ZERO,
+        max: DVec3::ONE,
+    }
+    .corners()
+    .map(|corner| corner.as_vec3());
+    let edges = (0..8).flat_map(|i| {
+        [1, 2, 4]
+            .into_iter()
+            .filter(move |bit| i & bit == 0)
+            .flat_map(move |bit| [i, i | bit])
+    });
     Arc::new(line_mesh(&corners, edges.collect()))
 });
 
 static AXES: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
-    let mut mesh = line_mesh(&Vec3::AXES.map(|axis| [Vec3::ZERO, axis]).concat(), (0..6).collect());
-    let colors = [[1.0, 0.05, 0.05, 1.0], [0.05, 0.8, 0.05, 1.0], [0.08, 0.2, 1.0, 1.0]];
+    let mut mesh = line_mesh(
+        &Vec3::AXES.map(|axis| [Vec3::ZERO, axis]).concat(),
+        (0..6).collect(),
+    );
+    let colors = [
+        [1.0, 0.05, 0.05, 1.0],
+        [0.05, 0.8, 0.05, 1.0],
+        [0.08, 0.2, 1.0, 1.0],
+    ];
     mesh.colors = VertexColors::new(colors.map(|color| [color; 2]).concat(), true);
     Arc::new(mesh)
 });
@@ -42,7 +71,13 @@ static AXES: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
 fn line_mesh(positions: &[Vec3], indices: Vec<u32>) -> Mesh {
     Mesh::new(
         Topology::Lines,
-        positions.iter().map(|&position| Vertex { position, normal: Vec3::ZERO }).collect(),
+        positions
+            .iter()
+            .map(|&position| Vertex {
+                position,
+                normal: Vec3::ZERO,
+            })
+            .collect(),
         indices,
     )
 }
@@ -56,25 +91,48 @@ pub(super) fn ground(scene: &Scene, bounds: Bounds, world_from_scene: &DMat4) ->
     // A hair lower, so that a model's own floor wins the depth test.
     let depth = support(scene, bounds.center(), [-up; 4]).x + 1e-4 * radius;
     let axes = [up.cross(front(up)), up, front(up)].map(|axis| (axis * radius).extend(0.0));
-    let scene_from_local = DMat4::from_cols(axes[0], axes[1], axes[2], (bounds.center() - up * depth).extend(1.0));
-    let matt = Material { diffuse: Some(Color::grey(0.4)), specular: Some(Color::grey(0.0)), ..Material::default() };
+    let scene_from_local = DMat4::from_cols(
+        axes[0],
+        axes[1],
+        axes[2],
+        (bounds.center() - up * depth).extend(1.0),
+    );
+    let matt = Material {
+        diffuse: Some(Color::grey(0.4)),
+        specular: Some(Color::grey(0.0)),
+        ..Material::default()
+    };
     let finish = matt.finish(&FileMaterial::default(), false, scene.render.transfer);
-    let mut disc = Draw::plain(&DISC, *world_from_scene * scene_from_local, Arc::new(finish), None);
+    let mut disc = Draw::plain(
+        &DISC,
+        *world_from_scene * scene_from_local,
+        Arc::new(finish),
+        None,
+    );
     disc.cull = Some(Face::Back);
     Some(disc)
 }
 
 /// Each overlay of `object` that has a mesh of its own, and where it stands in the model.
-fn placed(scene: &Scene, object: &Object) -> impl Iterator<Item = (Overlay, &'static Arc<Mesh>, DMat4)> {
+fn placed(
+    scene: &Scene,
+    object: &Object,
+) -> impl Iterator<Item = (Overlay, &'static Arc<Mesh>, DMat4)> {
     let bounds = object.model.0.bounds;
     // A model far from its origin shows the axes at its nearest point.
     let origin = DVec3::ZERO.clamp(bounds.min, bounds.max);
-    let place = |from: DVec3, to: DVec3| DMat4::from_translation(from) * DMat4::from_scale(to - from);
+    let place =
+        |from: DVec3, to: DVec3| DMat4::from_translation(from) * DMat4::from_scale(to - from);
     let all = [
-        (Overlay::Axes, &*AXES, place(origin, bounds.max + 0.25 * bounds.radius())),
+        (
+            Overlay::Axes,
+            &*AXES,
+            place(origin, bounds.max + 0.25 * bounds.radius()),
+        ),
         (Overlay::Bounds, &*CUBE, place(bounds.min, bounds.max)),
     ];
-    all.into_iter().filter(|(overlay, ..)| scene.render.overlays.contains(overlay))
+    all.into_iter()
+        .filter(|(overlay, ..)| scene.render.overlays.contains(overlay))
 }
 
 /// The points of an object's overlays, in the model, that the camera should keep in view.
@@ -83,17 +141,35 @@ pub(super) fn extremes(scene: &Scene, object: &Object) -> Vec<DVec3> {
         return Vec::new();
     }
     let points = |(_, mesh, matrix): (Overlay, &'static Arc<Mesh>, DMat4)| {
-        mesh.vertices.iter().map(move |vertex| matrix.transform_point3(vertex.position.as_dvec3()))
+        mesh.vertices
+            .iter()
+            .map(move |vertex| matrix.transform_point3(vertex.position.as_dvec3()))
     };
     placed(scene, object).flat_map(points).collect()
 }
 
-pub(super) fn lines(scene: &Scene, object: usize, world_from_model: &DMat4) -> impl Iterator<Item = Draw> {
+pub(super) fn lines(
+    scene: &Scene,
+    object: usize,
+    world_from_model: &DMat4,
+) -> impl Iterator<Item = Draw> {
     placed(scene, &scene.objects[object]).map(move |(overlay, mesh, model_from_local)| {
-        let (color, weight) = if overlay == Overlay::Axes { (Vec3::ONE, 2.0) } else { (Vec3::new(0.9, 0.6, 0.1), 1.0) };
-        let mut draw =
-            Draw::plain(mesh, *world_from_model * model_from_local, Arc::new(Finish::solid(color)), Some(object));
-        draw.stroke = Some(Stroke { kind: StrokeKind::Lines, width: weight * scene.render.line_width, length: 0.0 });
+        let (color, weight) = if overlay == Overlay::Axes {
+            (Vec3::ONE, 2.0)
+        } else {
+            (Vec3::new(0.9, 0.6, 0.1), 1.0)
+        };
+        let mut draw = Draw::plain(
+            mesh,
+            *world_from_model * model_from_local,
+            Arc::new(Finish::solid(color)),
+            Some(object),
+        );
+        draw.stroke = Some(Stroke {
+            kind: StrokeKind::Lines,
+            width: weight * scene.render.line_width,
+            length: 0.0,
+        });
         draw.is_tinted = overlay == Overlay::Axes;
         draw
     })

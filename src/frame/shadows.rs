@@ -44,9 +44,14 @@ impl Shadows {
         if !scene.render.shadows || !draws.iter().any(|draw| draw.equation.uses_lamps()) {
             return Self::default();
         }
-        let boxes: Vec<Bounds> = draws.iter().filter(|draw| draw.casts_shadows).map(|draw| draw.bounds).collect();
+        let boxes: Vec<Bounds> = draws
+            .iter()
+            .filter(|draw| draw.casts_shadows)
+            .map(|draw| draw.bounds)
+            .collect();
         let has_veils = draws.iter().any(|draw| draw.casts_shadows && draw.is_veil);
-        let is_perspective = scene.camera.projection == crate::scene::camera::Projection::Perspective;
+        let is_perspective =
+            scene.camera.projection == crate::scene::camera::Projection::Perspective;
         let (mut viewpoints, mut casters) = (Vec::new(), Vec::new());
         for ((index, lamp), light) in (0..).zip(lamps).zip(lights_of(scene)) {
             // Whatever the eye sees, a light at the eye sees too.
@@ -72,8 +77,18 @@ impl Shadows {
             0..=24 => 1024,
             _ => 768,
         };
-        let size = (2 * scene.render.size[0].max(scene.render.size[1])).next_power_of_two().max(1024).min(largest);
-        Self { size, views: viewpoints.iter().map(|viewpoint| View::new(viewpoint, [size; 2])).collect(), casters }
+        let size = (2 * scene.render.size[0].max(scene.render.size[1]))
+            .next_power_of_two()
+            .max(1024)
+            .min(largest);
+        Self {
+            size,
+            views: viewpoints
+                .iter()
+                .map(|viewpoint| View::new(viewpoint, [size; 2]))
+                .collect(),
+            casters,
+        }
     }
 }
 
@@ -81,7 +96,10 @@ impl Shadows {
 fn plane_of(draw: &Draw) -> Option<DVec4> {
     let size = draw.mesh.bounds.size();
     let axis = (0..3).find(|&axis| size[axis] <= 1e-6 * size.max_element())?;
-    let along = |step: usize| draw.world_from_local.transform_vector3(DVec3::AXES[(axis + step) % 3]);
+    let along = |step: usize| {
+        draw.world_from_local
+            .transform_vector3(DVec3::AXES[(axis + step) % 3])
+    };
     let normal = along(1).cross(along(2)).normalize_or_zero();
     Some(normal.extend(-normal.dot(draw.corners()[0])))
 }
@@ -89,21 +107,36 @@ fn plane_of(draw: &Draw) -> Option<DVec4> {
 /// The draws that a map must cover. A large floor would spread it thin, so a flat draw is left out
 /// unless it can shade another flat one; what it casts on the rest falls within the map anyway.
 fn to_cover<'a>(lamp: &Lamp, draws: &'a [Draw]) -> Vec<&'a Draw> {
-    let flats: Vec<&Draw> = draws.iter().filter(|draw| draw.stroke.is_none() && plane_of(draw).is_some()).collect();
+    let flats: Vec<&Draw> = draws
+        .iter()
+        .filter(|draw| draw.stroke.is_none() && plane_of(draw).is_some())
+        .collect();
     let is_floor = |draw: &Draw| {
         let plane = plane_of(draw)
             .filter(|_| flats.len() <= MOST_FLATS)
             .map(|plane| plane * plane.dot(lamp.position.as_dvec4()).signum());
         plane.is_some_and(|plane| {
-            flats.iter().flat_map(|flat| flat.corners()).all(|corner| plane.dot(corner.extend(1.0)) >= -1e-6)
+            flats
+                .iter()
+                .flat_map(|flat| flat.corners())
+                .all(|corner| plane.dot(corner.extend(1.0)) >= -1e-6)
         })
     };
-    draws.iter().filter(|draw| draw.casts_shadows && !is_floor(draw)).collect()
+    draws
+        .iter()
+        .filter(|draw| draw.casts_shadows && !is_floor(draw))
+        .collect()
 }
 
 /// The maps cover `blockers`, and their depths reach over all of `boxes`.
 fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewpoint> {
-    let Some(all) = blockers.iter().map(|draw| draw.bounds).reduce(Bounds::union) else { return Vec::new() };
+    let Some(all) = blockers
+        .iter()
+        .map(|draw| draw.bounds)
+        .reduce(Bounds::union)
+    else {
+        return Vec::new();
+    };
     let corners = || blockers.iter().flat_map(|draw| draw.corners());
     let position = lamp.position.truncate().as_dvec3();
     // A slight roll keeps the edges of upright boxes off the rows of texel centres.
@@ -111,28 +144,54 @@ fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewp
 
     // From so far away the rays are parallel, and a frustum would have no digits left.
     if lamp.is_directional() || position.distance(all.center()) > 1e3 * all.radius() {
-        let forward = if lamp.is_directional() { -position } else { all.center() - position }.normalize();
+        let forward = if lamp.is_directional() {
+            -position
+        } else {
+            all.center() - position
+        }
+        .normalize();
         let whole = boxes.iter().copied().fold(all, Bounds::union);
-        let mut viewpoint =
-            Viewpoint::new(whole.center() - forward * 2.0 * whole.radius(), forward, up, Lens::Parallel(1.0));
+        let mut viewpoint = Viewpoint::new(
+            whole.center() - forward * 2.0 * whole.radius(),
+            forward,
+            up,
+            Lens::Parallel(1.0),
+        );
         let seen: Bounds = corners().map(|corner| viewpoint.local(corner)).collect();
         viewpoint.eye += viewpoint.right * seen.center().x + viewpoint.up * seen.center().y;
-        viewpoint.lens = Lens::Parallel((seen.size().truncate().max_element() / 2.0 * BORDER).max(1e-6));
+        viewpoint.lens =
+            Lens::Parallel((seen.size().truncate().max_element() / 2.0 * BORDER).max(1e-6));
         return vec![viewpoint.with_planes(boxes, [1, 1])];
     }
 
     let look = |forward: DVec3, up: DVec3, tangent: f64| {
-        Viewpoint::new(position, forward, up, Lens::Perspective(tangent * BORDER)).with_planes(boxes, [1, 1])
+        Viewpoint::new(position, forward, up, Lens::Perspective(tangent * BORDER))
+            .with_planes(boxes, [1, 1])
     };
     let toward = (all.center() - position).normalize_or(DVec3::NEG_Y);
     let probe = Viewpoint::new(position, toward, up, Lens::Perspective(1.0));
-    let spread = |p: DVec3| if p.z > 0.0 { p.x.abs().max(p.y.abs()) / p.z } else { f64::INFINITY };
-    let fitted = corners().map(|corner| spread(probe.local(corner))).fold(1e-4, f64::max);
+    let spread = |p: DVec3| {
+        if p.z > 0.0 {
+            p.x.abs().max(p.y.abs()) / p.z
+        } else {
+            f64::INFINITY
+        }
+    };
+    let fitted = corners()
+        .map(|corner| spread(probe.local(corner)))
+        .fold(1e-4, f64::max);
     let cosine = f64::from(lamp.cos_cone);
-    let cone = if lamp.is_spot == 1 && cosine > 0.0 { (1.0 - cosine * cosine).sqrt() / cosine } else { f64::INFINITY };
+    let cone = if lamp.is_spot == 1 && cosine > 0.0 {
+        (1.0 - cosine * cosine).sqrt() / cosine
+    } else {
+        f64::INFINITY
+    };
     if fitted.min(cone) > WIDEST {
         let face = |axis: DVec3| look(axis, if axis.y == 0.0 { DVec3::Y } else { DVec3::Z }, 1.0);
-        DVec3::AXES.into_iter().flat_map(|axis| [face(axis), face(-axis)]).collect()
+        DVec3::AXES
+            .into_iter()
+            .flat_map(|axis| [face(axis), face(-axis)])
+            .collect()
     } else if cone < fitted {
         vec![look(lamp.axis.as_dvec3().normalize(), up, cone.max(1e-4))]
     } else {

@@ -33,13 +33,30 @@ impl View {
     }
 
     /// The part of a picture of `whole` pixels that starts at `origin` and is `size` large.
-    pub(crate) fn window(viewpoint: &Viewpoint, whole: [u32; 2], origin: [u32; 2], size: [u32; 2]) -> Self {
-        let Viewpoint { eye, right, up, forward, lens, near, far, .. } = *viewpoint;
-        let [whole, origin, size] = [whole, origin, size].map(|pair| DVec2::from(pair.map(f64::from)));
+    pub(crate) fn window(
+        viewpoint: &Viewpoint,
+        whole: [u32; 2],
+        origin: [u32; 2],
+        size: [u32; 2],
+    ) -> Self {
+        let Viewpoint {
+            eye,
+            right,
+            up,
+            forward,
+            lens,
+            near,
+            far,
+            ..
+        } = *viewpoint;
+        let [whole, origin, size] =
+            [whole, origin, size].map(|pair| DVec2::from(pair.map(f64::from)));
         let along = |axis: DVec3| axis.extend(-axis.dot(eye));
         let to_far = (DVec4::W * far - along(forward)) / (far - near);
         let (half_height, z, w, depth_offset) = match lens {
-            Lens::Perspective(tangent) => (tangent, to_far * near, along(forward), near / (far - near)),
+            Lens::Perspective(tangent) => {
+                (tangent, to_far * near, along(forward), near / (far - near))
+            }
             Lens::Parallel(half_height) => (half_height, to_far, DVec4::W, 1.0 / (far - near)),
         };
         let pixel_size = 2.0 * half_height / whole.y;
@@ -50,7 +67,12 @@ impl View {
         Self {
             clip_from_world: DMat4::from_cols(x, y, z, w).transpose().as_mat4(),
             // Parallel rays may start anywhere, and keep more digits from close by.
-            eye: if is_perspective { eye } else { eye + forward * near }.as_vec3(),
+            eye: if is_perspective {
+                eye
+            } else {
+                eye + forward * near
+            }
+            .as_vec3(),
             perspective: f32::from(is_perspective),
             right: right.as_vec3(),
             pixel_size: pixel_size as f32,
@@ -65,8 +87,11 @@ impl View {
 
     /// With everything drawn `pixels` further right and down.
     pub(crate) fn moved(mut self, pixels: Vec2) -> Self {
-        let shift = (pixels * Vec2::new(2.0, -2.0) / self.size).extend(0.0).as_dvec3();
-        self.clip_from_world = (DMat4::from_translation(shift) * self.clip_from_world.as_dmat4()).as_mat4();
+        let shift = (pixels * Vec2::new(2.0, -2.0) / self.size)
+            .extend(0.0)
+            .as_dvec3();
+        self.clip_from_world =
+            (DMat4::from_translation(shift) * self.clip_from_world.as_dmat4()).as_mat4();
         self.center += pixels;
         self
     }
@@ -79,7 +104,11 @@ impl View {
 
     /// The unit vector V.
     pub(crate) fn toward_eye(&self, point: Vec3) -> Vec3 {
-        if self.perspective > 0.0 { (self.eye - point).normalize_or_zero() } else { -self.forward }
+        if self.perspective > 0.0 {
+            (self.eye - point).normalize_or_zero()
+        } else {
+            -self.forward
+        }
     }
 
     /// Written out, because a library's matrix product may fuse or reorder on some processors.
@@ -91,6 +120,10 @@ impl View {
     /// Pixel coordinates and depth.
     pub(crate) fn screen(&self, clip: glam::Vec4) -> Vec3 {
         let ndc = clip.truncate() / clip.w;
-        Vec3::new((ndc.x + 1.0) * 0.5 * self.size.x, (1.0 - ndc.y) * 0.5 * self.size.y, ndc.z)
+        Vec3::new(
+            (ndc.x + 1.0) * 0.5 * self.size.x,
+            (1.0 - ndc.y) * 0.5 * self.size.y,
+            ndc.z,
+        )
     }
 }

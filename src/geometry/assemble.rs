@@ -38,12 +38,19 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
     // Survey coordinates would lose their digits in f32. Others stay put, so that objects which
     // share an edge in their files still share it exactly.
     let is_far = bounds.center().length() > 4.0 * bounds.radius();
-    let (origin, unit) = (if is_far { bounds.center() } else { DVec3::ZERO }, bounds.unit());
+    let (origin, unit) = (
+        if is_far { bounds.center() } else { DVec3::ZERO },
+        bounds.unit(),
+    );
     let positions = std::mem::take(&mut soup.positions);
     let local = |index: u32| ((positions[index as usize] - origin) / unit).as_vec3();
 
     let mut assembly = Assembly {
-        meshes: soup.strokes.iter().map(|strokes| stroke_mesh(&soup, strokes, local)).collect(),
+        meshes: soup
+            .strokes
+            .iter()
+            .map(|strokes| stroke_mesh(&soup, strokes, local))
+            .collect(),
         soup_from_local: DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit)),
         bounds,
         points: 0,
@@ -55,21 +62,42 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
         let (points, ids) = weld(local, positions.len(), &soup.corners);
         drop(positions);
         source.progress.set((Progress::ASSEMBLING + 1.0) / 2.0);
-        add_surface(&mut assembly, soup, Welded { points, ids, edges }, options, source);
+        add_surface(
+            &mut assembly,
+            soup,
+            Welded { points, ids, edges },
+            options,
+            source,
+        );
     }
     assembly
 }
 
 /// A position that nothing uses must not move the camera.
 fn used_bounds(soup: &Soup) -> Bounds {
-    let is_used: Vec<AtomicBool> = soup.positions.iter().map(|_| AtomicBool::new(false)).collect();
-    for indices in soup.strokes.iter().map(|strokes| &strokes.indices).chain([&soup.corners]) {
+    let is_used: Vec<AtomicBool> = soup
+        .positions
+        .iter()
+        .map(|_| AtomicBool::new(false))
+        .collect();
+    for indices in soup
+        .strokes
+        .iter()
+        .map(|strokes| &strokes.indices)
+        .chain([&soup.corners])
+    {
         indices.par_chunks(1 << 18).for_each(|indices| {
-            indices.iter().for_each(|&index| is_used[index as usize].store(true, Ordering::Relaxed));
+            indices
+                .iter()
+                .for_each(|&index| is_used[index as usize].store(true, Ordering::Relaxed));
         });
     }
     let bounds = |(positions, is_used): (&[DVec3], &[AtomicBool])| {
-        positions.iter().zip(is_used).filter_map(|(p, used)| used.load(Ordering::Relaxed).then_some(*p)).collect()
+        positions
+            .iter()
+            .zip(is_used)
+            .filter_map(|(p, used)| used.load(Ordering::Relaxed).then_some(*p))
+            .collect()
     };
     soup.positions
         .par_chunks(1 << 16)
@@ -85,26 +113,63 @@ struct Welded {
     edges: Vec<u8>,
 }
 
-fn add_surface(assembly: &mut Assembly, soup: Soup, welded: Welded, options: &ModelOptions, source: &mut Source) {
-    let stated = |corner: usize| soup.normals.at(corner, soup.corners[corner])?.try_normalize();
+fn add_surface(
+    assembly: &mut Assembly,
+    soup: Soup,
+    welded: Welded,
+    options: &ModelOptions,
+    source: &mut Source,
+) {
+    let stated = |corner: usize| {
+        soup.normals
+            .at(corner, soup.corners[corner])?
+            .try_normalize()
+    };
     let has_normals = !soup.normals.is_empty();
     let triangles = welded.ids.as_chunks().0;
     let (orientation, mut vertices) = rayon::join(
-        || orient(&welded.points, triangles, has_normals.then_some(stated), options.front_face),
+        || {
+            orient(
+                &welded.points,
+                triangles,
+                has_normals.then_some(stated),
+                options.front_face,
+            )
+        },
         || Vertices::split(&soup, &welded.points, &welded.ids, &welded.edges, options),
     );
     assembly.has_computed_normals = vertices.is_computed.contains(&true);
     if has_normals && options.normals == Normals::File && assembly.has_computed_normals {
-        source.warn(None, "normals that are missing, zero or not finite were computed");
+        source.warn(
+            None,
+            "normals that are missing, zero or not finite were computed",
+        );
     }
 
-    let Welded { points, ids: mut indices, mut edges } = welded;
-    vertices.moved.iter().for_each(|&(corner, vertex)| indices[corner as usize] = vertex);
+    let Welded {
+        points,
+        ids: mut indices,
+        mut edges,
+    } = welded;
+    vertices
+        .moved
+        .iter()
+        .for_each(|&(corner, vertex)| indices[corner as usize] = vertex);
     edges.iter_mut().for_each(|flags| *flags &= !CONTINUES);
     if orientation.flips {
-        indices.as_chunks_mut::<3>().0.iter_mut().for_each(|triangle| triangle.swap(1, 2));
-        edges.iter_mut().for_each(|flags| *flags = flags.reverse_bits() >> 5);
-        let computed = vertices.vertices.iter_mut().zip(&vertices.is_computed).filter(|(_, is_computed)| **is_computed);
+        indices
+            .as_chunks_mut::<3>()
+            .0
+            .iter_mut()
+            .for_each(|triangle| triangle.swap(1, 2));
+        edges
+            .iter_mut()
+            .for_each(|flags| *flags = flags.reverse_bits() >> 5);
+        let computed = vertices
+            .vertices
+            .iter_mut()
+            .zip(&vertices.is_computed)
+            .filter(|(_, is_computed)| **is_computed);
         computed.for_each(|(vertex, _)| vertex.normal = -vertex.normal);
     }
     let mut parts: Vec<Part> = Vec::new();
@@ -112,7 +177,10 @@ fn add_surface(assembly: &mut Assembly, soup: Soup, welded: Welded, options: &Mo
         let start = parts.last().map_or(0, |part| part.primitives.end);
         match parts.last_mut() {
             Some(part) if part.material == run.material => part.primitives.end += run.faces as u32,
-            _ => parts.push(Part { primitives: start..start + run.faces as u32, material: run.material }),
+            _ => parts.push(Part {
+                primitives: start..start + run.faces as u32,
+                material: run.material,
+            }),
         }
     }
     assembly.points += points.len();
@@ -129,12 +197,23 @@ fn add_surface(assembly: &mut Assembly, soup: Soup, welded: Welded, options: &Mo
 }
 
 fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {
-    for Strokes { topology, indices, .. } in &mut soup.strokes {
+    for Strokes {
+        topology, indices, ..
+    } in &mut soup.strokes
+    {
         let before = indices.len();
         let strokes = indices.chunks_exact(topology.arity());
-        *indices = strokes.filter(|s| s.iter().all(|&i| is_usable(&soup.positions, i))).flatten().copied().collect();
+        *indices = strokes
+            .filter(|s| s.iter().all(|&i| is_usable(&soup.positions, i)))
+            .flatten()
+            .copied()
+            .collect();
         let message = "a line or point with a position that is not finite or an index out of range was dropped";
-        source.warn_times(source.first_fault, message, (before - indices.len()) / topology.arity());
+        source.warn_times(
+            source.first_fault,
+            message,
+            (before - indices.len()) / topology.arity(),
+        );
     }
     soup.strokes.retain(|strokes| !strokes.indices.is_empty());
 }
@@ -143,14 +222,26 @@ fn stroke_mesh(soup: &Soup, strokes: &Strokes, local: impl Fn(u32) -> Vec3) -> M
     let is_lit = strokes.topology == Topology::Points && soup.normals.indices.is_empty();
     let vertex = |&index: &u32| {
         let normal = soup.normals.values.get(index as usize).filter(|_| is_lit);
-        Vertex { position: local(index), normal: normal.map_or(Vec3::ZERO, |normal| normal.normalize_or_zero()) }
+        Vertex {
+            position: local(index),
+            normal: normal.map_or(Vec3::ZERO, |normal| normal.normalize_or_zero()),
+        }
     };
     let mut colors = Vec::new();
     if !soup.colors.is_empty() && soup.colors.indices.is_empty() {
-        colors.extend(strokes.indices.iter().map(|&index| tidy_color(soup.colors.values.get(index as usize).copied())));
+        colors.extend(
+            strokes
+                .indices
+                .iter()
+                .map(|&index| tidy_color(soup.colors.values.get(index as usize).copied())),
+        );
     }
     let indices = (0..strokes.indices.len() as u32).collect();
-    let mut mesh = Mesh::new(strokes.topology, strokes.indices.iter().map(vertex).collect(), indices);
+    let mut mesh = Mesh::new(
+        strokes.topology,
+        strokes.indices.iter().map(vertex).collect(),
+        indices,
+    );
     mesh.colors = VertexColors::new(colors, soup.linear_colors);
     mesh.parts[0].material = strokes.material;
     mesh

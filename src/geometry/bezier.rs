@@ -10,8 +10,16 @@ pub(super) const DEFAULT_LEVEL: u32 = 16;
 pub(super) fn tessellate(patches: &[Patch], level: u32) -> Soup {
     // Files differ in whether rows × columns points out or in; the enclosed volume tells.
     let middle = |patch: &Patch| evaluate(patch, DVec2::splat(0.5));
-    let center = patches.iter().map(|patch| middle(patch).position).sum::<DVec3>() / patches.len() as f64;
-    let volume: f64 = patches.iter().map(middle).map(|jet| jet.du.cross(jet.dv).dot(jet.position - center)).sum();
+    let center = patches
+        .iter()
+        .map(|patch| middle(patch).position)
+        .sum::<DVec3>()
+        / patches.len() as f64;
+    let volume: f64 = patches
+        .iter()
+        .map(middle)
+        .map(|jet| jet.du.cross(jet.dv).dot(jet.position - center))
+        .sum();
     let mut soup = Soup::default();
     for patch in patches {
         add_grid(&mut soup, [level; 2], |uv| {
@@ -27,10 +35,17 @@ pub(super) fn tessellate(patches: &[Patch], level: u32) -> Soup {
 
 /// u runs along a row of control points, v across the rows.
 fn evaluate(patch: &Patch, uv: DVec2) -> Jet {
-    let (points, tangents): (Vec<DVec3>, Vec<DVec3>) =
-        patch.points.chunks(patch.columns).map(|row| curve(row, uv.x)).unzip();
+    let (points, tangents): (Vec<DVec3>, Vec<DVec3>) = patch
+        .points
+        .chunks(patch.columns)
+        .map(|row| curve(row, uv.x))
+        .unzip();
     let (position, dv) = curve(&points, uv.y);
-    Jet { position, du: curve(&tangents, uv.y).0, dv }
+    Jet {
+        position,
+        du: curve(&tangents, uv.y).0,
+        dv,
+    }
 }
 
 /// A curve's point and derivative, by de Casteljau's algorithm.

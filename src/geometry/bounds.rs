@@ -9,14 +9,23 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
+    pub(crate) const EMPTY: Self = Self {
+        min: DVec3::INFINITY,
+        max: DVec3::NEG_INFINITY,
+    };
 
     pub(crate) fn with(self, point: DVec3) -> Self {
-        Self { min: self.min.min(point), max: self.max.max(point) }
+        Self {
+            min: self.min.min(point),
+            max: self.max.max(point),
+        }
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
-        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+        Self {
+            min: self.min.min(other.min),
+            max: self.max.max(other.max),
+        }
     }
 
     pub(crate) fn is_empty(self) -> bool {
@@ -33,16 +42,27 @@ impl Bounds {
 
     /// Half the diagonal, or 1 for a box that is a single point.
     pub(crate) fn radius(self) -> f64 {
-        Some(self.size().length() / 2.0).filter(|radius| *radius > 0.0).unwrap_or(1.0)
+        Some(self.size().length() / 2.0)
+            .filter(|radius| *radius > 0.0)
+            .unwrap_or(1.0)
     }
 
     /// Bits 0, 1 and 2 of a corner's index choose the greater x, y and z.
     pub(crate) fn corners(self) -> [DVec3; 8] {
-        std::array::from_fn(|i| DVec3::select([i & 1 != 0, i & 2 != 0, i & 4 != 0].into(), self.max, self.min))
+        std::array::from_fn(|i| {
+            DVec3::select(
+                [i & 1 != 0, i & 2 != 0, i & 4 != 0].into(),
+                self.max,
+                self.min,
+            )
+        })
     }
 
     pub(crate) fn transformed(self, matrix: &DMat4) -> Self {
-        self.corners().into_iter().map(|corner| matrix.transform_point3(corner)).collect()
+        self.corners()
+            .into_iter()
+            .map(|corner| matrix.transform_point3(corner))
+            .collect()
     }
 
     /// The power of two nearest above the radius: dividing by it changes no digit of a coordinate.

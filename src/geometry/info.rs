@@ -74,23 +74,43 @@ impl Info {
             for node in &model.nodes {
                 let matrix = *world_from_model * node.model_from_local;
                 let is_exact = *world_from_model == DMat4::IDENTITY;
-                bounds = bounds.union(if is_exact { model.bounds } else { node.mesh.bounds_under(&matrix) });
+                bounds = bounds.union(if is_exact {
+                    model.bounds
+                } else {
+                    node.mesh.bounds_under(&matrix)
+                });
                 counts[node.mesh.topology.arity()] += node.mesh.primitive_count();
                 for &triangle in node.mesh.triangles() {
-                    let [a, b, c] = node.mesh.positions(triangle).map(|p| matrix.transform_vector3(p.as_dvec3()));
+                    let [a, b, c] = node
+                        .mesh
+                        .positions(triangle)
+                        .map(|p| matrix.transform_vector3(p.as_dvec3()));
                     area += (b - a).cross(c - a).length() / 2.0;
                 }
             }
-            model.materials.iter().for_each(|material| note(&mut materials, material.name.clone()));
-            model.warnings.iter().for_each(|warning| note(&mut warnings, warning.to_string()));
+            model
+                .materials
+                .iter()
+                .for_each(|material| note(&mut materials, material.name.clone()));
+            model
+                .warnings
+                .iter()
+                .for_each(|warning| note(&mut warnings, warning.to_string()));
             if model.winding == Winding::Cw {
                 note(&mut repairs, "clockwise faces were turned round".into());
             }
             if model.has_computed_normals {
                 note(&mut repairs, "normals were computed".into());
             }
-            for warning in model.warnings.iter().filter(|warning| warning.message.ends_with("dropped")) {
-                note(&mut repairs, format!("{} ({} in all)", warning.message, warning.count));
+            for warning in model
+                .warnings
+                .iter()
+                .filter(|warning| warning.message.ends_with("dropped"))
+            {
+                note(
+                    &mut repairs,
+                    format!("{} ({} in all)", warning.message, warning.count),
+                );
             }
         }
         if bounds.is_empty() {
@@ -108,7 +128,9 @@ impl Info {
             center: bounds.center().into(),
             size: bounds.size().into(),
             closed: models.iter().all(|(model, _)| model.0.is_closed),
-            winding: windings.reduce(|a, b| if a == b { a } else { Winding::Mixed }).unwrap_or(Winding::Ccw),
+            winding: windings
+                .reduce(|a, b| if a == b { a } else { Winding::Mixed })
+                .unwrap_or(Winding::Ccw),
             materials,
             repairs,
             warnings,

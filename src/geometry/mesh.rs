@@ -65,8 +65,14 @@ impl Mesh {
     pub(crate) fn new(topology: Topology, vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
         Self {
             topology,
-            bounds: vertices.iter().map(|vertex| vertex.position.as_dvec3()).collect(),
-            parts: vec![Part { primitives: 0..(indices.len() / topology.arity()) as u32, material: None }],
+            bounds: vertices
+                .iter()
+                .map(|vertex| vertex.position.as_dvec3())
+                .collect(),
+            parts: vec![Part {
+                primitives: 0..(indices.len() / topology.arity()) as u32,
+                material: None,
+            }],
             vertices,
             indices,
             uvs: Vec::new(),
@@ -82,7 +88,11 @@ impl Mesh {
 
     /// The mesh's triangles, if it is made of them.
     pub(crate) fn triangles(&self) -> &[[u32; 3]] {
-        if self.topology == Topology::Triangles { self.indices.as_chunks().0 } else { &[] }
+        if self.topology == Topology::Triangles {
+            self.indices.as_chunks().0
+        } else {
+            &[]
+        }
     }
 
     pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {
@@ -90,13 +100,19 @@ impl Mesh {
     }
 
     pub(crate) fn is_edge(&self, triangle: usize, side: usize) -> bool {
-        self.edges.get(triangle).is_none_or(|flags| flags >> side & 1 == 1)
+        self.edges
+            .get(triangle)
+            .is_none_or(|flags| flags >> side & 1 == 1)
     }
 }
 
 impl VertexColors {
     pub(crate) fn new(given: Vec<[f32; 4]>, is_linear: bool) -> Self {
-        Self { given, is_linear, decoded: OnceLock::new() }
+        Self {
+            given,
+            is_linear,
+            decoded: OnceLock::new(),
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -107,7 +123,11 @@ impl VertexColors {
     #[cfg(feature = "viewer")]
     pub(crate) fn picked(&self, vertices: &[u32]) -> Self {
         Self::new(
-            vertices.iter().filter_map(|&vertex| self.given.get(vertex as usize)).copied().collect(),
+            vertices
+                .iter()
+                .filter_map(|&vertex| self.given.get(vertex as usize))
+                .copied()
+                .collect(),
             self.is_linear,
         )
     }
@@ -116,7 +136,15 @@ impl VertexColors {
         if self.is_linear || transfer == Transfer::Linear {
             return &self.given;
         }
-        let decode = |&[r, g, b, alpha]: &[f32; 4]| [transfer.decode(r), transfer.decode(g), transfer.decode(b), alpha];
-        self.decoded.get_or_init(|| self.given.iter().map(decode).collect())
+        let decode = |&[r, g, b, alpha]: &[f32; 4]| {
+            [
+                transfer.decode(r),
+                transfer.decode(g),
+                transfer.decode(b),
+                alpha,
+            ]
+        };
+        self.decoded
+            .get_or_init(|| self.given.iter().map(decode).collect())
     }
 }

@@ -90,7 +90,11 @@ pub struct MeshArrays {
 impl MeshArrays {
     /// Positions and triangles alone.
     pub fn new(positions: impl Into<Vec<[f64; 3]>>, triangles: impl Into<Vec<[u32; 3]>>) -> Self {
-        Self { positions: positions.into(), triangles: triangles.into(), ..Self::default() }
+        Self {
+            positions: positions.into(),
+            triangles: triangles.into(),
+            ..Self::default()
+        }
     }
 }
 
@@ -103,7 +107,13 @@ impl Model {
     fn read(path: &Path, options: &ModelOptions, progress: Progress) -> Result<Self> {
         options.validate()?;
         progress.set(0.0);
-        let (bytes, mut source) = (read_input(path)?, Source { progress, ..Source::new(path) });
+        let (bytes, mut source) = (
+            read_input(path)?,
+            Source {
+                progress,
+                ..Source::new(path)
+            },
+        );
         source.progress.set(Progress::PARSING);
         let document = formats::read(&bytes, &mut source)?;
         drop(bytes);
@@ -113,32 +123,66 @@ impl Model {
 
     /// Reads a mesh file that is already in memory. Errors name `path`, and references are looked
     /// for beside it.
-    pub fn from_bytes(bytes: &[u8], path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
+    pub fn from_bytes(
+        bytes: &[u8],
+        path: impl AsRef<Path>,
+        options: &ModelOptions,
+    ) -> Result<Self> {
         options.validate()?;
         let mut source = Source::new(path.as_ref());
-        Self::new(formats::read(bytes, &mut source)?, Origin::Memory, options, source)
+        Self::new(
+            formats::read(bytes, &mut source)?,
+            Origin::Memory,
+            options,
+            source,
+        )
     }
 
     /// Tessellates a built-in shape.
     pub fn shape(shape: Shape, options: &ModelOptions) -> Result<Self> {
         options.validate()?;
-        Self::new(shape.soup(options.tessellation)?.into(), Origin::Shape(shape), options, Source::new(shape.name()))
+        Self::new(
+            shape.soup(options.tessellation)?.into(),
+            Origin::Shape(shape),
+            options,
+            Source::new(shape.name()),
+        )
     }
 
     /// Tessellates the surface where `formula`, a function of x, y and z, is zero within the box
     /// from `min` to `max`. Negative is inside.
-    pub fn implicit(formula: &str, min: [f64; 3], max: [f64; 3], options: &ModelOptions) -> Result<Self> {
+    pub fn implicit(
+        formula: &str,
+        min: [f64; 3],
+        max: [f64; 3],
+        options: &ModelOptions,
+    ) -> Result<Self> {
         options.validate()?;
         let soup = implicit::tessellate(formula, [min, max], options.tessellation)?;
-        Self::new(soup.into(), Origin::Implicit(formula.to_owned(), [min, max]), options, Source::new("implicit"))
+        Self::new(
+            soup.into(),
+            Origin::Implicit(formula.to_owned(), [min, max]),
+            options,
+            Source::new("implicit"),
+        )
     }
 
     /// Tessellates the surface whose x, y and z are `formulas` of u and v, over their two intervals.
-    pub fn parametric(formulas: [&str; 3], u: [f64; 2], v: [f64; 2], options: &ModelOptions) -> Result<Self> {
+    pub fn parametric(
+        formulas: [&str; 3],
+        u: [f64; 2],
+        v: [f64; 2],
+        options: &ModelOptions,
+    ) -> Result<Self> {
         options.validate()?;
         let formulas = formulas.map(str::to_owned);
         let soup = parametric::tessellate(&formulas, [u, v], options.tessellation)?;
-        Self::new(soup.into(), Origin::Parametric(formulas, [u, v]), options, Source::new("parametric"))
+        Self::new(
+            soup.into(),
+            Origin::Parametric(formulas, [u, v]),
+            options,
+            Source::new("parametric"),
+        )
     }
 
     /// Makes a model from arrays.
@@ -156,16 +200,28 @@ impl Model {
     pub fn from_arrays(arrays: MeshArrays, options: &ModelOptions) -> Result<Self> {
         options.validate()?;
         let count = arrays.positions.len();
-        for (key, length) in
-            [("normals", arrays.normals.len()), ("colors", arrays.colors.len()), ("uvs", arrays.uvs.len())]
-        {
-            require(length == 0 || length == count, key, "empty, or one for each position")?;
+        for (key, length) in [
+            ("normals", arrays.normals.len()),
+            ("colors", arrays.colors.len()),
+            ("uvs", arrays.uvs.len()),
+        ] {
+            require(
+                length == 0 || length == count,
+                key,
+                "empty, or one for each position",
+            )?;
         }
         let soup = Soup {
             positions: arrays.positions.into_iter().map(DVec3::from).collect(),
             normals: Attribute::per_position(arrays.normals.into_iter().map(Vec3::from).collect()),
             uvs: Attribute::per_position(arrays.uvs.into_iter().map(Vec2::from).collect()),
-            colors: Attribute::per_position(arrays.colors.into_iter().map(|[r, g, b]| [r, g, b, 1.0]).collect()),
+            colors: Attribute::per_position(
+                arrays
+                    .colors
+                    .into_iter()
+                    .map(|[r, g, b]| [r, g, b, 1.0])
+                    .collect(),
+            ),
             linear_colors: true,
             corners: arrays.triangles.into_flattened(),
             ..Soup::default()
@@ -178,59 +234,91 @@ impl Model {
         &self.0.warnings
     }
 
-    fn new(mut document: Document, origin: Origin, options: &ModelOptions, mut source: Source) -> Result<Self> {
+    fn new(
+        mut document: Document,
+        origin: Origin,
+        options: &ModelOptions,
+        mut source: Source,
+    ) -> Result<Self> {
         if !document.patches.is_empty() {
             let level = options.tessellation.unwrap_or(bezier::DEFAULT_LEVEL);
-            source.check_count(2 * document.patches.len() * (level * level) as usize, "triangles", None)?;
+            source.check_count(
+                2 * document.patches.len() * (level * level) as usize,
+                "triangles",
+                None,
+            )?;
             document = bezier::tessellate(&document.patches, level).into();
         }
         let primitives = |soup: &Soup| {
-            let strokes: usize = soup.strokes.iter().map(|s| s.indices.len() / s.topology.arity()).sum();
+            let strokes: usize = soup
+                .strokes
+                .iter()
+                .map(|s| s.indices.len() / s.topology.arity())
+                .sum();
             soup.corners.len().saturating_sub(2 * soup.face_count()) + strokes
         };
         source.check_count(
-            document.nodes.iter().map(|&(soup, _)| primitives(&document.soups[soup])).sum(),
+            document
+                .nodes
+                .iter()
+                .map(|&(soup, _)| primitives(&document.soups[soup]))
+                .sum(),
             "triangles",
             None,
         )?;
 
-        let mut assemblies: Vec<Assembly> =
-            document.soups.into_iter().map(|soup| assemble(soup, options, &mut source)).collect();
+        let mut assemblies: Vec<Assembly> = document
+            .soups
+            .into_iter()
+            .map(|soup| assemble(soup, options, &mut source))
+            .collect();
         let share = |assembly: &mut Assembly| assembly.meshes.drain(..).map(Arc::new).collect();
         let meshes: Vec<Vec<Arc<Mesh>>> = assemblies.iter_mut().map(share).collect();
-        let (mut nodes, mut bounds, mut points, mut surfaces) = (Vec::new(), Bounds::EMPTY, 0, Vec::new());
+        let (mut nodes, mut bounds, mut points, mut surfaces) =
+            (Vec::new(), Bounds::EMPTY, 0, Vec::new());
         for (soup, model_from_soup) in document.nodes {
             let assembly = &assemblies[soup];
             let model_from_local = model_from_soup * assembly.soup_from_local;
             let first = nodes.len();
-            nodes.extend(meshes[soup].iter().map(|mesh| Node { mesh: mesh.clone(), model_from_local }));
+            nodes.extend(meshes[soup].iter().map(|mesh| Node {
+                mesh: mesh.clone(),
+                model_from_local,
+            }));
             bounds = if model_from_soup == DMat4::IDENTITY {
                 bounds.union(assembly.bounds)
             } else {
-                nodes[first..]
-                    .iter()
-                    .fold(bounds, |bounds, node| bounds.union(node.mesh.bounds_under(&model_from_local)))
+                nodes[first..].iter().fold(bounds, |bounds, node| {
+                    bounds.union(node.mesh.bounds_under(&model_from_local))
+                })
             };
             points += assembly.points;
             surfaces.extend(assembly.surface);
         }
         if nodes.is_empty() {
-            let cause = source.warnings.last().map_or(String::new(), |warning| format!(": {}", warning.message));
+            let cause = source
+                .warnings
+                .last()
+                .map_or(String::new(), |warning| format!(": {}", warning.message));
             let at = source.warnings.iter().find_map(|warning| warning.at);
             return Err(source.error(at, format!("there is nothing to draw{cause}")));
         }
         let has_extent = |node: &Node| {
             node.mesh.topology != Topology::Triangles
                 || node.mesh.triangles().iter().any(|&triangle| {
-                    let [a, b, c] =
-                        node.mesh.positions(triangle).map(|p| node.model_from_local.transform_vector3(p.as_dvec3()));
+                    let [a, b, c] = node
+                        .mesh
+                        .positions(triangle)
+                        .map(|p| node.model_from_local.transform_vector3(p.as_dvec3()));
                     (b - a).cross(c - a) != DVec3::ZERO
                 })
         };
         if !nodes.iter().any(has_extent) {
             return Err(source.error(None, "there is nothing to draw: no face has an area"));
         }
-        let winding = surfaces.iter().map(|surface| surface.1).reduce(|a, b| if a == b { a } else { Winding::Mixed });
+        let winding = surfaces
+            .iter()
+            .map(|surface| surface.1)
+            .reduce(|a, b| if a == b { a } else { Winding::Mixed });
         Ok(Self(Arc::new(ModelData {
             nodes,
             materials: document.materials,
@@ -238,7 +326,9 @@ impl Model {
             points,
             is_closed: !surfaces.is_empty() && surfaces.iter().all(|surface| surface.0),
             winding: winding.unwrap_or(Winding::Ccw),
-            has_computed_normals: assemblies.iter().any(|assembly| assembly.has_computed_normals),
+            has_computed_normals: assemblies
+                .iter()
+                .any(|assembly| assembly.has_computed_normals),
             warnings: source.warnings,
             origin,
             options: *options,
@@ -254,7 +344,10 @@ impl Mesh {
         if (0..3).all(|row| linear.row(row).cmpne(DVec3::ZERO).bitmask().count_ones() <= 1) {
             return self.bounds.transformed(matrix);
         }
-        self.vertices.iter().map(|vertex| matrix.transform_point3(vertex.position.as_dvec3())).collect()
+        self.vertices
+            .iter()
+            .map(|vertex| matrix.transform_point3(vertex.position.as_dvec3()))
+            .collect()
     }
 }
 

@@ -51,22 +51,41 @@ impl<'a> Smoother<'a> {
         let mut areas = Vec::new();
         if options.normals == Normals::Area {
             let indices: Vec<usize> = (0..triangles.len()).collect();
-            for polygon in indices.chunk_by(|_, &next| edges.get(next).is_some_and(|flags| flags & CONTINUES != 0)) {
-                let area: f64 = polygon.iter().map(|&index| cross(&triangles[index]).length()).sum();
+            for polygon in indices
+                .chunk_by(|_, &next| edges.get(next).is_some_and(|flags| flags & CONTINUES != 0))
+            {
+                let area: f64 = polygon
+                    .iter()
+                    .map(|&index| cross(&triangles[index]).length())
+                    .sum();
                 areas.resize(areas.len() + polygon.len(), area as f32);
             }
         }
         // Asking for a weighting or a crease overrides `s off`, which many exporters write everywhere.
         let is_asked = options.normals != Normals::File || options.crease.is_some();
-        let has_groups = runs.iter().any(|run| matches!(run.smoothing, Smoothing::Group(_)));
+        let has_groups = runs
+            .iter()
+            .any(|run| matches!(run.smoothing, Smoothing::Group(_)));
         let mut smoothing = Vec::new();
         if has_groups || !is_asked && runs.iter().any(|run| run.smoothing == Smoothing::Off) {
-            smoothing.extend(runs.iter().flat_map(|run| std::iter::repeat_n(run.smoothing, run.faces)));
+            smoothing.extend(
+                runs.iter()
+                    .flat_map(|run| std::iter::repeat_n(run.smoothing, run.faces)),
+            );
         }
         // The slack keeps faces that meet at exactly the crease angle together, despite rounding.
-        let cosine = |default: f64| libm::cos(options.crease.unwrap_or(default).to_radians()) as f32 - 1e-5;
+        let cosine =
+            |default: f64| libm::cos(options.crease.unwrap_or(default).to_radians()) as f32 - 1e-5;
         let crease = [cosine(DEFAULT_CREASE), cosine(180.0)];
-        Self { points, triangles, edges, weights: options.normals, areas, smoothing, crease }
+        Self {
+            points,
+            triangles,
+            edges,
+            weights: options.normals,
+            areas,
+            smoothing,
+            crease,
+        }
     }
 
     /// The mean normal at each point. `split` is called for those where it does not hold for every
@@ -75,38 +94,58 @@ impl<'a> Smoother<'a> {
         let mut means = vec![Vec3::ZERO; self.points.len()];
         let mut weighed = Vec::new();
         for (first, triangles) in (0..).step_by(BLOCK).zip(self.triangles.chunks(BLOCK)) {
-            let indices = (first..first + triangles.len()).into_par_iter().with_min_len(2048);
-            indices.map(|index| self.weighed(index)).collect_into_vec(&mut weighed);
+            let indices = (first..first + triangles.len())
+                .into_par_iter()
+                .with_min_len(2048);
+            indices
+                .map(|index| self.weighed(index))
+                .collect_into_vec(&mut weighed);
             // On one thread, so that the order of each sum is fixed.
             for (triangle, &(normal, weights)) in triangles.iter().zip(&weighed) {
                 (0..3).for_each(|at| means[triangle[at] as usize] += normal * weights[at]);
             }
         }
-        means.par_iter_mut().with_min_len(4096).for_each(|mean| *mean = mean.normalize_or_zero());
+        means
+            .par_iter_mut()
+            .with_min_len(4096)
+            .for_each(|mean| *mean = mean.normalize_or_zero());
         // Faces within half the crease angle of their mean are within the whole of each other.
         let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt().max(1e-3);
-        self.triangles.par_iter().with_min_len(4096).for_each(|triangle| {
-            let normal = self.sides(triangle).1;
-            for &id in triangle {
-                if !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease {
-                    split(id);
+        self.triangles
+            .par_iter()
+            .with_min_len(4096)
+            .for_each(|triangle| {
+                let normal = self.sides(triangle).1;
+                for &id in triangle {
+                    if !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease {
+                        split(id);
+                    }
                 }
-            }
-        });
+            });
         means
     }
 
     /// Writes the normal of each corner of `ring`, the corners that meet at one point.
-    pub(super) fn smooth(&self, ring: &[u32], neighbours: &mut Vec<Neighbour>, normals: &mut Vec<Vec3>) {
+    pub(super) fn smooth(
+        &self,
+        ring: &[u32],
+        neighbours: &mut Vec<Neighbour>,
+        normals: &mut Vec<Vec3>,
+    ) {
         neighbours.clear();
         neighbours.extend(ring.iter().map(|&corner| self.neighbour(corner as usize)));
         normals.clear();
         let mean: Vec3 = neighbours.iter().map(|face| face.weighted).sum();
         let step = ring.len().div_ceil(LARGEST_RING);
         normals.extend(neighbours.iter().map(|face| {
-            let joined = neighbours.iter().step_by(step).filter(|other| self.joins(face, other));
+            let joined = neighbours
+                .iter()
+                .step_by(step)
+                .filter(|other| self.joins(face, other));
             let sum: Vec3 = joined.map(|other| other.weighted).sum();
-            sum.try_normalize().or(face.normal.try_normalize()).unwrap_or(mean.normalize_or(Vec3::Z))
+            sum.try_normalize()
+                .or(face.normal.try_normalize())
+                .unwrap_or(mean.normalize_or(Vec3::Z))
         }));
     }
 
@@ -145,19 +184,28 @@ impl<'a> Smoother<'a> {
         // A polygon that is cut at a corner counts once there, shared between its first and last triangle.
         let flags = self.edges.get(triangle).copied().unwrap_or(7);
         let shares = |whole: f32| {
-            [(0, 2), (1, 0), (2, 1)]
-                .map(|(out, back)| f32::from((flags >> out & 1) + (flags >> back & 1)) / 2.0 * whole)
+            [(0, 2), (1, 0), (2, 1)].map(|(out, back)| {
+                f32::from((flags >> out & 1) + (flags >> back & 1)) / 2.0 * whole
+            })
         };
         let weights = match self.weights {
             Normals::Uniform => shares(1.0),
             Normals::Area => shares(self.areas[triangle]),
             Normals::File | Normals::Angle => {
-                let lengths = Vec4::new(ab.length_squared(), bc.length_squared(), ca.length_squared(), 1.0)
-                    .max(Vec4::splat(1e-12))
-                    .sqrt();
-                angles(-Vec4::new(ca.dot(ab), ab.dot(bc), bc.dot(ca), 0.0) / (lengths * lengths.zxyw()))
-                    .truncate()
-                    .into()
+                let lengths = Vec4::new(
+                    ab.length_squared(),
+                    bc.length_squared(),
+                    ca.length_squared(),
+                    1.0,
+                )
+                .max(Vec4::splat(1e-12))
+                .sqrt();
+                angles(
+                    -Vec4::new(ca.dot(ab), ab.dot(bc), bc.dot(ca), 0.0)
+                        / (lengths * lengths.zxyw()),
+                )
+                .truncate()
+                .into()
             }
         };
         (normal, weights)
@@ -168,6 +216,11 @@ impl<'a> Smoother<'a> {
 #[inline(always)]
 fn angles(cosines: Vec4) -> Vec4 {
     let x = cosines.abs().min(Vec4::ONE);
-    let acute = (1.0 - x).sqrt() * (1.570_728_8 + x * (-0.212_114_4 + x * (0.074_261 - x * 0.018_729_3)));
-    Vec4::select(cosines.cmplt(Vec4::ZERO), std::f32::consts::PI - acute, acute)
+    let acute =
+        (1.0 - x).sqrt() * (1.570_728_8 + x * (-0.212_114_4 + x * (0.074_261 - x * 0.018_729_3)));
+    Vec4::select(
+        cosines.cmplt(Vec4::ZERO),
+        std::f32::consts::PI - acute,
+        acute,
+    )
 }

@@ -51,8 +51,19 @@ pub struct ModelOptions {
 
 impl ModelOptions {
     pub(crate) fn validate(&self) -> Result<()> {
-        require(self.crease.is_none_or(|crease| (0.0..=180.0).contains(&crease)), "crease", "from 0 to 180 degrees")?;
-        let fits = self.tessellation.is_none_or(|level| (1..=limits::TESSELLATION).contains(&level));
-        require(fits, "tessellation", format_args!("from 1 to the limit of {}", limits::TESSELLATION))
+        require(
+            self.crease
+                .is_none_or(|crease| (0.0..=180.0).contains(&crease)),
+            "crease",
+            "from 0 to 180 degrees",
+        )?;
+        let fits = self
+            .tessellation
+            .is_none_or(|level| (1..=limits::TESSELLATION).contains(&level));
+        require(
+            fits,
+            "tessellation",
+            format_args!("from 1 to the limit of {}", limits::TESSELLATION),
+        )
     }
 }

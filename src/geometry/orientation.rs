@@ -24,15 +24,26 @@ pub(super) fn orient(
 ) -> Orientation {
     let (unmatched, unpaired) = edge_sums(triangles);
     let is_closed = unmatched == 0;
-    let volumes = if is_closed { shell_volumes(points, triangles) } else { Vec::new() };
+    let volumes = if is_closed {
+        shell_volumes(points, triangles)
+    } else {
+        Vec::new()
+    };
     let votes: i64 = normal_at.map_or(0, |normal_at| {
         let vote = |(index, triangle): (usize, &[u32; 3])| {
             let [a, b, c] = triangle.map(|id| points[id as usize]);
-            let stated: Vec3 = (0..3).filter_map(|corner| normal_at(3 * index + corner)).sum();
+            let stated: Vec3 = (0..3)
+                .filter_map(|corner| normal_at(3 * index + corner))
+                .sum();
             let agreement = (b - a).cross(c - a).dot(stated);
             i64::from(agreement > 0.0) - i64::from(agreement < 0.0)
         };
-        triangles.par_iter().enumerate().with_min_len(4096).map(vote).sum()
+        triangles
+            .par_iter()
+            .enumerate()
+            .with_min_len(4096)
+            .map(vote)
+            .sum()
     });
     let flips = match front_face {
         FrontFace::Auto if votes != 0 => votes < 0,
@@ -45,7 +56,12 @@ pub(super) fn orient(
         false => Winding::Ccw,
     };
     let faces_out = |&volume: &f64| if flips { volume <= 0.0 } else { volume >= 0.0 };
-    Orientation { is_closed, is_solid: is_closed && volumes.iter().all(faces_out), flips, winding }
+    Orientation {
+        is_closed,
+        is_solid: is_closed && volumes.iter().all(faces_out),
+        flips,
+        winding,
+    }
 }
 
 /// Two checksums of the edges. The first, `Σ h(a, b) − h(b, a)`, is zero when each edge is walked
@@ -53,10 +69,17 @@ pub(super) fn orient(
 fn edge_sums(triangles: &[[u32; 3]]) -> (u64, u64) {
     let join = |x: (u64, u64), y: (u64, u64)| (x.0.wrapping_add(y.0), x.1 ^ y.1);
     let edge = |a: u32, b: u32| {
-        let hash = if a == b { 0 } else { mix(mix(u64::from(a.min(b)) << 32 | u64::from(a.max(b)))) };
+        let hash = if a == b {
+            0
+        } else {
+            mix(mix(u64::from(a.min(b)) << 32 | u64::from(a.max(b))))
+        };
         (if a < b { hash } else { hash.wrapping_neg() }, hash)
     };
-    let sums = triangles.par_iter().with_min_len(4096).map(|&[a, b, c]| join(join(edge(a, b), edge(b, c)), edge(c, a)));
+    let sums = triangles
+        .par_iter()
+        .with_min_len(4096)
+        .map(|&[a, b, c]| join(join(edge(a, b), edge(b, c)), edge(c, a)));
     sums.reduce(|| (0, 0), join)
 }
 
@@ -72,7 +95,11 @@ fn shell_volumes(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<f64> {
     let mut parents: Vec<u32> = (0..points.len() as u32).collect();
     let mut volumes = vec![0.0; points.len()];
     for &[a, b, c] in triangles {
-        let roots = [root(&mut parents, a), root(&mut parents, b), root(&mut parents, c)];
+        let roots = [
+            root(&mut parents, a),
+            root(&mut parents, b),
+            root(&mut parents, c),
+        ];
         let lowest = roots[0].min(roots[1]).min(roots[2]);
         for other in roots.into_iter().filter(|&other| other != lowest) {
             parents[other as usize] = lowest;

@@ -34,7 +34,10 @@ impl Plane {
     pub fn through(a: [f64; 3], b: [f64; 3], c: [f64; 3]) -> Option<Self> {
         let [a, b, c] = [a, b, c].map(DVec3::from);
         let normal = (b - a).cross(c - a).try_normalize()?;
-        Some(Self { normal, offset: -normal.dot(a) })
+        Some(Self {
+            normal,
+            offset: -normal.dot(a),
+        })
     }
 
     /// `[A, B, C, D]`.

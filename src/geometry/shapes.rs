@@ -36,11 +36,19 @@ impl Shape {
     pub(super) fn soup(self, level: Option<u32>) -> Result<Soup> {
         let mut soup = Soup::default();
         let round = level.unwrap_or(64).max(3);
-        let mut line = |from: DVec2, to: DVec2| revolve(&mut soup, [round, 1], |t| (from + (to - from) * t, to - from));
+        let mut line = |from: DVec2, to: DVec2| {
+            revolve(&mut soup, [round, 1], |t| {
+                (from + (to - from) * t, to - from)
+            })
+        };
         match self {
             Self::Teapot => return teapot(level.unwrap_or(bezier::DEFAULT_LEVEL)),
-            Self::Sphere => revolve(&mut soup, [round, round.div_ceil(2)], |t| arc(0.0, 1.0, PI * (t - 0.5))),
-            Self::Torus => revolve(&mut soup, [round, round.div_ceil(2).max(3)], |t| arc(0.7, 0.3, TAU * (t - 0.5))),
+            Self::Sphere => revolve(&mut soup, [round, round.div_ceil(2)], |t| {
+                arc(0.0, 1.0, PI * (t - 0.5))
+            }),
+            Self::Torus => revolve(&mut soup, [round, round.div_ceil(2).max(3)], |t| {
+                arc(0.7, 0.3, TAU * (t - 0.5))
+            }),
             Self::Cylinder => {
                 line(dvec2(0.0, -1.0), dvec2(1.0, -1.0));
                 line(dvec2(1.0, -1.0), dvec2(1.0, 1.0));
@@ -49,13 +57,22 @@ impl Shape {
             Self::Cone => {
                 line(dvec2(0.0, -1.0), dvec2(1.0, -1.0));
                 // Rings that close up toward the tip keep the normals true where they turn fastest.
-                let profile = |t: f64| (dvec2(0.0, 1.0) + dvec2(1.0, -2.0) * (1.0 - t) * (1.0 - t), dvec2(-1.0, 2.0));
+                let profile = |t: f64| {
+                    (
+                        dvec2(0.0, 1.0) + dvec2(1.0, -2.0) * (1.0 - t) * (1.0 - t),
+                        dvec2(-1.0, 2.0),
+                    )
+                };
                 revolve(&mut soup, [round, round.div_ceil(8)], profile);
             }
             Self::Plane => square(&mut soup, level, DVec3::ZERO, DVec3::X, DVec3::NEG_Z),
             Self::Box => {
-                let sides = [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z].map(|normal| (normal, DVec3::Y));
-                for (normal, up) in sides.into_iter().chain([(DVec3::Y, DVec3::NEG_Z), (DVec3::NEG_Y, DVec3::Z)]) {
+                let sides = [DVec3::X, DVec3::NEG_X, DVec3::Z, DVec3::NEG_Z]
+                    .map(|normal| (normal, DVec3::Y));
+                for (normal, up) in sides
+                    .into_iter()
+                    .chain([(DVec3::Y, DVec3::NEG_Z), (DVec3::NEG_Y, DVec3::Z)])
+                {
                     square(&mut soup, level, normal, up.cross(normal), up);
                 }
             }
@@ -65,7 +82,11 @@ impl Shape {
 }
 
 fn teapot(level: u32) -> Result<Soup> {
-    let mut patches = bpt::read(include_str!("../../assets/teapot.bpt"), &mut Source::new("teapot"))?.patches;
+    let mut patches = bpt::read(
+        include_str!("../../assets/teapot.bpt"),
+        &mut Source::new("teapot"),
+    )?
+    .patches;
     for point in patches.iter_mut().flat_map(|patch| &mut patch.points) {
         *point = dvec3(point.x, point.z, -point.y);
     }
@@ -94,5 +115,9 @@ fn revolve(soup: &mut Soup, segments: [u32; 2], profile: impl Fn(f64) -> (DVec2,
 
 fn square(soup: &mut Soup, level: Option<u32>, center: DVec3, du: DVec3, dv: DVec3) {
     let position = |uv: DVec2| center + du * (2.0 * uv.x - 1.0) + dv * (2.0 * uv.y - 1.0);
-    add_grid(soup, [level.unwrap_or(1); 2], |uv| Jet { position: position(uv), du, dv });
+    add_grid(soup, [level.unwrap_or(1); 2], |uv| Jet {
+        position: position(uv),
+        du,
+        dv,
+    });
 }

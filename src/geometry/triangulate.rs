@@ -14,17 +14,28 @@ pub(super) const CONTINUES: u8 = 8;
 const LARGEST_COORDINATE: f64 = 1e100;
 
 pub(super) fn is_usable(positions: &[DVec3], index: u32) -> bool {
-    positions.get(index as usize).is_some_and(|p| p.abs().cmplt(DVec3::splat(LARGEST_COORDINATE)).all())
+    positions
+        .get(index as usize)
+        .is_some_and(|p| p.abs().cmplt(DVec3::splat(LARGEST_COORDINATE)).all())
 }
 
 /// Leaves `soup` with triangles alone, and returns their edge flags (see `Mesh::edges`).
 pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
     if soup.runs.is_empty() {
-        soup.runs.push(Run { faces: soup.face_count(), ..Run::default() });
+        soup.runs.push(Run {
+            faces: soup.face_count(),
+            ..Run::default()
+        });
     }
     let count = soup.positions.len() as u32;
-    let all_usable = (0..count).into_par_iter().with_min_len(1 << 16).all(|index| is_usable(&soup.positions, index))
-        && soup.corners.par_chunks(1 << 16).all(|corners| corners.iter().fold(true, |all, &i| all & (i < count)));
+    let all_usable = (0..count)
+        .into_par_iter()
+        .with_min_len(1 << 16)
+        .all(|index| is_usable(&soup.positions, index))
+        && soup
+            .corners
+            .par_chunks(1 << 16)
+            .all(|corners| corners.iter().fold(true, |all, &i| all & (i < count)));
     if all_usable && soup.arities.is_empty() && soup.runs.is_sorted_by_key(|run| run.material) {
         return Vec::new();
     }
@@ -57,13 +68,26 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
     let message = "a face with a position that is not finite, an index out of range or too few corners was dropped";
     source.warn_times(source.first_fault, message, dropped);
 
-    for list in [&mut soup.corners, &mut soup.normals.indices, &mut soup.uvs.indices, &mut soup.colors.indices] {
+    for list in [
+        &mut soup.corners,
+        &mut soup.normals.indices,
+        &mut soup.uvs.indices,
+        &mut soup.colors.indices,
+    ] {
         if !list.is_empty() {
-            *list = cutter.picks.iter().map(|&corner| list.get(corner as usize).copied().unwrap_or(ABSENT)).collect();
+            *list = cutter
+                .picks
+                .iter()
+                .map(|&corner| list.get(corner as usize).copied().unwrap_or(ABSENT))
+                .collect();
         }
     }
     soup.runs = runs.into_iter().map(|(run, ..)| run).collect();
-    if std::mem::take(&mut soup.arities).is_empty() { Vec::new() } else { cutter.edges }
+    if std::mem::take(&mut soup.arities).is_empty() {
+        Vec::new()
+    } else {
+        cutter.edges
+    }
 }
 
 #[derive(Default)]
@@ -80,7 +104,11 @@ struct Cutter {
 impl Cutter {
     fn cut(&mut self, face: &[u32], first_corner: usize, positions: &[DVec3]) {
         self.ring.clear();
-        self.ring.extend((first_corner as u32..).zip(face).map(|(corner, &index)| (corner, positions[index as usize])));
+        self.ring.extend(
+            (first_corner as u32..)
+                .zip(face)
+                .map(|(corner, &index)| (corner, positions[index as usize])),
+        );
         if face.len() > 3 {
             self.ring.dedup_by_key(|(_, position)| *position);
             if self.ring[0].1 == self.ring[self.ring.len() - 1].1 {
@@ -96,9 +124,14 @@ impl Cutter {
         let count = self.ring.len();
         for (index, &[a, b, c]) in self.triangles.as_chunks().0.iter().enumerate() {
             let is_edge = |from: usize, to: usize| u8::from((from + 1) % count == to);
-            self.edges
-                .push(is_edge(a, b) | is_edge(b, c) << 1 | is_edge(c, a) << 2 | if index > 0 { CONTINUES } else { 0 });
-            self.picks.extend([a, b, c].map(|corner| self.ring[corner].0));
+            self.edges.push(
+                is_edge(a, b)
+                    | is_edge(b, c) << 1
+                    | is_edge(c, a) << 2
+                    | if index > 0 { CONTINUES } else { 0 },
+            );
+            self.picks
+                .extend([a, b, c].map(|corner| self.ring[corner].0));
         }
     }
 
@@ -109,8 +142,12 @@ impl Cutter {
         let normal: DVec3 = (1..count - 1).map(|index| turn(0, index, index + 1)).sum();
         // A fan is right exactly when none of its triangles is turned over.
         for apex in 0..2 {
-            let fan = (1..count - 1).map(|step| [apex, (apex + step) % count, (apex + step + 1) % count]);
-            if fan.clone().all(|[a, b, c]| turn(a, b, c).dot(normal) >= 0.0) {
+            let fan =
+                (1..count - 1).map(|step| [apex, (apex + step) % count, (apex + step + 1) % count]);
+            if fan
+                .clone()
+                .all(|[a, b, c]| turn(a, b, c).dot(normal) >= 0.0)
+            {
                 return self.triangles.extend(fan.flatten());
             }
         }

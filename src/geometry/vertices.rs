@@ -45,10 +45,18 @@ struct Corners<'a> {
 impl Corners<'_> {
     fn stated(&self, corner: usize) -> Stated {
         let (soup, position) = (self.soup, self.soup.corners[corner]);
-        let uv =
-            || soup.uvs.at(corner, position).filter(|uv| uv.abs().cmplt(Vec2::splat(1e6)).all()).unwrap_or_default();
+        let uv = || {
+            soup.uvs
+                .at(corner, position)
+                .filter(|uv| uv.abs().cmplt(Vec2::splat(1e6)).all())
+                .unwrap_or_default()
+        };
         Stated {
-            normal: soup.normals.at(corner, position).filter(|_| self.keeps_normals).and_then(Vec3::try_normalize),
+            normal: soup
+                .normals
+                .at(corner, position)
+                .filter(|_| self.keeps_normals)
+                .and_then(Vec3::try_normalize),
             uv: (!soup.uvs.is_empty()).then(uv),
             color: (!soup.colors.is_empty()).then(|| tidy_color(soup.colors.at(corner, position))),
         }
@@ -56,51 +64,87 @@ impl Corners<'_> {
 }
 
 pub(super) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
-    color.unwrap_or([1.0; 4]).map(|channel| if channel.is_nan() { 1.0 } else { channel.clamp(0.0, 1.0) })
+    color.unwrap_or([1.0; 4]).map(|channel| {
+        if channel.is_nan() {
+            1.0
+        } else {
+            channel.clamp(0.0, 1.0)
+        }
+    })
 }
 
 impl Vertices {
     /// `ids` holds the point of each corner, and the points are numbered in order of first use.
-    pub(super) fn split(soup: &Soup, points: &[Vec3], ids: &[u32], edges: &[u8], options: &ModelOptions) -> Self {
-        let corners = Corners { soup, keeps_normals: options.normals == Normals::File && !soup.normals.is_empty() };
+    pub(super) fn split(
+        soup: &Soup,
+        points: &[Vec3],
+        ids: &[u32],
+        edges: &[u8],
+        options: &ModelOptions,
+    ) -> Self {
+        let corners = Corners {
+            soup,
+            keeps_normals: options.normals == Normals::File && !soup.normals.is_empty(),
+        };
         let lacks_normals = !corners.keeps_normals
-            || (0..ids.len()).into_par_iter().any(|corner| corners.stated(corner).normal.is_none());
-        let smoother = lacks_normals.then(|| Smoother::new(points, ids.as_chunks().0, edges, &soup.runs, options));
+            || (0..ids.len())
+                .into_par_iter()
+                .any(|corner| corners.stated(corner).normal.is_none());
+        let smoother = lacks_normals
+            .then(|| Smoother::new(points, ids.as_chunks().0, edges, &soup.runs, options));
         let is_split: Vec<AtomicBool> = points.iter().map(|_| AtomicBool::new(false)).collect();
         let split = |id: u32| is_split[id as usize].store(true, Ordering::Relaxed);
-        let means = smoother.as_ref().map(|smoother| smoother.means(split)).unwrap_or_default();
+        let means = smoother
+            .as_ref()
+            .map(|smoother| smoother.means(split))
+            .unwrap_or_default();
 
         let mut all = Self::default();
         all.vertices.reserve_exact(points.len() + points.len() / 16);
         let computed = |id: usize| means.get(id).copied().unwrap_or_default();
         if corners.keeps_normals || !soup.uvs.is_empty() || !soup.colors.is_empty() {
             let mut firsts = Vec::with_capacity(points.len());
-            ids.iter()
-                .enumerate()
-                .for_each(|(corner, &id)| firsts.extend((id as usize == firsts.len()).then_some(corner)));
-            let differing = ids
-                .par_iter()
-                .enumerate()
-                .with_min_len(4096)
-                .filter(|&(corner, &id)| corners.stated(corner) != corners.stated(firsts[id as usize]));
+            ids.iter().enumerate().for_each(|(corner, &id)| {
+                firsts.extend((id as usize == firsts.len()).then_some(corner))
+            });
+            let differing =
+                ids.par_iter()
+                    .enumerate()
+                    .with_min_len(4096)
+                    .filter(|&(corner, &id)| {
+                        corners.stated(corner) != corners.stated(firsts[id as usize])
+                    });
             differing.for_each(|(_, &id)| split(id));
-            (0..points.len()).for_each(|id| all.push(points[id], corners.stated(firsts[id]), computed(id)));
+            (0..points.len())
+                .for_each(|id| all.push(points[id], corners.stated(firsts[id]), computed(id)));
         } else {
-            all.vertices.extend(points.iter().zip(&means).map(|(&position, &normal)| Vertex { position, normal }));
+            all.vertices.extend(
+                points
+                    .iter()
+                    .zip(&means)
+                    .map(|(&position, &normal)| Vertex { position, normal }),
+            );
             all.is_computed = vec![true; points.len()];
         }
 
         let is_split: Vec<bool> = is_split.into_iter().map(AtomicBool::into_inner).collect();
         let members = rings(ids, &is_split);
-        let rings: Vec<&[u32]> = members.chunk_by(|&a, &b| ids[a as usize] == ids[b as usize]).collect();
-        let jobs: Vec<Job> =
-            rings.par_chunks(POINTS_PER_JOB).map(|rings| Job::run(rings, ids, &corners, smoother.as_ref())).collect();
+        let rings: Vec<&[u32]> = members
+            .chunk_by(|&a, &b| ids[a as usize] == ids[b as usize])
+            .collect();
+        let jobs: Vec<Job> = rings
+            .par_chunks(POINTS_PER_JOB)
+            .map(|rings| Job::run(rings, ids, &corners, smoother.as_ref()))
+            .collect();
         jobs.into_iter().for_each(|job| all.add(job, points));
         all
     }
 
     fn push(&mut self, position: Vec3, stated: Stated, computed: Vec3) {
-        self.vertices.push(Vertex { position, normal: stated.normal.unwrap_or(computed) });
+        self.vertices.push(Vertex {
+            position,
+            normal: stated.normal.unwrap_or(computed),
+        });
         self.is_computed.push(stated.normal.is_none());
         self.uvs.extend(stated.uv);
         self.colors.extend(stated.color);
@@ -118,7 +162,11 @@ impl Vertices {
                 self.vertices[id as usize].normal = stated.normal.unwrap_or(computed);
             }
         }
-        self.moved.extend(job.corners.into_iter().map(|(corner, variant)| (corner, indices[variant as usize])));
+        self.moved.extend(
+            job.corners
+                .into_iter()
+                .map(|(corner, variant)| (corner, indices[variant as usize])),
+        );
     }
 }
 
@@ -131,7 +179,12 @@ struct Job {
 }
 
 impl Job {
-    fn run(rings: &[&[u32]], ids: &[u32], corners: &Corners<'_>, smoother: Option<&Smoother<'_>>) -> Self {
+    fn run(
+        rings: &[&[u32]],
+        ids: &[u32],
+        corners: &Corners<'_>,
+        smoother: Option<&Smoother<'_>>,
+    ) -> Self {
         let (mut job, mut neighbours, mut normals) = (Self::default(), Vec::new(), Vec::new());
         for ring in rings {
             smoother.inspect(|smoother| smoother.smooth(ring, &mut neighbours, &mut normals));
@@ -141,7 +194,11 @@ impl Job {
                 let variant = (
                     ids[corner as usize],
                     stated,
-                    normals.get(place).copied().filter(|_| stated.normal.is_none()).unwrap_or_default(),
+                    normals
+                        .get(place)
+                        .copied()
+                        .filter(|_| stated.normal.is_none())
+                        .unwrap_or_default(),
                 );
                 let found = (first..job.variants.len())
                     .rev()
@@ -151,7 +208,8 @@ impl Job {
                     job.variants.push(variant);
                     job.variants.len() - 1
                 });
-                job.corners.extend((index != first).then_some((corner, index as u32)));
+                job.corners
+                    .extend((index != first).then_some((corner, index as u32)));
             }
         }
         job
@@ -166,7 +224,9 @@ fn rings(ids: &[u32], is_split: &[bool]) -> Vec<u32> {
         .filter(|&corner| is_split[ids[corner as usize] as usize])
         .collect();
     let mut starts = vec![0u32; is_split.len() + 1];
-    members.iter().for_each(|&corner| starts[ids[corner as usize] as usize + 1] += 1);
+    members
+        .iter()
+        .for_each(|&corner| starts[ids[corner as usize] as usize + 1] += 1);
     (1..starts.len()).for_each(|id| starts[id] += starts[id - 1]);
     let mut rings = vec![0; members.len()];
     for corner in members {

@@ -12,7 +12,11 @@ const UNSEEN: u32 = u32::MAX;
 const BITS_PER_POINT: usize = 16;
 
 /// The distinct positions in order of first use, and the one at each corner.
-pub(super) fn weld(position: impl Fn(u32) -> Vec3 + Sync, count: usize, corners: &[u32]) -> (Vec<Vec3>, Vec<u32>) {
+pub(super) fn weld(
+    position: impl Fn(u32) -> Vec3 + Sync,
+    count: usize,
+    corners: &[u32],
+) -> (Vec<Vec3>, Vec<u32>) {
     let (mut ranks, mut used) = (vec![UNSEEN; count], Vec::with_capacity(count));
     for &corner in corners {
         if ranks[corner as usize] == UNSEEN {
@@ -20,16 +24,31 @@ pub(super) fn weld(position: impl Fn(u32) -> Vec3 + Sync, count: usize, corners:
             used.push(corner);
         }
     }
-    let mut points: Vec<Vec3> = used.par_iter().with_min_len(1 << 14).map(|&index| position(index)).collect();
+    let mut points: Vec<Vec3> = used
+        .par_iter()
+        .with_min_len(1 << 14)
+        .map(|&index| position(index))
+        .collect();
     for (index, id) in used.into_iter().zip(drop_repeats(&mut points)) {
         ranks[index as usize] = id;
     }
-    (points, corners.par_iter().with_min_len(1 << 16).map(|&corner| ranks[corner as usize]).collect())
+    (
+        points,
+        corners
+            .par_iter()
+            .with_min_len(1 << 16)
+            .map(|&corner| ranks[corner as usize])
+            .collect(),
+    )
 }
 
 /// Returns where each point went. Most have no twin, and never enter the hash table, which misses the cache.
 fn drop_repeats(points: &mut Vec<Vec3>) -> Vec<u32> {
-    let hash = |&point: &Vec3| cell(point).iter().fold(0, |hash, &axis| mix(hash ^ u64::from(axis as u32))) as u32;
+    let hash = |&point: &Vec3| {
+        cell(point)
+            .iter()
+            .fold(0, |hash, &axis| mix(hash ^ u64::from(axis as u32))) as u32
+    };
     let mut hashes: Vec<u32> = points.par_iter().with_min_len(1 << 14).map(hash).collect();
     let shared = SharedHashes::among(&hashes);
     let bits = (4 * shared.repeats + 2).next_power_of_two().ilog2().min(32);
@@ -69,9 +88,15 @@ struct SharedHashes {
 impl SharedHashes {
     fn among(hashes: &[u32]) -> Self {
         let words = (hashes.len() * BITS_PER_POINT / 64).next_power_of_two();
-        let mut shared = Self { words: vec![[0; 2]; words], repeats: 0 };
+        let mut shared = Self {
+            words: vec![[0; 2]; words],
+            repeats: 0,
+        };
         for &hash in hashes {
-            let ([once, again], bit) = (&mut shared.words[(hash as usize / 64) & (words - 1)], 1 << (hash % 64));
+            let ([once, again], bit) = (
+                &mut shared.words[(hash as usize / 64) & (words - 1)],
+                1 << (hash % 64),
+            );
             shared.repeats += usize::from(*once & bit != 0);
             *again |= *once & bit;
             *once |= bit;

@@ -21,7 +21,11 @@ pub struct Adapter {
 impl Adapter {
     /// The adapters of this machine, the best first. `WGPU_BACKEND` narrows them to some interfaces.
     pub fn all() -> Vec<Self> {
-        every(None).unwrap_or_default().iter().map(describe).collect()
+        every(None)
+            .unwrap_or_default()
+            .iter()
+            .map(describe)
+            .collect()
     }
 
     /// With multisampling, SwiftShader finds a sample's depth at the mirror image of its place in
@@ -33,7 +37,11 @@ impl Adapter {
     /// Whether `wanted` is part of its description, in any letter case.
     pub(crate) fn matches(&self, wanted: &str) -> bool {
         // Mesa's Vulkan driver calls itself llvmpipe too, but is known as lavapipe.
-        let alias = if self.name.starts_with("llvmpipe") && self.api == "vulkan" { "lavapipe" } else { "" };
+        let alias = if self.name.starts_with("llvmpipe") && self.api == "vulkan" {
+            "lavapipe"
+        } else {
+            ""
+        };
         let wanted = wanted.to_lowercase();
         format!("{self} {alias}").to_lowercase().contains(&wanted)
     }
@@ -55,7 +63,10 @@ pub(crate) fn instance_descriptor(apis: wgpu::Backends) -> wgpu::InstanceDescrip
         flags: wgpu::InstanceFlags::empty(),
         ..wgpu::InstanceDescriptor::new_without_display_handle()
     };
-    wgpu::InstanceDescriptor { backends: apis & allowed_apis(), ..plain.with_env() }
+    wgpu::InstanceDescriptor {
+        backends: apis & allowed_apis(),
+        ..plain.with_env()
+    }
 }
 
 fn enumerate(apis: wgpu::Backends) -> Vec<wgpu::Adapter> {
@@ -66,7 +77,11 @@ fn enumerate(apis: wgpu::Backends) -> Vec<wgpu::Adapter> {
 fn rank(adapter: &wgpu::Adapter) -> (bool, bool, bool) {
     let info = adapter.get_info();
     let kind = info.device_type;
-    (kind == wgpu::DeviceType::Cpu, info.backend == wgpu::Backend::Gl, kind != wgpu::DeviceType::DiscreteGpu)
+    (
+        kind == wgpu::DeviceType::Cpu,
+        info.backend == wgpu::Backend::Gl,
+        kind != wgpu::DeviceType::DiscreteGpu,
+    )
 }
 
 /// The best adapter, or the best whose description contains `wanted`. `list` gives the usable
@@ -76,14 +91,18 @@ pub(crate) fn choose(
     mut list: impl FnMut(wgpu::Backends) -> Vec<wgpu::Adapter>,
 ) -> Result<wgpu::Adapter> {
     let best = |adapters: &[wgpu::Adapter]| {
-        let fitting = adapters.iter().filter(|adapter| wanted.is_none_or(|wanted| describe(adapter).matches(wanted)));
+        let fitting = adapters
+            .iter()
+            .filter(|adapter| wanted.is_none_or(|wanted| describe(adapter).matches(wanted)));
         fitting.min_by_key(|adapter| rank(adapter)).cloned()
     };
     let mut adapters = list(wgpu::Backends::PRIMARY);
     // Starting OpenGL takes as long as drawing a small model. It can only win with hardware,
     // which on Linux has a device file.
-    let may_have_card =
-        !cfg!(target_os = "linux") || ["/dev/dri", "/dev/dxg"].iter().any(|file| std::fs::exists(file).unwrap_or(true));
+    let may_have_card = !cfg!(target_os = "linux")
+        || ["/dev/dri", "/dev/dxg"]
+            .iter()
+            .any(|file| std::fs::exists(file).unwrap_or(true));
     if best(&adapters).is_none_or(|adapter| describe(&adapter).software && may_have_card) {
         adapters.extend(list(wgpu::Backends::GL));
     }
@@ -96,7 +115,11 @@ pub(crate) fn every(wanted: Option<&str>) -> Result<Vec<wgpu::Adapter>> {
     let none = no_match(wanted, &adapters);
     adapters.retain(|adapter| wanted.is_none_or(|wanted| describe(adapter).matches(wanted)));
     adapters.sort_by_key(rank);
-    if adapters.is_empty() { Err(none) } else { Ok(adapters) }
+    if adapters.is_empty() {
+        Err(none)
+    } else {
+        Ok(adapters)
+    }
 }
 
 pub(crate) fn describe(adapter: &wgpu::Adapter) -> Adapter {
@@ -104,15 +127,25 @@ pub(crate) fn describe(adapter: &wgpu::Adapter) -> Adapter {
     Adapter {
         name: info.name,
         api: info.backend.to_string(),
-        driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+        driver: format!("{} {}", info.driver, info.driver_info)
+            .trim()
+            .to_owned(),
         software: info.device_type == wgpu::DeviceType::Cpu,
     }
 }
 
 fn no_match(wanted: Option<&str>, adapters: &[wgpu::Adapter]) -> Error {
-    let Some(wanted) = wanted.filter(|_| !adapters.is_empty()) else { return none_found() };
-    let names: Vec<String> = adapters.iter().map(|adapter| describe(adapter).to_string()).collect();
-    Error::NoAdapter(format!("no adapter matches `{wanted}`; there are: {}", names.join("; ")))
+    let Some(wanted) = wanted.filter(|_| !adapters.is_empty()) else {
+        return none_found();
+    };
+    let names: Vec<String> = adapters
+        .iter()
+        .map(|adapter| describe(adapter).to_string())
+        .collect();
+    Error::NoAdapter(format!(
+        "no adapter matches `{wanted}`; there are: {}",
+        names.join("; ")
+    ))
 }
 
 pub(crate) fn none_found() -> Error {
@@ -131,7 +164,10 @@ pub(crate) fn headless(wanted: Option<&str>) -> Result<wgpu::Adapter> {
 /// Nothing beyond WebGPU's baseline is needed, but the adapter's own limits spare some splitting.
 pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue)> {
     let mut wanted = wgpu::Features::TIMESTAMP_QUERY;
-    wanted.set(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS, describe(adapter).software);
+    wanted.set(
+        wgpu::Features::MAPPABLE_PRIMARY_BUFFERS,
+        describe(adapter).software,
+    );
     let descriptor = wgpu::DeviceDescriptor {
         label: Some("lambent"),
         required_features: adapter.features() & wanted,

@@ -27,7 +27,16 @@ pub(super) struct Batch {
 pub(super) fn runs(draws: &[Draw]) -> impl Iterator<Item = &[Draw]> {
     draws.chunk_by(|a, b| {
         let state = |d: &Draw| {
-            (d.primitives.clone(), d.stroke, d.equation, d.cull, d.is_mirrored(), d.is_tinted, d.is_layered, d.is_veil)
+            (
+                d.primitives.clone(),
+                d.stroke,
+                d.equation,
+                d.cull,
+                d.is_mirrored(),
+                d.is_tinted,
+                d.is_layered,
+                d.is_veil,
+            )
         };
         Arc::ptr_eq(&a.mesh, &b.mesh) && state(a) == state(b) && a.finish == b.finish
     })
@@ -35,7 +44,12 @@ pub(super) fn runs(draws: &[Draw]) -> impl Iterator<Item = &[Draw]> {
 
 impl Gpu {
     /// Uploads and builds whatever `job` still lacks.
-    pub(super) fn batches(&mut self, frame: &Frame, common: &Common<'_>, job: Job) -> Result<Vec<Batch>> {
+    pub(super) fn batches(
+        &mut self,
+        frame: &Frame,
+        common: &Common<'_>,
+        job: Job,
+    ) -> Result<Vec<Batch>> {
         let (mut batches, mut first) = (Vec::new(), 0);
         for (finish, run) in (0..).zip(runs(&frame.draws)) {
             let (draw, instances) = (&run[0], first..first + run.len() as u32);
@@ -50,16 +64,23 @@ impl Gpu {
                 } else {
                     "flat shading, lines, textures, shadows and transparency need"
                 };
-                return Err(Error::Unsupported(format!("this adapter has no fragment-stage storage, which {feature}")));
+                return Err(Error::Unsupported(format!(
+                    "this adapter has no fragment-stage storage, which {feature}"
+                )));
             }
             let texture = draw.finish.texture.as_ref().filter(|_| draw.is_textured());
             let texture = recipe.groups[2]
-                .map(|_| self.uploads.texture(texture, frame.transfer, &mut self.layouts))
+                .map(|_| {
+                    self.uploads
+                        .texture(texture, frame.transfer, &mut self.layouts)
+                })
                 .transpose()?;
             batches.push(Batch {
                 pipeline: self.pipelines.get(&recipe, &mut self.layouts),
                 feed: recipe.feed,
-                pieces: self.uploads.mesh(&draw.mesh, frame.transfer, &mut self.layouts),
+                pieces: self
+                    .uploads
+                    .mesh(&draw.mesh, frame.transfer, &mut self.layouts),
                 texture,
                 primitives: draw.primitives.clone(),
                 instances,
@@ -85,13 +106,19 @@ pub(super) fn record(pass: &mut wgpu::RenderPass<'_>, batches: &[Batch], shared:
     pass.set_bind_group(3, shared.lookups, &[]);
     for batch in batches {
         pass.set_pipeline(&batch.pipeline);
-        pass.set_bind_group(0, shared.frame, &[(shared.stage * SLOT) as u32, batch.finish * SLOT as u32]);
+        pass.set_bind_group(
+            0,
+            shared.frame,
+            &[(shared.stage * SLOT) as u32, batch.finish * SLOT as u32],
+        );
         if batch.texture.is_some() {
             pass.set_bind_group(2, &batch.texture, &[]);
         }
         for piece in batch.pieces.iter() {
-            let within =
-                |primitive: u32| primitive.clamp(piece.primitives.start, piece.primitives.end) - piece.primitives.start;
+            let within = |primitive: u32| {
+                primitive.clamp(piece.primitives.start, piece.primitives.end)
+                    - piece.primitives.start
+            };
             let (start, end) = (within(batch.primitives.start), within(batch.primitives.end));
             match batch.feed {
                 _ if start == end => {}

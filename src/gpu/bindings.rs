@@ -31,7 +31,12 @@ enum Slot {
     Array,
 }
 
-const SHADOWS: [(u32, Slot); 4] = [(0, Slot::Uniform), (1, Slot::Array), (2, Slot::Read), (3, Slot::Read)];
+const SHADOWS: [(u32, Slot); 4] = [
+    (0, Slot::Uniform),
+    (1, Slot::Array),
+    (2, Slot::Read),
+    (3, Slot::Read),
+];
 const LISTS: [(u32, Slot); 3] = [(6, Slot::Write), (7, Slot::Write), (8, Slot::Array)];
 
 impl Group {
@@ -61,10 +66,18 @@ impl Group {
 
 impl Slot {
     fn binding_type(self) -> BindingType {
-        let buffer = |ty, has_dynamic_offset| BindingType::Buffer { ty, has_dynamic_offset, min_binding_size: None };
+        let buffer = |ty, has_dynamic_offset| BindingType::Buffer {
+            ty,
+            has_dynamic_offset,
+            min_binding_size: None,
+        };
         // Nothing is filtered by a sampler, which lets depth textures be read as floats.
         let sample_type = wgpu::TextureSampleType::Float { filterable: false };
-        let texture = |view_dimension| BindingType::Texture { sample_type, view_dimension, multisampled: false };
+        let texture = |view_dimension| BindingType::Texture {
+            sample_type,
+            view_dimension,
+            multisampled: false,
+        };
         match self {
             Self::Uniform => buffer(BufferBindingType::Uniform, false),
             Self::Chosen => buffer(BufferBindingType::Uniform, true),
@@ -84,7 +97,10 @@ pub(super) struct Layouts {
 
 impl Layouts {
     pub(super) fn new(device: &wgpu::Device) -> Self {
-        Self { device: device.clone(), made: HashMap::new() }
+        Self {
+            device: device.clone(),
+            made: HashMap::new(),
+        }
     }
 
     pub(super) fn get(&mut self, group: Group) -> wgpu::BindGroupLayout {
@@ -96,7 +112,11 @@ impl Layouts {
         };
         let make = || {
             let entries: Vec<_> = group.slots().into_iter().map(entry).collect();
-            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+            self.device
+                .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                    label: None,
+                    entries: &entries,
+                })
         };
         self.made.entry(group).or_insert_with(make).clone()
     }
@@ -107,9 +127,14 @@ impl Layouts {
         resources: impl IntoIterator<Item = BindingResource<'a>>,
     ) -> wgpu::BindGroup {
         let slots = group.slots().into_iter().zip(resources);
-        let entries: Vec<_> =
-            slots.map(|((binding, _), resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+        let entries: Vec<_> = slots
+            .map(|((binding, _), resource)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
         let layout = self.get(group);
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout: &layout, entries: &entries })
+        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &layout,
+            entries: &entries,
+        })
     }
 }

@@ -80,8 +80,10 @@ impl Gpu {
             | DownlevelFlags::COMPUTE_SHADERS;
         let has_storage = adapter.get_downlevel_capabilities().flags.contains(needed)
             && device.limits().max_storage_buffers_per_shader_stage >= 5;
-        let is_main_memory =
-            adapter::describe(adapter).software && device.features().contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
+        let is_main_memory = adapter::describe(adapter).software
+            && device
+                .features()
+                .contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
         let uniform = |size: usize| Growing::new(device, BufferUsages::UNIFORM, size as u64);
         Self {
             adapter: adapter::describe(adapter),
@@ -104,19 +106,36 @@ impl Gpu {
     }
 
     /// Fills `picture` with RGBA bytes, top row first.
-    pub(crate) fn render(&mut self, frame: &Frame, picture: &mut [[u8; 4]], stopwatch: &mut Stopwatch) -> Result<()> {
+    pub(crate) fn render(
+        &mut self,
+        frame: &Frame,
+        picture: &mut [[u8; 4]],
+        stopwatch: &mut Stopwatch,
+    ) -> Result<()> {
         self.read(frame, Output::Color, picture, stopwatch)
     }
 
     /// Fills `depths` from a frame of one sample.
     pub(crate) fn depths(&mut self, frame: &Frame, depths: &mut [f32]) -> Result<()> {
-        self.read(frame, Output::DepthBits, bytemuck::cast_slice_mut(depths), &mut Stopwatch::start())?;
-        depths.iter_mut().for_each(|depth| *depth = f32::from_bits(u32::from_le(depth.to_bits())));
+        self.read(
+            frame,
+            Output::DepthBits,
+            bytemuck::cast_slice_mut(depths),
+            &mut Stopwatch::start(),
+        )?;
+        depths
+            .iter_mut()
+            .for_each(|depth| *depth = f32::from_bits(u32::from_le(depth.to_bits())));
         Ok(())
     }
 
     /// Draws into the top left of `target`.
-    pub(crate) fn render_to(&mut self, frame: &Frame, target: &wgpu::Texture, presented: Presented) -> Result<()> {
+    pub(crate) fn render_to(
+        &mut self,
+        frame: &Frame,
+        target: &wgpu::Texture,
+        presented: Presented,
+    ) -> Result<()> {
         self.draw(frame, Output::Color, |gpu, regions| {
             gpu.present(frame, regions, target, presented);
             Ok(())
@@ -126,8 +145,15 @@ impl Gpu {
     /// The device's own time for the passes since the last call, which the first call starts to
     /// keep; `None` if the adapter has no timestamp queries.
     pub(crate) fn device_time(&mut self) -> Result<Option<std::time::Duration>> {
-        let total = self.timer.as_ref().map(|timer| timer.total(&self.device, &mut self.readback)).transpose()?;
-        self.timer = self.timer.take().or_else(|| Timer::new(&self.device, &self.queue));
+        let total = self
+            .timer
+            .as_ref()
+            .map(|timer| timer.total(&self.device, &mut self.readback))
+            .transpose()?;
+        self.timer = self
+            .timer
+            .take()
+            .or_else(|| Timer::new(&self.device, &self.queue));
         Ok(total)
     }
 
@@ -140,8 +166,11 @@ impl Gpu {
     ) -> Result<()> {
         self.draw(frame, output, |gpu, regions| {
             stopwatch.lap("submit");
-            let Some(source) = &gpu.attachments.picture else { return Ok(()) };
-            gpu.readback.pixels(&source.texture, regions, picture, frame.size[0])?;
+            let Some(source) = &gpu.attachments.picture else {
+                return Ok(());
+            };
+            gpu.readback
+                .pixels(&source.texture, regions, picture, frame.size[0])?;
             stopwatch.lap("readback");
             Ok(())
         })
@@ -159,12 +188,21 @@ impl Gpu {
             return Err(scan_line_error());
         }
         // Without these, wgpu panics on an error.
-        let filters = [wgpu::ErrorFilter::Internal, wgpu::ErrorFilter::Validation, wgpu::ErrorFilter::OutOfMemory];
+        let filters = [
+            wgpu::ErrorFilter::Internal,
+            wgpu::ErrorFilter::Validation,
+            wgpu::ErrorFilter::OutOfMemory,
+        ];
         let scopes = filters.map(|filter| self.device.push_error_scope(filter));
         let drawn = self.draw_regions(frame, output, deliver);
-        let errors: Vec<wgpu::Error> =
-            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
-        errors.first().map_or(drawn, |error| Err(Error::Device(error.to_string())))
+        let errors: Vec<wgpu::Error> = scopes
+            .into_iter()
+            .rev()
+            .filter_map(|scope| pollster::block_on(scope.pop()))
+            .collect();
+        errors
+            .first()
+            .map_or(drawn, |error| Err(Error::Device(error.to_string())))
     }
 
     fn draw_regions(
@@ -178,15 +216,21 @@ impl Gpu {
         let common = Common::new(frame);
         self.draw_shadows(frame, &common)?;
         let (reach, longest) = (frame.reach(), self.device.limits().max_texture_dimension_2d);
-        let mut pending = vec![Region { origin: [0; 2], size: frame.size }];
+        let mut pending = vec![Region {
+            origin: [0; 2],
+            size: frame.size,
+        }];
         while let Some(region) = pending.pop() {
             let window = region.grown(reach, frame.size);
             if window.fits(longest) && self.draw_window(frame, &common, window, output)? {
                 deliver(self, [region, window])?;
             } else {
                 // A region much smaller than its margin saves nothing.
-                let too_many =
-                    || Error::Unsupported("so many transparent layers do not fit this adapter's buffers".into());
+                let too_many = || {
+                    Error::Unsupported(
+                        "so many transparent layers do not fit this adapter's buffers".into(),
+                    )
+                };
                 pending.extend(region.halves(reach / 2).ok_or_else(too_many)?);
             }
         }
@@ -197,15 +241,28 @@ impl Gpu {
     fn write_frame(&mut self, frame: &Frame) {
         let (device, queue) = (&self.device, &self.queue);
         let placements: Vec<_> = frame.draws.iter().map(|draw| draw.placement).collect();
-        self.placements.write(device, queue, bytemuck::cast_slice(&placements));
-        self.finishes.write(device, queue, &slotted(batches::runs(&frame.draws).map(|run| Finish::new(&run[0]))));
-        self.lamps.write(device, queue, bytemuck::cast_slice(&frame.lamps));
+        self.placements
+            .write(device, queue, bytemuck::cast_slice(&placements));
+        self.finishes.write(
+            device,
+            queue,
+            &slotted(batches::runs(&frame.draws).map(|run| Finish::new(&run[0]))),
+        );
+        self.lamps
+            .write(device, queue, bytemuck::cast_slice(&frame.lamps));
         if !frame.shadows.casters.is_empty() {
-            self.shadow_plan.write(device, queue, bytemuck::bytes_of(&ShadowPlan::new(&frame.shadows)));
+            self.shadow_plan.write(
+                device,
+                queue,
+                bytemuck::bytes_of(&ShadowPlan::new(&frame.shadows)),
+            );
         }
     }
 }
 
 pub(crate) fn scan_line_error() -> Error {
-    Error::invalid("render.visibility", "the scan-line method runs on the CPU alone; use the `cpu` or `auto` back end")
+    Error::invalid(
+        "render.visibility",
+        "the scan-line method runs on the CPU alone; use the `cpu` or `auto` back end",
+    )
 }

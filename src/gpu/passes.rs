@@ -47,28 +47,42 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    fn begin<'e>(&self, encoder: &'e mut wgpu::CommandEncoder, timer: Option<&Timer>) -> wgpu::RenderPass<'e> {
+    fn begin<'e>(
+        &self,
+        encoder: &'e mut wgpu::CommandEncoder,
+        timer: Option<&Timer>,
+    ) -> wgpu::RenderPass<'e> {
         // Once they are resolved, nothing reads the samples again.
-        let store = if self.resolve.is_some() { StoreOp::Discard } else { StoreOp::Store };
-        let color = self.color.map(|(view, load)| wgpu::RenderPassColorAttachment {
-            view,
-            depth_slice: None,
-            resolve_target: self.resolve,
-            ops: wgpu::Operations { load, store },
-        });
+        let store = if self.resolve.is_some() {
+            StoreOp::Discard
+        } else {
+            StoreOp::Store
+        };
+        let color = self
+            .color
+            .map(|(view, load)| wgpu::RenderPassColorAttachment {
+                view,
+                depth_slice: None,
+                resolve_target: self.resolve,
+                ops: wgpu::Operations { load, store },
+            });
         let colors = [color];
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: if self.color.is_some() { &colors } else { &[] },
-            depth_stencil_attachment: self.depth.map(|(view, load)| wgpu::RenderPassDepthStencilAttachment {
-                view,
-                depth_ops: Some(wgpu::Operations { load, store }),
-                stencil_ops: None,
+            depth_stencil_attachment: self.depth.map(|(view, load)| {
+                wgpu::RenderPassDepthStencilAttachment {
+                    view,
+                    depth_ops: Some(wgpu::Operations { load, store }),
+                    stencil_ops: None,
+                }
             }),
             timestamp_writes: timer.and_then(Timer::next).map(
-                |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| wgpu::RenderPassTimestampWrites {
-                    query_set,
-                    beginning_of_pass_write_index,
-                    end_of_pass_write_index,
+                |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
+                    wgpu::RenderPassTimestampWrites {
+                        query_set,
+                        beginning_of_pass_write_index,
+                        end_of_pass_write_index,
+                    }
                 },
             ),
             ..Default::default()
@@ -90,10 +104,14 @@ impl Gpu {
         if maps == 0 {
             return Ok(());
         }
-        let (blockers, veils) = (self.batches(frame, common, Job::Blockers)?, self.batches(frame, common, Job::Veils)?);
-        let stages = (0..)
-            .zip(&frame.shadows.views)
-            .map(|(map, &view)| Stage { first_head: map * size * size, ..Stage::new(frame, view, 0) });
+        let (blockers, veils) = (
+            self.batches(frame, common, Job::Blockers)?,
+            self.batches(frame, common, Job::Veils)?,
+        );
+        let stages = (0..).zip(&frame.shadows.views).map(|(map, &view)| Stage {
+            first_head: map * size * size,
+            ..Stage::new(frame, view, 0)
+        });
         let frame_group = self.write_stages(&slotted(stages));
         let (texels, largest) = (u64::from(maps * size * size), self.largest_buffer);
         let mut nodes = texels / 4;
@@ -101,7 +119,10 @@ impl Gpu {
             let mut encoder = self.device.create_command_encoder(&Default::default());
             let mut lookups = None;
             if common.has_veils {
-                let lists = self.attachments.veils.get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
+                let lists = self
+                    .attachments
+                    .veils
+                    .get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
                 if 4 * texels > largest || !lists.reserve(&self.device, nodes, largest) {
                     return Err(Error::Unsupported(
                         "the shadows of so many transparent layers do not fit this adapter's buffers".into(),
@@ -111,10 +132,20 @@ impl Gpu {
                 lists.clear(&mut encoder);
                 lookups = Some(self.layouts.bind(Group::NewVeils, lists.bindings()));
             }
-            let target =
-                Target::fit(&mut self.attachments.shadow_maps, &self.device, DEPTH, [size; 2], Shape::Layers(maps));
+            let target = Target::fit(
+                &mut self.attachments.shadow_maps,
+                &self.device,
+                DEPTH,
+                [size; 2],
+                Shape::Layers(maps),
+            );
             for (stage, map) in target.layers.iter().enumerate().take(maps as usize) {
-                let pass = Pass { size: [size; 2], color: None, resolve: None, depth: Some((map, LoadOp::Clear(0.0))) };
+                let pass = Pass {
+                    size: [size; 2],
+                    color: None,
+                    resolve: None,
+                    depth: Some((map, LoadOp::Clear(0.0))),
+                };
                 let shared = Shared {
                     frame: &frame_group,
                     placements: &self.placements.buffer,
@@ -147,26 +178,80 @@ impl Gpu {
     ) -> Result<bool> {
         let job = Job::for_opaque(frame, self.adapter.misplaces_depth());
         let opaque = self.batches(frame, common, job)?;
-        let stage =
-            Stage::new(frame, View::window(&frame.viewpoint, frame.size, window.origin, window.size), frame.reach());
-        let positions = if job == Job::Backdrop { frame.samples.positions() } else { &[Vec2::splat(0.5)] };
-        let stages = (0..).zip(positions).map(|(sample, position)| Stage { jitter: 0.5 - *position, sample, ..stage });
+        let stage = Stage::new(
+            frame,
+            View::window(&frame.viewpoint, frame.size, window.origin, window.size),
+            frame.reach(),
+        );
+        let positions = if job == Job::Backdrop {
+            frame.samples.positions()
+        } else {
+            &[Vec2::splat(0.5)]
+        };
+        let stages = (0..).zip(positions).map(|(sample, position)| Stage {
+            jitter: 0.5 - *position,
+            sample,
+            ..stage
+        });
         let frame_group = self.write_stages(&slotted(stages));
-        let picture = Target::fit(&mut self.attachments.picture, &self.device, BYTES, window.size, Shape::Single);
-        let (picture, extent) = (picture.whole.clone(), [picture.texture.width(), picture.texture.height()]);
-        let canvas = Canvas { frame, size: window.size, extent, picture, frame_group };
+        let picture = Target::fit(
+            &mut self.attachments.picture,
+            &self.device,
+            BYTES,
+            window.size,
+            Shape::Single,
+        );
+        let (picture, extent) = (
+            picture.whole.clone(),
+            [picture.texture.width(), picture.texture.height()],
+        );
+        let canvas = Canvas {
+            frame,
+            size: window.size,
+            extent,
+            picture,
+            frame_group,
+        };
 
         let mut encoder = self.device.create_command_encoder(&Default::default());
         self.draw_opaque(&mut encoder, &canvas, job, &opaque);
         match (job, output, &self.attachments) {
             (Job::Backdrop, ..) => return self.draw_layers(encoder, &canvas, common),
-            (Job::Multisampled, _, Attachments { resolved: Some(source), .. }) => {
-                let source = self.layouts.bind(Group::Source, [TextureView(&source.whole)]);
-                self.cover(&mut encoder, &canvas, "encode_fragment", (Group::Source, &source));
+            (
+                Job::Multisampled,
+                _,
+                Attachments {
+                    resolved: Some(source),
+                    ..
+                },
+            ) => {
+                let source = self
+                    .layouts
+                    .bind(Group::Source, [TextureView(&source.whole)]);
+                self.cover(
+                    &mut encoder,
+                    &canvas,
+                    "encode_fragment",
+                    (Group::Source, &source),
+                );
             }
-            (_, Output::DepthBits, Attachments { depth: Some(source), .. }) => {
-                let source = self.layouts.bind(Group::Source, [TextureView(&source.whole)]);
-                self.cover(&mut encoder, &canvas, "depth_bits_fragment", (Group::Source, &source));
+            (
+                _,
+                Output::DepthBits,
+                Attachments {
+                    depth: Some(source),
+                    ..
+                },
+            ) => {
+                let source = self
+                    .layouts
+                    .bind(Group::Source, [TextureView(&source.whole)]);
+                self.cover(
+                    &mut encoder,
+                    &canvas,
+                    "depth_bits_fragment",
+                    (Group::Source, &source),
+                );
             }
             _ => {}
         }
@@ -174,7 +259,13 @@ impl Gpu {
         Ok(true)
     }
 
-    fn draw_opaque(&mut self, encoder: &mut wgpu::CommandEncoder, canvas: &Canvas<'_>, job: Job, batches: &[Batch]) {
+    fn draw_opaque(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        canvas: &Canvas<'_>,
+        job: Job,
+        batches: &[Batch],
+    ) {
         let (frame, device) = (canvas.frame, &self.device.clone());
         let lookups = self.has_storage.then(|| self.bind_shadows(Group::Shadows));
         let (shape, passes) = match job {
@@ -182,22 +273,39 @@ impl Gpu {
             Job::Backdrop => (Shape::Layers(frame.samples as u32), frame.samples.count()),
             _ => (Shape::Single, 1),
         };
-        let Attachments { depth, light, resolved, .. } = &mut self.attachments;
+        let Attachments {
+            depth,
+            light,
+            resolved,
+            ..
+        } = &mut self.attachments;
         // The targets of one pass must be of one size.
         let exact = |slot: &mut Option<Target>| {
             drop(slot.take_if(|old| [old.texture.width(), old.texture.height()] != canvas.extent))
         };
         [&mut *depth, light, resolved].into_iter().for_each(exact);
         let depth = Target::fit(depth, device, DEPTH, canvas.extent, shape);
-        let light = (job != Job::Direct).then(|| Target::fit(light, device, LIGHT, canvas.extent, shape));
+        let light =
+            (job != Job::Direct).then(|| Target::fit(light, device, LIGHT, canvas.extent, shape));
         let resolve = (job == Job::Multisampled)
             .then(|| &Target::fit(resolved, device, LIGHT, canvas.extent, Shape::Single).whole);
-        let encoded = Vec4::from(frame.background.to_array().map(|light| frame.transfer.encode(light)))
-            .with_w(frame.background.w);
+        let encoded = Vec4::from(
+            frame
+                .background
+                .to_array()
+                .map(|light| frame.transfer.encode(light)),
+        )
+        .with_w(frame.background.w);
         for stage in 0..passes {
             let color = match light {
-                Some(light) => (&light.layers[stage], clear_to(frame.premultiplied_background())),
-                None => (&canvas.picture, clear_to((encoded * 255.0 + 0.5).floor() / 255.0)),
+                Some(light) => (
+                    &light.layers[stage],
+                    clear_to(frame.premultiplied_background()),
+                ),
+                None => (
+                    &canvas.picture,
+                    clear_to((encoded * 255.0 + 0.5).floor() / 255.0),
+                ),
             };
             let pass = Pass {
                 size: canvas.size,
@@ -211,7 +319,11 @@ impl Gpu {
                 stage,
                 lookups: lookups.as_ref(),
             };
-            record(&mut pass.begin(encoder, self.timer.as_ref()), batches, &shared);
+            record(
+                &mut pass.begin(encoder, self.timer.as_ref()),
+                batches,
+                &shared,
+            );
         }
     }
 
@@ -223,18 +335,28 @@ impl Gpu {
         common: &Common<'_>,
     ) -> Result<bool> {
         let batches = self.batches(canvas.frame, common, Job::Layers)?;
-        let (pixels, largest) = (u64::from(canvas.size[0] * canvas.size[1]), self.largest_buffer);
+        let (pixels, largest) = (
+            u64::from(canvas.size[0] * canvas.size[1]),
+            self.largest_buffer,
+        );
         let mut nodes = pixels.min((largest - 64) / LAYER_BYTES);
         loop {
-            let lists = self.attachments.layers.get_or_insert_with(|| Lists::new(&self.device, LAYER_BYTES));
+            let lists = self
+                .attachments
+                .layers
+                .get_or_insert_with(|| Lists::new(&self.device, LAYER_BYTES));
             if 4 * pixels > largest || !lists.reserve(&self.device, nodes, largest) {
                 return Ok(false);
             }
             lists.heads.reserve(&self.device, 4 * pixels);
             lists.clear(&mut encoder);
             let lookups = self.bind_shadows(Group::ShadowsAndLists);
-            let pass =
-                Pass { size: canvas.size, color: Some((&canvas.picture, LoadOp::Load)), resolve: None, depth: None };
+            let pass = Pass {
+                size: canvas.size,
+                color: Some((&canvas.picture, LoadOp::Load)),
+                resolve: None,
+                depth: None,
+            };
             for stage in 0..canvas.frame.samples.count() {
                 let shared = Shared {
                     frame: &canvas.frame_group,
@@ -242,10 +364,16 @@ impl Gpu {
                     stage,
                     lookups: Some(&lookups),
                 };
-                record(&mut pass.begin(&mut encoder, self.timer.as_ref()), &batches, &shared);
+                record(
+                    &mut pass.begin(&mut encoder, self.timer.as_ref()),
+                    &batches,
+                    &shared,
+                );
             }
             self.compose(&mut encoder, canvas);
-            let Some(lists) = &self.attachments.layers else { return Ok(false) };
+            let Some(lists) = &self.attachments.layers else {
+                return Ok(false);
+            };
             nodes = self.readback.list_length(encoder, lists)?;
             if nodes <= lists.capacity() {
                 return Ok(true);
@@ -255,25 +383,44 @@ impl Gpu {
     }
 
     fn compose(&mut self, encoder: &mut wgpu::CommandEncoder, canvas: &Canvas<'_>) {
-        let Attachments { layers: Some(lists), depth: Some(depth), light: Some(light), .. } = &self.attachments else {
+        let Attachments {
+            layers: Some(lists),
+            depth: Some(depth),
+            light: Some(light),
+            ..
+        } = &self.attachments
+        else {
             return;
         };
-        let resources = lists.bindings().into_iter().chain([TextureView(&depth.whole), TextureView(&light.whole)]);
+        let resources = lists
+            .bindings()
+            .into_iter()
+            .chain([TextureView(&depth.whole), TextureView(&light.whole)]);
         let lookups = self.layouts.bind(Group::Lists, resources);
         let timestamp_writes = self.timer.as_ref().and_then(Timer::next).map(
-            |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index,
-                end_of_pass_write_index,
+            |(query_set, beginning_of_pass_write_index, end_of_pass_write_index)| {
+                wgpu::ComputePassTimestampWrites {
+                    query_set,
+                    beginning_of_pass_write_index,
+                    end_of_pass_write_index,
+                }
             },
         );
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
+        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+            label: None,
+            timestamp_writes,
+        });
         pass.set_pipeline(&self.pipelines.sort(&mut self.layouts));
         pass.set_bind_group(0, &canvas.frame_group, &[0, 0]);
         pass.set_bind_group(3, &lookups, &[]);
         pass.dispatch_workgroups(canvas.size[0].div_ceil(8), canvas.size[1].div_ceil(8), 1);
         drop(pass);
-        self.cover(encoder, canvas, "compose_fragment", (Group::Lists, &lookups));
+        self.cover(
+            encoder,
+            canvas,
+            "compose_fragment",
+            (Group::Lists, &lookups),
+        );
     }
 
     /// Runs `fragment` over the whole picture.
@@ -284,14 +431,22 @@ impl Gpu {
         fragment: &'static str,
         lookups: (Group, &wgpu::BindGroup),
     ) {
-        let pipeline = self.pipelines.get(&Recipe::screen(canvas.frame, fragment, lookups.0, BYTES), &mut self.layouts);
+        let pipeline = self.pipelines.get(
+            &Recipe::screen(canvas.frame, fragment, lookups.0, BYTES),
+            &mut self.layouts,
+        );
         let pass = Pass {
             size: canvas.size,
             color: Some((&canvas.picture, clear_to(Vec4::ZERO))),
             resolve: None,
             depth: None,
         };
-        draw_screen(&mut pass.begin(encoder, self.timer.as_ref()), &pipeline, &canvas.frame_group, lookups.1);
+        draw_screen(
+            &mut pass.begin(encoder, self.timer.as_ref()),
+            &pipeline,
+            &canvas.frame_group,
+            lookups.1,
+        );
     }
 
     /// Copies `region`, which was drawn as part of `window`, to its place in `target`.
@@ -307,18 +462,43 @@ impl Gpu {
             #[cfg(feature = "viewer")]
             Presented::Premultiplied => "premultiply_fragment",
         };
-        let (format, first_level) =
-            (target.format(), wgpu::TextureViewDescriptor { mip_level_count: Some(1), ..Default::default() });
+        let (format, first_level) = (
+            target.format(),
+            wgpu::TextureViewDescriptor {
+                mip_level_count: Some(1),
+                ..Default::default()
+            },
+        );
         let target = &target.create_view(&first_level);
         let jitter = Vec2::from(window.origin.map(|start| start as f32));
-        let frame_group = self.write_stages(&slotted([Stage { jitter, ..Stage::new(frame, frame.view, 0) }]));
-        let Some(picture) = &self.attachments.picture else { return };
-        let source = self.layouts.bind(Group::Source, [TextureView(&picture.whole)]);
-        let pipeline = self.pipelines.get(&Recipe::screen(frame, fragment, Group::Source, format), &mut self.layouts);
+        let frame_group = self.write_stages(&slotted([Stage {
+            jitter,
+            ..Stage::new(frame, frame.view, 0)
+        }]));
+        let Some(picture) = &self.attachments.picture else {
+            return;
+        };
+        let source = self
+            .layouts
+            .bind(Group::Source, [TextureView(&picture.whole)]);
+        let pipeline = self.pipelines.get(
+            &Recipe::screen(frame, fragment, Group::Source, format),
+            &mut self.layouts,
+        );
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = Pass { size: frame.size, color: Some((target, LoadOp::Load)), resolve: None, depth: None }
-            .begin(&mut encoder, self.timer.as_ref());
-        pass.set_scissor_rect(region.origin[0], region.origin[1], region.size[0], region.size[1]);
+        let mut pass = Pass {
+            size: frame.size,
+            color: Some((target, LoadOp::Load)),
+            resolve: None,
+            depth: None,
+        }
+        .begin(&mut encoder, self.timer.as_ref());
+        pass.set_scissor_rect(
+            region.origin[0],
+            region.origin[1],
+            region.size[0],
+            region.size[1],
+        );
         draw_screen(&mut pass, &pipeline, &frame_group, &source);
         drop(pass);
         self.queue.submit([encoder.finish()]);
@@ -326,15 +506,28 @@ impl Gpu {
 
     /// Binds the shadow maps, or stand-ins where a frame has none, and the A-buffer if `group` has it.
     fn bind_shadows(&mut self, group: Group) -> wgpu::BindGroup {
-        let Attachments { shadow_maps, veils, layers, depth, .. } = &mut self.attachments;
+        let Attachments {
+            shadow_maps,
+            veils,
+            layers,
+            depth,
+            ..
+        } = &mut self.attachments;
         let maps = match shadow_maps {
             Some(maps) => maps,
             none => Target::fit(none, &self.device, DEPTH, [1; 2], Shape::Layers(1)),
         };
         let veils = veils.get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
-        let shadows =
-            [self.shadow_plan.buffer.as_entire_binding(), TextureView(&maps.whole)].into_iter().chain(veils.bindings());
-        let lists = layers.iter().flat_map(Lists::bindings).chain(depth.iter().map(|depth| TextureView(&depth.whole)));
+        let shadows = [
+            self.shadow_plan.buffer.as_entire_binding(),
+            TextureView(&maps.whole),
+        ]
+        .into_iter()
+        .chain(veils.bindings());
+        let lists = layers
+            .iter()
+            .flat_map(Lists::bindings)
+            .chain(depth.iter().map(|depth| TextureView(&depth.whole)));
         self.layouts.bind(group, shadows.chain(lists))
     }
 
@@ -350,7 +543,11 @@ impl Gpu {
         };
         self.layouts.bind(
             Group::Frame,
-            [slot(&self.stages.buffer), slot(&self.finishes.buffer), self.lamps.buffer.as_entire_binding()],
+            [
+                slot(&self.stages.buffer),
+                slot(&self.finishes.buffer),
+                self.lamps.buffer.as_entire_binding(),
+            ],
         )
     }
 }

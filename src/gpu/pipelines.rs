@@ -30,7 +30,11 @@ impl Pipelines {
         if let Some(pipeline) = self.render.get(recipe) {
             return pipeline.clone();
         }
-        let pipeline = build(recipe, &self.module(recipe.module, recipe.samples > 1, &layouts.device), layouts);
+        let pipeline = build(
+            recipe,
+            &self.module(recipe.module, recipe.samples > 1, &layouts.device),
+            layouts,
+        );
         self.render.insert(recipe.clone(), pipeline.clone());
         pipeline
     }
@@ -38,48 +42,82 @@ impl Pipelines {
     pub(super) fn sort(&mut self, layouts: &mut Layouts) -> wgpu::ComputePipeline {
         let module = self.module(Module::Screen, false, &layouts.device);
         let build = || {
-            let layout = layout([Some(Group::Frame), None, None, Some(Group::Lists)], layouts);
-            layouts.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some("sort_lists"),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some("sort_lists"),
-                compilation_options: Default::default(),
-                cache: None,
-            })
+            let layout = layout(
+                [Some(Group::Frame), None, None, Some(Group::Lists)],
+                layouts,
+            );
+            layouts
+                .device
+                .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                    label: Some("sort_lists"),
+                    layout: Some(&layout),
+                    module: &module,
+                    entry_point: Some("sort_lists"),
+                    compilation_options: Default::default(),
+                    cache: None,
+                })
         };
         self.sort.get_or_insert_with(build).clone()
     }
 
-    fn module(&mut self, module: Module, is_multisampled: bool, device: &wgpu::Device) -> wgpu::ShaderModule {
+    fn module(
+        &mut self,
+        module: Module,
+        is_multisampled: bool,
+        device: &wgpu::Device,
+    ) -> wgpu::ShaderModule {
         let compile = || {
-            let source = if is_multisampled { module.source().into() } else { module.source_for_one_sample().into() };
+            let source = if is_multisampled {
+                module.source().into()
+            } else {
+                module.source_for_one_sample().into()
+            };
             device.create_shader_module(wgpu::ShaderModuleDescriptor {
                 label: None,
                 source: wgpu::ShaderSource::Wgsl(source),
             })
         };
-        self.modules.entry((module, is_multisampled)).or_insert_with(compile).clone()
+        self.modules
+            .entry((module, is_multisampled))
+            .or_insert_with(compile)
+            .clone()
     }
 }
 
 fn layout(groups: [Option<Group>; 4], layouts: &mut Layouts) -> wgpu::PipelineLayout {
     let groups = groups.map(|group| group.map(|group| layouts.get(group)));
-    let used = groups.iter().rposition(Option::is_some).map_or(0, |last| last + 1);
+    let used = groups
+        .iter()
+        .rposition(Option::is_some)
+        .map_or(0, |last| last + 1);
     let bind_group_layouts = &groups.each_ref().map(Option::as_ref)[..used];
-    layouts.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-        label: None,
-        bind_group_layouts,
-        immediate_size: 0,
-    })
+    layouts
+        .device
+        .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label: None,
+            bind_group_layouts,
+            immediate_size: 0,
+        })
 }
 
-fn build(recipe: &Recipe, module: &wgpu::ShaderModule, layouts: &mut Layouts) -> wgpu::RenderPipeline {
+fn build(
+    recipe: &Recipe,
+    module: &wgpu::ShaderModule,
+    layouts: &mut Layouts,
+) -> wgpu::RenderPipeline {
     let buffer = |stride: usize, step_mode, attributes| {
-        Some(VertexBufferLayout { array_stride: stride as u64, step_mode, attributes })
+        Some(VertexBufferLayout {
+            array_stride: stride as u64,
+            step_mode,
+            attributes,
+        })
     };
     let buffers = [
-        buffer(size_of::<Placement>(), VertexStepMode::Instance, &PLACEMENT[..]),
+        buffer(
+            size_of::<Placement>(),
+            VertexStepMode::Instance,
+            &PLACEMENT[..],
+        ),
         buffer(size_of::<Vertex>(), VertexStepMode::Vertex, &VERTEX),
         buffer(size_of::<[f32; 4]>(), VertexStepMode::Vertex, &COLOR),
     ];
@@ -89,38 +127,73 @@ fn build(recipe: &Recipe, module: &wgpu::ShaderModule, layouts: &mut Layouts) ->
         Feed::Indexed => &buffers[..2],
         Feed::IndexedWithColors => &buffers[..],
     };
-    let constants: Vec<(&str, f64)> = recipe.constants.iter().map(|&(name, value)| (name, value.into())).collect();
-    let options = || wgpu::PipelineCompilationOptions { constants: &constants, ..Default::default() };
+    let constants: Vec<(&str, f64)> = recipe
+        .constants
+        .iter()
+        .map(|&(name, value)| (name, value.into()))
+        .collect();
+    let options = || wgpu::PipelineCompilationOptions {
+        constants: &constants,
+        ..Default::default()
+    };
     let target = |(format, writes): (wgpu::TextureFormat, bool)| {
-        let write_mask = if writes { wgpu::ColorWrites::ALL } else { wgpu::ColorWrites::empty() };
-        Some(wgpu::ColorTargetState { format, blend: None, write_mask })
+        let write_mask = if writes {
+            wgpu::ColorWrites::ALL
+        } else {
+            wgpu::ColorWrites::empty()
+        };
+        Some(wgpu::ColorTargetState {
+            format,
+            blend: None,
+            write_mask,
+        })
     };
     let targets: Vec<_> = recipe.color.map(target).into_iter().collect();
     let layout = layout(recipe.groups, layouts);
-    layouts.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-        label: recipe.fragment,
-        layout: Some(&layout),
-        vertex: wgpu::VertexState { module, entry_point: Some(recipe.vertex), compilation_options: options(), buffers },
-        primitive: wgpu::PrimitiveState {
-            front_face: if recipe.is_mirrored { wgpu::FrontFace::Cw } else { wgpu::FrontFace::Ccw },
-            cull_mode: recipe.cull.map(|face| if face == Face::Front { wgpu::Face::Front } else { wgpu::Face::Back }),
-            ..Default::default()
-        },
-        depth_stencil: recipe.depth.map(|(test, writes)| wgpu::DepthStencilState {
-            format: DEPTH,
-            depth_write_enabled: Some(writes),
-            depth_compare: Some(test),
-            stencil: Default::default(),
-            bias: Default::default(),
-        }),
-        multisample: wgpu::MultisampleState { count: recipe.samples, ..Default::default() },
-        fragment: recipe.fragment.map(|entry| wgpu::FragmentState {
-            module,
-            entry_point: Some(entry),
-            compilation_options: options(),
-            targets: &targets,
-        }),
-        multiview_mask: None,
-        cache: None,
-    })
+    layouts
+        .device
+        .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: recipe.fragment,
+            layout: Some(&layout),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(recipe.vertex),
+                compilation_options: options(),
+                buffers,
+            },
+            primitive: wgpu::PrimitiveState {
+                front_face: if recipe.is_mirrored {
+                    wgpu::FrontFace::Cw
+                } else {
+                    wgpu::FrontFace::Ccw
+                },
+                cull_mode: recipe.cull.map(|face| {
+                    if face == Face::Front {
+                        wgpu::Face::Front
+                    } else {
+                        wgpu::Face::Back
+                    }
+                }),
+                ..Default::default()
+            },
+            depth_stencil: recipe.depth.map(|(test, writes)| wgpu::DepthStencilState {
+                format: DEPTH,
+                depth_write_enabled: Some(writes),
+                depth_compare: Some(test),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: wgpu::MultisampleState {
+                count: recipe.samples,
+                ..Default::default()
+            },
+            fragment: recipe.fragment.map(|entry| wgpu::FragmentState {
+                module,
+                entry_point: Some(entry),
+                compilation_options: options(),
+                targets: &targets,
+            }),
+            multiview_mask: None,
+            cache: None,
+        })
 }

@@ -20,10 +20,16 @@ impl Readback {
     }
 
     /// Submits `encoder`, and returns how many nodes its passes tried to add to `lists`.
-    pub(super) fn list_length(&mut self, encoder: wgpu::CommandEncoder, lists: &Lists) -> Result<u64> {
+    pub(super) fn list_length(
+        &mut self,
+        encoder: wgpu::CommandEncoder,
+        lists: &Lists,
+    ) -> Result<u64> {
         match self.first::<[u32; 2]>(encoder, &lists.pool.buffer)? {
             [count, 0] => Ok(count.into()),
-            _ => Err(Error::Unsupported("a pixel has more layers than this driver lets a shader loop over".into())),
+            _ => Err(Error::Unsupported(
+                "a pixel has more layers than this driver lets a shader loop over".into(),
+            )),
         }
     }
 
@@ -52,16 +58,35 @@ impl Readback {
         let size = u64::from(row_bytes) * u64::from(height);
         self.staging.reserve(&self.device, size);
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let origin =
-            wgpu::Origin3d { x: region.origin[0] - window.origin[0], y: region.origin[1] - window.origin[1], z: 0 };
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row_bytes), rows_per_image: None };
+        let origin = wgpu::Origin3d {
+            x: region.origin[0] - window.origin[0],
+            y: region.origin[1] - window.origin[1],
+            z: 0,
+        };
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(row_bytes),
+            rows_per_image: None,
+        };
         encoder.copy_texture_to_buffer(
-            wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
-            wgpu::TexelCopyBufferInfo { buffer: &self.staging.buffer, layout },
-            wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            wgpu::TexelCopyTextureInfo {
+                origin,
+                ..texture.as_image_copy()
+            },
+            wgpu::TexelCopyBufferInfo {
+                buffer: &self.staging.buffer,
+                layout,
+            },
+            wgpu::Extent3d {
+                width,
+                height,
+                depth_or_array_layers: 1,
+            },
         );
         self.read(encoder, size, |bytes| {
-            let rows = picture.chunks_mut(stride as usize).skip(region.origin[1] as usize);
+            let rows = picture
+                .chunks_mut(stride as usize)
+                .skip(region.origin[1] as usize);
             for (row, padded) in rows.zip(bytes.chunks(row_bytes as usize)) {
                 let row = row[region.origin[0] as usize..][..width as usize].as_flattened_mut();
                 row.copy_from_slice(&padded[..row.len()]);
@@ -69,14 +94,32 @@ impl Readback {
         })
     }
 
-    fn read<T>(&mut self, encoder: wgpu::CommandEncoder, size: u64, take: impl FnOnce(&[u8]) -> T) -> Result<T> {
+    fn read<T>(
+        &mut self,
+        encoder: wgpu::CommandEncoder,
+        size: u64,
+        take: impl FnOnce(&[u8]) -> T,
+    ) -> Result<T> {
         let failed = |error: &dyn std::fmt::Display| Error::Device(error.to_string());
         self.queue.submit([encoder.finish()]);
         let (sender, receiver) = std::sync::mpsc::channel();
-        self.staging.buffer.map_async(wgpu::MapMode::Read, ..size, move |result| drop(sender.send(result)));
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| failed(&error))?;
-        receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
-        let result = self.staging.buffer.get_mapped_range(..size).map(|bytes| take(&bytes));
+        self.staging
+            .buffer
+            .map_async(wgpu::MapMode::Read, ..size, move |result| {
+                drop(sender.send(result))
+            });
+        self.device
+            .poll(wgpu::PollType::wait_indefinitely())
+            .map_err(|error| failed(&error))?;
+        receiver
+            .recv()
+            .map_err(|error| failed(&error))?
+            .map_err(|error| failed(&error))?;
+        let result = self
+            .staging
+            .buffer
+            .get_mapped_range(..size)
+            .map(|bytes| take(&bytes));
         self.staging.buffer.unmap();
         result.map_err(|error| failed(&error))
     }

@@ -93,7 +93,8 @@ pub(super) struct Common<'a> {
 
 impl<'a> Common<'a> {
     pub(super) fn new(frame: &'a Frame) -> Self {
-        let has_veils = !frame.shadows.casters.is_empty() && frame.draws.iter().any(|draw| Job::Veils.takes(draw));
+        let has_veils = !frame.shadows.casters.is_empty()
+            && frame.draws.iter().any(|draw| Job::Veils.takes(draw));
         Self {
             frame,
             has_fading: frame.lamps.iter().any(|lamp| lamp.fades()),
@@ -105,7 +106,11 @@ impl<'a> Common<'a> {
     pub(super) fn recipe(&self, job: Job, draw: &Draw) -> Recipe {
         let frame = self.frame;
         let is_lit = draw.equation.uses_lamps() && !job.is_for_lamp();
-        let casters = if is_lit && draw.stroke.is_none() { frame.shadows.casters.len() as u32 } else { 0 };
+        let casters = if is_lit && draw.stroke.is_none() {
+            frame.shadows.casters.len() as u32
+        } else {
+            0
+        };
         let test = match frame.method {
             Method::DrawOrder if !job.is_for_lamp() => wgpu::CompareFunction::Always,
             _ => wgpu::CompareFunction::Greater,
@@ -117,7 +122,11 @@ impl<'a> Common<'a> {
             feed: Feed::Indexed,
             constants: frame_constants(
                 frame,
-                if job.is_for_lamp() { Samples::One } else { frame.samples },
+                if job.is_for_lamp() {
+                    Samples::One
+                } else {
+                    frame.samples
+                },
                 job == Job::Direct,
             ),
             groups: [Some(Group::Frame), None, None, None],
@@ -130,7 +139,9 @@ impl<'a> Common<'a> {
             },
             depth: (job != Job::Layers).then_some((test, job != Job::Veils)),
             samples: if job == Job::Multisampled { 4 } else { 1 },
-            cull: draw.cull.filter(|_| draw.stroke.is_none() && !job.is_for_lamp()),
+            cull: draw
+                .cull
+                .filter(|_| draw.stroke.is_none() && !job.is_for_lamp()),
             is_mirrored: draw.is_mirrored(),
         };
         if !job.is_for_lamp() {
@@ -149,16 +160,31 @@ impl<'a> Common<'a> {
             Job::Blockers => draw.is_cut_out(),
             // A backdrop is drawn at one sample but must be shaded as if all four were drawn at once.
             Job::Backdrop if frame.samples == Samples::Four => true,
-            _ => frame.shading == Shading::Flat || casters > 0 || draw.is_textured() || draw.is_cut_out(),
+            _ => {
+                frame.shading == Shading::Flat
+                    || casters > 0
+                    || draw.is_textured()
+                    || draw.is_cut_out()
+            }
         };
         match draw.stroke {
             Some(stroke) => {
                 (recipe.module, recipe.vertex, recipe.fragment) =
                     (Module::Stroke, "stroke_vertex", Some("stroke_fragment"));
-                (recipe.feed, recipe.groups[1]) = (Feed::Pulled(6 * stroke.kind.per_primitive()), Some(Group::Mesh));
+                (recipe.feed, recipe.groups[1]) = (
+                    Feed::Pulled(6 * stroke.kind.per_primitive()),
+                    Some(Group::Mesh),
+                );
                 let has_diagonals = !draw.mesh.edges.is_empty();
-                let constants = [("STROKE", stroke.kind as u32), ("HAS_DIAGONALS", has_diagonals.into())];
-                recipe.constants.extend(constants.into_iter().chain([("IS_TINTED", draw.is_tinted.into())]));
+                let constants = [
+                    ("STROKE", stroke.kind as u32),
+                    ("HAS_DIAGONALS", has_diagonals.into()),
+                ];
+                recipe.constants.extend(
+                    constants
+                        .into_iter()
+                        .chain([("IS_TINTED", draw.is_tinted.into())]),
+                );
             }
             None if needs_facet => self.use_facets(&mut recipe, job, draw),
             None if job == Job::Blockers => {}
@@ -175,8 +201,14 @@ impl<'a> Common<'a> {
             (_, true) => ("tinted_phong_vertex", "tinted_phong_fragment"),
         };
         (recipe.vertex, recipe.fragment) = (vertex, Some(fragment));
-        recipe.feed = if draw.is_tinted { Feed::IndexedWithColors } else { Feed::Indexed };
-        recipe.constants.push(("IS_TWO_SIDED", (draw.cull != Some(Face::Back)).into()));
+        recipe.feed = if draw.is_tinted {
+            Feed::IndexedWithColors
+        } else {
+            Feed::Indexed
+        };
+        recipe
+            .constants
+            .push(("IS_TWO_SIDED", (draw.cull != Some(Face::Back)).into()));
     }
 
     fn use_facets(&self, recipe: &mut Recipe, job: Job, draw: &Draw) {
@@ -187,22 +219,35 @@ impl<'a> Common<'a> {
             _ if draw.is_cut_out() => ("cut_out_fragment", Some(Group::Shadows)),
             _ => ("solid_fragment", Some(Group::Shadows)),
         };
-        (recipe.module, recipe.vertex, recipe.fragment) = (Module::Facet, "facet_vertex", Some(fragment));
+        (recipe.module, recipe.vertex, recipe.fragment) =
+            (Module::Facet, "facet_vertex", Some(fragment));
         recipe.feed = Feed::Pulled(3);
-        recipe.groups = [Some(Group::Frame), Some(Group::Mesh), Some(Group::Texture), lookups];
+        recipe.groups = [
+            Some(Group::Frame),
+            Some(Group::Mesh),
+            Some(Group::Texture),
+            lookups,
+        ];
         recipe.constants.extend([
             ("SHADING", self.frame.shading as u32),
             ("IS_TINTED", draw.is_tinted.into()),
             ("IS_TEXTURED", draw.is_textured().into()),
             ("IS_CUT_OUT", draw.is_cut_out().into()),
-            ("BLENDS", (draw.is_veil && draw.finish.alpha == Alpha::Blend).into()),
+            (
+                "BLENDS",
+                (draw.is_veil && draw.finish.alpha == Alpha::Blend).into(),
+            ),
             ("CAN_REFRACT", draw.refracts().into()),
             ("HAS_VEILS", self.has_veils.into()),
         ]);
     }
 }
 
-fn frame_constants(frame: &Frame, samples: Samples, writes_bytes: bool) -> Vec<(&'static str, u32)> {
+fn frame_constants(
+    frame: &Frame,
+    samples: Samples,
+    writes_bytes: bool,
+) -> Vec<(&'static str, u32)> {
     vec![
         ("SAMPLES", samples as u32),
         ("IS_SRGB", (frame.transfer == Transfer::Srgb).into()),
@@ -212,7 +257,12 @@ fn frame_constants(frame: &Frame, samples: Samples, writes_bytes: bool) -> Vec<(
 
 impl Recipe {
     /// A pass over the whole of a target of `format`, reading from `group`.
-    pub(super) fn screen(frame: &Frame, fragment: &'static str, group: Group, format: TextureFormat) -> Self {
+    pub(super) fn screen(
+        frame: &Frame,
+        fragment: &'static str,
+        group: Group,
+        format: TextureFormat,
+    ) -> Self {
         Self {
             module: Module::Screen,
             vertex: "screen_vertex",

@@ -17,7 +17,11 @@ impl Region {
     /// With `margin` pixels more on every side, as far as a picture of `whole` goes.
     pub(super) fn grown(self, margin: u32, whole: [u32; 2]) -> Self {
         let origin = self.origin.map(|start| start.saturating_sub(margin));
-        Self { origin, size: [0, 1].map(|i| (self.origin[i] + self.size[i] + margin).min(whole[i]) - origin[i]) }
+        Self {
+            origin,
+            size: [0, 1]
+                .map(|i| (self.origin[i] + self.size[i] + margin).min(whole[i]) - origin[i]),
+        }
     }
 
     /// Whether textures of at most `longest` pixels each way can hold it.

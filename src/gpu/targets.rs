@@ -36,18 +36,25 @@ impl Target {
             let has = [target.texture.width(), target.texture.height()];
             let is_square = size[0] == size[1];
             target.shape == shape
-                && (has == size || !is_square && (0..2).all(|i| (size[i]..=2 * size[i]).contains(&has[i])))
+                && (has == size
+                    || !is_square && (0..2).all(|i| (size[i]..=2 * size[i]).contains(&has[i])))
         };
         slot.take_if(|target| !fits(target));
         slot.get_or_insert_with(|| Self::new(device, format, size, shape))
     }
 
-    fn new(device: &wgpu::Device, format: TextureFormat, [width, height]: [u32; 2], shape: Shape) -> Self {
+    fn new(
+        device: &wgpu::Device,
+        format: TextureFormat,
+        [width, height]: [u32; 2],
+        shape: Shape,
+    ) -> Self {
         let (layers, dimension) = match shape {
             // wgpu's OpenGL back end takes one layer for no array, and a multiple of six for a cube.
-            Shape::Layers(count) => {
-                (count + u32::from(count == 1 || count % 6 == 0), wgpu::TextureViewDimension::D2Array)
-            }
+            Shape::Layers(count) => (
+                count + u32::from(count == 1 || count % 6 == 0),
+                wgpu::TextureViewDimension::D2Array,
+            ),
             _ => (1, wgpu::TextureViewDimension::D2),
         };
         let mut usage = TextureUsages::RENDER_ATTACHMENT;
@@ -55,7 +62,11 @@ impl Target {
         usage.set(TextureUsages::COPY_SRC, format == BYTES);
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: None,
-            size: wgpu::Extent3d { width, height, depth_or_array_layers: layers },
+            size: wgpu::Extent3d {
+                width,
+                height,
+                depth_or_array_layers: layers,
+            },
             mip_level_count: 1,
             sample_count: if shape == Shape::Multisampled { 4 } else { 1 },
             dimension: wgpu::TextureDimension::D2,
@@ -72,9 +83,16 @@ impl Target {
                 ..Default::default()
             })
         };
-        let whole =
-            texture.create_view(&wgpu::TextureViewDescriptor { dimension: Some(dimension), ..Default::default() });
-        Self { layers: (0..layers).map(layer).collect(), whole, texture, shape }
+        let whole = texture.create_view(&wgpu::TextureViewDescriptor {
+            dimension: Some(dimension),
+            ..Default::default()
+        });
+        Self {
+            layers: (0..layers).map(layer).collect(),
+            whole,
+            texture,
+            shape,
+        }
     }
 }
 
@@ -120,7 +138,11 @@ impl Lists {
 
     pub(super) fn new(device: &wgpu::Device, node_bytes: u64) -> Self {
         let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        Self { heads: Growing::new(device, usage, 16), pool: Growing::new(device, usage, 64), node_bytes }
+        Self {
+            heads: Growing::new(device, usage, 16),
+            pool: Growing::new(device, usage, 64),
+            node_bytes,
+        }
     }
 
     pub(super) fn capacity(&self) -> u64 {
@@ -130,7 +152,10 @@ impl Lists {
     /// Makes room for `nodes` and some more, or as many as fit in `largest` bytes. Returns whether all fit.
     pub(super) fn reserve(&mut self, device: &wgpu::Device, nodes: u64, largest: u64) -> bool {
         if nodes > self.capacity() {
-            self.pool.reserve(device, (Self::HEADER_BYTES + (nodes + nodes / 4) * self.node_bytes).min(largest & !15));
+            self.pool.reserve(
+                device,
+                (Self::HEADER_BYTES + (nodes + nodes / 4) * self.node_bytes).min(largest & !15),
+            );
         }
         nodes <= self.capacity()
     }
@@ -141,6 +166,9 @@ impl Lists {
     }
 
     pub(super) fn bindings(&self) -> [wgpu::BindingResource<'_>; 2] {
-        [self.heads.buffer.as_entire_binding(), self.pool.buffer.as_entire_binding()]
+        [
+            self.heads.buffer.as_entire_binding(),
+            self.pool.buffer.as_entire_binding(),
+        ]
     }
 }

@@ -20,21 +20,24 @@ impl Timer {
     /// `None` if the device has no timestamp queries.
     pub(super) fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Option<Self> {
         let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
-        device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
-            queries: device.create_query_set(&wgpu::QuerySetDescriptor {
-                label: None,
-                ty: wgpu::QueryType::Timestamp,
-                count: QUERIES as u32,
-            }),
-            results: device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: 8 * QUERIES as u64,
-                usage,
-                mapped_at_creation: false,
-            }),
-            used: AtomicU32::new(0),
-            nanoseconds_per_tick: queue.get_timestamp_period(),
-        })
+        device
+            .features()
+            .contains(wgpu::Features::TIMESTAMP_QUERY)
+            .then(|| Self {
+                queries: device.create_query_set(&wgpu::QuerySetDescriptor {
+                    label: None,
+                    ty: wgpu::QueryType::Timestamp,
+                    count: QUERIES as u32,
+                }),
+                results: device.create_buffer(&wgpu::BufferDescriptor {
+                    label: None,
+                    size: 8 * QUERIES as u64,
+                    usage,
+                    mapped_at_creation: false,
+                }),
+                used: AtomicU32::new(0),
+                nanoseconds_per_tick: queue.get_timestamp_period(),
+            })
     }
 
     /// The query set, and the indices for the start and the end of the next pass.
@@ -49,7 +52,12 @@ impl Timer {
         let mut encoder = device.create_command_encoder(&Default::default());
         encoder.resolve_query_set(&self.queries, 0..used, &self.results, 0);
         let passes: [[u64; 2]; QUERIES / 2] = readback.first(encoder, &self.results)?;
-        let ticks: u64 = passes[..used as usize / 2].iter().map(|[start, end]| end.saturating_sub(*start)).sum();
-        Ok(Duration::from_nanos((ticks as f64 * f64::from(self.nanoseconds_per_tick)) as u64))
+        let ticks: u64 = passes[..used as usize / 2]
+            .iter()
+            .map(|[start, end]| end.saturating_sub(*start))
+            .sum();
+        Ok(Duration::from_nanos(
+            (ticks as f64 * f64::from(self.nanoseconds_per_tick)) as u64,
+        ))
     }
 }

@@ -58,14 +58,23 @@ pub(super) struct ShadowPlan {
 
 impl Stage {
     pub(super) fn new(frame: &Frame, view: View, reach: u32) -> Self {
-        Self { view, background: frame.background, ambient: frame.ambient, reach: reach as f32, ..Zeroable::zeroed() }
+        Self {
+            view,
+            background: frame.background,
+            ambient: frame.ambient,
+            reach: reach as f32,
+            ..Zeroable::zeroed()
+        }
     }
 }
 
 impl Finish {
     pub(super) fn new(draw: &Draw) -> Self {
         let finish = &*draw.finish;
-        let largest_side = finish.texture.as_ref().map_or(1, |texture| texture.0.base.width.max(texture.0.base.height));
+        let largest_side = finish
+            .texture
+            .as_ref()
+            .map_or(1, |texture| texture.0.base.width.max(texture.0.base.height));
         Self {
             ambient: finish.ambient,
             shininess: finish.shininess,
@@ -78,13 +87,19 @@ impl Finish {
             uv_axes: finish.sampler.texture_from_uv.matrix2.to_cols_array(),
             uv_offset: finish.sampler.texture_from_uv.translation,
             wrap: finish.sampler.wrap.map(|wrap| wrap as u32),
-            cutoff: if let Alpha::Cutout(cutoff) = finish.alpha { cutoff } else { 0.0 },
+            cutoff: if let Alpha::Cutout(cutoff) = finish.alpha {
+                cutoff
+            } else {
+                0.0
+            },
             is_nearest: finish.sampler.nearest.into(),
             is_solid: draw.mesh.is_solid.into(),
             last_level: largest_side.ilog2(),
             width: draw.stroke.map_or(0.0, |stroke| stroke.width),
             length: draw.stroke.map_or(0.0, |stroke| stroke.length),
-            culled: draw.cull.map_or(0.0, |face| if face == Face::Front { 1.0 } else { -1.0 }),
+            culled: draw
+                .cull
+                .map_or(0.0, |face| if face == Face::Front { 1.0 } else { -1.0 }),
             padding: 0.0,
         }
     }
@@ -93,8 +108,14 @@ impl Finish {
 impl ShadowPlan {
     pub(super) fn new(shadows: &Shadows) -> Self {
         let mut plan = Self::zeroed();
-        plan.casters.iter_mut().zip(&shadows.casters).for_each(|(slot, caster)| *slot = *caster);
-        plan.views.iter_mut().zip(&shadows.views).for_each(|(slot, view)| *slot = *view);
+        plan.casters
+            .iter_mut()
+            .zip(&shadows.casters)
+            .for_each(|(slot, caster)| *slot = *caster);
+        plan.views
+            .iter_mut()
+            .zip(&shadows.views)
+            .for_each(|(slot, view)| *slot = *view);
         plan
     }
 }

@@ -22,18 +22,40 @@ pub struct Image {
 impl Image {
     /// From RGBA bytes, top row first.
     pub fn from_rgba(width: u32, height: u32, rgba: &[u8]) -> Result<Self> {
-        let fits = [width, height].iter().all(|side| (1..=limits::PICTURE_SIDE).contains(side));
-        require(fits, "size", format_args!("from 1 to the limit of {} pixels each way", limits::PICTURE_SIDE))?;
-        require(rgba.len() == 4 * width as usize * height as usize, "rgba", "4 bytes for each pixel")?;
-        Ok(Self { size: [width, height], pixels: rgba.as_chunks().0.to_vec() })
+        let fits = [width, height]
+            .iter()
+            .all(|side| (1..=limits::PICTURE_SIDE).contains(side));
+        require(
+            fits,
+            "size",
+            format_args!(
+                "from 1 to the limit of {} pixels each way",
+                limits::PICTURE_SIDE
+            ),
+        )?;
+        require(
+            rgba.len() == 4 * width as usize * height as usize,
+            "rgba",
+            "4 bytes for each pixel",
+        )?;
+        Ok(Self {
+            size: [width, height],
+            pixels: rgba.as_chunks().0.to_vec(),
+        })
     }
 
     /// Reads a PNG, JPEG, TGA or BMP file. Its bytes are taken as they are, whatever it says of gamma.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let Level { width, height, texels } =
-            Level::decode(&read_input(path)?).map_err(|cause| Error::input(path, cause))?;
-        Ok(Self { size: [width, height], pixels: texels })
+        let Level {
+            width,
+            height,
+            texels,
+        } = Level::decode(&read_input(path)?).map_err(|cause| Error::input(path, cause))?;
+        Ok(Self {
+            size: [width, height],
+            pixels: texels,
+        })
     }
 
     /// The width in pixels.
@@ -78,7 +100,10 @@ impl Image {
     /// The pixels of a picture of `size`, in the old allocation if that is the size it had.
     pub(crate) fn reset(&mut self, size: [u32; 2]) -> &mut [[u8; 4]] {
         if self.size != size {
-            *self = Self { size, pixels: vec![[0; 4]; size[0] as usize * size[1] as usize] };
+            *self = Self {
+                size,
+                pixels: vec![[0; 4]; size[0] as usize * size[1] as usize],
+            };
         }
         &mut self.pixels
     }
@@ -88,7 +113,9 @@ impl Image {
     }
 
     pub(crate) fn to_png_with_text(&self, keyword: &str, text: String) -> Result<Vec<u8>> {
-        self.encode_with(png::Compression::Fast, |encoder| encoder.add_itxt_chunk(keyword.into(), text))
+        self.encode_with(png::Compression::Fast, |encoder| {
+            encoder.add_itxt_chunk(keyword.into(), text)
+        })
     }
 
     fn encode_with(
@@ -98,8 +125,13 @@ impl Image {
     ) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = png_encoder(&mut bytes, self.size, compression);
-        let mut writer = prepare(&mut encoder).and_then(|()| encoder.write_header()).map_err(unencodable)?;
-        writer.write_image_data(self.rgba()).and_then(|()| writer.finish()).map_err(unencodable)?;
+        let mut writer = prepare(&mut encoder)
+            .and_then(|()| encoder.write_header())
+            .map_err(unencodable)?;
+        writer
+            .write_image_data(self.rgba())
+            .and_then(|()| writer.finish())
+            .map_err(unencodable)?;
         Ok(bytes)
     }
 }
@@ -118,7 +150,9 @@ pub(crate) fn animation(
         .map_err(unencodable)?;
     let mut writer = encoder.write_header().map_err(unencodable)?;
     for picture in pictures {
-        writer.write_image_data(picture?.rgba()).map_err(unencodable)?;
+        writer
+            .write_image_data(picture?.rgba())
+            .map_err(unencodable)?;
     }
     writer.finish().map_err(unencodable)?;
     Ok(bytes)
@@ -127,7 +161,11 @@ pub(crate) fn animation(
 type Encoder<'a> = png::Encoder<'static, &'a mut Vec<u8>>;
 type Encoded<T> = std::result::Result<T, png::EncodingError>;
 
-fn png_encoder(bytes: &mut Vec<u8>, [width, height]: [u32; 2], compression: png::Compression) -> Encoder<'_> {
+fn png_encoder(
+    bytes: &mut Vec<u8>,
+    [width, height]: [u32; 2],
+    compression: png::Compression,
+) -> Encoder<'_> {
     let mut encoder = png::Encoder::new(bytes, width, height);
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_compression(compression);

@@ -70,15 +70,28 @@ impl Camera {
         check_vector("eye", self.eye)?;
         check_vector("target", self.target)?;
         check_direction("up", Some(self.up))?;
-        require(self.eye.is_none() || self.eye != self.target, "eye", "a different point from the target")?;
+        require(
+            self.eye.is_none() || self.eye != self.target,
+            "eye",
+            "a different point from the target",
+        )?;
         require(self.azimuth.abs() <= 1e6, "azimuth", "a finite angle")?;
-        require(self.elevation.abs() <= 90.0, "elevation", "from -90 to 90 degrees")?;
-        require((0.01..=179.0).contains(&self.fov), "fov", "from 0.01 to 179 degrees")?;
+        require(
+            self.elevation.abs() <= 90.0,
+            "elevation",
+            "from -90 to 90 degrees",
+        )?;
+        require(
+            (0.01..=179.0).contains(&self.fov),
+            "fov",
+            "from 0.01 to 179 degrees",
+        )?;
         let is_length = |length: f64| length > 0.0 && length.is_finite();
         require(self.height.is_none_or(is_length), "height", "more than 0")?;
         let is_parallel = self.projection != Projection::Perspective;
         require(
-            self.near.is_none_or(|near| is_length(near) || is_parallel && near.is_finite()),
+            self.near
+                .is_none_or(|near| is_length(near) || is_parallel && near.is_finite()),
             "near",
             "more than 0",
         )?;

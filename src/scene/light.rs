@@ -97,17 +97,30 @@ impl Default for Light {
 impl Light {
     /// A white point light.
     pub fn point(position: [f64; 3]) -> Self {
-        Self { kind: LightKind::Point, position: Some(position), ..Self::default() }
+        Self {
+            kind: LightKind::Point,
+            position: Some(position),
+            ..Self::default()
+        }
     }
 
     /// A white light that travels along `direction`.
     pub fn directional(direction: [f64; 3]) -> Self {
-        Self { kind: LightKind::Directional, direction: Some(direction), ..Self::default() }
+        Self {
+            kind: LightKind::Directional,
+            direction: Some(direction),
+            ..Self::default()
+        }
     }
 
     /// A white spot light whose cone has a half-angle of `cone` degrees.
     pub fn spot(position: [f64; 3], direction: [f64; 3], cone: f64) -> Self {
-        Self { kind: LightKind::Spot, direction: Some(direction), cone, ..Self::point(position) }
+        Self {
+            kind: LightKind::Spot,
+            direction: Some(direction),
+            cone,
+            ..Self::point(position)
+        }
     }
 
     /// The key, fill and rim lights of a scene that has none. They follow the camera.
@@ -130,12 +143,32 @@ impl Light {
         check_vector("position", self.position)?;
         check_direction("direction", self.direction)?;
         self.color.validate("color")?;
-        require((0.0..=1e6).contains(&self.intensity), "intensity", "from 0 to 1000000")?;
+        require(
+            (0.0..=1e6).contains(&self.intensity),
+            "intensity",
+            "from 0 to 1000000",
+        )?;
         let is_coefficient = |a: &f64| (0.0..1e100).contains(a);
-        require(self.attenuation.iter().all(is_coefficient), "attenuation", "three numbers, none negative")?;
-        require((0.0..=1e5).contains(&self.exponent), "exponent", "from 0 to 100000")?;
-        require((0.0..=180.0).contains(&self.cone), "cone", "from 0 to 180 degrees")?;
+        require(
+            self.attenuation.iter().all(is_coefficient),
+            "attenuation",
+            "three numbers, none negative",
+        )?;
+        require(
+            (0.0..=1e5).contains(&self.exponent),
+            "exponent",
+            "from 0 to 100000",
+        )?;
+        require(
+            (0.0..=180.0).contains(&self.cone),
+            "cone",
+            "from 0 to 180 degrees",
+        )?;
         let is_box = |flaps: Flaps| (0..3).all(|axis| flaps.min[axis] <= flaps.max[axis]);
-        require(self.flaps.is_none_or(is_box), "flaps", "a box whose `min` is nowhere above its `max`")
+        require(
+            self.flaps.is_none_or(is_box),
+            "flaps",
+            "a box whose `min` is nowhere above its `max`",
+        )
     }
 }

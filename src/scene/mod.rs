@@ -40,13 +40,23 @@ impl Scene {
 
     /// Facts about all the objects together, in world space.
     pub fn info(&self) -> Info {
-        Info::of(&self.objects.iter().map(|object| (&object.model, object.world_from_model())).collect::<Vec<_>>())
+        Info::of(
+            &self
+                .objects
+                .iter()
+                .map(|object| (&object.model, object.world_from_model()))
+                .collect::<Vec<_>>(),
+        )
     }
 
     /// What was assumed or repaired while the models were read, each thing once.
     pub fn warnings(&self) -> Vec<&Warning> {
         let mut warnings = Vec::new();
-        for warning in self.objects.iter().flat_map(|object| object.model.warnings()) {
+        for warning in self
+            .objects
+            .iter()
+            .flat_map(|object| object.model.warnings())
+        {
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }
@@ -57,10 +67,22 @@ impl Scene {
     /// The mesh, material and texture files that the objects were read from.
     pub(crate) fn files(&self) -> Vec<&Path> {
         let mut files = Vec::new();
-        for Object { model, material, .. } in &self.objects {
-            files.extend(if let Origin::File(path) = &model.0.origin { Some(path.as_path()) } else { None });
+        for Object {
+            model, material, ..
+        } in &self.objects
+        {
+            files.extend(if let Origin::File(path) = &model.0.origin {
+                Some(path.as_path())
+            } else {
+                None
+            });
             files.extend(model.0.references.iter().map(PathBuf::as_path));
-            files.extend(material.texture.as_ref().and_then(|texture| texture.0.path.as_deref()));
+            files.extend(
+                material
+                    .texture
+                    .as_ref()
+                    .and_then(|texture| texture.0.path.as_deref()),
+            );
         }
         files.sort_unstable();
         files.dedup();
@@ -68,23 +90,39 @@ impl Scene {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
-        self.render.validate().map_err(|error| error.within("render"))?;
-        self.camera.validate().map_err(|error| error.within("camera"))?;
+        self.render
+            .validate()
+            .map_err(|error| error.within("render"))?;
+        self.camera
+            .validate()
+            .map_err(|error| error.within("camera"))?;
         if self.lights.len() > limits::LIGHTS {
-            let message = format!("{} lights are past the limit of {}", self.lights.len(), limits::LIGHTS);
+            let message = format!(
+                "{} lights are past the limit of {}",
+                self.lights.len(),
+                limits::LIGHTS
+            );
             return Err(Error::invalid(format!("light.{}", limits::LIGHTS), message));
         }
-        let mut casters = (0..).zip(&self.lights).filter(|(_, light)| light.shadows && self.render.shadows);
+        let mut casters = (0..)
+            .zip(&self.lights)
+            .filter(|(_, light)| light.shadows && self.render.shadows);
         if let Some((index, _)) = casters.nth(limits::SHADOW_CASTERS) {
             let limit = limits::SHADOW_CASTERS;
-            let message = format!("past the limit of {limit} lights that cast shadows; give some `shadows = false`");
+            let message = format!(
+                "past the limit of {limit} lights that cast shadows; give some `shadows = false`"
+            );
             return Err(Error::invalid(format!("light.{index}"), message));
         }
         for (index, light) in self.lights.iter().enumerate() {
-            light.validate().map_err(|error| error.within(format_args!("light.{index}")))?;
+            light
+                .validate()
+                .map_err(|error| error.within(format_args!("light.{index}")))?;
         }
         for (index, object) in self.objects.iter().enumerate() {
-            object.validate().map_err(|error| error.within(format_args!("object.{index}")))?;
+            object
+                .validate()
+                .map_err(|error| error.within(format_args!("object.{index}")))?;
         }
         Ok(())
     }
@@ -92,6 +130,9 @@ impl Scene {
 
 impl From<Model> for Scene {
     fn from(model: Model) -> Self {
-        Self { objects: vec![model.into()], ..Self::default() }
+        Self {
+            objects: vec![model.into()],
+            ..Self::default()
+        }
     }
 }

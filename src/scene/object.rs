@@ -25,7 +25,13 @@ pub struct Object {
 
 impl From<Model> for Object {
     fn from(model: Model) -> Self {
-        Self { model, scale: [1.0; 3], rotate: [0.0; 3], translate: [0.0; 3], material: Material::default() }
+        Self {
+            model,
+            scale: [1.0; 3],
+            rotate: [0.0; 3],
+            translate: [0.0; 3],
+            material: Material::default(),
+        }
     }
 }
 
@@ -43,9 +49,15 @@ impl Object {
 
     pub(crate) fn validate(&self) -> Result<()> {
         let is_factor = |factor: &f64| (1e-30..1e30).contains(&factor.abs());
-        require(self.scale.iter().all(is_factor), "scale", "finite and not 0")?;
+        require(
+            self.scale.iter().all(is_factor),
+            "scale",
+            "finite and not 0",
+        )?;
         check_vector("rotate", Some(self.rotate))?;
         check_vector("translate", Some(self.translate))?;
-        self.material.validate().map_err(|error| error.within("material"))
+        self.material
+            .validate()
+            .map_err(|error| error.within("material"))
     }
 }

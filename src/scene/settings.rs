@@ -174,14 +174,28 @@ impl Default for Settings {
 
 impl Settings {
     pub(crate) fn validate(&self) -> Result<()> {
-        let fits = self.size.iter().all(|side| (1..=limits::PICTURE_SIDE).contains(side));
-        require(fits, "size", format_args!("from 1 to the limit of {} pixels each way", limits::PICTURE_SIDE))?;
+        let fits = self
+            .size
+            .iter()
+            .all(|side| (1..=limits::PICTURE_SIDE).contains(side));
+        require(
+            fits,
+            "size",
+            format_args!(
+                "from 1 to the limit of {} pixels each way",
+                limits::PICTURE_SIDE
+            ),
+        )?;
         require(matches!(self.samples, 1 | 4), "samples", "1 or 4")?;
-        for (key, width) in [("line_width", self.line_width), ("point_size", self.point_size)] {
+        for (key, width) in [
+            ("line_width", self.line_width),
+            ("point_size", self.point_size),
+        ] {
             require((0.1..=64.0).contains(&width), key, "from 0.1 to 64 pixels")?;
         }
         self.background.validate("background")?;
         self.ambient.validate("ambient")?;
-        self.line_color.map_or(Ok(()), |color| color.validate("line_color"))
+        self.line_color
+            .map_or(Ok(()), |color| color.validate("line_color"))
     }
 }

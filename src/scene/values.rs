@@ -9,20 +9,35 @@ use crate::base::error::require;
 const LARGEST: f64 = 1e100;
 
 pub(super) fn check_vector(key: &str, vector: Option<[f64; 3]>) -> crate::base::error::Result<()> {
-    require(vector.iter().flatten().all(|value| value.abs() < LARGEST), key, "three finite numbers")
+    require(
+        vector.iter().flatten().all(|value| value.abs() < LARGEST),
+        key,
+        "three finite numbers",
+    )
 }
 
-pub(super) fn check_direction(key: &str, vector: Option<[f64; 3]>) -> crate::base::error::Result<()> {
+pub(super) fn check_direction(
+    key: &str,
+    vector: Option<[f64; 3]>,
+) -> crate::base::error::Result<()> {
     check_vector(key, vector)?;
-    require(vector.is_none_or(|v| glam::DVec3::from(v).try_normalize().is_some()), key, "a direction, not zero")
+    require(
+        vector.is_none_or(|v| glam::DVec3::from(v).try_normalize().is_some()),
+        key,
+        "a direction, not zero",
+    )
 }
 
 pub(super) fn from_value<T: DeserializeOwned, E: Error>(value: Value) -> Result<T, E> {
-    value.try_into().map_err(|error: toml::de::Error| E::custom(error.message()))
+    value
+        .try_into()
+        .map_err(|error: toml::de::Error| E::custom(error.message()))
 }
 
 fn counted<T, E: Error, const N: usize>(values: Vec<T>) -> Result<[T; N], E> {
-    values.try_into().map_err(|values: Vec<T>| E::custom(format!("must be a list of {N}, not of {}", values.len())))
+    values.try_into().map_err(|values: Vec<T>| {
+        E::custom(format!("must be a list of {N}, not of {}", values.len()))
+    })
 }
 
 /// A list of exactly `N`; serde's own arrays let a longer list pass.
@@ -31,7 +46,9 @@ pub(super) fn exactly<'de, D: Deserializer<'de>, T: DeserializeOwned, const N: u
 ) -> Result<[T; N], D::Error> {
     match Value::deserialize(from)? {
         list @ Value::Array(_) => counted(from_value(list)?),
-        other => Err(D::Error::custom(format!("must be a list of {N}, not {other}"))),
+        other => Err(D::Error::custom(format!(
+            "must be a list of {N}, not {other}"
+        ))),
     }
 }
 
@@ -41,7 +58,9 @@ pub(super) fn some_exactly<'de, D: Deserializer<'de>, T: DeserializeOwned, const
     exactly(from).map(Some)
 }
 
-pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: DeserializeOwned>(from: D) -> Result<Vec<T>, D::Error> {
+pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    from: D,
+) -> Result<Vec<T>, D::Error> {
     match Value::deserialize(from)? {
         list @ Value::Array(_) => from_value(list),
         one => from_value(Value::Array(vec![one])),
@@ -59,13 +78,17 @@ pub(super) fn scale<'de, D: Deserializer<'de>>(from: D) -> Result<Option<[f64; 3
 /// Three numbers, or the name of an axis such as `"z"` or `"-y"`.
 pub(super) fn axis<'de, D: Deserializer<'de>>(from: D) -> Result<[f64; 3], D::Error> {
     let value = Value::deserialize(from)?;
-    let Some(name) = value.as_str() else { return counted(from_value(value)?) };
+    let Some(name) = value.as_str() else {
+        return counted(from_value(value)?);
+    };
     let sign = if name.starts_with('-') { -1.0 } else { 1.0 };
     match name.trim_start_matches(['-', '+']) {
         "x" | "X" => Ok([sign, 0.0, 0.0]),
         "y" | "Y" => Ok([0.0, sign, 0.0]),
         "z" | "Z" => Ok([0.0, 0.0, sign]),
-        _ => Err(D::Error::custom(format!("unknown value `{name}`; allowed: x, y, z, -x, -y, -z or three numbers"))),
+        _ => Err(D::Error::custom(format!(
+            "unknown value `{name}`; allowed: x, y, z, -x, -y, -z or three numbers"
+        ))),
     }
 }
 
@@ -87,7 +110,9 @@ impl<'de> Deserialize<'de> for FormulaText {
         match Value::deserialize(from)? {
             Value::String(text) => Ok(Self(text)),
             number @ (Value::Integer(_) | Value::Float(_)) => Ok(Self(number.to_string())),
-            other => Err(D::Error::custom(format!("must be a formula or a number, not {other}"))),
+            other => Err(D::Error::custom(format!(
+                "must be a formula or a number, not {other}"
+            ))),
         }
     }
 }
@@ -95,10 +120,15 @@ impl<'de> Deserialize<'de> for FormulaText {
 /// The numbers of a list, or of a list of lists. Each may be a formula such as `"2pi"`.
 fn constants<E: Error>(value: Value) -> Result<Vec<f64>, E> {
     match value {
-        Value::Array(items) => Ok(items.into_iter().map(constants).collect::<Result<Vec<_>, E>>()?.concat()),
-        one => {
-            Ok(vec![crate::geometry::parametric::constant(&from_value::<FormulaText, E>(one)?.0).map_err(E::custom)?])
-        }
+        Value::Array(items) => Ok(items
+            .into_iter()
+            .map(constants)
+            .collect::<Result<Vec<_>, E>>()?
+            .concat()),
+        one => Ok(vec![
+            crate::geometry::parametric::constant(&from_value::<FormulaText, E>(one)?.0)
+                .map_err(E::custom)?,
+        ]),
     }
 }
 
@@ -109,10 +139,21 @@ pub(super) fn bounds<'de, D: Deserializer<'de>>(from: D) -> Result<Option<BoxKey
         return from_value(value).map(Some);
     }
     match constants(value)?[..] {
-        [half] => Ok(Some(BoxKeys { min: [-half; 3], max: [half; 3] })),
-        [min, max] => Ok(Some(BoxKeys { min: [min; 3], max: [max; 3] })),
-        [a, b, c, x, y, z] => Ok(Some(BoxKeys { min: [a, b, c], max: [x, y, z] })),
-        _ => Err(D::Error::custom("must be a half-width, an interval, two corners, or a table with `min` and `max`")),
+        [half] => Ok(Some(BoxKeys {
+            min: [-half; 3],
+            max: [half; 3],
+        })),
+        [min, max] => Ok(Some(BoxKeys {
+            min: [min; 3],
+            max: [max; 3],
+        })),
+        [a, b, c, x, y, z] => Ok(Some(BoxKeys {
+            min: [a, b, c],
+            max: [x, y, z],
+        })),
+        _ => Err(D::Error::custom(
+            "must be a half-width, an interval, two corners, or a table with `min` and `max`",
+        )),
     }
 }
 
@@ -121,6 +162,8 @@ pub(super) fn range<'de, D: Deserializer<'de>>(from: D) -> Result<Option<[[f64; 
     match constants(Value::deserialize(from)?)?[..] {
         [from, to] => Ok(Some([[from, to]; 2])),
         [u_from, u_to, v_from, v_to] => Ok(Some([[u_from, u_to], [v_from, v_to]])),
-        _ => Err(D::Error::custom("must be an interval for u and one for v, or one for both")),
+        _ => Err(D::Error::custom(
+            "must be an interval for u and one for v, or one for both",
+        )),
     }
 }

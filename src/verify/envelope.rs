@@ -47,9 +47,22 @@ struct Ray {
 
 impl<'a> Envelope<'a> {
     pub(super) fn new(shader: Shader<'a>, index: &'a PieceIndex, is_thorough: bool) -> Self {
-        let (stacker, reach) =
-            (Stacker { shader, index, is_thorough, shaded: Shaded::default() }, shader.frame.reach() as i32);
-        Self { stacker, reach, stacks: HashMap::new(), seen: HashMap::new(), freedoms: Freedoms::default() }
+        let (stacker, reach) = (
+            Stacker {
+                shader,
+                index,
+                is_thorough,
+                shaded: Shaded::default(),
+            },
+            shader.frame.reach() as i32,
+        );
+        Self {
+            stacker,
+            reach,
+            stacks: HashMap::new(),
+            seen: HashMap::new(),
+            freedoms: Freedoms::default(),
+        }
     }
 
     /// Whether `bytes` is within 1 of 255 of a colour that is possible at `pixel`.
@@ -62,25 +75,46 @@ impl<'a> Envelope<'a> {
         let count = frame.samples.count();
         let possible = |sample: usize| {
             self.seen.clear();
-            let ray = Ray { start: pixel, pixel, sample, shifts: 0 };
+            let ray = Ray {
+                start: pixel,
+                pixel,
+                sample,
+                shifts: 0,
+            };
             let stack = self.stack(ray);
             self.compose(ray, &stack, &stack.layers)
         };
         let samples: Vec<Colors> = (0..count).map(possible).collect();
         // A byte stands for half a step either way, and one more step is allowed.
         let bound = |steps: f32| {
-            let [r, g, b, alpha] = bytes.map(|byte| ((f32::from(byte) + steps) / 255.0).clamp(0.0, 1.0));
-            Vec3::new(r, g, b).map(|value| frame.transfer.decode(value)).extend(1.0) * alpha * count as f32
+            let [r, g, b, alpha] =
+                bytes.map(|byte| ((f32::from(byte) + steps) / 255.0).clamp(0.0, 1.0));
+            Vec3::new(r, g, b)
+                .map(|value| frame.transfer.decode(value))
+                .extend(1.0)
+                * alpha
+                * count as f32
         };
-        Colors::can_sum_to(&samples, Span { low: bound(-1.5) - 1e-5, high: bound(1.5) + 1e-5 })
+        Colors::can_sum_to(
+            &samples,
+            Span {
+                low: bound(-1.5) - 1e-5,
+                high: bound(1.5) + 1e-5,
+            },
+        )
     }
 
     fn stack(&mut self, ray: Ray) -> Rc<Stack> {
         let make = || Rc::new(self.stacker.stack(ray.pixel, ray.sample));
-        let stack = self.stacks.entry((ray.pixel, ray.sample)).or_insert_with(make).clone();
+        let stack = self
+            .stacks
+            .entry((ray.pixel, ray.sample))
+            .or_insert_with(make)
+            .clone();
         let (all, own) = (&mut self.freedoms, stack.freedoms);
         (all.edge, all.depth_tie) = (all.edge | own.edge, all.depth_tie | own.depth_tie);
-        (all.light_edge, all.texture) = (all.light_edge | own.light_edge, all.texture | own.texture);
+        (all.light_edge, all.texture) =
+            (all.light_edge | own.light_edge, all.texture | own.texture);
         stack
     }
 
@@ -89,9 +123,12 @@ impl<'a> Envelope<'a> {
         // Layers whose depths overlap may come in any order, and are taken together.
         let (mut groups, mut rest) = (Vec::new(), layers);
         let mut colors = loop {
-            let Some(first) = rest.first() else { break stack.opaque.clone() };
+            let Some(first) = rest.first() else {
+                break stack.opaque.clone();
+            };
             let mut far = first.depths.far;
-            let overlaps = |layer: &&Layer| (layer.depths.near >= far, far = far.min(layer.depths.far)).0;
+            let overlaps =
+                |layer: &&Layer| (layer.depths.near >= far, far = far.min(layer.depths.far)).0;
             let group;
             (group, rest) = rest.split_at(rest.iter().take_while(overlaps).count().max(1));
             self.freedoms.depth_tie |= group.len() > 1;
@@ -109,15 +146,30 @@ impl<'a> Envelope<'a> {
     /// `group`, of which some layer refracts, over whatever the ray may go on to see.
     fn refract(&mut self, ray: Ray, stack: &Stack, group: &[Layer], rest: &[Layer]) -> Colors {
         self.freedoms.edge = true;
-        let onward = Ray { shifts: ray.shifts + 1, ..ray };
-        let (mut behind, mut may_stay) =
-            (Colors::default(), !group.iter().any(|layer| layer.is_certain && layer.shift.is_some()));
+        let onward = Ray {
+            shifts: ray.shifts + 1,
+            ..ray
+        };
+        let (mut behind, mut may_stay) = (
+            Colors::default(),
+            !group
+                .iter()
+                .any(|layer| layer.is_certain && layer.shift.is_some()),
+        );
         for layer in group {
             for pixel in self.targets(ray, stack, layer) {
                 let there = self.stack(Ray { pixel, ..ray });
-                may_stay |=
-                    pixel == ray.pixel || there.opaque_depths.iter().any(|opaque| opaque.near >= layer.depths.far);
-                if pixel != ray.pixel && there.opaque_depths.iter().any(|opaque| opaque.far < layer.depths.near) {
+                may_stay |= pixel == ray.pixel
+                    || there
+                        .opaque_depths
+                        .iter()
+                        .any(|opaque| opaque.near >= layer.depths.far);
+                if pixel != ray.pixel
+                    && there
+                        .opaque_depths
+                        .iter()
+                        .any(|opaque| opaque.far < layer.depths.near)
+                {
                     for resume in resumes(&there, layer) {
                         behind.extend(self.resume(Ray { pixel, ..onward }, &there, resume).0);
                     }
@@ -130,21 +182,31 @@ impl<'a> Envelope<'a> {
         // Once the ray has left this pixel, it misses the others of the group.
         let loosened: Vec<Layer> = group
             .iter()
-            .map(|layer| Layer { is_certain: layer.is_certain && group.len() == 1, ..layer.clone() })
+            .map(|layer| Layer {
+                is_certain: layer.is_certain && group.len() == 1,
+                ..layer.clone()
+            })
             .collect();
         over(&loosened, &behind)
     }
 
     /// The pixels that `layer` may send the ray to.
     fn targets(&self, ray: Ray, stack: &Stack, layer: &Layer) -> Vec<IVec2> {
-        let Some((least, most)) = layer.shift else { return Vec::new() };
+        let Some((least, most)) = layer.shift else {
+            return Vec::new();
+        };
         let frame = self.stacker.shader.frame;
         let mut targets = Vec::new();
         for opaque in &stack.opaque_depths {
-            let depths = [[layer.depths.far, opaque.near], [layer.depths.near, opaque.far]]
-                .map(|pair| pair.map(|depth| depth.max(0.0) as f32));
-            let go =
-                |shift: Vec2| depths.map(|depths| shifted(frame, self.reach, [ray.start, ray.pixel], shift, depths));
+            let depths = [
+                [layer.depths.far, opaque.near],
+                [layer.depths.near, opaque.far],
+            ]
+            .map(|pair| pair.map(|depth| depth.max(0.0) as f32));
+            let go = |shift: Vec2| {
+                depths
+                    .map(|depths| shifted(frame, self.reach, [ray.start, ray.pixel], shift, depths))
+            };
             let ([a, b], [c, d]) = (go(least - SHIFT_SLACK), go(most + SHIFT_SLACK));
             let (min, max) = (a.min(b), c.max(d));
             targets.extend((min.y..=max.y).flat_map(|y| (min.x..=max.x).map(move |x| [x, y])));
@@ -161,15 +223,19 @@ impl<'a> Envelope<'a> {
         }
         let from = match resume {
             Resume::After(twin) => stack.layers[twin].depths,
-            Resume::Behind([far, near]) => Depths { far: f64::from_bits(far), near: f64::from_bits(near) },
+            Resume::Behind([far, near]) => Depths {
+                far: f64::from_bits(far),
+                near: f64::from_bits(near),
+            },
         };
-        let behind = stack
-            .layers
-            .iter()
-            .enumerate()
-            .filter(|(index, layer)| resume != Resume::After(*index) && layer.depths.far < from.near);
+        let behind = stack.layers.iter().enumerate().filter(|(index, layer)| {
+            resume != Resume::After(*index) && layer.depths.far < from.near
+        });
         let layers: Vec<Layer> = behind
-            .map(|(_, layer)| Layer { is_certain: layer.is_certain && layer.depths.near < from.far, ..layer.clone() })
+            .map(|(_, layer)| Layer {
+                is_certain: layer.is_certain && layer.depths.near < from.far,
+                ..layer.clone()
+            })
             .collect();
         let colors = self.compose(ray, stack, &layers);
         self.seen.insert(key, colors.clone());
@@ -180,16 +246,31 @@ impl<'a> Envelope<'a> {
 /// Where a ray that `layer` bent may go on in another pixel's stack: behind the nearest part of
 /// the same surface there, or behind its own depth if there is none.
 fn resumes(stack: &Stack, layer: &Layer) -> Vec<Resume> {
-    let twins =
-        || stack.layers.iter().enumerate().filter(|(_, twin)| twin.surface == layer.surface && twin.shift.is_some());
-    let least_gap = |twin: &Layer| (twin.depths.far - layer.depths.near).max(layer.depths.far - twin.depths.near);
-    let most_gap = |twin: &Layer| (twin.depths.near - layer.depths.far).max(layer.depths.near - twin.depths.far);
-    let sure = twins().filter(|(_, twin)| twin.is_certain).map(|(_, twin)| most_gap(twin)).reduce(f64::min);
+    let twins = || {
+        stack
+            .layers
+            .iter()
+            .enumerate()
+            .filter(|(_, twin)| twin.surface == layer.surface && twin.shift.is_some())
+    };
+    let least_gap = |twin: &Layer| {
+        (twin.depths.far - layer.depths.near).max(layer.depths.far - twin.depths.near)
+    };
+    let most_gap = |twin: &Layer| {
+        (twin.depths.near - layer.depths.far).max(layer.depths.near - twin.depths.far)
+    };
+    let sure = twins()
+        .filter(|(_, twin)| twin.is_certain)
+        .map(|(_, twin)| most_gap(twin))
+        .reduce(f64::min);
     let possible = twins()
         .filter(|(_, twin)| sure.is_none_or(|sure| least_gap(twin) <= sure))
         .map(|(index, _)| Resume::After(index));
     possible
-        .chain(sure.is_none().then(|| Resume::Behind([layer.depths.far, layer.depths.near].map(f64::to_bits))))
+        .chain(
+            sure.is_none()
+                .then(|| Resume::Behind([layer.depths.far, layer.depths.near].map(f64::to_bits))),
+        )
         .collect()
 }
 
@@ -197,17 +278,40 @@ fn resumes(stack: &Stack, layer: &Layer) -> Vec<Resume> {
 fn over(group: &[Layer], behind: &Colors) -> Colors {
     if group.len() > PERMUTED {
         // In any order, they act as one layer whose colour is some mean of theirs.
-        let color = group.iter().map(|layer| layer.color).fold(Span::EMPTY, Span::hull);
-        let thinnest =
-            1.0 - group.iter().filter(|layer| layer.is_certain).map(|layer| 1.0 - layer.color.low.w).product::<f32>();
-        let thickest = 1.0 - group.iter().map(|layer| 1.0 - layer.color.high.w).product::<f32>();
-        let as_one = Span { low: Vec4::with_w(color.low, thinnest), high: color.high.with_w(thickest) };
+        let color = group
+            .iter()
+            .map(|layer| layer.color)
+            .fold(Span::EMPTY, Span::hull);
+        let thinnest = 1.0
+            - group
+                .iter()
+                .filter(|layer| layer.is_certain)
+                .map(|layer| 1.0 - layer.color.low.w)
+                .product::<f32>();
+        let thickest = 1.0
+            - group
+                .iter()
+                .map(|layer| 1.0 - layer.color.high.w)
+                .product::<f32>();
+        let as_one = Span {
+            low: Vec4::with_w(color.low, thinnest),
+            high: color.high.with_w(thickest),
+        };
         return behind.0.iter().map(|&span| as_one.over(span)).collect();
     }
-    let mut colors = if group.iter().any(|layer| layer.is_certain) { Colors::default() } else { behind.clone() };
+    let mut colors = if group.iter().any(|layer| layer.is_certain) {
+        Colors::default()
+    } else {
+        behind.clone()
+    };
     for (index, front) in group.iter().enumerate() {
         let others = [&group[..index], &group[index + 1..]].concat();
-        colors.extend(over(&others, behind).0.into_iter().map(|span| front.color.over(span)));
+        colors.extend(
+            over(&others, behind)
+                .0
+                .into_iter()
+                .map(|span| front.color.over(span)),
+        );
     }
     colors
 }

@@ -25,7 +25,9 @@ impl Case {
     }
 
     pub(crate) fn message(&self) -> String {
-        self.outcome.as_ref().map_or_else(String::clone, Comparison::to_string)
+        self.outcome
+            .as_ref()
+            .map_or_else(String::clone, Comparison::to_string)
     }
 }
 
@@ -56,7 +58,9 @@ pub(crate) fn scenes_under(folder: &Path) -> Result<Vec<PathBuf>> {
 pub(crate) fn check(scene: &Scene, actual: &Image, golden: &Path) -> Result<Comparison> {
     let evidence = EVIDENCE.map(|ending| golden.with_extension(ending));
     // It may not be there, and if it cannot be removed, writing it will say why.
-    evidence.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    evidence
+        .iter()
+        .for_each(|path| drop(std::fs::remove_file(path)));
     let expected = match Image::open(golden) {
         Ok(expected) if expected.size() == actual.size() => Ok(expected),
         Ok(other) => Err(Error::input(
@@ -69,9 +73,10 @@ pub(crate) fn check(scene: &Scene, actual: &Image, golden: &Path) -> Result<Comp
                 actual.height()
             ),
         )),
-        Err(_) if !golden.exists() => {
-            Err(Error::input(golden, "there is no golden picture; look at the actual one, then bless it"))
-        }
+        Err(_) if !golden.exists() => Err(Error::input(
+            golden,
+            "there is no golden picture; look at the actual one, then bless it",
+        )),
         Err(error) => Err(error),
     };
     let expected = expected.or_else(|error| actual.save(&evidence[1]).and(Err(error)))?;
@@ -91,7 +96,9 @@ pub(crate) fn bless(scene: &Scene, actual: &Image, golden: &Path) -> Result<bool
     if check(scene, actual, golden).is_ok_and(|comparison| comparison.passed()) {
         return Ok(false);
     }
-    EVIDENCE.iter().for_each(|ending| drop(std::fs::remove_file(golden.with_extension(ending))));
+    EVIDENCE
+        .iter()
+        .for_each(|ending| drop(std::fs::remove_file(golden.with_extension(ending))));
     write_atomically(golden, &actual.encode(png::Compression::High)?).map(|()| true)
 }
 

@@ -3,8 +3,14 @@
 use super::golden::Case;
 
 pub(crate) fn xml(suite: &str, cases: &[Case]) -> String {
-    let (suite, failures) = (escape(suite), cases.iter().filter(|case| !case.passed()).count());
-    let counts = format!(r#"tests="{}" failures="{failures}" errors="0""#, cases.len());
+    let (suite, failures) = (
+        escape(suite),
+        cases.iter().filter(|case| !case.passed()).count(),
+    );
+    let counts = format!(
+        r#"tests="{}" failures="{failures}" errors="0""#,
+        cases.len()
+    );
     let mut xml = format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {counts}>\n  <testsuite name=\"{suite}\" {counts}>\n"
     );
@@ -15,7 +21,10 @@ pub(crate) fn xml(suite: &str, cases: &[Case]) -> String {
         } else {
             format!(r#"<failure message="{message}"/>"#)
         };
-        xml += &format!("    <testcase classname=\"{suite}\" name=\"{}\">{body}</testcase>\n", escape(&case.name));
+        xml += &format!(
+            "    <testcase classname=\"{suite}\" name=\"{}\">{body}</testcase>\n",
+            escape(&case.name)
+        );
     }
     xml + "  </testsuite>\n</testsuites>\n"
 }

@@ -65,7 +65,9 @@ impl Mistake {
             Self::BlinnForPhong => "Blinn's highlight (N·H) stands for Phong's (R·V)",
             Self::GouraudForPhong => "Gouraud shading stands for Phong shading",
             Self::PhongForGouraud => "Phong shading stands for Gouraud shading",
-            Self::NoPerspectiveCorrection => "attributes are interpolated with no perspective correction",
+            Self::NoPerspectiveCorrection => {
+                "attributes are interpolated with no perspective correction"
+            }
             Self::NormalsNotRenormalized => "interpolated normals are not renormalized",
             Self::NoMultisampling => "one sample is taken in a pixel, not four; try `samples = 1`",
         }
@@ -78,53 +80,115 @@ impl Mistake {
         let with = |applies: bool, change: &dyn Fn(&mut Settings)| {
             let mut scene = scene.clone();
             change(&mut scene.render);
-            applies.then(|| draw(&scene, |_| {}, Variation::default())).into_iter().flatten().collect()
+            applies
+                .then(|| draw(&scene, |_| {}, Variation::default()))
+                .into_iter()
+                .flatten()
+                .collect()
         };
         let varied = |variation: Variation| draw(scene, |_| {}, variation).into_iter().collect();
         match self {
-            Self::UpsideDown => rearranged(right.pixels.chunks(width).rev().flatten().copied().collect()),
-            Self::Mirrored => {
-                rearranged(right.pixels.chunks(width).flat_map(|row| row.iter().rev()).copied().collect())
-            }
-            Self::RedAndBlue => rearranged(right.pixels.iter().map(|&[r, g, b, alpha]| [b, g, r, alpha]).collect()),
+            Self::UpsideDown => rearranged(
+                right
+                    .pixels
+                    .chunks(width)
+                    .rev()
+                    .flatten()
+                    .copied()
+                    .collect(),
+            ),
+            Self::Mirrored => rearranged(
+                right
+                    .pixels
+                    .chunks(width)
+                    .flat_map(|row| row.iter().rev())
+                    .copied()
+                    .collect(),
+            ),
+            Self::RedAndBlue => rearranged(
+                right
+                    .pixels
+                    .iter()
+                    .map(|&[r, g, b, alpha]| [b, g, r, alpha])
+                    .collect(),
+            ),
             Self::HalfPixel => {
                 let offsets = (0..9u8)
                     .filter(|&way| way != 4)
                     .map(|way| Vec2::new((way % 3).into(), (way / 3).into()) / 2.0 - 0.5);
                 offsets
                     .filter_map(|offset| {
-                        draw(scene, |frame| frame.view = frame.view.moved(offset), Variation::default())
+                        draw(
+                            scene,
+                            |frame| frame.view = frame.view.moved(offset),
+                            Variation::default(),
+                        )
                     })
                     .collect()
             }
             Self::Gamma => {
-                let other = if settings.transfer == Transfer::Srgb { Transfer::Linear } else { Transfer::Srgb };
+                let other = if settings.transfer == Transfer::Srgb {
+                    Transfer::Linear
+                } else {
+                    Transfer::Srgb
+                };
                 let curve = |curve: &dyn Fn(f32) -> f32| {
-                    let table: [u8; 256] =
-                        std::array::from_fn(|byte| (curve(byte as f32 / 255.0) * 255.0).round() as u8);
-                    let pixels = right
-                        .pixels
-                        .iter()
-                        .map(|&[r, g, b, alpha]| [table[r as usize], table[g as usize], table[b as usize], alpha]);
+                    let table: [u8; 256] = std::array::from_fn(|byte| {
+                        (curve(byte as f32 / 255.0) * 255.0).round() as u8
+                    });
+                    let pixels = right.pixels.iter().map(|&[r, g, b, alpha]| {
+                        [
+                            table[r as usize],
+                            table[g as usize],
+                            table[b as usize],
+                            alpha,
+                        ]
+                    });
                     Image::from_pixels(size, pixels.collect())
                 };
                 // On the way out alone; on the way in too; twice; and a plain power for the curve.
                 let mut pictures: Vec<Image> = with(true, &|settings| settings.transfer = other);
-                pictures.extend(draw(scene, |frame| frame.transfer = other, Variation::default()));
+                pictures.extend(draw(
+                    scene,
+                    |frame| frame.transfer = other,
+                    Variation::default(),
+                ));
                 pictures.push(curve(&|value| Transfer::Srgb.encode(value)));
-                pictures.push(curve(&|value| libm::powf(settings.transfer.decode(value), 1.0 / 2.2)));
+                pictures.push(curve(&|value| {
+                    libm::powf(settings.transfer.decode(value), 1.0 / 2.2)
+                }));
                 pictures
             }
-            Self::ReversedCulling => {
-                with(true, &|s| s.cull = if s.cull == Cull::Front { Cull::Back } else { Cull::Front })
-            }
-            Self::NoDepthTest => with(settings.visibility != Visibility::None, &|s| s.visibility = Visibility::None),
-            Self::PhongForBlinn => with(settings.lighting == Lighting::Blinn, &|s| s.lighting = Lighting::Phong),
-            Self::BlinnForPhong => with(settings.lighting == Lighting::Phong, &|s| s.lighting = Lighting::Blinn),
-            Self::GouraudForPhong => with(settings.shading == Shading::Phong, &|s| s.shading = Shading::Gouraud),
-            Self::PhongForGouraud => with(settings.shading == Shading::Gouraud, &|s| s.shading = Shading::Phong),
-            Self::NoPerspectiveCorrection => varied(Variation { is_affine: true, ..Variation::default() }),
-            Self::NormalsNotRenormalized => varied(Variation { skips_normalizing: true, ..Variation::default() }),
+            Self::ReversedCulling => with(true, &|s| {
+                s.cull = if s.cull == Cull::Front {
+                    Cull::Back
+                } else {
+                    Cull::Front
+                }
+            }),
+            Self::NoDepthTest => with(settings.visibility != Visibility::None, &|s| {
+                s.visibility = Visibility::None
+            }),
+            Self::PhongForBlinn => with(settings.lighting == Lighting::Blinn, &|s| {
+                s.lighting = Lighting::Phong
+            }),
+            Self::BlinnForPhong => with(settings.lighting == Lighting::Phong, &|s| {
+                s.lighting = Lighting::Blinn
+            }),
+            Self::GouraudForPhong => with(settings.shading == Shading::Phong, &|s| {
+                s.shading = Shading::Gouraud
+            }),
+            Self::PhongForGouraud => with(settings.shading == Shading::Gouraud, &|s| {
+                s.shading = Shading::Phong
+            }),
+            Self::NoPerspectiveCorrection => varied(Variation {
+                is_affine: true,
+                ..Variation::default()
+            }),
+            Self::NormalsNotRenormalized => varied(Variation {
+                skips_normalizing: true,
+                ..Variation::default()
+            }),
             Self::NoMultisampling => with(settings.samples == 4, &|s| s.samples = 1),
         }
     }
@@ -134,7 +198,11 @@ fn draw(scene: &Scene, change: impl FnOnce(&mut Frame), variation: Variation) ->
     let (mut frame, mut image) = (Frame::new(scene).ok()?, Image::default());
     change(&mut frame);
     Cpu::new().with_shader(&frame, |cpu, shader| {
-        cpu.draw(&shader.varied(variation), image.reset(frame.size), &mut Stopwatch::start())
+        cpu.draw(
+            &shader.varied(variation),
+            image.reset(frame.size),
+            &mut Stopwatch::start(),
+        )
     });
     Some(image)
 }
@@ -144,7 +212,11 @@ pub(super) fn find(scene: &Scene, comparison: &Comparison) -> Option<Mistake> {
     let wrong = comparison.count(Class::Wrong) as f64;
     let score = |picture: &Image| {
         let (mut matched, mut spoilt) = (0.0, 0.0);
-        for ((&mine, &theirs), &class) in picture.pixels.iter().zip(&comparison.actual.pixels).zip(&comparison.classes)
+        for ((&mine, &theirs), &class) in picture
+            .pixels
+            .iter()
+            .zip(&comparison.actual.pixels)
+            .zip(&comparison.classes)
         {
             matched += f64::from(class == Class::Wrong && gap(mine, theirs) <= 1);
             spoilt += f64::from(class == Class::Equal && gap(mine, theirs) > 2);
@@ -152,7 +224,18 @@ pub(super) fn find(scene: &Scene, comparison: &Comparison) -> Option<Mistake> {
         (matched >= FIT * wrong && spoilt <= (1.0 - FIT) * matched).then_some(matched - spoilt)
     };
     let best = |&mistake: &Mistake| {
-        Some((mistake.pictures(scene, &comparison.expected).iter().filter_map(score).reduce(f64::max)?, mistake))
+        Some((
+            mistake
+                .pictures(scene, &comparison.expected)
+                .iter()
+                .filter_map(score)
+                .reduce(f64::max)?,
+            mistake,
+        ))
     };
-    Mistake::ALL.iter().filter_map(best).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, mistake)| mistake)
+    Mistake::ALL
+        .iter()
+        .filter_map(best)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, mistake)| mistake)
 }

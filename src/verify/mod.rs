@@ -89,11 +89,20 @@ pub(crate) struct Summary {
     mistake: Option<Mistake>,
 }
 
-const EXPLAINED: [Class; 4] = [Class::Edge, Class::DepthTie, Class::LightEdge, Class::Texture];
+const EXPLAINED: [Class; 4] = [
+    Class::Edge,
+    Class::DepthTie,
+    Class::LightEdge,
+    Class::Texture,
+];
 
 /// The largest difference of a channel. Where nothing is seen, colour means nothing.
 pub(crate) fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
-    if a[3] == 0 && b[3] == 0 { 0 } else { (0..4).fold(0, |gap, channel| a[channel].abs_diff(b[channel]).max(gap)) }
+    if a[3] == 0 && b[3] == 0 {
+        0
+    } else {
+        (0..4).fold(0, |gap, channel| a[channel].abs_diff(b[channel]).max(gap))
+    }
 }
 
 impl Comparison {
@@ -141,24 +150,39 @@ impl Comparison {
 
     /// The pixels that are neither equal nor wrong.
     pub fn explained(&self) -> usize {
-        self.classes.iter().filter(|class| EXPLAINED.contains(class)).count()
+        self.classes
+            .iter()
+            .filter(|class| EXPLAINED.contains(class))
+            .count()
     }
 
     /// The class of one pixel; `None` outside the picture.
     pub fn class(&self, x: u32, y: u32) -> Option<Class> {
-        self.actual.pixel(x, y).map(|_| self.classes[(y * self.actual.width() + x) as usize])
+        self.actual
+            .pixel(x, y)
+            .map(|_| self.classes[(y * self.actual.width() + x) as usize])
     }
 
     /// The largest difference of any channel of any pixel, out of 255.
     pub fn largest_difference(&self) -> u8 {
-        self.expected.pixels.iter().zip(&self.actual.pixels).map(|(&a, &b)| gap(a, b)).max().unwrap_or(0)
+        self.expected
+            .pixels
+            .iter()
+            .zip(&self.actual.pixels)
+            .map(|(&a, &b)| gap(a, b))
+            .max()
+            .unwrap_or(0)
     }
 
     /// A usual mistake that accounts for the wrong pixels, if one does.
     pub fn mistake(&self) -> Option<Mistake> {
         let scene = self.scene.as_ref().filter(|_| !self.passed())?;
         // Not within `get_or_init`: a pool thread that waits in there may take up a task that calls this too.
-        let found = self.mistake.get().copied().unwrap_or_else(|| mistakes::find(scene, self));
+        let found = self
+            .mistake
+            .get()
+            .copied()
+            .unwrap_or_else(|| mistakes::find(scene, self));
         *self.mistake.get_or_init(|| found)
     }
 
@@ -171,15 +195,26 @@ impl Comparison {
     /// a dim grey copy of what was expected.
     pub fn difference(&self) -> Image {
         let color = |(class, [r, g, b, alpha]): (&Class, &[u8; 4])| {
-            let grey =
-                (20 + (u32::from(*r) + 2 * u32::from(*g) + u32::from(*b)) * u32::from(*alpha) / (10 * 255)) as u8;
+            let grey = (20
+                + (u32::from(*r) + 2 * u32::from(*g) + u32::from(*b)) * u32::from(*alpha)
+                    / (10 * 255)) as u8;
             class.color().unwrap_or([grey, grey, grey, 255])
         };
-        Image::from_pixels(self.actual.size(), self.classes.iter().zip(&self.expected.pixels).map(color).collect())
+        Image::from_pixels(
+            self.actual.size(),
+            self.classes
+                .iter()
+                .zip(&self.expected.pixels)
+                .map(color)
+                .collect(),
+        )
     }
 
     pub(crate) fn first_wrong(&self) -> Option<[u32; 2]> {
-        let at = self.classes.iter().position(|&class| class == Class::Wrong)? as u32;
+        let at = self
+            .classes
+            .iter()
+            .position(|&class| class == Class::Wrong)? as u32;
         Some([at % self.actual.width(), at / self.actual.width()])
     }
 
@@ -190,7 +225,10 @@ impl Comparison {
             equal: self.count(Class::Equal),
             explained: self.explained(),
             wrong: self.count(Class::Wrong),
-            explained_by: EXPLAINED.iter().map(|&class| (class.name(), self.count(class))).collect(),
+            explained_by: EXPLAINED
+                .iter()
+                .map(|&class| (class.name(), self.count(class)))
+                .collect(),
             largest_difference: self.largest_difference(),
             first_wrong: self.first_wrong(),
             mistake: self.mistake(),
@@ -212,18 +250,35 @@ impl Class {
 }
 
 /// Where `expected` and `actual` differ, each of `suspects` must have a possible colour.
-fn classify(shader: &Shader<'_>, expected: &Image, actual: &Image, suspects: &[&Image]) -> Vec<Class> {
+fn classify(
+    shader: &Shader<'_>,
+    expected: &Image,
+    actual: &Image,
+    suspects: &[&Image],
+) -> Vec<Class> {
     let (frame, mut classes) = (shader.frame, vec![Class::Equal; expected.pixels.len()]);
-    let differing: Vec<usize> =
-        (0..classes.len()).filter(|&at| gap(expected.pixels[at], actual.pixels[at]) > 1).collect();
+    let differing: Vec<usize> = (0..classes.len())
+        .filter(|&at| gap(expected.pixels[at], actual.pixels[at]) > 1)
+        .collect();
     if differing.is_empty() {
         return classes;
     }
-    let pixel = |at: usize| IVec2::new((at % frame.size[0] as usize) as i32, (at / frame.size[0] as usize) as i32);
-    let index =
-        PieceIndex::new(frame, &shader.resources.catalog, differing.iter().map(|&at| pixel(at)), frame.reach() as i32);
+    let pixel = |at: usize| {
+        IVec2::new(
+            (at % frame.size[0] as usize) as i32,
+            (at / frame.size[0] as usize) as i32,
+        )
+    };
+    let index = PieceIndex::new(
+        frame,
+        &shader.resources.catalog,
+        differing.iter().map(|&at| pixel(at)),
+        frame.reach() as i32,
+    );
     let judge = |envelope: &mut Envelope<'_>, &at: &usize| {
-        let is_allowed = suspects.iter().all(|image| envelope.allows(pixel(at), image.pixels[at]));
+        let is_allowed = suspects
+            .iter()
+            .all(|image| envelope.allows(pixel(at), image.pixels[at]));
         match is_allowed.then_some(envelope.freedoms) {
             None => Class::Wrong,
             Some(freedoms) if freedoms.depth_tie && !freedoms.edge => Class::DepthTie,
@@ -235,12 +290,27 @@ fn classify(shader: &Shader<'_>, expected: &Image, actual: &Image, suspects: &[&
     // Returns those that are wrong.
     let mut judge_all = |pixels: &[usize], is_thorough: bool| -> Vec<usize> {
         let envelope = || Envelope::new(*shader, &index, is_thorough);
-        let verdicts: Vec<Class> = pixels.par_iter().with_min_len(32).map_init(envelope, judge).collect();
-        pixels.iter().zip(verdicts).for_each(|(&at, class)| classes[at] = class);
-        pixels.iter().copied().filter(|&at| classes[at] == Class::Wrong).collect()
+        let verdicts: Vec<Class> = pixels
+            .par_iter()
+            .with_min_len(32)
+            .map_init(envelope, judge)
+            .collect();
+        pixels
+            .iter()
+            .zip(verdicts)
+            .for_each(|(&at, class)| classes[at] = class);
+        pixels
+            .iter()
+            .copied()
+            .filter(|&at| classes[at] == Class::Wrong)
+            .collect()
     };
     let doubted = judge_all(&differing, false);
-    let sampled: Vec<usize> = doubted.iter().copied().step_by(doubted.len() / SECOND_LOOKS + 1).collect();
+    let sampled: Vec<usize> = doubted
+        .iter()
+        .copied()
+        .step_by(doubted.len() / SECOND_LOOKS + 1)
+        .collect();
     let confirmed = judge_all(&sampled, true).len();
     if sampled.len() < doubted.len() && 2 * confirmed <= sampled.len() {
         judge_all(&doubted, true);
@@ -251,13 +321,22 @@ fn classify(shader: &Shader<'_>, expected: &Image, actual: &Image, suspects: &[&
 /// The counts in one line, with the likely mistake if there is one.
 impl fmt::Display for Comparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Summary { equal, explained, wrong, largest_difference, first_wrong, .. } = self.summary();
+        let Summary {
+            equal,
+            explained,
+            wrong,
+            largest_difference,
+            first_wrong,
+            ..
+        } = self.summary();
         write!(f, "{equal} equal, {explained} explained, {wrong} wrong")?;
         if let Some([x, y]) = first_wrong {
             write!(f, " (the first at {x},{y})")?;
         }
         write!(f, "; largest difference {largest_difference}")?;
-        self.mistake().map_or(Ok(()), |mistake| write!(f, "; likely cause: {}", mistake.explanation()))
+        self.mistake().map_or(Ok(()), |mistake| {
+            write!(f, "; likely cause: {}", mistake.explanation())
+        })
     }
 }
 

@@ -38,16 +38,23 @@ pub(super) struct Square {
 impl Square {
     /// Where a sample may effectively lie, when the triangles move instead.
     pub(super) fn around(center: DVec2) -> Self {
-        Self { center, half: SLACK }
+        Self {
+            center,
+            half: SLACK,
+        }
     }
 
     pub(super) fn corners(self) -> [DVec2; 4] {
-        [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(|way| self.center + DVec2::from(way) * self.half)
+        [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]
+            .map(|way| self.center + DVec2::from(way) * self.half)
     }
 
     /// The least and the greatest value over the square of the function that is zero along a line.
     fn across(self, from: DVec2, to: DVec2) -> (f64, f64) {
-        let (middle, spread) = ((to - from).perp_dot(self.center - from), (to - from).abs().element_sum() * self.half);
+        let (middle, spread) = (
+            (to - from).perp_dot(self.center - from),
+            (to - from).abs().element_sum() * self.half,
+        );
         (middle - spread, middle + spread)
     }
 
@@ -73,7 +80,13 @@ impl Piece {
 
     /// Whether snapping could turn it over.
     pub(super) fn can_flip(&self) -> bool {
-        let perimeter: f64 = (0..3).map(|side| (self.point(side + 1) - self.point(side)).abs().element_sum()).sum();
+        let perimeter: f64 = (0..3)
+            .map(|side| {
+                (self.point(side + 1) - self.point(side))
+                    .abs()
+                    .element_sum()
+            })
+            .sum();
         self.twice_area().abs() <= SLACK * (perimeter + 8.0 * SLACK)
     }
 
@@ -103,12 +116,16 @@ impl Piece {
     pub(super) fn within(&self, square: Square) -> Vec<DVec3> {
         let mut polygon: Vec<DVec3> = self.corners.map(Vec3::as_dvec3).to_vec();
         for (axis, way) in [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)] {
-            let inside = |point: DVec3| square.half + 1e-9 - way * (point[axis] - square.center[axis]);
+            let inside =
+                |point: DVec3| square.half + 1e-9 - way * (point[axis] - square.center[axis]);
             let sides = polygon.iter().zip(polygon.iter().cycle().skip(1));
             let kept = sides.flat_map(|(&from, &to)| {
                 let crossing = ((inside(from) < 0.0) != (inside(to) < 0.0))
                     .then(|| from.lerp(to, inside(from) / (inside(from) - inside(to))));
-                (inside(from) >= 0.0).then_some(from).into_iter().chain(crossing)
+                (inside(from) >= 0.0)
+                    .then_some(from)
+                    .into_iter()
+                    .chain(crossing)
             });
             polygon = kept.collect();
         }
@@ -124,14 +141,25 @@ pub(super) struct PieceIndex {
 
 impl PieceIndex {
     /// Covers `pixels` and `reach` pixels round each.
-    pub(super) fn new(frame: &Frame, catalog: &Catalog, pixels: impl Iterator<Item = IVec2>, reach: i32) -> Self {
+    pub(super) fn new(
+        frame: &Frame,
+        catalog: &Catalog,
+        pixels: impl Iterator<Item = IVec2>,
+        reach: i32,
+    ) -> Self {
         let counts = (IVec2::from(frame.size.map(|side| side as i32)) + CELL - 1) / CELL;
-        let mut index = Self { cells: vec![None; (counts.x * counts.y) as usize], counts };
+        let mut index = Self {
+            cells: vec![None; (counts.x * counts.y) as usize],
+            counts,
+        };
         let mut cells: Vec<[i32; 2]> = pixels.map(|pixel| (pixel / CELL).to_array()).collect();
         cells.sort_unstable();
         cells.dedup();
         for cell in cells.into_iter().map(|cell| IVec2::from(cell) * CELL) {
-            for (slot, _) in index.cells_over((cell - reach).as_dvec2(), (cell + reach + CELL - 1).as_dvec2()) {
+            for (slot, _) in index.cells_over(
+                (cell - reach).as_dvec2(),
+                (cell + reach + CELL - 1).as_dvec2(),
+            ) {
                 index.cells[slot].get_or_insert_default();
             }
         }
@@ -139,15 +167,27 @@ impl PieceIndex {
         let chunks: Vec<u32> = ids.clone().step_by(4096).collect();
         let find = |&first: &u32| {
             let mut found = Vec::new();
-            for_each_piece(frame, catalog, first..(first + 4096).min(ids.end), |piece| {
-                let (min, max) = piece.extent();
-                let cells =
-                    index.cells_over(min, max).filter(|&(slot, cell)| index.cells[slot].is_some() && piece.meets(cell));
-                found.extend(cells.map(|(slot, _)| (slot, piece)));
-            });
+            for_each_piece(
+                frame,
+                catalog,
+                first..(first + 4096).min(ids.end),
+                |piece| {
+                    let (min, max) = piece.extent();
+                    let cells = index
+                        .cells_over(min, max)
+                        .filter(|&(slot, cell)| index.cells[slot].is_some() && piece.meets(cell));
+                    found.extend(cells.map(|(slot, _)| (slot, piece)));
+                },
+            );
             found
         };
-        for (slot, piece) in chunks.par_iter().map(find).collect::<Vec<_>>().into_iter().flatten() {
+        for (slot, piece) in chunks
+            .par_iter()
+            .map(find)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .flatten()
+        {
             index.cells[slot].get_or_insert_default().push(piece);
         }
         index
@@ -156,31 +196,54 @@ impl PieceIndex {
     /// Samples lie more than the slack inside their pixel, so the cells need no margin.
     fn cells_over(&self, min: DVec2, max: DVec2) -> impl Iterator<Item = (usize, Square)> + use<> {
         let (counts, side) = (self.counts, f64::from(CELL));
-        let (first, last) =
-            ((min / side).floor().as_ivec2().max(IVec2::ZERO), (max / side).floor().as_ivec2().min(counts - 1));
-        let cells = (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)));
+        let (first, last) = (
+            (min / side).floor().as_ivec2().max(IVec2::ZERO),
+            (max / side).floor().as_ivec2().min(counts - 1),
+        );
+        let cells =
+            (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)));
         cells.map(move |cell| {
-            ((cell.y * counts.x + cell.x) as usize, Square { center: (cell.as_dvec2() + 0.5) * side, half: side / 2.0 })
+            (
+                (cell.y * counts.x + cell.x) as usize,
+                Square {
+                    center: (cell.as_dvec2() + 0.5) * side,
+                    half: side / 2.0,
+                },
+            )
         })
     }
 
     /// In draw order.
     pub(super) fn near(&self, pixel: IVec2) -> &[Piece] {
-        self.cells[(pixel.y / CELL * self.counts.x + pixel.x / CELL) as usize].as_deref().unwrap_or_default()
+        self.cells[(pixel.y / CELL * self.counts.x + pixel.x / CELL) as usize]
+            .as_deref()
+            .unwrap_or_default()
     }
 }
 
-fn for_each_piece(frame: &Frame, catalog: &Catalog, ids: std::ops::Range<u32>, mut visit: impl FnMut(Piece)) {
+fn for_each_piece(
+    frame: &Frame,
+    catalog: &Catalog,
+    ids: std::ops::Range<u32>,
+    mut visit: impl FnMut(Piece),
+) {
     let (view, guard) = (&frame.view, guard_band(frame.view.size));
     for index in catalog.draw_of(ids.start)..=catalog.draw_of(ids.end - 1) {
         let (draw, own) = (&frame.draws[index], catalog.ids_of(index));
         let rows = clip_rows(draw, view);
         for id in ids.start.max(own.start)..ids.end.min(own.end) {
-            let mut emit =
-                |corners: [Vec3; 3], is_doubtful: bool| visit(Piece { corners, id, draw: index, is_doubtful });
+            let mut emit = |corners: [Vec3; 3], is_doubtful: bool| {
+                visit(Piece {
+                    corners,
+                    id,
+                    draw: index,
+                    is_doubtful,
+                })
+            };
             let Some(stroke) = draw.stroke else {
-                let corners =
-                    draw.mesh.positions(draw.mesh.triangles()[(draw.primitives.start + id - own.start) as usize]);
+                let corners = draw.mesh.positions(
+                    draw.mesh.triangles()[(draw.primitives.start + id - own.start) as usize],
+                );
                 let clip = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
                 let is_inside = |&[x, y, z, w]: &[f32; 4]| {
                     x.abs() <= guard.x * w && y.abs() <= guard.y * w && (0.0..=w).contains(&z)
@@ -194,12 +257,17 @@ fn for_each_piece(frame: &Frame, catalog: &Catalog, ids: std::ops::Range<u32>, m
                 }
                 continue;
             };
-            let Some(segment) = Segment::of(draw, stroke, id - own.start, view) else { continue };
+            let Some(segment) = Segment::of(draw, stroke, id - own.start, view) else {
+                continue;
+            };
             let is_doubtful = draw.cull.is_some() && segment.facing.abs() < EDGE_ON;
-            if let Some([a, b, c, d]) =
-                segment.rectangle(stroke.width, view).filter(|_| is_doubtful || !segment.is_culled(draw))
+            if let Some([a, b, c, d]) = segment
+                .rectangle(stroke.width, view)
+                .filter(|_| is_doubtful || !segment.is_culled(draw))
             {
-                [[a, b, c], [a, c, d]].into_iter().for_each(|half| emit(half, is_doubtful));
+                [[a, b, c], [a, c, d]]
+                    .into_iter()
+                    .for_each(|half| emit(half, is_doubtful));
             }
         }
     }

@@ -97,22 +97,35 @@ impl Probe {
             let mut image = Image::default();
             cpu.draw(shader, image.reset(frame.size), &mut Stopwatch::start());
             let inspection = cpu.inspect(shader, [x, y]);
-            let mut fragments: Vec<Fragment> =
-                inspection.fragments.iter().map(|found| Fragment::new(found, &inspection, shader)).collect();
+            let mut fragments: Vec<Fragment> = inspection
+                .fragments
+                .iter()
+                .map(|found| Fragment::new(found, &inspection, shader))
+                .collect();
             fragments.sort_by(|a, b| b.depth.total_cmp(&a.depth));
-            Self { pixel: [x, y], fragments, cpu: image.pixel(x, y).unwrap_or_default(), gpu: None, adapter: None }
+            Self {
+                pixel: [x, y],
+                fragments,
+                cpu: image.pixel(x, y).unwrap_or_default(),
+                gpu: None,
+                adapter: None,
+            }
         }))
     }
 }
 
 /// The draw of an element, and its primitive's index in the mesh.
 fn locate<'a>(id: u32, shader: &Shader<'a>) -> (&'a Draw, u32) {
-    let (catalog, index) = (&shader.resources.catalog, shader.resources.catalog.draw_of(id));
+    let (catalog, index) = (
+        &shader.resources.catalog,
+        shader.resources.catalog.draw_of(id),
+    );
     let draw = &shader.frame.draws[index];
     (
         draw,
         draw.primitives.start
-            + (id - catalog.starts[index]) / draw.stroke.map_or(1, |stroke| stroke.kind.per_primitive()),
+            + (id - catalog.starts[index])
+                / draw.stroke.map_or(1, |stroke| stroke.kind.per_primitive()),
     )
 }
 
@@ -124,28 +137,50 @@ impl Fragment {
     fn new(found: &Found, inspection: &Inspection, shader: &Shader<'_>) -> Self {
         let (frame, tag) = (shader.frame, found.site.tag);
         let (draw, triangle) = locate(tag.id(), shader);
-        let samples: Vec<usize> = (0..4).filter(|sample| found.coverage >> sample & 1 == 1).collect();
+        let samples: Vec<usize> = (0..4)
+            .filter(|sample| found.coverage >> sample & 1 == 1)
+            .collect();
         let mut shaded = Shaded::default();
         shaded.traces = Some(Vec::new());
         shader.shade(&[found.site], &mut shaded);
         let is_back = tag.is_back() && draw.stroke.is_none();
-        let (fate, reason) =
-            if draw.stroke.is_none() && draw.cull == Some(if is_back { Face::Back } else { Face::Front }) {
-                (Fate::Culled, format!("the eye is {} its plane", if is_back { "behind" } else { "in front of" }))
-            } else if shaded.is_cut(0) {
-                (Fate::Cut, "its alpha is below the cut-off".into())
-            } else {
-                contest(found, &samples, draw, inspection, shader)
-            };
+        let (fate, reason) = if draw.stroke.is_none()
+            && draw.cull == Some(if is_back { Face::Back } else { Face::Front })
+        {
+            (
+                Fate::Culled,
+                format!(
+                    "the eye is {} its plane",
+                    if is_back { "behind" } else { "in front of" }
+                ),
+            )
+        } else if shaded.is_cut(0) {
+            (Fate::Cut, "its alpha is below the cut-off".into())
+        } else {
+            contest(found, &samples, draw, inspection, shader)
+        };
         let scene_from_local = frame.scene_from_world * draw.world_from_local;
-        let plane = draw.mesh.triangles().get(triangle as usize).and_then(|&corners| {
-            let [a, b, c] = draw
-                .mesh
-                .positions(corners)
-                .map(|corner| scene_from_local.transform_point3(corner.as_dvec3()).to_array());
-            if draw.is_mirrored() { Plane::through(a, c, b) } else { Plane::through(a, b, c) }
-        });
-        let traces = shaded.traces.take().filter(|_| matches!(fate, Fate::Kept | Fate::Blended)).unwrap_or_default();
+        let plane = draw
+            .mesh
+            .triangles()
+            .get(triangle as usize)
+            .and_then(|&corners| {
+                let [a, b, c] = draw.mesh.positions(corners).map(|corner| {
+                    scene_from_local
+                        .transform_point3(corner.as_dvec3())
+                        .to_array()
+                });
+                if draw.is_mirrored() {
+                    Plane::through(a, c, b)
+                } else {
+                    Plane::through(a, b, c)
+                }
+            });
+        let traces = shaded
+            .traces
+            .take()
+            .filter(|_| matches!(fate, Fate::Kept | Fate::Blended))
+            .unwrap_or_default();
         Self {
             object: draw.object,
             kind: match draw.stroke.map(|stroke| stroke.kind) {
@@ -158,13 +193,20 @@ impl Fragment {
             triangle,
             plane: plane.map(|plane| plane.coefficients()),
             facing: if is_back { "back" } else { "front" },
-            depth: samples.iter().map(|&sample| found.depths[sample]).sum::<f32>() / samples.len() as f32,
+            depth: samples
+                .iter()
+                .map(|&sample| found.depths[sample])
+                .sum::<f32>()
+                / samples.len() as f32,
             samples,
             fate,
             reason,
             opacity: shaded.color(0).w,
             color: shaded.color(0).truncate().into(),
-            lighting: traces.iter().map(|trace| Evaluation::new(trace, &frame.scene_from_world)).collect(),
+            lighting: traces
+                .iter()
+                .map(|trace| Evaluation::new(trace, &frame.scene_from_world))
+                .collect(),
         }
     }
 }
@@ -182,17 +224,39 @@ fn contest(
         (winner, _) => winner == found.site.tag.id(),
     };
     let is_painted = shader.frame.method == Method::DrawOrder;
-    let seen = format!("at {} of {} samples", samples.iter().filter(is_seen).count(), inspection.winners.len());
+    let seen = format!(
+        "at {} of {} samples",
+        samples.iter().filter(is_seen).count(),
+        inspection.winners.len()
+    );
     match samples.iter().find(is_seen) {
-        Some(_) if draw.is_layered => {
-            (Fate::Blended, format!("it is in the A-buffer, in front of all that is opaque {seen}"))
-        }
-        Some(_) => (Fate::Kept, format!("it is {} {seen}", if is_painted { "drawn last" } else { "the nearest" })),
+        Some(_) if draw.is_layered => (
+            Fate::Blended,
+            format!("it is in the A-buffer, in front of all that is opaque {seen}"),
+        ),
+        Some(_) => (
+            Fate::Kept,
+            format!(
+                "it is {} {seen}",
+                if is_painted {
+                    "drawn last"
+                } else {
+                    "the nearest"
+                }
+            ),
+        ),
         None => {
             let (winner, depth) = inspection.winners[samples[0]];
             let (other, triangle) = locate(winner.max(1), shader);
-            let why = if is_painted { "is drawn later".into() } else { format!("is nearer, at depth {depth:.6}") };
-            (Fate::Hidden, format!("triangle {triangle} of {} {why}", owner(other.object)))
+            let why = if is_painted {
+                "is drawn later".into()
+            } else {
+                format!("is nearer, at depth {depth:.6}")
+            };
+            (
+                Fate::Hidden,
+                format!("triangle {triangle} of {} {why}", owner(other.object)),
+            )
         }
     }
 }
@@ -213,7 +277,9 @@ impl Evaluation {
             specular: lamp.specular.into(),
         });
         Self {
-            position: scene_from_world.transform_point3(trace.position.as_dvec3()).into(),
+            position: scene_from_world
+                .transform_point3(trace.position.as_dvec3())
+                .into(),
             n: trace.n.into(),
             v: trace.v.into(),
             emission: trace.emission.into(),
@@ -237,13 +303,17 @@ impl fmt::Display for Probe {
             write!(
                 f,
                 "\n  GPU {gpu:?}{}",
-                self.adapter.as_ref().map_or(String::new(), |adapter| format!("  {adapter}"))
+                self.adapter
+                    .as_ref()
+                    .map_or(String::new(), |adapter| format!("  {adapter}"))
             )?;
         }
         if self.fragments.is_empty() {
             write!(f, "\n\nno fragment: the background")?;
         }
-        self.fragments.iter().try_for_each(|fragment| write!(f, "\n\n{fragment}"))
+        self.fragments
+            .iter()
+            .try_for_each(|fragment| write!(f, "\n\n{fragment}"))
     }
 }
 
@@ -261,15 +331,43 @@ impl fmt::Display for Fragment {
         )?;
         write!(f, "  {fate}: {}", self.reason)?;
         if let Some([a, b, c, d]) = self.plane {
-            write!(f, "\n  plane {:.4}x {:+.4}y {:+.4}z {:+.4} = 0", a + 0.0, b + 0.0, c + 0.0, d + 0.0)?;
+            write!(
+                f,
+                "\n  plane {:.4}x {:+.4}y {:+.4}z {:+.4} = 0",
+                a + 0.0,
+                b + 0.0,
+                c + 0.0,
+                d + 0.0
+            )?;
         }
         for (corner, at) in self.lighting.iter().enumerate() {
-            let ([x, y, z], place) =
-                (at.position, if self.lighting.len() > 1 { format!("vertex {corner} ") } else { String::new() });
-            write!(f, "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}\n    V {}", triple(at.n), triple(at.v))?;
-            write!(f, "\n    emission {}\n    ambient  {}", triple(at.emission), triple(at.ambient))?;
+            let ([x, y, z], place) = (
+                at.position,
+                if self.lighting.len() > 1 {
+                    format!("vertex {corner} ")
+                } else {
+                    String::new()
+                },
+            );
+            write!(
+                f,
+                "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}\n    V {}",
+                triple(at.n),
+                triple(at.v)
+            )?;
+            write!(
+                f,
+                "\n    emission {}\n    ambient  {}",
+                triple(at.emission),
+                triple(at.ambient)
+            )?;
             for (index, light) in at.lights.iter().enumerate() {
-                write!(f, "\n    light {index}\n      L {}  N·L {:.3}", triple(light.l), light.n_dot_l)?;
+                write!(
+                    f,
+                    "\n    light {index}\n      L {}  N·L {:.3}",
+                    triple(light.l),
+                    light.n_dot_l
+                )?;
                 write!(
                     f,
                     "\n      R {}  R·V {:.3}\n      H {}  N·H {:.3}",
@@ -278,13 +376,27 @@ impl fmt::Display for Fragment {
                     triple(light.h),
                     light.n_dot_h
                 )?;
-                write!(f, "\n      f(d) {:.3}  spot {:.3}  shadow {:.3}", light.attenuation, light.spot, light.shadow)?;
-                write!(f, "\n      diffuse  {}\n      specular {}", triple(light.diffuse), triple(light.specular))?;
+                write!(
+                    f,
+                    "\n      f(d) {:.3}  spot {:.3}  shadow {:.3}",
+                    light.attenuation, light.spot, light.shadow
+                )?;
+                write!(
+                    f,
+                    "\n      diffuse  {}\n      specular {}",
+                    triple(light.diffuse),
+                    triple(light.specular)
+                )?;
             }
             write!(f, "\n    I {}", triple(at.color))?;
         }
         if matches!(self.fate, Fate::Kept | Fate::Blended) {
-            write!(f, "\n  colour {}  opacity {:.3}", triple(self.color), self.opacity)?;
+            write!(
+                f,
+                "\n  colour {}  opacity {:.3}",
+                triple(self.color),
+                self.opacity
+            )?;
         }
         Ok(())
     }

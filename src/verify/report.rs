@@ -31,33 +31,77 @@ struct Entry<'a> {
 }
 
 /// Writes `index.html` in `folder`, and returns its path.
-pub(crate) fn write(folder: &Path, title: &str, labels: [&str; 2], cases: &[Case]) -> Result<PathBuf> {
+pub(crate) fn write(
+    folder: &Path,
+    title: &str,
+    labels: [&str; 2],
+    cases: &[Case],
+) -> Result<PathBuf> {
     let mut cases = cases.par_iter().map(entry).collect::<Result<Vec<_>>>()?;
     cases.sort_by_key(|case| case.passed);
-    let page = Page { title, labels, classes: Class::ALL.iter().map(|&class| (class, class.color())).collect(), cases };
+    let page = Page {
+        title,
+        labels,
+        classes: Class::ALL
+            .iter()
+            .map(|&class| (class, class.color()))
+            .collect(),
+        cases,
+    };
     // The page shows these strings as text. Without `<`, none of them can end the script they stand in.
-    let json = serde_json::to_string(&page).unwrap_or_default().replace('<', "\\u003c");
+    let json = serde_json::to_string(&page)
+        .unwrap_or_default()
+        .replace('<', "\\u003c");
     std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
     let path = folder.join("index.html");
-    write_atomically(&path, include_str!("../../assets/report.html").replacen("{{data}}", &json, 1).as_bytes())?;
+    write_atomically(
+        &path,
+        include_str!("../../assets/report.html")
+            .replacen("{{data}}", &json, 1)
+            .as_bytes(),
+    )?;
     Ok(path)
 }
 
 fn entry(case: &Case) -> Result<Entry<'_>> {
     let comparison = case.outcome.as_ref().ok();
-    let (summary, planes) = (comparison.map(Comparison::summary), comparison.map(planes).transpose()?);
-    Ok(Entry { name: &case.name, passed: case.passed(), message: case.message(), summary, planes })
+    let (summary, planes) = (
+        comparison.map(Comparison::summary),
+        comparison.map(planes).transpose()?,
+    );
+    Ok(Entry {
+        name: &case.name,
+        passed: case.passed(),
+        message: case.message(),
+        summary,
+        planes,
+    })
 }
 
 /// One opaque PNG, since a canvas loses the colour of transparent pixels: the expected colours,
 /// below them the actual ones, and below those both alphas and the class.
 fn planes(comparison: &Comparison) -> Result<String> {
-    let Comparison { expected, actual, classes, .. } = comparison;
-    let mut pixels: Vec<[u8; 4]> =
-        expected.pixels.iter().chain(&actual.pixels).map(|&[r, g, b, _]| [r, g, b, 255]).collect();
-    pixels.extend(
-        classes.iter().enumerate().map(|(at, &class)| [expected.pixels[at][3], actual.pixels[at][3], class as u8, 255]),
-    );
-    let png = Image::from_pixels([actual.width(), 3 * actual.height()], pixels).encode(png::Compression::Balanced)?;
+    let Comparison {
+        expected,
+        actual,
+        classes,
+        ..
+    } = comparison;
+    let mut pixels: Vec<[u8; 4]> = expected
+        .pixels
+        .iter()
+        .chain(&actual.pixels)
+        .map(|&[r, g, b, _]| [r, g, b, 255])
+        .collect();
+    pixels.extend(classes.iter().enumerate().map(|(at, &class)| {
+        [
+            expected.pixels[at][3],
+            actual.pixels[at][3],
+            class as u8,
+            255,
+        ]
+    }));
+    let png = Image::from_pixels([actual.width(), 3 * actual.height()], pixels)
+        .encode(png::Compression::Balanced)?;
     Ok(base64::engine::general_purpose::STANDARD.encode(png))
 }

@@ -30,23 +30,42 @@ pub(super) fn join(pieces: &[&Piece], square: Square) -> Vec<Sheet> {
     // For each edge, a piece that has it, and how much more often it is walked one way than the other.
     let mut edges: HashMap<[[u32; 3]; 2], (usize, i32)> = HashMap::new();
     for (index, piece) in pieces.iter().enumerate() {
-        for side in (0..3).filter(|&side| square.meets_segment(piece.point(side), piece.point(side + 1))) {
-            let [from, to] = [side, (side + 1) % 3].map(|corner| piece.corners[corner].to_array().map(f32::to_bits));
-            let (other, balance) = edges.entry([from.min(to), from.max(to)]).or_insert((index, 0));
+        for side in
+            (0..3).filter(|&side| square.meets_segment(piece.point(side), piece.point(side + 1)))
+        {
+            let [from, to] = [side, (side + 1) % 3]
+                .map(|corner| piece.corners[corner].to_array().map(f32::to_bits));
+            let (other, balance) = edges
+                .entry([from.min(to), from.max(to)])
+                .or_insert((index, 0));
             *balance += from.cmp(&to) as i32;
             let (own, other) = (root(&sheet_of, index), root(&sheet_of, *other));
             sheet_of[own.max(other)] = own.min(other);
         }
     }
-    let mut sheets: Vec<Sheet> = pieces.iter().map(|_| Sheet { members: Vec::new(), winding: Some(0) }).collect();
+    let mut sheets: Vec<Sheet> = pieces
+        .iter()
+        .map(|_| Sheet {
+            members: Vec::new(),
+            winding: Some(0),
+        })
+        .collect();
     // A point that lies on no edge.
-    let point = Square { center: square.center + DVec2::new(1.23e-6, 3.21e-7), half: 0.0 };
+    let point = Square {
+        center: square.center + DVec2::new(1.23e-6, 3.21e-7),
+        half: 0.0,
+    };
     for (index, piece) in pieces.iter().enumerate() {
         let sheet = &mut sheets[root(&sheet_of, index)];
         sheet.members.push(index);
-        sheet.winding = sheet
-            .winding
-            .map(|winding| winding + if piece.contains(point) { piece.twice_area().signum() as i32 } else { 0 });
+        sheet.winding = sheet.winding.map(|winding| {
+            winding
+                + if piece.contains(point) {
+                    piece.twice_area().signum() as i32
+                } else {
+                    0
+                }
+        });
     }
     for (piece, _) in edges.into_values().filter(|(_, balance)| *balance != 0) {
         sheets[root(&sheet_of, piece)].winding = None;

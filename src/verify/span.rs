@@ -17,14 +17,23 @@ pub(super) struct Span {
 pub(super) struct Colors(pub(super) Vec<Span>);
 
 impl Span {
-    pub(super) const EMPTY: Self = Self { low: Vec4::INFINITY, high: Vec4::NEG_INFINITY };
+    pub(super) const EMPTY: Self = Self {
+        low: Vec4::INFINITY,
+        high: Vec4::NEG_INFINITY,
+    };
 
     pub(super) fn of(color: Vec4) -> Self {
-        Self { low: color, high: color }
+        Self {
+            low: color,
+            high: color,
+        }
     }
 
     pub(super) fn hull(self, other: Self) -> Self {
-        Self { low: self.low.min(other.low), high: self.high.max(other.high) }
+        Self {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+        }
     }
 
     pub(super) fn is_empty(self) -> bool {
@@ -33,12 +42,16 @@ impl Span {
 
     /// How far apart they are in the channel where that is farthest; not positive if they overlap.
     pub(super) fn gap(self, other: Self) -> f32 {
-        (self.low - other.high).max(other.low - self.high).max_element()
+        (self.low - other.high)
+            .max(other.low - self.high)
+            .max_element()
     }
 
     /// This layer, with its opacity in w, over what is `behind`, which is premultiplied.
     pub(super) fn over(self, behind: Self) -> Self {
-        let mix = |own: Vec4, opacity: f32, behind: Vec4| own.with_w(1.0) * opacity + behind * (1.0 - opacity);
+        let mix = |own: Vec4, opacity: f32, behind: Vec4| {
+            own.with_w(1.0) * opacity + behind * (1.0 - opacity)
+        };
         let (thin, thick) = (self.low.w, self.high.w);
         Self {
             low: mix(self.low, thin, behind.low).min(mix(self.low, thick, behind.low)),
@@ -49,7 +62,10 @@ impl Span {
 
 impl Colors {
     pub(super) fn add(&mut self, span: Span) {
-        let closest = self.0.iter_mut().min_by(|a, b| a.gap(span).total_cmp(&b.gap(span)));
+        let closest = self
+            .0
+            .iter_mut()
+            .min_by(|a, b| a.gap(span).total_cmp(&b.gap(span)));
         match closest {
             Some(closest) if closest.gap(span) <= 1e-4 => *closest = closest.hull(span),
             _ => self.0.push(span),
@@ -66,11 +82,18 @@ impl Colors {
 
     /// Whether one colour from each set can add up to a colour of `wanted`.
     pub(super) fn can_sum_to(sets: &[Self], wanted: Span) -> bool {
-        let Some((first, rest)) = sets.split_first() else { return wanted.gap(Span::of(Vec4::ZERO)) <= 0.0 };
-        first
-            .0
-            .iter()
-            .any(|span| Self::can_sum_to(rest, Span { low: wanted.low - span.high, high: wanted.high - span.low }))
+        let Some((first, rest)) = sets.split_first() else {
+            return wanted.gap(Span::of(Vec4::ZERO)) <= 0.0;
+        };
+        first.0.iter().any(|span| {
+            Self::can_sum_to(
+                rest,
+                Span {
+                    low: wanted.low - span.high,
+                    high: wanted.high - span.low,
+                },
+            )
+        })
     }
 }
 

@@ -71,58 +71,97 @@ pub(super) struct Stacker<'a> {
 
 impl Depths {
     fn hull(self, other: Self) -> Self {
-        Self { far: self.far.min(other.far), near: self.near.max(other.near) }
+        Self {
+            far: self.far.min(other.far),
+            near: self.near.max(other.near),
+        }
     }
 }
 
 impl Stacker<'_> {
     pub(super) fn stack(&mut self, pixel: IVec2, sample: usize) -> Stack {
         let frame = self.shader.frame;
-        let square = Square::around(pixel.as_dvec2() + frame.samples.positions()[sample].as_dvec2());
-        let near = self.index.near(pixel).iter().filter(|piece| piece.meets(square));
-        let (layered, opaque): (Vec<&Piece>, Vec<&Piece>) = near.partition(|piece| frame.draws[piece.draw].is_layered);
+        let square =
+            Square::around(pixel.as_dvec2() + frame.samples.positions()[sample].as_dvec2());
+        let near = self
+            .index
+            .near(pixel)
+            .iter()
+            .filter(|piece| piece.meets(square));
+        let (layered, opaque): (Vec<&Piece>, Vec<&Piece>) =
+            near.partition(|piece| frame.draws[piece.draw].is_layered);
         let mut stack = Stack::default();
         let floor = self.add_opaque(&mut stack, &opaque, pixel, square);
         for sheet in sheets::join(&layered, square) {
             self.add_layers(&mut stack, &sheet, &layered, (pixel, square), floor);
         }
-        stack.layers.sort_by(|a, b| b.depths.near.total_cmp(&a.depths.near));
+        stack
+            .layers
+            .sort_by(|a, b| b.depths.near.total_cmp(&a.depths.near));
         stack
     }
 
     /// Returns the depth behind which nothing can be seen.
-    fn add_opaque(&mut self, stack: &mut Stack, pieces: &[&Piece], pixel: IVec2, square: Square) -> f64 {
+    fn add_opaque(
+        &mut self,
+        stack: &mut Stack,
+        pieces: &[&Piece],
+        pixel: IVec2,
+        square: Square,
+    ) -> f64 {
         let frame = self.shader.frame;
-        let depths: Vec<Depths> = pieces.iter().map(|piece| self.depths(piece, square)).collect();
+        let depths: Vec<Depths> = pieces
+            .iter()
+            .map(|piece| self.depths(piece, square))
+            .collect();
         let sheets = sheets::join(pieces, square);
         let mut floor = f64::NEG_INFINITY;
         for sheet in &sheets {
-            let far = sheet.members.iter().map(|&member| depths[member].far).fold(f64::INFINITY, f64::min);
+            let far = sheet
+                .members
+                .iter()
+                .map(|&member| depths[member].far)
+                .fold(f64::INFINITY, f64::min);
             let mut is_whole = |&member: &usize| {
                 let piece = pieces[member];
                 !frame.draws[piece.draw].is_cut_out()
-                    || !self.look(piece, pixel, square, &mut stack.freedoms).may_be_cut
+                    || !self
+                        .look(piece, pixel, square, &mut stack.freedoms)
+                        .may_be_cut
             };
-            if far > floor && count_drawn(sheet, pieces, &frame.draws) > 0 && sheet.members.iter().all(&mut is_whole) {
+            if far > floor
+                && count_drawn(sheet, pieces, &frame.draws) > 0
+                && sheet.members.iter().all(&mut is_whole)
+            {
                 floor = far;
             }
         }
         let mut contenders = 0;
         for sheet in &sheets {
             let before = stack.opaque_depths.len();
-            for &member in sheet.members.iter().filter(|&&member| depths[member].near >= floor) {
+            for &member in sheet
+                .members
+                .iter()
+                .filter(|&&member| depths[member].near >= floor)
+            {
                 let look = self.look(pieces[member], pixel, square, &mut stack.freedoms);
-                stack.opaque_depths.extend((!look.colors.0.is_empty()).then_some(depths[member]));
+                stack
+                    .opaque_depths
+                    .extend((!look.colors.0.is_empty()).then_some(depths[member]));
                 stack.opaque.extend(look.colors.0);
             }
             let has_contender = stack.opaque_depths.len() > before;
-            stack.freedoms.edge |= has_contender && (sheet.members.len() > 1 || sheet.winding.is_none());
+            stack.freedoms.edge |=
+                has_contender && (sheet.members.len() > 1 || sheet.winding.is_none());
             contenders += usize::from(has_contender);
         }
         stack.freedoms.depth_tie |= contenders > 1;
         if floor <= 0.0 {
             stack.opaque.add(Span::of(frame.premultiplied_background()));
-            stack.opaque_depths.push(Depths { far: 0.0, near: 0.0 });
+            stack.opaque_depths.push(Depths {
+                far: 0.0,
+                near: 0.0,
+            });
         }
         floor
     }
@@ -139,7 +178,10 @@ impl Stacker<'_> {
         let (mut layers, mut is_whole) = (Vec::new(), true);
         for piece in sheet.members.iter().map(|&member| pieces[member]) {
             let depths = self.depths(piece, square);
-            is_whole &= stack.opaque_depths.iter().all(|opaque| depths.far > opaque.near);
+            is_whole &= stack
+                .opaque_depths
+                .iter()
+                .all(|opaque| depths.far > opaque.near);
             let look = if depths.near >= floor {
                 self.look(piece, pixel, square, &mut stack.freedoms)
             } else {
@@ -156,57 +198,115 @@ impl Stacker<'_> {
                 });
             }
         }
-        let Some(any) = layers.iter().cloned().reduce(Layer::hull) else { return };
+        let Some(any) = layers.iter().cloned().reduce(Layer::hull) else {
+            return;
+        };
         stack.freedoms.edge |= sheet.members.len() > 1 || sheet.winding.is_none();
         stack.freedoms.depth_tie |= !is_whole;
         // Unless the sheet folds, or snapping can fold it, it covers the sample no more often than it winds round it.
         let is_clockwise = |member: usize| pieces[member].twice_area() > 0.0;
-        let is_flat = sheet
-            .members
-            .iter()
-            .all(|&member| !pieces[member].can_flip() && is_clockwise(member) == is_clockwise(sheet.members[0]));
-        let most = sheet.winding.filter(|_| is_flat).map_or(layers.len(), |winding| winding.unsigned_abs() as usize);
-        let certain = if is_whole { count_drawn(sheet, pieces, draws) } else { 0 };
-        stack.layers.extend((0..most).map(|count| Layer { is_certain: count < certain, ..any.clone() }));
+        let is_flat = sheet.members.iter().all(|&member| {
+            !pieces[member].can_flip() && is_clockwise(member) == is_clockwise(sheet.members[0])
+        });
+        let most = sheet
+            .winding
+            .filter(|_| is_flat)
+            .map_or(layers.len(), |winding| winding.unsigned_abs() as usize);
+        let certain = if is_whole {
+            count_drawn(sheet, pieces, draws)
+        } else {
+            0
+        };
+        stack.layers.extend((0..most).map(|count| Layer {
+            is_certain: count < certain,
+            ..any.clone()
+        }));
     }
 
     /// In draw order, the later is the nearer.
     fn depths(&self, piece: &Piece, square: Square) -> Depths {
         let (frame, view) = (self.shader.frame, &self.shader.frame.view);
         if frame.method == Method::DrawOrder {
-            return Depths { far: piece.id.into(), near: piece.id.into() };
+            return Depths {
+                far: piece.id.into(),
+                near: piece.id.into(),
+            };
         }
-        let empty = Depths { far: f64::INFINITY, near: f64::NEG_INFINITY };
-        let Depths { far, near } =
-            piece.within(square).iter().fold(empty, |all, point| all.hull(Depths { far: point.z, near: point.z }));
-        let tie = f64::from(view.nearness(near.max(0.0) as f32) * view.pixel_size * DEPTH_TIE + DEPTH_STEP);
-        Depths { far: far - tie, near: near + tie }
+        let empty = Depths {
+            far: f64::INFINITY,
+            near: f64::NEG_INFINITY,
+        };
+        let Depths { far, near } = piece.within(square).iter().fold(empty, |all, point| {
+            all.hull(Depths {
+                far: point.z,
+                near: point.z,
+            })
+        });
+        let tie = f64::from(
+            view.nearness(near.max(0.0) as f32) * view.pixel_size * DEPTH_TIE + DEPTH_STEP,
+        );
+        Depths {
+            far: far - tie,
+            near: near + tie,
+        }
     }
 
     /// A moved triangle shows at the sample what the true one has somewhere in the sample's square.
     /// With multisampling, one that leaves a sample uncovered may be shaded anywhere in its part of
     /// the pixel, or at the pixel's centre.
-    fn look(&mut self, piece: &Piece, pixel: IVec2, square: Square, freedoms: &mut Freedoms) -> Look {
+    fn look(
+        &mut self,
+        piece: &Piece,
+        pixel: IVec2,
+        square: Square,
+        freedoms: &mut Freedoms,
+    ) -> Look {
         let frame = self.shader.frame;
         let draw = &frame.draws[piece.draw];
         let center = Square::around(pixel.as_dvec2() + 0.5);
-        let covers = |position: &Vec2| piece.contains(Square::around(pixel.as_dvec2() + position.as_dvec2()));
-        let is_partial = frame.samples == Samples::Four && !frame.samples.positions().iter().all(covers);
-        let region = if is_partial { Square { half: 0.375 + SLACK, ..center } } else { center };
-        let mut points: Vec<DVec2> = piece.within(region).iter().map(|point| point.truncate()).collect();
+        let covers = |position: &Vec2| {
+            piece.contains(Square::around(pixel.as_dvec2() + position.as_dvec2()))
+        };
+        let is_partial =
+            frame.samples == Samples::Four && !frame.samples.positions().iter().all(covers);
+        let region = if is_partial {
+            Square {
+                half: 0.375 + SLACK,
+                ..center
+            }
+        } else {
+            center
+        };
+        let mut points: Vec<DVec2> = piece
+            .within(region)
+            .iter()
+            .map(|point| point.truncate())
+            .collect();
         if self.is_thorough {
             points = subdivide(&points);
         }
-        let samples = frame.samples.positions().iter().map(|position| pixel.as_dvec2() + position.as_dvec2());
+        let samples = frame
+            .samples
+            .positions()
+            .iter()
+            .map(|position| pixel.as_dvec2() + position.as_dvec2());
         points.extend(
-            samples.filter(|&at| piece.meets(Square::around(at))).chain((!is_partial).then_some(center.center)),
+            samples
+                .filter(|&at| piece.meets(Square::around(at)))
+                .chain((!is_partial).then_some(center.center)),
         );
         freedoms.edge |= is_partial || !piece.contains(square);
 
         let mut look = Look::default();
         for is_back in sides(piece, draw) {
             let sites = |points: &[DVec2]| {
-                points.iter().map(|at| Site { at: at.as_vec2(), tag: Tag::new(piece.id, is_back) }).collect::<Vec<_>>()
+                points
+                    .iter()
+                    .map(|at| Site {
+                        at: at.as_vec2(),
+                        tag: Tag::new(piece.id, is_back),
+                    })
+                    .collect::<Vec<_>>()
             };
             self.shade(&sites(&points), draw, false, &mut look, freedoms);
             if (is_partial || !piece.contains(center)) && draw.stroke.is_none() {
@@ -224,11 +324,30 @@ impl Stacker<'_> {
     }
 
     /// Adds the span of `sites`, under every choice that is open, to `look`.
-    fn shade(&mut self, sites: &[Site], draw: &Draw, extrapolates: bool, look: &mut Look, freedoms: &mut Freedoms) {
-        let biases: &[f32] = if draw.is_textured() { &[0.0, -LEVEL_SLACK, LEVEL_SLACK] } else { &[0.0] };
+    fn shade(
+        &mut self,
+        sites: &[Site],
+        draw: &Draw,
+        extrapolates: bool,
+        look: &mut Look,
+        freedoms: &mut Freedoms,
+    ) {
+        let biases: &[f32] = if draw.is_textured() {
+            &[0.0, -LEVEL_SLACK, LEVEL_SLACK]
+        } else {
+            &[0.0]
+        };
         let (mut span, mut first) = (Span::EMPTY, None);
-        for (&level_bias, lean) in biases.iter().flat_map(|bias| [(bias, Lean::Dark), (bias, Lean::Light)]) {
-            let variation = Variation { lean, level_bias, extrapolates, ..Variation::default() };
+        for (&level_bias, lean) in biases
+            .iter()
+            .flat_map(|bias| [(bias, Lean::Dark), (bias, Lean::Light)])
+        {
+            let variation = Variation {
+                lean,
+                level_bias,
+                extrapolates,
+                ..Variation::default()
+            };
             self.shader.varied(variation).shade(sites, &mut self.shaded);
             let mut own = Span::EMPTY;
             for (site, Site { tag, .. }) in sites.iter().enumerate() {
@@ -239,8 +358,9 @@ impl Stacker<'_> {
                 own = own.hull(Span::of(self.shaded.color(site)));
                 if draw.refracts() && !(tag.is_back() && draw.mesh.is_solid) {
                     let shift = self.shaded.shift(site);
-                    look.shift =
-                        Some(look.shift.map_or((shift, shift), |(least, most)| (least.min(shift), most.max(shift))));
+                    look.shift = Some(look.shift.map_or((shift, shift), |(least, most)| {
+                        (least.min(shift), most.max(shift))
+                    }));
                 }
             }
             freedoms.light_edge |= level_bias == 0.0 && *first.get_or_insert(own) != own;
@@ -258,9 +378,16 @@ impl Layer {
         let shift = match (self.shift, other.shift) {
             (Some(a), Some(b)) => Some((a.0.min(b.0), a.1.max(b.1))),
             // Where only one of them refracts, the ray may also go straight on.
-            (a, b) => a.or(b).map(|(least, most)| (least.min(Vec2::ZERO), most.max(Vec2::ZERO))),
+            (a, b) => a
+                .or(b)
+                .map(|(least, most)| (least.min(Vec2::ZERO), most.max(Vec2::ZERO))),
         };
-        Self { depths: self.depths.hull(other.depths), color: self.color.hull(other.color), shift, ..self }
+        Self {
+            depths: self.depths.hull(other.depths),
+            color: self.color.hull(other.color),
+            shift,
+            ..self
+        }
     }
 }
 
@@ -282,18 +409,34 @@ fn sides(piece: &Piece, draw: &Draw) -> Vec<bool> {
 fn count_drawn(sheet: &Sheet, pieces: &[&Piece], draws: &[Draw]) -> usize {
     let winding = sheet.winding.unwrap_or(0);
     let is_sure = |piece: &Piece| {
-        !piece.is_doubtful && is_drawn(&draws[piece.draw], (winding > 0) != draws[piece.draw].is_mirrored())
+        !piece.is_doubtful
+            && is_drawn(
+                &draws[piece.draw],
+                (winding > 0) != draws[piece.draw].is_mirrored(),
+            )
     };
-    if sheet.members.iter().all(|&member| is_sure(pieces[member])) { winding.unsigned_abs() as usize } else { 0 }
+    if sheet.members.iter().all(|&member| is_sure(pieces[member])) {
+        winding.unsigned_abs() as usize
+    } else {
+        0
+    }
 }
 
 /// A lattice of points over a convex polygon.
 fn subdivide(polygon: &[DVec2]) -> Vec<DVec2> {
     const STEPS: u32 = 10;
-    let shares =
-        (0..=STEPS).flat_map(|i| (0..=STEPS - i).map(move |j| DVec2::new(i.into(), j.into()) / f64::from(STEPS)));
-    let fan = polygon.windows(2).skip(1).map(|rim| (rim[0] - polygon[0], rim[1] - polygon[0]));
-    fan.flat_map(|(a, b)| shares.clone().map(move |share| polygon[0] + a * share.x + b * share.y))
-        .chain(polygon.iter().copied())
-        .collect()
+    let shares = (0..=STEPS).flat_map(|i| {
+        (0..=STEPS - i).map(move |j| DVec2::new(i.into(), j.into()) / f64::from(STEPS))
+    });
+    let fan = polygon
+        .windows(2)
+        .skip(1)
+        .map(|rim| (rim[0] - polygon[0], rim[1] - polygon[0]));
+    fan.flat_map(|(a, b)| {
+        shares
+            .clone()
+            .map(move |share| polygon[0] + a * share.x + b * share.y)
+    })
+    .chain(polygon.iter().copied())
+    .collect()
 }

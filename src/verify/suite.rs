@@ -16,13 +16,18 @@ enum Extra {
     LinesAndPoints,
 }
 
-const LINES_AND_POINTS: &str = "v 0 0 0 1 0 0\nv 3 1 -2 0 1 0\nv 1 2 1 0 0 1\nv -1 1 2 1 1 0\nl 1 2 3 4 1\np 1 2 3 4\n";
+const LINES_AND_POINTS: &str =
+    "v 0 0 0 1 0 0\nv 3 1 -2 0 1 0\nv 1 2 1 0 0 1\nv -1 1 2 1 1 0\nl 1 2 3 4 1\np 1 2 3 4\n";
 
 /// Each scene with its name.
 pub(crate) fn scenes() -> Result<Vec<(String, Scene)>> {
     let malformed = |error: toml::de::Error| Error::invalid("suite", error.to_string());
     let build = |(name, mut keys): (String, toml::Table)| {
-        let extra = keys.remove("extra").map(toml::Value::try_into).transpose().map_err(malformed)?;
+        let extra = keys
+            .remove("extra")
+            .map(toml::Value::try_into)
+            .transpose()
+            .map_err(malformed)?;
         let mut scene = Scene::from_toml(&keys.to_string(), &name)?;
         scene.render.size = [256, 192];
         extra.map_or(Ok(()), |extra| add(extra, &mut scene))?;
@@ -39,7 +44,9 @@ fn add(extra: Extra, scene: &mut Scene) -> Result<()> {
         Texture::from_rgba(
             128,
             128,
-            &(0..128 * 128).flat_map(|index| texel(index % 128, index / 128)).collect::<Vec<_>>(),
+            &(0..128 * 128)
+                .flat_map(|index| texel(index % 128, index / 128))
+                .collect::<Vec<_>>(),
         )
         .map(Some)
     };
@@ -47,7 +54,11 @@ fn add(extra: Extra, scene: &mut Scene) -> Result<()> {
     match extra {
         Extra::Checkers => {
             object.material.texture = texture(|x, y| {
-                if (x / 4 + y / 4) % 2 == 0 { [240, 230, 200, 255] } else { [2 * x as u8, 60, 2 * y as u8, 255] }
+                if (x / 4 + y / 4) % 2 == 0 {
+                    [240, 230, 200, 255]
+                } else {
+                    [2 * x as u8, 60, 2 * y as u8, 255]
+                }
             })?
         }
         Extra::Holes => {
@@ -56,16 +67,25 @@ fn add(extra: Extra, scene: &mut Scene) -> Result<()> {
                     250,
                     2 * x as u8,
                     60,
-                    if (x % 16).abs_diff(8).pow(2) + (y % 32).abs_diff(16).pow(2) / 4 < 30 { 0 } else { 255 },
+                    if (x % 16).abs_diff(8).pow(2) + (y % 32).abs_diff(16).pow(2) / 4 < 30 {
+                        0
+                    } else {
+                        255
+                    },
                 ]
             })?
         }
         Extra::ColoredTriangle => {
-            let mut arrays = MeshArrays::new([[-2.0, 0.0, 2.0], [2.0, 0.0, 1.0], [0.0, 2.0, -6.0]], [[0, 1, 2]]);
+            let mut arrays = MeshArrays::new(
+                [[-2.0, 0.0, 2.0], [2.0, 0.0, 1.0], [0.0, 2.0, -6.0]],
+                [[0, 1, 2]],
+            );
             arrays.colors = vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
             object.model = Model::from_arrays(arrays, &options)?;
         }
-        Extra::LinesAndPoints => object.model = Model::from_bytes(LINES_AND_POINTS.as_bytes(), "lines", &options)?,
+        Extra::LinesAndPoints => {
+            object.model = Model::from_bytes(LINES_AND_POINTS.as_bytes(), "lines", &options)?
+        }
     }
     Ok(())
 }

@@ -22,7 +22,10 @@ pub(super) struct Counts {
 /// The draws that stand for the objects' triangles: their faces, or in a wireframe their edges.
 fn surfaces<'a>(scene: &Scene, frame: &'a Frame) -> impl Iterator<Item = &'a Draw> {
     let kind = (scene.render.style == Style::Wireframe).then_some(StrokeKind::Edges);
-    frame.draws.iter().filter(move |draw| draw.object.is_some() && draw.stroke.map(|stroke| stroke.kind) == kind)
+    frame
+        .draws
+        .iter()
+        .filter(move |draw| draw.object.is_some() && draw.stroke.map(|stroke| stroke.kind) == kind)
 }
 
 /// The triangles of `draw` that its cull mode keeps.
@@ -33,18 +36,33 @@ fn kept<'a>(draw: &'a Draw, frame: &Frame) -> impl Iterator<Item = usize> + 'a {
     };
     let eye = draw.world_from_local.inverse_or_zero() * eye;
     (draw.primitives.start as usize..draw.primitives.end as usize).filter(move |&triangle| {
-        let [a, b, c]: [DVec3; 3] =
-            draw.mesh.positions(draw.mesh.triangles()[triangle]).map(|corner| corner.as_dvec3());
+        let [a, b, c]: [DVec3; 3] = draw
+            .mesh
+            .positions(draw.mesh.triangles()[triangle])
+            .map(|corner| corner.as_dvec3());
         draw.cull
-            != Some(if (b - a).cross(c - a).dot(eye.truncate() - a * eye.w) < 0.0 { Face::Back } else { Face::Front })
+            != Some(
+                if (b - a).cross(c - a).dot(eye.truncate() - a * eye.w) < 0.0 {
+                    Face::Back
+                } else {
+                    Face::Front
+                },
+            )
     })
 }
 
 pub(super) fn count(scene: &Scene) -> Result<Counts> {
     let frame = Frame::new(scene)?;
-    let (all, drawn) = surfaces(scene, &frame)
-        .fold((0, 0), |(all, drawn), draw| (all + draw.primitives.len(), drawn + kept(draw, &frame).count()));
-    Ok(Counts { drawn, culled: all - drawn })
+    let (all, drawn) = surfaces(scene, &frame).fold((0, 0), |(all, drawn), draw| {
+        (
+            all + draw.primitives.len(),
+            drawn + kept(draw, &frame).count(),
+        )
+    });
+    Ok(Counts {
+        drawn,
+        culled: all - drawn,
+    })
 }
 
 /// The scene's models without the faces that its camera culls.
@@ -57,41 +75,82 @@ impl Frozen {
     pub(super) fn new(scene: &Scene) -> Result<Self> {
         let frame = Frame::new(scene)?;
         let mut nodes: Vec<Vec<Node>> = scene.objects.iter().map(|_| Vec::new()).collect();
-        for (draw, object) in surfaces(scene, &frame).filter_map(|draw| Some((draw, draw.object?))) {
-            let model_from_world = scene.objects[object].world_from_model().inverse() * frame.scene_from_world;
-            nodes[object].extend(
-                remains(draw, &frame).map(|mesh| Node {
-                    mesh: Arc::new(mesh),
-                    model_from_local: model_from_world * draw.world_from_local,
-                }),
-            );
+        for (draw, object) in surfaces(scene, &frame).filter_map(|draw| Some((draw, draw.object?)))
+        {
+            let model_from_world =
+                scene.objects[object].world_from_model().inverse() * frame.scene_from_world;
+            nodes[object].extend(remains(draw, &frame).map(|mesh| Node {
+                mesh: Arc::new(mesh),
+                model_from_local: model_from_world * draw.world_from_local,
+            }));
         }
         let models = scene.objects.iter().zip(nodes).map(|(object, mut nodes)| {
-            nodes.extend(object.model.0.nodes.iter().filter(|node| node.mesh.triangles().is_empty()).cloned());
-            let mut data = ModelData { nodes, ..(*object.model.0).clone() };
-            data.materials.iter_mut().for_each(|material| material.single_sided = false);
+            nodes.extend(
+                object
+                    .model
+                    .0
+                    .nodes
+                    .iter()
+                    .filter(|node| node.mesh.triangles().is_empty())
+                    .cloned(),
+            );
+            let mut data = ModelData {
+                nodes,
+                ..(*object.model.0).clone()
+            };
+            data.materials
+                .iter_mut()
+                .for_each(|material| material.single_sided = false);
             Model(Arc::new(data))
         });
-        Ok(Self { models: models.collect(), counts: count(scene)? })
+        Ok(Self {
+            models: models.collect(),
+            counts: count(scene)?,
+        })
     }
 
     pub(super) fn apply(&self, scene: &mut Scene) {
         scene.render.cull = Cull::None;
-        scene.objects.iter_mut().zip(&self.models).for_each(|(object, model)| object.model = model.clone());
+        scene
+            .objects
+            .iter_mut()
+            .zip(&self.models)
+            .for_each(|(object, model)| object.model = model.clone());
     }
 }
 
 /// A mesh of the triangles that are kept, each with vertices of its own.
 fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
     let (mesh, triangles) = (&draw.mesh, kept(draw, frame).collect::<Vec<_>>());
-    let picks: Vec<u32> = triangles.iter().flat_map(|&triangle| mesh.triangles()[triangle]).collect();
-    let material = mesh.parts.iter().find(|part| part.primitives == draw.primitives)?.material;
-    let vertices = picks.iter().map(|&vertex| mesh.vertices[vertex as usize]).collect();
+    let picks: Vec<u32> = triangles
+        .iter()
+        .flat_map(|&triangle| mesh.triangles()[triangle])
+        .collect();
+    let material = mesh
+        .parts
+        .iter()
+        .find(|part| part.primitives == draw.primitives)?
+        .material;
+    let vertices = picks
+        .iter()
+        .map(|&vertex| mesh.vertices[vertex as usize])
+        .collect();
     (!picks.is_empty()).then(|| Mesh {
-        uvs: picks.iter().filter_map(|&vertex| mesh.uvs.get(vertex as usize)).copied().collect(),
+        uvs: picks
+            .iter()
+            .filter_map(|&vertex| mesh.uvs.get(vertex as usize))
+            .copied()
+            .collect(),
         colors: mesh.colors.picked(&picks),
-        edges: triangles.iter().filter_map(|&triangle| mesh.edges.get(triangle)).copied().collect(),
-        parts: vec![Part { primitives: 0..triangles.len() as u32, material }],
+        edges: triangles
+            .iter()
+            .filter_map(|&triangle| mesh.edges.get(triangle))
+            .copied()
+            .collect(),
+        parts: vec![Part {
+            primitives: 0..triangles.len() as u32,
+            material,
+        }],
         ..Mesh::new(mesh.topology, vertices, (0..picks.len() as u32).collect())
     })
 }

@@ -73,14 +73,29 @@ impl Desk {
     /// Fails only if there never was a scene to show.
     pub(super) fn run(&mut self, ui: &mut Ui, pictures: &mut Pictures) -> Result<()> {
         let context = ui.ctx().clone();
-        let dropped: Vec<PathBuf> =
-            context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        let dropped: Vec<PathBuf> = context.input(|input| {
+            input
+                .raw
+                .dropped_files
+                .iter()
+                .map(|file| file.path().to_owned())
+                .collect()
+        });
         if !dropped.is_empty() {
             self.files.open(dropped);
         }
-        let mut commands = if self.save_dialog.is_some() { Vec::new() } else { input::keys(&context) };
+        let mut commands = if self.save_dialog.is_some() {
+            Vec::new()
+        } else {
+            input::keys(&context)
+        };
         if self.shows_panel {
-            let counts = self.state.frozen.as_ref().map(|frozen| frozen.counts).or(self.counts);
+            let counts = self
+                .state
+                .frozen
+                .as_ref()
+                .map(|frozen| frozen.counts)
+                .or(self.counts);
             let facts = Facts {
                 name: &self.files.name(),
                 counts,
@@ -90,15 +105,21 @@ impl Desk {
             commands.extend(self.panel.show(ui, &mut self.state, &facts));
         }
         let shown = egui::CentralPanel::no_frame().show(ui, |ui| -> Result<()> {
-            let size =
-                [0, 1].map(|axis| (ui.available_size()[axis] * context.pixels_per_point()).round().max(1.0) as u32);
+            let size = [0, 1].map(|axis| {
+                (ui.available_size()[axis] * context.pixels_per_point())
+                    .round()
+                    .max(1.0) as u32
+            });
             let view = Rect::from_min_size(
                 ui.max_rect().min,
                 vec2(size[0] as f32, size[1] as f32) / context.pixels_per_point(),
             );
             self.state.scene.render.size = size;
             self.take_in_load()?;
-            commands.extend(input::pointer(&ui.allocate_rect(view, Sense::CLICK | Sense::DRAG), size));
+            commands.extend(input::pointer(
+                &ui.allocate_rect(view, Sense::CLICK | Sense::DRAG),
+                size,
+            ));
             if !commands.is_empty() {
                 // The panel was laid out before them.
                 context.request_repaint();
@@ -106,7 +127,8 @@ impl Desk {
             for command in commands {
                 self.attempt(|desk| desk.obey(command, pictures));
             }
-            self.state.spin(context.input(|input| input.stable_dt).min(0.25).into());
+            self.state
+                .spin(context.input(|input| input.stable_dt).min(0.25).into());
             self.attempt(|desk| desk.tend_jobs(pictures));
             self.paint_view(ui, view, pictures);
             self.paint_overlays(ui, view);
@@ -127,8 +149,13 @@ impl Desk {
     }
 
     fn take_in_load(&mut self) -> Result<()> {
-        let Some((loaded, occasion)) = self.files.poll() else { return Ok(()) };
-        self.load_error = match loaded.and_then(|scene| self.state.take(scene, occasion, self.files.has_scene_file())) {
+        let Some((loaded, occasion)) = self.files.poll() else {
+            return Ok(());
+        };
+        self.load_error = match loaded.and_then(|scene| {
+            self.state
+                .take(scene, occasion, self.files.has_scene_file())
+        }) {
             Err(error) if !self.state.has_scene() => return Err(error),
             taken => taken.err().map(|error| error.to_string()),
         };
@@ -147,7 +174,10 @@ impl Desk {
         match command {
             Command::TogglePanel => self.shows_panel ^= true,
             Command::ToggleHelp => self.shows_help ^= true,
-            Command::Dismiss => (self.shows_help, self.probe, self.click, self.load_error) = (false, None, None, None),
+            Command::Dismiss => {
+                (self.shows_help, self.probe, self.click, self.load_error) =
+                    (false, None, None, None)
+            }
             Command::Quit => self.wants_to_quit = true,
             _ if !self.state.has_scene() => {}
             Command::Act(action) => {
@@ -159,10 +189,16 @@ impl Desk {
             Command::Probe(pixel) => self.click = Some((pixel, Instant::now())),
             Command::Step(steps) if self.files.step(steps) => {}
             Command::Step(_) => self.tell("There is no other model in this folder"),
-            Command::Save => self.save_dialog = Some(SaveDialog::new(unused_name(&stem, "toml").display().to_string())),
+            Command::Save => {
+                self.save_dialog = Some(SaveDialog::new(
+                    unused_name(&stem, "toml").display().to_string(),
+                ))
+            }
             Command::Screenshot => {
                 let path = unused_name(&format!("{stem}-screenshot"), "png");
-                pictures.render(&self.state.shown(), self.left())?.save(&path)?;
+                pictures
+                    .render(&self.state.shown(), self.left())?
+                    .save(&path)?;
                 self.tell(format!("Saved {}", path.display()));
             }
         }
@@ -171,18 +207,32 @@ impl Desk {
 
     fn left(&self) -> Content {
         let is_against_cpu = matches!(self.state.split.mode, Mode::Cpu | Mode::Difference);
-        if self.backend == Backend::Cpu && !is_against_cpu { Content::Cpu } else { Content::Gpu }
+        if self.backend == Backend::Cpu && !is_against_cpu {
+            Content::Cpu
+        } else {
+            Content::Gpu
+        }
     }
 
     fn tend_jobs(&mut self, pictures: &mut Pictures) -> Result<()> {
         if let Some((pixel, _)) = self.click.take_if(|(_, at)| at.elapsed() >= DOUBLE_CLICK) {
-            let is_right = pixel[0] as f32 > self.state.split.divider * self.state.scene.render.size[0] as f32;
-            let scene = if is_right { self.state.shown_right() } else { self.state.shown() };
+            let is_right =
+                pixel[0] as f32 > self.state.split.divider * self.state.scene.render.size[0] as f32;
+            let scene = if is_right {
+                self.state.shown_right()
+            } else {
+                self.state.shown()
+            };
             let gpu = pictures
                 .render(&scene, Content::Gpu)?
                 .pixel(pixel[0], pixel[1])
                 .filter(|_| pictures.renderer.adapter().is_some());
-            self.probing.start(&self.waker, move || Ok(Probe { gpu, ..Probe::new(&scene, pixel)? }));
+            self.probing.start(&self.waker, move || {
+                Ok(Probe {
+                    gpu,
+                    ..Probe::new(&scene, pixel)?
+                })
+            });
         }
         if let Some(probe) = self.probing.take().transpose()? {
             self.probe = Some(probe).filter(|probe| !probe.fragments.is_empty());
@@ -191,15 +241,22 @@ impl Desk {
             self.counts = counts.ok();
             (self.waker)();
         }
-        if self.shows_panel && !self.counting.is_running() && self.counted.as_ref() != Some(&self.state.scene) {
+        if self.shows_panel
+            && !self.counting.is_running()
+            && self.counted.as_ref() != Some(&self.state.scene)
+        {
             let scene = self.counted.insert(self.state.scene.clone()).clone();
-            self.counting.start(&self.waker, move || culling::count(&scene));
+            self.counting
+                .start(&self.waker, move || culling::count(&scene));
         }
         Ok(())
     }
 
     fn paint_view(&mut self, ui: &Ui, view: Rect, pictures: &mut Pictures) {
-        let (mode, whole) = (self.state.split.mode, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)));
+        let (mode, whole) = (
+            self.state.split.mode,
+            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+        );
         let mut sides = vec![(self.state.shown(), self.left(), view)];
         let right = view.with_min_x(view.left() + view.width() * self.state.split.divider);
         match mode {
@@ -223,21 +280,36 @@ impl Desk {
         }
         let caption = match (mode, &self.state.frozen) {
             (Mode::Difference, _) => {
-                format!("{}\nRed pixels are wrong; other colours are explained.", pictures.verdict)
+                format!(
+                    "{}\nRed pixels are wrong; other colours are explained.",
+                    pictures.verdict
+                )
             }
             (_, Some(frozen)) => {
-                format!("Culling is frozen with {} faces removed. Orbit to see; C thaws it.", frozen.counts.culled)
+                format!(
+                    "Culling is frozen with {} faces removed. Orbit to see; C thaws it.",
+                    frozen.counts.culled
+                )
             }
             _ => String::new(),
         };
-        overlay::caption(ui, view.left_bottom() + vec2(10.0, -10.0), Align2::LEFT_BOTTOM, &caption, Color32::WHITE);
+        overlay::caption(
+            ui,
+            view.left_bottom() + vec2(10.0, -10.0),
+            Align2::LEFT_BOTTOM,
+            &caption,
+            Color32::WHITE,
+        );
     }
 
     fn paint_overlays(&mut self, ui: &Ui, view: Rect) {
         let context = ui.ctx();
         if let Some(probe) = &self.probe {
             overlay::vectors(ui, view, probe, &self.state.scene);
-            self.probe = self.probe.take().filter(|probe| overlay::probe_window(context, view, probe));
+            self.probe = self
+                .probe
+                .take()
+                .filter(|probe| overlay::probe_window(context, view, probe));
         }
         self.shows_help = self.shows_help && overlay::help(context, view);
         if self.files.is_loading() {
@@ -252,11 +324,22 @@ impl Desk {
                 Color32::from_rgb(255, 120, 110),
             );
         }
-        self.notice.take_if(|(_, since)| since.elapsed() >= NOTICE_TIME);
+        self.notice
+            .take_if(|(_, since)| since.elapsed() >= NOTICE_TIME);
         if let Some((notice, _)) = &self.notice {
-            overlay::caption(ui, view.center_bottom() - vec2(0.0, 60.0), Align2::CENTER_BOTTOM, notice, Color32::WHITE);
+            overlay::caption(
+                ui,
+                view.center_bottom() - vec2(0.0, 60.0),
+                Align2::CENTER_BOTTOM,
+                notice,
+                Color32::WHITE,
+            );
         }
-        match self.save_dialog.as_mut().map(|dialog| (dialog.show(context), dialog.target())) {
+        match self
+            .save_dialog
+            .as_mut()
+            .map(|dialog| (dialog.show(context), dialog.target()))
+        {
             None | Some((Answer::Pending, _)) => return,
             Some((Answer::Cancel, _)) => {}
             Some((Answer::Save, path)) => self.attempt(|desk| desk.save(&path)),
@@ -267,7 +350,10 @@ impl Desk {
 
     fn save(&mut self, path: &std::path::Path) -> Result<()> {
         if self.state.frozen.is_some() {
-            return Err(Error::input(path, "a scene file cannot hold frozen culling; thaw it first"));
+            return Err(Error::input(
+                path,
+                "a scene file cannot hold frozen culling; thaw it first",
+            ));
         }
         self.state.scene.save(path)?;
         self.tell(format!("Saved {}", path.display()));
@@ -278,11 +364,19 @@ impl Desk {
     fn schedule(&self, context: &egui::Context) {
         let waits = [
             self.state.is_spinning.then_some(Duration::ZERO),
-            self.files.is_loading().then_some(Duration::from_millis(100)),
+            self.files
+                .is_loading()
+                .then_some(Duration::from_millis(100)),
             self.files.patience().filter(|_| !self.files.is_loading()),
-            self.notice.as_ref().map(|(_, since)| NOTICE_TIME.saturating_sub(since.elapsed())),
-            self.click.map(|(_, at)| DOUBLE_CLICK.saturating_sub(at.elapsed())),
+            self.notice
+                .as_ref()
+                .map(|(_, since)| NOTICE_TIME.saturating_sub(since.elapsed())),
+            self.click
+                .map(|(_, at)| DOUBLE_CLICK.saturating_sub(at.elapsed())),
         ];
-        waits.into_iter().flatten().for_each(|wait| context.request_repaint_after(wait));
+        waits
+            .into_iter()
+            .flatten()
+            .for_each(|wait| context.request_repaint_after(wait));
     }
 }

@@ -42,8 +42,17 @@ pub(super) struct Files {
 impl Files {
     pub(super) fn new(inputs: Vec<PathBuf>, overrides: Vec<Override>, waker: Waker) -> Self {
         let (job, progress, references, changed_at) = Default::default();
-        let mut files =
-            Self { inputs, overrides, waker, job, progress, is_open: false, watcher: None, references, changed_at };
+        let mut files = Self {
+            inputs,
+            overrides,
+            waker,
+            job,
+            progress,
+            is_open: false,
+            watcher: None,
+            references,
+            changed_at,
+        };
         files.load();
         files
     }
@@ -51,7 +60,9 @@ impl Files {
     pub(super) fn open(&mut self, inputs: Vec<PathBuf>) {
         // A formula on the command line was the first model; it is no setting for the next.
         self.overrides.retain(|assignment| {
-            ![".mesh", ".shape", ".implicit", ".parametric"].iter().any(|key| assignment.key().ends_with(key))
+            ![".mesh", ".shape", ".implicit", ".parametric"]
+                .iter()
+                .any(|key| assignment.key().ends_with(key))
         });
         (self.inputs, self.is_open, self.references) = (inputs, false, Vec::new());
         self.load();
@@ -59,14 +70,29 @@ impl Files {
 
     /// Opens the file `steps` further on in the folder of the first input. Returns whether there is one.
     pub(super) fn step(&mut self, steps: isize) -> bool {
-        let next = self.inputs.first().and_then(|current| neighbour(current, steps));
+        let next = self
+            .inputs
+            .first()
+            .and_then(|current| neighbour(current, steps));
         next.map(|next| self.open(vec![next])).is_some()
     }
 
     pub(super) fn name(&self) -> String {
-        let names: Vec<_> =
-            self.inputs.iter().map(|input| input.file_name().unwrap_or(input.as_os_str()).to_string_lossy()).collect();
-        if names.is_empty() { "Lambent".into() } else { names.join(", ") }
+        let names: Vec<_> = self
+            .inputs
+            .iter()
+            .map(|input| {
+                input
+                    .file_name()
+                    .unwrap_or(input.as_os_str())
+                    .to_string_lossy()
+            })
+            .collect();
+        if names.is_empty() {
+            "Lambent".into()
+        } else {
+            names.join(", ")
+        }
     }
 
     pub(super) fn has_scene_file(&self) -> bool {
@@ -79,7 +105,10 @@ impl Files {
 
     /// How long until [`Files::poll`] has something to do by itself.
     pub(super) fn patience(&self) -> Option<Duration> {
-        self.changed_at.lock().unwrap_or_else(PoisonError::into_inner).map(|at| SETTLE.saturating_sub(at.elapsed()))
+        self.changed_at
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .map(|at| SETTLE.saturating_sub(at.elapsed()))
     }
 
     pub(super) fn poll(&mut self) -> Option<(Result<Scene>, Occasion)> {
@@ -87,38 +116,67 @@ impl Files {
             self.load();
         }
         let loaded = self.job.take()?;
-        let occasion = if self.is_open { Occasion::Saved } else { Occasion::Opened };
+        let occasion = if self.is_open {
+            Occasion::Saved
+        } else {
+            Occasion::Opened
+        };
         if let Ok(scene) = &loaded {
-            (self.is_open, self.references) = (true, scene.files().into_iter().map(Path::to_owned).collect());
+            (self.is_open, self.references) = (
+                true,
+                scene.files().into_iter().map(Path::to_owned).collect(),
+            );
             self.watch();
         }
         Some((loaded, occasion))
     }
 
     fn load(&mut self) {
-        *self.changed_at.lock().unwrap_or_else(PoisonError::into_inner) = None;
+        *self
+            .changed_at
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = None;
         self.watch();
         self.progress = Progress::default();
-        let (inputs, overrides, progress) = (self.inputs.clone(), self.overrides.clone(), self.progress.clone());
-        self.job.start(&self.waker, move || Scene::open_with_progress(&inputs, &overrides, progress));
+        let (inputs, overrides, progress) = (
+            self.inputs.clone(),
+            self.overrides.clone(),
+            self.progress.clone(),
+        );
+        self.job.start(&self.waker, move || {
+            Scene::open_with_progress(&inputs, &overrides, progress)
+        });
     }
 
     /// Watches folders, since an editor saves by putting a new file in the old one's place. Where
     /// the system cannot watch, the viewer goes on without.
     fn watch(&mut self) {
-        let files: BTreeSet<PathBuf> =
-            self.inputs.iter().chain(&self.references).filter_map(|file| file.canonicalize().ok()).collect();
-        let folders: BTreeSet<PathBuf> = files.iter().filter_map(|file| Some(file.parent()?.to_owned())).collect();
+        let files: BTreeSet<PathBuf> = self
+            .inputs
+            .iter()
+            .chain(&self.references)
+            .filter_map(|file| file.canonicalize().ok())
+            .collect();
+        let folders: BTreeSet<PathBuf> = files
+            .iter()
+            .filter_map(|file| Some(file.parent()?.to_owned()))
+            .collect();
         let (changed_at, waker) = (self.changed_at.clone(), self.waker.clone());
         let notice = move |event: notify::Result<notify::Event>| {
-            let is_change = |event: &notify::Event| matches!(event.kind, EventKind::Create(_) | EventKind::Modify(_));
-            if event.is_ok_and(|event| is_change(&event) && event.paths.iter().any(|path| files.contains(path))) {
+            let is_change = |event: &notify::Event| {
+                matches!(event.kind, EventKind::Create(_) | EventKind::Modify(_))
+            };
+            if event.is_ok_and(|event| {
+                is_change(&event) && event.paths.iter().any(|path| files.contains(path))
+            }) {
                 *changed_at.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
                 waker();
             }
         };
         if let Ok(mut watcher) = notify::recommended_watcher(notice) {
-            folders.iter().for_each(|folder| drop(watcher.watch(folder, RecursiveMode::NonRecursive)));
+            folders
+                .iter()
+                .for_each(|folder| drop(watcher.watch(folder, RecursiveMode::NonRecursive)));
             self.watcher = Some(watcher);
         }
     }
@@ -126,19 +184,34 @@ impl Files {
 
 /// The model or scene `steps` on from `current` in order of name, round and round.
 pub(super) fn neighbour(current: &Path, steps: isize) -> Option<PathBuf> {
-    let current = std::path::absolute(current).ok().filter(|current| current.is_file())?;
-    let mut paths: Vec<PathBuf> =
-        std::fs::read_dir(current.parent()?).ok()?.flatten().map(|entry| entry.path()).collect();
-    paths.retain(|path| *path == current || path.is_file() && (is_model_file(path) || is_scene_file(path)));
+    let current = std::path::absolute(current)
+        .ok()
+        .filter(|current| current.is_file())?;
+    let mut paths: Vec<PathBuf> = std::fs::read_dir(current.parent()?)
+        .ok()?
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    paths.retain(|path| {
+        *path == current || path.is_file() && (is_model_file(path) || is_scene_file(path))
+    });
     paths.sort_by_cached_key(|path| (path.to_string_lossy().to_lowercase(), path.clone()));
     let place = paths.iter().position(|path| *path == current)? as isize;
-    Some(paths.swap_remove((place + steps).rem_euclid(paths.len() as isize) as usize)).filter(|next| *next != current)
+    Some(paths.swap_remove((place + steps).rem_euclid(paths.len() as isize) as usize))
+        .filter(|next| *next != current)
 }
 
 /// The first of `stem.extension`, `stem-2.extension` and so on that does not exist.
 pub(super) fn unused_name(stem: &str, extension: &str) -> PathBuf {
     let name = |number: u32| {
-        PathBuf::from(if number == 1 { format!("{stem}.{extension}") } else { format!("{stem}-{number}.{extension}") })
+        PathBuf::from(if number == 1 {
+            format!("{stem}.{extension}")
+        } else {
+            format!("{stem}-{number}.{extension}")
+        })
     };
-    (1..).map(name).find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+    (1..)
+        .map(name)
+        .find(|path| path.symlink_metadata().is_err())
+        .unwrap_or_default()
 }

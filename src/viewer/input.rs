@@ -27,7 +27,10 @@ pub(super) enum Command {
 pub(super) const HELP: [(&str, &str); 20] = [
     ("Drag", "orbit"),
     ("Shift + drag, right or middle drag", "pan"),
-    ("Wheel, two fingers, pinch", "zoom toward the cursor; with Shift, pan"),
+    (
+        "Wheel, two fingers, pinch",
+        "zoom toward the cursor; with Shift, pan",
+    ),
     ("Ctrl + drag", "move the light"),
     ("Click", "explain that pixel"),
     ("Double-click", "set the pivot"),
@@ -85,11 +88,19 @@ pub(super) fn keys(context: &egui::Context) -> Vec<Command> {
     }
     let pressed = |event: &Event| match *event {
         // A layout whose digits need Shift still has them in the same place.
-        Event::Key { key: logical, physical_key, pressed: true, modifiers, .. } => {
-            key(logical, modifiers).or_else(|| {
-                key(physical_key.filter(|key| matches!(key, Key::Num1 | Key::Num3 | Key::Num5 | Key::Num7))?, modifiers)
-            })
-        }
+        Event::Key {
+            key: logical,
+            physical_key,
+            pressed: true,
+            modifiers,
+            ..
+        } => key(logical, modifiers).or_else(|| {
+            key(
+                physical_key
+                    .filter(|key| matches!(key, Key::Num1 | Key::Num3 | Key::Num5 | Key::Num7))?,
+                modifiers,
+            )
+        }),
         _ => None,
     };
     context.input(|input| input.events.iter().filter_map(pressed).collect())
@@ -98,28 +109,53 @@ pub(super) fn keys(context: &egui::Context) -> Vec<Command> {
 /// What the pointer does over the picture, which is `view` and has `size` pixels.
 pub(super) fn pointer(view: &Response, size: [u32; 2]) -> Vec<Command> {
     let rect = view.rect;
-    let in_heights = |offset: Vec2| DVec2::new(offset.x.into(), (-offset.y).into()) / f64::from(rect.height());
-    let (modifiers, events) = view.ctx.input(|input| (input.modifiers, input.events.clone()));
+    let in_heights =
+        |offset: Vec2| DVec2::new(offset.x.into(), (-offset.y).into()) / f64::from(rect.height());
+    let (modifiers, events) = view
+        .ctx
+        .input(|input| (input.modifiers, input.events.clone()));
     let mut commands = Vec::new();
     if view.dragged() && view.drag_delta() != Vec2::ZERO {
         let drag = in_heights(view.drag_delta());
-        commands.push(Command::Act(match view.dragged_by(PointerButton::Primary) {
-            true if modifiers.command || modifiers.ctrl => Action::DragLight(drag),
-            true if !modifiers.shift => Action::Orbit(drag),
-            _ => Action::Pan(drag),
-        }));
+        commands.push(Command::Act(
+            match view.dragged_by(PointerButton::Primary) {
+                true if modifiers.command || modifiers.ctrl => Action::DragLight(drag),
+                true if !modifiers.shift => Action::Orbit(drag),
+                _ => Action::Pan(drag),
+            },
+        ));
     }
     if let Some(at) = view.interact_pointer_pos().filter(|_| view.clicked()) {
         let pixel = pixel_at(at, rect, size);
-        commands.push(if view.double_clicked() { Command::Act(Action::Pivot(pixel)) } else { Command::Probe(pixel) });
+        commands.push(if view.double_clicked() {
+            Command::Act(Action::Pivot(pixel))
+        } else {
+            Command::Probe(pixel)
+        });
     }
     if let Some(toward) = view.hover_pos().map(|at| in_heights(at - rect.center())) {
         let scrolled = |event: Event| match event {
-            Event::Zoom(factor) => Some(Action::Zoom { factor: factor.into(), toward }),
-            Event::MouseWheel { unit, delta, modifiers, .. } => {
-                let points = if unit == MouseWheelUnit::Point { delta } else { delta * POINTS_PER_NOTCH };
+            Event::Zoom(factor) => Some(Action::Zoom {
+                factor: factor.into(),
+                toward,
+            }),
+            Event::MouseWheel {
+                unit,
+                delta,
+                modifiers,
+                ..
+            } => {
+                let points = if unit == MouseWheelUnit::Point {
+                    delta
+                } else {
+                    delta * POINTS_PER_NOTCH
+                };
                 let factor = ZOOM_STEP.powf((points.y / POINTS_PER_NOTCH).into());
-                Some(if modifiers.shift { Action::Pan(in_heights(points)) } else { Action::Zoom { factor, toward } })
+                Some(if modifiers.shift {
+                    Action::Pan(in_heights(points))
+                } else {
+                    Action::Zoom { factor, toward }
+                })
             }
             _ => None,
         };

@@ -68,16 +68,33 @@ struct App {
 
 /// Returns when the window is closed.
 pub(crate) fn run(options: Options) -> Result<()> {
-    let no_display = |_| Error::NoDisplay("there is no X11 or Wayland display, or it cannot be reached".into());
+    let no_display =
+        |_| Error::NoDisplay("there is no X11 or Wayland display, or it cannot be reached".into());
     let events = EventLoop::new().map_err(no_display)?;
     let proxy = events.create_proxy();
     let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
     // The model loads while the window and the device open.
-    let desk =
-        Desk::new(Files::new(options.inputs.clone(), options.overrides.clone(), waker.clone()), options.backend, waker);
-    let mut app =
-        App { options, desk, shown: None, title: String::new(), lost_at: None, repaint_at: None, outcome: Ok(()) };
-    events.run_app(&mut app).map_err(|error| Error::NoDisplay(error.to_string()))?;
+    let desk = Desk::new(
+        Files::new(
+            options.inputs.clone(),
+            options.overrides.clone(),
+            waker.clone(),
+        ),
+        options.backend,
+        waker,
+    );
+    let mut app = App {
+        options,
+        desk,
+        shown: None,
+        title: String::new(),
+        lost_at: None,
+        repaint_at: None,
+        outcome: Ok(()),
+    };
+    events
+        .run_app(&mut app)
+        .map_err(|error| Error::NoDisplay(error.to_string()))?;
     app.outcome
 }
 
@@ -87,8 +104,13 @@ impl App {
             .with_title("Lambent")
             .with_min_inner_size(LogicalSize::new(panel::WIDTH + 60.0, 120.0));
         // `--size` is the picture's, and the panel comes on top of that.
-        let sized: Vec<Override> =
-            self.options.overrides.iter().filter(|assignment| assignment.key() == "render.size").cloned().collect();
+        let sized: Vec<Override> = self
+            .options
+            .overrides
+            .iter()
+            .filter(|assignment| assignment.key() == "render.size")
+            .cloned()
+            .collect();
         let attributes = if sized.is_empty() {
             attributes.with_inner_size(LogicalSize::new(1240, 760))
         } else {
@@ -97,10 +119,14 @@ impl App {
                 .primary_monitor()
                 .or(events.available_monitors().next())
                 .map_or(1.0, |monitor| monitor.scale_factor());
-            attributes
-                .with_inner_size(PhysicalSize::new(width + (f64::from(panel::WIDTH) * scale).round() as u32, height))
+            attributes.with_inner_size(PhysicalSize::new(
+                width + (f64::from(panel::WIDTH) * scale).round() as u32,
+                height,
+            ))
         };
-        let window = events.create_window(attributes).map_err(|error| Error::NoDisplay(error.to_string()))?;
+        let window = events
+            .create_window(attributes)
+            .map_err(|error| Error::NoDisplay(error.to_string()))?;
         self.open_device(Arc::new(window), events)
     }
 
@@ -109,7 +135,11 @@ impl App {
         self.shown = None;
         let mut screen = Err(crate::gpu::adapter::none_found());
         (self.options.around_opening)(&mut || {
-            screen = Screen::new(window.clone(), &events.owned_display_handle(), self.options.adapter.as_deref())
+            screen = Screen::new(
+                window.clone(),
+                &events.owned_display_handle(),
+                self.options.adapter.as_deref(),
+            )
         });
         let (screen, context) = (screen?, egui::Context::default());
         context.set_theme(egui::Theme::Dark);
@@ -129,29 +159,50 @@ impl App {
             Some(longest),
         );
         window.request_redraw();
-        self.shown = Some(Shown { pictures: Pictures::new(&screen), screen, input });
+        self.shown = Some(Shown {
+            pictures: Pictures::new(&screen),
+            screen,
+            input,
+        });
         Ok(())
     }
 
     fn redraw(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        let Some(Shown { pictures, screen, input }) = &mut self.shown else { return Ok(()) };
+        let Some(Shown {
+            pictures,
+            screen,
+            input,
+        }) = &mut self.shown
+        else {
+            return Ok(());
+        };
         let window = screen.window.clone();
         if screen.is_lost() {
-            if self.lost_at.replace(Instant::now()).is_some_and(|last| last.elapsed() < SHORTEST_LIFE) {
+            if self
+                .lost_at
+                .replace(Instant::now())
+                .is_some_and(|last| last.elapsed() < SHORTEST_LIFE)
+            {
                 return Err(Error::Device("it was lost twice in a row".into()));
             }
             return self.open_device(window, events);
         }
         self.repaint_at = None;
-        let Some(target) = screen.acquire()? else { return Ok(()) };
+        let Some(target) = screen.acquire()? else {
+            return Ok(());
+        };
         let (context, mut outcome) = (input.egui_ctx().clone(), Ok(()));
         let mut output = context.run_ui(input.take_egui_input(&window), |ui| {
-            outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.desk.run(ui, pictures));
+            outcome =
+                std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.desk.run(ui, pictures));
         });
         pictures.paint(&context, &mut output, &target.texture);
         screen.present(target);
         input.handle_platform_output(&window, std::mem::take(&mut output.platform_output));
-        let delay = output.viewport_output.get(&egui::ViewportId::ROOT).map(|viewport| viewport.repaint_delay);
+        let delay = output
+            .viewport_output
+            .get(&egui::ViewportId::ROOT)
+            .map(|viewport| viewport.repaint_delay);
         self.repaint_at = delay.and_then(|delay| Instant::now().checked_add(delay));
         if self.title != self.desk.files.name() {
             self.title = self.desk.files.name();
@@ -189,7 +240,9 @@ impl ApplicationHandler for App {
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
         let mut outcome = Ok(());
         match (event, &mut self.shown) {
-            (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => self.desk.wants_to_quit = true,
+            (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => {
+                self.desk.wants_to_quit = true
+            }
             (WindowEvent::RedrawRequested, _) if !events.exiting() => outcome = self.redraw(events),
             (event, Some(Shown { screen, input, .. })) if !events.exiting() => {
                 let wants_frame = input.on_window_event(&screen.window, &event).repaint;
@@ -203,10 +256,16 @@ impl ApplicationHandler for App {
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         let Some(shown) = &mut self.shown else { return };
         let (timing, now) = (shown.pictures.poll_timing(), Instant::now());
-        if self.repaint_at.take_if(|at| *at <= now).is_some() || timing == Some(true) && self.desk.shows_panel {
+        if self.repaint_at.take_if(|at| *at <= now).is_some()
+            || timing == Some(true) && self.desk.shows_panel
+        {
             shown.screen.window.request_redraw();
         }
-        let wake_at = self.repaint_at.into_iter().chain((timing == Some(false)).then(|| now + TIMING_POLL)).min();
+        let wake_at = self
+            .repaint_at
+            .into_iter()
+            .chain((timing == Some(false)).then(|| now + TIMING_POLL))
+            .min();
         events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 

@@ -20,7 +20,15 @@ impl Orbit<'_> {
             (Projection::Orthographic, Some(height)) => Lens::Parallel(height / 2.0),
             _ => Lens::Perspective(self.tangent()),
         };
-        Viewpoint { target, ..Viewpoint::new(eye, (target - eye).normalize_or(DVec3::NEG_Z), self.0.up.into(), lens) }
+        Viewpoint {
+            target,
+            ..Viewpoint::new(
+                eye,
+                (target - eye).normalize_or(DVec3::NEG_Z),
+                self.0.up.into(),
+                lens,
+            )
+        }
     }
 
     fn tangent(&self) -> f64 {
@@ -40,26 +48,38 @@ impl Orbit<'_> {
         let pose = self.pose();
         // Planes that a file set for its own eye would cut the scene from any other.
         (self.0.near, self.0.far) = (None, None);
-        (self.0.eye, self.0.target) = (Some(change(pose.eye).into()), Some(change(pose.target).into()));
+        (self.0.eye, self.0.target) = (
+            Some(change(pose.eye).into()),
+            Some(change(pose.target).into()),
+        );
     }
 
     /// The azimuth and the elevation of the eye, in degrees.
     pub(super) fn angles(&self) -> (f64, f64) {
         let (pose, up) = (self.pose(), DVec3::from(self.0.up).normalize());
         let azimuth = (-pose.right.dot(front(up))).atan2(pose.right.dot(up.cross(front(up))));
-        (azimuth.to_degrees(), (-pose.forward.dot(up)).clamp(-1.0, 1.0).asin().to_degrees())
+        (
+            azimuth.to_degrees(),
+            (-pose.forward.dot(up)).clamp(-1.0, 1.0).asin().to_degrees(),
+        )
     }
 
     /// Turns the scene with a drag, like a turntable: up stays up, and it stops short of the poles.
     pub(super) fn turn(&mut self, drag: DVec2) {
         let (azimuth, elevation) = self.angles();
-        self.look_from(azimuth - drag.x * TURN, (elevation - drag.y * TURN).clamp(-89.9, 89.9));
+        self.look_from(
+            azimuth - drag.x * TURN,
+            (elevation - drag.y * TURN).clamp(-89.9, 89.9),
+        );
     }
 
     /// Slides sideways until `point` is at the centre, and makes it the target.
     pub(super) fn center_on(&mut self, point: DVec3) {
         let pose = self.pose();
-        (self.0.eye, self.0.target) = (Some((point - pose.forward * pose.local(point).z).into()), Some(point.into()));
+        (self.0.eye, self.0.target) = (
+            Some((point - pose.forward * pose.local(point).z).into()),
+            Some(point.into()),
+        );
     }
 
     /// Moves the scene with a drag; what lies at the target's depth follows the cursor exactly.
@@ -95,9 +115,11 @@ impl Orbit<'_> {
     pub(super) fn toggle_projection(&mut self, clearance: f64) {
         let (pose, span) = (self.pose(), self.span());
         let (projection, height, distance) = match pose.lens {
-            Lens::Perspective(_) => {
-                (Projection::Orthographic, Some(span), pose.eye.distance(pose.target).max(clearance))
-            }
+            Lens::Perspective(_) => (
+                Projection::Orthographic,
+                Some(span),
+                pose.eye.distance(pose.target).max(clearance),
+            ),
             Lens::Parallel(_) => (Projection::Perspective, None, span / 2.0 / self.tangent()),
         };
         (self.0.projection, self.0.height) = (projection, height);

@@ -22,31 +22,60 @@ pub(super) fn caption(ui: &Ui, at: Pos2, anchor: Align2, text: &str, color: Colo
     );
     let plate = anchor.anchor_size(at, galley.size() + vec2(14.0, 8.0));
     if !text.is_empty() {
-        ui.painter().rect_filled(plate, 5.0, Color32::from_black_alpha(190));
-        ui.painter().galley(plate.min + vec2(7.0, 4.0), galley, color);
+        ui.painter()
+            .rect_filled(plate, 5.0, Color32::from_black_alpha(190));
+        ui.painter()
+            .galley(plate.min + vec2(7.0, 4.0), galley, color);
     }
 }
 
 /// Draws the divider, and lets it be dragged.
 pub(super) fn divider(ui: &Ui, view: Rect, split: &mut Split, [left, right]: [String; 2]) {
     let x = view.left() + view.width() * split.divider;
-    let grip =
-        ui.interact(Rect::from_x_y_ranges(x - 7.0..=x + 7.0, view.y_range()), Id::unique("divider"), Sense::drag());
+    let grip = ui.interact(
+        Rect::from_x_y_ranges(x - 7.0..=x + 7.0, view.y_range()),
+        Id::unique("divider"),
+        Sense::drag(),
+    );
     if let Some(pointer) = grip.interact_pointer_pos() {
         split.divider = ((pointer.x - view.left()) / view.width()).clamp(0.0, 1.0);
     }
-    let color = Color32::from_white_alpha(if grip.hovered() || grip.dragged() { 255 } else { 150 });
+    let color = Color32::from_white_alpha(if grip.hovered() || grip.dragged() {
+        255
+    } else {
+        150
+    });
     grip.on_hover_and_drag_cursor(egui::CursorIcon::ResizeHorizontal);
-    ui.painter().vline(x, view.y_range(), Stroke::new(1.0, color));
-    ui.painter().rect_filled(Rect::from_center_size(pos2(x, view.center().y), vec2(7.0, 44.0)), 3.5, color);
-    caption(ui, pos2(x - 8.0, view.top() + 10.0), Align2::RIGHT_TOP, &left, Color32::WHITE);
-    caption(ui, pos2(x + 8.0, view.top() + 10.0), Align2::LEFT_TOP, &right, Color32::WHITE);
+    ui.painter()
+        .vline(x, view.y_range(), Stroke::new(1.0, color));
+    ui.painter().rect_filled(
+        Rect::from_center_size(pos2(x, view.center().y), vec2(7.0, 44.0)),
+        3.5,
+        color,
+    );
+    caption(
+        ui,
+        pos2(x - 8.0, view.top() + 10.0),
+        Align2::RIGHT_TOP,
+        &left,
+        Color32::WHITE,
+    );
+    caption(
+        ui,
+        pos2(x + 8.0, view.top() + 10.0),
+        Align2::LEFT_TOP,
+        &right,
+        Color32::WHITE,
+    );
 }
 
 /// Draws N and V at the probed point, and L, R and H for the light that adds most there. They stay
 /// in the scene while the camera moves.
 pub(super) fn vectors(ui: &Ui, view: Rect, probe: &Probe, scene: &Scene) -> Option<()> {
-    let fragment = probe.fragments.iter().find(|fragment| matches!(fragment.fate, Fate::Kept | Fate::Blended))?;
+    let fragment = probe
+        .fragments
+        .iter()
+        .find(|fragment| matches!(fragment.fate, Fate::Kept | Fate::Blended))?;
     let frame = Frame::new(scene).ok()?;
     let world_from_scene = frame.scene_from_world.inverse();
     let project = |point: Vec3| {
@@ -55,19 +84,28 @@ pub(super) fn vectors(ui: &Ui, view: Rect, probe: &Probe, scene: &Scene) -> Opti
         (clip.w > 0.0).then(|| view.lerp_inside(vec2(share.x, share.y)))
     };
     for at in &fragment.lighting {
-        let point = world_from_scene.transform_point3(DVec3::from(at.position)).as_vec3();
-        let length = ARROW as f32 * frame.view.size.y * frame.view.pixel_size * frame.view.clip(point).w
-            / fragment.lighting.len() as f32;
-        let strength =
-            |diffuse: [f32; 3], specular: [f32; 3]| (Vec3::from(diffuse) + Vec3::from(specular)).element_sum();
-        let light = at
-            .lights
-            .iter()
-            .enumerate()
-            .max_by(|a, b| strength(a.1.diffuse, a.1.specular).total_cmp(&strength(b.1.diffuse, b.1.specular)));
-        let mut arrows = vec![("N".to_owned(), at.n, [90, 170, 255]), ("V".into(), at.v, [255, 255, 255])];
+        let point = world_from_scene
+            .transform_point3(DVec3::from(at.position))
+            .as_vec3();
+        let length =
+            ARROW as f32 * frame.view.size.y * frame.view.pixel_size * frame.view.clip(point).w
+                / fragment.lighting.len() as f32;
+        let strength = |diffuse: [f32; 3], specular: [f32; 3]| {
+            (Vec3::from(diffuse) + Vec3::from(specular)).element_sum()
+        };
+        let light = at.lights.iter().enumerate().max_by(|a, b| {
+            strength(a.1.diffuse, a.1.specular).total_cmp(&strength(b.1.diffuse, b.1.specular))
+        });
+        let mut arrows = vec![
+            ("N".to_owned(), at.n, [90, 170, 255]),
+            ("V".into(), at.v, [255, 255, 255]),
+        ];
         if let Some((index, light)) = light {
-            let name = if at.lights.len() > 1 { format!("L{index}") } else { "L".into() };
+            let name = if at.lights.len() > 1 {
+                format!("L{index}")
+            } else {
+                "L".into()
+            };
             arrows.extend([
                 (name, light.l, [255, 225, 60]),
                 ("R".into(), light.r, [255, 100, 90]),
@@ -76,14 +114,26 @@ pub(super) fn vectors(ui: &Ui, view: Rect, probe: &Probe, scene: &Scene) -> Opti
         }
         let from = project(point)?;
         for (name, vector, [r, g, b]) in arrows {
-            let (to, color) = (project(point + Vec3::from(vector) * length)?, Color32::from_rgb(r, g, b));
+            let (to, color) = (
+                project(point + Vec3::from(vector) * length)?,
+                Color32::from_rgb(r, g, b),
+            );
             let along = (to - from).normalized();
             let barbs = [1.0, -1.0].map(|side| to - along * 9.0 + along.rot90() * 4.0 * side);
-            for stroke in [Stroke::new(4.0, Color32::from_black_alpha(140)), Stroke::new(2.0, color)] {
-                [from, barbs[0], barbs[1]].into_iter().for_each(|end| _ = ui.painter().line_segment([end, to], stroke));
+            for stroke in [
+                Stroke::new(4.0, Color32::from_black_alpha(140)),
+                Stroke::new(2.0, color),
+            ] {
+                [from, barbs[0], barbs[1]]
+                    .into_iter()
+                    .for_each(|end| _ = ui.painter().line_segment([end, to], stroke));
             }
             // V points at the eye, and is a dot until the camera moves.
-            let aside = if (to - from).length() < 4.0 { vec2(0.8, 0.8) } else { along };
+            let aside = if (to - from).length() < 4.0 {
+                vec2(0.8, 0.8)
+            } else {
+                along
+            };
             caption(ui, to + aside * 18.0, Align2::CENTER_CENTER, &name, color);
         }
         ui.painter().circle_filled(from, 3.0, Color32::WHITE);
@@ -109,25 +159,36 @@ pub(super) fn probe_window(context: &egui::Context, view: Rect, probe: &Probe) -
     window
         .default_size([370.0, 0.6 * view.height()])
         .vscroll(true)
-        .show(context, |ui| ui.label(RichText::new(probe.to_string()).monospace().size(11.0)));
+        .show(context, |ui| {
+            ui.label(RichText::new(probe.to_string()).monospace().size(11.0))
+        });
     is_open
 }
 
 /// Returns whether it stays open.
 pub(super) fn help(context: &egui::Context, view: Rect) -> bool {
     let mut is_open = true;
-    let window = egui::Window::new("Mouse and keys").open(&mut is_open).collapsible(false).resizable(false);
-    window.pivot(Align2::CENTER_CENTER).default_pos(view.center()).show(context, |ui| {
-        egui::Grid::new("keys").spacing([24.0, 3.0]).striped(true).show(ui, |ui| {
-            for (keys, effect) in HELP {
-                ui.strong(keys);
-                ui.label(effect);
-                ui.end_row();
-            }
+    let window = egui::Window::new("Mouse and keys")
+        .open(&mut is_open)
+        .collapsible(false)
+        .resizable(false);
+    window
+        .pivot(Align2::CENTER_CENTER)
+        .default_pos(view.center())
+        .show(context, |ui| {
+            egui::Grid::new("keys")
+                .spacing([24.0, 3.0])
+                .striped(true)
+                .show(ui, |ui| {
+                    for (keys, effect) in HELP {
+                        ui.strong(keys);
+                        ui.label(effect);
+                        ui.end_row();
+                    }
+                });
+            ui.add_space(4.0);
+            ui.weak("Drop a file on the window to open it. Files reload when they are saved.");
         });
-        ui.add_space(4.0);
-        ui.weak("Drop a file on the window to open it. Files reload when they are saved.");
-    });
     is_open
 }
 
@@ -139,7 +200,11 @@ pub(super) fn progress(context: &egui::Context, view: Rect, name: &str, share: f
         .show(context, |ui| {
             egui::Frame::popup(ui.style()).show(ui, |ui| {
                 ui.label(format!("Loading {name}"));
-                ui.add(egui::ProgressBar::new(share).desired_width(260.0).show_percentage());
+                ui.add(
+                    egui::ProgressBar::new(share)
+                        .desired_width(260.0)
+                        .show_percentage(),
+                );
             });
         });
 }
@@ -159,12 +224,19 @@ pub(super) enum Answer {
 
 impl SaveDialog {
     pub(super) fn new(path: String) -> Self {
-        Self { path, has_focused: false }
+        Self {
+            path,
+            has_focused: false,
+        }
     }
 
     pub(super) fn target(&self) -> std::path::PathBuf {
         let path = std::path::PathBuf::from(self.path.trim());
-        if crate::scene::file::is_scene_file(&path) { path } else { path.with_added_extension("toml") }
+        if crate::scene::file::is_scene_file(&path) {
+            path
+        } else {
+            path.with_added_extension("toml")
+        }
     }
 
     /// A file that exists is replaced only by a click on the button that says so, never by Enter.
@@ -172,8 +244,12 @@ impl SaveDialog {
         let modal = egui::Modal::new(Id::unique("save")).show(context, |ui| {
             ui.heading("Save the view as a scene file");
             let field = ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(340.0));
-            let (exists, is_named) = (self.target().symlink_metadata().is_ok(), !self.path.trim().is_empty());
-            let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+            let (exists, is_named) = (
+                self.target().symlink_metadata().is_ok(),
+                !self.path.trim().is_empty(),
+            );
+            let is_entered =
+                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             if !std::mem::replace(&mut self.has_focused, true) || is_entered {
                 field.request_focus();
             }
@@ -183,12 +259,24 @@ impl SaveDialog {
                 ui.weak("`lambent render` draws exactly this picture from it.");
             }
             let save = egui::Button::new(if exists { "Replace it" } else { "Save" });
-            match ui.horizontal(|ui| (ui.add_enabled(is_named, save).clicked(), ui.button("Cancel").clicked())).inner {
+            match ui
+                .horizontal(|ui| {
+                    (
+                        ui.add_enabled(is_named, save).clicked(),
+                        ui.button("Cancel").clicked(),
+                    )
+                })
+                .inner
+            {
                 (is_clicked, _) if is_clicked || is_entered && is_named && !exists => Answer::Save,
                 (_, true) => Answer::Cancel,
                 _ => Answer::Pending,
             }
         });
-        if modal.should_close() { Answer::Cancel } else { modal.inner }
+        if modal.should_close() {
+            Answer::Cancel
+        } else {
+            modal.inner
+        }
     }
 }

@@ -50,10 +50,16 @@ pub(super) struct Pictures {
 impl Pictures {
     pub(super) fn new(screen: &Screen) -> Self {
         // Dithering would change the picture's bytes.
-        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let options = egui_wgpu::RendererOptions {
+            dithering: false,
+            ..Default::default()
+        };
         Self {
             painter: egui_wgpu::Renderer::new(&screen.device, screen.format, options),
-            renderer: Renderer::from_gpu(Backend::Auto, Gpu::new(&screen.adapter, &screen.device, &screen.queue)),
+            renderer: Renderer::from_gpu(
+                Backend::Auto,
+                Gpu::new(&screen.adapter, &screen.device, &screen.queue),
+            ),
             cpu: Renderer::on_cpu(None),
             device: screen.device.clone(),
             queue: screen.queue.clone(),
@@ -84,17 +90,30 @@ impl Pictures {
 
     /// A picture in main memory. It waits for the device, which [`Pictures::show`] does not.
     pub(super) fn render(&mut self, scene: &Scene, content: Content) -> Result<Image> {
-        if content == Content::Cpu { &mut self.cpu } else { &mut self.renderer }.render(scene)
+        if content == Content::Cpu {
+            &mut self.cpu
+        } else {
+            &mut self.renderer
+        }
+        .render(scene)
     }
 
-    fn refresh(&mut self, pane: &mut Pane, side: usize, wanted: (Scene, Content), waker: &Waker) -> Result<()> {
+    fn refresh(
+        &mut self,
+        pane: &mut Pane,
+        side: usize,
+        wanted: (Scene, Content),
+        waker: &Waker,
+    ) -> Result<()> {
         if wanted.1 == Content::Difference
             && let Some((picture, verdict)) = self.difference.take().transpose()?
         {
             self.write(&pane.texture, picture);
             self.verdict = verdict;
         }
-        if pane.shows.as_ref() == Some(&wanted) || wanted.1 == Content::Difference && self.difference.is_running() {
+        if pane.shows.as_ref() == Some(&wanted)
+            || wanted.1 == Content::Difference && self.difference.is_running()
+        {
             return Ok(());
         }
         pane.error = None;
@@ -102,23 +121,32 @@ impl Pictures {
         if *content == Content::Difference {
             let (scene, picture) = (scene.clone(), self.renderer.render(scene)?);
             self.difference.start(waker, move || {
-                Comparison::new(&scene, &picture).map(|comparison| (comparison.difference(), comparison.to_string()))
+                Comparison::new(&scene, &picture)
+                    .map(|comparison| (comparison.difference(), comparison.to_string()))
             });
             return Ok(());
         }
         let frame = Frame::new(scene)?;
         if *content == Content::Cpu
-            || !self.renderer.try_gpu(&frame, |gpu| gpu.render_to(&frame, &pane.texture, Presented::Premultiplied))?
+            || !self.renderer.try_gpu(&frame, |gpu| {
+                gpu.render_to(&frame, &pane.texture, Presented::Premultiplied)
+            })?
         {
             let picture = self.cpu.render(scene)?;
             self.write(&pane.texture, picture);
         }
         if side == 0 {
-            self.drawn_by = if *content == Content::Cpu { &self.cpu } else { &self.renderer }.to_string();
+            self.drawn_by = if *content == Content::Cpu {
+                &self.cpu
+            } else {
+                &self.renderer
+            }
+            .to_string();
         }
         if side == 0 && self.timing.is_none() {
             let elapsed = self.timing.insert(Arc::default()).clone();
-            self.queue.on_submitted_work_done(move || _ = elapsed.set(start.elapsed()));
+            self.queue
+                .on_submitted_work_done(move || _ = elapsed.set(start.elapsed()));
         }
         Ok(())
     }
@@ -129,20 +157,29 @@ impl Pictures {
         // A lost device is noticed elsewhere.
         let _ = self.device.poll(wgpu::PollType::Poll);
         let finished = self.timing.take_if(|elapsed| elapsed.get().is_some());
-        self.frame_time = finished.as_ref().and_then(|elapsed| elapsed.get().copied()).or(self.frame_time);
+        self.frame_time = finished
+            .as_ref()
+            .and_then(|elapsed| elapsed.get().copied())
+            .or(self.frame_time);
         Some(finished.is_some())
     }
 
     /// The side's pane, made anew if its size has changed.
     fn pane(&mut self, side: usize, [width, height]: [u32; 2]) -> Pane {
         match self.panes[side].take() {
-            Some(pane) if [pane.texture.width(), pane.texture.height()] == [width, height] => return pane,
+            Some(pane) if [pane.texture.width(), pane.texture.height()] == [width, height] => {
+                return pane;
+            }
             Some(pane) => self.painter.free_texture(&pane.id),
             None => {}
         }
         let texture = self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
-            size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+            size: wgpu::Extent3d {
+                width,
+                height,
+                depth_or_array_layers: 1,
+            },
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -157,7 +194,12 @@ impl Pictures {
             &texture.create_view(&Default::default()),
             wgpu::FilterMode::Nearest,
         );
-        Pane { texture, id, shows: None, error: None }
+        Pane {
+            texture,
+            id,
+            shows: None,
+            error: None,
+        }
     }
 
     /// A picture that was begun before the window was resized is dropped.
@@ -166,33 +208,70 @@ impl Pictures {
             return;
         }
         for [r, g, b, alpha] in picture.pixels.iter_mut().filter(|pixel| pixel[3] < 255) {
-            [r, g, b].into_iter().for_each(|byte| *byte = ((u32::from(*byte) * u32::from(*alpha) + 127) / 255) as u8);
+            [r, g, b].into_iter().for_each(|byte| {
+                *byte = ((u32::from(*byte) * u32::from(*alpha) + 127) / 255) as u8
+            });
         }
-        let layout =
-            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * picture.width()), rows_per_image: None };
-        self.queue.write_texture(texture.as_image_copy(), picture.rgba(), layout, texture.size());
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(4 * picture.width()),
+            rows_per_image: None,
+        };
+        self.queue.write_texture(
+            texture.as_image_copy(),
+            picture.rgba(),
+            layout,
+            texture.size(),
+        );
         self.queue.submit([]);
     }
 
     /// Draws the interface, pictures included, into `target`.
-    pub(super) fn paint(&mut self, context: &egui::Context, output: &mut egui::FullOutput, target: &wgpu::Texture) {
+    pub(super) fn paint(
+        &mut self,
+        context: &egui::Context,
+        output: &mut egui::FullOutput,
+        target: &wgpu::Texture,
+    ) {
         for (id, deltas) in output.textures_delta.set.drain() {
-            deltas.iter().for_each(|delta| self.painter.update_texture(&self.device, &self.queue, id, delta));
+            deltas.iter().for_each(|delta| {
+                self.painter
+                    .update_texture(&self.device, &self.queue, id, delta)
+            });
         }
-        let shapes = context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
+        let shapes =
+            context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point);
         let screen = egui_wgpu::ScreenDescriptor {
             size_in_pixels: [target.width(), target.height()],
             pixels_per_point: output.pixels_per_point,
         };
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let uploads = self.painter.update_buffers(&self.device, &self.queue, &mut encoder, &shapes, &screen);
+        let uploads =
+            self.painter
+                .update_buffers(&self.device, &self.queue, &mut encoder, &shapes, &screen);
         let view = target.create_view(&Default::default());
-        let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
-        let color_attachments =
-            &[Some(wgpu::RenderPassColorAttachment { view: &view, depth_slice: None, resolve_target: None, ops })];
-        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() });
-        self.painter.render(&mut pass.forget_lifetime(), &shapes, &screen);
-        self.queue.submit(uploads.into_iter().chain([encoder.finish()]));
-        output.textures_delta.free.drain().for_each(|id| self.painter.free_texture(&id));
+        let ops = wgpu::Operations {
+            load: wgpu::LoadOp::Clear(wgpu::Color::BLACK),
+            store: wgpu::StoreOp::Store,
+        };
+        let color_attachments = &[Some(wgpu::RenderPassColorAttachment {
+            view: &view,
+            depth_slice: None,
+            resolve_target: None,
+            ops,
+        })];
+        let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments,
+            ..Default::default()
+        });
+        self.painter
+            .render(&mut pass.forget_lifetime(), &shapes, &screen);
+        self.queue
+            .submit(uploads.into_iter().chain([encoder.finish()]));
+        output
+            .textures_delta
+            .free
+            .drain()
+            .for_each(|id| self.painter.free_texture(&id));
     }
 }

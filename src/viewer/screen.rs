@@ -25,12 +25,19 @@ pub(super) struct Screen {
 }
 
 impl Screen {
-    pub(super) fn new(window: Arc<Window>, display: &OwnedDisplayHandle, wanted: Option<&str>) -> Result<Self> {
+    pub(super) fn new(
+        window: Arc<Window>,
+        display: &OwnedDisplayHandle,
+        wanted: Option<&str>,
+    ) -> Result<Self> {
         let mut opened = Vec::new();
         let adapter = adapter::choose(wanted, |apis| {
-            let instance =
-                wgpu::Instance::new(adapter::instance_descriptor(apis).with_display_handle(Box::new(display.clone())));
-            let Ok(surface) = instance.create_surface(window.clone()) else { return Vec::new() };
+            let instance = wgpu::Instance::new(
+                adapter::instance_descriptor(apis).with_display_handle(Box::new(display.clone())),
+            );
+            let Ok(surface) = instance.create_surface(window.clone()) else {
+                return Vec::new();
+            };
             let mut adapters = pollster::block_on(instance.enumerate_adapters(apis));
             adapters.retain(|adapter| adapter.is_surface_supported(&surface));
             opened.push((apis, instance, surface));
@@ -38,8 +45,12 @@ impl Screen {
         })?;
         let api = wgpu::Backends::from(adapter.get_info().backend);
         let unusable = || Error::NoDisplay("the adapter cannot draw on this window".into());
-        let (_, instance, surface) = opened.into_iter().find(|(apis, ..)| apis.contains(api)).ok_or_else(unusable)?;
-        let format = choose_format(&surface.get_capabilities(&adapter).formats).ok_or_else(unusable)?;
+        let (_, instance, surface) = opened
+            .into_iter()
+            .find(|(apis, ..)| apis.contains(api))
+            .ok_or_else(unusable)?;
+        let format =
+            choose_format(&surface.get_capabilities(&adapter).formats).ok_or_else(unusable)?;
         let (device, queue) = adapter::open(&adapter)?;
 
         // By default wgpu panics. A surface that fails to configure shows as such on the next frame.
@@ -50,7 +61,17 @@ impl Screen {
             flag.store(true, Ordering::Relaxed);
             to_wake.upgrade().inspect(|window| window.request_redraw());
         });
-        Ok(Self { window, adapter, device, queue, format, instance, surface: Some(surface), size: None, is_lost })
+        Ok(Self {
+            window,
+            adapter,
+            device,
+            queue,
+            format,
+            instance,
+            surface: Some(surface),
+            size: None,
+            is_lost,
+        })
     }
 
     pub(super) fn is_lost(&self) -> bool {
@@ -68,14 +89,23 @@ impl Screen {
             let surface = match &mut self.surface {
                 Some(surface) => surface,
                 lost => lost.insert(
-                    self.instance.create_surface(self.window.clone()).map_err(|e| Error::NoDisplay(e.to_string()))?,
+                    self.instance
+                        .create_surface(self.window.clone())
+                        .map_err(|e| Error::NoDisplay(e.to_string()))?,
                 ),
             };
             if self.size.replace(size) != Some(size)
                 && let Some(config) = surface.get_default_config(&self.adapter, size[0], size[1])
             {
                 let (format, present_mode) = (self.format, wgpu::PresentMode::AutoVsync);
-                surface.configure(&self.device, &wgpu::SurfaceConfiguration { format, present_mode, ..config });
+                surface.configure(
+                    &self.device,
+                    &wgpu::SurfaceConfiguration {
+                        format,
+                        present_mode,
+                        ..config
+                    },
+                );
             }
             match surface.get_current_texture() {
                 CurrentSurfaceTexture::Success(texture) => return Ok(Some(texture)),
@@ -92,7 +122,9 @@ impl Screen {
             }
         }
         if self.surface.is_none() && !self.is_lost() {
-            return Err(Error::Device("the window's surface cannot be configured".into()));
+            return Err(Error::Device(
+                "the window's surface cannot be configured".into(),
+            ));
         }
         // The window is being resized, or the compositor is busy.
         self.window.request_redraw();

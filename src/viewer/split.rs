@@ -58,16 +58,25 @@ impl Split {
 
     pub(super) fn set_right(&mut self, left: &Settings, right: &Settings) {
         let left = keys(left);
-        self.differences = keys(right).into_iter().filter(|(key, value)| left.get(key) != Some(value)).collect();
+        self.differences = keys(right)
+            .into_iter()
+            .filter(|(key, value)| left.get(key) != Some(value))
+            .collect();
     }
 
     /// What tells each side from the other.
     pub(super) fn labels(&self, left: &Settings) -> [String; 2] {
         let describe = |values: &toml::Table| {
             let value = |key: &String| {
-                values.get(key).map_or("auto".into(), |value| value.as_str().map_or(value.to_string(), str::to_owned))
+                values.get(key).map_or("auto".into(), |value| {
+                    value.as_str().map_or(value.to_string(), str::to_owned)
+                })
             };
-            self.differences.keys().map(|key| format!("{key}: {}", value(key))).collect::<Vec<_>>().join("\n")
+            self.differences
+                .keys()
+                .map(|key| format!("{key}: {}", value(key)))
+                .collect::<Vec<_>>()
+                .join("\n")
         };
         match self.mode {
             Mode::Off | Mode::Settings => [describe(&keys(left)), describe(&self.differences)],

@@ -58,7 +58,12 @@ pub(super) struct State {
 }
 
 fn next<T: Copy + PartialEq>(all: &[T], current: T) -> T {
-    all.iter().cycle().skip_while(|&&value| value != current).nth(1).copied().unwrap_or(current)
+    all.iter()
+        .cycle()
+        .skip_while(|&&value| value != current)
+        .nth(1)
+        .copied()
+        .unwrap_or(current)
 }
 
 impl State {
@@ -67,7 +72,12 @@ impl State {
     }
 
     /// Shows a scene that was loaded. A scene file brings its own settings; a mere model keeps the user's.
-    pub(super) fn take(&mut self, loaded: Scene, occasion: Occasion, is_scene_file: bool) -> Result<()> {
+    pub(super) fn take(
+        &mut self,
+        loaded: Scene,
+        occasion: Occasion,
+        is_scene_file: bool,
+    ) -> Result<()> {
         let mut scene = loaded.clone();
         match (&self.loaded, occasion) {
             (Some(old), Occasion::Saved) => {
@@ -78,7 +88,12 @@ impl State {
                 if scene.lights == old.lights {
                     scene.lights = self.scene.lights.clone();
                 }
-                for ((new, old), edited) in scene.objects.iter_mut().zip(&old.objects).zip(&self.scene.objects) {
+                for ((new, old), edited) in scene
+                    .objects
+                    .iter_mut()
+                    .zip(&old.objects)
+                    .zip(&self.scene.objects)
+                {
                     if new.material == old.material {
                         new.material = edited.material.clone();
                     }
@@ -87,7 +102,12 @@ impl State {
             (Some(_), Occasion::Opened) if !is_scene_file => {
                 scene.render = self.scene.render.clone();
                 // Lights that stood in the old model's world would be anywhere in the new one's.
-                if self.scene.lights.iter().all(|light| light.space == Space::Camera || light.kind == LightKind::Head) {
+                if self
+                    .scene
+                    .lights
+                    .iter()
+                    .all(|light| light.space == Space::Camera || light.kind == LightKind::Head)
+                {
                     scene.lights = self.scene.lights.clone();
                 }
             }
@@ -103,7 +123,9 @@ impl State {
     /// The scene on the left, or on the whole view.
     pub(super) fn shown(&self) -> Scene {
         let mut scene = self.scene.clone();
-        self.frozen.iter().for_each(|frozen| frozen.apply(&mut scene));
+        self.frozen
+            .iter()
+            .for_each(|frozen| frozen.apply(&mut scene));
         scene
     }
 
@@ -134,12 +156,22 @@ impl State {
             Action::DragLight(drag) => self.drag_light(drag),
             Action::Frame => {
                 let (azimuth, elevation) = orbit.angles();
-                self.frame(Camera { azimuth, elevation, up: self.scene.camera.up, ..Camera::default() })?;
+                self.frame(Camera {
+                    azimuth,
+                    elevation,
+                    up: self.scene.camera.up,
+                    ..Camera::default()
+                })?;
             }
-            Action::SetUp(up) => self.frame(Camera { up, ..Camera::default() })?,
+            Action::SetUp(up) => self.frame(Camera {
+                up,
+                ..Camera::default()
+            })?,
             Action::ToggleTurntable => self.is_spinning ^= true,
             Action::ToggleFreeze => self.toggle_freeze()?,
-            Action::ToggleGround => (settings.ground, settings.shadows) = (!settings.ground, !settings.ground),
+            Action::ToggleGround => {
+                (settings.ground, settings.shadows) = (!settings.ground, !settings.ground)
+            }
             Action::NextShading => settings.shading = next(Shading::ALL, settings.shading),
             Action::NextLighting => settings.lighting = next(Lighting::ALL, settings.lighting),
             Action::NextStyle => settings.style = next(Style::ALL, settings.style),
@@ -150,9 +182,18 @@ impl State {
 
     /// Fits the whole scene in, seen from the angles of `camera` through the lens in use.
     fn frame(&mut self, camera: Camera) -> Result<()> {
-        let Camera { projection, fov, .. } = self.scene.camera;
-        self.scene.camera =
-            Scene { camera: Camera { projection, fov, ..camera }, ..self.scene.clone() }.fitted_camera()?;
+        let Camera {
+            projection, fov, ..
+        } = self.scene.camera;
+        self.scene.camera = Scene {
+            camera: Camera {
+                projection,
+                fov,
+                ..camera
+            },
+            ..self.scene.clone()
+        }
+        .fitted_camera()?;
         Ok(())
     }
 
@@ -160,10 +201,14 @@ impl State {
         let frame = Frame::for_depth(&self.shown())?;
         let mut depths = vec![0.0; frame.size[0] as usize * frame.size[1] as usize];
         Cpu::new().depths(&frame, &mut depths);
-        let Some(&depth) = depths.get((y * frame.size[0] + x) as usize).filter(|&&depth| depth > 0.0) else {
+        let Some(&depth) = depths
+            .get((y * frame.size[0] + x) as usize)
+            .filter(|&&depth| depth > 0.0)
+        else {
             return Ok(());
         };
-        let across = (DVec2::new(x.into(), y.into()) + 0.5) / frame.view.size.as_dvec2() * 2.0 - 1.0;
+        let across =
+            (DVec2::new(x.into(), y.into()) + 0.5) / frame.view.size.as_dvec2() * 2.0 - 1.0;
         let point = frame.scene_from_world
             * frame.view.clip_from_world.as_dmat4().inverse()
             * DVec4::new(across.x, -across.y, depth.into(), 1.0);
@@ -173,9 +218,14 @@ impl State {
 
     /// Carries the light round the scene's centre, the way the cursor goes.
     fn drag_light(&mut self, drag: DVec2) {
-        let (bounds, pose) = (scene_bounds(&self.scene), Orbit(&mut self.scene.camera).pose());
+        let (bounds, pose) = (
+            scene_bounds(&self.scene),
+            Orbit(&mut self.scene.camera).pose(),
+        );
         self.scene.lights = lamps::lights_of(&self.scene);
-        let Some(light) = self.scene.lights.get_mut(self.light) else { return };
+        let Some(light) = self.scene.lights.get_mut(self.light) else {
+            return;
+        };
         if light.kind == LightKind::Head {
             *light = Light {
                 kind: LightKind::Directional,
@@ -185,8 +235,17 @@ impl State {
             };
         }
         let (position, direction) = lamps::aim(light, bounds, &pose);
-        let turn = DQuat::from_scaled_axis((pose.up * drag.x - pose.right * drag.y) * std::f64::consts::PI);
-        lamps::set_aim(light, (bounds.center() + turn * (position - bounds.center()), turn * direction), &pose);
+        let turn = DQuat::from_scaled_axis(
+            (pose.up * drag.x - pose.right * drag.y) * std::f64::consts::PI,
+        );
+        lamps::set_aim(
+            light,
+            (
+                bounds.center() + turn * (position - bounds.center()),
+                turn * direction,
+            ),
+            &pose,
+        );
     }
 
     fn toggle_freeze(&mut self) -> Result<()> {

@@ -1,6 +1,8 @@
 //! The camera and the input, without a window.
 
-use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, RawInput, Rect, Sense, pos2, vec2};
+use egui::{
+    Event, Key, Modifiers, MouseWheelUnit, PointerButton, RawInput, Rect, Sense, pos2, vec2,
+};
 use glam::{DVec2, DVec3, Vec2, dvec2, dvec3};
 
 use super::culling::{self, Counts};
@@ -28,7 +30,18 @@ const BOX: &str = "camera = { eye = [0, 0, 10], target = [0, 0, 0] }\nobject = [
 /// Where the renderers put a point.
 fn pixel(state: &State, point: DVec3) -> Vec2 {
     let frame = Frame::new(&state.scene).unwrap();
-    frame.view.screen(frame.view.clip(frame.scene_from_world.inverse().transform_point3(point).as_vec3())).truncate()
+    frame
+        .view
+        .screen(
+            frame.view.clip(
+                frame
+                    .scene_from_world
+                    .inverse()
+                    .transform_point3(point)
+                    .as_vec3(),
+            ),
+        )
+        .truncate()
 }
 
 fn eye(state: &State) -> DVec3 {
@@ -38,10 +51,17 @@ fn eye(state: &State) -> DVec3 {
 #[test]
 fn orbiting_keeps_the_distance_follows_the_drag_and_stops_at_the_pole() {
     let mut state = state(BOX);
-    state.apply(Action::Orbit(dvec2(90.0 / 220.0, 0.0))).unwrap();
-    assert!(eye(&state).distance(dvec3(-10.0, 0.0, 0.0)) < 1e-9, "dragging right shows the left side");
+    state
+        .apply(Action::Orbit(dvec2(90.0 / 220.0, 0.0)))
+        .unwrap();
+    assert!(
+        eye(&state).distance(dvec3(-10.0, 0.0, 0.0)) < 1e-9,
+        "dragging right shows the left side"
+    );
     state.apply(Action::Orbit(dvec2(0.0, -5.0))).unwrap();
-    assert!(eye(&state).y > 9.99 && eye(&state).x < 0.0 && (eye(&state).length() - 10.0).abs() < 1e-9);
+    assert!(
+        eye(&state).y > 9.99 && eye(&state).x < 0.0 && (eye(&state).length() - 10.0).abs() < 1e-9
+    );
 }
 
 #[test]
@@ -77,7 +97,9 @@ fn the_number_keys_look_along_the_axes() {
         (Key::Num7, Modifiers::NONE, DVec3::Y),
         (Key::Num1, Modifiers::CTRL, -DVec3::Z),
     ] {
-        let Some(Command::Act(action)) = input::key(key, modifiers) else { panic!("{key:?}") };
+        let Some(Command::Act(action)) = input::key(key, modifiers) else {
+            panic!("{key:?}")
+        };
         state.apply(action).unwrap();
         assert!(eye(&state).distance(expected * 10.0) < 1e-9, "{key:?}");
     }
@@ -92,28 +114,52 @@ fn the_pivot_is_the_surface_under_the_cursor() {
     let mut state = state(BOX);
     let point = dvec3(0.6, -0.4, 1.0);
     let at = pixel(&state, point);
-    state.apply(Action::Pivot([at.x as u32, at.y as u32])).unwrap();
+    state
+        .apply(Action::Pivot([at.x as u32, at.y as u32]))
+        .unwrap();
     let target = state.scene.camera.target;
     assert!(DVec3::from(target.unwrap()).distance(point) < 0.03);
     state.apply(Action::Pivot([0, 0])).unwrap();
-    assert_eq!(state.scene.camera.target, target, "the background is no pivot");
+    assert_eq!(
+        state.scene.camera.target, target,
+        "the background is no pivot"
+    );
 }
 
 #[test]
 fn a_dragged_light_goes_the_way_of_the_cursor() {
     let mut state = state(&format!("{BOX}\nlight = [{{ position = [0, 0, 4] }}]"));
     state.apply(Action::DragLight(dvec2(0.5, 0.0))).unwrap();
-    assert!(DVec3::from(state.scene.lights[0].position.unwrap()).distance(dvec3(4.0, 0.0, 0.0)) < 1e-9);
+    assert!(
+        DVec3::from(state.scene.lights[0].position.unwrap()).distance(dvec3(4.0, 0.0, 0.0)) < 1e-9
+    );
 }
 
 #[test]
 fn frozen_culling_shows_its_holes_from_behind() {
     let mut state = state(BOX);
-    assert_eq!(culling::count(&state.scene).unwrap(), Counts { drawn: 2, culled: 10 });
-    let draw = |state: &State| Renderer::new(Backend::Cpu).unwrap().render(&state.shown()).unwrap();
+    assert_eq!(
+        culling::count(&state.scene).unwrap(),
+        Counts {
+            drawn: 2,
+            culled: 10
+        }
+    );
+    let draw = |state: &State| {
+        Renderer::new(Backend::Cpu)
+            .unwrap()
+            .render(&state.shown())
+            .unwrap()
+    };
     let before = draw(&state);
     state.apply(Action::ToggleFreeze).unwrap();
-    assert!(draw(&state).pixels.iter().zip(&before.pixels).all(|(&a, &b)| crate::verify::gap(a, b) <= 1));
+    assert!(
+        draw(&state)
+            .pixels
+            .iter()
+            .zip(&before.pixels)
+            .all(|(&a, &b)| crate::verify::gap(a, b) <= 1)
+    );
     state.apply(Action::LookFrom(90.0, 0.0)).unwrap();
     assert_eq!(draw(&state).pixel(200, 100), before.pixel(0, 0));
     state.apply(Action::ToggleFreeze).unwrap();
@@ -123,13 +169,30 @@ fn frozen_culling_shows_its_holes_from_behind() {
 #[test]
 fn a_reload_keeps_the_camera_and_what_the_file_did_not_change() {
     let mut state = state(BOX);
-    [Action::Orbit(dvec2(0.2, 0.1)), Action::NextShading].into_iter().for_each(|action| state.apply(action).unwrap());
+    [Action::Orbit(dvec2(0.2, 0.1)), Action::NextShading]
+        .into_iter()
+        .for_each(|action| state.apply(action).unwrap());
     let camera = state.scene.camera;
-    state.take(scene("object = [{ shape = 'cone' }]"), Occasion::Saved, true).unwrap();
-    assert_eq!((state.scene.camera, state.scene.render.shading), (camera, Shading::Flat));
-    state.take(scene("render.lighting = 'lambert'"), Occasion::Saved, true).unwrap();
+    state
+        .take(
+            scene("object = [{ shape = 'cone' }]"),
+            Occasion::Saved,
+            true,
+        )
+        .unwrap();
     assert_eq!(
-        (state.scene.camera, state.scene.render.lighting, state.scene.render.size),
+        (state.scene.camera, state.scene.render.shading),
+        (camera, Shading::Flat)
+    );
+    state
+        .take(scene("render.lighting = 'lambert'"), Occasion::Saved, true)
+        .unwrap();
+    assert_eq!(
+        (
+            state.scene.camera,
+            state.scene.render.lighting,
+            state.scene.render.size
+        ),
         (camera, Lighting::Lambert, [400, 200])
     );
     state.take(scene(""), Occasion::Opened, false).unwrap();
@@ -142,8 +205,14 @@ fn the_right_side_follows_the_left_but_for_its_own_differences() {
     state.split.mode = Mode::Settings;
     state.apply(Action::NextLighting).unwrap();
     let right = state.shown_right().render;
-    assert_eq!((right.shading, right.lighting), (Shading::Gouraud, Lighting::Unlit));
-    assert_eq!(state.split.labels(&state.scene.render), ["shading: phong", "shading: gouraud"]);
+    assert_eq!(
+        (right.shading, right.lighting),
+        (Shading::Gouraud, Lighting::Unlit)
+    );
+    assert_eq!(
+        state.split.labels(&state.scene.render),
+        ["shading: phong", "shading: gouraud"]
+    );
     assert!(equation::describe(&state.shown_right()).starts_with("I = kd\nevaluated at vertices"));
 }
 
@@ -153,18 +222,33 @@ fn stepping_goes_round_the_models_of_a_folder() {
     let [a, b, _, c] = ["a.obj", "B.STL", "b.mtl", "c.toml"]
         .map(|name| folder.path().join(name))
         .map(|path| std::fs::write(&path, "").map(|()| path).unwrap());
-    assert_eq!([neighbour(&a, 1), neighbour(&b, 1), neighbour(&a, -1)], [Some(b.clone()), Some(c.clone()), Some(c)]);
+    assert_eq!(
+        [neighbour(&a, 1), neighbour(&b, 1), neighbour(&a, -1)],
+        [Some(b.clone()), Some(c.clone()), Some(c)]
+    );
 }
 
 /// Feeds one event a frame to a view of 400 × 200 points, and returns the commands that come of them.
 fn commands(modifiers: Modifiers, events: Vec<Event>) -> Vec<Command> {
     let (context, mut commands) = (egui::Context::default(), Vec::new());
     let rect = Rect::from_min_size(pos2(0.0, 0.0), vec2(400.0, 200.0));
-    for event in [Event::ModifiersChanged(modifiers), Event::PointerMoved(pos2(100.0, 50.0))].into_iter().chain(events)
+    for event in [
+        Event::ModifiersChanged(modifiers),
+        Event::PointerMoved(pos2(100.0, 50.0)),
+    ]
+    .into_iter()
+    .chain(events)
     {
-        let raw = RawInput { screen_rect: Some(rect), events: vec![event], ..RawInput::default() };
+        let raw = RawInput {
+            screen_rect: Some(rect),
+            events: vec![event],
+            ..RawInput::default()
+        };
         let mut output = context.run_ui(raw, |ui| {
-            commands.extend(input::pointer(&ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG), [800, 400]))
+            commands.extend(input::pointer(
+                &ui.allocate_rect(rect, Sense::CLICK | Sense::DRAG),
+                [800, 400],
+            ))
         });
         output.textures_delta.clear();
     }
@@ -173,22 +257,36 @@ fn commands(modifiers: Modifiers, events: Vec<Event>) -> Vec<Command> {
 
 #[test]
 fn buttons_and_modifiers_choose_the_gesture() {
-    let press =
-        |button, pressed| Event::PointerButton { pos: pos2(100.0, 50.0), button, pressed, modifiers: Modifiers::NONE };
+    let press = |button, pressed| Event::PointerButton {
+        pos: pos2(100.0, 50.0),
+        button,
+        pressed,
+        modifiers: Modifiers::NONE,
+    };
     let drags = [
-        (PointerButton::Primary, Modifiers::NONE, Action::Orbit as fn(DVec2) -> Action),
+        (
+            PointerButton::Primary,
+            Modifiers::NONE,
+            Action::Orbit as fn(DVec2) -> Action,
+        ),
         (PointerButton::Primary, Modifiers::SHIFT, Action::Pan),
         (PointerButton::Middle, Modifiers::NONE, Action::Pan),
         (PointerButton::Primary, Modifiers::CTRL, Action::DragLight),
     ];
     for (button, modifiers, action) in drags {
-        let found = commands(modifiers, vec![press(button, true), Event::PointerMoved(pos2(150.0, 75.0))]);
+        let found = commands(
+            modifiers,
+            vec![press(button, true), Event::PointerMoved(pos2(150.0, 75.0))],
+        );
         assert_eq!(found, [Command::Act(action(dvec2(0.25, -0.125)))]);
     }
     let clicks = [true, false, true, false].map(|pressed| press(PointerButton::Primary, pressed));
     assert_eq!(
         commands(Modifiers::NONE, clicks.to_vec()),
-        [Command::Probe([200, 100]), Command::Act(Action::Pivot([200, 100]))]
+        [
+            Command::Probe([200, 100]),
+            Command::Act(Action::Pivot([200, 100]))
+        ]
     );
 
     let scroll = |unit, y| Event::MouseWheel {
@@ -198,10 +296,19 @@ fn buttons_and_modifiers_choose_the_gesture() {
         source: egui::MouseWheelSource::Unknown,
         modifiers: Modifiers::NONE,
     };
-    let zoom = |factor| Command::Act(Action::Zoom { factor, toward: dvec2(-0.5, 0.25) });
+    let zoom = |factor| {
+        Command::Act(Action::Zoom {
+            factor,
+            toward: dvec2(-0.5, 0.25),
+        })
+    };
     let found = commands(
         Modifiers::NONE,
-        vec![scroll(MouseWheelUnit::Line, 1.0), scroll(MouseWheelUnit::Point, 40.0), Event::Zoom(1.5)],
+        vec![
+            scroll(MouseWheelUnit::Line, 1.0),
+            scroll(MouseWheelUnit::Point, 40.0),
+            Event::Zoom(1.5),
+        ],
     );
     assert_eq!(found, [zoom(1.2), zoom(1.2), zoom(1.5)]);
 }

@@ -15,8 +15,9 @@ fn agrees(actual: &Image, expected: &Image) -> bool {
 #[track_caller]
 fn check(world: &World, lightings: &[Lighting]) {
     let cast = world.cast();
-    for (&shading, &lighting) in
-        Shading::ALL.iter().flat_map(|shading| lightings.iter().map(move |lighting| (shading, lighting)))
+    for (&shading, &lighting) in Shading::ALL
+        .iter()
+        .flat_map(|shading| lightings.iter().map(move |lighting| (shading, lighting)))
     {
         let expected = cast.picture(shading, lighting);
         for backend in BOTH {
@@ -31,16 +32,28 @@ fn check(world: &World, lightings: &[Lighting]) {
 }
 
 fn floor(half_width: f64) -> Body {
-    Body::squares(&[DVec3::Y], 0.0, dvec3(0.5, 0.5, 0.45)).at([half_width, 1.0, half_width], [0.0; 3], [0.0; 3])
+    Body::squares(&[DVec3::Y], 0.0, dvec3(0.5, 0.5, 0.45)).at(
+        [half_width, 1.0, half_width],
+        [0.0; 3],
+        [0.0; 3],
+    )
 }
 
 /// A squashed ball cut by a cube, a mirrored ball, a sheet seen from behind, and a floor that passes behind the eye.
 fn still_life() -> World {
     let bodies = vec![
         floor(30.0),
-        Body::ball(8, dvec3(0.8, 0.3, 0.2)).at([1.2, 0.5, 0.8], [20.0, 30.0, 40.0], [-0.9, 1.0, 0.0]),
+        Body::ball(8, dvec3(0.8, 0.3, 0.2)).at(
+            [1.2, 0.5, 0.8],
+            [20.0, 30.0, 40.0],
+            [-0.9, 1.0, 0.0],
+        ),
         Body::cube(dvec3(0.2, 0.7, 0.3)).at([0.5, 0.6, 0.4], [10.0, 35.0, 0.0], [-0.1, 0.9, 0.3]),
-        Body::ball(6, dvec3(0.3, 0.4, 0.9)).at([-0.6, 0.8, 0.5], [0.0, 25.0, 15.0], [1.3, 0.9, 0.4]),
+        Body::ball(6, dvec3(0.3, 0.4, 0.9)).at(
+            [-0.6, 0.8, 0.5],
+            [0.0, 25.0, 15.0],
+            [1.3, 0.9, 0.4],
+        ),
         Body::squares(&[-DVec3::Z], 0.0, dvec3(0.8, 0.8, 0.2)).at(
             [0.8, 0.5, 1.0],
             [-15.0, 10.0, 5.0],
@@ -64,14 +77,25 @@ fn every_shading_and_lighting_pair() {
 fn the_check_rejects_a_neighbouring_method() {
     let world = still_life();
     let expected = world.cast().picture(Shading::Phong, Lighting::Blinn);
-    for (shading, lighting) in [(Shading::Gouraud, Lighting::Blinn), (Shading::Phong, Lighting::Phong)] {
-        assert!(!agrees(&render(&world.scene(shading, lighting), Backend::Cpu), &expected));
+    for (shading, lighting) in [
+        (Shading::Gouraud, Lighting::Blinn),
+        (Shading::Phong, Lighting::Phong),
+    ] {
+        assert!(!agrees(
+            &render(&world.scene(shading, lighting), Backend::Cpu),
+            &expected
+        ));
     }
 }
 
 #[test]
 fn orthographic_in_srgb() {
-    let mut world = World { is_parallel: true, opening: 3.5, is_srgb: true, ..still_life() };
+    let mut world = World {
+        is_parallel: true,
+        opening: 3.5,
+        is_srgb: true,
+        ..still_life()
+    };
     world.bodies[0] = floor(3.0);
     check(&world, &[Lighting::Phong]);
 }
@@ -79,24 +103,46 @@ fn orthographic_in_srgb() {
 #[test]
 fn four_samples_average_in_linear_light() {
     // Four times as many samples lie near an edge, so the picture is larger for the same allowance.
-    check(&World { samples: 4, is_srgb: true, size: [240, 180], ..still_life() }, &[Lighting::Blinn]);
+    check(
+        &World {
+            samples: 4,
+            is_srgb: true,
+            size: [240, 180],
+            ..still_life()
+        },
+        &[Lighting::Blinn],
+    );
 }
 
 #[test]
 fn attenuation_warn_lights_fresnel_emission_and_vertex_colours() {
     let mut world = still_life();
     world.lamps = vec![
-        Lamp { attenuation: [0.2, 0.1, 0.08], ..Lamp::new(Point, [0.5, 1.5, 2.0], [0.7, 0.6, 0.5]) },
-        Lamp { exponent: 12.0, cone: 24.0, ..Lamp::new(Spot, [-2.0, 4.0, 1.0], [0.2, 0.9, 0.3]) },
+        Lamp {
+            attenuation: [0.2, 0.1, 0.08],
+            ..Lamp::new(Point, [0.5, 1.5, 2.0], [0.7, 0.6, 0.5])
+        },
+        Lamp {
+            exponent: 12.0,
+            cone: 24.0,
+            ..Lamp::new(Spot, [-2.0, 4.0, 1.0], [0.2, 0.9, 0.3])
+        },
         Lamp {
             flaps: Some([dvec3(0.4, -1.0, -2.0), dvec3(1.5, 1.2, 1.5)]),
             ..Lamp::new(Spot, [1.0, 3.0, -3.0], [0.9, 0.3, 0.8])
         },
     ];
     (world.bodies[0].fresnel, world.bodies[0].ks) = (true, 0.05);
-    (world.bodies[1].fresnel, world.bodies[1].ks, world.bodies[1].n) = (true, 0.1, 3.0);
+    (
+        world.bodies[1].fresnel,
+        world.bodies[1].ks,
+        world.bodies[1].n,
+    ) = (true, 0.1, 3.0);
     world.bodies[2].emission = dvec3(0.3, 0.0, 0.2);
-    world.bodies[3].vertices.iter_mut().for_each(|vertex| vertex[2] = vertex[0] * 0.5 + 0.5);
+    world.bodies[3]
+        .vertices
+        .iter_mut()
+        .for_each(|vertex| vertex[2] = vertex[0] * 0.5 + 0.5);
     check(&world, &[Lighting::Blinn, Lighting::Unlit]);
 }
 
@@ -105,7 +151,11 @@ fn a_hundred_and_twenty_eight_lights() {
     let mut world = still_life();
     let lamp = |i: i32| {
         let (sin, cos) = f64::from(i).sin_cos();
-        Lamp::new(Point, [4.0 * sin, 3.0, 4.0 * cos], [0.012 + 0.01 * sin, 0.012, 0.012 + 0.01 * cos])
+        Lamp::new(
+            Point,
+            [4.0 * sin, 3.0, 4.0 * cos],
+            [0.012 + 0.01 * sin, 0.012, 0.012 + 0.01 * cos],
+        )
     };
     world.lamps = (0..128).map(lamp).collect();
     check(&world, &[Lighting::Phong]);
@@ -128,7 +178,13 @@ fn layers_compose_in_depth_order() {
 
 #[test]
 fn layers_with_four_samples_on_a_transparent_background() {
-    let mut world = World { samples: 4, is_srgb: true, size: [240, 180], background: [0.0; 4], ..glassware() };
+    let mut world = World {
+        samples: 4,
+        is_srgb: true,
+        size: [240, 180],
+        background: [0.0; 4],
+        ..glassware()
+    };
     world.bodies.remove(0);
     check(&world, &[Lighting::Blinn]);
 }
@@ -137,15 +193,22 @@ fn layers_with_four_samples_on_a_transparent_background() {
 fn the_visibility_setting_decides_what_is_transparent() {
     let (clear, mut solid) = (glassware(), glassware());
     solid.bodies.iter_mut().for_each(|body| body.kt = 0.0);
-    for (visibility, world) in
-        [(Visibility::ABuffer, &clear), (Visibility::ZBuffer, &solid), (Visibility::ScanLine, &solid)]
-    {
+    for (visibility, world) in [
+        (Visibility::ABuffer, &clear),
+        (Visibility::ZBuffer, &solid),
+        (Visibility::ScanLine, &solid),
+    ] {
         let expected = world.cast().picture(Shading::Phong, Lighting::Blinn);
         let mut scene = clear.scene(Shading::Phong, Lighting::Blinn);
         scene.render.visibility = visibility;
-        for backend in BOTH.into_iter().filter(|&backend| backend == Backend::Cpu || visibility != Visibility::ScanLine)
+        for backend in BOTH
+            .into_iter()
+            .filter(|&backend| backend == Backend::Cpu || visibility != Visibility::ScanLine)
         {
-            assert!(agrees(&render(&scene, backend), &expected), "{backend} {visibility}");
+            assert!(
+                agrees(&render(&scene, backend), &expected),
+                "{backend} {visibility}"
+            );
         }
     }
 }
@@ -153,18 +216,31 @@ fn the_visibility_setting_decides_what_is_transparent() {
 /// Every pixel that is more than two from a shadow's edge must agree, bar the usual 0.2%.
 #[track_caller]
 fn check_shadows(world: World) {
-    let world = World { shadows: true, size: [240, 180], ..world };
+    let world = World {
+        shadows: true,
+        size: [240, 180],
+        ..world
+    };
     let cast = world.cast();
     let (near_edge, in_shadow) = (cast.near_shadow_edge(2), cast.in_shadow());
     let judged = || (0..near_edge.len()).filter(|&index| !near_edge[index]);
     let shadowed = judged().filter(|&index| in_shadow[index]).count();
-    assert!(shadowed > 1500 && judged().count() > shadowed + 1500, "{shadowed} of {}", judged().count());
+    assert!(
+        shadowed > 1500 && judged().count() > shadowed + 1500,
+        "{shadowed} of {}",
+        judged().count()
+    );
     for &shading in Shading::ALL {
         let expected = cast.picture(shading, Lighting::Blinn);
         for backend in BOTH {
             let actual = render(&world.scene(shading, Lighting::Blinn), backend);
-            let wrong = judged().filter(|&index| gap(pixels(&actual)[index], pixels(&expected)[index]) > 1).count();
-            assert!(wrong * 500 <= judged().count(), "{backend} {shading}: {wrong} pixels");
+            let wrong = judged()
+                .filter(|&index| gap(pixels(&actual)[index], pixels(&expected)[index]) > 1)
+                .count();
+            assert!(
+                wrong * 500 <= judged().count(),
+                "{backend} {shading}: {wrong} pixels"
+            );
         }
     }
 }
@@ -182,17 +258,28 @@ fn shadows_of_four_lights_at_once() {
     let lamps = vec![
         Lamp::new(Directional, [-1.0, 1.2, 0.5], [0.5, 0.2, 0.1]),
         Lamp::new(Point, [2.5, 4.0, 1.0], [0.1, 0.5, 0.1]),
-        Lamp { exponent: 4.0, cone: 40.0, ..Lamp::new(Spot, [0.3, 4.0, -2.5], [0.1, 0.2, 0.6]) },
+        Lamp {
+            exponent: 4.0,
+            cone: 40.0,
+            ..Lamp::new(Spot, [0.3, 4.0, -2.5], [0.1, 0.2, 0.6])
+        },
         Lamp::new(Directional, [0.3, 0.25, -1.0], [0.3, 0.3, 0.3]),
     ];
-    check_shadows(World::new([1.0, 3.5, 5.0], lamps, [vec![floor(200.0)], blocks()].concat()));
+    check_shadows(World::new(
+        [1.0, 3.5, 5.0],
+        lamps,
+        [vec![floor(200.0)], blocks()].concat(),
+    ));
 }
 
 #[test]
 fn shadows_of_a_point_light_inside_a_room() {
     let room = Body::cube(DVec3::splat(0.7)).at([2.5, 1.5, 4.0], [0.0; 3], [0.0, 1.499, 1.5]);
     let lamps = vec![Lamp::new(Point, [0.0, 0.9, 1.0], [0.9, 0.8, 0.7])];
-    check_shadows(World { opening: 60.0, ..World::new([1.0, 2.2, 5.0], lamps, [vec![room], blocks()].concat()) });
+    check_shadows(World {
+        opening: 60.0,
+        ..World::new([1.0, 2.2, 5.0], lamps, [vec![room], blocks()].concat())
+    });
 }
 
 #[test]
@@ -201,7 +288,10 @@ fn transparent_surfaces_dim_light_by_kt() {
     (bodies[1].kt, bodies[2].kt) = (0.7, 0.5);
     // Where its base touches the floor, whether light has passed through it is a tie.
     bodies[1].translate.y += 0.05;
-    let lamps = vec![Lamp::new(Directional, [0.9, 1.0, -0.3], [0.6; 3]), Lamp::new(Point, [-1.5, 3.0, -1.0], [0.5; 3])];
+    let lamps = vec![
+        Lamp::new(Directional, [0.9, 1.0, -0.3], [0.6; 3]),
+        Lamp::new(Point, [-1.5, 3.0, -1.0], [0.5; 3]),
+    ];
     check_shadows(World::new([1.0, 3.5, 5.0], lamps, bodies));
 }
 
@@ -209,11 +299,23 @@ fn transparent_surfaces_dim_light_by_kt() {
 fn a_smooth_convex_body_does_not_shade_itself() {
     // Exact rays would show the facets of so coarse a ball along the edge of its lit side.
     let ball = Body::ball(8, DVec3::splat(0.9)).at([1.0; 3], [10.0, 0.0, 20.0], [0.0, 0.6, 0.0]);
-    let world = World::new([0.0, 1.0, 4.0], vec![Lamp::new(Directional, [1.0, 0.4, 0.2], [1.0; 3])], vec![ball]);
+    let world = World::new(
+        [0.0, 1.0, 4.0],
+        vec![Lamp::new(Directional, [1.0, 0.4, 0.2], [1.0; 3])],
+        vec![ball],
+    );
     let expected = world.cast().picture(Shading::Phong, Lighting::Lambert);
-    let scene = World { shadows: true, ..world }.scene(Shading::Phong, Lighting::Lambert);
+    let scene = World {
+        shadows: true,
+        ..world
+    }
+    .scene(Shading::Phong, Lighting::Lambert);
     for backend in BOTH {
         let actual = render(&scene, backend);
-        assert!(agrees(&actual, &expected), "{backend}: {} pixels", differing(&actual, &expected, 1));
+        assert!(
+            agrees(&actual, &expected),
+            "{backend}: {} pixels",
+            differing(&actual, &expected, 1)
+        );
     }
 }

@@ -1,6 +1,10 @@
 //! The library's public interface, as released. A line that stops compiling is a broken promise:
 //! add to this file, and never change or remove.
-#![allow(dead_code, clippy::type_complexity, reason = "most of this file only has to compile")]
+#![allow(
+    dead_code,
+    clippy::type_complexity,
+    reason = "most of this file only has to compile"
+)]
 
 use std::fmt::{Debug, Display};
 use std::path::{Path, PathBuf};
@@ -80,7 +84,11 @@ const _FUNCTIONS: fn(&'static Path) = |path| {
     let _: fn(&Comparison) -> &Image = Comparison::expected;
     let _: fn(&Comparison) -> Image = Comparison::difference;
     let _: fn(Mistake) -> &'static str = Mistake::explanation;
-    let _ = (Scene::open(path), Scene::open("teapot"), Override::new("key", "value"));
+    let _ = (
+        Scene::open(path),
+        Scene::open("teapot"),
+        Override::new("key", "value"),
+    );
     let _ = [
         is_data::<Material>,
         is_data::<ModelOptions>,
@@ -89,23 +97,49 @@ const _FUNCTIONS: fn(&'static Path) = |path| {
         is_data::<Settings>,
         is_data::<Scene>,
     ];
-    let _ =
-        [is_shared::<Model>, is_shared::<Object>, is_shared::<Texture>, is_shared::<Image>, is_shared::<Comparison>];
-    let _ = [is_shown::<Error>, is_shown::<Warning>, is_shown::<Adapter>, is_shown::<Renderer>, is_shown::<Comparison>];
+    let _ = [
+        is_shared::<Model>,
+        is_shared::<Object>,
+        is_shared::<Texture>,
+        is_shared::<Image>,
+        is_shared::<Comparison>,
+    ];
+    let _ = [
+        is_shown::<Error>,
+        is_shown::<Warning>,
+        is_shown::<Adapter>,
+        is_shown::<Renderer>,
+        is_shown::<Comparison>,
+    ];
 };
 
 const _ERRORS: fn(Error) -> Box<dyn std::error::Error + Send + Sync> = |error| {
     match &error {
         Error::Io { path, source, .. } => _ = (path as &PathBuf, source as &std::io::Error),
-        Error::Input { path, at, message, .. } => _ = (path as &PathBuf, at as &Option<Location>, message as &String),
-        Error::Invalid { key, message, .. } => _ = [key, message] as [&String; 2],
-        Error::NoAdapter(why) | Error::Unsupported(why) | Error::Device(why) | Error::NoDisplay(why) => {
-            _ = why as &String
+        Error::Input {
+            path, at, message, ..
+        } => {
+            _ = (
+                path as &PathBuf,
+                at as &Option<Location>,
+                message as &String,
+            )
         }
+        Error::Invalid { key, message, .. } => _ = [key, message] as [&String; 2],
+        Error::NoAdapter(why)
+        | Error::Unsupported(why)
+        | Error::Device(why)
+        | Error::NoDisplay(why) => _ = why as &String,
         _ => {}
     }
     let _: [fn(usize) -> Location; 2] = [Location::Line, Location::Byte];
-    let _ = ([Side::Inside, Side::On, Side::Outside], Flaps { min: [0f64; 3], max: [0f64; 3] });
+    let _ = (
+        [Side::Inside, Side::On, Side::Outside],
+        Flaps {
+            min: [0f64; 3],
+            max: [0f64; 3],
+        },
+    );
     error.into()
 };
 

@@ -4,8 +4,8 @@ use std::path::Path;
 use std::process::Command;
 
 use lambent::{
-    Backend, Class, Color, Comparison, Cull, Image, Light, Lighting, MeshArrays, Mistake, Model, Scene, Shading,
-    Texture, Transfer,
+    Backend, Class, Color, Comparison, Cull, Image, Light, Lighting, MeshArrays, Mistake, Model,
+    Scene, Shading, Texture, Transfer,
 };
 
 use crate::support::{folder, lambent, pixel_scene, pixels, rectangle, render, run, scene};
@@ -15,7 +15,10 @@ type Change = fn(&mut Scene);
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
 pub fn on_swiftshader(command: &mut Command) -> &mut Command {
-    command.env("VK_ICD_FILENAMES", SWIFTSHADER).env("VK_DRIVER_FILES", SWIFTSHADER).env("WGPU_BACKEND", "vulkan")
+    command
+        .env("VK_ICD_FILENAMES", SWIFTSHADER)
+        .env("VK_DRIVER_FILES", SWIFTSHADER)
+        .env("WGPU_BACKEND", "vulkan")
 }
 
 /// Returns the explained pixels.
@@ -24,10 +27,16 @@ fn assert_suite_passes(command: &mut Command, driver: &str) -> u64 {
     let verdicts = run(command).json();
     let cases = verdicts["cases"].as_array().unwrap();
     for case in cases {
-        assert!(case["wrong"] == 0 && case["adapter"].as_str().unwrap().contains(driver), "{case}");
+        assert!(
+            case["wrong"] == 0 && case["adapter"].as_str().unwrap().contains(driver),
+            "{case}"
+        );
     }
     assert!(cases.len() > 40 && verdicts["passed"] == true);
-    cases.iter().map(|case| case["explained"].as_u64().unwrap()).sum()
+    cases
+        .iter()
+        .map(|case| case["explained"].as_u64().unwrap())
+        .sum()
 }
 
 #[test]
@@ -37,22 +46,33 @@ fn the_suite_passes_on_lavapipe_and_the_validation_layer_is_silent() {
                     khronos_validation.report_flags = error,warn,info\n";
     std::fs::write(folder.path().join("vk_layer_settings.txt"), settings).unwrap();
     let mut command = lambent(folder.path(), "compare --suite --json --adapter lavapipe");
-    assert_suite_passes(command.env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation"), "vulkan");
+    assert_suite_passes(
+        command.env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation"),
+        "vulkan",
+    );
     // The layer announces itself, which shows that it ran.
     let log = std::fs::read_to_string(folder.path().join("layer.log")).unwrap();
     assert!(log.contains("Validation Layer Active"), "{log}");
-    assert!(!log.contains("Validation Error") && !log.contains("Validation Warning"), "{log}");
+    assert!(
+        !log.contains("Validation Error") && !log.contains("Validation Warning"),
+        "{log}"
+    );
 }
 
 #[test]
 fn the_suite_passes_on_llvmpipe_through_opengl() {
-    assert_suite_passes(lambent(folder(&[]).path(), "compare --suite --json").env("WGPU_BACKEND", "gl"), "on gl");
+    assert_suite_passes(
+        lambent(folder(&[]).path(), "compare --suite --json").env("WGPU_BACKEND", "gl"),
+        "on gl",
+    );
 }
 
 #[test]
 fn the_suite_passes_on_swiftshader_with_its_four_sub_pixel_bits() {
-    let explained =
-        assert_suite_passes(on_swiftshader(&mut lambent(folder(&[]).path(), "compare --suite --json")), "SwiftShader");
+    let explained = assert_suite_passes(
+        on_swiftshader(&mut lambent(folder(&[]).path(), "compare --suite --json")),
+        "SwiftShader",
+    );
     assert!(explained > 5000, "{explained}");
 }
 
@@ -83,16 +103,19 @@ fn still_life() -> Scene {
          translate = [1.2, 0.9, 0.95]
          material = { diffuse = [0, 0, 0.9], transparency = 0.5, ior = 1.5, thickness = 0.3 }",
     );
-    let texels: Vec<u8> =
-        (0..256).flat_map(|i| [if (i + i / 16) % 2 == 0 { 230 } else { 120 }, 200, 180, 255]).collect();
+    let texels: Vec<u8> = (0..256)
+        .flat_map(|i| [if (i + i / 16) % 2 == 0 { 230 } else { 120 }, 200, 180, 255])
+        .collect();
     scene.objects[0].material.texture = Some(Texture::from_rgba(16, 16, &texels).unwrap());
     scene
 }
 
 fn edited(image: &Image, change: impl Fn(u32, u32, [u8; 4]) -> [u8; 4]) -> Image {
     let width = image.width();
-    let rgba: Vec<u8> =
-        (0..).zip(pixels(image)).flat_map(|(at, &pixel)| change(at % width, at / width, pixel)).collect();
+    let rgba: Vec<u8> = (0..)
+        .zip(pixels(image))
+        .flat_map(|(at, &pixel)| change(at % width, at / width, pixel))
+        .collect();
     Image::from_rgba(width, image.height(), &rgba).unwrap()
 }
 
@@ -103,29 +126,57 @@ fn wrong(scene: &Scene, picture: &Image) -> usize {
 #[test]
 fn small_faults_in_the_scene_are_caught() {
     let faults: [(&str, Change); 22] = [
-        ("shininess 10% high", |s| s.objects[1].material.shininess = Some(33.0)),
+        ("shininess 10% high", |s| {
+            s.objects[1].material.shininess = Some(33.0)
+        }),
         ("a light 3% dim", |s| s.lights[0].intensity *= 0.97),
         ("two layers swapped", |s| {
             let colors = [3, 2].map(|object| s.objects[object].material.diffuse);
             [s.objects[2].material.diffuse, s.objects[3].material.diffuse] = colors;
         }),
-        ("a light moved by 2%", |s| s.lights[0].position = Some([-3.12, 5.0, 3.0])),
+        ("a light moved by 2%", |s| {
+            s.lights[0].position = Some([-3.12, 5.0, 3.0])
+        }),
         ("no shadows", |s| s.render.shadows = false),
-        ("one light's shadows missing", |s| s.lights[1].shadows = false),
+        ("one light's shadows missing", |s| {
+            s.lights[1].shadows = false
+        }),
         ("the cone half a degree wider", |s| s.lights[1].cone += 0.5),
-        ("the spot's exponent doubled", |s| s.lights[1].exponent = 20.0),
-        ("no attenuation", |s| s.lights[0].attenuation = [1.0, 0.0, 0.0]),
-        ("ambient light 10% high", |s| s.render.ambient = Color::grey(0.088)),
-        ("ks 5% high", |s| s.objects[1].material.specular = Some(Color::grey(0.525))),
-        ("kd 4% high in one channel", |s| s.objects[1].material.diffuse = Some(Color::rgb(0.52, 0.1, 0.1))),
-        ("a trace of emission", |s| s.objects[1].material.emission = Some(Color::grey(0.004))),
-        ("kt 2% high", |s| s.objects[2].material.transparency = Some(0.52)),
-        ("no refraction", |s| s.objects[3].material.thickness = Some(0.0)),
-        ("an object a third of a pixel aside", |s| s.objects[1].translate[0] += 0.007),
-        ("an object turned by a degree", |s| s.objects[1].rotate[1] = 1.0),
+        ("the spot's exponent doubled", |s| {
+            s.lights[1].exponent = 20.0
+        }),
+        ("no attenuation", |s| {
+            s.lights[0].attenuation = [1.0, 0.0, 0.0]
+        }),
+        ("ambient light 10% high", |s| {
+            s.render.ambient = Color::grey(0.088)
+        }),
+        ("ks 5% high", |s| {
+            s.objects[1].material.specular = Some(Color::grey(0.525))
+        }),
+        ("kd 4% high in one channel", |s| {
+            s.objects[1].material.diffuse = Some(Color::rgb(0.52, 0.1, 0.1))
+        }),
+        ("a trace of emission", |s| {
+            s.objects[1].material.emission = Some(Color::grey(0.004))
+        }),
+        ("kt 2% high", |s| {
+            s.objects[2].material.transparency = Some(0.52)
+        }),
+        ("no refraction", |s| {
+            s.objects[3].material.thickness = Some(0.0)
+        }),
+        ("an object a third of a pixel aside", |s| {
+            s.objects[1].translate[0] += 0.007
+        }),
+        ("an object turned by a degree", |s| {
+            s.objects[1].rotate[1] = 1.0
+        }),
         ("the field of view 0.5% wider", |s| s.camera.fov *= 1.005),
         ("the texture turned", |s| s.objects[0].rotate[1] = 90.0),
-        ("the background two steps off", |s| s.render.background = Color::bytes(0x2b, 0x2e, 0x38)),
+        ("the background two steps off", |s| {
+            s.render.background = Color::bytes(0x2b, 0x2e, 0x38)
+        }),
         ("one sample for four", |s| s.render.samples = 1),
         ("flat shading", |s| s.render.shading = Shading::Flat),
     ];
@@ -143,57 +194,112 @@ fn small_faults_in_the_picture_are_caught() {
     let scene = still_life();
     let right = render(&scene, Backend::Gpu);
     let only_at = |at: (u32, u32), change: fn([u8; 4]) -> [u8; 4]| {
-        edited(&right, |x, y, pixel| if (x, y) == at { change(pixel) } else { pixel })
+        edited(
+            &right,
+            |x, y, pixel| if (x, y) == at { change(pixel) } else { pixel },
+        )
     };
     let one_pixel = [
         only_at((60, 70), |[r, g, b, a]| [r + 8, g, b, a]),
         only_at((2, 2), |[r, g, b, a]| [r, g, b + 2, a]),
         only_at((120, 160), |[r, g, b, _]| [r, g, b, 252]),
     ];
-    one_pixel.iter().for_each(|picture| assert_eq!(wrong(&scene, picture), 1));
-    assert!(wrong(&scene, &edited(&right, |x, y, _| right.pixel(x.saturating_sub(1), y).unwrap())) > 500);
-    assert!(wrong(&scene, &edited(&right, |x, y, _| right.pixel(x, y.saturating_sub(1)).unwrap())) > 500);
-    assert!(wrong(&scene, &edited(&right, |_, _, pixel| pixel.map(|byte| byte | 3))) > 500);
+    one_pixel
+        .iter()
+        .for_each(|picture| assert_eq!(wrong(&scene, picture), 1));
+    assert!(
+        wrong(
+            &scene,
+            &edited(&right, |x, y, _| right
+                .pixel(x.saturating_sub(1), y)
+                .unwrap())
+        ) > 500
+    );
+    assert!(
+        wrong(
+            &scene,
+            &edited(&right, |x, y, _| right
+                .pixel(x, y.saturating_sub(1))
+                .unwrap())
+        ) > 500
+    );
+    assert!(
+        wrong(
+            &scene,
+            &edited(&right, |_, _, pixel| pixel.map(|byte| byte | 3))
+        ) > 500
+    );
 }
 
 #[test]
 fn a_moved_shadow_is_caught() {
     // The card is outside the picture, so nothing but its shadow moves.
     let with_card_at = |left: f64| {
-        let objects =
-            rectangle([0.0, 0.0, 64.0, 64.0], 0.0, "") + &rectangle([left, -60.0, left + 20.0, -30.0], 80.0, "");
-        pixel_scene([64, 64], "shadows = true, samples = 1", &format!("{objects}[[light]]\ndirection = [0, -1, -1]"))
+        let objects = rectangle([0.0, 0.0, 64.0, 64.0], 0.0, "")
+            + &rectangle([left, -60.0, left + 20.0, -30.0], 80.0, "");
+        pixel_scene(
+            [64, 64],
+            "shadows = true, samples = 1",
+            &format!("{objects}[[light]]\ndirection = [0, -1, -1]"),
+        )
     };
-    assert_eq!(wrong(&with_card_at(20.3), &render(&with_card_at(20.3), Backend::Gpu)), 0);
-    assert_eq!(wrong(&with_card_at(20.3), &render(&with_card_at(21.3), Backend::Gpu)), 60);
+    assert_eq!(
+        wrong(
+            &with_card_at(20.3),
+            &render(&with_card_at(20.3), Backend::Gpu)
+        ),
+        0
+    );
+    assert_eq!(
+        wrong(
+            &with_card_at(20.3),
+            &render(&with_card_at(21.3), Backend::Gpu)
+        ),
+        60
+    );
 }
 
 /// A lit sheet of `cells × cells` squares over the picture, of which `keep` chooses the triangles.
 fn sheet(cells: u32, keep: impl Fn(usize) -> bool) -> Scene {
     let side = cells + 1;
     let place = |step: u32| 32.0 * f64::from(step) / f64::from(cells);
-    let positions: Vec<[f64; 3]> = (0..side * side).map(|i| [place(i % side), -place(i / side), 0.0]).collect();
+    let positions: Vec<[f64; 3]> = (0..side * side)
+        .map(|i| [place(i % side), -place(i / side), 0.0])
+        .collect();
     let corners = (0..side * cells).filter(|i| i % side < cells);
     let triangles = corners.flat_map(|i| [[i, i + side, i + side + 1], [i, i + side + 1, i + 1]]);
-    let triangles: Vec<[u32; 3]> =
-        triangles.enumerate().filter(|(index, _)| keep(*index)).map(|(_, triangle)| triangle).collect();
+    let triangles: Vec<[u32; 3]> = triangles
+        .enumerate()
+        .filter(|(index, _)| keep(*index))
+        .map(|(_, triangle)| triangle)
+        .collect();
     let mut scene = pixel_scene([32, 32], "samples = 1, background = [0, 0, 1]", "");
     scene.lights.push(Light::point([10.0, -10.0, 40.0]));
-    scene.objects.push(Model::from_arrays(MeshArrays::new(positions, triangles), &Default::default()).unwrap().into());
+    scene.objects.push(
+        Model::from_arrays(MeshArrays::new(positions, triangles), &Default::default())
+            .unwrap()
+            .into(),
+    );
     scene
 }
 
 #[test]
 fn a_missing_triangle_and_a_crack_are_caught() {
     let whole = sheet(8, |_| true);
-    assert!(wrong(&whole, &render(&sheet(8, |index| index != 37), Backend::Gpu)) >= 6);
+    assert!(
+        wrong(
+            &whole,
+            &render(&sheet(8, |index| index != 37), Backend::Gpu)
+        ) >= 6
+    );
     // The samples of the main diagonal lie exactly on shared edges, where either triangle may take
     // them, but one must. With 320 cells, a triangle is a tenth of a pixel wide, and snapping may
     // turn it over and show its unlit back; so the background is not black.
     for cells in [8, 320] {
         let whole = sheet(cells, |_| true);
-        let cracked =
-            edited(&render(&whole, Backend::Gpu), |x, y, pixel| if x == y { [0, 0, 255, 255] } else { pixel });
+        let cracked = edited(&render(&whole, Backend::Gpu), |x, y, pixel| {
+            if x == y { [0, 0, 255, 255] } else { pixel }
+        });
         assert_eq!(wrong(&whole, &cracked), 32, "{cells} cells");
     }
 }
@@ -201,10 +307,13 @@ fn a_missing_triangle_and_a_crack_are_caught() {
 #[test]
 fn tiny_triangles_do_not_excuse_a_wrong_shade() {
     let fine = sheet(320, |_| true);
-    let darker = edited(
-        &render(&fine, Backend::Gpu),
-        |x, y, [r, g, b, a]| if (x, y) == (25, 20) { [r - 4, g, b, a] } else { [r, g, b, a] },
-    );
+    let darker = edited(&render(&fine, Backend::Gpu), |x, y, [r, g, b, a]| {
+        if (x, y) == (25, 20) {
+            [r - 4, g, b, a]
+        } else {
+            [r, g, b, a]
+        }
+    });
     assert_eq!(wrong(&fine, &darker), 1);
 }
 
@@ -213,11 +322,21 @@ fn explained_does_not_mean_that_anything_goes() {
     // Column 4 is within a sixteenth of a pixel of the edge between red and blue; column 12, an eighth.
     let objects = rectangle([0.0, 0.0, 4.53, 4.0], 0.0, "diffuse = [1, 0, 0]")
         + &rectangle([12.375, 0.0, 16.0, 4.0], 0.0, "diffuse = [1, 0, 0]");
-    let scene = pixel_scene([16, 4], "samples = 1, lighting = 'unlit', background = [0, 0, 1]", &objects);
+    let scene = pixel_scene(
+        [16, 4],
+        "samples = 1, lighting = 'unlit', background = [0, 0, 1]",
+        &objects,
+    );
     let right = render(&scene, Backend::Cpu);
     let class = |column: u32, color: [u8; 4]| {
-        let picture = edited(&right, |x, y, pixel| if (x, y) == (column, 1) { color } else { pixel });
-        Comparison::new(&scene, &picture).unwrap().class(column, 1).unwrap()
+        let picture = edited(
+            &right,
+            |x, y, pixel| if (x, y) == (column, 1) { color } else { pixel },
+        );
+        Comparison::new(&scene, &picture)
+            .unwrap()
+            .class(column, 1)
+            .unwrap()
     };
     assert_eq!(class(4, [254, 0, 1, 255]), Class::Equal);
     assert_eq!(class(4, [0, 0, 255, 255]), Class::Edge);
@@ -227,9 +346,21 @@ fn explained_does_not_mean_that_anything_goes() {
 
     let tied = rectangle([0.0, 0.0, 16.0, 4.0], 0.0, "diffuse = [1, 0, 0]")
         + &rectangle([0.0, 0.0, 16.0, 4.0], 0.0, "diffuse = [0, 1, 0]");
-    let scene = pixel_scene([16, 4], "samples = 1, lighting = 'unlit', background = [0, 0, 1]", &tied);
-    for (color, expected) in [([0, 255, 0, 255], Class::DepthTie), ([0, 0, 255, 255], Class::Wrong)] {
-        assert_eq!(Comparison::new(&scene, &edited(&right, |_, _, _| color)).unwrap().class(1, 2), Some(expected));
+    let scene = pixel_scene(
+        [16, 4],
+        "samples = 1, lighting = 'unlit', background = [0, 0, 1]",
+        &tied,
+    );
+    for (color, expected) in [
+        ([0, 255, 0, 255], Class::DepthTie),
+        ([0, 0, 255, 255], Class::Wrong),
+    ] {
+        assert_eq!(
+            Comparison::new(&scene, &edited(&right, |_, _, _| color))
+                .unwrap()
+                .class(1, 2),
+            Some(expected)
+        );
     }
 }
 
@@ -239,16 +370,26 @@ fn student_picture(corrects: bool, renormalizes: bool) -> (Scene, Image) {
     let corners = [[-1.0, -0.8, -2.0], [1.0, -0.8, -2.0], [0.3, 2.5, -8.0]].map(glam::DVec3::from);
     let normals = [[-0.6, 0.0, 0.8], [0.6, 0.0, 0.8], [0.0, 0.8, 0.6]].map(glam::DVec3::from);
     let mut arrays = MeshArrays::new(corners.map(Into::into), [[0, 1, 2]]);
-    (arrays.normals, arrays.colors) =
-        (normals.map(|n| n.as_vec3().into()).to_vec(), vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+    (arrays.normals, arrays.colors) = (
+        normals.map(|n| n.as_vec3().into()).to_vec(),
+        vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+    );
     let mut scene = scene(
         "render = { size = [100, 100], samples = 1, lighting = 'lambert', transfer = 'linear', ambient = 0, background = 0 }
          camera = { eye = [0, 0, 0], target = [0, 0, -1], fov = 90 }
          light = [{ direction = [0, 0, -1] }]",
     );
-    scene.objects = vec![Model::from_arrays(arrays, &Default::default()).unwrap().into()];
-    let on_screen =
-        corners.map(|corner| glam::dvec2(50.0 + 50.0 * corner.x / -corner.z, 50.0 - 50.0 * corner.y / -corner.z));
+    scene.objects = vec![
+        Model::from_arrays(arrays, &Default::default())
+            .unwrap()
+            .into(),
+    ];
+    let on_screen = corners.map(|corner| {
+        glam::dvec2(
+            50.0 + 50.0 * corner.x / -corner.z,
+            50.0 - 50.0 * corner.y / -corner.z,
+        )
+    });
     let pixel = |at: u32| {
         let center = glam::dvec2(f64::from(at % 100), f64::from(at / 100)) + 0.5;
         let weight = |i: usize| {
@@ -265,9 +406,15 @@ fn student_picture(corrects: bool, renormalizes: bool) -> (Scene, Image) {
         } else {
             normal.z
         };
-        (mix * light).extend(1.0).to_array().map(|channel| (255.0 * channel).round() as u8)
+        (mix * light)
+            .extend(1.0)
+            .to_array()
+            .map(|channel| (255.0 * channel).round() as u8)
     };
-    (scene, Image::from_rgba(100, 100, &(0..10_000).flat_map(pixel).collect::<Vec<_>>()).unwrap())
+    (
+        scene,
+        Image::from_rgba(100, 100, &(0..10_000).flat_map(pixel).collect::<Vec<_>>()).unwrap(),
+    )
 }
 
 #[test]
@@ -279,11 +426,17 @@ fn the_usual_mistakes_are_named() {
          object = [{ tessellation = 4, rotate = [20, 0, 0], translate = [0, -1, 0] }]",
     );
     let mistakes: [(Mistake, Change); 5] = [
-        (Mistake::HalfPixel, |s| s.objects[0].translate = [0.025, -1.025, 0.0]),
+        (Mistake::HalfPixel, |s| {
+            s.objects[0].translate = [0.025, -1.025, 0.0]
+        }),
         (Mistake::Gamma, |s| s.render.transfer = Transfer::Linear),
         (Mistake::ReversedCulling, |s| s.render.cull = Cull::Front),
-        (Mistake::PhongForBlinn, |s| s.render.lighting = Lighting::Phong),
-        (Mistake::GouraudForPhong, |s| s.render.shading = Shading::Gouraud),
+        (Mistake::PhongForBlinn, |s| {
+            s.render.lighting = Lighting::Phong
+        }),
+        (Mistake::GouraudForPhong, |s| {
+            s.render.shading = Shading::Gouraud
+        }),
     ];
     for (mistake, make) in mistakes {
         let mut theirs = right.clone();
@@ -292,34 +445,69 @@ fn the_usual_mistakes_are_named() {
     }
     let picture = render(&right, Backend::Gpu);
     assert_eq!(
-        named(&right, &edited(&picture, |x, y, _| picture.pixel(x, 119 - y).unwrap())),
+        named(
+            &right,
+            &edited(&picture, |x, y, _| picture.pixel(x, 119 - y).unwrap())
+        ),
         Some(Mistake::UpsideDown)
     );
-    assert_eq!(named(&right, &edited(&picture, |_, _, [r, g, b, a]| [r, g / 2, b, a])), None);
+    assert_eq!(
+        named(
+            &right,
+            &edited(&picture, |_, _, [r, g, b, a]| [r, g / 2, b, a])
+        ),
+        None
+    );
 
     let (triangle, correct) = student_picture(true, true);
     assert_eq!(wrong(&triangle, &correct), 0);
-    assert_eq!(named(&triangle, &student_picture(false, true).1), Some(Mistake::NoPerspectiveCorrection));
-    assert_eq!(named(&triangle, &student_picture(true, false).1), Some(Mistake::NormalsNotRenormalized));
+    assert_eq!(
+        named(&triangle, &student_picture(false, true).1),
+        Some(Mistake::NoPerspectiveCorrection)
+    );
+    assert_eq!(
+        named(&triangle, &student_picture(true, false).1),
+        Some(Mistake::NormalsNotRenormalized)
+    );
 }
 
 #[test]
 fn compare_prints_the_classes_and_exits_1_on_a_wrong_pixel() {
     let folder = folder(&[]);
     let run = |arguments: &str| run(&mut lambent(folder.path(), arguments));
-    run("compare --size 80x60 -o difference.png")
-        .expect(0, &["adapter", "llvmpipe", "equal", "explained", "wrong", "largest difference"]);
+    run("compare --size 80x60 -o difference.png").expect(
+        0,
+        &[
+            "adapter",
+            "llvmpipe",
+            "equal",
+            "explained",
+            "wrong",
+            "largest difference",
+        ],
+    );
     run("render --size 80x60 --lighting phong -o theirs.png").expect(0, &[]);
     run("compare --image theirs.png --lighting phong").expect(0, &["pass"]);
     run("compare --image theirs.png --size 40x30").expect(2, &["80x60"]);
-    let verdict = run("compare --image theirs.png --json -o difference.png").expect(1, &[]).json();
-    assert_eq!((&verdict["mistake"], &verdict["passed"]), (&"phong-for-blinn".into(), &false.into()));
+    let verdict = run("compare --image theirs.png --json -o difference.png")
+        .expect(1, &[])
+        .json();
+    assert_eq!(
+        (&verdict["mistake"], &verdict["passed"]),
+        (&"phong-for-blinn".into(), &false.into())
+    );
     let red = pixels(&Image::open(folder.path().join("difference.png")).unwrap())
         .iter()
         .filter(|pixel| pixel[..3] == [255, 40, 30])
         .count();
     assert_eq!(verdict["wrong"], red);
-    assert_eq!(["equal", "explained", "wrong"].iter().map(|class| verdict[class].as_u64().unwrap()).sum::<u64>(), 4800);
+    assert_eq!(
+        ["equal", "explained", "wrong"]
+            .iter()
+            .map(|class| verdict[class].as_u64().unwrap())
+            .sum::<u64>(),
+        4800
+    );
 }
 
 #[test]
@@ -333,11 +521,18 @@ fn probe_explains_a_pixel() {
          light = [{{ position = [3.5, 0.1, 5], attenuation = [0, 0.4, 0] }}]\n{objects}"
     );
     let folder = folder(&[("a.toml", text.as_bytes())]);
-    let probe = run(&mut lambent(folder.path(), "probe a.toml --at 4,4 --json")).expect(0, &[]).json();
+    let probe = run(&mut lambent(folder.path(), "probe a.toml --at 4,4 --json"))
+        .expect(0, &[])
+        .json();
     let fragments = probe["fragments"].as_array().unwrap();
-    let fates: Vec<_> =
-        fragments.iter().map(|f| (f["object"].as_u64().unwrap(), f["fate"].as_str().unwrap())).collect();
-    assert_eq!(fates, [(2, "blended"), (0, "kept"), (0, "culled"), (1, "hidden")]);
+    let fates: Vec<_> = fragments
+        .iter()
+        .map(|f| (f["object"].as_u64().unwrap(), f["fate"].as_str().unwrap()))
+        .collect();
+    assert_eq!(
+        fates,
+        [(2, "blended"), (0, "kept"), (0, "culled"), (1, "hidden")]
+    );
     let (front, light) = (&fragments[1], &fragments[1]["lighting"][0]["lights"][0]);
     // The light is 3 to the right and 4 in front: d = 5, f = ½, N·L = R·V = 0.8.
     let expected: [(&serde_json::Value, &[f64]); 10] = [
@@ -356,17 +551,25 @@ fn probe_explains_a_pixel() {
         let found = value.as_array().cloned().unwrap_or(vec![value.clone()]);
         assert!(
             found.len() == numbers.len()
-                && found.iter().zip(numbers).all(|(a, b)| (a.as_f64().unwrap() - b).abs() < 1e-4),
+                && found
+                    .iter()
+                    .zip(numbers)
+                    .all(|(a, b)| (a.as_f64().unwrap() - b).abs() < 1e-4),
             "{value}"
         );
     }
     // Half of 0.1 + 0.2 + 0.08.
-    assert_eq!((&probe["cpu"][0], &probe["gpu"][0]), (&48.into(), &48.into()));
-    run(&mut lambent(folder.path(), "probe a.toml --at 4,4")).expect(0, &["N·L 0.800", "hidden: triangle", "culled"]);
+    assert_eq!(
+        (&probe["cpu"][0], &probe["gpu"][0]),
+        (&48.into(), &48.into())
+    );
+    run(&mut lambent(folder.path(), "probe a.toml --at 4,4"))
+        .expect(0, &["N·L 0.800", "hidden: triangle", "culled"]);
     run(&mut lambent(folder.path(), "probe a.toml --at 9,4")).expect(2, &["9x9"]);
 }
 
-const SCENE: &[u8] = b"render = { size = [120, 90], ground = true }\nobject = [{ tessellation = 6 }]";
+const SCENE: &[u8] =
+    b"render = { size = [120, 90], ground = true }\nobject = [{ tessellation = 6 }]";
 
 #[test]
 fn goldens_made_on_one_driver_pass_on_the_others() {
@@ -380,15 +583,37 @@ fn goldens_made_on_one_driver_pass_on_the_others() {
     assert!(!exists("g/deep/a.png") && exists("g/deep/a.actual.png"));
     run(on_swiftshader(&mut test("g --bless"))).expect(0, &["wrote"]);
     assert!(
-        run(&mut test("g --backend cpu --json")).expect(0, &[]).json()["cases"][0]["explained"].as_u64().unwrap() > 50
+        run(&mut test("g --backend cpu --json"))
+            .expect(0, &[])
+            .json()["cases"][0]["explained"]
+            .as_u64()
+            .unwrap()
+            > 50
     );
-    assert!(!run(&mut test("g --bless --backend gpu")).expect(0, &[]).stderr.contains("wrote"));
+    assert!(
+        !run(&mut test("g --bless --backend gpu"))
+            .expect(0, &[])
+            .stderr
+            .contains("wrote")
+    );
 
-    std::fs::write(folder.path().join("g/deep/a.toml"), [SCENE, b"\ncamera.azimuth = 26"].concat()).unwrap();
+    std::fs::write(
+        folder.path().join("g/deep/a.toml"),
+        [SCENE, b"\ncamera.azimuth = 26"].concat(),
+    )
+    .unwrap();
     run(&mut test("g --junit results.xml")).expect(1, &["FAIL", "deep/a"]);
-    assert!(["expected", "actual", "difference"].iter().all(|part| exists(&format!("g/deep/a.{part}.png"))));
+    assert!(
+        ["expected", "actual", "difference"]
+            .iter()
+            .all(|part| exists(&format!("g/deep/a.{part}.png")))
+    );
     let xml = std::fs::read_to_string(folder.path().join("results.xml")).unwrap();
-    assert!(xml.contains(r#"tests="1" failures="1""#) && xml.contains(r#"name="deep/a"><failure message="#), "{xml}");
+    assert!(
+        xml.contains(r#"tests="1" failures="1""#)
+            && xml.contains(r#"name="deep/a"><failure message="#),
+        "{xml}"
+    );
     run(&mut test("g --bless")).expect(0, &["1 passed"]);
     assert!(!exists("g/deep/a.actual.png"));
 }
@@ -398,7 +623,11 @@ fn the_golden_assertion_fails_for_a_missing_or_wrong_picture() {
     let (folder, mut scene) = (folder(&[]), scene(std::str::from_utf8(SCENE).unwrap()));
     let golden = folder.path().join("a.png");
     let passes = |scene: &Scene| {
-        let check = || lambent::Renderer::new(Backend::Cpu).unwrap().assert_golden(scene, &golden);
+        let check = || {
+            lambent::Renderer::new(Backend::Cpu)
+                .unwrap()
+                .assert_golden(scene, &golden)
+        };
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(check)).is_ok()
     };
     assert!(!passes(&scene) && !golden.exists());
@@ -411,8 +640,11 @@ fn the_golden_assertion_fails_for_a_missing_or_wrong_picture() {
 #[test]
 fn our_own_snapshots() {
     for backend in ["cpu", "gpu"] {
-        run(&mut lambent(Path::new(env!("CARGO_MANIFEST_DIR")), &format!("test tests/golden --backend {backend}")))
-            .expect(0, &["0 failed"]);
+        run(&mut lambent(
+            Path::new(env!("CARGO_MANIFEST_DIR")),
+            &format!("test tests/golden --backend {backend}"),
+        ))
+        .expect(0, &["0 failed"]);
     }
 }
 
@@ -422,22 +654,46 @@ fn the_report_works_in_a_browser_and_keeps_names_as_text() {
     let folder = folder(&[("g/a.toml", SCENE), (&format!("g/{hostile}"), SCENE)]);
     run(&mut lambent(folder.path(), "test g --bless --backend cpu")).expect(0, &[]);
     let golden = folder.path().join("g").join(hostile).with_extension("png");
-    edited(&Image::open(&golden).unwrap(), |x, y, pixel| if (x, y) == (7, 5) { [1, 2, 3, 4] } else { pixel })
-        .save(&golden)
-        .unwrap();
-    run(&mut lambent(folder.path(), "test g --backend cpu --report report")).expect(1, &["index.html"]);
+    edited(&Image::open(&golden).unwrap(), |x, y, pixel| {
+        if (x, y) == (7, 5) {
+            [1, 2, 3, 4]
+        } else {
+            pixel
+        }
+    })
+    .save(&golden)
+    .unwrap();
+    run(&mut lambent(
+        folder.path(),
+        "test g --backend cpu --report report",
+    ))
+    .expect(1, &["index.html"]);
 
     let mut chromium = Command::new("chromium");
     chromium.args("--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync".split(' '));
     // Chromium's sandbox cannot start as root.
+    chromium.args(
+        (std::os::unix::fs::MetadataExt::uid(&folder.path().metadata().unwrap()) == 0)
+            .then_some("--no-sandbox"),
+    );
     chromium
-        .args((std::os::unix::fs::MetadataExt::uid(&folder.path().metadata().unwrap()) == 0).then_some("--no-sandbox"));
-    chromium
-        .arg(format!("--user-data-dir={}/profile", folder.path().display()))
+        .arg(format!(
+            "--user-data-dir={}/profile",
+            folder.path().display()
+        ))
         .args(["--virtual-time-budget=5000", "--dump-dom"]);
     let page = run(chromium.arg(folder.path().join("report/index.html"))).stdout;
     let shown = &page[page.find("<main").unwrap()..page.find("</main>").unwrap()];
-    assert!(page.contains("<title>Lambent: 1 passed, 1 failed</title>") && !shown.contains("<img"), "{shown}");
-    assert!(shown.find("z&lt;img").unwrap() < shown.find(">a</span>").unwrap(), "failures come first");
-    assert!(shown.contains("pixel 7,5: wrong\ngolden       1   2   3   4\nactual      43  46  53 255"), "{shown}");
+    assert!(
+        page.contains("<title>Lambent: 1 passed, 1 failed</title>") && !shown.contains("<img"),
+        "{shown}"
+    );
+    assert!(
+        shown.find("z&lt;img").unwrap() < shown.find(">a</span>").unwrap(),
+        "failures come first"
+    );
+    assert!(
+        shown.contains("pixel 7,5: wrong\ngolden       1   2   3   4\nactual      43  46  53 255"),
+        "{shown}"
+    );
 }

@@ -8,13 +8,21 @@ use lambent::{Backend, Color, Error, Image, Location, Model, Scene};
 use crate::support::{BOTH, assert_pixel, differing, folder, lambent, pixels, render, run, scene};
 
 fn path(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/forms").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/forms")
+        .join(name)
 }
 
 fn models_in(folder: &str) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> = std::fs::read_dir(path(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<PathBuf> = std::fs::read_dir(path(folder))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.retain(|path| {
-        path.is_file() && path.extension().is_none_or(|extension| extension != "mtl" && extension != "bin")
+        path.is_file()
+            && path
+                .extension()
+                .is_none_or(|extension| extension != "mtl" && extension != "bin")
     });
     paths.sort();
     assert!(paths.len() > 5);
@@ -23,7 +31,8 @@ fn models_in(folder: &str) -> Vec<PathBuf> {
 
 fn picture(mut scene: Scene) -> Image {
     // From below one sees the base and two sides, and faces that are culled if they are inside out.
-    (scene.render.size, scene.render.cull, scene.camera.elevation) = ([96, 72], lambent::Cull::Back, -20.0);
+    (scene.render.size, scene.render.cull, scene.camera.elevation) =
+        ([96, 72], lambent::Cull::Back, -20.0);
     render(&scene, Backend::Cpu)
 }
 
@@ -33,9 +42,16 @@ fn assert_is_the_pyramid(path: &Path) -> Scene {
     let info = scene.info();
     // A base of 4, and four sides of base 2 and slant √3.25.
     let area = info.area / (info.size[0] / 2.0).powi(2);
-    assert!((area - 4.0 - 4.0 * 3.25f64.sqrt()).abs() < 1e-5, "{path:?}: {area}");
     assert!(
-        differing(&picture(scene.clone()), &picture(Scene::open(self::path("pyramid.obj")).unwrap()), 1) <= 2,
+        (area - 4.0 - 4.0 * 3.25f64.sqrt()).abs() < 1e-5,
+        "{path:?}: {area}"
+    );
+    assert!(
+        differing(
+            &picture(scene.clone()),
+            &picture(Scene::open(self::path("pyramid.obj")).unwrap()),
+            1
+        ) <= 2,
         "{path:?}"
     );
     scene
@@ -45,8 +61,15 @@ fn assert_is_the_pyramid(path: &Path) -> Scene {
 fn every_spelling_gives_the_same_picture_without_a_warning() {
     for path in models_in("same") {
         let scene = assert_is_the_pyramid(&path);
-        assert!(scene.warnings().is_empty(), "{path:?}: {:?}", scene.warnings());
-        assert!(scene.info().closed || path.ends_with("instances.gltf"), "{path:?}");
+        assert!(
+            scene.warnings().is_empty(),
+            "{path:?}: {:?}",
+            scene.warnings()
+        );
+        assert!(
+            scene.info().closed || path.ends_with("instances.gltf"),
+            "{path:?}"
+        );
     }
 }
 
@@ -64,9 +87,18 @@ fn what_is_assumed_or_dropped_is_said_once_and_counted() {
     assert_eq!(models_in("warned").len(), expected.len());
     for (name, words, line, count) in expected {
         let scene = assert_is_the_pyramid(&path("warned").join(name));
-        let [warning] = scene.warnings()[..] else { panic!("{name}: {:?}", scene.warnings()) };
-        assert!(warning.message.contains(words) && warning.path.ends_with(name), "{warning}");
-        assert_eq!((warning.at, warning.count), (line.map(Location::Line), count), "{warning}");
+        let [warning] = scene.warnings()[..] else {
+            panic!("{name}: {:?}", scene.warnings())
+        };
+        assert!(
+            warning.message.contains(words) && warning.path.ends_with(name),
+            "{warning}"
+        );
+        assert_eq!(
+            (warning.at, warning.count),
+            (line.map(Location::Line), count),
+            "{warning}"
+        );
     }
 }
 
@@ -76,7 +108,9 @@ fn flat_on(path: &Path, render_keys: &str) -> Scene {
          camera = {{ projection = 'identity' }}
          light = [{{ direction = [0, 0, -1] }}]"
     ));
-    flat.objects = Scene::open(path).unwrap_or_else(|error| panic!("{error}")).objects;
+    flat.objects = Scene::open(path)
+        .unwrap_or_else(|error| panic!("{error}"))
+        .objects;
     flat
 }
 
@@ -111,17 +145,29 @@ fn exporters_habits_in_materials() {
     ];
     let square = b"mtllib a.mtl\nv -1 -1 0\nv 1 -1 0\nv 1 1 0\nv -1 1 0\nusemtl a\nf 1 2 3 4\n";
     for (statements, expected, warning) in cases {
-        let folder = folder(&[("a.obj", square), ("a.mtl", format!("newmtl a\n{statements}\n").as_bytes())]);
+        let folder = folder(&[
+            ("a.obj", square),
+            ("a.mtl", format!("newmtl a\n{statements}\n").as_bytes()),
+        ]);
         let scene = flat_on(&folder.path().join("a.obj"), "ambient = 0.5");
-        assert_pixel(&render(&scene, Backend::Cpu), [10, 12], &[255.0 * expected], statements);
+        assert_pixel(
+            &render(&scene, Backend::Cpu),
+            [10, 12],
+            &[255.0 * expected],
+            statements,
+        );
         let warnings = scene.info().warnings;
-        assert!(warning.map_or(warnings.is_empty(), |words| warnings[0].contains(words)), "{statements}: {warnings:?}");
+        assert!(
+            warning.map_or(warnings.is_empty(), |words| warnings[0].contains(words)),
+            "{statements}: {warnings:?}"
+        );
         assert_eq!(scene.info().materials, ["a"]);
     }
     let folder = folder(&[("a.obj", square), ("a.mtl", b"newmtl other\nKd 0 0 0\n")]);
     let unknown = flat_on(&folder.path().join("a.obj"), "lighting = 'unlit'");
     assert!(
-        render(&unknown, Backend::Cpu).pixel(10, 12).unwrap()[0] > 100 && unknown.warnings()[0].message.contains("`a`")
+        render(&unknown, Backend::Cpu).pixel(10, 12).unwrap()[0] > 100
+            && unknown.warnings()[0].message.contains("`a`")
     );
 }
 
@@ -132,15 +178,29 @@ pub fn model(text: &str) -> Model {
 #[test]
 fn a_concave_polygon_has_its_own_area() {
     // A U of area 7, from each of its corners in turn and standing in a slanted plane; and an arrowhead of area 3.
-    let u = [(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)];
+    let u = [
+        (0, 0),
+        (3, 0),
+        (3, 3),
+        (2, 3),
+        (2, 1),
+        (1, 1),
+        (1, 3),
+        (0, 3),
+    ];
     for (corners, area) in [(&u[..], 7.0), (&[(0, 0), (3, 1), (6, 0), (3, 2)], 3.0)] {
         for first in 0..corners.len() {
             let vertices: String = corners
                 .iter()
                 .map(|(x, y)| format!("v {x} {} {}\n", 0.6 * f64::from(*y), 0.8 * f64::from(*y)))
                 .collect();
-            let face: String = (0..corners.len()).map(|i| format!(" {}", (first + i) % corners.len() + 1)).collect();
-            assert!((model(&format!("{vertices}f{face}\n")).info().area - area).abs() < 1e-5, "{first}");
+            let face: String = (0..corners.len())
+                .map(|i| format!(" {}", (first + i) % corners.len() + 1))
+                .collect();
+            assert!(
+                (model(&format!("{vertices}f{face}\n")).info().area - area).abs() < 1e-5,
+                "{first}"
+            );
         }
     }
 }
@@ -160,10 +220,20 @@ fn points_and_lines_are_drawn() {
             scene.objects.push(model(text).into());
             scene.objects[0].material.diffuse = Some(Color::grey(1.0));
             let image = render(&scene, backend);
-            (pixels(&image).iter().filter(|pixel| pixel[..3] != [0; 3]).count(), image)
+            (
+                pixels(&image)
+                    .iter()
+                    .filter(|pixel| pixel[..3] != [0; 3])
+                    .count(),
+                image,
+            )
         };
         let (count, cloud) = draw(vertices);
-        assert_eq!((count, cloud.pixel(13, 1)), (27, Some([0, 0, 255, 255])), "{backend}");
+        assert_eq!(
+            (count, cloud.pixel(13, 1)),
+            (27, Some([0, 0, 255, 255])),
+            "{backend}"
+        );
         assert_eq!(draw(&format!("{vertices}p 1 3\n")).0, 18, "{backend}");
         let (count, line) = draw(&format!("{vertices}l 1 2 3\n"));
         assert_eq!(count, 21, "{backend}");
@@ -179,7 +249,10 @@ fn points_and_lines_are_drawn() {
 #[test]
 fn standard_input_is_a_model() {
     let mut command = lambent(&path(""), "info - --json");
-    assert_eq!(run(command.stdin(std::fs::File::open(path("same/binary.glb")).unwrap())).json()["triangles"], 6);
+    assert_eq!(
+        run(command.stdin(std::fs::File::open(path("same/binary.glb")).unwrap())).json()["triangles"],
+        6
+    );
 }
 
 #[test]
@@ -223,9 +296,24 @@ fn bad_files_exit_2_with_the_place_and_the_cause_within_2_gib() {
 
 #[test]
 fn a_reference_to_a_pipe_does_not_hang() {
-    let folder = folder(&[("a.obj", b"mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")]);
-    assert!(Command::new("mkfifo").arg(folder.path().join("a.mtl")).status().unwrap().success());
-    assert_eq!(Scene::open(folder.path().join("a.obj")).unwrap().warnings().len(), 1);
+    let folder = folder(&[(
+        "a.obj",
+        b"mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n",
+    )]);
+    assert!(
+        Command::new("mkfifo")
+            .arg(folder.path().join("a.mtl"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert_eq!(
+        Scene::open(folder.path().join("a.obj"))
+            .unwrap()
+            .warnings()
+            .len(),
+        1
+    );
 }
 
 /// Either a model that can be drawn or an error about the input; a panic fails the test.
@@ -234,7 +322,10 @@ fn survives(bytes: &[u8], path: &Path, draw: bool) -> bool {
         Ok(model) => {
             let mut scene = Scene::from(model);
             scene.render.size = [8, 8];
-            assert!(scene.info().area.is_finite() && (!draw || render(&scene, Backend::Cpu).width() == 8));
+            assert!(
+                scene.info().area.is_finite()
+                    && (!draw || render(&scene, Backend::Cpu).width() == 8)
+            );
             true
         }
         Err(error) => !matches!(error, Error::Input { .. }) && panic!("{path:?}: {error}"),
@@ -245,24 +336,45 @@ fn survives(bytes: &[u8], path: &Path, draw: bool) -> bool {
 fn every_truncation_is_read_or_refused() {
     for path in [models_in("same"), models_in("colored")].concat() {
         let bytes = std::fs::read(&path).unwrap();
-        let read = (0..=bytes.len()).filter(|&length| survives(&bytes[..length], &path, false)).count();
+        let read = (0..=bytes.len())
+            .filter(|&length| survives(&bytes[..length], &path, false))
+            .count();
         assert!(read > 0 && read < bytes.len(), "{path:?}");
     }
 }
 
 #[test]
 fn random_mutations_are_read_or_refused() {
-    const WORDS: [&str; 12] =
-        ["-1", "0", "4294967295", "18446744073709551615", "1e308", "1e38", "nan", "\n", "é", "\\", "/", "1e-320"];
+    const WORDS: [&str; 12] = [
+        "-1",
+        "0",
+        "4294967295",
+        "18446744073709551615",
+        "1e308",
+        "1e38",
+        "nan",
+        "\n",
+        "é",
+        "\\",
+        "/",
+        "1e-320",
+    ];
     let (mut read, mut refused) = (0, 0);
     for (seed, path) in (0..).zip([models_in("same"), models_in("colored")].concat()) {
-        let (original, mut rng) = (std::fs::read(&path).unwrap(), fastrand::Rng::with_seed(seed));
+        let (original, mut rng) = (
+            std::fs::read(&path).unwrap(),
+            fastrand::Rng::with_seed(seed),
+        );
         for _ in 0..200 {
             let mut bytes = original.clone();
             for _ in 0..rng.u32(1..4) {
                 // Digits are where the counts and the indices are.
                 let start = rng.usize(..bytes.len());
-                let digit = start + bytes[start..].iter().position(u8::is_ascii_digit).unwrap_or(0);
+                let digit = start
+                    + bytes[start..]
+                        .iter()
+                        .position(u8::is_ascii_digit)
+                        .unwrap_or(0);
                 match rng.u32(..4) {
                     0 => bytes[start] = rng.u8(..),
                     1 => drop(bytes.drain(start..(start + rng.usize(1..9)).min(bytes.len() - 1))),
@@ -270,19 +382,32 @@ fn random_mutations_are_read_or_refused() {
                     _ => drop(bytes.splice(digit..=digit, rng.choice(WORDS).unwrap().bytes())),
                 }
             }
-            *if survives(&bytes, &path, true) { &mut read } else { &mut refused } += 1;
+            *if survives(&bytes, &path, true) {
+                &mut read
+            } else {
+                &mut refused
+            } += 1;
         }
     }
-    assert!(read > 2000 && refused > 2000, "{read} read, {refused} refused");
+    assert!(
+        read > 2000 && refused > 2000,
+        "{read} read, {refused} refused"
+    );
 }
 
 #[test]
 fn damaged_material_libraries_and_scene_files_are_read_or_refused() {
     let library = "newmtl a\nKa 0.1 0.1 0.1\nKd 1 0.4 0\nKs 0.5\nNs 20\nd 0.9\nNi 1.5\nillum 2\nmap_Kd -s 2 2 -o 0.5 -clamp on a.png\n";
-    let scene = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/scenes/studio.toml"))
-        .unwrap()
-        .replace("= 24", "= 1");
-    let folder = folder(&[("a.png", &std::fs::read(path("colored/textures/Two Halves.png")).unwrap())]);
+    let scene = std::fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/assets/scenes/studio.toml"
+    ))
+    .unwrap()
+    .replace("= 24", "= 1");
+    let folder = folder(&[(
+        "a.png",
+        &std::fs::read(path("colored/textures/Two Halves.png")).unwrap(),
+    )]);
     let mut rng = fastrand::Rng::with_seed(1);
     let mut damaged = |text: &str| -> Vec<String> {
         let mutate = |_| {
@@ -290,11 +415,15 @@ fn damaged_material_libraries_and_scene_files_are_read_or_refused() {
             format!(
                 "{}{}{}",
                 &text[..at],
-                rng.choice(["", "-", "e30", "nan", "\"", "é", "\n", "0"]).unwrap(),
+                rng.choice(["", "-", "e30", "nan", "\"", "é", "\n", "0"])
+                    .unwrap(),
                 &text[at + 1..]
             )
         };
-        (0..text.len()).map(|length| text[..length].to_owned()).chain((0..600).map(mutate)).collect()
+        (0..text.len())
+            .map(|length| text[..length].to_owned())
+            .chain((0..600).map(mutate))
+            .collect()
     };
     for text in damaged(library) {
         std::fs::write(folder.path().join("a.mtl"), text).unwrap();

@@ -14,7 +14,11 @@ const WHITE_LINES: &str = "background = 0, line_color = 1, lighting = 'unlit'";
 fn a_quad_has_four_edges_of_the_stated_width_and_no_diagonal() {
     let quad = rectangle([10.5, 10.5, 40.5, 30.5], 0.0, "diffuse = [0.5, 0, 0]");
     for (style, fill) in [("wireframe", 0), ("hidden-line", 0), ("edges", 128)] {
-        let scene = pixel_scene([50, 40], &format!("{WHITE_LINES}, style = '{style}', line_width = 3"), &quad);
+        let scene = pixel_scene(
+            [50, 40],
+            &format!("{WHITE_LINES}, style = '{style}', line_width = 3"),
+            &quad,
+        );
         for backend in BOTH {
             let image = render(&scene, backend);
             for (x, y) in (0..40).flat_map(|y| (0..50).map(move |x| (x, y))) {
@@ -35,10 +39,17 @@ fn a_line_is_as_wide_at_any_angle() {
         let square = format!(
             "[[object]]\nshape = 'plane'\nscale = 30\nrotate = [90, 0, {degrees}]\ntranslate = [50.2, -50.3, 0]"
         );
-        let scene = pixel_scene([100, 100], &format!("{WHITE_LINES}, style = 'wireframe', line_width = 2"), &square);
+        let scene = pixel_scene(
+            [100, 100],
+            &format!("{WHITE_LINES}, style = 'wireframe', line_width = 2"),
+            &square,
+        );
         for backend in BOTH {
             // A frame 2 wide round a square of 60 has the area 62² − 58².
-            let ink: f64 = pixels(&render(&scene, backend)).iter().map(|pixel| f64::from(pixel[0]) / 255.0).sum();
+            let ink: f64 = pixels(&render(&scene, backend))
+                .iter()
+                .map(|pixel| f64::from(pixel[0]) / 255.0)
+                .sum();
             assert!((ink - 480.0).abs() < 5.0, "{backend}, {degrees}°: {ink}");
         }
     }
@@ -66,19 +77,33 @@ fn culling_hides_a_convex_body_s_far_edges_but_not_what_it_covers() {
     for (keys, expected) in cases {
         for backend in BOTH {
             let image = render(&cubes(keys), backend);
-            assert_eq!(probes.map(|(x, y)| is_white(&image, x, y)), expected, "{backend}: {keys}");
+            assert_eq!(
+                probes.map(|(x, y)| is_white(&image, x, y)),
+                expected,
+                "{backend}: {keys}"
+            );
         }
     }
 }
 
 #[test]
 fn without_visibility_the_last_drawn_wins() {
-    let near_then_far =
-        rectangle([0.0, 0.0, 8.0, 8.0], 1.0, "diffuse = 1") + &rectangle([0.0, 0.0, 8.0, 8.0], 0.0, "diffuse = 0.2");
+    let near_then_far = rectangle([0.0, 0.0, 8.0, 8.0], 1.0, "diffuse = 1")
+        + &rectangle([0.0, 0.0, 8.0, 8.0], 0.0, "diffuse = 0.2");
     for (visibility, expected) in [("none", 51.0), ("zbuffer", 255.0)] {
-        let scene = pixel_scene([8, 8], &format!("lighting = 'unlit', visibility = '{visibility}'"), &near_then_far);
-        BOTH.into_iter()
-            .for_each(|backend| assert_pixel(&render(&scene, backend), [4, 4], &[expected], (backend, visibility)));
+        let scene = pixel_scene(
+            [8, 8],
+            &format!("lighting = 'unlit', visibility = '{visibility}'"),
+            &near_then_far,
+        );
+        BOTH.into_iter().for_each(|backend| {
+            assert_pixel(
+                &render(&scene, backend),
+                [4, 4],
+                &[expected],
+                (backend, visibility),
+            )
+        });
     }
 }
 
@@ -86,9 +111,10 @@ fn without_visibility_the_last_drawn_wins() {
 fn extent(image: &Image, is_wanted: impl Fn([u8; 4]) -> bool) -> [u32; 4] {
     let all = (0..image.height()).flat_map(|y| (0..image.width()).map(move |x| (x, y)));
     let wanted = all.filter(|&(x, y)| is_wanted(image.pixel(x, y).unwrap()));
-    wanted.fold([u32::MAX, u32::MAX, 0, 0], |[left, top, right, bottom], (x, y)| {
-        [left.min(x), top.min(y), right.max(x), bottom.max(y)]
-    })
+    wanted.fold(
+        [u32::MAX, u32::MAX, 0, 0],
+        |[left, top, right, bottom], (x, y)| [left.min(x), top.min(y), right.max(x), bottom.max(y)],
+    )
 }
 
 #[test]
@@ -100,15 +126,27 @@ fn overlays_lie_where_the_geometry_says() {
     };
     let draw = |shape: &str, overlay: &str, backend| {
         render(
-            &pixel_scene([160, 120], &format!("{WHITE_LINES}, samples = 1, overlays = ['{overlay}']"), &black(shape)),
+            &pixel_scene(
+                [160, 120],
+                &format!("{WHITE_LINES}, samples = 1, overlays = ['{overlay}']"),
+                &black(shape),
+            ),
             backend,
         )
     };
     for backend in BOTH {
-        assert_eq!(extent(&draw("sphere", "bounds", backend), |pixel| pixel[0] > 0), [40, 30, 120, 90], "{backend}");
+        assert_eq!(
+            extent(&draw("sphere", "bounds", backend), |pixel| pixel[0] > 0),
+            [40, 30, 120, 90],
+            "{backend}"
+        );
         // Axes reach a quarter of the half diagonal, √3/4, past the box.
         let axes = draw("sphere", "axes", backend);
-        assert_eq!(extent(&axes, |pixel| pixel[0] == 255)[2], (80.5 + 40.0 * 1.433 + 0.5) as u32, "{backend}");
+        assert_eq!(
+            extent(&axes, |pixel| pixel[0] == 255)[2],
+            (80.5 + 40.0 * 1.433 + 0.5) as u32,
+            "{backend}"
+        );
         assert_eq!(
             extent(&axes, |pixel| pixel[1] > 200)[1],
             (60.5 - 30.0 * 1.433 - 0.5f64).ceil() as u32 - 1,
@@ -124,7 +162,9 @@ fn overlays_lie_where_the_geometry_says() {
         }
         // A face's normal stands on its centroid, a third of the way along the side.
         let faces = draw("box", "face-normals", backend);
-        let on_top: Vec<u32> = (0..160).filter(|&x| faces.pixel(x, 28).unwrap()[2] > 0).collect();
+        let on_top: Vec<u32> = (0..160)
+            .filter(|&x| faces.pixel(x, 28).unwrap()[2] > 0)
+            .collect();
         assert_eq!(on_top, [67, 93], "{backend}");
     }
 }
@@ -141,9 +181,12 @@ fn the_ground_catches_a_shadow_with_no_gap_and_no_acne() {
     let lit = 0.25 + 0.5f64.sqrt();
     for backend in BOTH {
         let image = render(&scene, backend);
-        for (columns, expected) in
-            [(0..40, 0.4 * lit), (40..80, 0.8 * lit), (80..119, 0.4 * 0.25), (121..160, 0.4 * lit)]
-        {
+        for (columns, expected) in [
+            (0..40, 0.4 * lit),
+            (40..80, 0.8 * lit),
+            (80..119, 0.4 * 0.25),
+            (121..160, 0.4 * lit),
+        ] {
             columns.for_each(|x| assert_pixel(&image, [x, 20], &[255.0 * expected], backend));
         }
     }
@@ -162,23 +205,34 @@ fn shadow_edges_are_filtered() {
         let image = render(&scene, backend);
         let row: Vec<u8> = (0..200).map(|x| image.pixel(x, 2).unwrap()[0]).collect();
         assert_eq!((row[0], row[199]), (0, 72), "{backend}");
-        assert!(row.windows(2).all(|pair| pair[0] <= pair[1] && pair[1] - pair[0] < 12), "{backend}: {row:?}");
+        assert!(
+            row.windows(2)
+                .all(|pair| pair[0] <= pair[1] && pair[1] - pair[0] < 12),
+            "{backend}: {row:?}"
+        );
     }
 }
 
 #[test]
 fn the_cull_mode_removes_the_faces_that_it_names() {
     // A mirrored square keeps its outside.
-    for (turn, scale, cull, is_drawn) in
-        [(90, 1, "back", true), (90, -1, "back", true), (-90, 1, "back", false), (90, 1, "front", false)]
-    {
+    for (turn, scale, cull, is_drawn) in [
+        (90, 1, "back", true),
+        (90, -1, "back", true),
+        (-90, 1, "back", false),
+        (90, 1, "front", false),
+    ] {
         let square = format!(
             "[[object]]\nshape = 'plane'\nscale = [{}, 1, 9]\nrotate = [{turn}, 0, 0]\nmaterial.diffuse = 1",
             9 * scale
         );
         let scene = pixel_scene([8, 8], &format!("{WHITE_LINES}, cull = '{cull}'"), &square);
         BOTH.into_iter().for_each(|backend| {
-            assert_eq!(is_white(&render(&scene, backend), 4, 4), is_drawn, "{backend} {turn} {cull}")
+            assert_eq!(
+                is_white(&render(&scene, backend), 4, 4),
+                is_drawn,
+                "{backend} {turn} {cull}"
+            )
         });
     }
 }

@@ -14,35 +14,69 @@ const RECORDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/promises");
 fn check(name: &str, actual: BTreeSet<String>) {
     let text = std::fs::read_to_string(Path::new(RECORDS).join(name)).unwrap();
     let recorded: BTreeSet<String> = text.lines().map(str::to_owned).collect();
-    let lines = |lines: Vec<&String>| lines.iter().map(|line| format!("{line}\n")).collect::<String>();
-    assert!(recorded.is_subset(&actual), "released, and now gone:\n{}", lines(recorded.difference(&actual).collect()));
-    assert!(actual.is_subset(&recorded), "add to {name}:\n{}", lines(actual.difference(&recorded).collect()));
+    let lines = |lines: Vec<&String>| {
+        lines
+            .iter()
+            .map(|line| format!("{line}\n"))
+            .collect::<String>()
+    };
+    assert!(
+        recorded.is_subset(&actual),
+        "released, and now gone:\n{}",
+        lines(recorded.difference(&actual).collect())
+    );
+    assert!(
+        actual.is_subset(&recorded),
+        "add to {name}:\n{}",
+        lines(actual.difference(&recorded).collect())
+    );
 }
 
 #[test]
 fn every_released_flag_is_there() {
-    let help = |command: &str| run(&mut lambent(Path::new("."), &format!("{command} --help"))).expect(0, &[]).stdout;
+    let help = |command: &str| {
+        run(&mut lambent(Path::new("."), &format!("{command} --help")))
+            .expect(0, &[])
+            .stdout
+    };
     let overview = help("");
-    let commands = overview.lines().skip_while(|&line| line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands = overview
+        .lines()
+        .skip_while(|&line| line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
     let mut flags = BTreeSet::new();
-    for command in commands.filter_map(|line| line.split_whitespace().next()).filter(|&command| command != "help") {
+    for command in commands
+        .filter_map(|line| line.split_whitespace().next())
+        .filter(|&command| command != "help")
+    {
         let help = help(command);
-        let lines = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
-        flags.extend(lines.map(|line| format!("{command} {}", line.trim().split("  ").next().unwrap())));
+        let lines = help
+            .lines()
+            .filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+        flags.extend(
+            lines.map(|line| format!("{command} {}", line.trim().split("  ").next().unwrap())),
+        );
     }
     if cfg!(not(feature = "viewer")) {
         let recorded = include_str!("../promises/flags.txt").lines();
-        flags.extend(recorded.filter(|line| line.starts_with("view ")).map(str::to_owned));
+        flags.extend(
+            recorded
+                .filter(|line| line.starts_with("view "))
+                .map(str::to_owned),
+        );
     }
     check("flags.txt", flags);
 }
 
 fn collect_keys(path: &str, value: &Value, keys: &mut BTreeSet<String>) {
     match value {
-        Value::Object(fields) => {
-            fields.iter().for_each(|(key, value)| collect_keys(&format!("{path}.{key}"), value, keys))
-        }
-        Value::Array(items) => items.iter().for_each(|item| collect_keys(&format!("{path}[]"), item, keys)),
+        Value::Object(fields) => fields
+            .iter()
+            .for_each(|(key, value)| collect_keys(&format!("{path}.{key}"), value, keys)),
+        Value::Array(items) => items
+            .iter()
+            .for_each(|item| collect_keys(&format!("{path}[]"), item, keys)),
         Value::Null => {}
         Value::Bool(_) => _ = keys.insert(format!("{path}: boolean")),
         Value::Number(_) => _ = keys.insert(format!("{path}: number")),
@@ -53,7 +87,8 @@ fn collect_keys(path: &str, value: &Value, keys: &mut BTreeSet<String>) {
 #[test]
 fn every_released_json_key_is_there() {
     let odd = b"mtllib odd.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nf 1 2 9\n";
-    let scene = b"render.size = [32, 24]\nobject = [{ shape = 'box', material.transparency = 0.5 }]";
+    let scene =
+        b"render.size = [32, 24]\nobject = [{ shape = 'box', material.transparency = 0.5 }]";
     let folder = folder(&[
         ("odd.obj", odd),
         ("odd.mtl", b"newmtl a\nKd 1 0 0\n"),
@@ -62,7 +97,11 @@ fn every_released_json_key_is_there() {
         ("goldens/b.toml", b"="),
     ]);
     let mut keys = BTreeSet::new();
-    run(&mut lambent(folder.path(), "render --size 32x24 --transfer linear --backend cpu")).expect(0, &[]);
+    run(&mut lambent(
+        folder.path(),
+        "render --size 32x24 --transfer linear --backend cpu",
+    ))
+    .expect(0, &[]);
     for arguments in [
         "info odd.obj --json",
         "adapters --json",
@@ -77,7 +116,11 @@ fn every_released_json_key_is_there() {
     ] {
         let output = run(&mut lambent(folder.path(), arguments)).stdout;
         for value in serde_json::Deserializer::from_str(&output).into_iter() {
-            collect_keys(&format!("{} ", arguments.split(' ').next().unwrap()), &value.unwrap(), &mut keys);
+            collect_keys(
+                &format!("{} ", arguments.split(' ').next().unwrap()),
+                &value.unwrap(),
+                &mut keys,
+            );
         }
     }
     check("json.txt", keys);
@@ -86,9 +129,20 @@ fn every_released_json_key_is_there() {
 #[test]
 fn a_version_1_scene_with_every_key_draws_its_released_picture() {
     let scene = Scene::open(Path::new(RECORDS).join("version-1.toml")).unwrap();
-    assert_eq!((scene.lights.len(), scene.objects.len(), scene.warnings().len()), (4, 4, 0));
+    assert_eq!(
+        (
+            scene.lights.len(),
+            scene.objects.len(),
+            scene.warnings().len()
+        ),
+        (4, 4, 0)
+    );
     let released = Image::open(Path::new(RECORDS).join("version-1.png")).unwrap();
-    for picture in BOTH.map(|backend: Backend| render(&scene, backend)).iter().chain([&released]) {
+    for picture in BOTH
+        .map(|backend: Backend| render(&scene, backend))
+        .iter()
+        .chain([&released])
+    {
         let comparison = Comparison::new(&scene, picture).unwrap();
         assert!(comparison.passed(), "{comparison}");
     }

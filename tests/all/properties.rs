@@ -1,7 +1,10 @@
 //! What must hold for any scene, tried on seeded random ones.
 
 use fastrand::Rng;
-use lambent::{Backend, Color, Cull, Lighting, MeshArrays, Model, Object, Scene, Shading, Shape, Style, Visibility};
+use lambent::{
+    Backend, Color, Cull, Lighting, MeshArrays, Model, Object, Scene, Shading, Shape, Style,
+    Visibility,
+};
 
 use crate::support::{BOTH, differing, pixel_scene, pixels, rectangle, render, scene};
 
@@ -13,7 +16,8 @@ fn random_object(rng: &mut Rng, shapes: &[Shape]) -> Object {
     let mut options = lambent::ModelOptions::default();
     options.tessellation = Some(rng.u32(3..12));
     let mut object = Object::from(Model::shape(*rng.choice(shapes).unwrap(), &options).unwrap());
-    object.scale = [(); 3].map(|()| between(rng, 0.3, 1.2) * if rng.u8(..4) == 0 { -1.0 } else { 1.0 });
+    object.scale =
+        [(); 3].map(|()| between(rng, 0.3, 1.2) * if rng.u8(..4) == 0 { -1.0 } else { 1.0 });
     object.rotate = [(); 3].map(|()| between(rng, 0.0, 360.0));
     object.translate = [(); 3].map(|()| between(rng, -1.0, 1.0));
     object.material.diffuse = Some(Color::rgb(rng.f32(), rng.f32(), rng.f32()));
@@ -25,11 +29,19 @@ fn random_scene(rng: &mut Rng, shapes: &[Shape]) -> Scene {
     scene.render.size = [rng.u32(60..200), rng.u32(60..150)];
     scene.render.samples = if rng.bool() { 1 } else { 4 };
     scene.render.shading = *rng.choice(Shading::ALL).unwrap();
-    scene.objects = (0..rng.u32(2..6)).map(|_| random_object(rng, shapes)).collect();
+    scene.objects = (0..rng.u32(2..6))
+        .map(|_| random_object(rng, shapes))
+        .collect();
     scene
 }
 
-const CLOSED: [Shape; 5] = [Shape::Sphere, Shape::Box, Shape::Cylinder, Shape::Cone, Shape::Torus];
+const CLOSED: [Shape; 5] = [
+    Shape::Sphere,
+    Shape::Box,
+    Shape::Cylinder,
+    Shape::Cone,
+    Shape::Torus,
+];
 
 #[test]
 fn triangles_that_share_edges_cover_each_sample_once() {
@@ -43,7 +55,9 @@ fn triangles_that_share_edges_cover_each_sample_once() {
             9 => 1e5,
             _ => ((f64::from(index) * 8.0 - 4.0 + between(rng, -1.9, 1.9)) / step).round() * step,
         };
-        let positions: Vec<[f64; 3]> = (0..100).map(|i| [coordinate(i % 10), -coordinate(i / 10), 0.0]).collect();
+        let positions: Vec<[f64; 3]> = (0..100)
+            .map(|i| [coordinate(i % 10), -coordinate(i / 10), 0.0])
+            .collect();
         let cell = |i: u32| {
             if rng.bool() {
                 [[i, i + 10, i + 1], [i + 1, i + 10, i + 11]]
@@ -52,15 +66,23 @@ fn triangles_that_share_edges_cover_each_sample_once() {
             }
         };
         let triangles: Vec<[u32; 3]> = (0..90).filter(|i| i % 10 < 9).flat_map(cell).collect();
-        let mut sheet =
-            Object::from(Model::from_arrays(MeshArrays::new(positions, triangles), &Default::default()).unwrap());
+        let mut sheet = Object::from(
+            Model::from_arrays(MeshArrays::new(positions, triangles), &Default::default()).unwrap(),
+        );
         // Half transparent: a gap gives 0, and a sample drawn twice gives 3/4.
         (sheet.material.diffuse, sheet.material.transparency) = (Some(Color::grey(0.8)), Some(0.5));
         let samples = if seed % 2 == 0 { 1 } else { 4 };
-        let mut scene = pixel_scene([64, 64], &format!("samples = {samples}, lighting = 'unlit', background = 0"), "");
+        let mut scene = pixel_scene(
+            [64, 64],
+            &format!("samples = {samples}, lighting = 'unlit', background = 0"),
+            "",
+        );
         scene.objects.push(sheet);
         for backend in BOTH {
-            let wrong = pixels(&render(&scene, backend)).iter().filter(|pixel| pixel[0] != 102).count();
+            let wrong = pixels(&render(&scene, backend))
+                .iter()
+                .filter(|pixel| pixel[0] != 102)
+                .count();
             assert_eq!(wrong, 0, "{backend}, seed {seed}");
         }
     }
@@ -75,7 +97,9 @@ fn a_sample_on_an_edge_belongs_to_the_top_and_the_left() {
     );
     for backend in BOTH {
         let image = render(&scene, backend);
-        let white: Vec<usize> = (0..64).filter(|&index| pixels(&image)[index][0] == 255).collect();
+        let white: Vec<usize> = (0..64)
+            .filter(|&index| pixels(&image)[index][0] == 255)
+            .collect();
         assert_eq!(white, [10, 11, 12, 18, 19, 20], "{backend}");
     }
 }
@@ -86,12 +110,21 @@ fn culling_a_closed_opaque_mesh_changes_nothing() {
         let mut scene = random_scene(&mut Rng::with_seed(seed), &CLOSED);
         for backend in BOTH {
             // On an outline both faces have one depth, and a driver may let either win; unlit, they look alike.
-            scene.render.lighting = if backend == Backend::Gpu { Lighting::Unlit } else { Lighting::Blinn };
-            let [none, back, auto, front] = [Cull::None, Cull::Back, Cull::Auto, Cull::Front].map(|cull| {
-                scene.render.cull = cull;
-                render(&scene, backend)
-            });
-            assert_eq!((differing(&none, &back, 0), differing(&none, &auto, 0)), (0, 0), "{backend}, seed {seed}");
+            scene.render.lighting = if backend == Backend::Gpu {
+                Lighting::Unlit
+            } else {
+                Lighting::Blinn
+            };
+            let [none, back, auto, front] =
+                [Cull::None, Cull::Back, Cull::Auto, Cull::Front].map(|cull| {
+                    scene.render.cull = cull;
+                    render(&scene, backend)
+                });
+            assert_eq!(
+                (differing(&none, &back, 0), differing(&none, &auto, 0)),
+                (0, 0),
+                "{backend}, seed {seed}"
+            );
             assert!(backend == Backend::Gpu || differing(&none, &front, 0) > 100);
         }
     }
@@ -123,13 +156,20 @@ fn shuffling_transparent_objects_changes_no_byte() {
         let mut twin = scene.objects[0].clone();
         twin.material.diffuse = Some(Color::rgb(0.9, 0.1, 0.4));
         scene.objects.push(twin);
-        scene.objects.iter_mut().for_each(|object| object.material.transparency = Some(0.2 + 0.6 * rng.f32()));
+        scene
+            .objects
+            .iter_mut()
+            .for_each(|object| object.material.transparency = Some(0.2 + 0.6 * rng.f32()));
         (scene.render.shadows, scene.render.ground) = (seed < 2, seed < 2);
         for backend in BOTH {
             let first = render(&scene, backend);
             rng.shuffle(&mut scene.objects);
             scene.objects.reverse();
-            assert_eq!(differing(&first, &render(&scene, backend), 0), 0, "{backend}, seed {seed}");
+            assert_eq!(
+                differing(&first, &render(&scene, backend), 0),
+                0,
+                "{backend}, seed {seed}"
+            );
         }
     }
 }
@@ -137,11 +177,18 @@ fn shuffling_transparent_objects_changes_no_byte() {
 #[test]
 fn the_thread_count_changes_no_byte() {
     let scenes = ["glass", "room"].map(|name| {
-        let mut scene = Scene::open(format!("{}/assets/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let mut scene = Scene::open(format!(
+            "{}/assets/scenes/{name}.toml",
+            env!("CARGO_MANIFEST_DIR")
+        ))
+        .unwrap();
         scene.render.size = [240, 150];
         scene
     });
-    for scene in scenes.into_iter().chain([scene("render = { visibility = 'none' }")]) {
+    for scene in scenes
+        .into_iter()
+        .chain([scene("render = { visibility = 'none' }")])
+    {
         let [one, many] = [1, 7].map(|threads| {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)

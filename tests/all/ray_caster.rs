@@ -5,7 +5,8 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat3, DVec3, dvec3};
 use lambent::{
-    Color, Flaps, Image, Light, LightKind, Lighting, MeshArrays, Model, Object, Projection, Scene, Shading, Transfer,
+    Color, Flaps, Image, Light, LightKind, Lighting, MeshArrays, Model, Object, Projection, Scene,
+    Shading, Transfer,
 };
 
 #[derive(Clone)]
@@ -75,18 +76,32 @@ impl Body {
     pub fn ball(rings: u32, kd: DVec3) -> Self {
         let around = 2 * rings;
         let point = |ring: u32, step: u32| {
-            let (down, turn) = (PI * f64::from(ring) / f64::from(rings), TAU * f64::from(step) / f64::from(around));
+            let (down, turn) = (
+                PI * f64::from(ring) / f64::from(rings),
+                TAU * f64::from(step) / f64::from(around),
+            );
             dvec3(down.sin() * turn.sin(), down.cos(), down.sin() * turn.cos())
         };
-        let vertices = (0..=rings)
-            .flat_map(|ring| (0..around).map(move |step| [point(ring, step), point(ring, step), DVec3::ONE]));
+        let vertices = (0..=rings).flat_map(|ring| {
+            (0..around).map(move |step| [point(ring, step), point(ring, step), DVec3::ONE])
+        });
         let index = |ring: u32, step: u32| ring * around + step % around;
         let mut triangles = Vec::new();
         for (ring, step) in (0..rings).flat_map(|ring| (0..around).map(move |step| (ring, step))) {
-            triangles.extend(
-                (ring + 1 < rings).then(|| [index(ring, step), index(ring + 1, step), index(ring + 1, step + 1)]),
-            );
-            triangles.extend((ring > 0).then(|| [index(ring, step), index(ring + 1, step + 1), index(ring, step + 1)]));
+            triangles.extend((ring + 1 < rings).then(|| {
+                [
+                    index(ring, step),
+                    index(ring + 1, step),
+                    index(ring + 1, step + 1),
+                ]
+            }));
+            triangles.extend((ring > 0).then(|| {
+                [
+                    index(ring, step),
+                    index(ring + 1, step + 1),
+                    index(ring, step + 1),
+                ]
+            }));
         }
         Self::new(vertices.collect(), triangles, kd)
     }
@@ -97,7 +112,12 @@ impl Body {
         for &normal in normals {
             let u = dvec3(normal.y, normal.z, normal.x);
             let first = vertices.len() as u32;
-            let corners = [-u - normal.cross(u), u - normal.cross(u), u + normal.cross(u), normal.cross(u) - u];
+            let corners = [
+                -u - normal.cross(u),
+                u - normal.cross(u),
+                u + normal.cross(u),
+                normal.cross(u) - u,
+            ];
             vertices.extend(corners.map(|corner| [corner + normal * offset, normal, DVec3::ONE]));
             triangles.extend([[first, first + 1, first + 2], [first, first + 2, first + 3]]);
         }
@@ -105,22 +125,46 @@ impl Body {
     }
 
     pub fn cube(kd: DVec3) -> Self {
-        Self::squares(&[DVec3::X, -DVec3::X, DVec3::Y, -DVec3::Y, DVec3::Z, -DVec3::Z], 1.0, kd)
+        Self::squares(
+            &[
+                DVec3::X,
+                -DVec3::X,
+                DVec3::Y,
+                -DVec3::Y,
+                DVec3::Z,
+                -DVec3::Z,
+            ],
+            1.0,
+            kd,
+        )
     }
 
     pub fn at(self, scale: [f64; 3], rotate: [f64; 3], translate: [f64; 3]) -> Self {
-        Self { scale: scale.into(), rotate: rotate.into(), translate: translate.into(), ..self }
+        Self {
+            scale: scale.into(),
+            rotate: rotate.into(),
+            translate: translate.into(),
+            ..self
+        }
     }
 
     fn faces(&self) -> impl Iterator<Item = Face<'_>> {
         let [x, y, z] = self.rotate.to_array().map(f64::to_radians);
-        let turn = DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x);
+        let turn =
+            DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x);
         self.triangles.iter().map(move |triangle| {
             let corners = triangle.map(|index| self.vertices[index as usize]);
             let p = corners.map(|corner| turn * (corner[0] * self.scale) + self.translate);
             let normals = corners.map(|corner| (turn * (corner[1] / self.scale)).normalize());
-            let outward = (p[1] - p[0]).cross(p[2] - p[0]).normalize() * self.scale.element_product().signum();
-            Face { body: self, p, normals, colors: corners.map(|corner| corner[2]), outward }
+            let outward = (p[1] - p[0]).cross(p[2] - p[0]).normalize()
+                * self.scale.element_product().signum();
+            Face {
+                body: self,
+                p,
+                normals,
+                colors: corners.map(|corner| corner[2]),
+                outward,
+            }
         })
     }
 }
@@ -154,9 +198,11 @@ impl Face<'_> {
     fn hit(&self, (origin, direction): (DVec3, DVec3)) -> Option<(f64, DVec3)> {
         let distance = (self.p[0] - origin).dot(self.outward) / direction.dot(self.outward);
         let point = origin + direction * distance;
-        let areas = DVec3::from(
-            [0, 1, 2].map(|i| (self.p[(i + 1) % 3] - point).cross(self.p[(i + 2) % 3] - point).dot(self.outward)),
-        );
+        let areas = DVec3::from([0, 1, 2].map(|i| {
+            (self.p[(i + 1) % 3] - point)
+                .cross(self.p[(i + 2) % 3] - point)
+                .dot(self.outward)
+        }));
         let weights = areas / areas.element_sum();
         (distance > 1e-7 && weights.min_element() >= 0.0).then_some((distance, weights))
     }
@@ -183,7 +229,8 @@ fn mix(corners: [DVec3; 3], weights: DVec3) -> DVec3 {
 
 impl World {
     pub fn new(eye: [f64; 3], lamps: Vec<Lamp>, bodies: Vec<Body>) -> Self {
-        let (size, target, background) = ([160, 120], dvec3(0.03, 0.61, 0.0), [0.05, 0.1, 0.2, 1.0]);
+        let (size, target, background) =
+            ([160, 120], dvec3(0.03, 0.61, 0.0), [0.05, 0.1, 0.2, 1.0]);
         Self {
             size,
             eye: eye.into(),
@@ -204,25 +251,41 @@ impl World {
         let color = |rgb: DVec3| Color::from(rgb.as_vec3().to_array());
         let mut scene = Scene::default();
         let settings = &mut scene.render;
-        (settings.size, settings.samples, settings.shadows) = (self.size, self.samples, self.shadows);
-        (settings.shading, settings.lighting, settings.ambient) = (shading, lighting, Color::grey(AMBIENT as f32));
-        settings.transfer = if self.is_srgb { Transfer::Srgb } else { Transfer::Linear };
-        settings.background = color(DVec3::from_slice(&self.background)).with_alpha(self.background[3] as f32);
+        (settings.size, settings.samples, settings.shadows) =
+            (self.size, self.samples, self.shadows);
+        (settings.shading, settings.lighting, settings.ambient) =
+            (shading, lighting, Color::grey(AMBIENT as f32));
+        settings.transfer = if self.is_srgb {
+            Transfer::Srgb
+        } else {
+            Transfer::Linear
+        };
+        settings.background =
+            color(DVec3::from_slice(&self.background)).with_alpha(self.background[3] as f32);
         (scene.camera.eye, scene.camera.target) = (Some(self.eye.into()), Some(self.target.into()));
         match self.is_parallel {
-            true => (scene.camera.projection, scene.camera.height) = (Projection::Orthographic, Some(self.opening)),
+            true => {
+                (scene.camera.projection, scene.camera.height) =
+                    (Projection::Orthographic, Some(self.opening))
+            }
             false => scene.camera.fov = self.opening,
         }
         for lamp in &self.lamps {
             let mut light = Light::spot(lamp.position.into(), lamp.direction.into(), lamp.cone);
             (light.kind, light.color, light.intensity) = (lamp.kind, color(lamp.color / 2.0), 2.0);
             (light.attenuation, light.exponent) = (lamp.attenuation, lamp.exponent as f32);
-            light.flaps = lamp.flaps.map(|[min, max]| Flaps { min: min.into(), max: max.into() });
+            light.flaps = lamp.flaps.map(|[min, max]| Flaps {
+                min: min.into(),
+                max: max.into(),
+            });
             scene.lights.push(light);
         }
         for body in &self.bodies {
             let column = |index: usize| body.vertices.iter().map(move |vertex| vertex[index]);
-            let mut arrays = MeshArrays::new(column(0).map(Into::into).collect::<Vec<_>>(), body.triangles.clone());
+            let mut arrays = MeshArrays::new(
+                column(0).map(Into::into).collect::<Vec<_>>(),
+                body.triangles.clone(),
+            );
             arrays.normals = column(1).map(|normal| normal.as_vec3().into()).collect();
             if column(2).any(|color| color != DVec3::ONE) {
                 arrays.colors = column(2).map(|color| color.as_vec3().into()).collect();
@@ -231,8 +294,10 @@ impl World {
             (object.scale, object.rotate, object.translate) =
                 (body.scale.into(), body.rotate.into(), body.translate.into());
             let material = &mut object.material;
-            (material.diffuse, material.emission) = (Some(color(body.kd)), Some(color(body.emission)));
-            (material.specular, material.shininess) = (Some(Color::grey(body.ks as f32)), Some(body.n as f32));
+            (material.diffuse, material.emission) =
+                (Some(color(body.kd)), Some(color(body.emission)));
+            (material.specular, material.shininess) =
+                (Some(Color::grey(body.ks as f32)), Some(body.n as f32));
             (material.fresnel, material.transparency) = (Some(body.fresnel), Some(body.kt as f32));
             scene.objects.push(object);
         }
@@ -243,10 +308,14 @@ impl World {
         let forward = (self.target - self.eye).normalize();
         let right = forward.cross(DVec3::Y).normalize();
         let [width, height] = self.size.map(f64::from);
-        let offset = (right * (x - width / 2.0) - right.cross(forward) * (y - height / 2.0)) / height;
+        let offset =
+            (right * (x - width / 2.0) - right.cross(forward) * (y - height / 2.0)) / height;
         match self.is_parallel {
             true => (self.eye + offset * self.opening, forward),
-            false => (self.eye, forward + offset * 2.0 * (self.opening / 2.0).to_radians().tan()),
+            false => (
+                self.eye,
+                forward + offset * 2.0 * (self.opening / 2.0).to_radians().tan(),
+            ),
         }
     }
 
@@ -264,17 +333,32 @@ impl World {
         let offsets: &[[f64; 2]] = if self.samples == 1 {
             &[[0.5, 0.5]]
         } else {
-            &[[0.375, 0.125], [0.875, 0.375], [0.125, 0.625], [0.625, 0.875]]
+            &[
+                [0.375, 0.125],
+                [0.875, 0.375],
+                [0.125, 0.625],
+                [0.625, 0.875],
+            ]
         };
         let mut samples = Vec::new();
-        for (x, y) in (0..self.size[1]).flat_map(|y| (0..self.size[0]).map(move |x| (f64::from(x), f64::from(y)))) {
-            let rays: Vec<_> = offsets.iter().map(|[dx, dy]| self.ray(x + dx, y + dy)).collect();
+        for (x, y) in (0..self.size[1])
+            .flat_map(|y| (0..self.size[0]).map(move |x| (f64::from(x), f64::from(y))))
+        {
+            let rays: Vec<_> = offsets
+                .iter()
+                .map(|[dx, dy]| self.ray(x + dx, y + dy))
+                .collect();
             for ray in &rays {
-                let mut hits: Vec<_> =
-                    faces.iter().enumerate().filter_map(|(index, face)| Some((face.hit(*ray)?.0, index))).collect();
+                let mut hits: Vec<_> = faces
+                    .iter()
+                    .enumerate()
+                    .filter_map(|(index, face)| Some((face.hit(*ray)?.0, index)))
+                    .collect();
                 hits.sort_by(|a, b| a.0.total_cmp(&b.0));
                 hits.truncate(
-                    hits.iter().position(|hit| faces[hit.1].body.kt == 0.0).map_or(hits.len(), |last| last + 1),
+                    hits.iter()
+                        .position(|hit| faces[hit.1].body.kt == 0.0)
+                        .map_or(hits.len(), |last| last + 1),
                 );
                 let shade = |&(_, index): &(f64, usize)| {
                     // At the centre if the face covers every sample, else at the first that it covers.
@@ -285,35 +369,80 @@ impl World {
                         .filter(|_| covered.len() == rays.len())
                         .unwrap_or(covered[0])
                         .1;
-                    let light = self.lamps.iter().map(|lamp| self.shadow(&faces, lamp, mix(face.p, weights))).collect();
-                    Hit { face: index, weights, side: -ray.1.dot(face.outward).signum(), light }
+                    let light = self
+                        .lamps
+                        .iter()
+                        .map(|lamp| self.shadow(&faces, lamp, mix(face.p, weights)))
+                        .collect();
+                    Hit {
+                        face: index,
+                        weights,
+                        side: -ray.1.dot(face.outward).signum(),
+                        light,
+                    }
                 };
                 samples.push(hits.iter().map(shade).collect());
             }
         }
-        Cast { world: self, faces, samples }
+        Cast {
+            world: self,
+            faces,
+            samples,
+        }
     }
 
     fn shadow(&self, faces: &[Face], lamp: &Lamp, point: DVec3) -> f64 {
         let (l, distance) = self.toward(lamp, point);
-        let blockers = faces.iter().filter(|face| face.hit((point, l)).is_some_and(|hit| hit.0 < distance));
-        if self.shadows { blockers.map(|face| face.body.kt).product() } else { 1.0 }
+        let blockers = faces
+            .iter()
+            .filter(|face| face.hit((point, l)).is_some_and(|hit| hit.0 < distance));
+        if self.shadows {
+            blockers.map(|face| face.body.kt).product()
+        } else {
+            1.0
+        }
     }
 
-    fn intensity(&self, lighting: Lighting, body: &Body, [point, n, tint]: [DVec3; 3], light: &[f64]) -> DVec3 {
+    fn intensity(
+        &self,
+        lighting: Lighting,
+        body: &Body,
+        [point, n, tint]: [DVec3; 3],
+        light: &[f64],
+    ) -> DVec3 {
         let kd = body.kd * tint;
-        let v = if self.is_parallel { self.eye - self.target } else { self.eye - point }.normalize();
-        let mut sum = if lighting == Lighting::Unlit { kd } else { body.emission + kd * AMBIENT };
-        for (lamp, shadow) in
-            self.lamps.iter().zip(light).filter(|_| !matches!(lighting, Lighting::Unlit | Lighting::Ambient))
+        let v = if self.is_parallel {
+            self.eye - self.target
+        } else {
+            self.eye - point
+        }
+        .normalize();
+        let mut sum = if lighting == Lighting::Unlit {
+            kd
+        } else {
+            body.emission + kd * AMBIENT
+        };
+        for (lamp, shadow) in self
+            .lamps
+            .iter()
+            .zip(light)
+            .filter(|_| !matches!(lighting, Lighting::Unlit | Lighting::Ambient))
         {
             let (l, d) = self.toward(lamp, point);
             let [a0, a1, a2] = lamp.attenuation;
-            let f = if lamp.kind == LightKind::Directional { 1.0 } else { (1.0 / (a0 + a1 * d + a2 * d * d)).min(1.0) };
+            let f = if lamp.kind == LightKind::Directional {
+                1.0
+            } else {
+                (1.0 / (a0 + a1 * d + a2 * d * d)).min(1.0)
+            };
             let along = -l.dot(lamp.direction.normalize());
-            let is_between_flaps = lamp.flaps.is_none_or(|[min, max]| point.clamp(min, max) == point);
+            let is_between_flaps = lamp
+                .flaps
+                .is_none_or(|[min, max]| point.clamp(min, max) == point);
             let spot = match lamp.kind {
-                LightKind::Spot if along.acos().to_degrees() > lamp.cone || !is_between_flaps => 0.0,
+                LightKind::Spot if along.acos().to_degrees() > lamp.cone || !is_between_flaps => {
+                    0.0
+                }
                 LightKind::Spot => along.max(0.0).powf(lamp.exponent),
                 _ => 1.0,
             };
@@ -322,7 +451,11 @@ impl World {
                 Lighting::Blinn => n.dot((l + v).normalize()).max(0.0).powf(body.n),
                 _ => 0.0,
             };
-            let ks = if body.fresnel { body.ks + (1.0 - body.ks) * (1.0 - n.dot(l)).powi(5) } else { body.ks };
+            let ks = if body.fresnel {
+                body.ks + (1.0 - body.ks) * (1.0 - n.dot(l)).powi(5)
+            } else {
+                body.ks
+            };
             if n.dot(l) > 0.0 {
                 sum += f * spot * shadow * lamp.color * (kd * n.dot(l) + ks * s);
             }
@@ -335,12 +468,16 @@ impl Cast<'_> {
     fn color(&self, hit: &Hit, shading: Shading, lighting: Lighting) -> DVec3 {
         let face = &self.faces[hit.face];
         let light = |p: DVec3, n: DVec3, tint: DVec3| {
-            self.world.intensity(lighting, face.body, [p, n * hit.side, tint], &hit.light)
+            self.world
+                .intensity(lighting, face.body, [p, n * hit.side, tint], &hit.light)
         };
         let third = DVec3::splat(1.0 / 3.0);
         match shading {
             Shading::Flat => light(mix(face.p, third), face.outward, mix(face.colors, third)),
-            Shading::Gouraud => mix([0, 1, 2].map(|i| light(face.p[i], face.normals[i], face.colors[i])), hit.weights),
+            Shading::Gouraud => mix(
+                [0, 1, 2].map(|i| light(face.p[i], face.normals[i], face.colors[i])),
+                hit.weights,
+            ),
             _ => light(
                 mix(face.p, hit.weights),
                 mix(face.normals, hit.weights).normalize(),
@@ -355,19 +492,32 @@ impl Cast<'_> {
         let mut rgba = Vec::new();
         for samples in self.samples.chunks(world.samples as usize) {
             let compose = |hits: &Vec<Hit>| {
-                hits.iter().rev().fold(background.extend(1.0) * world.background[3], |behind, hit| {
-                    let kt = self.faces[hit.face].body.kt;
-                    (1.0 - kt) * self.color(hit, shading, lighting).extend(1.0) + kt * behind
-                })
+                hits.iter().rev().fold(
+                    background.extend(1.0) * world.background[3],
+                    |behind, hit| {
+                        let kt = self.faces[hit.face].body.kt;
+                        (1.0 - kt) * self.color(hit, shading, lighting).extend(1.0) + kt * behind
+                    },
+                )
             };
             let mean = samples.iter().map(compose).sum::<glam::DVec4>() / samples.len() as f64;
-            let straight = if mean.w > 0.0 { mean.truncate() / mean.w } else { background };
+            let straight = if mean.w > 0.0 {
+                mean.truncate() / mean.w
+            } else {
+                background
+            };
             let encode = |c: f64| match world.is_srgb {
                 true if c > 0.0031308 => 1.055 * c.powf(1.0 / 2.4) - 0.055,
                 true => 12.92 * c,
                 false => c,
             };
-            rgba.extend(straight.map(encode).extend(mean.w).to_array().map(|c| (255.0 * c).round() as u8));
+            rgba.extend(
+                straight
+                    .map(encode)
+                    .extend(mean.w)
+                    .to_array()
+                    .map(|c| (255.0 * c).round() as u8),
+            );
         }
         Image::from_rgba(world.size[0], world.size[1], &rgba).unwrap()
     }
@@ -376,16 +526,27 @@ impl Cast<'_> {
     pub fn near_shadow_edge(&self, reach: i64) -> Vec<bool> {
         let [width, height] = self.world.size.map(i64::from);
         let light = |x: i64, y: i64| {
-            self.samples[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize].iter().map(|hit| &hit.light)
+            self.samples[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize]
+                .iter()
+                .map(|hit| &hit.light)
         };
         let changes = |x: i64, y: i64| {
-            (-reach..=reach).any(|dy| (-reach..=reach).any(|dx| !light(x + dx, y + dy).eq(light(x, y))))
+            (-reach..=reach)
+                .any(|dy| (-reach..=reach).any(|dx| !light(x + dx, y + dy).eq(light(x, y))))
         };
-        (0..width * height).map(|index| changes(index % width, index / width)).collect()
+        (0..width * height)
+            .map(|index| changes(index % width, index / width))
+            .collect()
     }
 
     /// For each pixel of a one-sample world, whether some lamp is blocked or dimmed there.
     pub fn in_shadow(&self) -> Vec<bool> {
-        self.samples.iter().map(|hits| hits.iter().any(|hit| hit.light.iter().any(|&light| light < 1.0))).collect()
+        self.samples
+            .iter()
+            .map(|hits| {
+                hits.iter()
+                    .any(|hit| hit.light.iter().any(|&light| light < 1.0))
+            })
+            .collect()
     }
 }

@@ -10,7 +10,8 @@ pub const BOTH: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
 
 /// A test that needs the GPU fails where there is no adapter; none skips.
 pub fn with_renderer<T>(backend: Backend, work: impl FnOnce(&mut Renderer) -> T) -> T {
-    static GPU: LazyLock<Mutex<Renderer>> = LazyLock::new(|| Mutex::new(Renderer::new(Backend::Gpu).unwrap()));
+    static GPU: LazyLock<Mutex<Renderer>> =
+        LazyLock::new(|| Mutex::new(Renderer::new(Backend::Gpu).unwrap()));
     match backend {
         Backend::Gpu => work(&mut GPU.lock().unwrap_or_else(PoisonError::into_inner)),
         _ => work(&mut Renderer::new(backend).unwrap()),
@@ -24,9 +25,15 @@ pub fn render(scene: &Scene, backend: Backend) -> Image {
 /// A device with WebGPU's default limits, or lower ones.
 pub fn device(limits: wgpu::Limits) -> (wgpu::Adapter, wgpu::Device, wgpu::Queue) {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    (descriptor.backends, descriptor.flags) = (wgpu::Backends::PRIMARY, wgpu::InstanceFlags::empty());
-    let adapter = pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&Default::default())).unwrap();
-    let descriptor = wgpu::DeviceDescriptor { required_limits: limits, ..Default::default() };
+    (descriptor.backends, descriptor.flags) =
+        (wgpu::Backends::PRIMARY, wgpu::InstanceFlags::empty());
+    let adapter =
+        pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&Default::default()))
+            .unwrap();
+    let descriptor = wgpu::DeviceDescriptor {
+        required_limits: limits,
+        ..Default::default()
+    };
     let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).unwrap();
     (adapter, device, queue)
 }
@@ -57,8 +64,10 @@ pub fn pixel_scene([width, height]: [u32; 2], render_keys: &str, rest: &str) -> 
 
 /// An `[[object]]` for [`pixel_scene`]: a rectangle from one corner to the other, at height `z`.
 pub fn rectangle([left, top, right, bottom]: [f64; 4], z: f64, material: &str) -> String {
-    let (scale, center) =
-        ([(right - left) / 2.0, 1.0, (bottom - top) / 2.0], [(left + right) / 2.0, -(top + bottom) / 2.0, z]);
+    let (scale, center) = (
+        [(right - left) / 2.0, 1.0, (bottom - top) / 2.0],
+        [(left + right) / 2.0, -(top + bottom) / 2.0, z],
+    );
     format!(
         "[[object]]\nshape = 'plane'\nscale = {scale:?}\nrotate = [90, 0, 0]\ntranslate = {center:?}\nmaterial = {{ {material} }}\n"
     )
@@ -69,28 +78,46 @@ pub fn pixels(image: &Image) -> &[[u8; 4]] {
 }
 
 pub fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
-    (0..4).map(|channel| a[channel].abs_diff(b[channel])).max().unwrap()
+    (0..4)
+        .map(|channel| a[channel].abs_diff(b[channel]))
+        .max()
+        .unwrap()
 }
 
 /// The pixels that differ by more than `allowed`.
 pub fn differing(a: &Image, b: &Image, allowed: u8) -> usize {
     assert_eq!((a.width(), a.height()), (b.width(), b.height()));
-    pixels(a).iter().zip(pixels(b)).filter(|(a, b)| gap(**a, **b) > allowed).count()
+    pixels(a)
+        .iter()
+        .zip(pixels(b))
+        .filter(|(a, b)| gap(**a, **b) > allowed)
+        .count()
 }
 
 /// Checks the leading channels of a pixel against exact values, within 1 of 255.
 #[track_caller]
 pub fn assert_pixel(image: &Image, [x, y]: [u32; 2], expected: &[f64], what: impl std::fmt::Debug) {
     let actual = image.pixel(x, y).unwrap();
-    let is_close = actual.iter().zip(expected).all(|(&actual, expected)| (f64::from(actual) - expected).abs() <= 1.0);
-    assert!(is_close, "{what:?}: pixel ({x}, {y}) is {actual:?}, not {expected:?}");
+    let is_close = actual
+        .iter()
+        .zip(expected)
+        .all(|(&actual, expected)| (f64::from(actual) - expected).abs() <= 1.0);
+    assert!(
+        is_close,
+        "{what:?}: pixel ({x}, {y}) is {actual:?}, not {expected:?}"
+    );
 }
 
 /// The binary, to be run in `folder` with no display. `arguments` are split at spaces.
 pub fn lambent(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lambent"));
-    command.current_dir(folder).args(arguments.split_whitespace());
-    command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("XDG_RUNTIME_DIR");
+    command
+        .current_dir(folder)
+        .args(arguments.split_whitespace());
+    command
+        .env_remove("DISPLAY")
+        .env_remove("WAYLAND_DISPLAY")
+        .env_remove("XDG_RUNTIME_DIR");
     command
 }
 
@@ -101,9 +128,17 @@ pub struct Ran {
 }
 
 pub fn run(command: &mut Command) -> Ran {
-    let Output { status, stdout, stderr } = command.output().unwrap();
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = command.output().unwrap();
     let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: status.code().unwrap_or(-1), stdout: text(&stdout), stderr: text(&stderr) }
+    Ran {
+        status: status.code().unwrap_or(-1),
+        stdout: text(&stdout),
+        stderr: text(&stderr),
+    }
 }
 
 impl Ran {

@@ -3,7 +3,9 @@
 use std::f64::consts::PI;
 
 use glam::{DVec3, dvec3};
-use lambent::{Backend, Cull, FrontFace, Model, ModelOptions, Normals, Projection, Scene, Shape, Show, Winding};
+use lambent::{
+    Backend, Cull, FrontFace, Model, ModelOptions, Normals, Projection, Scene, Shape, Show, Winding,
+};
 
 use crate::forms::model;
 use crate::support::{BOTH, assert_pixel, differing, folder, lambent, pixels, render, run, scene};
@@ -13,10 +15,16 @@ use crate::support::{BOTH, assert_pixel, differing, folder, lambent, pixels, ren
 fn assert_normal(mut scene: Scene, point: DVec3, expected: DVec3) {
     let expected = expected.normalize();
     (scene.render.size, scene.render.show, scene.render.cull) = ([3, 3], Show::Normals, Cull::Back);
-    (scene.camera.eye, scene.camera.target) = (Some((point + expected * 0.05).into()), Some(point.into()));
+    (scene.camera.eye, scene.camera.target) =
+        (Some((point + expected * 0.05).into()), Some(point.into()));
     (scene.camera.projection, scene.camera.height) = (Projection::Orthographic, Some(3e-3));
     for backend in BOTH {
-        assert_pixel(&render(&scene, backend), [1, 1], &(expected * 127.5 + 127.5).to_array(), backend);
+        assert_pixel(
+            &render(&scene, backend),
+            [1, 1],
+            &(expected * 127.5 + 127.5).to_array(),
+            backend,
+        );
     }
 }
 
@@ -29,7 +37,11 @@ fn the_normal_of_an_implicit_surface_is_its_gradient() {
 #[test]
 fn the_normal_of_a_parametric_surface_is_the_cross_product() {
     let parametric = "[[object]]\nparametric = ['u^2*v^2 + 3u', 'v^3 + uv + 2', 'u^2 + 3v^2']\nrange = [0.5, 1.6]";
-    assert_normal(scene(parametric), DVec3::splat(4.0), dvec3(-2.0, -26.0, 18.0));
+    assert_normal(
+        scene(parametric),
+        DVec3::splat(4.0),
+        dvec3(-2.0, -26.0, 18.0),
+    );
 }
 
 #[test]
@@ -44,7 +56,9 @@ fn the_teapot_is_sound_at_its_poles() {
 fn with(text: &str, change: impl FnOnce(&mut ModelOptions)) -> Scene {
     let mut options = ModelOptions::default();
     change(&mut options);
-    Model::from_bytes(text.as_bytes(), "model", &options).unwrap().into()
+    Model::from_bytes(text.as_bytes(), "model", &options)
+        .unwrap()
+        .into()
 }
 
 #[test]
@@ -58,7 +72,9 @@ fn vertex_normals_weigh_the_faces_round_a_corner() {
         (Normals::Angle, 45.0, 90.0),
         (Normals::File, 45.0, 90.0),
     ] {
-        let scene = with(corner, |options| (options.normals, options.crease) = (normals, Some(100.0)));
+        let scene = with(corner, |options| {
+            (options.normals, options.crease) = (normals, Some(100.0))
+        });
         assert_normal(scene, dvec3(-1e-3, -1e-3, 0.0), dvec3(x, 0.0, z));
     }
 }
@@ -68,9 +84,19 @@ fn the_crease_angle_and_smoothing_groups_decide_what_is_smooth() {
     // A roof whose two sides meet at `degrees`; the normal just beside the ridge is upright if it is smooth.
     let check = |degrees: f64, [left, right]: [&str; 2], crease: Option<f64>, is_smooth: bool| {
         let drop = (degrees / 2.0).to_radians().tan();
-        let roof = format!("v 0 0 -1\nv 0 0 1\nv -1 -{drop} 0\nv 1 -{drop} 0\n{left}\nf 1 3 2\n{right}\nf 1 2 4\n");
-        let expected = if is_smooth { DVec3::Y } else { dvec3(drop, 1.0, 0.0) };
-        assert_normal(with(&roof, |options| options.crease = crease), dvec3(2e-3, -2e-3 * drop, 0.0), expected);
+        let roof = format!(
+            "v 0 0 -1\nv 0 0 1\nv -1 -{drop} 0\nv 1 -{drop} 0\n{left}\nf 1 3 2\n{right}\nf 1 2 4\n"
+        );
+        let expected = if is_smooth {
+            DVec3::Y
+        } else {
+            dvec3(drop, 1.0, 0.0)
+        };
+        assert_normal(
+            with(&roof, |options| options.crease = crease),
+            dvec3(2e-3, -2e-3 * drop, 0.0),
+            expected,
+        );
     };
     check(40.0, ["", ""], None, true);
     check(50.0, ["", ""], None, false);
@@ -95,9 +121,16 @@ fn the_winding_follows_normals_then_volume_and_can_be_stated() {
     for (faces, winding, closed) in cases {
         let info = model(&format!("{vertices}{faces}\n")).info();
         assert_eq!((info.winding, info.closed), (winding, closed), "{faces}");
-        assert_eq!(info.repairs.iter().any(|repair| repair.contains("turned round")), winding == Winding::Cw);
+        assert_eq!(
+            info.repairs
+                .iter()
+                .any(|repair| repair.contains("turned round")),
+            winding == Winding::Cw
+        );
     }
-    let stated = with(&format!("{vertices}f 1 2 3\n"), |options| options.front_face = FrontFace::Cw);
+    let stated = with(&format!("{vertices}f 1 2 3\n"), |options| {
+        options.front_face = FrontFace::Cw
+    });
     assert_normal(stated, dvec3(0.3, 0.3, 0.0), -DVec3::Z);
 }
 
@@ -108,7 +141,9 @@ fn automatic_culling_never_changes_the_picture() {
     let scenes = [
         scene("camera = { elevation = 60 }"),
         scene("camera = { eye = [0, 0, 0.5], target = [0, 0, 0] }\nobject = [{ shape = 'box' }]"),
-        scene("camera = { eye = [0, 0, 5], target = [0, 0, 0], near = 4.3 }\nobject = [{ shape = 'sphere' }]"),
+        scene(
+            "camera = { eye = [0, 0, 5], target = [0, 0, 0], near = 4.3 }\nobject = [{ shape = 'sphere' }]",
+        ),
         scene("object = [{ shape = 'sphere', material = 'glass' }]"),
         model(two_shells).into(),
     ];
@@ -119,7 +154,10 @@ fn automatic_culling_never_changes_the_picture() {
                 scene.render.cull = cull;
                 render(&scene, backend)
             });
-            assert!(differing(&auto, &none, 0) == 0 && differing(&auto, &back, 0) > 0, "{backend}, scene {index}");
+            assert!(
+                differing(&auto, &none, 0) == 0 && differing(&auto, &back, 0) > 0,
+                "{backend}, scene {index}"
+            );
         }
     }
 }
@@ -140,23 +178,39 @@ fn shapes_have_their_areas_and_are_closed() {
             options.tessellation = Some(level);
             Model::shape(shape, &options).unwrap().info()
         });
-        assert!((fine.area / area - 1.0).abs() < 1e-3 && fine.triangles > 20 * coarse.triangles, "{shape}");
+        assert!(
+            (fine.area / area - 1.0).abs() < 1e-3 && fine.triangles > 20 * coarse.triangles,
+            "{shape}"
+        );
         assert_eq!(
             (coarse.closed, fine.closed, fine.winding),
             (shape != Shape::Plane, shape != Shape::Plane, Winding::Ccw),
             "{shape}"
         );
     }
-    assert_normal(scene("object = [{ shape = 'cone' }]"), dvec3(0.0, 0.0, 0.5), dvec3(0.0, 1.0, 2.0));
+    assert_normal(
+        scene("object = [{ shape = 'cone' }]"),
+        dvec3(0.0, 0.0, 0.5),
+        dvec3(0.0, 1.0, 2.0),
+    );
 }
 
 #[test]
 fn formulas_give_closed_surfaces_of_the_right_area() {
     let surfaces = [
         ("implicit = 'x^2+y^2+z^2-1'", 4.0 * PI),
-        ("implicit = '(sqrt(x^2+z^2)-1)^2+y^2 = 0.4^2'", 4.0 * PI * PI * 0.4),
-        ("implicit = 'max(sqrt(xx+zz)-1.03, abs(y)-1.03)'\ntessellation = 128", 6.0 * PI * 1.03 * 1.03),
-        ("parametric = ['sin(u)cos(v)', 'sin(v)', 'cos(u)cos(v)']\nrange = [[0, '2pi'], ['-pi/2', 'pi/2']]", 4.0 * PI),
+        (
+            "implicit = '(sqrt(x^2+z^2)-1)^2+y^2 = 0.4^2'",
+            4.0 * PI * PI * 0.4,
+        ),
+        (
+            "implicit = 'max(sqrt(xx+zz)-1.03, abs(y)-1.03)'\ntessellation = 128",
+            6.0 * PI * 1.03 * 1.03,
+        ),
+        (
+            "parametric = ['sin(u)cos(v)', 'sin(v)', 'cos(u)cos(v)']\nrange = [[0, '2pi'], ['-pi/2', 'pi/2']]",
+            4.0 * PI,
+        ),
     ];
     for (keys, area) in surfaces {
         let info = scene(&format!("[[object]]\n{keys}")).info();
@@ -192,15 +246,27 @@ fn formulas_are_read_as_mathematics_is_written() {
         ("1+max(u-9,2)*min(3,v+9)", 7.0),
     ];
     for (text, expected) in cases {
-        let model = Model::parametric(["u", "v", text], [0.0, 1.0], [0.0, 1.0], &Default::default())
-            .unwrap_or_else(|error| panic!("{error}"));
-        assert!((model.info().max[2] - expected).abs() < 1e-9, "{text} is not {}", model.info().max[2]);
+        let model = Model::parametric(
+            ["u", "v", text],
+            [0.0, 1.0],
+            [0.0, 1.0],
+            &Default::default(),
+        )
+        .unwrap_or_else(|error| panic!("{error}"));
+        assert!(
+            (model.info().max[2] - expected).abs() < 1e-9,
+            "{text} is not {}",
+            model.info().max[2]
+        );
     }
 }
 
 #[test]
 fn a_bad_formula_says_what_is_wrong() {
-    let (deep, long) = (format!("{}x{}", "(".repeat(99), ")".repeat(99)), "x+".repeat(2000));
+    let (deep, long) = (
+        format!("{}x{}", "(".repeat(99), ")".repeat(99)),
+        "x+".repeat(2000),
+    );
     let cases = [
         ("x^2+w", "`w`"),
         ("sin(x", "never closed"),
@@ -214,16 +280,28 @@ fn a_bad_formula_says_what_is_wrong() {
         (&long, "limit of 2000"),
     ];
     for (text, words) in cases {
-        run(&mut lambent(folder(&[]).path(), &format!("render --backend cpu --implicit {text}")))
-            .expect(2, &["implicit", words]);
+        run(&mut lambent(
+            folder(&[]).path(),
+            &format!("render --backend cpu --implicit {text}"),
+        ))
+        .expect(2, &["implicit", words]);
     }
     let mut rng = fastrand::Rng::with_seed(3);
     let mut options = ModelOptions::default();
     options.tessellation = Some(2);
-    let pieces = ["x", "y", "2", ".", "e", "-", "+", "^", "/", "(", ")", ",", "max(", "sin(", "=", " ", "é", "x,y)"];
-    let random = |_| (0..rng.u32(1..8)).map(|_| rng.choice(pieces).unwrap()).collect::<String>();
-    let drawn =
-        (0..20_000).map(random).filter(|text| Model::implicit(text, [-1.0; 3], [2.0; 3], &options).is_ok()).count();
+    let pieces = [
+        "x", "y", "2", ".", "e", "-", "+", "^", "/", "(", ")", ",", "max(", "sin(", "=", " ", "é",
+        "x,y)",
+    ];
+    let random = |_| {
+        (0..rng.u32(1..8))
+            .map(|_| rng.choice(pieces).unwrap())
+            .collect::<String>()
+    };
+    let drawn = (0..20_000)
+        .map(random)
+        .filter(|text| Model::implicit(text, [-1.0; 3], [2.0; 3], &options).is_ok())
+        .count();
     assert!(drawn > 100);
 }
 
@@ -231,12 +309,21 @@ fn a_bad_formula_says_what_is_wrong() {
 fn up_z_stands_a_cad_model_upright() {
     let folder = folder(&[]);
     let draw = |arguments: &str| {
-        run(&mut lambent(folder.path(), &format!("render {arguments} --ground --size 80x60 --backend cpu")))
-            .expect(0, &[]);
+        run(&mut lambent(
+            folder.path(),
+            &format!("render {arguments} --ground --size 80x60 --backend cpu"),
+        ))
+        .expect(0, &[]);
         lambent::Image::open(folder.path().join("out.png")).unwrap()
     };
-    let (upright, along_z) = (draw("--parametric u,uv,-v"), draw("--parametric u,v,uv --up z"));
+    let (upright, along_z) = (
+        draw("--parametric u,uv,-v"),
+        draw("--parametric u,v,uv --up z"),
+    );
     assert!(differing(&upright, &along_z, 1) * 100 < pixels(&upright).len());
     assert!(differing(&upright, &draw("--parametric u,v,uv"), 1) > 1000);
-    assert_eq!(render(&Scene::default(), Backend::Cpu).pixel(0, 0), Some([0x2b, 0x2e, 0x35, 255]));
+    assert_eq!(
+        render(&Scene::default(), Backend::Cpu).pixel(0, 0),
+        Some([0x2b, 0x2e, 0x35, 255])
+    );
 }

@@ -35,7 +35,10 @@ fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
         if let Some(value) = attempt() {
             return value;
         }
-        assert!(start.elapsed() < Duration::from_secs(60), "gave up waiting until {what}");
+        assert!(
+            start.elapsed() < Duration::from_secs(60),
+            "gave up waiting until {what}"
+        );
         std::thread::sleep(Duration::from_millis(50));
     }
 }
@@ -43,25 +46,56 @@ fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 impl<'a> Desktop<'a> {
     fn open(folder: &'a Path, arguments: &str) -> Self {
         let mut server = Command::new("Xvfb");
-        server.args("-displayfd 1 -nolisten tcp -screen 0 1000x700x24 -fbdir".split(' ')).arg(folder);
-        let mut server = Running(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
-        let viewer =
-            lambent(folder, arguments).env("DISPLAY", &display).env("WINIT_X11_SCALE_FACTOR", "1").spawn().unwrap();
-        let desktop = Self { viewer: Running(viewer), _server: server, display, folder };
-        desktop.xdotool("search --sync --onlyvisible --name Lambent windowfocus --sync mousemove 990 690");
+        server
+            .args("-displayfd 1 -nolisten tcp -screen 0 1000x700x24 -fbdir".split(' '))
+            .arg(folder);
+        let mut server = Running(
+            server
+                .stdout(Stdio::piped())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
+        );
+        let display = format!(
+            ":{}",
+            BufReader::new(server.0.stdout.take().unwrap())
+                .lines()
+                .next()
+                .unwrap()
+                .unwrap()
+        );
+        let viewer = lambent(folder, arguments)
+            .env("DISPLAY", &display)
+            .env("WINIT_X11_SCALE_FACTOR", "1")
+            .spawn()
+            .unwrap();
+        let desktop = Self {
+            viewer: Running(viewer),
+            _server: server,
+            display,
+            folder,
+        };
+        desktop.xdotool(
+            "search --sync --onlyvisible --name Lambent windowfocus --sync mousemove 990 690",
+        );
         desktop
     }
 
     fn xdotool(&self, script: &str) {
-        run(Command::new("xdotool").args(script.split_whitespace()).env("DISPLAY", &self.display)).expect(0, &[]);
+        run(Command::new("xdotool")
+            .args(script.split_whitespace())
+            .env("DISPLAY", &self.display))
+        .expect(0, &[]);
     }
 
     /// The top left of the screen, from the XWD file that the server keeps it in.
     fn screenshot(&self, [width, height]: [u32; 2]) -> Image {
         let file = std::fs::read(self.folder.join("Xvfb_screen0")).unwrap();
-        let word = |index: usize| u32::from_be_bytes(file[4 * index..][..4].try_into().unwrap()) as usize;
-        let rows = file[word(0) + 12 * word(19)..].chunks(word(12)).take(height as usize);
+        let word =
+            |index: usize| u32::from_be_bytes(file[4 * index..][..4].try_into().unwrap()) as usize;
+        let rows = file[word(0) + 12 * word(19)..]
+            .chunks(word(12))
+            .take(height as usize);
         let rgba: Vec<u8> = rows
             .flat_map(|row| row.chunks(4).take(width as usize))
             .flat_map(|bgr| [bgr[2], bgr[1], bgr[0], 255])
@@ -73,7 +107,9 @@ impl<'a> Desktop<'a> {
     #[track_caller]
     fn expect_scene(&self, what: &str, scene: &Scene) {
         let expected = render(scene, Backend::Gpu);
-        eventually(what, || (differing(&self.screenshot(scene.render.size), &expected, 0) == 0).then_some(()));
+        eventually(what, || {
+            (differing(&self.screenshot(scene.render.size), &expected, 0) == 0).then_some(())
+        });
     }
 
     /// Saves the view through the dialog, which proposes `name`.
@@ -93,7 +129,11 @@ impl<'a> Desktop<'a> {
     /// In hundredths of a second.
     fn processor_time(&self) -> u64 {
         let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.viewer.0.id())).unwrap();
-        stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
+        stat.split(' ')
+            .skip(13)
+            .take(2)
+            .map(|ticks| ticks.parse::<u64>().unwrap())
+            .sum()
     }
 }
 
@@ -105,29 +145,48 @@ fn a_session_in_the_viewer() {
         ("a.toml", b"# mine"),
         ("a.off", include_bytes!("../forms/colored/face_colors.off")),
     ]);
-    let (model, mut desktop) = (folder.path().join("a.obj"), Desktop::open(folder.path(), "a.obj --size 400x300"));
+    let (model, mut desktop) = (
+        folder.path().join("a.obj"),
+        Desktop::open(folder.path(), "a.obj --size 400x300"),
+    );
     let mut scene = Scene::open(&model).unwrap();
     scene.render.size = [400, 300];
     desktop.expect_scene("the window shows the headless picture", &scene);
     scene.camera = scene.fitted_camera().unwrap();
 
     desktop.xdotool("key s key l key l key l");
-    (scene.render.shading, scene.render.lighting) = (lambent::Shading::Flat, lambent::Lighting::Lambert);
+    (scene.render.shading, scene.render.lighting) =
+        (lambent::Shading::Flat, lambent::Lighting::Lambert);
     desktop.expect_scene("the keys change shading and lighting", &scene);
 
     desktop.xdotool(
         "mousemove 150 150 sleep 0.2 mousedown 1 sleep 0.2 mousemove 200 170 sleep 0.2 mouseup 1 sleep 0.2 click 5",
     );
     eventually("the drag turns the model", || {
-        (differing(&desktop.screenshot([400, 300]), &render(&scene, Backend::Gpu), 1) > 5000).then_some(())
+        (differing(
+            &desktop.screenshot([400, 300]),
+            &render(&scene, Backend::Gpu),
+            1,
+        ) > 5000)
+            .then_some(())
     });
-    desktop.xdotool(&format!("search --name Lambent windowsize --sync {} 420", 520 + PANEL));
+    desktop.xdotool(&format!(
+        "search --name Lambent windowsize --sync {} 420",
+        520 + PANEL
+    ));
     eventually("the view grows", || {
-        (desktop.screenshot([520, 420]).pixel(519, 419) == Some([0x2b, 0x2e, 0x35, 255])).then_some(())
+        (desktop.screenshot([520, 420]).pixel(519, 419) == Some([0x2b, 0x2e, 0x35, 255]))
+            .then_some(())
     });
     let saved = desktop.save("a-2.toml");
-    assert_eq!(std::fs::read(folder.path().join("a.toml")).unwrap(), b"# mine");
-    assert!(saved.render.size == [520, 420] && saved.camera.eye.unwrap()[0] < scene.camera.eye.unwrap()[0]);
+    assert_eq!(
+        std::fs::read(folder.path().join("a.toml")).unwrap(),
+        b"# mine"
+    );
+    assert!(
+        saved.render.size == [520, 420]
+            && saved.camera.eye.unwrap()[0] < scene.camera.eye.unwrap()[0]
+    );
     desktop.expect_scene("the saved scene reproduces the view", &saved);
 
     std::fs::write(&model, pyramid.replace("1.5", "0.7")).unwrap();
@@ -136,7 +195,8 @@ fn a_session_in_the_viewer() {
     std::fs::write(&model, "v 1 2 oops\n").unwrap();
     let is_red = |pixel: &&[u8; 4]| pixel[0] > 200 && pixel[1] < 130;
     let with_error = eventually("the error shows", || {
-        Some(desktop.screenshot([520, 420])).filter(|shot| pixels(shot).iter().filter(is_red).count() > 20)
+        Some(desktop.screenshot([520, 420]))
+            .filter(|shot| pixels(shot).iter().filter(is_red).count() > 20)
     });
     assert!(
         pixels(&with_error)[520 * 150..] == pixels(&render(&reloaded, Backend::Gpu))[520 * 150..],
@@ -148,10 +208,14 @@ fn a_session_in_the_viewer() {
     next.render = reloaded.render.clone();
     desktop.expect_scene("the arrow key opens the folder's next model", &next);
     desktop.xdotool("key F12");
-    let screenshot = eventually("the screenshot is saved", || Image::open(folder.path().join("a-screenshot.png")).ok());
+    let screenshot = eventually("the screenshot is saved", || {
+        Image::open(folder.path().join("a-screenshot.png")).ok()
+    });
     assert_eq!(differing(&screenshot, &render(&next, Backend::Gpu), 0), 0);
 
-    desktop.xdotool("key p search --name Lambent windowunmap --sync windowmap --sync windowfocus --sync");
+    desktop.xdotool(
+        "key p search --name Lambent windowunmap --sync windowmap --sync windowfocus --sync",
+    );
     (next.camera, next.render.size) = (next.fitted_camera().unwrap(), [520 + PANEL, 420]);
     desktop.expect_scene("the window comes back without its panel", &next);
     eventually("it does no work while nothing changes", || {

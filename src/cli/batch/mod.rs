@@ -75,8 +75,13 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     // A wrong flag is bad usage, not a fault of every file.
     Scene::check_overrides(&args.flags.0)?;
     let listed = [PathBuf::from("-")];
-    let mut tasks =
-        plan::tasks(if args.inputs.is_empty() && !std::io::stdin().is_terminal() { &listed } else { &args.inputs })?;
+    let mut tasks = plan::tasks(
+        if args.inputs.is_empty() && !std::io::stdin().is_terminal() {
+            &listed
+        } else {
+            &args.inputs
+        },
+    )?;
     if tasks.is_empty() {
         return Err(Error::invalid("INPUT", "no model or scene file was found"));
     }
@@ -89,15 +94,32 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(tasks.len() as u64).with_style(style);
     let gpu = renderer.adapter().is_some().then(|| Mutex::new(renderer));
-    let batch = Batch { args, next: AtomicUsize::new(0), gpu, bar, counts: Default::default(), tasks };
+    let batch = Batch {
+        args,
+        next: AtomicUsize::new(0),
+        gpu,
+        bar,
+        counts: Default::default(),
+        tasks,
+    };
     // Whole files side by side beat one file on all cores, as long as there are enough of them.
     let cores = rayon::current_num_threads();
-    let workers = (cores + usize::from(batch.gpu.is_some())).min(batch.tasks.len()).max(1);
-    let pool = || rayon::ThreadPoolBuilder::new().num_threads((cores / workers).max(1)).build();
+    let workers = (cores + usize::from(batch.gpu.is_some()))
+        .min(batch.tasks.len())
+        .max(1);
+    let pool = || {
+        rayon::ThreadPoolBuilder::new()
+            .num_threads((cores / workers).max(1))
+            .build()
+    };
     let pools = (0..workers)
         .map(|_| pool().map_err(|error| Error::invalid("--threads", error.to_string())))
         .collect::<Result<Vec<_>>>()?;
-    std::thread::scope(|scope| pools.iter().for_each(|pool| drop(scope.spawn(|| pool.install(|| batch.work())))));
+    std::thread::scope(|scope| {
+        pools
+            .iter()
+            .for_each(|pool| drop(scope.spawn(|| pool.install(|| batch.work()))))
+    });
 
     batch.bar.finish_and_clear();
     let [drawn, skipped, failed] = batch.counts.map(AtomicUsize::into_inner);
@@ -113,18 +135,30 @@ impl Batch<'_> {
         let mut cpu = Renderer::on_cpu(None);
         while let Some(task) = self.tasks.get(self.next.fetch_add(1, Ordering::Relaxed)) {
             let (start, output) = (Instant::now(), self.args.out_dir.join(&task.picture));
-            let is_finished = !self.args.force && Stamp::is_current(&output, &task.input, &self.args.flags.0);
+            let is_finished =
+                !self.args.force && Stamp::is_current(&output, &task.input, &self.args.flags.0);
             // Not even a fault of our own may cost the other files.
-            let attempt = std::panic::AssertUnwindSafe(|| self.draw(&task.input, &output, &mut cpu));
-            let (status, error, warnings) = match (!is_finished).then(|| std::panic::catch_unwind(attempt)) {
-                None => (Status::Skipped, None, Vec::new()),
-                Some(Ok(Ok(warnings))) => (Status::Drawn, None, warnings),
-                Some(Ok(Err(error))) => (Status::Failed, Some(error.to_string()), Vec::new()),
-                Some(Err(_)) => (Status::Failed, Some("an internal error".into()), Vec::new()),
+            let attempt =
+                std::panic::AssertUnwindSafe(|| self.draw(&task.input, &output, &mut cpu));
+            let (status, error, warnings) =
+                match (!is_finished).then(|| std::panic::catch_unwind(attempt)) {
+                    None => (Status::Skipped, None, Vec::new()),
+                    Some(Ok(Ok(warnings))) => (Status::Drawn, None, warnings),
+                    Some(Ok(Err(error))) => (Status::Failed, Some(error.to_string()), Vec::new()),
+                    Some(Err(_)) => (Status::Failed, Some("an internal error".into()), Vec::new()),
+                };
+            let (input, output) = (
+                task.input.display().to_string(),
+                error.is_none().then(|| output.display().to_string()),
+            );
+            let line = Line {
+                input,
+                output,
+                status,
+                error,
+                warnings,
+                ms: start.elapsed().as_micros() as f64 / 1e3,
             };
-            let (input, output) =
-                (task.input.display().to_string(), error.is_none().then(|| output.display().to_string()));
-            let line = Line { input, output, status, error, warnings, ms: start.elapsed().as_micros() as f64 / 1e3 };
             let print = || say(serde_json::to_string(&line).unwrap_or_default());
             if std::io::stdout().is_terminal() {
                 self.bar.suspend(print)
@@ -140,10 +174,14 @@ impl Batch<'_> {
     fn draw(&self, input: &Path, output: &Path, cpu: &mut Renderer) -> Result<Vec<String>> {
         let scene = Scene::open_all(&[input], &self.args.flags.0)?;
         let picture = match &self.gpu {
-            Some(gpu) => gpu.lock().unwrap_or_else(PoisonError::into_inner).render(&scene)?,
+            Some(gpu) => gpu
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .render(&scene)?,
             None => cpu.render(&scene)?,
         };
-        let stamp = serde_json::to_string(&Stamp::new(&scene, input, &self.args.flags.0)).unwrap_or_default();
+        let stamp = serde_json::to_string(&Stamp::new(&scene, input, &self.args.flags.0))
+            .unwrap_or_default();
         let folder = output.parent().unwrap_or(output);
         std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
         write_atomically(output, &picture.to_png_with_text(Stamp::KEYWORD, stamp)?)?;

@@ -32,9 +32,12 @@ impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
-        let shard = text
-            .split_once('/')
-            .and_then(|(index, count)| Some(Self { index: index.parse().ok()?, count: count.parse().ok()? }));
+        let shard = text.split_once('/').and_then(|(index, count)| {
+            Some(Self {
+                index: index.parse().ok()?,
+                count: count.parse().ok()?,
+            })
+        });
         shard
             .filter(|shard| shard.count > 0 && shard.index <= shard.count)
             .ok_or("it must be I/N, such as 3/8, with I at most N")
@@ -53,16 +56,24 @@ impl Shard {
 fn fingerprint(bytes: &[u8]) -> u64 {
     let hash = bytes
         .iter()
-        .fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        .fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
     hash ^ hash >> 32
 }
 
 /// Each file once, in the order given. `-` stands for a list on standard input.
 pub(super) fn tasks(inputs: &[PathBuf]) -> Result<Vec<Task>> {
-    let here = std::env::current_dir().and_then(|here| here.canonicalize()).map_err(Error::io(Path::new(".")))?;
+    let here = std::env::current_dir()
+        .and_then(|here| here.canonicalize())
+        .map_err(Error::io(Path::new(".")))?;
     let mut files = Vec::new();
     for input in inputs {
-        for path in if input == Path::new("-") { read_list()? } else { vec![input.clone()] } {
+        for path in if input == Path::new("-") {
+            read_list()?
+        } else {
+            vec![input.clone()]
+        } {
             files.extend(if path.is_dir() {
                 files_under(&path, |file| is_model_file(file) || is_scene_file(file))?
             } else {
@@ -71,21 +82,34 @@ pub(super) fn tasks(inputs: &[PathBuf]) -> Result<Vec<Task>> {
         }
     }
     let mut seen = HashSet::new();
-    let tasks = files.into_iter().map(|input| Task { picture: picture_name(&input, &here), input });
-    Ok(tasks.filter(|task| seen.insert(task.picture.clone())).collect())
+    let tasks = files.into_iter().map(|input| Task {
+        picture: picture_name(&input, &here),
+        input,
+    });
+    Ok(tasks
+        .filter(|task| seen.insert(task.picture.clone()))
+        .collect())
 }
 
 /// One path to a line, or ended by NUL as `find -print0` writes them.
 fn read_list() -> Result<Vec<PathBuf>> {
     let mut bytes = Vec::new();
-    std::io::stdin().read_to_end(&mut bytes).map_err(Error::io(Path::new("-")))?;
+    std::io::stdin()
+        .read_to_end(&mut bytes)
+        .map_err(Error::io(Path::new("-")))?;
     let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
     let ends: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
     #[cfg(unix)]
-    let path = |name: &[u8]| PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name));
+    let path = |name: &[u8]| {
+        PathBuf::from(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name))
+    };
     #[cfg(not(unix))]
     let path = |name: &[u8]| PathBuf::from(String::from_utf8_lossy(name).into_owned());
-    Ok(bytes.split(|byte| ends.contains(byte)).filter(|name| !name.is_empty()).map(path).collect())
+    Ok(bytes
+        .split(|byte| ends.contains(byte))
+        .filter(|name| !name.is_empty())
+        .map(path)
+        .collect())
 }
 
 /// The input's whole path with `.png` added, so that two inputs never share a picture.
@@ -97,7 +121,11 @@ fn picture_name(input: &Path, here: &Path) -> PathBuf {
     }
     let spell = |part: Component<'_>| match part {
         Component::Normal(name) => name.to_owned(),
-        Component::Prefix(drive) => drive.as_os_str().to_string_lossy().replace(['\\', ':', '?'], "").into(),
+        Component::Prefix(drive) => drive
+            .as_os_str()
+            .to_string_lossy()
+            .replace(['\\', ':', '?'], "")
+            .into(),
         _ => Default::default(),
     };
     let name = match whole.strip_prefix(here) {
@@ -121,11 +149,20 @@ impl Stamp {
 
     pub(super) fn new(scene: &Scene, input: &Path, overrides: &[Override]) -> Self {
         let folder = input.parent().unwrap_or(input);
-        let within =
-            |file: &Path| file.strip_prefix(folder).map(Path::to_owned).or_else(|_| std::path::absolute(file)).ok();
+        let within = |file: &Path| {
+            file.strip_prefix(folder)
+                .map(Path::to_owned)
+                .or_else(|_| std::path::absolute(file))
+                .ok()
+        };
         Self {
             settings: settings(overrides),
-            files: scene.files().into_iter().filter(|file| *file != input).filter_map(within).collect(),
+            files: scene
+                .files()
+                .into_iter()
+                .filter(|file| *file != input)
+                .filter_map(within)
+                .collect(),
         }
     }
 
@@ -134,12 +171,24 @@ impl Stamp {
         let changed = |file: &Path| file.metadata().and_then(|file| file.modified()).ok();
         let read = || {
             let reader =
-                png::Decoder::new(std::io::BufReader::new(std::fs::File::open(picture).ok()?)).read_info().ok()?;
-            let text = reader.info().utf8_text.iter().find(|text| text.keyword == Self::KEYWORD)?.get_text().ok()?;
+                png::Decoder::new(std::io::BufReader::new(std::fs::File::open(picture).ok()?))
+                    .read_info()
+                    .ok()?;
+            let text = reader
+                .info()
+                .utf8_text
+                .iter()
+                .find(|text| text.keyword == Self::KEYWORD)?
+                .get_text()
+                .ok()?;
             Some((serde_json::from_str::<Self>(&text).ok()?, changed(picture)?))
         };
         read().is_some_and(|(stamp, made)| {
-            let mut files = stamp.files.iter().map(|file| input.with_file_name(file)).chain([input.to_owned()]);
+            let mut files = stamp
+                .files
+                .iter()
+                .map(|file| input.with_file_name(file))
+                .chain([input.to_owned()]);
             stamp.settings == settings(overrides)
                 && files.all(|file| changed(&file).is_some_and(|changed| changed <= made))
         })

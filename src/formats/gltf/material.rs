@@ -18,7 +18,11 @@ use crate::formats::source::Source;
 
 /// The factor and the texture of the base colour, in either workflow.
 fn base_color(material: &Stated) -> ([f32; 4], Option<&Info>) {
-    match material.extensions.as_ref().and_then(|extensions| extensions.pbr_specular_glossiness.as_ref()) {
+    match material
+        .extensions
+        .as_ref()
+        .and_then(|extensions| extensions.pbr_specular_glossiness.as_ref())
+    {
         Some(old) => (old.diffuse_factor.0, old.diffuse_texture.as_ref()),
         None => (
             material.pbr_metallic_roughness.base_color_factor.0,
@@ -29,13 +33,32 @@ fn base_color(material: &Stated) -> ([f32; 4], Option<&Info>) {
 
 /// Which `TEXCOORD` set the base colour uses.
 pub(super) fn uv_set(material: &Stated) -> u32 {
-    let transform = |info: &Info| info.extensions.as_ref()?.texture_transform.as_ref()?.tex_coord;
-    base_color(material).1.map_or(0, |info| transform(info).unwrap_or(info.tex_coord))
+    let transform = |info: &Info| {
+        info.extensions
+            .as_ref()?
+            .texture_transform
+            .as_ref()?
+            .tex_coord
+    };
+    base_color(material)
+        .1
+        .map_or(0, |info| transform(info).unwrap_or(info.tex_coord))
 }
 
-pub(super) fn read_all(data: &Data<'_>, source: &mut Source, references: &mut Vec<PathBuf>) -> Vec<FileMaterial> {
+pub(super) fn read_all(
+    data: &Data<'_>,
+    source: &mut Source,
+    references: &mut Vec<PathBuf>,
+) -> Vec<FileMaterial> {
     let root = data.root;
-    let image_of = |material: &Stated| Some(root.textures.get(base_color(material).1?.index.value())?.source.value());
+    let image_of = |material: &Stated| {
+        Some(
+            root.textures
+                .get(base_color(material).1?.index.value())?
+                .source
+                .value(),
+        )
+    };
     let mut used: Vec<usize> = root.materials.iter().filter_map(image_of).collect();
     used.sort_unstable();
     used.dedup();
@@ -53,15 +76,27 @@ pub(super) fn read_all(data: &Data<'_>, source: &mut Source, references: &mut Ve
     }
     let convert = |(index, material): (usize, &Stated)| {
         let mut converted = convert(root, material);
-        converted.name = material.name.clone().unwrap_or_else(|| format!("material {index}"));
+        converted.name = material
+            .name
+            .clone()
+            .unwrap_or_else(|| format!("material {index}"));
         converted.keys.texture = image_of(material).and_then(|image| images.get(&image).cloned());
         converted
     };
     root.materials.iter().enumerate().map(convert).collect()
 }
 
-fn decode_image(data: &Data<'_>, index: usize, source: &Source, references: &mut Vec<PathBuf>) -> Fallible<Level> {
-    let image = data.root.images.get(index).ok_or("it is in a format that needs an extension")?;
+fn decode_image(
+    data: &Data<'_>,
+    index: usize,
+    source: &Source,
+    references: &mut Vec<PathBuf>,
+) -> Fallible<Level> {
+    let image = data
+        .root
+        .images
+        .get(index)
+        .ok_or("it is in a format that needs an extension")?;
     match (image.buffer_view, &image.uri) {
         (Some(view), _) => Level::decode(data.view(view)?.0),
         (None, Some(uri)) => Level::decode(&fetch(uri, source, references)?),
@@ -71,41 +106,68 @@ fn decode_image(data: &Data<'_>, index: usize, source: &Source, references: &mut
 
 fn convert(root: &Root, material: &Stated) -> FileMaterial {
     let unit = |value: f32| value.clamp(0.0, 1.0);
-    let (pbr, extensions) = (&material.pbr_metallic_roughness, material.extensions.clone().unwrap_or_default());
+    let (pbr, extensions) = (
+        &material.pbr_metallic_roughness,
+        material.extensions.clone().unwrap_or_default(),
+    );
     let (factor, texture) = base_color(material);
     let base = Vec3::from_slice(&factor).map(unit);
     let (metallic, roughness) = match &extensions.pbr_specular_glossiness {
         Some(old) => (0.0, (1.0 - unit(old.glossiness_factor.0)).max(0.4)),
         // The factors then only scale a map that is not read; most of such a map is half-rough paint.
-        None if pbr.metallic_roughness_texture.is_some() => (0.0, 0.5 * unit(pbr.roughness_factor.0)),
+        None if pbr.metallic_roughness_texture.is_some() => {
+            (0.0, 0.5 * unit(pbr.roughness_factor.0))
+        }
         None => (unit(pbr.metallic_factor.0), unit(pbr.roughness_factor.0)),
     };
     // Blinn's exponent for a Beckmann slope of roughness² (Walter and others, 2007), and the factor
     // that keeps the highlight's energy. With no surroundings to mirror, a metal keeps some diffuse.
-    let shininess = (2.0 / (roughness * roughness * roughness * roughness).max(1e-6) - 2.0).clamp(1.0, 400.0);
+    let shininess =
+        (2.0 / (roughness * roughness * roughness * roughness).max(1e-6) - 2.0).clamp(1.0, 400.0);
     let highlight = Vec3::splat(0.04).lerp(base, metallic)
         * ((shininess + 8.0) / 8.0).min(1.2 + 14.0 * (1.0 - metallic))
         * (1.0 - roughness);
     // Emission that a map confines would otherwise light the whole surface.
-    let strength = extensions.emissive_strength.map_or(1.0, |strength| strength.emissive_strength.0.clamp(0.0, 1e3));
+    let strength = extensions
+        .emissive_strength
+        .map_or(1.0, |strength| strength.emissive_strength.0.clamp(0.0, 1e3));
     let emission = Vec3::from(material.emissive_factor.0).map(unit)
-        * if material.emissive_texture.is_some() { 0.0 } else { strength };
+        * if material.emissive_texture.is_some() {
+            0.0
+        } else {
+            strength
+        };
     let alpha = match material.alpha_mode {
         Checked::Valid(AlphaMode::Blend) => Alpha::Blend,
-        Checked::Valid(AlphaMode::Mask) => {
-            Alpha::Cutout(material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0) / factor[3].max(1e-6))
-        }
+        Checked::Valid(AlphaMode::Mask) => Alpha::Cutout(
+            material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0) / factor[3].max(1e-6),
+        ),
         _ => Alpha::Ignored,
     };
-    let transmission = extensions.transmission.map_or(0.0, |glass| 0.8 * unit(glass.transmission_factor.0));
+    let transmission = extensions
+        .transmission
+        .map_or(0.0, |glass| 0.8 * unit(glass.transmission_factor.0));
     let color = |rgb: Vec3| Some(Color::from(rgb.to_array()));
     let keys = Material {
         ambient: color(base),
-        diffuse: color(base * if extensions.unlit.is_some() { 1.0 } else { 1.0 - 0.6 * metallic * (1.0 - roughness) }),
+        diffuse: color(
+            base * if extensions.unlit.is_some() {
+                1.0
+            } else {
+                1.0 - 0.6 * metallic * (1.0 - roughness)
+            },
+        ),
         specular: color(highlight),
         shininess: Some(shininess),
         emission: color(emission),
-        transparency: Some(1.0 - (1.0 - transmission) * if alpha == Alpha::Blend { unit(factor[3]) } else { 1.0 }),
+        transparency: Some(
+            1.0 - (1.0 - transmission)
+                * if alpha == Alpha::Blend {
+                    unit(factor[3])
+                } else {
+                    1.0
+                },
+        ),
         ior: extensions.ior.map(|ior| ior.ior.0.clamp(1.0, 10.0)),
         ..Material::default()
     };
@@ -133,12 +195,23 @@ fn sampler(root: &Root, info: &Info) -> Sampler {
             _ => Wrap::Repeat,
         });
     }
-    if let Some(transform) = info.extensions.as_ref().and_then(|extensions| extensions.texture_transform.as_ref()) {
+    if let Some(transform) = info
+        .extensions
+        .as_ref()
+        .and_then(|extensions| extensions.texture_transform.as_ref())
+    {
         // The rotation is counter-clockwise with v pointing down.
         let ((sin, cos), [across, down]) = (libm::sincosf(transform.rotation.0), transform.scale.0);
-        let moved =
-            Affine2::from_cols(Vec2::new(cos, -sin) * across, Vec2::new(sin, cos) * down, transform.offset.0.into());
-        sampler.texture_from_uv = if moved.is_finite() { moved } else { Affine2::IDENTITY };
+        let moved = Affine2::from_cols(
+            Vec2::new(cos, -sin) * across,
+            Vec2::new(sin, cos) * down,
+            transform.offset.0.into(),
+        );
+        sampler.texture_from_uv = if moved.is_finite() {
+            moved
+        } else {
+            Affine2::IDENTITY
+        };
     }
     sampler
 }

@@ -16,22 +16,43 @@ fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor
 /// About how many triangles, lines and points it has, without reading them.
 pub(super) fn size(data: &Data<'_>, mesh: &Mesh) -> usize {
     let of = |primitive: &Primitive| {
-        let corners = data.count(primitive.indices.or(attribute(primitive, Semantic::Positions))?).ok()?;
-        Some(if primitive.mode == Checked::Valid(Mode::Triangles) { corners / 3 } else { corners })
+        let corners = data
+            .count(
+                primitive
+                    .indices
+                    .or(attribute(primitive, Semantic::Positions))?,
+            )
+            .ok()?;
+        Some(if primitive.mode == Checked::Valid(Mode::Triangles) {
+            corners / 3
+        } else {
+            corners
+        })
     };
-    mesh.primitives.iter().filter_map(of).fold(0, usize::saturating_add)
+    mesh.primitives
+        .iter()
+        .filter_map(of)
+        .fold(0, usize::saturating_add)
 }
 
 /// `joints` holds the matrices of a skin, or nothing.
 pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallible<Soup> {
-    let mut soup = Soup { linear_colors: true, ..Soup::default() };
+    let mut soup = Soup {
+        linear_colors: true,
+        ..Soup::default()
+    };
     let (mut last_vertices, mut first) = (None, 0);
     for primitive in &mesh.primitives {
-        let Some(positions) = attribute(primitive, Semantic::Positions) else { continue };
+        let Some(positions) = attribute(primitive, Semantic::Positions) else {
+            continue;
+        };
         let material = primitive.material.map(|index| index.value());
-        let set = material.and_then(|index| data.root.materials.get(index)).map_or(0, uv_set);
+        let set = material
+            .and_then(|index| data.root.materials.get(index))
+            .map_or(0, uv_set);
         // Primitives that differ only in material often share one list of vertices.
-        if last_vertices.replace((&primitive.attributes, set)) != Some((&primitive.attributes, set)) {
+        if last_vertices.replace((&primitive.attributes, set)) != Some((&primitive.attributes, set))
+        {
             first = soup.positions.len();
             soup.positions.extend(data.read(positions, DVec3::from)?);
             add_attributes(data, primitive, set, first, &mut soup)?;
@@ -40,7 +61,13 @@ pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallib
             }
         }
         let count = (soup.positions.len() - first) as u32;
-        let placed = |index: u32| if index < count { first as u32 + index } else { ABSENT };
+        let placed = |index: u32| {
+            if index < count {
+                first as u32 + index
+            } else {
+                ABSENT
+            }
+        };
         let indices = match primitive.indices {
             Some(indices) => data.read(indices, |[index]| placed(index_from(index)))?,
             None => (0..count).map(placed).collect(),
@@ -50,8 +77,19 @@ pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallib
     Ok(soup)
 }
 
-fn add_attributes(data: &mut Data<'_>, primitive: &Primitive, set: u32, first: usize, soup: &mut Soup) -> Fallible<()> {
-    fn place<T: Copy>(list: &mut Vec<T>, range: std::ops::Range<usize>, values: Option<Vec<T>>, absent: T) {
+fn add_attributes(
+    data: &mut Data<'_>,
+    primitive: &Primitive,
+    set: u32,
+    first: usize,
+    soup: &mut Soup,
+) -> Fallible<()> {
+    fn place<T: Copy>(
+        list: &mut Vec<T>,
+        range: std::ops::Range<usize>,
+        values: Option<Vec<T>>,
+        absent: T,
+    ) {
         if let Some(values) = values {
             list.resize(range.start, absent);
             list.extend(values);
@@ -59,32 +97,62 @@ fn add_attributes(data: &mut Data<'_>, primitive: &Primitive, set: u32, first: u
         }
     }
     let range = first..soup.positions.len();
-    let normals =
-        attribute(primitive, Semantic::Normals).map(|index| data.read(index, |xyz| DVec3::from(xyz).as_vec3()));
-    place(&mut soup.normals.values, range.clone(), normals.transpose()?, glam::Vec3::ZERO);
-    let uvs =
-        attribute(primitive, Semantic::TexCoords(set)).map(|index| data.read(index, |uv| DVec2::from(uv).as_vec2()));
-    place(&mut soup.uvs.values, range.clone(), uvs.transpose()?, glam::Vec2::ZERO);
+    let normals = attribute(primitive, Semantic::Normals)
+        .map(|index| data.read(index, |xyz| DVec3::from(xyz).as_vec3()));
+    place(
+        &mut soup.normals.values,
+        range.clone(),
+        normals.transpose()?,
+        glam::Vec3::ZERO,
+    );
+    let uvs = attribute(primitive, Semantic::TexCoords(set))
+        .map(|index| data.read(index, |uv| DVec2::from(uv).as_vec2()));
+    place(
+        &mut soup.uvs.values,
+        range.clone(),
+        uvs.transpose()?,
+        glam::Vec2::ZERO,
+    );
     let colors = attribute(primitive, Semantic::Colors(0))
         .map(|index| data.read(index, |rgba: [f64; 4]| rgba.map(|c| c as f32)));
-    place(&mut soup.colors.values, range, colors.transpose()?, [1.0; 4]);
+    place(
+        &mut soup.colors.values,
+        range,
+        colors.transpose()?,
+        [1.0; 4],
+    );
     Ok(())
 }
 
 /// Moves the vertices from `first` on to where the skin's joints stand.
-fn pose(data: &mut Data<'_>, primitive: &Primitive, joints: &[DMat4], first: usize, soup: &mut Soup) -> Fallible<()> {
-    let (Some(ids), Some(weights)) =
-        (attribute(primitive, Semantic::Joints(0)), attribute(primitive, Semantic::Weights(0)))
-    else {
+fn pose(
+    data: &mut Data<'_>,
+    primitive: &Primitive,
+    joints: &[DMat4],
+    first: usize,
+    soup: &mut Soup,
+) -> Fallible<()> {
+    let (Some(ids), Some(weights)) = (
+        attribute(primitive, Semantic::Joints(0)),
+        attribute(primitive, Semantic::Weights(0)),
+    ) else {
         return Ok(());
     };
-    let (ids, weights) = (data.read(ids, |ids: [f64; 4]| ids)?, data.read(weights, |weights: [f64; 4]| weights)?);
-    for (vertex, (ids, weights)) in (first..soup.positions.len()).zip(ids.into_iter().zip(weights)) {
-        let joint = |i: usize| *joints.get(ids[i] as usize).unwrap_or(&DMat4::IDENTITY) * weights[i];
+    let (ids, weights) = (
+        data.read(ids, |ids: [f64; 4]| ids)?,
+        data.read(weights, |weights: [f64; 4]| weights)?,
+    );
+    for (vertex, (ids, weights)) in (first..soup.positions.len()).zip(ids.into_iter().zip(weights))
+    {
+        let joint =
+            |i: usize| *joints.get(ids[i] as usize).unwrap_or(&DMat4::IDENTITY) * weights[i];
         let matrix = joint(0) + joint(1) + joint(2) + joint(3);
         soup.positions[vertex] = matrix.transform_point3(soup.positions[vertex]);
         if let Some(normal) = soup.normals.values.get_mut(vertex) {
-            *normal = matrix.transform_vector3(normal.as_dvec3()).normalize_or_zero().as_vec3();
+            *normal = matrix
+                .transform_vector3(normal.as_dvec3())
+                .normalize_or_zero()
+                .as_vec3();
         }
     }
     Ok(())
@@ -96,18 +164,27 @@ fn add_primitives(
     mut indices: Vec<u32>,
     material: Option<usize>,
 ) -> Fallible<()> {
-    let Checked::Valid(mode) = mode else { return Err("a primitive's mode is unknown".into()) };
+    let Checked::Valid(mode) = mode else {
+        return Err("a primitive's mode is unknown".into());
+    };
     let faces = soup.face_count();
     match mode {
         Mode::Points => soup.push_stroke(Topology::Points, material, &indices),
-        Mode::Lines => soup.push_stroke(Topology::Lines, material, &indices[..indices.len() / 2 * 2]),
+        Mode::Lines => {
+            soup.push_stroke(Topology::Lines, material, &indices[..indices.len() / 2 * 2])
+        }
         Mode::LineLoop | Mode::LineStrip => {
             indices.extend(indices.first().copied().filter(|_| mode == Mode::LineLoop));
-            indices.windows(2).for_each(|line| soup.push_stroke(Topology::Lines, material, line));
+            indices
+                .windows(2)
+                .for_each(|line| soup.push_stroke(Topology::Lines, material, line));
         }
         Mode::Triangles => soup.corners.extend(&indices[..indices.len() / 3 * 3]),
         Mode::TriangleStrip => soup.push_strip(&indices),
-        Mode::TriangleFan => indices.windows(2).skip(1).for_each(|rim| soup.push_face(&[indices[0], rim[0], rim[1]])),
+        Mode::TriangleFan => indices
+            .windows(2)
+            .skip(1)
+            .for_each(|rim| soup.push_face(&[indices[0], rim[0], rim[1]])),
     }
     soup.extend_run(soup.face_count() - faces, material);
     Ok(())

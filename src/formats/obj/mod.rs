@@ -29,12 +29,28 @@ pub(crate) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut document = Document::default();
     let material_ids = mtl::load(&outline, source, &mut document);
     let mut soup = Soup::default();
-    soup.positions.reserve_exact(models.iter().map(|model| model.mesh.positions.len() / 3).sum());
-    soup.corners.reserve_exact(models.iter().map(|model| model.mesh.indices.len()).sum());
+    soup.positions.reserve_exact(
+        models
+            .iter()
+            .map(|model| model.mesh.positions.len() / 3)
+            .sum(),
+    );
+    soup.corners
+        .reserve_exact(models.iter().map(|model| model.mesh.indices.len()).sum());
     for (model, group) in models.into_iter().zip(&outline.groups) {
-        append(&mut soup, &model.mesh, group, group.material.and_then(|name| material_ids[name]), &outline);
+        append(
+            &mut soup,
+            &model.mesh,
+            group,
+            group.material.and_then(|name| material_ids[name]),
+            &outline,
+        );
     }
-    Ok(Document { materials: document.materials, references: document.references, ..soup.into() })
+    Ok(Document {
+        materials: document.materials,
+        references: document.references,
+        ..soup.into()
+    })
 }
 
 /// Returns one of tobj's meshes for each group of the outline.
@@ -42,7 +58,10 @@ fn parse(text: &str, pace: Pace, source: &mut Source) -> Result<(Vec<tobj::Model
     let mut tidy = Tidy::new(text, pace, source);
     let models = match rayon::current_num_threads().min(MOST_READERS) {
         readers if readers > 1 && text.len() >= THREADED_BYTES => share_out(&mut tidy, readers),
-        _ => run_tobj(tidy.by_ref().flat_map(|block| [block.vertices, block.faces])),
+        _ => run_tobj(
+            tidy.by_ref()
+                .flat_map(|block| [block.vertices, block.faces]),
+        ),
     };
     let outline = tidy.finish()?;
     Ok((models.ok_or(Halt::Irregular)?, outline))
@@ -58,30 +77,67 @@ fn share_out(blocks: impl Iterator<Item = Block>, readers: usize) -> Option<Vec<
         let (senders, threads): (Vec<_>, Vec<_>) = (0..readers).map(start).unzip();
         let mut owners = Vec::new();
         for (block, owner) in blocks.zip((0..readers).cycle()) {
-            senders.iter().try_for_each(|sender| sender.send(block.vertices.clone())).ok()?;
+            senders
+                .iter()
+                .try_for_each(|sender| sender.send(block.vertices.clone()))
+                .ok()?;
             senders[owner].send(block.faces).ok()?;
             owners.resize(owners.len() + block.groups, owner);
         }
         drop(senders);
-        let mut models =
-            threads.into_iter().map(|thread| Some(thread.join().ok()??.into_iter())).collect::<Option<Vec<_>>>()?;
-        owners.into_iter().map(|owner| models[owner].next()).collect()
+        let mut models = threads
+            .into_iter()
+            .map(|thread| Some(thread.join().ok()??.into_iter()))
+            .collect::<Option<Vec<_>>>()?;
+        owners
+            .into_iter()
+            .map(|owner| models[owner].next())
+            .collect()
     })
 }
 
 fn run_tobj(blocks: impl Iterator<Item = String>) -> Option<Vec<tobj::Model>> {
-    let mut reader = Blocks { blocks, current: io::Cursor::default() };
-    Some(tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| Ok(Default::default())).ok()?.0)
+    let mut reader = Blocks {
+        blocks,
+        current: io::Cursor::default(),
+    };
+    Some(
+        tobj::load_obj_buf(&mut reader, &tobj::LoadOptions::default(), |_| {
+            Ok(Default::default())
+        })
+        .ok()?
+        .0,
+    )
 }
 
 /// Adds one of tobj's meshes, which holds the statements of `group`, to the soup.
-fn append(soup: &mut Soup, mesh: &tobj::Mesh, group: &Group, material: Option<usize>, outline: &Outline) {
+fn append(
+    soup: &mut Soup,
+    mesh: &tobj::Mesh,
+    group: &Group,
+    material: Option<usize>,
+    outline: &Outline,
+) {
     let first = soup.positions.len() as u32;
-    soup.positions.extend(mesh.positions.as_chunks().0.iter().map(|&xyz| DVec3::from(xyz)));
+    soup.positions.extend(
+        mesh.positions
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&xyz| DVec3::from(xyz)),
+    );
     if let Some(full) = outline.full_color {
-        let channel = |value: f64| if value >= 0.0 { (value / full).min(1.0) as f32 } else { 0.8 };
+        let channel = |value: f64| {
+            if value >= 0.0 {
+                (value / full).min(1.0) as f32
+            } else {
+                0.8
+            }
+        };
         let colors = mesh.vertex_color.as_chunks().0.iter();
-        soup.colors.values.extend(colors.map(|&[r, g, b]| [channel(r), channel(g), channel(b), 1.0]));
+        soup.colors
+            .values
+            .extend(colors.map(|&[r, g, b]| [channel(r), channel(g), channel(b), 1.0]));
     }
     let indices = mesh.indices.iter().map(|index| first + index);
     if group.topology != Topology::Triangles {
@@ -95,21 +151,42 @@ fn append(soup: &mut Soup, mesh: &tobj::Mesh, group: &Group, material: Option<us
         soup.arities.resize(faces + group.count, 3);
     }
     if group.has_normals {
-        let values = mesh.normals.as_chunks().0.iter().map(|&xyz| DVec3::from(xyz).normalize_or_zero().as_vec3());
+        let values = mesh
+            .normals
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&xyz| DVec3::from(xyz).normalize_or_zero().as_vec3());
         extend::<Vec3>(&mut soup.normals, corners, values, &mesh.normal_indices);
     }
     if group.has_uvs {
-        let values = mesh.texcoords.as_chunks().0.iter().map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32));
+        let values = mesh
+            .texcoords
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32));
         extend(&mut soup.uvs, corners, values, &mesh.texcoord_indices);
     }
-    soup.runs.push(Run { faces: group.count, material, smoothing: group.smoothing });
+    soup.runs.push(Run {
+        faces: group.count,
+        material,
+        smoothing: group.smoothing,
+    });
 }
 
-fn extend<T>(attribute: &mut Attribute<T>, corners_before: usize, values: impl Iterator<Item = T>, indices: &[u32]) {
+fn extend<T>(
+    attribute: &mut Attribute<T>,
+    corners_before: usize,
+    values: impl Iterator<Item = T>,
+    indices: &[u32],
+) {
     let first = attribute.values.len() as u32;
     attribute.values.extend(values);
     attribute.indices.resize(corners_before, ABSENT);
-    attribute.indices.extend(indices.iter().map(|index| first + index));
+    attribute
+        .indices
+        .extend(indices.iter().map(|index| first + index));
 }
 
 /// Reads blocks of text as one stream.

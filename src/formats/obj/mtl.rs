@@ -16,33 +16,54 @@ use crate::formats::source::Source;
 use crate::formats::text::{self, number, split_keyword, uncommented};
 
 /// Fills in the document's materials, and returns the one that each `usemtl` name means.
-pub(super) fn load(outline: &Outline, source: &mut Source, document: &mut Document) -> Vec<Option<usize>> {
+pub(super) fn load(
+    outline: &Outline,
+    source: &mut Source,
+    document: &mut Document,
+) -> Vec<Option<usize>> {
     if outline.materials.is_empty() {
         return Vec::new();
     }
-    let mut libraries: Vec<Library> =
-        library_paths(outline, source).into_iter().filter_map(|path| Library::read(path, source)).collect();
+    let mut libraries: Vec<Library> = library_paths(outline, source)
+        .into_iter()
+        .filter_map(|path| Library::read(path, source))
+        .collect();
     let has_no_library = libraries.is_empty();
     let mut textures = HashMap::new();
     let mut ids = Vec::new();
     for (name, line) in &outline.materials {
-        let found = libraries.iter_mut().find_map(|library| Some((library.index_of(name)?, library)));
+        let found = libraries
+            .iter_mut()
+            .find_map(|library| Some((library.index_of(name)?, library)));
         ids.push(found.is_some().then_some(document.materials.len()));
         match found {
-            Some((index, library)) => document.materials.push(library.material(index, &mut textures)),
+            Some((index, library)) => document
+                .materials
+                .push(library.material(index, &mut textures)),
             None if has_no_library => {}
             None => {
-                let message = format!("material `{}` is not defined; using the default", text::excerpt(name));
+                let message = format!(
+                    "material `{}` is not defined; using the default",
+                    text::excerpt(name)
+                );
                 source.warn(Location::Line(*line), &message);
             }
         }
     }
     let invisible = |material: &FileMaterial| material.keys.transparency == Some(1.0);
     if !ids.contains(&None) && document.materials.iter().all(invisible) {
-        source.warn(Location::Line(outline.materials[0].1), "every material is invisible; drawing them opaque");
-        document.materials.iter_mut().for_each(|material| material.keys.transparency = None);
+        source.warn(
+            Location::Line(outline.materials[0].1),
+            "every material is invisible; drawing them opaque",
+        );
+        document
+            .materials
+            .iter_mut()
+            .for_each(|material| material.keys.transparency = None);
     }
-    document.references.extend(textures.into_keys().map(|(path, _)| path));
+    document
+        .references
+        .extend(textures.into_keys().map(|(path, _)| path));
     for library in libraries {
         document.references.push(library.source.path);
         source.warnings.extend(library.source.warnings);
@@ -54,9 +75,16 @@ fn library_paths(outline: &Outline, source: &mut Source) -> Vec<PathBuf> {
     let mut paths = Vec::new();
     for (names, line) in &outline.libraries {
         // One name with spaces in it, or several names.
-        let whole = source.find(names).or_else(|| source.find(uncommented(names)));
+        let whole = source
+            .find(names)
+            .or_else(|| source.find(uncommented(names)));
         let escaped = uncommented(names).replace("\\ ", "\0");
-        let several = || words(&escaped).into_iter().filter_map(|name| source.find(&name.replace('\0', " "))).collect();
+        let several = || {
+            words(&escaped)
+                .into_iter()
+                .filter_map(|name| source.find(&name.replace('\0', " ")))
+                .collect()
+        };
         let found: Vec<PathBuf> = whole.map_or_else(several, |path| vec![path]);
         if found.is_empty() {
             let message = format!("material library `{}` was not found", text::excerpt(names));
@@ -69,7 +97,11 @@ fn library_paths(outline: &Outline, source: &mut Source) -> Vec<PathBuf> {
         }
     }
     if paths.is_empty() {
-        let stem = source.path.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = source
+            .path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
         paths.extend(source.find(&format!("{stem}.mtl")));
     }
     paths
@@ -79,7 +111,13 @@ fn library_paths(outline: &Outline, source: &mut Source) -> Vec<PathBuf> {
 fn words(text: &str) -> Vec<&str> {
     let pieces = text.split('"').enumerate();
     pieces
-        .flat_map(|(i, piece)| if i % 2 == 1 { vec![piece] } else { piece.split_ascii_whitespace().collect() })
+        .flat_map(|(i, piece)| {
+            if i % 2 == 1 {
+                vec![piece]
+            } else {
+                piece.split_ascii_whitespace().collect()
+            }
+        })
         .collect()
 }
 
@@ -96,7 +134,9 @@ struct Library {
 
 impl Library {
     fn read(path: PathBuf, model: &mut Source) -> Option<Self> {
-        let bytes = read_regular_file(&path).map_err(|error| model.warn(None, &error.to_string())).ok()?;
+        let bytes = read_regular_file(&path)
+            .map_err(|error| model.warn(None, &error.to_string()))
+            .ok()?;
         let mut source = Source::new(path);
         let (mut tidy, mut headings) = (String::new(), Vec::new());
         for (line, statement) in (1..).zip(text::decode(&bytes).lines()) {
@@ -104,20 +144,38 @@ impl Library {
             if keyword.eq_ignore_ascii_case("newmtl") {
                 headings.push((rest.to_owned(), line));
                 tidy.push_str("newmtl material\n");
-            } else if !headings.is_empty() && tidy_statement(keyword, rest, line, &mut source, &mut tidy).is_none() {
-                source.warn(Location::Line(line), &format!("an unreadable `{keyword}` was ignored"));
+            } else if !headings.is_empty()
+                && tidy_statement(keyword, rest, line, &mut source, &mut tidy).is_none()
+            {
+                source.warn(
+                    Location::Line(line),
+                    &format!("an unreadable `{keyword}` was ignored"),
+                );
             }
         }
         let materials = tobj::load_mtl_buf(&mut tidy.as_bytes()).ok()?.0;
         let mut by_name = HashMap::new();
         for spell in [loose_name, str::to_owned] {
-            by_name.extend(headings.iter().enumerate().map(|(index, (name, _))| (spell(name), index)));
+            by_name.extend(
+                headings
+                    .iter()
+                    .enumerate()
+                    .map(|(index, (name, _))| (spell(name), index)),
+            );
         }
-        Some(Self { source, materials, headings, by_name })
+        Some(Self {
+            source,
+            materials,
+            headings,
+            by_name,
+        })
     }
 
     fn index_of(&self, name: &str) -> Option<usize> {
-        self.by_name.get(name).or_else(|| self.by_name.get(&loose_name(name))).copied()
+        self.by_name
+            .get(name)
+            .or_else(|| self.by_name.get(&loose_name(name)))
+            .copied()
     }
 
     fn material(&mut self, index: usize, textures: &mut Textures) -> FileMaterial {
@@ -125,12 +183,20 @@ impl Library {
         let (name, line) = self.headings[index].clone();
         let at = Location::Line(line);
         let map = raw.diffuse_texture.as_deref().map(Map::parse);
-        let texture = map.as_ref().and_then(|map| self.texture(map, raw.dissolve_texture.as_deref(), at, textures));
+        let texture = map
+            .as_ref()
+            .and_then(|map| self.texture(map, raw.dissolve_texture.as_deref(), at, textures));
         let color = |rgb: [f64; 3]| Color::from(rgb.map(|channel| channel.clamp(0.0, 1e6) as f32));
         let mut transparency = raw.dissolve.map(|d| 1.0 - d);
-        if let (None, Some(tr)) = (transparency, raw.unknown_param.get("Tr").and_then(|tr| tr.parse::<f64>().ok())) {
+        if let (None, Some(tr)) = (
+            transparency,
+            raw.unknown_param
+                .get("Tr")
+                .and_then(|tr| tr.parse::<f64>().ok()),
+        ) {
             if tr >= 1.0 {
-                self.source.warn(at, "`Tr 1` without `d` was read as opaque");
+                self.source
+                    .warn(at, "`Tr 1` without `d` was read as opaque");
             } else {
                 transparency = Some(tr);
             }
@@ -138,31 +204,60 @@ impl Library {
         // An exponent near 0 would spread the highlight over the whole surface.
         let is_matt = raw.shininess.is_some_and(|n| n < 1.0) || raw.illumination_model == Some(1);
         // A mirror or glass has nothing here to reflect, and would be black.
-        let is_mirror =
-            raw.illumination_model >= Some(3) && raw.diffuse.is_some_and(|kd| kd.iter().all(|&channel| channel < 0.05));
+        let is_mirror = raw.illumination_model >= Some(3)
+            && raw
+                .diffuse
+                .is_some_and(|kd| kd.iter().all(|&channel| channel < 0.05));
         let diffuse = if is_mirror && map.is_none() {
             raw.specular.map(|ks| ks.map(|channel| 0.25 * channel))
         } else {
             raw.diffuse
         };
         let keys = Material {
-            ambient: raw.ambient.filter(|&ka| ka != [0.0; 3] && ka != [1.0; 3] && !is_mirror).map(color),
-            diffuse: diffuse.filter(|&kd| kd != [0.0; 3] || map.is_none()).map(color),
+            ambient: raw
+                .ambient
+                .filter(|&ka| ka != [0.0; 3] && ka != [1.0; 3] && !is_mirror)
+                .map(color),
+            diffuse: diffuse
+                .filter(|&kd| kd != [0.0; 3] || map.is_none())
+                .map(color),
             specular: Some(color(raw.specular.filter(|_| !is_matt).unwrap_or_default())),
             shininess: raw.shininess.map(|n| n.clamp(1.0, 1e5) as f32),
             emission: raw.emissive.map(color),
             transparency: transparency.map(|kt| kt.clamp(0.0, 1.0) as f32),
-            ior: raw.optical_density.filter(|ior| (0.1..=10.0).contains(ior)).map(|ior| ior as f32),
+            ior: raw
+                .optical_density
+                .filter(|ior| (0.1..=10.0).contains(ior))
+                .map(|ior| ior as f32),
             texture,
             ..Material::default()
         };
-        FileMaterial { name, keys, sampler: map.map(|map| map.sampler).unwrap_or_default(), ..FileMaterial::default() }
+        FileMaterial {
+            name,
+            keys,
+            sampler: map.map(|map| map.sampler).unwrap_or_default(),
+            ..FileMaterial::default()
+        }
     }
 
-    fn texture(&mut self, map: &Map, mask: Option<&str>, at: Location, textures: &mut Textures) -> Option<Texture> {
-        let name = if self.source.find(&map.name).is_some() { &map.name } else { uncommented(&map.name) };
-        let Some(path) = self.source.find(name) else { return self.source.texture(name, Some(at)) };
-        let mask = mask.and_then(|mask| self.source.find(&Map::parse(mask).name)).filter(|mask| *mask != path);
+    fn texture(
+        &mut self,
+        map: &Map,
+        mask: Option<&str>,
+        at: Location,
+        textures: &mut Textures,
+    ) -> Option<Texture> {
+        let name = if self.source.find(&map.name).is_some() {
+            &map.name
+        } else {
+            uncommented(&map.name)
+        };
+        let Some(path) = self.source.find(name) else {
+            return self.source.texture(name, Some(at));
+        };
+        let mask = mask
+            .and_then(|mask| self.source.find(&Map::parse(mask).name))
+            .filter(|mask| *mask != path);
         let open = |(_, mask): &(PathBuf, Option<PathBuf>)| {
             let color = self.source.texture(name, Some(at))?;
             Some(
@@ -171,7 +266,10 @@ impl Library {
                     .map_or(color.clone(), |mask| masked(&color, &mask)),
             )
         };
-        textures.entry((path, mask)).or_insert_with_key(open).clone()
+        textures
+            .entry((path, mask))
+            .or_insert_with_key(open)
+            .clone()
     }
 }
 
@@ -180,17 +278,42 @@ fn loose_name(name: &str) -> String {
 }
 
 /// Appends a statement in the one spelling that tobj takes; `None` if it cannot be read.
-fn tidy_statement(keyword: &str, rest: &str, line: usize, source: &mut Source, tidy: &mut String) -> Option<()> {
-    const KNOWN: [&str; 11] = ["Ka", "Kd", "Ks", "Ke", "Ns", "Ni", "d", "Tr", "illum", "map_Kd", "map_d"];
-    let Some(&keyword) = KNOWN.iter().find(|known| known.eq_ignore_ascii_case(keyword)) else { return Some(()) };
+fn tidy_statement(
+    keyword: &str,
+    rest: &str,
+    line: usize,
+    source: &mut Source,
+    tidy: &mut String,
+) -> Option<()> {
+    const KNOWN: [&str; 11] = [
+        "Ka", "Kd", "Ks", "Ke", "Ns", "Ni", "d", "Tr", "illum", "map_Kd", "map_d",
+    ];
+    let Some(&keyword) = KNOWN
+        .iter()
+        .find(|known| known.eq_ignore_ascii_case(keyword))
+    else {
+        return Some(());
+    };
     if keyword.starts_with("map_") {
-        return if rest.trim().is_empty() { Some(()) } else { writeln!(tidy, "{keyword} {rest}").ok() };
+        return if rest.trim().is_empty() {
+            Some(())
+        } else {
+            writeln!(tidy, "{keyword} {rest}").ok()
+        };
     }
-    let words = uncommented(rest).split_ascii_whitespace().filter(|word| *word != "-halo");
-    let values = words.map(|word| number(word, line, source).ok().filter(|value| value.is_finite()));
+    let words = uncommented(rest)
+        .split_ascii_whitespace()
+        .filter(|word| *word != "-halo");
+    let values = words.map(|word| {
+        number(word, line, source)
+            .ok()
+            .filter(|value| value.is_finite())
+    });
     match (keyword, &values.collect::<Option<Vec<f64>>>()?[..]) {
         ("Ka" | "Kd" | "Ks" | "Ke", [r, g, b, ..]) => writeln!(tidy, "{keyword} {r} {g} {b}").ok(),
-        ("Ka" | "Kd" | "Ks" | "Ke", [grey]) => writeln!(tidy, "{keyword} {grey} {grey} {grey}").ok(),
+        ("Ka" | "Kd" | "Ks" | "Ke", [grey]) => {
+            writeln!(tidy, "{keyword} {grey} {grey} {grey}").ok()
+        }
         ("illum", [model, ..]) => writeln!(tidy, "illum {}", *model as u8).ok(),
         ("Ns" | "Ni" | "d" | "Tr", [value, ..]) => writeln!(tidy, "{keyword} {value}").ok(),
         _ => None,
@@ -200,12 +323,29 @@ fn tidy_statement(keyword: &str, rest: &str, line: usize, source: &mut Source, t
 /// `color` with the alpha of `mask`, or its brightness if it has none.
 fn masked(color: &Texture, mask: &Texture) -> Texture {
     let channel = if mask.0.has_alpha { 3 } else { 1 };
-    let (Level { width, height, texels }, mask) = (&color.0.base, &mask.0.base);
+    let (
+        Level {
+            width,
+            height,
+            texels,
+        },
+        mask,
+    ) = (&color.0.base, &mask.0.base);
     let texels = (0..).zip(texels).map(|(index, &[r, g, b, _]): (u32, _)| {
-        let (x, y) = (index % width * mask.width / width, index / width * mask.height / height);
+        let (x, y) = (
+            index % width * mask.width / width,
+            index / width * mask.height / height,
+        );
         [r, g, b, mask.texels[(y * mask.width + x) as usize][channel]]
     });
-    Texture::new(Level { width: *width, height: *height, texels: texels.collect() }, None)
+    Texture::new(
+        Level {
+            width: *width,
+            height: *height,
+            texels: texels.collect(),
+        },
+        None,
+    )
 }
 
 /// The argument of a `map_` statement: a name, with options before or after it.
@@ -221,22 +361,47 @@ impl Map {
         let mut words = words(argument).into_iter().peekable();
         while let Some(word) = words.next() {
             let mut numbers = |most: usize| -> Vec<f32> {
-                let next = || words.next_if(|word| word.parse::<f32>().is_ok_and(f32::is_finite))?.parse().ok();
+                let next = || {
+                    words
+                        .next_if(|word| word.parse::<f32>().is_ok_and(f32::is_finite))?
+                        .parse()
+                        .ok()
+                };
                 std::iter::from_fn(next).take(most).collect()
             };
-            let set = |pair: &mut Vec2, values: Vec<f32>| values.iter().zip(0..2).for_each(|(v, axis)| pair[axis] = *v);
+            let set = |pair: &mut Vec2, values: Vec<f32>| {
+                values
+                    .iter()
+                    .zip(0..2)
+                    .for_each(|(v, axis)| pair[axis] = *v)
+            };
             match word.to_ascii_lowercase().as_str() {
                 "-s" => set(&mut scale, numbers(3)),
                 "-o" => set(&mut offset, numbers(3)),
                 "-t" | "-mm" | "-bm" | "-boost" | "-texres" => drop(numbers(3)),
-                "-clamp" => wrap = if words.next() == Some("on") { Wrap::Clamp } else { Wrap::Repeat },
-                "-blendu" | "-blendv" | "-cc" | "-imfchan" | "-type" | "-colorspace" => drop(words.next()),
+                "-clamp" => {
+                    wrap = if words.next() == Some("on") {
+                        Wrap::Clamp
+                    } else {
+                        Wrap::Repeat
+                    }
+                }
+                "-blendu" | "-blendv" | "-cc" | "-imfchan" | "-type" | "-colorspace" => {
+                    drop(words.next())
+                }
                 _ => name.push(word),
             }
         }
         // The options are for v pointing up, and ours points down.
         let offset = Vec2::new(offset.x, 1.0 - scale.y - offset.y);
         let texture_from_uv = Affine2::from_translation(offset) * Affine2::from_scale(scale);
-        Self { name: name.join(" "), sampler: Sampler { wrap: [wrap; 2], nearest: false, texture_from_uv } }
+        Self {
+            name: name.join(" "),
+            sampler: Sampler {
+                wrap: [wrap; 2],
+                nearest: false,
+                texture_from_uv,
+            },
+        }
     }
 }

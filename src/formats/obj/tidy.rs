@@ -90,7 +90,9 @@ impl Iterator for Tidy<'_> {
     type Item = Block;
 
     fn next(&mut self) -> Option<Block> {
-        self.source.progress.set_parsed(self.text.len() - self.rest.len(), self.text.len());
+        self.source
+            .progress
+            .set_parsed(self.text.len() - self.rest.len(), self.text.len());
         while self.out.vertices.len() + self.out.faces.len() < BLOCK_BYTES && self.halt.is_none() {
             if !self.rest.is_empty() {
                 self.halt = self.statement().err();
@@ -137,15 +139,20 @@ impl<'a> Tidy<'a> {
             return Err(halt);
         }
         match self.dropped() {
-            Some(at) if self.outline.groups.is_empty() => {
-                Err(self.source.error(at, "no face is left: every one has an index out of range").into())
-            }
+            Some(at) if self.outline.groups.is_empty() => Err(self
+                .source
+                .error(at, "no face is left: every one has an index out of range")
+                .into()),
             _ => Ok(self.outline),
         }
     }
 
     fn dropped(&self) -> Option<Location> {
-        self.source.warnings.iter().find(|warning| warning.message == Self::DROPPED)?.at
+        self.source
+            .warnings
+            .iter()
+            .find(|warning| warning.message == Self::DROPPED)?
+            .at
     }
 
     fn has_elements(&self) -> bool {
@@ -159,7 +166,14 @@ impl<'a> Tidy<'a> {
     fn fault(&self, message: &str) -> Halt {
         let cut = self.rest.is_empty() && !self.text.ends_with('\n');
         self.source
-            .error(self.at(), if cut { format!("the file is cut short: {message}") } else { message.into() })
+            .error(
+                self.at(),
+                if cut {
+                    format!("the file is cut short: {message}")
+                } else {
+                    message.into()
+                },
+            )
             .into()
     }
 
@@ -192,18 +206,24 @@ impl<'a> Tidy<'a> {
             "f" | "fo" => self.element(Topology::Triangles, values)?,
             "l" => self.element(Topology::Lines, values)?,
             "p" => self.element(Topology::Points, values)?,
-            "s" if values.eq_ignore_ascii_case("off") || values == "0" => self.smoothing = Smoothing::Off,
+            "s" if values.eq_ignore_ascii_case("off") || values == "0" => {
+                self.smoothing = Smoothing::Off
+            }
             "s" => self.smoothing = Smoothing::Group(values.parse().unwrap_or(1)),
             "mtllib" => self.outline.libraries.push((whole.to_owned(), self.line)),
             "usemtl" if whole.is_empty() => self.material = None,
             "usemtl" => {
                 let names = &mut self.outline.materials;
-                self.material = Some(*self.material_ids.entry(whole.to_owned()).or_insert_with(|| {
-                    names.push((whole.to_owned(), self.line));
-                    names.len() - 1
-                }));
+                self.material = Some(*self.material_ids.entry(whole.to_owned()).or_insert_with(
+                    || {
+                        names.push((whole.to_owned(), self.line));
+                        names.len() - 1
+                    },
+                ));
             }
-            "curv" | "curv2" | "surf" => self.source.warn(self.at(), "free-form curves and surfaces are not drawn"),
+            "curv" | "curv2" | "surf" => self
+                .source
+                .warn(self.at(), "free-form curves and surfaces are not drawn"),
             _ => {}
         }
         Ok(())
@@ -212,24 +232,43 @@ impl<'a> Tidy<'a> {
     /// Copies a line that tobj reads correctly as it stands, as nearly all lines of a large file are.
     fn copy_if_plain(&mut self, line: &str) -> bool {
         let numbers = |rest: &[u8]| {
-            let plain =
-                rest.iter().fold(true, |ok, b| ok & matches!(b, b'0'..=b'9' | b' ' | b'.' | b'-' | b'+' | b'e'));
-            let words = rest.iter().zip(&rest[1..]).filter(|&(&a, &b)| (a == b' ') & (b != b' ')).count();
+            let plain = rest.iter().fold(true, |ok, b| {
+                ok & matches!(b, b'0'..=b'9' | b' ' | b'.' | b'-' | b'+' | b'e')
+            });
+            let words = rest
+                .iter()
+                .zip(&rest[1..])
+                .filter(|&(&a, &b)| (a == b' ') & (b != b' '))
+                .count();
             if plain { words } else { 0 }
         };
         match line.as_bytes() {
-            [b'v', rest @ ..] if rest.starts_with(b" ") && numbers(rest) == 3 && self.outline.full_color.is_none() => {
+            [b'v', rest @ ..]
+                if rest.starts_with(b" ")
+                    && numbers(rest) == 3
+                    && self.outline.full_color.is_none() =>
+            {
                 self.seen[0] += 1;
             }
-            [b'v', b't', rest @ ..] if rest.starts_with(b" ") && numbers(rest) >= 2 => self.seen[1] += 1,
-            [b'v', b'n', rest @ ..] if rest.starts_with(b" ") && numbers(rest) == 3 => self.seen[2] += 1,
+            [b'v', b't', rest @ ..] if rest.starts_with(b" ") && numbers(rest) >= 2 => {
+                self.seen[1] += 1
+            }
+            [b'v', b'n', rest @ ..] if rest.starts_with(b" ") && numbers(rest) == 3 => {
+                self.seen[2] += 1
+            }
             [b'f', b' ', rest @ ..] => match plain_face(rest, self.seen) {
-                Some([has_uvs, has_normals]) => self.count_element(Topology::Triangles, has_uvs, has_normals),
+                Some([has_uvs, has_normals]) => {
+                    self.count_element(Topology::Triangles, has_uvs, has_normals)
+                }
                 None => return false,
             },
             _ => return false,
         }
-        let out = if line.starts_with('f') { &mut self.out.faces } else { &mut self.out.vertices };
+        let out = if line.starts_with('f') {
+            &mut self.out.faces
+        } else {
+            &mut self.out.vertices
+        };
         out.push_str(line);
         out.push('\n');
         true
@@ -242,11 +281,17 @@ impl<'a> Tidy<'a> {
             return Ok(());
         }
         let words = values.split_ascii_whitespace();
-        let values = words.map(|word| number(word, self.line, self.source)).collect::<Result<Vec<_>, _>>()?;
+        let values = words
+            .map(|word| number(word, self.line, self.source))
+            .collect::<Result<Vec<_>, _>>()?;
         // Writing to a string cannot fail.
         let _ = match (kind, &values[..]) {
             (0, [x, y, z, more @ ..]) => return self.position([*x, *y, *z], more),
-            (1, [u, more @ ..]) => writeln!(self.out.vertices, "vt {u:e} {:e}", more.first().unwrap_or(&0.0)),
+            (1, [u, more @ ..]) => writeln!(
+                self.out.vertices,
+                "vt {u:e} {:e}",
+                more.first().unwrap_or(&0.0)
+            ),
             (2, [x, y, z, ..]) => writeln!(self.out.vertices, "vn {x:e} {y:e} {z:e}"),
             (1, _) => return Err(self.fault("a texture coordinate needs a number")),
             _ => return Err(self.fault("a vertex or a normal needs three numbers")),
@@ -258,11 +303,18 @@ impl<'a> Tidy<'a> {
     fn position(&mut self, [x, y, z]: [f64; 3], more: &[f64]) -> Result<(), Halt> {
         self.source.check_position([x, y, z].into(), self.at());
         let color = more.first_chunk::<3>();
-        if self.pace == Pace::Quick && self.seen[0] > 1 && color.is_some() != self.outline.full_color.is_some() {
+        if self.pace == Pace::Quick
+            && self.seen[0] > 1
+            && color.is_some() != self.outline.full_color.is_some()
+        {
             return Err(Halt::Irregular);
         }
         if let Some(color) = color {
-            let full = if color.iter().any(|&channel| channel >= 2.0) { 255.0 } else { 1.0 };
+            let full = if color.iter().any(|&channel| channel >= 2.0) {
+                255.0
+            } else {
+                1.0
+            };
             self.outline.full_color = Some(self.outline.full_color.unwrap_or(1.0).max(full));
         }
         let _ = match color.or((self.pace == Pace::Careful).then_some(&[-1.0; 3])) {
@@ -287,10 +339,17 @@ impl<'a> Tidy<'a> {
         } else if topology == Topology::Triangles && corners.len() >= 3 {
             self.write_element(topology, &corners);
         } else {
-            let topology =
-                if topology == Topology::Points || corners.len() < 2 { Topology::Points } else { Topology::Lines };
-            corners.iter_mut().for_each(|corner| *corner = [corner[0], 0, 0]);
-            corners.windows(topology.arity()).for_each(|stroke| self.write_element(topology, stroke));
+            let topology = if topology == Topology::Points || corners.len() < 2 {
+                Topology::Points
+            } else {
+                Topology::Lines
+            };
+            corners
+                .iter_mut()
+                .for_each(|corner| *corner = [corner[0], 0, 0]);
+            corners
+                .windows(topology.arity())
+                .for_each(|stroke| self.write_element(topology, stroke));
         }
         self.corners = corners;
         Ok(())
@@ -299,9 +358,20 @@ impl<'a> Tidy<'a> {
     /// The indices of `v/vt/vn`, counted from 1, with 0 for one that is absent or out of range.
     fn corner(&self, word: &str) -> Result<[usize; 3], Halt> {
         let mut corner = [0; 3];
-        for (kind, part) in word.split('/').take(3).enumerate().filter(|(_, part)| !part.is_empty()) {
-            let index: i128 = part.parse().map_err(|_| self.fault(&format!("`{}` is not an index", excerpt(word))))?;
-            let index = if index < 0 { self.seen[kind] as i128 + 1 + index } else { index };
+        for (kind, part) in word
+            .split('/')
+            .take(3)
+            .enumerate()
+            .filter(|(_, part)| !part.is_empty())
+        {
+            let index: i128 = part
+                .parse()
+                .map_err(|_| self.fault(&format!("`{}` is not an index", excerpt(word))))?;
+            let index = if index < 0 {
+                self.seen[kind] as i128 + 1 + index
+            } else {
+                index
+            };
             if index > self.seen[kind] as i128 && self.pace == Pace::Quick {
                 return Err(Halt::Irregular);
             }
@@ -312,13 +382,18 @@ impl<'a> Tidy<'a> {
         // `f v/n` in a file that has normals and no texture coordinates.
         let [_, uvs, normals] = self.totals.unwrap_or(self.seen);
         if let Some((_, second)) = word.split_once('/').filter(|_| uvs == 0) {
-            corner[2] = second.parse().ok().filter(|index| *index <= normals).unwrap_or(corner[2]);
+            corner[2] = second
+                .parse()
+                .ok()
+                .filter(|index| *index <= normals)
+                .unwrap_or(corner[2]);
         }
         Ok(corner)
     }
 
     fn write_element(&mut self, topology: Topology, corners: &[[usize; 3]]) {
-        let [has_uvs, has_normals] = [1, 2].map(|kind| corners.iter().all(|corner| corner[kind] != 0));
+        let [has_uvs, has_normals] =
+            [1, 2].map(|kind| corners.iter().all(|corner| corner[kind] != 0));
         self.count_element(topology, has_uvs, has_normals);
         self.out.faces.push('f');
         for [position, uv, normal] in corners {
@@ -334,9 +409,18 @@ impl<'a> Tidy<'a> {
 
     fn count_element(&mut self, topology: Topology, has_uvs: bool, has_normals: bool) {
         let (material, smoothing) = (self.material, self.smoothing);
-        let group = Group { count: 1, topology, material, smoothing, has_uvs, has_normals };
+        let group = Group {
+            count: 1,
+            topology,
+            material,
+            smoothing,
+            has_uvs,
+            has_normals,
+        };
         match self.outline.groups.last_mut() {
-            Some(last) if self.out.groups > 0 && (Group { count: 1, ..*last }) == group => last.count += 1,
+            Some(last) if self.out.groups > 0 && (Group { count: 1, ..*last }) == group => {
+                last.count += 1
+            }
             _ => {
                 self.out.faces.push_str("g\n");
                 self.out.groups += 1;

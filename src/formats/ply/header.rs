@@ -70,14 +70,21 @@ impl Scalar {
 impl Element {
     /// The index of the first property that has one of `names`.
     pub(super) fn find(&self, names: &[&str]) -> Option<usize> {
-        self.properties.iter().position(|property| names.contains(&property.name.as_str()))
+        self.properties
+            .iter()
+            .position(|property| names.contains(&property.name.as_str()))
     }
 }
 
 impl Header {
     pub(super) fn parse(bytes: &[u8], source: &Source) -> Result<Self> {
-        let mut header =
-            Self { encoding: Encoding::Text, elements: Vec::new(), textures: Vec::new(), lines: 0, bytes: 0 };
+        let mut header = Self {
+            encoding: Encoding::Text,
+            elements: Vec::new(),
+            textures: Vec::new(),
+            lines: 0,
+            bytes: 0,
+        };
         // Binary data may begin with a line feed, which is no part of a line that ends in CR alone.
         let is_cr = memchr::memchr2(b'\r', b'\n', bytes)
             .is_some_and(|end| bytes[end] == b'\r' && bytes.get(end + 1) != Some(&b'\n'));
@@ -88,13 +95,18 @@ impl Header {
             let end = memchr::memchr2(b'\r', b'\n', rest)
                 .ok_or_else(|| source.error(at, "the file is cut short within its header"))?;
             let line = String::from_utf8_lossy(&rest[..end]);
-            header.bytes += end + if rest[end..].starts_with(b"\r\n") && !is_cr { 2 } else { 1 };
+            header.bytes += end
+                + if rest[end..].starts_with(b"\r\n") && !is_cr {
+                    2
+                } else {
+                    1
+                };
             if line.trim().eq_ignore_ascii_case("end_header") {
                 return Ok(header);
             }
-            header
-                .statement(&line)
-                .ok_or_else(|| source.error(at, format!("cannot read `{}`", excerpt(line.trim()))))?;
+            header.statement(&line).ok_or_else(|| {
+                source.error(at, format!("cannot read `{}`", excerpt(line.trim())))
+            })?;
         }
     }
 
@@ -112,10 +124,14 @@ impl Header {
                     line: self.lines,
                 });
             }
-            ["property", "list", length, scalar, name, ..] => self.add(name, scalar, Some(Scalar::parse(length)?))?,
+            ["property", "list", length, scalar, name, ..] => {
+                self.add(name, scalar, Some(Scalar::parse(length)?))?
+            }
             ["property", scalar, name, ..] => self.add(name, scalar, None)?,
             ["format" | "element" | "property", ..] => return None,
-            ["comment", "texturefile", ..] => self.textures.push(split_keyword(split_keyword(line).1).1.to_owned()),
+            ["comment", "texturefile", ..] => self
+                .textures
+                .push(split_keyword(split_keyword(line).1).1.to_owned()),
             // Old Blender wrote its name without `comment`.
             _ => {}
         }

@@ -15,7 +15,9 @@ use crate::base::error::{Location, Result};
 use crate::base::material::FileMaterial;
 
 pub(super) fn is_ply(bytes: &[u8]) -> bool {
-    bytes.get(..4).is_some_and(|start| start[..3].eq_ignore_ascii_case(b"ply") && start[3].is_ascii_whitespace())
+    bytes.get(..4).is_some_and(|start| {
+        start[..3].eq_ignore_ascii_case(b"ply") && start[3].is_ascii_whitespace()
+    })
 }
 
 pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<Document> {
@@ -33,7 +35,10 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<Document> {
     }?;
     let mut document = Document::from(soup.or_points());
     for name in &header.textures {
-        let mut material = FileMaterial { name: name.clone(), ..FileMaterial::default() };
+        let mut material = FileMaterial {
+            name: name.clone(),
+            ..FileMaterial::default()
+        };
         material.keys.texture = source.texture(name, None);
         document.references.extend(source.find(name));
         document.materials.push(material);
@@ -42,11 +47,33 @@ pub(super) fn read(bytes: &[u8], source: &mut Source) -> Result<Document> {
 }
 
 fn read_body(header: &Header, body: impl Body, source: &mut Source) -> Result<Soup> {
-    let mut reader = Reader { body, source, soup: Soup::default(), record: Record::default(), face_colors: Vec::new() };
-    let vertices = header.elements.iter().find(|element| element.name == "vertex").map_or(0, |element| element.count);
-    for (index, element) in header.elements.iter().enumerate().filter(|(_, element)| !element.properties.is_empty()) {
-        reader.source.progress.set_parsed(index, header.elements.len());
-        reader.source.check_count(element.count, &format!("of `{}`", element.name), Location::Line(element.line))?;
+    let mut reader = Reader {
+        body,
+        source,
+        soup: Soup::default(),
+        record: Record::default(),
+        face_colors: Vec::new(),
+    };
+    let vertices = header
+        .elements
+        .iter()
+        .find(|element| element.name == "vertex")
+        .map_or(0, |element| element.count);
+    for (index, element) in header
+        .elements
+        .iter()
+        .enumerate()
+        .filter(|(_, element)| !element.properties.is_empty())
+    {
+        reader
+            .source
+            .progress
+            .set_parsed(index, header.elements.len());
+        reader.source.check_count(
+            element.count,
+            &format!("of `{}`", element.name),
+            Location::Line(element.line),
+        )?;
         match element.name.as_str() {
             "vertex" => reader.vertices(element)?,
             "face" => reader.faces(element, vertices)?,
@@ -55,19 +82,36 @@ fn read_body(header: &Header, body: impl Body, source: &mut Source) -> Result<So
             _ => reader.each(element, element.count, |_| {})?,
         }
     }
-    let Reader { mut soup, face_colors, .. } = reader;
+    let Reader {
+        mut soup,
+        face_colors,
+        ..
+    } = reader;
     if soup.colors.is_empty() && !face_colors.is_empty() {
         let arity = |face: usize| soup.arities.get(face).map_or(3, |&arity| arity as usize);
-        soup.colors.indices =
-            (0..face_colors.len()).flat_map(|face| std::iter::repeat_n(face as u32, arity(face))).collect();
+        soup.colors.indices = (0..face_colors.len())
+            .flat_map(|face| std::iter::repeat_n(face as u32, arity(face)))
+            .collect();
         soup.colors.values = face_colors;
     }
     // Colours that are declared as floats sometimes run to 255 all the same.
-    if soup.colors.values.iter().any(|color| color[..3].iter().any(|&channel| channel >= 2.0)) {
-        soup.colors.values.iter_mut().for_each(|color| *color = color.map(|channel| channel / 255.0));
+    if soup
+        .colors
+        .values
+        .iter()
+        .any(|color| color[..3].iter().any(|&channel| channel >= 2.0))
+    {
+        soup.colors
+            .values
+            .iter_mut()
+            .for_each(|color| *color = color.map(|channel| channel / 255.0));
     }
     if soup.runs.iter().map(|run| run.faces).sum::<usize>() != soup.face_count() {
-        soup.runs = vec![Run { faces: soup.face_count(), material: Some(0), ..Run::default() }];
+        soup.runs = vec![Run {
+            faces: soup.face_count(),
+            material: Some(0),
+            ..Run::default()
+        }];
     }
     Ok(soup)
 }
@@ -104,7 +148,12 @@ impl ColorFields {
 
 impl<B: Body> Reader<'_, B> {
     #[inline(always)]
-    fn each(&mut self, element: &Element, count: usize, mut take: impl FnMut(&mut Self)) -> Result<()> {
+    fn each(
+        &mut self,
+        element: &Element,
+        count: usize,
+        mut take: impl FnMut(&mut Self),
+    ) -> Result<()> {
         for _ in 0..count {
             self.body.read(element, &mut self.record, self.source)?;
             take(self);
@@ -114,15 +163,20 @@ impl<B: Body> Reader<'_, B> {
 
     fn required(&self, element: &Element, names: &[&str]) -> Result<usize> {
         let missing = || {
-            self.source
-                .error(Location::Line(element.line), format!("`{}` has no property `{}`", element.name, names[0]))
+            self.source.error(
+                Location::Line(element.line),
+                format!("`{}` has no property `{}`", element.name, names[0]),
+            )
         };
         element.find(names).ok_or_else(missing)
     }
 
     fn vertices(&mut self, element: &Element) -> Result<()> {
-        let position =
-            [self.required(element, &["x"])?, self.required(element, &["y"])?, self.required(element, &["z"])?];
+        let position = [
+            self.required(element, &["x"])?,
+            self.required(element, &["y"])?,
+            self.required(element, &["z"])?,
+        ];
         let normal = (|| {
             Some([
                 element.find(&["nx", "normal_x"])?,
@@ -130,21 +184,36 @@ impl<B: Body> Reader<'_, B> {
                 element.find(&["nz", "normal_z"])?,
             ])
         })();
-        let uv = element.find(&["s", "u", "texture_u", "texture_s"]).zip(element.find(&[
-            "t",
-            "v",
-            "texture_v",
-            "texture_t",
-        ]));
+        let uv = element
+            .find(&["s", "u", "texture_u", "texture_s"])
+            .zip(element.find(&["t", "v", "texture_v", "texture_t"]));
         let color = ColorFields::of(element);
-        self.each(element, element.count, |Self { body, source, soup, record, .. }| {
-            let vector = |[x, y, z]: [usize; 3]| DVec3::new(record.values[x], record.values[y], record.values[z]);
-            source.check_position(vector(position), body.at());
-            soup.positions.push(vector(position));
-            soup.normals.values.extend(normal.map(|fields| vector(fields).as_vec3()));
-            soup.uvs.values.extend(uv.map(|(u, v)| Vec2::new(record.values[u] as f32, 1.0 - record.values[v] as f32)));
-            soup.colors.values.extend(color.map(|fields| fields.read(record)));
-        })
+        self.each(
+            element,
+            element.count,
+            |Self {
+                 body,
+                 source,
+                 soup,
+                 record,
+                 ..
+             }| {
+                let vector = |[x, y, z]: [usize; 3]| {
+                    DVec3::new(record.values[x], record.values[y], record.values[z])
+                };
+                source.check_position(vector(position), body.at());
+                soup.positions.push(vector(position));
+                soup.normals
+                    .values
+                    .extend(normal.map(|fields| vector(fields).as_vec3()));
+                soup.uvs.values.extend(uv.map(|(u, v)| {
+                    Vec2::new(record.values[u] as f32, 1.0 - record.values[v] as f32)
+                }));
+                soup.colors
+                    .values
+                    .extend(color.map(|fields| fields.read(record)));
+            },
+        )
     }
 
     fn faces(&mut self, element: &Element, vertices: usize) -> Result<()> {
@@ -152,39 +221,66 @@ impl<B: Body> Reader<'_, B> {
             return Ok(());
         }
         let indices = self.required(element, &["vertex_indices", "vertex_index", "vertex_ids"])?;
-        let (uvs, texture, color) =
-            (element.find(&["texcoord"]), element.find(&["texnumber"]), ColorFields::of(element));
+        let (uvs, texture, color) = (
+            element.find(&["texcoord"]),
+            element.find(&["texnumber"]),
+            ColorFields::of(element),
+        );
         let is_plain = self.soup.arities.is_empty()
             && matches!(
                 element.properties[..],
-                [Property { length: Some(Scalar::U8), scalar: Scalar::I32 | Scalar::U32, .. }]
+                [Property {
+                    length: Some(Scalar::U8),
+                    scalar: Scalar::I32 | Scalar::U32,
+                    ..
+                }]
             );
-        let taken =
-            if is_plain { self.body.plain_triangles(element.count, vertices, &mut self.soup.corners) } else { 0 };
-        self.each(element, element.count - taken, |Self { body, source, soup, record, face_colors }| {
-            let (first, list) = (soup.corners.len(), record.list(indices));
-            soup.corners.extend(list.iter().map(|&index| index_from(index)));
-            source.check_indices(&soup.corners[first..], vertices, body.at());
-            soup.end_face(list.len());
-            face_colors.extend(color.map(|fields| fields.read(record)));
-            if let Some(uvs) = uvs {
-                for &[u, v] in record.list(uvs).as_chunks().0 {
-                    soup.uvs.indices.push(soup.uvs.values.len() as u32);
-                    soup.uvs.values.push(Vec2::new(u as f32, 1.0 - v as f32));
+        let taken = if is_plain {
+            self.body
+                .plain_triangles(element.count, vertices, &mut self.soup.corners)
+        } else {
+            0
+        };
+        self.each(
+            element,
+            element.count - taken,
+            |Self {
+                 body,
+                 source,
+                 soup,
+                 record,
+                 face_colors,
+             }| {
+                let (first, list) = (soup.corners.len(), record.list(indices));
+                soup.corners
+                    .extend(list.iter().map(|&index| index_from(index)));
+                source.check_indices(&soup.corners[first..], vertices, body.at());
+                soup.end_face(list.len());
+                face_colors.extend(color.map(|fields| fields.read(record)));
+                if let Some(uvs) = uvs {
+                    for &[u, v] in record.list(uvs).as_chunks().0 {
+                        soup.uvs.indices.push(soup.uvs.values.len() as u32);
+                        soup.uvs.values.push(Vec2::new(u as f32, 1.0 - v as f32));
+                    }
+                    soup.uvs.indices.resize(soup.corners.len(), ABSENT);
                 }
-                soup.uvs.indices.resize(soup.corners.len(), ABSENT);
-            }
-            if let Some(texture) = texture {
-                soup.extend_run(1, Some(record.values[texture] as usize));
-            }
-        })
+                if let Some(texture) = texture {
+                    soup.extend_run(1, Some(record.values[texture] as usize));
+                }
+            },
+        )
     }
 
     fn strips(&mut self, element: &Element) -> Result<()> {
         let indices = self.required(element, &["vertex_indices", "vertex_index"])?;
         self.each(element, element.count, |Self { soup, record, .. }| {
             for strip in record.list(indices).split(|&index| index < 0.0) {
-                soup.push_strip(&strip.iter().map(|&index| index_from(index)).collect::<Vec<_>>());
+                soup.push_strip(
+                    &strip
+                        .iter()
+                        .map(|&index| index_from(index))
+                        .collect::<Vec<_>>(),
+                );
             }
         })
     }
@@ -193,7 +289,11 @@ impl<B: Body> Reader<'_, B> {
         let ends = element.find(&["vertex1"]).zip(element.find(&["vertex2"]));
         self.each(element, element.count, |Self { soup, record, .. }| {
             if let Some((from, to)) = ends {
-                soup.push_stroke(Topology::Lines, None, &[from, to].map(|end| index_from(record.values[end])));
+                soup.push_stroke(
+                    Topology::Lines,
+                    None,
+                    &[from, to].map(|end| index_from(record.values[end])),
+                );
             }
         })
     }

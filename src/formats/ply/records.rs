@@ -16,7 +16,12 @@ pub(super) struct Record {
 
 impl Record {
     pub(super) fn list(&self, property: usize) -> &[f64] {
-        &self.items[self.starts[property]..self.starts.get(property + 1).copied().unwrap_or(self.items.len())]
+        &self.items[self.starts[property]
+            ..self
+                .starts
+                .get(property + 1)
+                .copied()
+                .unwrap_or(self.items.len())]
     }
 }
 
@@ -33,7 +38,12 @@ pub(super) trait Body {
 
     /// Takes as many records as it can, up to `count`, of the layout that nearly all large files
     /// have: a byte that says 3, and three 32-bit indices below `vertices`. Returns how many.
-    fn plain_triangles(&mut self, _count: usize, _vertices: usize, _corners: &mut Vec<u32>) -> usize {
+    fn plain_triangles(
+        &mut self,
+        _count: usize,
+        _vertices: usize,
+        _corners: &mut Vec<u32>,
+    ) -> usize {
         0
     }
 
@@ -52,7 +62,9 @@ pub(super) trait Body {
             };
             record.values.push(value);
             for _ in 0..property.length.map_or(0, |_| value as usize) {
-                record.items.push(self.required(property.scalar, element, source)?);
+                record
+                    .items
+                    .push(self.required(property.scalar, element, source)?);
             }
         }
         Ok(())
@@ -62,7 +74,13 @@ pub(super) trait Body {
     fn required(&mut self, scalar: Scalar, element: &Element, source: &mut Source) -> Result<f64> {
         let value = self.value(scalar, source)?;
         value.ok_or_else(|| {
-            source.error(self.at(), format!("the file is cut short within its {} of `{}`", element.count, element.name))
+            source.error(
+                self.at(),
+                format!(
+                    "the file is cut short within its {} of `{}`",
+                    element.count, element.name
+                ),
+            )
         })
     }
 }
@@ -73,7 +91,9 @@ impl Body for Words<'_> {
     }
 
     fn value(&mut self, _: Scalar, source: &mut Source) -> Result<Option<f64>> {
-        self.next().map(|word| crate::formats::text::number(word, self.line, source)).transpose()
+        self.next()
+            .map(|word| crate::formats::text::number(word, self.line, source))
+            .transpose()
     }
 
     fn lacks_list(&self) -> bool {
@@ -107,7 +127,11 @@ impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
     fn plain_triangles(&mut self, count: usize, vertices: usize, corners: &mut Vec<u32>) -> usize {
         let (records, before) = (self.bytes[self.offset..].as_chunks::<13>().0, corners.len());
         corners.reserve(3 * count.min(records.len()));
-        let index = if IS_BIG_ENDIAN { u32::from_be_bytes } else { u32::from_le_bytes };
+        let index = if IS_BIG_ENDIAN {
+            u32::from_be_bytes
+        } else {
+            u32::from_le_bytes
+        };
         for &[length, ref indices @ ..] in records.iter().take(count) {
             let [a, b, c]: [[u8; 4]; 3] = bytemuck::cast(*indices);
             let [a, b, c] = [index(a), index(b), index(c)];

@@ -38,21 +38,37 @@ impl Scene {
         overrides: &[Override],
         progress: Progress,
     ) -> Result<Self> {
-        Loader { progress, ..Loader::default() }.open(inputs, overrides)
+        Loader {
+            progress,
+            ..Loader::default()
+        }
+        .open(inputs, overrides)
     }
 
     /// The same inputs under each set of overrides. A model that is the same is read once.
     pub(crate) fn open_each(inputs: &[PathBuf], variants: &[Vec<Override>]) -> Result<Vec<Self>> {
         let mut loader = Loader::default();
-        variants.iter().map(|overrides| loader.open(inputs, overrides)).collect()
+        variants
+            .iter()
+            .map(|overrides| loader.open(inputs, overrides))
+            .collect()
     }
 
     /// Fails if the overrides of settings, camera and materials are wrong for any scene.
     pub(crate) fn check_overrides(overrides: &[Override]) -> Result<()> {
-        let is_indexed = |assignment: &&Override| assignment.key().split('.').any(|step| step.parse::<usize>().is_ok());
+        let is_indexed = |assignment: &&Override| {
+            assignment
+                .key()
+                .split('.')
+                .any(|step| step.parse::<usize>().is_ok())
+        };
         Self::open_all(
             &["plane"],
-            &overrides.iter().filter(|assignment| !is_indexed(assignment)).cloned().collect::<Vec<_>>(),
+            &overrides
+                .iter()
+                .filter(|assignment| !is_indexed(assignment))
+                .cloned()
+                .collect::<Vec<_>>(),
         )
         .map(drop)
     }
@@ -66,7 +82,8 @@ impl Scene {
 }
 
 pub(crate) fn is_scene_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
 #[derive(Default)]
@@ -82,13 +99,17 @@ struct Loader {
 impl Loader {
     fn open(&mut self, inputs: &[impl AsRef<Path>], overrides: &[Override]) -> Result<Scene> {
         self.tree = Tree::default();
-        inputs.iter().try_for_each(|input| self.add_input(input.as_ref()))?;
+        inputs
+            .iter()
+            .try_for_each(|input| self.add_input(input.as_ref()))?;
         self.finish(overrides)
     }
 
     fn add_input(&mut self, input: &Path) -> Result<()> {
         if is_scene_file(input) {
-            return self.tree.add_file(input, &text::decode(&read_input(input)?));
+            return self
+                .tree
+                .add_file(input, &text::decode(&read_input(input)?));
         }
         let word = input.to_string_lossy();
         let origin = match word.parse() {
@@ -96,14 +117,22 @@ impl Loader {
             _ => Origin::File(input.to_owned()),
         };
         let shapes: Vec<&str> = Shape::ALL.iter().map(|shape| shape.name()).collect();
-        if origin == Origin::File(input.to_owned()) && !input.exists() && word.chars().all(char::is_alphabetic) {
-            let hint = nearest(&word, &shapes).map_or(String::new(), |shape| format!(" (did you mean `{shape}`?)"));
+        if origin == Origin::File(input.to_owned())
+            && !input.exists()
+            && word.chars().all(char::is_alphabetic)
+        {
+            let hint = nearest(&word, &shapes)
+                .map_or(String::new(), |shape| format!(" (did you mean `{shape}`?)"));
             return Err(Error::input(
                 input,
-                format!("no such file or shape{hint}; the shapes are {}", shapes.join(", ")),
+                format!(
+                    "no such file or shape{hint}; the shapes are {}",
+                    shapes.join(", ")
+                ),
             ));
         }
-        self.inputs.insert(self.tree.push("object", Value::Table(Table::new())), origin);
+        self.inputs
+            .insert(self.tree.push("object", Value::Table(Table::new())), origin);
         Ok(())
     }
 
@@ -111,22 +140,39 @@ impl Loader {
         if self.tree.count("object") == 0 {
             self.tree.push("object", Value::Table(Table::new()));
         }
-        overrides.iter().try_for_each(|assignment| assignment.apply(&mut self.tree))?;
+        overrides
+            .iter()
+            .try_for_each(|assignment| assignment.apply(&mut self.tree))?;
         self.build().map_err(|error| self.tree.locate(error))
     }
 
     fn build(&mut self) -> Result<Scene> {
         let mut table = std::mem::take(&mut self.tree.table);
-        if table.get("version").and_then(Value::as_integer).is_some_and(|version| !(1..=VERSION).contains(&version)) {
-            return Err(Error::invalid("version", format!("must be {VERSION}; a later one needs a newer Lambent")));
+        if table
+            .get("version")
+            .and_then(Value::as_integer)
+            .is_some_and(|version| !(1..=VERSION).contains(&version))
+        {
+            return Err(Error::invalid(
+                "version",
+                format!("must be {VERSION}; a later one needs a newer Lambent"),
+            ));
         }
         fill_in(&mut table);
-        let keys: SceneKeys = serde_path_to_error::deserialize(Value::Table(table)).map_err(describe)?;
-        let mut scene = Scene { render: keys.render, camera: keys.camera, lights: keys.light, objects: Vec::new() };
+        let keys: SceneKeys =
+            serde_path_to_error::deserialize(Value::Table(table)).map_err(describe)?;
+        let mut scene = Scene {
+            render: keys.render,
+            camera: keys.camera,
+            lights: keys.light,
+            objects: Vec::new(),
+        };
         // Before the models too, so that a wrong key does not wait for a large file.
         scene.validate()?;
         for (index, keys) in keys.object.into_iter().enumerate() {
-            let object = self.object(index, keys).map_err(|error| error.within(format_args!("object.{index}")))?;
+            let object = self
+                .object(index, keys)
+                .map_err(|error| error.within(format_args!("object.{index}")))?;
             scene.objects.push(object);
         }
         scene.validate()?;
@@ -140,15 +186,29 @@ impl Loader {
             front_face: keys.front_face.unwrap_or_default(),
             tessellation: keys.tessellation,
         };
-        let mesh = keys.mesh.map(|path| Origin::File(self.tree.resolve(&format!("object.{index}.mesh"), &path)));
+        let mesh = keys
+            .mesh
+            .map(|path| Origin::File(self.tree.resolve(&format!("object.{index}.mesh"), &path)));
         let is_named = mesh.is_some();
-        let bounds = keys.bounds.map_or([[-2.0; 3], [2.0; 3]], |bounds| [bounds.min, bounds.max]);
-        let implicit = keys.implicit.map(|formula| Origin::Implicit(formula, bounds));
+        let bounds = keys
+            .bounds
+            .map_or([[-2.0; 3], [2.0; 3]], |bounds| [bounds.min, bounds.max]);
+        let implicit = keys
+            .implicit
+            .map(|formula| Origin::Implicit(formula, bounds));
         let range = keys.range.unwrap_or([[0.0, 1.0]; 2]);
-        let parametric = keys.parametric.map(|formulas| Origin::Parametric(formulas.map(|formula| formula.0), range));
-        let mut origins = [self.inputs.remove(&index), mesh, keys.shape.map(Origin::Shape), implicit, parametric]
-            .into_iter()
-            .flatten();
+        let parametric = keys
+            .parametric
+            .map(|formulas| Origin::Parametric(formulas.map(|formula| formula.0), range));
+        let mut origins = [
+            self.inputs.remove(&index),
+            mesh,
+            keys.shape.map(Origin::Shape),
+            implicit,
+            parametric,
+        ]
+        .into_iter()
+        .flatten();
         let origin = origins.next().unwrap_or(Origin::Shape(Shape::Teapot));
         if origins.next().is_some() {
             return Err(Error::invalid(
@@ -159,9 +219,13 @@ impl Loader {
         let identity = format!("{origin:?} {options:?}");
         let model = match self.models.get(&identity) {
             Some(model) => model.clone(),
-            None => origin
-                .load(&options, &self.progress)
-                .map_err(|error| if is_named { blame("mesh", error) } else { error })?,
+            None => origin.load(&options, &self.progress).map_err(|error| {
+                if is_named {
+                    blame("mesh", error)
+                } else {
+                    error
+                }
+            })?,
         };
         self.models.insert(identity, model.clone());
         Ok(Object {
@@ -174,9 +238,26 @@ impl Loader {
     }
 
     fn material(&mut self, index: usize, keys: MaterialKeys) -> Result<Material> {
-        let MaterialKeys { preset, ambient, diffuse, specular, shininess, emission, fresnel, .. } = keys;
-        let MaterialKeys { transparency, ior, thickness, .. } = keys;
-        let texture = keys.texture.map(|path| self.texture(index, &path)).transpose()?;
+        let MaterialKeys {
+            preset,
+            ambient,
+            diffuse,
+            specular,
+            shininess,
+            emission,
+            fresnel,
+            ..
+        } = keys;
+        let MaterialKeys {
+            transparency,
+            ior,
+            thickness,
+            ..
+        } = keys;
+        let texture = keys
+            .texture
+            .map(|path| self.texture(index, &path))
+            .transpose()?;
         Ok(Material {
             preset,
             ambient,
@@ -193,9 +274,14 @@ impl Loader {
     }
 
     fn texture(&mut self, index: usize, path: &Path) -> Result<Texture> {
-        let path = self.tree.resolve(&format!("object.{index}.material.texture"), path);
+        let path = self
+            .tree
+            .resolve(&format!("object.{index}.material.texture"), path);
         if !self.textures.contains_key(&path) {
-            self.textures.insert(path.clone(), Texture::open(&path).map_err(|error| blame("material.texture", error))?);
+            self.textures.insert(
+                path.clone(),
+                Texture::open(&path).map_err(|error| blame("material.texture", error))?,
+            );
         }
         Ok(self.textures[&path].clone())
     }
@@ -203,7 +289,11 @@ impl Loader {
 
 /// A file that cannot be opened is the fault of the key that names it.
 fn blame(key: &str, error: Error) -> Error {
-    if matches!(error, Error::Io { .. }) { Error::invalid(key, error.to_string()) } else { error }
+    if matches!(error, Error::Io { .. }) {
+        Error::invalid(key, error.to_string())
+    } else {
+        error
+    }
 }
 
 /// Fills in the defaults that depend on other keys, and spells out `material = "brass"`.
@@ -225,14 +315,22 @@ fn fill_in(table: &mut Table) {
         light.entry("type").or_insert(kind.into());
     }
     for object in tables(table, "object") {
-        if let Some(material) = object.get_mut("material").filter(|material| material.is_str()) {
+        if let Some(material) = object
+            .get_mut("material")
+            .filter(|material| material.is_str())
+        {
             *material = Value::Table(Table::from_iter([("preset".to_owned(), material.clone())]));
         }
     }
 }
 
 fn tables<'a>(table: &'a mut Table, list: &str) -> impl Iterator<Item = &'a mut Table> {
-    table.get_mut(list).and_then(Value::as_array_mut).into_iter().flatten().filter_map(Value::as_table_mut)
+    table
+        .get_mut(list)
+        .and_then(Value::as_array_mut)
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_table_mut)
 }
 
 /// Words serde's error for people, under its dotted key.
@@ -243,7 +341,12 @@ fn describe(error: serde_path_to_error::Error<toml::de::Error>) -> Error {
     if let (true, [word, allowed @ ..]) = (message.starts_with("unknown field"), &quoted[..]) {
         return Error::invalid(key, unknown("key", word, allowed));
     }
-    let plain = [("f64", "a number"), ("f32", "a number"), ("u32", "a whole number"), ("i64", "a whole number")];
+    let plain = [
+        ("f64", "a number"),
+        ("f32", "a number"),
+        ("u32", "a whole number"),
+        ("i64", "a whole number"),
+    ];
     let plain = plain.into_iter().chain([("a boolean", "true or false")]);
     let reword = |text: String, (rust, words): (&str, &str)| {
         text.replace(&format!("expected {rust}"), &format!("expected {words}"))

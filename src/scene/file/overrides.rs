@@ -22,7 +22,10 @@ pub struct Override {
 impl Override {
     /// Sets `key` to `value`. Both are checked when the scene is opened.
     pub fn new(key: impl Into<String>, value: impl Into<String>) -> Self {
-        Self { key: key.into(), value: value.into() }
+        Self {
+            key: key.into(),
+            value: value.into(),
+        }
     }
 
     pub(crate) fn key(&self) -> &str {
@@ -30,12 +33,18 @@ impl Override {
     }
 
     pub(super) fn apply(&self, tree: &mut Tree) -> Result<()> {
-        let mut path: Vec<String> = self.key.split('.').map(|step| step.trim().to_owned()).collect();
+        let mut path: Vec<String> = self
+            .key
+            .split('.')
+            .map(|step| step.trim().to_owned())
+            .collect();
         if path[0] == "material" {
             path.insert(0, "object".into());
         }
         let value = match path.last().map(String::as_str) {
-            Some("mesh" | "texture" | "implicit") if !self.value.starts_with('"') => Value::String(self.value.clone()),
+            Some("mesh" | "texture" | "implicit") if !self.value.starts_with('"') => {
+                Value::String(self.value.clone())
+            }
             Some("parametric") if !self.value.starts_with('[') => split_list(&self.value).into(),
             _ => parse_value(&self.value),
         };
@@ -50,13 +59,21 @@ impl Override {
                 return invalid(unknown(
                     "key",
                     &self.key,
-                    &["render.KEY", "camera.KEY", "light.KEY", "object.KEY", "material.KEY"],
+                    &[
+                        "render.KEY",
+                        "camera.KEY",
+                        "light.KEY",
+                        "object.KEY",
+                        "material.KEY",
+                    ],
                 ));
             }
         };
         let count = tree.count(&list);
         let indices = match path[1].parse::<usize>() {
-            Ok(index) if index > count => return invalid(format!("there are {count} of `{list}`, counted from 0")),
+            Ok(index) if index > count => {
+                return invalid(format!("there are {count} of `{list}`, counted from 0"));
+            }
             Ok(index) => index..index + 1,
             Err(_) => {
                 path.insert(1, String::new());
@@ -78,20 +95,27 @@ impl FromStr for Override {
     type Err = Error;
 
     fn from_str(assignment: &str) -> Result<Self> {
-        let (key, value) = assignment.split_once('=').ok_or_else(|| Error::invalid(assignment, "must be KEY=VALUE"))?;
+        let (key, value) = assignment
+            .split_once('=')
+            .ok_or_else(|| Error::invalid(assignment, "must be KEY=VALUE"))?;
         Ok(Self::new(key.trim(), value.trim()))
     }
 }
 
 fn parse_value(text: &str) -> Value {
     let text = text.trim();
-    let sides: Option<Vec<Value>> =
-        text.split(['x', 'X', '×']).map(|side| side.parse().ok().map(Value::Integer)).collect();
+    let sides: Option<Vec<Value>> = text
+        .split(['x', 'X', '×'])
+        .map(|side| side.parse().ok().map(Value::Integer))
+        .collect();
     if let Some(sides) = sides.filter(|sides| sides.len() == 2) {
         return Value::Array(sides);
     }
     // TOML has no `.5`.
-    let parsed = text.parse().ok().or_else(|| text.parse().ok().map(Value::Float));
+    let parsed = text
+        .parse()
+        .ok()
+        .or_else(|| text.parse().ok().map(Value::Float));
     parsed.unwrap_or_else(|| match split_list(text)[..] {
         [word] => Value::String(word.to_owned()),
         ref items => Value::Array(items.iter().map(|item| parse_value(item)).collect()),

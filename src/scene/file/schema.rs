@@ -53,7 +53,11 @@ pub(super) struct ObjectKeys {
 }
 
 #[derive(Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields, expecting = "a table or the name of a material")]
+#[serde(
+    default,
+    deny_unknown_fields,
+    expecting = "a table or the name of a material"
+)]
 pub(super) struct MaterialKeys {
     pub(super) preset: Option<Preset>,
     pub(super) ambient: Option<Color>,

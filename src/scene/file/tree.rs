@@ -43,13 +43,19 @@ impl Tree {
         };
         let file = self.files.len();
         self.files.push(path.to_owned());
-        let origin = |offset: usize| Origin::File { file, line: line_of(offset) };
+        let origin = |offset: usize| Origin::File {
+            file,
+            line: line_of(offset),
+        };
         for (key, spanned) in DeTable::parse(text).map_err(fault)?.into_inner() {
             let key = key.into_inner().into_owned();
             let value = Value::deserialize(spanned.clone().into_deserializer()).map_err(fault)?;
-            self.origins.insert(key.clone(), origin(spanned.span().start));
+            self.origins
+                .insert(key.clone(), origin(spanned.span().start));
             match (spanned.get_ref(), value) {
-                (DeValue::Array(entries), Value::Array(values)) if LISTS.contains(&key.as_str()) => {
+                (DeValue::Array(entries), Value::Array(values))
+                    if LISTS.contains(&key.as_str()) =>
+                {
                     for (entry, value) in entries.iter().zip(values) {
                         let index = self.push(&key, value);
                         self.note_origins(format!("{key}.{index}"), entry, &origin);
@@ -82,18 +88,27 @@ impl Tree {
     }
 
     pub(super) fn count(&self, list: &str) -> usize {
-        self.table.get(list).and_then(Value::as_array).map_or(0, Vec::len)
+        self.table
+            .get(list)
+            .and_then(Value::as_array)
+            .map_or(0, Vec::len)
     }
 
     /// Sets the value at `path`, making tables on the way. `given` is the override's own key.
     pub(super) fn set(&mut self, path: &[String], value: Value, given: &str) {
         let mut root = Value::Table(std::mem::take(&mut self.table));
-        let slot = path.iter().enumerate().fold(&mut root, |parent, (depth, step)| {
-            self.origins.entry(path[..=depth].join(".")).or_insert_with(|| Origin::Override(given.to_owned()));
-            child(parent, step)
-        });
+        let slot = path
+            .iter()
+            .enumerate()
+            .fold(&mut root, |parent, (depth, step)| {
+                self.origins
+                    .entry(path[..=depth].join("."))
+                    .or_insert_with(|| Origin::Override(given.to_owned()));
+                child(parent, step)
+            });
         *slot = value;
-        self.origins.insert(path.join("."), Origin::Override(given.to_owned()));
+        self.origins
+            .insert(path.join("."), Origin::Override(given.to_owned()));
         if let Value::Table(table) = root {
             self.table = table;
         }
@@ -102,14 +117,19 @@ impl Tree {
     /// A path that the value at `key` names, relative to the file that it stands in.
     pub(super) fn resolve(&self, key: &str, path: &Path) -> PathBuf {
         match self.origin(key) {
-            Some(Origin::File { file, .. }) => self.files[*file].parent().unwrap_or(Path::new("")).join(path),
+            Some(Origin::File { file, .. }) => self.files[*file]
+                .parent()
+                .unwrap_or(Path::new(""))
+                .join(path),
             _ => path.to_owned(),
         }
     }
 
     /// Points an error about a key at the line or the override that gave it.
     pub(super) fn locate(&self, error: Error) -> Error {
-        let Error::Invalid { key, message } = error else { return error };
+        let Error::Invalid { key, message } = error else {
+            return error;
+        };
         match self.origin(&key) {
             Some(&Origin::File { file, line }) => Error::Input {
                 path: self.files[file].clone(),
@@ -123,10 +143,16 @@ impl Tree {
 
     /// The origin of `key`, or of the nearest table around it.
     fn origin(&self, key: &str) -> Option<&Origin> {
-        std::iter::successors(Some(key), |key| Some(key.rsplit_once('.')?.0)).find_map(|key| self.origins.get(key))
+        std::iter::successors(Some(key), |key| Some(key.rsplit_once('.')?.0))
+            .find_map(|key| self.origins.get(key))
     }
 
-    fn note_origins(&mut self, key: String, value: &Spanned<DeValue<'_>>, origin: &impl Fn(usize) -> Origin) {
+    fn note_origins(
+        &mut self,
+        key: String,
+        value: &Spanned<DeValue<'_>>,
+        origin: &impl Fn(usize) -> Origin,
+    ) {
         for (name, inner) in value.get_ref().as_table().into_iter().flatten() {
             self.note_origins(format!("{key}.{}", name.get_ref()), inner, origin);
         }
@@ -135,7 +161,10 @@ impl Tree {
 }
 
 fn child<'a>(parent: &'a mut Value, step: &str) -> &'a mut Value {
-    let index = step.parse::<usize>().ok().filter(|&index| parent.as_array().is_some_and(|list| index < list.len()));
+    let index = step
+        .parse::<usize>()
+        .ok()
+        .filter(|&index| parent.as_array().is_some_and(|list| index < list.len()));
     if let Some(index) = index {
         return &mut parent[index];
     }

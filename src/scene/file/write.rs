@@ -18,14 +18,21 @@ impl Scene {
         let path = path.as_ref();
         let absolute = std::path::absolute(path).map_err(Error::io(path))?;
         let folder = absolute.parent().unwrap_or(&absolute);
-        let object =
-            |(index, object)| object_keys(object, folder).map_err(|error| error.within(format_args!("object.{index}")));
+        let object = |(index, object)| {
+            object_keys(object, folder)
+                .map_err(|error| error.within(format_args!("object.{index}")))
+        };
         let keys = SceneKeys {
             version: Some(VERSION),
             render: self.render.clone(),
             camera: self.camera,
             light: self.lights.clone(),
-            object: self.objects.iter().enumerate().map(object).collect::<Result<_>>()?,
+            object: self
+                .objects
+                .iter()
+                .enumerate()
+                .map(object)
+                .collect::<Result<_>>()?,
         };
         let text = toml::to_string(&keys).map_err(|error| Error::input(path, error.to_string()))?;
         write_atomically(path, text.as_bytes())
@@ -50,7 +57,10 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
         normals: unless(options.normals, Default::default()),
         crease: options.crease,
         front_face: unless(options.front_face, Default::default()),
-        material: unless(material_keys(&object.material, folder)?, MaterialKeys::default()),
+        material: unless(
+            material_keys(&object.material, folder)?,
+            MaterialKeys::default(),
+        ),
         ..ObjectKeys::default()
     };
     match object.model.0.origin.clone() {
@@ -63,7 +73,10 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
             (keys.parametric, keys.range) = (Some(formulas.map(FormulaText)), Some(range))
         }
         Origin::File(_) | Origin::Memory => {
-            return Err(Error::invalid("mesh", "it has no file for a scene file to name"));
+            return Err(Error::invalid(
+                "mesh",
+                "it has no file for a scene file to name",
+            ));
         }
     }
     Ok(keys)
@@ -71,9 +84,24 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
 
 fn material_keys(material: &Material, folder: &Path) -> Result<MaterialKeys> {
     let Material {
-        preset, ambient, diffuse, specular, shininess, emission, fresnel, transparency, ior, thickness, ..
+        preset,
+        ambient,
+        diffuse,
+        specular,
+        shininess,
+        emission,
+        fresnel,
+        transparency,
+        ior,
+        thickness,
+        ..
     } = *material;
-    let unnamed = || Error::invalid("material.texture", "it has no file for a scene file to name");
+    let unnamed = || {
+        Error::invalid(
+            "material.texture",
+            "it has no file for a scene file to name",
+        )
+    };
     let texture = material
         .texture
         .as_ref()

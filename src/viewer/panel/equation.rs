@@ -9,11 +9,19 @@ pub(crate) fn describe(scene: &Scene) -> String {
     let (settings, lights) = (&scene.render, lights_of(scene));
     let term = |is_used: bool, term: &'static str| if is_used { term } else { "" };
     let attenuated = term(
-        lights.iter().any(|light| light.kind != LightKind::Directional && light.attenuation != [1.0, 0.0, 0.0]),
+        lights.iter().any(|light| {
+            light.kind != LightKind::Directional && light.attenuation != [1.0, 0.0, 0.0]
+        }),
         "f(d)·",
     );
-    let spot = term(lights.iter().any(|light| light.kind == LightKind::Spot), "spot·");
-    let sum = format!("I = Ie + ka·Ia + Σ {attenuated}{spot}{}Il·", term(settings.shadows, "shadow·"));
+    let spot = term(
+        lights.iter().any(|light| light.kind == LightKind::Spot),
+        "spot·",
+    );
+    let sum = format!(
+        "I = Ie + ka·Ia + Σ {attenuated}{spot}{}Il·",
+        term(settings.shadows, "shadow·")
+    );
     let equation = match (settings.show, settings.lighting) {
         (Show::Depth, _) => return "I = depth: 1 near, 0 far".into(),
         (Show::Normals, _) => "I = (N + 1)/2".into(),

@@ -15,21 +15,38 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let before = lamps::lights_of(&state.scene);
     let (mut lights, chosen) = (before.clone(), &mut state.light);
     ui.horizontal_wrapped(|ui| {
-        (0..lights.len()).for_each(|index| _ = ui.selectable_value(chosen, index, format!(" {index} ")));
-        if ui.add_enabled(lights.len() < limits::LIGHTS, Button::new("Add")).clicked() {
+        (0..lights.len())
+            .for_each(|index| _ = ui.selectable_value(chosen, index, format!(" {index} ")));
+        if ui
+            .add_enabled(lights.len() < limits::LIGHTS, Button::new("Add"))
+            .clicked()
+        {
             *chosen = lights.len();
-            lights.push(Light { kind: LightKind::Point, intensity: 0.5, shadows: false, ..Light::default() });
+            lights.push(Light {
+                kind: LightKind::Point,
+                intensity: 0.5,
+                shadows: false,
+                ..Light::default()
+            });
         }
-        if ui.add_enabled(lights.len() > 1, Button::new("Remove")).clicked() {
+        if ui
+            .add_enabled(lights.len() > 1, Button::new("Remove"))
+            .clicked()
+        {
             lights.remove((*chosen).min(lights.len() - 1));
         }
     });
     *chosen = (*chosen).min(lights.len() - 1);
-    let (light, bounds, pose) =
-        (&mut lights[*chosen], scene_bounds(&state.scene), Orbit(&mut state.scene.camera).pose());
+    let (light, bounds, pose) = (
+        &mut lights[*chosen],
+        scene_bounds(&state.scene),
+        Orbit(&mut state.scene.camera).pose(),
+    );
     rows(ui, "light", |ui| {
         choose(ui, "Type", &mut light.kind, LightKind::ALL);
-        row(ui, "Colour", |ui| color(ui, &mut light.color, state.scene.render.transfer));
+        row(ui, "Colour", |ui| {
+            color(ui, &mut light.color, state.scene.render.transfer)
+        });
         slide(ui, "Intensity", &mut light.intensity, 0.0..=4.0);
         let aim = lamps::aim(light, bounds, &pose);
         let mut space = light.space;
@@ -49,7 +66,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         if light.kind == LightKind::Spot {
             spot(ui, light, bounds);
         }
-        row(ui, "", |ui| ui.checkbox(&mut light.shadows, "Casts shadows"));
+        row(ui, "", |ui| {
+            ui.checkbox(&mut light.shadows, "Casts shadows")
+        });
     });
     ui.weak("Ctrl + drag in the picture moves this light.");
     if lights != before {
@@ -59,11 +78,14 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
 
 /// Returns whether the position or the direction was changed.
 fn place(ui: &mut Ui, light: &mut Light, bounds: Bounds) -> bool {
-    let is_moved = light
-        .position
-        .as_mut()
-        .is_some_and(|position| triple(ui, "Position", position, bounds.radius() / 100.0, f64::MIN));
-    is_moved | light.direction.as_mut().is_some_and(|direction| triple(ui, "Direction", direction, 0.01, f64::MIN))
+    let is_moved = light.position.as_mut().is_some_and(|position| {
+        triple(ui, "Position", position, bounds.radius() / 100.0, f64::MIN)
+    });
+    is_moved
+        | light
+            .direction
+            .as_mut()
+            .is_some_and(|direction| triple(ui, "Direction", direction, 0.01, f64::MIN))
 }
 
 fn spot(ui: &mut Ui, light: &mut Light, bounds: Bounds) {
@@ -71,10 +93,25 @@ fn spot(ui: &mut Ui, light: &mut Light, bounds: Bounds) {
     slide(ui, "Exponent", &mut light.exponent, 0.0..=128.0);
     let mut has_flaps = light.flaps.is_some();
     if row(ui, "", |ui| ui.checkbox(&mut has_flaps, "Flaps").changed()) {
-        light.flaps = has_flaps.then_some(Flaps { min: bounds.min.into(), max: bounds.max.into() });
+        light.flaps = has_flaps.then_some(Flaps {
+            min: bounds.min.into(),
+            max: bounds.max.into(),
+        });
     }
     if let Some(flaps) = &mut light.flaps {
-        triple(ui, "Flaps min", &mut flaps.min, bounds.radius() / 100.0, f64::MIN);
-        triple(ui, "Flaps max", &mut flaps.max, bounds.radius() / 100.0, f64::MIN);
+        triple(
+            ui,
+            "Flaps min",
+            &mut flaps.min,
+            bounds.radius() / 100.0,
+            f64::MIN,
+        );
+        triple(
+            ui,
+            "Flaps max",
+            &mut flaps.max,
+            bounds.radius() / 100.0,
+            f64::MIN,
+        );
     }
 }

@@ -12,7 +12,11 @@ use crate::scene::object::Object;
 
 fn name(index: usize, object: &Object) -> String {
     let what = match &object.model.0.origin {
-        Origin::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        Origin::File(path) => path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned(),
         Origin::Shape(shape) => shape.to_string(),
         Origin::Implicit(..) | Origin::Parametric(..) | Origin::Memory => "surface".into(),
     };
@@ -25,21 +29,40 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
     *chosen = (*chosen).min(count.saturating_sub(1));
     rows(ui, "material", |ui| {
         if count > 1 {
-            menu(ui, "Object", chosen, &(0..count.min(200)).collect::<Vec<_>>(), |index| {
-                name(index, &scene.objects[index])
-            });
+            menu(
+                ui,
+                "Object",
+                chosen,
+                &(0..count.min(200)).collect::<Vec<_>>(),
+                |index| name(index, &scene.objects[index]),
+            );
         }
-        let Some(object) = scene.objects.get_mut(*chosen) else { return };
+        let Some(object) = scene.objects.get_mut(*chosen) else {
+            return;
+        };
         let (model, mut preset) = (object.model.0.clone(), object.material.preset);
-        let presets: Vec<Option<Preset>> = [None].into_iter().chain(Preset::ALL.iter().copied().map(Some)).collect();
+        let presets: Vec<Option<Preset>> = [None]
+            .into_iter()
+            .chain(Preset::ALL.iter().copied().map(Some))
+            .collect();
         menu(ui, "Material", &mut preset, &presets, |preset| {
             preset.map_or("the model's own".into(), |preset| preset.to_string())
         });
         if preset != object.material.preset {
-            object.material = Material { preset, ..Material::default() };
+            object.material = Material {
+                preset,
+                ..Material::default()
+            };
         }
-        let (mesh, unnamed, material) = (&model.nodes[0].mesh, FileMaterial::default(), &mut object.material);
-        let own = mesh.parts[0].material.and_then(|index| model.materials.get(index)).unwrap_or(&unnamed);
+        let (mesh, unnamed, material) = (
+            &model.nodes[0].mesh,
+            FileMaterial::default(),
+            &mut object.material,
+        );
+        let own = mesh.parts[0]
+            .material
+            .and_then(|index| model.materials.get(index))
+            .unwrap_or(&unnamed);
         let mut finish = material.finish(own, !mesh.colors.is_empty(), transfer);
         let colors = [
             ("Diffuse kd", &mut material.diffuse, finish.diffuse),
@@ -53,26 +76,46 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
                 *key = Some(value);
             }
         }
-        if row(ui, "Shininess n", |ui| ui.add(slider(&mut finish.shininess, 1.0..=1000.0).logarithmic(true)).changed())
-        {
+        if row(ui, "Shininess n", |ui| {
+            ui.add(slider(&mut finish.shininess, 1.0..=1000.0).logarithmic(true))
+                .changed()
+        }) {
             material.shininess = Some(finish.shininess);
         }
-        if row(ui, "", |ui| ui.checkbox(&mut finish.fresnel, "Fresnel W(θ)").changed()) {
+        if row(ui, "", |ui| {
+            ui.checkbox(&mut finish.fresnel, "Fresnel W(θ)").changed()
+        }) {
             material.fresnel = Some(finish.fresnel);
         }
-        let size =
-            (model.bounds.radius() * object.scale.into_iter().fold(0.0, |most, factor| factor.abs().max(most))) as f32;
+        let size = (model.bounds.radius()
+            * object
+                .scale
+                .into_iter()
+                .fold(0.0, |most, factor| factor.abs().max(most))) as f32;
         let numbers = [
-            ("Transparent kt", &mut material.transparency, 1.0 - finish.opacity, 0.0..=1.0),
+            (
+                "Transparent kt",
+                &mut material.transparency,
+                1.0 - finish.opacity,
+                0.0..=1.0,
+            ),
             ("Refr. index", &mut material.ior, finish.ior, 0.5..=2.5),
-            ("Thickness", &mut material.thickness, finish.thickness, 0.0..=size / 2.0),
+            (
+                "Thickness",
+                &mut material.thickness,
+                finish.thickness,
+                0.0..=size / 2.0,
+            ),
         ];
         for (name, key, mut value, range) in numbers {
             if slide(ui, name, &mut value, range) {
                 *key = Some(value);
             }
         }
-        if row(ui, "", |ui| ui.add_enabled(*material != Material::default(), egui::Button::new("Reset")).clicked()) {
+        if row(ui, "", |ui| {
+            ui.add_enabled(*material != Material::default(), egui::Button::new("Reset"))
+                .clicked()
+        }) {
             *material = Material::default();
         }
     });

@@ -14,7 +14,8 @@ pub(super) fn methods(ui: &mut Ui, settings: &mut Settings) {
         choose(ui, "Visibility", &mut settings.visibility, Visibility::ALL);
         choose(ui, "Cull", &mut settings.cull, Cull::ALL);
         row(ui, "Samples", |ui| {
-            [1, 4].map(|samples| ui.radio_value(&mut settings.samples, samples, samples.to_string()))
+            [1, 4]
+                .map(|samples| ui.radio_value(&mut settings.samples, samples, samples.to_string()))
         });
         row(ui, "", |ui| {
             ui.checkbox(&mut settings.shadows, "Shadows");
@@ -30,8 +31,12 @@ pub(super) fn appearance(ui: &mut Ui, settings: &mut Settings) {
     rows(ui, "appearance", |ui| {
         choose(ui, "Show", &mut settings.show, Show::ALL);
         choose(ui, "Transfer", &mut settings.transfer, Transfer::ALL);
-        row(ui, "Ambient", |ui| color(ui, &mut settings.ambient, transfer));
-        row(ui, "Background", |ui| color(ui, &mut settings.background, transfer));
+        row(ui, "Ambient", |ui| {
+            color(ui, &mut settings.ambient, transfer)
+        });
+        row(ui, "Background", |ui| {
+            color(ui, &mut settings.background, transfer)
+        });
         let mut alpha = settings.background.alpha();
         if slide(ui, "Its opacity", &mut alpha, 0.0..=1.0) {
             settings.background = settings.background.with_alpha(alpha);
@@ -41,14 +46,18 @@ pub(super) fn appearance(ui: &mut Ui, settings: &mut Settings) {
             if ui.checkbox(&mut is_automatic, "auto").changed() {
                 settings.line_color = (!is_automatic).then_some(Color::grey(0.8));
             }
-            settings.line_color.as_mut().map(|line| color(ui, line, transfer));
+            settings
+                .line_color
+                .as_mut()
+                .map(|line| color(ui, line, transfer));
         });
         slide(ui, "Line width", &mut settings.line_width, 0.5..=8.0);
         slide(ui, "Point size", &mut settings.point_size, 1.0..=16.0);
         for (index, &overlay) in Overlay::ALL.iter().enumerate() {
             let mut is_on = settings.overlays.contains(&overlay);
             if row(ui, if index == 0 { "Overlays" } else { "" }, |ui| {
-                ui.checkbox(&mut is_on, overlay.name().replace('-', " ")).changed()
+                ui.checkbox(&mut is_on, overlay.name().replace('-', " "))
+                    .changed()
             }) {
                 settings.overlays.retain(|&other| other != overlay);
                 settings.overlays.extend(is_on.then_some(overlay));
