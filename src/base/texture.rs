@@ -153,20 +153,24 @@ impl Level {
         if self.width == 1 && self.height == 1 {
             return None;
         }
-        let (width, height) = ((self.width / 2).max(1), (self.height / 2).max(1));
+        let width = (self.width / 2).max(1);
+        let height = (self.height / 2).max(1);
         let table = transfer.table();
         let steps: [f32; 255] =
             std::array::from_fn(|byte| transfer.decode((byte as f32 + 0.5) / 255.0));
         let span =
             |index: u32, from: u32, to: u32| index * from / to..((index + 1) * from).div_ceil(to);
         let texel = |index: u32| {
-            let (mut sum, mut alpha, mut count) = (Vec4::ZERO, 0, 0);
+            let mut sum = Vec4::ZERO;
+            let mut alpha = 0;
+            let mut count = 0;
             for y in span(index / width, self.height, height) {
                 for x in span(index % width, self.width, width) {
                     let [r, g, b, a] = self.texels[(y * self.width + x) as usize];
                     let color = Vec3::from([r, g, b].map(|byte| table[usize::from(byte)]));
                     sum += color.extend(1.0) * (f32::from(a) + 1e-3);
-                    (alpha, count) = (alpha + u32::from(a), count + 1);
+                    alpha += u32::from(a);
+                    count += 1;
                 }
             }
             let byte = |light: f32| steps.partition_point(|&step| step <= light / sum.w) as u8;

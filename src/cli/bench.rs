@@ -79,10 +79,8 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         args.frames
             .map_or(usual, |frames| Budget(frames, Duration::MAX))
     };
-    let (timing, name) = (
-        measure(&scene, &mut renderer, budget(FOR_THE_SCENE))?,
-        renderer.to_string(),
-    );
+    let timing = measure(&scene, &mut renderer, budget(FOR_THE_SCENE))?;
+    let name = renderer.to_string();
     let features = if args.no_features {
         BTreeMap::new()
     } else {
@@ -188,7 +186,8 @@ fn costs(
             budget,
         )
     };
-    let (cpu, mut costs) = (&mut Renderer::on_cpu(None), BTreeMap::new());
+    let cpu = &mut Renderer::on_cpu(None);
+    let mut costs = BTreeMap::new();
     let plain_ms = time(&plain, renderer)?.frame_ms;
     let plain_on_cpu_ms = if renderer.adapter().is_some() {
         time(&plain, cpu)?.frame_ms
@@ -229,7 +228,8 @@ fn measure(
     renderer: &mut Renderer,
     Budget(frames, patience): Budget,
 ) -> Result<Timing> {
-    let (mut scene, mut image) = (scene.clone(), Image::default());
+    let mut scene = scene.clone();
+    let mut image = Image::default();
     let target = DVec3::from(scene.camera.target.unwrap_or_default());
     let turn = DQuat::from_axis_angle(
         DVec3::from(scene.camera.up).normalize(),
@@ -237,7 +237,8 @@ fn measure(
     );
     let (mut times, mut device_times, mut stages) =
         (Vec::new(), Vec::new(), BTreeMap::<_, Vec<f64>>::new());
-    let (mut first_frame_ms, mut began) = (None, Instant::now());
+    let mut first_frame_ms = None;
+    let mut began = Instant::now();
     while times.len() < frames as usize && (times.len() < 3 || began.elapsed() < patience) {
         scene.camera.eye = scene
             .camera
@@ -245,7 +246,8 @@ fn measure(
             .map(|eye| (target + turn * (DVec3::from(eye) - target)).into());
         let (start, mut stopwatch) = (Instant::now(), Stopwatch::start());
         renderer.render_timed(&scene, &mut image, &mut stopwatch)?;
-        let (time, is_on_gpu) = (milliseconds(start.elapsed()), renderer.adapter().is_some());
+        let time = milliseconds(start.elapsed());
+        let is_on_gpu = renderer.adapter().is_some();
         let device_time = renderer
             .gpu
             .as_mut()
@@ -255,7 +257,8 @@ fn measure(
             .flatten();
         // The first frame also uploads meshes and builds pipelines.
         if first_frame_ms.is_none() {
-            (first_frame_ms, began) = (Some(time), Instant::now());
+            first_frame_ms = Some(time);
+            began = Instant::now();
             continue;
         }
         times.push(time);

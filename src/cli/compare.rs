@@ -57,10 +57,8 @@ pub(super) struct Verdicts<'a> {
 
 impl<'a> Verdict<'a> {
     pub(super) fn new(case: &'a Case, adapter: Option<&'a str>) -> Self {
-        let (error, summary) = (
-            case.outcome.as_ref().err().map(String::as_str),
-            case.outcome.as_ref().ok().map(Comparison::summary),
-        );
+        let error = case.outcome.as_ref().err().map(String::as_str);
+        let summary = case.outcome.as_ref().ok().map(Comparison::summary);
         Self {
             name: &case.name,
             adapter,
@@ -82,7 +80,8 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     }
     let (scene, picture, adapter) = match &args.image {
         Some(path) => {
-            let (mut scene, picture) = (args.scene.open()?, Image::open(path)?);
+            let mut scene = args.scene.open()?;
+            let picture = Image::open(path)?;
             fit_size(&mut scene, &picture, path)?;
             (scene, picture, None)
         }
@@ -130,7 +129,8 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
 
 /// A scene that keeps the default size takes the picture's.
 fn fit_size(scene: &mut Scene, picture: &Image, path: &Path) -> Result<()> {
-    let ([width, height], [wanted_width, wanted_height]) = (picture.size(), scene.render.size);
+    let [width, height] = picture.size();
+    let [wanted_width, wanted_height] = scene.render.size;
     if scene.render.size != Scene::default().render.size && scene.render.size != picture.size() {
         return Err(Error::input(
             path,
@@ -209,10 +209,8 @@ fn run_suite(args: &Args) -> Result<Outcome> {
             "its scenes are fixed, and take no scene flags",
         ));
     }
-    let (scenes, adapters) = (
-        suite::scenes()?,
-        quietly(|| adapter::every(args.backend.adapter.as_deref()))?,
-    );
+    let scenes = suite::scenes()?;
+    let adapters = quietly(|| adapter::every(args.backend.adapter.as_deref()))?;
     let heading = format!(
         "lambent {} on {} {}",
         env!("CARGO_PKG_VERSION"),

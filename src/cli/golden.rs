@@ -86,10 +86,8 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
 }
 
 fn test(path: &Path, renderer: &mut Renderer, blesses: bool) -> Result<Comparison> {
-    let (scene, golden) = (
-        Scene::open(path).inspect(warn_of)?,
-        path.with_extension("png"),
-    );
+    let scene = Scene::open(path).inspect(warn_of)?;
+    let golden = path.with_extension("png");
     // `wood.toml` may well use a texture called `wood.png`.
     if scene.files().iter().any(|file| {
         file.canonicalize()

@@ -131,7 +131,8 @@ fn turntable(
 /// The first `--vary` runs across the sheet and the second down it.
 fn vary(args: &Args) -> Result<Renderer> {
     require(args.vary.len() <= 2, "--vary", "given once or twice")?;
-    let (mut cells, mut columns) = (vec![(args.scene.flags.0.clone(), Vec::new())], 0);
+    let mut cells = vec![(args.scene.flags.0.clone(), Vec::new())];
+    let mut columns = 0;
     for axis in &args.vary {
         let (name, values) = axis
             .split_once('=')

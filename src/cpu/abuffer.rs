@@ -101,13 +101,12 @@ impl LayeredTile {
             {
                 let draw = &shader.frame.draws[shader.resources.catalog.draw_of(site.tag.id())];
                 let enters = draw.refracts() && !(site.tag.is_back() && draw.mesh.is_solid);
-                let (color, shift) = (
-                    fragments.shaded.color(index),
-                    enters.then(|| fragments.shaded.shift(index)),
-                );
+                let color = fragments.shaded.color(index);
+                let shift = enters.then(|| fragments.shaded.shift(index));
                 if !fragments.shaded.is_cut(index) {
-                    let (depths, coverage, surface) =
-                        (fragment.depths, fragment.coverage, draw.placement.surface);
+                    let depths = fragment.depths;
+                    let coverage = fragment.coverage;
+                    let surface = draw.placement.surface;
                     layers.push(
                         fragment.pixel,
                         Layer {
@@ -154,7 +153,10 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
     /// The premultiplied colour of one sample: `(1 − kt)·I + kt·behind` for each layer, summed
     /// from the front so that refraction can change which pixel lies behind.
     pub(super) fn compose(&mut self, start: IVec2, sample: usize) -> Vec4 {
-        let (mut pixel, mut color, mut through, mut shifts) = (start, Vec4::ZERO, 1.0, 0);
+        let mut pixel = start;
+        let mut color = Vec4::ZERO;
+        let mut through = 1.0;
+        let mut shifts = 0;
         self.stack_up(pixel, sample, f32::INFINITY);
         while let Some(layer) = self.stack.pop().filter(|_| through > 0.0) {
             color += layer.color.with_w(1.0) * (through * layer.color.w);

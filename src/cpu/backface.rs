@@ -32,7 +32,8 @@ pub(super) fn shows<S: Simd>(
     [a, b, c]: &[Vectors<S>; 3],
     eye: Vec4,
 ) -> Mask<S> {
-    let (ab, ac) = (*b - *a, *c - *a);
+    let ab = *b - *a;
+    let ac = *c - *a;
     let to_eye = Vectors::splat(simd, eye.truncate()) - a.scale(splat(simd, eye.w));
     // Ax + By + Cz + D at the eye.
     let outside = ab.cross(ac).dot(to_eye);

@@ -114,10 +114,8 @@ impl Bins {
                 tiles.resize_with(tiling.count(), Vec::new);
                 tiles.iter_mut().for_each(Vec::clear);
                 let stretch = end.div_ceil(jobs);
-                let (mut id, stop) = (
-                    (job as u32 * stretch).max(1),
-                    ((job as u32 + 1) * stretch).min(end),
-                );
+                let mut id = (job as u32 * stretch).max(1);
+                let stop = ((job as u32 + 1) * stretch).min(end);
                 let mut triangles = Vec::new();
                 while id < stop {
                     let draw = pass.catalog.draw_of(id);

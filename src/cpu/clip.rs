@@ -22,7 +22,8 @@ impl Polygon {
     /// The part of a triangle between the near and far planes and within the guard band.
     // Plain arrays: rustc 1.95 misaligns a `[Vec4; 3]` passed here in optimized builds.
     pub(crate) fn clipped(triangle: [[f32; 4]; 3], guard: Vec2) -> Self {
-        let (x, y) = (f64::from(guard.x), f64::from(guard.y));
+        let x = f64::from(guard.x);
+        let y = f64::from(guard.y);
         let planes = [
             [0.0, 0.0, -1.0, 1.0],
             [0.0, 0.0, 1.0, 0.0],
@@ -48,7 +49,8 @@ impl Polygon {
     fn inside(&self, plane: DVec4) -> Self {
         let mut kept = Self::default();
         for index in 0..self.count {
-            let (from, to) = (self.corners[index], self.corners[(index + 1) % self.count]);
+            let from = self.corners[index];
+            let to = self.corners[(index + 1) % self.count];
             let is_inside = plane.dot(from) >= 0.0;
             if is_inside {
                 kept.push(from);

@@ -97,7 +97,8 @@ impl SampleGrid {
         triangles: &[Triangle],
         handicap: f32,
     ) {
-        let (lanes, rect) = (Floats::<S>::LEN, self.rect);
+        let lanes = Floats::<S>::LEN;
+        let rect = self.rect;
         let (depths, all_tags) = (
             &mut self.depths[..],
             bytemuck::cast_slice_mut::<Tag, u32>(&mut self.tags),
@@ -111,8 +112,8 @@ impl SampleGrid {
                     let tags = tags(simd, triangle.tag, &run);
                     for sample in 0..SAMPLES {
                         let at = sample * TILE * TILE + index(rect, &run);
-                        let (depths, old_tags) =
-                            (&mut depths[at..at + lanes], &mut all_tags[at..at + lanes]);
+                        let depths = &mut depths[at..at + lanes];
+                        let old_tags = &mut all_tags[at..at + lanes];
                         let old = load(simd, depths);
                         let wins =
                             run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old);
@@ -146,8 +147,8 @@ impl SampleGrid {
                 {
                     let at = sample * TILE * TILE + fragment.pixel;
                     if fragment.depths[sample] + handicap > self.depths[at] {
-                        (self.depths[at], self.tags[at]) =
-                            (fragment.depths[sample], scratch.sites[index].tag);
+                        self.depths[at] = fragment.depths[sample];
+                        self.tags[at] = scratch.sites[index].tag;
                     }
                 }
             }
@@ -187,7 +188,8 @@ impl SampleGrid {
                 self.rect,
                 #[inline(always)]
                 |run| {
-                    let (first, tags) = (index(self.rect, &run), tags(simd, triangle.tag, &run));
+                    let first = index(self.rect, &run);
+                    let tags = tags(simd, triangle.tag, &run);
                     let mut wins = [0; SAMPLES];
                     for (sample, wins) in wins.iter_mut().enumerate() {
                         let old = load(simd, &self.depths[sample * TILE * TILE + first..]);

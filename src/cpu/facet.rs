@@ -61,12 +61,11 @@ impl Fetched {
         colors: &[[f32; 4]],
         first_id: u32,
     ) {
-        let (mesh, sites) = (&*draw.mesh, &sites[..sites.len().min(BLOCK)]);
-        let (vertices, triangles, offset) = (
-            &mesh.vertices[..],
-            mesh.triangles(),
-            draw.primitives.start.wrapping_sub(first_id),
-        );
+        let mesh = &*draw.mesh;
+        let sites = &sites[..sites.len().min(BLOCK)];
+        let vertices = &mesh.vertices[..];
+        let triangles = mesh.triangles();
+        let offset = draw.primitives.start.wrapping_sub(first_id);
         // In a loop of their own, so that their cache misses overlap.
         let mut corners = [[0; 3]; BLOCK];
         for (corners, site) in corners.iter_mut().zip(sites) {
@@ -109,7 +108,8 @@ impl<S: Simd> Facet<S> {
         is_upright: bool,
     ) -> Self {
         let zero = Vectors::splat(simd, Vec3::ZERO);
-        let (rows, normal_rows) = (&draw.placement.rows, &draw.placement.normal_rows);
+        let rows = &draw.placement.rows;
+        let normal_rows = &draw.placement.normal_rows;
         let [x, y, tags, _] = transpose(simd, &fetched.sites[first..]);
         let side = (tags.to_bits() & Tag::BACK)
             .simd_eq(0)
@@ -123,14 +123,12 @@ impl<S: Simd> Facet<S> {
         };
         for corner in 0..3 {
             let [_, nx, ny, nz] = transpose(simd, &fetched.normals[corner][first..]);
-            let (p, n) = (
-                Vectors::gather(simd, &fetched.positions[corner][first..]),
-                Vectors::<S> {
-                    x: nx,
-                    y: ny,
-                    z: nz,
-                },
-            );
+            let p = Vectors::gather(simd, &fetched.positions[corner][first..]);
+            let n = Vectors::<S> {
+                x: nx,
+                y: ny,
+                z: nz,
+            };
             (facet.positions[corner], facet.normals[corner]) = if is_upright {
                 (
                     p * Vec3::splat(rows[0].x) + Vec3::new(rows[0].w, rows[1].w, rows[2].w),
@@ -184,11 +182,10 @@ impl<S: Simd> Facet<S> {
         } else {
             (Vectors::splat(simd, view.forward), offset + view.eye - a)
         };
-        let (moment, whole) = (
-            direction.cross(from_corner),
-            direction.dot((b - a).cross(c - a)),
-        );
-        let (second, third) = ((c - a).dot(moment), -(b - a).dot(moment));
+        let moment = direction.cross(from_corner);
+        let whole = direction.dot((b - a).cross(c - a));
+        let second = (c - a).dot(moment);
+        let third = -(b - a).dot(moment);
         Vectors {
             x: whole - second - third,
             y: second,

@@ -43,7 +43,8 @@ impl Stage<'_> {
         elements: Range<u32>,
         out: &mut Vec<Triangle>,
     ) {
-        let (mesh, vertices) = (&self.draw.mesh, &self.draw.mesh.vertices[..]);
+        let mesh = &self.draw.mesh;
+        let vertices = &self.draw.mesh.vertices[..];
         let rows = clip_rows(self.draw, self.view);
         let eye = self
             .cull
@@ -58,10 +59,8 @@ impl Stage<'_> {
                 }
             }
             for start in (0..batch.len()).step_by(Floats::<S>::LEN) {
-                let (a, b) = (
-                    Vectors::gather(simd, &fetched[0][start..]),
-                    Vectors::gather(simd, &fetched[1][start..]),
-                );
+                let a = Vectors::gather(simd, &fetched[0][start..]);
+                let b = Vectors::gather(simd, &fetched[1][start..]);
                 let corners = [a, b, Vectors::gather(simd, &fetched[2][start..])];
                 let mut live = (1u64 << (batch.len() - start).min(Floats::<S>::LEN)) - 1;
                 if let (Some(face), Some(eye)) = (self.cull, eye) {
@@ -85,10 +84,15 @@ impl Stage<'_> {
         id: u32,
         out: &mut Vec<Triangle>,
     ) {
-        let (guard, half) = (guard_band(self.view.size), self.half_size());
-        let (zero, all) = (Ints::<S>::splat(simd, 0), Mask::<S>::splat(simd, true));
-        let (mut x, mut y, mut z) = ([zero; 3], [zero; 3], [corners[0].x; 3]);
-        let (mut is_inside, mut is_beyond) = (all, [all; 6]);
+        let guard = guard_band(self.view.size);
+        let half = self.half_size();
+        let zero = Ints::<S>::splat(simd, 0);
+        let all = Mask::<S>::splat(simd, true);
+        let mut x = [zero; 3];
+        let mut y = [zero; 3];
+        let mut z = [corners[0].x; 3];
+        let mut is_inside = all;
+        let mut is_beyond = [all; 6];
         for (i, corner) in corners.iter().enumerate() {
             let clip = [
                 corner.apply(rows[0]),
@@ -125,15 +129,14 @@ impl Stage<'_> {
                 & ((a.min(b).min(c) + (SUBPIXELS - 1 - high)) >> 8)
                     .simd_gt((a.max(b).max(c) - low) >> 8);
         }
-        let (mut live, inside) = (live & !is_lost.to_bitmask(), is_inside.to_bitmask());
+        let mut live = live & !is_lost.to_bitmask();
+        let inside = is_inside.to_bitmask();
         while live != 0 {
             let lane = live.trailing_zeros() as usize % Floats::<S>::LEN;
             live &= live - 1;
             if inside >> lane & 1 == 1 {
-                let (x, y) = (
-                    [x[0][lane], x[1][lane], x[2][lane]],
-                    [y[0][lane], y[1][lane], y[2][lane]],
-                );
+                let x = [x[0][lane], x[1][lane], x[2][lane]];
+                let y = [y[0][lane], y[1][lane], y[2][lane]];
                 self.emit(
                     x,
                     y,
@@ -186,7 +189,8 @@ impl Stage<'_> {
 
     /// From clip space to sub-pixels, not yet rounded, and depth.
     fn snap(&self, clip: Vec4) -> Vec3 {
-        let (half, inverse) = (self.half_size(), clip.w.recip());
+        let half = self.half_size();
+        let inverse = clip.w.recip();
         Vec3::new(
             clip.x * inverse * half.x + half.x,
             clip.y * inverse * -half.y + half.y,

@@ -33,7 +33,8 @@ impl Cpu {
             .map(|at| (scratch.grid.tags[at].id(), scratch.grid.depths[at]))
             .collect();
 
-        let (mut all, catalog) = (Bins::default(), &shader.resources.catalog);
+        let mut all = Bins::default();
+        let catalog = &shader.resources.catalog;
         let pass = Pass {
             draws: &frame.draws,
             catalog,
@@ -43,11 +44,9 @@ impl Cpu {
             level: self.level,
         };
         all.fill(&pass, TILE);
-        let (mut empty, mut listed, mut fragments) = (
-            SampleGrid::new(frame.samples, TILE, TILE),
-            Fragments::default(),
-            Vec::new(),
-        );
+        let mut empty = SampleGrid::new(frame.samples, TILE, TILE);
+        let mut listed = Fragments::default();
+        let mut fragments = Vec::new();
         empty.clear(all.tiling.rect(tile));
         for triangles in all.of(tile).flat_map(|triangles| triangles.chunks(32)) {
             empty.fragments(triangles, |_| 0.0, self.level, &mut listed);

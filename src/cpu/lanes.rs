@@ -41,11 +41,13 @@ pub(super) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
 /// of the time of fetching each value into its place.
 #[inline(always)]
 pub(super) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
-    let (lanes, values) = (Floats::<S>::LEN, quads[..Floats::<S>::LEN].as_flattened());
+    let lanes = Floats::<S>::LEN;
+    let values = quads[..Floats::<S>::LEN].as_flattened();
     let (even, odd) = load(simd, values).deinterleave(load(simd, &values[lanes..]));
     let (more_even, more_odd) =
         load(simd, &values[2 * lanes..]).deinterleave(load(simd, &values[3 * lanes..]));
-    let ((x, z), (y, w)) = (even.deinterleave(more_even), odd.deinterleave(more_odd));
+    let (x, z) = even.deinterleave(more_even);
+    let (y, w) = odd.deinterleave(more_odd);
     [x, y, z, w]
 }
 

@@ -70,7 +70,8 @@ fn spot<S: Simd>(
     slack: f32,
 ) -> Floats<S> {
     let cosine = -l.along(lamp.axis);
-    let (above, below) = (position - lamp.flap_min, position - lamp.flap_max);
+    let above = position - lamp.flap_min;
+    let below = position - lamp.flap_max;
     let is_lit = cosine.simd_ge(lamp.cos_cone - slack)
         & above.x.min(above.y).min(above.z).simd_ge(-slack)
         & below.x.max(below.y).max(below.z).simd_le(slack);
@@ -133,8 +134,11 @@ pub(super) fn illuminate<S: Simd>(
     shadows: &Shadows<S>,
     mut trace: Option<&mut Trace>,
 ) -> Vectors<S> {
-    let (frame, equation, finish) = (shader.frame, draw.equation, &*draw.finish);
-    let (view, lean) = (&frame.view, shader.variation.lean as i32 as f32);
+    let frame = shader.frame;
+    let equation = draw.equation;
+    let finish = &*draw.finish;
+    let view = &frame.view;
+    let lean = shader.variation.lean as i32 as f32;
     let v = if view.perspective > 0.0 {
         -(position - view.eye).unit()
     } else {
@@ -157,7 +161,8 @@ pub(super) fn illuminate<S: Simd>(
     };
     for lamp in frame.lamps.iter().filter(|_| equation.uses_lamps()) {
         let mut l = Vectors::splat(simd, lamp.position.truncate());
-        let (mut f, mut concentration) = (splat(simd, 1.0), splat(simd, 1.0));
+        let mut f = splat(simd, 1.0);
+        let mut concentration = splat(simd, 1.0);
         if !lamp.is_directional() {
             l = l - position;
             let distance = l.dot(l).max(1e-30).sqrt();
@@ -203,10 +208,13 @@ pub(super) fn illuminate<S: Simd>(
     }
     color = color.saturate(simd);
     if let Some(trace) = trace {
-        (trace.position, trace.n, trace.v, trace.color) =
-            (position.lane(0), n.lane(0), v.lane(0), color.lane(0));
+        trace.position = position.lane(0);
+        trace.n = n.lane(0);
+        trace.v = v.lane(0);
+        trace.color = color.lane(0);
         if equation == Equation::Ambient || equation.uses_lamps() {
-            (trace.emission, trace.ambient) = (finish.emission, ambient.lane(0));
+            trace.emission = finish.emission;
+            trace.ambient = ambient.lane(0);
         }
     }
     color

@@ -84,8 +84,10 @@ impl Cpu {
         frame: &Frame,
         work: impl FnOnce(&mut Self, &Shader<'_>) -> T,
     ) -> T {
-        let (resources, unlit) = (Resources::new(frame), ShadowMaps::default());
-        let (level, variation) = (self.level, Variation::default());
+        let resources = Resources::new(frame);
+        let unlit = ShadowMaps::default();
+        let level = self.level;
+        let variation = Variation::default();
         let shader = Shader {
             frame,
             resources: &resources,
@@ -167,7 +169,8 @@ impl Cpu {
             samples,
             ..
         } = shader.frame;
-        let (catalog, level) = (&shader.resources.catalog, self.level);
+        let catalog = &shader.resources.catalog;
+        let level = self.level;
         self.bins.fill(
             &Pass {
                 draws,
@@ -195,7 +198,8 @@ impl Cpu {
 
     fn draw_tiles(&self, shader: &Shader<'_>, tiles: Vec<Rows<'_>>) {
         let frame = shader.frame;
-        let (background, has_layers) = (background(shader), frame.has_layers());
+        let background = background(shader);
+        let has_layers = frame.has_layers();
         tiles.into_par_iter().enumerate().for_each_init(
             || Scratch::new(frame, TILE, TILE),
             |scratch, (tile, mut rows)| {
@@ -263,10 +267,8 @@ impl Cpu {
         shader: &Shader<'_>,
         rows: Rows<'_>,
     ) {
-        let ([left, top], samples) = (
-            self.bins.tiling.rect(tile).min,
-            shader.frame.samples.count(),
-        );
+        let [left, top] = self.bins.tiling.rect(tile).min;
+        let samples = shader.frame.samples.count();
         for (y, row) in (top..).zip(rows) {
             let mean = |x: i32| {
                 (0..samples)

@@ -142,7 +142,8 @@ impl Triangle {
     #[inline(always)]
     pub(super) fn edges(&self) -> [Edge; 3] {
         let edge = |from: usize, to: usize| {
-            let (a, b) = (self.y[from] - self.y[to], self.x[to] - self.x[from]);
+            let a = self.y[from] - self.y[to];
+            let b = self.x[to] - self.x[from];
             // A sample exactly on an edge belongs to the triangle whose left or top edge it is.
             let is_top_left = a > 0 || a == 0 && b > 0;
             Edge {
@@ -157,10 +158,8 @@ impl Triangle {
     #[inline(always)]
     pub(super) fn depth_plane(&self) -> DepthPlane {
         let from_first = |v: [f64; 3]| (v[1] - v[0], v[2] - v[0]);
-        let (x, y) = (
-            from_first(self.x.map(f64::from)),
-            from_first(self.y.map(f64::from)),
-        );
+        let x = from_first(self.x.map(f64::from));
+        let y = from_first(self.y.map(f64::from));
         let z = from_first(self.z.map(f64::from));
         let inverse_area = (x.0 * y.1 - y.0 * x.1).recip();
         let slope = [
@@ -191,7 +190,8 @@ impl Triangle {
         let lanes = Ints::<S>::LEN as i32;
         let rect = self.pixels(samples, tile);
         let left = rect.min[0] & !(lanes - 1);
-        let (edges, plane) = (self.edges(), self.depth_plane());
+        let edges = self.edges();
+        let plane = self.depth_plane();
         let ramp = Ints::<S>::from_slice(simd, &RAMP[..lanes as usize]);
 
         // Samples lie whole pixels apart, so the low eight bits of an edge function never change

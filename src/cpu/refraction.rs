@@ -13,7 +13,8 @@ pub(super) fn slab_shift(
     normal: Vec3,
     view: &View,
 ) -> Option<Vec2> {
-    let (v, eta) = (view.toward_eye(position), 1.0 / finish.ior);
+    let v = view.toward_eye(position);
+    let eta = 1.0 / finish.ior;
     let cos_i = normal.dot(v).clamp(0.0, 1.0);
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);
     if cos_r_squared <= 0.0 {

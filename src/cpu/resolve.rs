@@ -26,15 +26,14 @@ impl Visible {
     pub(super) fn shade(&mut self, grid: &SampleGrid, shader: &Shader<'_>) {
         self.sites.clear();
         self.masks.clear();
-        let ([left, top], width) = (
-            grid.rect.min.map(|v| v as u32),
-            (grid.rect.max[0] - grid.rect.min[0]) as usize,
-        );
+        let [left, top] = grid.rect.min.map(|v| v as u32);
+        let width = (grid.rect.max[0] - grid.rect.min[0]) as usize;
         for (y, start) in (top..grid.rect.max[1] as u32).zip((0..).step_by(grid.stride)) {
             let row = |sample: usize| &grid.tags[sample * grid.plane() + start..][..width];
             if grid.samples == Samples::One {
                 // Every site is written and only the seen ones are kept, which takes no branch.
-                let (mut end, y) = (self.sites.len(), y as f32 + 0.5);
+                let mut end = self.sites.len();
+                let y = y as f32 + 0.5;
                 self.sites.resize(
                     end + width,
                     Site {
@@ -95,19 +94,19 @@ impl Visible {
 
     /// Leaves one site for each pixel, with the mean of its samples.
     fn average(&mut self, background: Vec4) {
-        let (mut next, mut kept) = (0, 0);
+        let mut next = 0;
+        let mut kept = 0;
         while let Some(&first) = self.sites.get(next) {
-            let (mut sum, mut covered) = (Vec4::ZERO, 0.0);
+            let mut sum = Vec4::ZERO;
+            let mut covered = 0.0;
             let is_here = |site: &Site| {
                 (site.at.x as i32, site.at.y as i32) == (first.at.x as i32, first.at.y as i32)
             };
             while covered < 1.0 && self.sites.get(next).is_some_and(is_here) {
                 let weight = SHARES[usize::from(self.masks[next] & 15)];
-                (sum, covered, next) = (
-                    sum + self.shaded.color(next) * weight,
-                    covered + weight,
-                    next + 1,
-                );
+                sum += self.shaded.color(next) * weight;
+                covered += weight;
+                next += 1;
             }
             let mean = sum + background * (1.0 - covered);
             (0..4).for_each(|channel| self.shaded.planes[channel][kept] = mean[channel]);
@@ -120,10 +119,8 @@ impl Visible {
     pub(super) fn spread(&self, grid: &SampleGrid, frame: &Frame) -> Vec<Vec4> {
         let mut colors = vec![frame.premultiplied_background(); grid.tags.len()];
         for (index, site) in self.sites.iter().enumerate() {
-            let ([x, y], mask) = (
-                within(site, grid),
-                self.masks.get(index).copied().unwrap_or(1),
-            );
+            let [x, y] = within(site, grid);
+            let mask = self.masks.get(index).copied().unwrap_or(1);
             for sample in (0..4).filter(|sample| mask >> sample & 1 == 1) {
                 colors[sample * grid.plane() + y * grid.stride + x] = self.shaded.color(index);
             }
@@ -170,7 +167,8 @@ fn encode_with<S: Simd>(simd: S, planes: &[Vec<f32>], frame: &Frame, out: &mut [
         .zip((0..).step_by(Floats::<S>::LEN))
     {
         let alpha = load(simd, &planes[3][at..]);
-        let (is_seen, inverse) = (alpha.simd_gt(0.0), alpha.recip());
+        let is_seen = alpha.simd_gt(0.0);
+        let inverse = alpha.recip();
         let mut packed = byte(simd, alpha) << 24;
         for (channel, plane) in planes[..3].iter().enumerate() {
             let light = is_seen.select(

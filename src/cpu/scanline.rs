@@ -56,11 +56,13 @@ impl<'a> Scanner<'a> {
     ) -> Self {
         let samples = shader.frame.samples;
         let lines_per_row = samples.count() as i32;
-        let (spacing, first_y) = (SUBPIXELS / lines_per_row, sample_offset(samples, 0)[1]);
+        let spacing = SUBPIXELS / lines_per_row;
+        let first_y = sample_offset(samples, 0)[1];
         let line_at_or_below = |y: i32| (y - first_y + spacing - 1).div_euclid(spacing);
         let lines = band.min[1] * lines_per_row..band.max[1] * lines_per_row;
 
-        let (mut polygons, mut table) = (Vec::new(), vec![Vec::new(); lines.len()]);
+        let mut polygons = Vec::new();
+        let mut table = vec![Vec::new(); lines.len()];
         for triangle in triangles {
             for (a, b) in [(0, 1), (1, 2), (2, 0)] {
                 let (top, bottom) = if triangle.y[a] < triangle.y[b] {
@@ -69,10 +71,8 @@ impl<'a> Scanner<'a> {
                     (b, a)
                 };
                 // An edge owns its top end and not its bottom end, so a horizontal one crosses nothing.
-                let (start, end) = (
-                    line_at_or_below(triangle.y[top]).max(lines.start),
-                    line_at_or_below(triangle.y[bottom]),
-                );
+                let start = line_at_or_below(triangle.y[top]).max(lines.start);
+                let end = line_at_or_below(triangle.y[bottom]);
                 if start < end.min(lines.end) {
                     let width = i64::from(triangle.x[bottom] - triangle.x[top]);
                     let height = i64::from(triangle.y[bottom] - triangle.y[top]);
@@ -89,7 +89,8 @@ impl<'a> Scanner<'a> {
                     table[(start - lines.start) as usize].push(edge);
                 }
             }
-            let (plane, is_cut_out) = (triangle.depth_plane(), triangle.route == Route::CutOut);
+            let plane = triangle.depth_plane();
+            let is_cut_out = triangle.route == Route::CutOut;
             polygons.push(Polygon {
                 plane,
                 tag: triangle.tag,
@@ -163,7 +164,8 @@ impl<'a> Scanner<'a> {
     /// surfaces may cut through each other between two edges.
     fn visible(&mut self, x: i32, y: i32, sample: usize) -> Tag {
         let [dx, dy] = sample_offset(self.samples, sample);
-        let (mut nearest, mut seen) = (0.0, None);
+        let mut nearest = 0.0;
+        let mut seen = None;
         for index in 0..self.flagged.len() {
             let polygon = self.flagged[index];
             let plane = &self.polygons[polygon].plane;
@@ -173,7 +175,8 @@ impl<'a> Scanner<'a> {
                 plane.at(x * SUBPIXELS + dx, y * SUBPIXELS + dy)
             };
             if depth > nearest && !self.is_cut(polygon, x, y) {
-                (nearest, seen) = (depth, Some(polygon));
+                nearest = depth;
+                seen = Some(polygon);
             }
         }
         seen.map_or(Tag::NONE, |polygon| self.tag(polygon, x, y))

@@ -193,7 +193,8 @@ struct Run<'a> {
 
 impl Run<'_> {
     fn lines(&self, stroke: Stroke, sites: &[Site], start: usize, out: &mut Shaded) {
-        let (view, colors) = (self.shader.view, self.shader.resources.colors[self.index]);
+        let view = self.shader.view;
+        let colors = self.shader.resources.colors[self.index];
         let tint = |site: &Site| {
             let segment = Segment::of(self.draw, stroke, site.tag.id() - self.first_id, view)?;
             let [from, to] = segment
@@ -218,14 +219,13 @@ impl Run<'_> {
 
     #[inline(always)]
     fn surfaces<S: Simd>(&self, simd: S, sites: &[Site], start: usize, out: &mut Shaded) {
-        let (lanes, draw, is_upright) = (
-            Floats::<S>::LEN,
-            self.draw,
-            self.draw.placement.is_upright(),
-        );
+        let lanes = Floats::<S>::LEN;
+        let draw = self.draw;
+        let is_upright = self.draw.placement.is_upright();
         let fetched = &mut **out.fetched.get_or_insert_default();
         for (batch, done) in sites.chunks(lanes).zip((0..).step_by(lanes)) {
-            let (at, first) = (start + done, done % BLOCK);
+            let at = start + done;
+            let first = done % BLOCK;
             if first == 0 {
                 fetched.fetch(
                     &sites[done..],
@@ -254,19 +254,15 @@ impl Run<'_> {
                     self.color(simd, &facet, weights, &tints, batch.len(), &mut out.traces);
                 if draw.equation == Equation::Background {
                     let background = self.shader.frame.premultiplied_background();
-                    (color, opacity) = (
-                        Vectors::splat(simd, background.truncate()),
-                        splat(simd, background.w),
-                    );
+                    color = Vectors::splat(simd, background.truncate());
+                    opacity = splat(simd, background.w);
                 }
                 color.x.store_slice(&mut out.planes[0][at..at + lanes]);
                 color.y.store_slice(&mut out.planes[1][at..at + lanes]);
                 color.z.store_slice(&mut out.planes[2][at..at + lanes]);
                 if draw.refracts() {
-                    let (position, normal) = (
-                        weights.blend(&facet.positions),
-                        self.normal(&facet, weights),
-                    );
+                    let position = weights.blend(&facet.positions);
+                    let normal = self.normal(&facet, weights);
                     for (lane, site) in batch.iter().enumerate() {
                         let shift = self.shift(site, position.lane(lane), normal.lane(lane));
                         [out.planes[4][at + lane], out.planes[5][at + lane]] =
@@ -293,7 +289,8 @@ impl Run<'_> {
         if !self.shader.variation.is_affine {
             return weights;
         }
-        let ([a, b, c], w) = (facet.positions, self.shader.view.clip_from_world.row(3));
+        let [a, b, c] = facet.positions;
+        let w = self.shader.view.clip_from_world.row(3);
         let flattened = weights
             * Vectors::<S> {
                 x: a.apply(w),
@@ -313,12 +310,14 @@ impl Run<'_> {
         fetched: &Fetched,
         places: std::ops::Range<usize>,
     ) -> ([Vectors<S>; 3], Floats<S>) {
-        let (mut tints, mut alpha) = ([Vectors::splat(simd, Vec3::ONE); 3], splat(simd, 1.0));
+        let mut tints = [Vectors::splat(simd, Vec3::ONE); 3];
+        let mut alpha = splat(simd, 1.0);
         if self.draw.is_tinted {
             alpha = splat(simd, 0.0);
             for (corner, weight) in [weights.x, weights.y, weights.z].into_iter().enumerate() {
                 let [x, y, z, own] = transpose(simd, &fetched.colors[corner][places.start..]);
-                (tints[corner], alpha) = (Vectors { x, y, z }, alpha + own * weight);
+                tints[corner] = Vectors { x, y, z };
+                alpha += own * weight;
             }
         }
         if let Some(mipmaps) = &self.shader.resources.textures[self.index] {
@@ -338,10 +337,8 @@ impl Run<'_> {
             }
             let [x, y, z, own] = transpose(simd, &texels);
             let texel = Vectors { x, y, z };
-            (tints, alpha) = (
-                [tints[0] * texel, tints[1] * texel, tints[2] * texel],
-                alpha * own,
-            );
+            tints = [tints[0] * texel, tints[1] * texel, tints[2] * texel];
+            alpha *= own;
         }
         (tints, alpha)
     }
@@ -366,7 +363,8 @@ impl Run<'_> {
         count: usize,
         traces: &mut Option<Vec<Trace>>,
     ) -> Vectors<S> {
-        let (frame, draw) = (self.shader.frame, self.draw);
+        let frame = self.shader.frame;
+        let draw = self.draw;
         let shadows = self.shadows(simd, facet, weights, count);
         let is_point = draw.stroke.is_some();
         let is_gouraud = frame.shading == Shading::Gouraud && !is_point;
@@ -426,10 +424,8 @@ impl Run<'_> {
         {
             return shadows;
         }
-        let (position, normal) = (
-            weights.blend(&facet.positions),
-            facet.face_normal(self.draw),
-        );
+        let position = weights.blend(&facet.positions);
+        let normal = facet.face_normal(self.draw);
         let bulge = facet
             .bulge(simd, position, weights)
             .scale(splat(simd, f32::from(frame.shading != Shading::Flat)));

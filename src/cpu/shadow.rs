@@ -51,7 +51,8 @@ impl ShadowMaps {
         let frame = shader.frame;
         let mut maps = Vec::new();
         for view in &frame.shadows.views {
-            let (catalog, level) = (&shader.resources.catalog, shader.level);
+            let catalog = &shader.resources.catalog;
+            let level = shader.level;
             bins.fill(
                 &Pass {
                     draws: &frame.draws,
@@ -63,7 +64,8 @@ impl ShadowMaps {
                 },
                 TILE,
             );
-            let (bins, shader) = (&*bins, Shader { view, ..*shader });
+            let bins = &*bins;
+            let shader = Shader { view, ..*shader };
             let scratch = || {
                 (
                     SampleGrid::new(Samples::One, TILE, TILE),
@@ -119,7 +121,8 @@ impl ShadowMaps {
             (Lean::Light, _) => extreme(1.0),
             (Lean::Neither, None) => 1.0,
             (Lean::Neither, Some(at)) => {
-                let (across, down) = (spline_weights(at.x.fract()), spline_weights(at.y.fract()));
+                let across = spline_weights(at.x.fract());
+                let down = spline_weights(at.y.fract());
                 let mut light = 0.0;
                 for (y, down) in (at.y as i32 - 1..).zip(down) {
                     for (x, across) in (at.x as i32 - 1..).zip(across) {
@@ -134,7 +137,9 @@ impl ShadowMaps {
     /// Of the texels within `radius` of `at`, the light that is closest to `goal`, which is 0 or 1.
     fn closest_tap(&self, map: usize, at: Option<Vec3>, radius: i32, goal: f32) -> f32 {
         let Some(at) = at else { return 1.0 };
-        let (mut best, x, y) = (1.0 - goal, at.x as i32, at.y as i32);
+        let mut best = 1.0 - goal;
+        let x = at.x as i32;
+        let y = at.y as i32;
         for y in y - radius..y + radius + 1 {
             for x in x - radius..x + radius + 1 {
                 best = closer(best, self.tap(map, x, y, at.z), goal);
@@ -230,6 +235,7 @@ fn lifted(view: &View, position: Vec3, normal: Vec3, radius: f32) -> Option<Vec3
 
 /// The quadratic B-spline's weights for a texel and its two neighbours.
 fn spline_weights(within: f32) -> [f32; 3] {
-    let (before, after) = (0.5 * (1.0 - within) * (1.0 - within), 0.5 * within * within);
+    let before = 0.5 * (1.0 - within) * (1.0 - within);
+    let after = 0.5 * within * within;
     [before, 1.0 - before - after, after]
 }

@@ -19,12 +19,11 @@ pub(crate) struct Segment {
 impl Segment {
     /// The stroke numbered `element` in `draw`; `None` for a polygon's diagonal.
     pub(crate) fn of(draw: &Draw, stroke: Stroke, element: u32, view: &View) -> Option<Self> {
-        let (mesh, placement) = (&draw.mesh, &draw.placement);
+        let mesh = &draw.mesh;
+        let placement = &draw.placement;
         let per_primitive = stroke.kind.per_primitive();
-        let (primitive, side) = (
-            (draw.primitives.start + element / per_primitive) as usize,
-            (element % per_primitive) as usize,
-        );
+        let primitive = (draw.primitives.start + element / per_primitive) as usize;
+        let side = (element % per_primitive) as usize;
         let arity = mesh.topology.arity();
         let vertex = |corner: usize| mesh.indices[primitive * arity + corner % arity] as usize;
         let point = |corner: usize| placement.point(mesh.vertices[vertex(corner)].position);
@@ -128,7 +127,8 @@ impl Segment {
         let Some(([a, b], range)) = self.visible(view) else {
             return 0.0;
         };
-        let (from, to) = (view.screen(a).truncate(), view.screen(b).truncate());
+        let from = view.screen(a).truncate();
+        let to = view.screen(b).truncate();
         let t =
             ((at - from).dot(to - from) / (to - from).length_squared().max(1e-6)).clamp(0.0, 1.0);
         range.x + (range.y - range.x) * t * a.w / (t * a.w + (1.0 - t) * b.w)

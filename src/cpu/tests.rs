@@ -31,7 +31,8 @@ fn the_vector_width_changes_no_byte() {
             env!("CARGO_MANIFEST_DIR")
         ))
         .unwrap();
-        (scene.render.size, scene.render.samples) = ([203, 131], samples);
+        scene.render.size = [203, 131];
+        scene.render.samples = samples;
         let frame = Frame::new(&scene).unwrap();
         let pictures = levels().into_iter().map(|level| {
             let mut picture = vec![[0; 4]; 203 * 131];

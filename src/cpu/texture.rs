@@ -25,7 +25,8 @@ impl<'a> Mipmaps<'a> {
     /// `bias` is added to the level.
     pub(super) fn sample(&self, uv: Vec2, steps: [Vec2; 2], bias: f32) -> Vec4 {
         let transform = &self.sampler.texture_from_uv;
-        let (u_axis, v_axis) = (transform.matrix2.x_axis, transform.matrix2.y_axis);
+        let u_axis = transform.matrix2.x_axis;
+        let v_axis = transform.matrix2.y_axis;
         let turned = |uv: Vec2| u_axis * uv.x + v_axis * uv.y;
         let size = Vec2::new(self.levels[0].width as f32, self.levels[0].height as f32);
         let [across, down] = steps.map(|step| (turned(step) * size).length_squared());
@@ -57,10 +58,8 @@ impl<'a> Mipmaps<'a> {
         let row = |step: i32| {
             let start = wrap(corner.y as i32 + step, level.height, self.sampler.wrap[1])
                 * level.width as usize;
-            let (left, right) = (
-                self.texel(level.texels[start + left]),
-                self.texel(level.texels[start + right]),
-            );
+            let left = self.texel(level.texels[start + left]);
+            let right = self.texel(level.texels[start + right]);
             left + (right - left) * share.x
         };
         let top = row(0);

@@ -8,10 +8,8 @@ use crate::base::error::Result;
 
 pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut words = Words::new(text);
-    let (vertices, triangles) = (
-        words.whole("the number of vertices", source)?,
-        words.whole("the number of triangles", source)?,
-    );
+    let vertices = words.whole("the number of vertices", source)?;
+    let triangles = words.whole("the number of triangles", source)?;
     source.check_count(triangles, "triangles", words.at())?;
     let positions = (0..vertices)
         .map(|_| words.vector("a position", source))

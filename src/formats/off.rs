@@ -30,7 +30,8 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     source.check_count(faces, "faces", words.at())?;
     words.skip_line();
 
-    let (mut soup, mut values) = (Soup::default(), Vec::new());
+    let mut soup = Soup::default();
+    let mut values = Vec::new();
     for _ in 0..vertices {
         let mut position = words.vector("a vertex", source)?;
         words.rest_of_line(&mut values, source)?;
@@ -46,10 +47,8 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
             );
         }
         if prefix.contains("st") {
-            let (v, u) = (
-                *rest.split_off_last().unwrap_or(&0.0),
-                *rest.split_off_last().unwrap_or(&0.0),
-            );
+            let v = *rest.split_off_last().unwrap_or(&0.0);
+            let u = *rest.split_off_last().unwrap_or(&0.0);
             soup.uvs.values.push(Vec2::new(u as f32, 1.0 - v as f32));
         }
         if let Some(color) = color(rest) {
@@ -60,7 +59,9 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
         soup.positions.push(position);
     }
     let vertex_colors = soup.colors.values.len();
-    let (mut face, mut color_indices, mut has_face_colors) = (Vec::new(), Vec::new(), false);
+    let mut face = Vec::new();
+    let mut color_indices = Vec::new();
+    let mut has_face_colors = false;
     for _ in 0..faces {
         face.clear();
         for _ in 0..words.whole("a face", source)? {

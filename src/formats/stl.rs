@@ -105,8 +105,10 @@ fn read_piece(triangles: &[[u8; TRIANGLE_BYTES]]) -> Soup {
 }
 
 pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
-    let (mut words, mut builder) = (Words::new(text), Builder::new(text.len() / 200));
-    let (mut arity, mut is_in_solid) = (0, true);
+    let mut words = Words::new(text);
+    let mut builder = Builder::new(text.len() / 200);
+    let mut arity = 0;
+    let mut is_in_solid = true;
     while let Some(word) = words.next() {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
         if is("vertex") && is_in_solid {

@@ -65,10 +65,8 @@ impl Viewpoint {
 
     /// After a move and a uniform scaling.
     pub(super) fn transformed(mut self, matrix: &DMat4) -> Self {
-        (self.eye, self.target) = (
-            matrix.transform_point3(self.eye),
-            matrix.transform_point3(self.target),
-        );
+        self.eye = matrix.transform_point3(self.eye);
+        self.target = matrix.transform_point3(self.target);
         if let Lens::Parallel(half_height) = &mut self.lens {
             *half_height *= matrix.x_axis.x;
         }
@@ -77,7 +75,8 @@ impl Viewpoint {
 
     /// With near and far planes close around `boxes`, for a picture of `size`.
     pub(super) fn with_planes(mut self, boxes: &[Bounds], [width, height]: [u32; 2]) -> Self {
-        let (mut near, mut far) = (f64::INFINITY, 0.0f64);
+        let mut near = f64::INFINITY;
+        let mut far = 0.0f64;
         for bounds in boxes {
             let depths = bounds.corners().map(|corner| self.local(corner).z);
             let margin = 0.02 * bounds.radius();
@@ -126,11 +125,9 @@ pub(crate) fn front(up: DVec3) -> DVec3 {
 
 /// From the target, for angles in degrees.
 pub(crate) fn direction_to_eye(up: DVec3, azimuth: f64, elevation: f64) -> DVec3 {
-    let (up, azimuth, elevation) = (
-        up.normalize(),
-        libm::sincos(azimuth.to_radians()),
-        libm::sincos(elevation.to_radians()),
-    );
+    let up = up.normalize();
+    let azimuth = libm::sincos(azimuth.to_radians());
+    let elevation = libm::sincos(elevation.to_radians());
     (front(up) * azimuth.1 + up.cross(front(up)) * azimuth.0) * elevation.1 + up * elevation.0
 }
 
@@ -220,7 +217,8 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
             target,
             sides.map(|(side, slope)| side - forward * slope),
         );
-        let (high, low) = (DVec2::new(reach.x, reach.z), DVec2::new(reach.y, reach.w));
+        let high = DVec2::new(reach.x, reach.z);
+        let low = DVec2::new(reach.y, reach.w);
         let can_slide = camera.eye.is_none() && camera.target.is_none();
         let (shift, half) = if can_slide {
             ((high - low) / 2.0, (high + low) / 2.0)
@@ -262,13 +260,12 @@ impl Scene {
             .target
             .or(Some(scene_bounds(self).center().into()));
         let first = scene.fitted_camera()?;
-        let (target, up) = (
-            DVec3::from(first.target.unwrap_or_default()),
-            DVec3::from(first.up).normalize(),
-        );
+        let target = DVec3::from(first.target.unwrap_or_default());
+        let up = DVec3::from(first.up).normalize();
         let offset = |camera: &Camera| DVec3::from(camera.eye.unwrap_or_default()) - target;
         let degrees = |step: u32| 360.0 * f64::from(step) / f64::from(count);
-        let (mut distance, mut height) = (offset(&first).length(), first.height);
+        let mut distance = offset(&first).length();
+        let mut height = first.height;
         for step in (1..count).filter(|_| self.camera.eye.is_none()) {
             scene.camera = Camera {
                 eye: None,
@@ -277,16 +274,12 @@ impl Scene {
                 ..first
             };
             let fitted = scene.fitted_camera()?;
-            (distance, height) = (
-                distance.max(offset(&fitted).length()),
-                height.zip(fitted.height).map(|(a, b)| a.max(b)),
-            );
+            distance = distance.max(offset(&fitted).length());
+            height = height.zip(fitted.height).map(|(a, b)| a.max(b));
         }
         let turned = |step: u32| {
-            let ((sin, cos), start) = (
-                libm::sincos(degrees(step).to_radians()),
-                offset(&first).normalize() * distance,
-            );
+            let (sin, cos) = libm::sincos(degrees(step).to_radians());
+            let start = offset(&first).normalize() * distance;
             let eye =
                 target + start * cos + up.cross(start) * sin + up * up.dot(start) * (1.0 - cos);
             Camera {

@@ -142,7 +142,8 @@ impl Frame {
     /// The frame whose depth buffer holds the nearest surface at each pixel's centre.
     pub(crate) fn for_depth(scene: &Scene) -> Result<Self> {
         let mut scene = scene.clone();
-        (scene.render.samples, scene.render.show) = (1, Show::Depth);
+        scene.render.samples = 1;
+        scene.render.show = Show::Depth;
         if scene.render.visibility == Visibility::ScanLine {
             scene.render.visibility = Visibility::ZBuffer;
         }

@@ -52,7 +52,8 @@ impl Shadows {
         let has_veils = draws.iter().any(|draw| draw.casts_shadows && draw.is_veil);
         let is_perspective =
             scene.camera.projection == crate::scene::camera::Projection::Perspective;
-        let (mut viewpoints, mut casters) = (Vec::new(), Vec::new());
+        let mut viewpoints = Vec::new();
+        let mut casters = Vec::new();
         for ((index, lamp), light) in (0..).zip(lamps).zip(lights_of(scene)) {
             // Whatever the eye sees, a light at the eye sees too.
             let is_unseen = light.kind == LightKind::Head && is_perspective && !has_veils;

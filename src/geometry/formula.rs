@@ -92,8 +92,11 @@ fn spell_out(text: &str, variables: &[&str]) -> Result<String, String> {
         .replace('³', "^3")
         .replace('⁴', "^4");
     let text = text.replace(['·', '×'], "*").replace('−', "-");
-    let (mut out, mut rest) = (String::new(), text.trim());
-    let (mut brackets, mut follows_value, mut function) = (vec![Bracket::default()], false, None);
+    let mut out = String::new();
+    let mut rest = text.trim();
+    let mut brackets = vec![Bracket::default()];
+    let mut follows_value = false;
+    let mut function = None;
     while let Some(first) = rest.chars().next() {
         let (token, length) = match first {
             '0'..='9' | '.' => number(rest)?,

@@ -39,11 +39,9 @@ pub(super) fn tessellate(
     [min, max]: [[f64; 3]; 2],
     level: Option<u32>,
 ) -> Result<Soup> {
-    let (min, max, level) = (
-        DVec3::from(min),
-        DVec3::from(max),
-        level.unwrap_or(DEFAULT_LEVEL),
-    );
+    let min = DVec3::from(min);
+    let max = DVec3::from(max);
+    let level = level.unwrap_or(DEFAULT_LEVEL);
     require(
         min.cmplt(max).all() && (max - min).length().is_finite(),
         "bounds",
@@ -132,16 +130,19 @@ impl Field {
     }
 
     fn march(&self, cubes: &[usize]) -> Soup {
-        let (mut soup, mut crossings) = (Soup::default(), HashMap::new());
+        let mut soup = Soup::default();
+        let mut crossings = HashMap::new();
         for mut corners in cubes.iter().flat_map(|&cube| {
             TETRAHEDRA.map(|corners| corners.map(|corner| self.corner(cube, corner)))
         }) {
             // Sort the inside corners to the front; each swap reverses the handedness.
-            let (mut inside, mut is_reversed) = (0, false);
+            let mut inside = 0;
+            let mut is_reversed = false;
             for index in 0..4 {
                 if self.is_inside(corners[index]) {
                     corners.swap(inside, index);
-                    (is_reversed, inside) = (is_reversed ^ (inside != index), inside + 1);
+                    is_reversed ^= inside != index;
+                    inside += 1;
                 }
             }
             let edges: &[[(usize, usize); 3]] = match inside {
@@ -172,7 +173,9 @@ impl Field {
         let mut ends =
             [inner, outer].map(|point| (self.point(point), f64::from(self.values[point])));
         let largest = ends[0].1.abs().min(ends[1].1.abs());
-        let (mut point, mut value, mut last_side) = (DVec3::NAN, f64::NAN, 2);
+        let mut point = DVec3::NAN;
+        let mut value = f64::NAN;
+        let mut last_side = 2;
         for _ in 0..REFINEMENTS {
             point = ends[0]
                 .0

@@ -63,8 +63,12 @@ impl Model {
 
 impl Info {
     pub(crate) fn of(models: &[(&Model, DMat4)]) -> Self {
-        let (mut bounds, mut area, mut counts) = (Bounds::EMPTY, 0.0, [0; 4]);
-        let (mut materials, mut repairs, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let mut bounds = Bounds::EMPTY;
+        let mut area = 0.0;
+        let mut counts = [0; 4];
+        let mut materials = Vec::new();
+        let mut repairs = Vec::new();
+        let mut warnings = Vec::new();
         let note = |list: &mut Vec<String>, entry: String| {
             if !list.contains(&entry) {
                 list.push(entry);

@@ -107,13 +107,11 @@ impl Model {
     fn read(path: &Path, options: &ModelOptions, progress: Progress) -> Result<Self> {
         options.validate()?;
         progress.set(0.0);
-        let (bytes, mut source) = (
-            read_input(path)?,
-            Source {
-                progress,
-                ..Source::new(path)
-            },
-        );
+        let bytes = read_input(path)?;
+        let mut source = Source {
+            progress,
+            ..Source::new(path)
+        };
         source.progress.set(Progress::PARSING);
         let document = formats::read(&bytes, &mut source)?;
         drop(bytes);
@@ -274,8 +272,10 @@ impl Model {
             .collect();
         let share = |assembly: &mut Assembly| assembly.meshes.drain(..).map(Arc::new).collect();
         let meshes: Vec<Vec<Arc<Mesh>>> = assemblies.iter_mut().map(share).collect();
-        let (mut nodes, mut bounds, mut points, mut surfaces) =
-            (Vec::new(), Bounds::EMPTY, 0, Vec::new());
+        let mut nodes = Vec::new();
+        let mut bounds = Bounds::EMPTY;
+        let mut points = 0;
+        let mut surfaces = Vec::new();
         for (soup, model_from_soup) in document.nodes {
             let assembly = &assemblies[soup];
             let model_from_local = model_from_soup * assembly.soup_from_local;

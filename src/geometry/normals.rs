@@ -171,7 +171,9 @@ impl<'a> Smoother<'a> {
     #[inline(always)]
     fn sides(&self, &[a, b, c]: &[u32; 3]) -> ([Vec3A; 3], Vec3) {
         let point = |id: u32| Vec3A::from(self.points[id as usize]);
-        let (a, b, c) = (point(a), point(b), point(c));
+        let a = point(a);
+        let b = point(b);
+        let c = point(c);
         // Welding leaves no side under 2⁻²⁴, so at this scale no square underflows.
         let sides = [(b - a) * 4096.0, (c - b) * 4096.0, (a - c) * 4096.0];
         (sides, sides[0].cross(sides[1]).normalize_or_zero().into())

@@ -29,10 +29,8 @@ pub(super) fn tessellate(
         parse(&formulas[1])?,
         parse(&formulas[2])?,
     ];
-    let (from, to) = (
-        DVec2::new(range[0][0], range[1][0]),
-        DVec2::new(range[0][1], range[1][1]),
-    );
+    let from = DVec2::new(range[0][0], range[1][0]);
+    let to = DVec2::new(range[0][1], range[1][1]);
     // A range that runs backward must not turn the surface inside out.
     let (from, to) = (from.min(to), from.max(to));
     let mut soup = Soup::default();

@@ -41,7 +41,8 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
     }
 
     let arity = |face: usize| soup.arities.get(face).map_or(3, |&arity| arity as usize);
-    let (mut face, mut corner) = (0, 0);
+    let mut face = 0;
+    let mut corner = 0;
     let mut runs = Vec::new();
     for run in &soup.runs {
         runs.push((*run, face, corner));

@@ -44,7 +44,8 @@ struct Corners<'a> {
 
 impl Corners<'_> {
     fn stated(&self, corner: usize) -> Stated {
-        let (soup, position) = (self.soup, self.soup.corners[corner]);
+        let soup = self.soup;
+        let position = self.soup.corners[corner];
         let uv = || {
             soup.uvs
                 .at(corner, position)
@@ -185,7 +186,9 @@ impl Job {
         corners: &Corners<'_>,
         smoother: Option<&Smoother<'_>>,
     ) -> Self {
-        let (mut job, mut neighbours, mut normals) = (Self::default(), Vec::new(), Vec::new());
+        let mut job = Self::default();
+        let mut neighbours = Vec::new();
+        let mut normals = Vec::new();
         for ring in rings {
             smoother.inspect(|smoother| smoother.smooth(ring, &mut neighbours, &mut normals));
             let first = job.variants.len();

@@ -17,7 +17,8 @@ pub(super) fn weld(
     count: usize,
     corners: &[u32],
 ) -> (Vec<Vec3>, Vec<u32>) {
-    let (mut ranks, mut used) = (vec![UNSEEN; count], Vec::with_capacity(count));
+    let mut ranks = vec![UNSEEN; count];
+    let mut used = Vec::with_capacity(count);
     for &corner in corners {
         if ranks[corner as usize] == UNSEEN {
             ranks[corner as usize] = used.len() as u32;
@@ -52,9 +53,11 @@ fn drop_repeats(points: &mut Vec<Vec3>) -> Vec<u32> {
     let mut hashes: Vec<u32> = points.par_iter().with_min_len(1 << 14).map(hash).collect();
     let shared = SharedHashes::among(&hashes);
     let bits = (4 * shared.repeats + 2).next_power_of_two().ilog2().min(32);
-    let (mut table, mut kept) = (vec![UNSEEN; 1 << bits], 0);
+    let mut table = vec![UNSEEN; 1 << bits];
+    let mut kept = 0;
     for (rank, hash) in hashes.iter_mut().enumerate() {
-        let (point, mut id) = (points[rank], kept);
+        let point = points[rank];
+        let mut id = kept;
         if shared.may_hold(*hash) {
             let mut slot = (*hash >> (32 - bits)) as usize;
             while table[slot] != UNSEEN && cell(points[table[slot] as usize]) != cell(point) {
@@ -93,10 +96,8 @@ impl SharedHashes {
             repeats: 0,
         };
         for &hash in hashes {
-            let ([once, again], bit) = (
-                &mut shared.words[(hash as usize / 64) & (words - 1)],
-                1 << (hash % 64),
-            );
+            let [once, again] = &mut shared.words[(hash as usize / 64) & (words - 1)];
+            let bit = 1 << (hash % 64);
             shared.repeats += usize::from(*once & bit != 0);
             *again |= *once & bit;
             *once |= bit;

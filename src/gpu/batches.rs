@@ -50,9 +50,11 @@ impl Gpu {
         common: &Common<'_>,
         job: Job,
     ) -> Result<Vec<Batch>> {
-        let (mut batches, mut first) = (Vec::new(), 0);
+        let mut batches = Vec::new();
+        let mut first = 0;
         for (finish, run) in (0..).zip(runs(&frame.draws)) {
-            let (draw, instances) = (&run[0], first..first + run.len() as u32);
+            let draw = &run[0];
+            let instances = first..first + run.len() as u32;
             first = instances.end;
             if !job.takes(draw) {
                 continue;
@@ -119,7 +121,8 @@ pub(super) fn record(pass: &mut wgpu::RenderPass<'_>, batches: &[Batch], shared:
                 primitive.clamp(piece.primitives.start, piece.primitives.end)
                     - piece.primitives.start
             };
-            let (start, end) = (within(batch.primitives.start), within(batch.primitives.end));
+            let start = within(batch.primitives.start);
+            let end = within(batch.primitives.end);
             match batch.feed {
                 _ if start == end => {}
                 Feed::Pulled(vertices) => {

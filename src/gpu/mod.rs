@@ -215,7 +215,8 @@ impl Gpu {
         self.write_frame(frame);
         let common = Common::new(frame);
         self.draw_shadows(frame, &common)?;
-        let (reach, longest) = (frame.reach(), self.device.limits().max_texture_dimension_2d);
+        let reach = frame.reach();
+        let longest = self.device.limits().max_texture_dimension_2d;
         let mut pending = vec![Region {
             origin: [0; 2],
             size: frame.size,
@@ -239,7 +240,8 @@ impl Gpu {
 
     /// All that a frame changes on the device: uniforms and placements.
     fn write_frame(&mut self, frame: &Frame) {
-        let (device, queue) = (&self.device, &self.queue);
+        let device = &self.device;
+        let queue = &self.queue;
         let placements: Vec<_> = frame.draws.iter().map(|draw| draw.placement).collect();
         self.placements
             .write(device, queue, bytemuck::cast_slice(&placements));

@@ -100,20 +100,20 @@ fn clear_to(color: Vec4) -> LoadOp<wgpu::Color> {
 impl Gpu {
     /// Draws the shadow maps, again with a larger pool if the lists overflow.
     pub(super) fn draw_shadows(&mut self, frame: &Frame, common: &Common<'_>) -> Result<()> {
-        let (size, maps) = (frame.shadows.size, frame.shadows.views.len() as u32);
+        let size = frame.shadows.size;
+        let maps = frame.shadows.views.len() as u32;
         if maps == 0 {
             return Ok(());
         }
-        let (blockers, veils) = (
-            self.batches(frame, common, Job::Blockers)?,
-            self.batches(frame, common, Job::Veils)?,
-        );
+        let blockers = self.batches(frame, common, Job::Blockers)?;
+        let veils = self.batches(frame, common, Job::Veils)?;
         let stages = (0..).zip(&frame.shadows.views).map(|(map, &view)| Stage {
             first_head: map * size * size,
             ..Stage::new(frame, view, 0)
         });
         let frame_group = self.write_stages(&slotted(stages));
-        let (texels, largest) = (u64::from(maps * size * size), self.largest_buffer);
+        let texels = u64::from(maps * size * size);
+        let largest = self.largest_buffer;
         let mut nodes = texels / 4;
         loop {
             let mut encoder = self.device.create_command_encoder(&Default::default());
@@ -266,7 +266,8 @@ impl Gpu {
         job: Job,
         batches: &[Batch],
     ) {
-        let (frame, device) = (canvas.frame, &self.device.clone());
+        let frame = canvas.frame;
+        let device = &self.device.clone();
         let lookups = self.has_storage.then(|| self.bind_shadows(Group::Shadows));
         let (shape, passes) = match job {
             Job::Multisampled => (Shape::Multisampled, 1),
@@ -335,10 +336,8 @@ impl Gpu {
         common: &Common<'_>,
     ) -> Result<bool> {
         let batches = self.batches(canvas.frame, common, Job::Layers)?;
-        let (pixels, largest) = (
-            u64::from(canvas.size[0] * canvas.size[1]),
-            self.largest_buffer,
-        );
+        let pixels = u64::from(canvas.size[0] * canvas.size[1]);
+        let largest = self.largest_buffer;
         let mut nodes = pixels.min((largest - 64) / LAYER_BYTES);
         loop {
             let lists = self
@@ -462,13 +461,11 @@ impl Gpu {
             #[cfg(feature = "viewer")]
             Presented::Premultiplied => "premultiply_fragment",
         };
-        let (format, first_level) = (
-            target.format(),
-            wgpu::TextureViewDescriptor {
-                mip_level_count: Some(1),
-                ..Default::default()
-            },
-        );
+        let format = target.format();
+        let first_level = wgpu::TextureViewDescriptor {
+            mip_level_count: Some(1),
+            ..Default::default()
+        };
         let target = &target.create_view(&first_level);
         let jitter = Vec2::from(window.origin.map(|start| start as f32));
         let frame_group = self.write_stages(&slotted([Stage {

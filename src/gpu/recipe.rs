@@ -169,12 +169,11 @@ impl<'a> Common<'a> {
         };
         match draw.stroke {
             Some(stroke) => {
-                (recipe.module, recipe.vertex, recipe.fragment) =
-                    (Module::Stroke, "stroke_vertex", Some("stroke_fragment"));
-                (recipe.feed, recipe.groups[1]) = (
-                    Feed::Pulled(6 * stroke.kind.per_primitive()),
-                    Some(Group::Mesh),
-                );
+                recipe.module = Module::Stroke;
+                recipe.vertex = "stroke_vertex";
+                recipe.fragment = Some("stroke_fragment");
+                recipe.feed = Feed::Pulled(6 * stroke.kind.per_primitive());
+                recipe.groups[1] = Some(Group::Mesh);
                 let has_diagonals = !draw.mesh.edges.is_empty();
                 let constants = [
                     ("STROKE", stroke.kind as u32),
@@ -200,7 +199,8 @@ impl<'a> Common<'a> {
             (_, false) => ("phong_vertex", "phong_fragment"),
             (_, true) => ("tinted_phong_vertex", "tinted_phong_fragment"),
         };
-        (recipe.vertex, recipe.fragment) = (vertex, Some(fragment));
+        recipe.vertex = vertex;
+        recipe.fragment = Some(fragment);
         recipe.feed = if draw.is_tinted {
             Feed::IndexedWithColors
         } else {
@@ -219,8 +219,9 @@ impl<'a> Common<'a> {
             _ if draw.is_cut_out() => ("cut_out_fragment", Some(Group::Shadows)),
             _ => ("solid_fragment", Some(Group::Shadows)),
         };
-        (recipe.module, recipe.vertex, recipe.fragment) =
-            (Module::Facet, "facet_vertex", Some(fragment));
+        recipe.module = Module::Facet;
+        recipe.vertex = "facet_vertex";
+        recipe.fragment = Some(fragment);
         recipe.feed = Feed::Pulled(3);
         recipe.groups = [
             Some(Group::Frame),

@@ -75,7 +75,8 @@ impl Target {
             view_formats: &[],
         });
         let layer = |base_array_layer| {
-            let (dimension, array_layer_count) = (Some(wgpu::TextureViewDimension::D2), Some(1));
+            let dimension = Some(wgpu::TextureViewDimension::D2);
+            let array_layer_count = Some(1);
             texture.create_view(&wgpu::TextureViewDescriptor {
                 dimension,
                 base_array_layer,

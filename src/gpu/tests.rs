@@ -66,7 +66,8 @@ fn every_entry_point_translates_to_every_language() {
             .map(|(_, value)| (value.name.clone().unwrap(), 1.0))
             .collect();
         for entry in &module.entry_points {
-            let (stage, name) = (entry.stage, entry.name.clone());
+            let stage = entry.stage;
+            let name = entry.name.clone();
             let (module, info) = pipeline_constants::process_overrides(
                 &module,
                 &info,
@@ -194,10 +195,8 @@ fn vertex_attributes_match_their_structs() {
         offsets(&VERTEX),
         [offset_of!(Vertex, position), offset_of!(Vertex, normal)]
     );
-    let (rows, normals) = (
-        offset_of!(Placement, rows),
-        offset_of!(Placement, normal_rows),
-    );
+    let rows = offset_of!(Placement, rows);
+    let normals = offset_of!(Placement, normal_rows);
     let rest = [
         offset_of!(Placement, handedness),
         offset_of!(Placement, surface),
@@ -266,16 +265,15 @@ fn settings_upload_no_mesh_again_and_an_opaque_scene_has_no_a_buffer() {
         .unwrap()
     };
     for (&shading, &style) in Shading::ALL.iter().zip(Style::ALL) {
-        (
-            scene.render.shading,
-            scene.render.style,
-            scene.camera.azimuth,
-        ) = (shading, style, scene.camera.azimuth + 10.0);
+        scene.render.shading = shading;
+        scene.render.style = style;
+        scene.camera.azimuth += 10.0;
         draw(&mut gpu, &scene);
     }
     assert!(gpu.attachments.layers.is_none());
     let first_upload = gpu.uploads.meshes.values().next().unwrap().1.clone();
-    (scene.render.style, scene.objects[0].material.transparency) = (Style::Solid, Some(0.5));
+    scene.render.style = Style::Solid;
+    scene.objects[0].material.transparency = Some(0.5);
     draw(&mut gpu, &scene);
     assert!(gpu.attachments.layers.is_some());
     assert!(

@@ -105,10 +105,8 @@ impl Uploads {
         layouts: &mut Layouts,
     ) -> Result<wgpu::BindGroup> {
         let texture = texture.unwrap_or(&self.blank);
-        let (base, largest) = (
-            &texture.0.base,
-            layouts.device.limits().max_texture_dimension_2d,
-        );
+        let base = &texture.0.base;
+        let largest = layouts.device.limits().max_texture_dimension_2d;
         if base.width.max(base.height) > largest {
             let size = format!("{}x{}", base.width, base.height);
             return Err(Error::Unsupported(format!(
@@ -155,7 +153,8 @@ fn upload_texture(
     queue: &wgpu::Queue,
 ) -> [wgpu::TextureView; 2] {
     let levels = texture.levels(transfer);
-    let (width, digits) = (levels[0].width, levels[0].width.ilog2() + 1);
+    let width = levels[0].width;
+    let digits = levels[0].width.ilog2() + 1;
     let starts = (0..)
         .map(|after_base: u32| width - (width >> after_base) + after_base.saturating_sub(digits));
     let extent = |width, height| wgpu::Extent3d {
@@ -211,8 +210,10 @@ struct Cut<'a> {
 }
 
 fn split(mesh: &Mesh, largest: u64) -> Vec<Cut<'_>> {
-    let (arity, largest) = (mesh.topology.arity(), largest as usize);
-    let (most_vertices, most_indices) = (largest / size_of::<Vertex>(), largest / size_of::<u32>());
+    let arity = mesh.topology.arity();
+    let largest = largest as usize;
+    let most_vertices = largest / size_of::<Vertex>();
+    let most_indices = largest / size_of::<u32>();
     if mesh.vertices.len() <= most_vertices && mesh.indices.len() <= most_indices {
         return vec![Cut {
             primitives: 0..mesh.primitive_count(),
@@ -220,11 +221,13 @@ fn split(mesh: &Mesh, largest: u64) -> Vec<Cut<'_>> {
             picks: None,
         }];
     }
-    let (mut cuts, mut renumbered) = (Vec::new(), vec![u32::MAX; mesh.vertices.len()]);
+    let mut cuts = Vec::new();
+    let mut renumbered = vec![u32::MAX; mesh.vertices.len()];
     let mut primitives = mesh.indices.chunks(arity).peekable();
     let mut first = 0;
     while primitives.peek().is_some() {
-        let (mut picks, mut indices) = (Vec::new(), Vec::new());
+        let mut picks = Vec::new();
+        let mut indices = Vec::new();
         while let Some(primitive) = primitives.next_if(|_| {
             picks.len() + arity <= most_vertices && indices.len() + arity <= most_indices
         }) {

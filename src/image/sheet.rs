@@ -16,10 +16,8 @@ const LINE: u32 = 20;
 pub(crate) fn sheet(cells: &[(Image, Vec<String>)], columns: usize) -> Result<Image> {
     let largest =
         |measure: fn(&(Image, Vec<String>)) -> u32| cells.iter().map(measure).max().unwrap_or(0);
-    let (width, height) = (
-        largest(|cell| cell.0.width()),
-        largest(|cell| cell.0.height()),
-    );
+    let width = largest(|cell| cell.0.width());
+    let height = largest(|cell| cell.0.height());
     let pitch = [
         width + GAP,
         height + LINE * largest(|cell| cell.1.len() as u32) + 2 * GAP,
@@ -59,7 +57,8 @@ pub(crate) fn sheet(cells: &[(Image, Vec<String>)], columns: usize) -> Result<Im
 
 /// Centres `text` in `width` pixels. If it is too long, its end is kept: that is where the value is.
 fn write(sheet: &mut Image, text: &str, [left, top]: [u32; 2], width: u32) {
-    let (weight, size) = (FontWeight::Regular, RasterHeight::Size20);
+    let weight = FontWeight::Regular;
+    let size = RasterHeight::Size20;
     let advance = get_raster_width(weight, size);
     let count = text.chars().count().min(width as usize / advance);
     let start = left as usize + (width as usize - count * advance) / 2;

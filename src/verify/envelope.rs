@@ -47,15 +47,13 @@ struct Ray {
 
 impl<'a> Envelope<'a> {
     pub(super) fn new(shader: Shader<'a>, index: &'a PieceIndex, is_thorough: bool) -> Self {
-        let (stacker, reach) = (
-            Stacker {
-                shader,
-                index,
-                is_thorough,
-                shaded: Shaded::default(),
-            },
-            shader.frame.reach() as i32,
-        );
+        let stacker = Stacker {
+            shader,
+            index,
+            is_thorough,
+            shaded: Shaded::default(),
+        };
+        let reach = shader.frame.reach() as i32;
         Self {
             stacker,
             reach,
@@ -111,17 +109,20 @@ impl<'a> Envelope<'a> {
             .entry((ray.pixel, ray.sample))
             .or_insert_with(make)
             .clone();
-        let (all, own) = (&mut self.freedoms, stack.freedoms);
-        (all.edge, all.depth_tie) = (all.edge | own.edge, all.depth_tie | own.depth_tie);
-        (all.light_edge, all.texture) =
-            (all.light_edge | own.light_edge, all.texture | own.texture);
+        let all = &mut self.freedoms;
+        let own = stack.freedoms;
+        all.edge |= own.edge;
+        all.depth_tie |= own.depth_tie;
+        all.light_edge |= own.light_edge;
+        all.texture |= own.texture;
         stack
     }
 
     /// `layers`, nearest first, over the stack's opaque surfaces.
     fn compose(&mut self, ray: Ray, stack: &Stack, layers: &[Layer]) -> Colors {
         // Layers whose depths overlap may come in any order, and are taken together.
-        let (mut groups, mut rest) = (Vec::new(), layers);
+        let mut groups = Vec::new();
+        let mut rest = layers;
         let mut colors = loop {
             let Some(first) = rest.first() else {
                 break stack.opaque.clone();
@@ -150,12 +151,10 @@ impl<'a> Envelope<'a> {
             shifts: ray.shifts + 1,
             ..ray
         };
-        let (mut behind, mut may_stay) = (
-            Colors::default(),
-            !group
-                .iter()
-                .any(|layer| layer.is_certain && layer.shift.is_some()),
-        );
+        let mut behind = Colors::default();
+        let mut may_stay = !group
+            .iter()
+            .any(|layer| layer.is_certain && layer.shift.is_some());
         for layer in group {
             for pixel in self.targets(ray, stack, layer) {
                 let there = self.stack(Ray { pixel, ..ray });
@@ -207,8 +206,10 @@ impl<'a> Envelope<'a> {
                 depths
                     .map(|depths| shifted(frame, self.reach, [ray.start, ray.pixel], shift, depths))
             };
-            let ([a, b], [c, d]) = (go(least - SHIFT_SLACK), go(most + SHIFT_SLACK));
-            let (min, max) = (a.min(b), c.max(d));
+            let [a, b] = go(least - SHIFT_SLACK);
+            let [c, d] = go(most + SHIFT_SLACK);
+            let min = a.min(b);
+            let max = c.max(d);
             targets.extend((min.y..=max.y).flat_map(|y| (min.x..=max.x).map(move |x| [x, y])));
         }
         targets.sort_unstable();

@@ -34,7 +34,8 @@ impl Case {
 /// The files in and under `folder` that are `wanted`, in order of their paths. Hidden ones are
 /// left out, and links to folders are not followed.
 pub(crate) fn files_under(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
-    let (mut folders, mut files) = (vec![folder.to_owned()], Vec::new());
+    let mut folders = vec![folder.to_owned()];
+    let mut files = Vec::new();
     while let Some(folder) = folders.pop() {
         for entry in std::fs::read_dir(&folder).map_err(Error::io(&folder))? {
             let entry = entry.map_err(Error::io(&folder))?;

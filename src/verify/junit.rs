@@ -3,10 +3,8 @@
 use super::golden::Case;
 
 pub(crate) fn xml(suite: &str, cases: &[Case]) -> String {
-    let (suite, failures) = (
-        escape(suite),
-        cases.iter().filter(|case| !case.passed()).count(),
-    );
+    let suite = escape(suite);
+    let failures = cases.iter().filter(|case| !case.passed()).count();
     let counts = format!(
         r#"tests="{}" failures="{failures}" errors="0""#,
         cases.len()

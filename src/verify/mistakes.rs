@@ -75,7 +75,9 @@ impl Mistake {
 
     /// The pictures that it might give.
     fn pictures(self, scene: &Scene, right: &Image) -> Vec<Image> {
-        let (size, width, settings) = (right.size(), right.width() as usize, &scene.render);
+        let size = right.size();
+        let width = right.width() as usize;
+        let settings = &scene.render;
         let rearranged = |pixels: Vec<[u8; 4]>| vec![Image::from_pixels(size, pixels)];
         let with = |applies: bool, change: &dyn Fn(&mut Settings)| {
             let mut scene = scene.clone();
@@ -195,7 +197,8 @@ impl Mistake {
 }
 
 fn draw(scene: &Scene, change: impl FnOnce(&mut Frame), variation: Variation) -> Option<Image> {
-    let (mut frame, mut image) = (Frame::new(scene).ok()?, Image::default());
+    let mut frame = Frame::new(scene).ok()?;
+    let mut image = Image::default();
     change(&mut frame);
     Cpu::new().with_shader(&frame, |cpu, shader| {
         cpu.draw(
@@ -211,7 +214,8 @@ fn draw(scene: &Scene, change: impl FnOnce(&mut Frame), variation: Variation) ->
 pub(super) fn find(scene: &Scene, comparison: &Comparison) -> Option<Mistake> {
     let wrong = comparison.count(Class::Wrong) as f64;
     let score = |picture: &Image| {
-        let (mut matched, mut spoilt) = (0.0, 0.0);
+        let mut matched = 0.0;
+        let mut spoilt = 0.0;
         for ((&mine, &theirs), &class) in picture
             .pixels
             .iter()

@@ -256,7 +256,8 @@ fn classify(
     actual: &Image,
     suspects: &[&Image],
 ) -> Vec<Class> {
-    let (frame, mut classes) = (shader.frame, vec![Class::Equal; expected.pixels.len()]);
+    let frame = shader.frame;
+    let mut classes = vec![Class::Equal; expected.pixels.len()];
     let differing: Vec<usize> = (0..classes.len())
         .filter(|&at| gap(expected.pixels[at], actual.pixels[at]) > 1)
         .collect();

@@ -51,10 +51,8 @@ impl Square {
 
     /// The least and the greatest value over the square of the function that is zero along a line.
     fn across(self, from: DVec2, to: DVec2) -> (f64, f64) {
-        let (middle, spread) = (
-            (to - from).perp_dot(self.center - from),
-            (to - from).abs().element_sum() * self.half,
-        );
+        let middle = (to - from).perp_dot(self.center - from);
+        let spread = (to - from).abs().element_sum() * self.half;
         (middle - spread, middle + spread)
     }
 
@@ -195,11 +193,10 @@ impl PieceIndex {
 
     /// Samples lie more than the slack inside their pixel, so the cells need no margin.
     fn cells_over(&self, min: DVec2, max: DVec2) -> impl Iterator<Item = (usize, Square)> + use<> {
-        let (counts, side) = (self.counts, f64::from(CELL));
-        let (first, last) = (
-            (min / side).floor().as_ivec2().max(IVec2::ZERO),
-            (max / side).floor().as_ivec2().min(counts - 1),
-        );
+        let counts = self.counts;
+        let side = f64::from(CELL);
+        let first = (min / side).floor().as_ivec2().max(IVec2::ZERO);
+        let last = (max / side).floor().as_ivec2().min(counts - 1);
         let cells =
             (first.y..=last.y).flat_map(move |y| (first.x..=last.x).map(move |x| IVec2::new(x, y)));
         cells.map(move |cell| {
@@ -227,9 +224,11 @@ fn for_each_piece(
     ids: std::ops::Range<u32>,
     mut visit: impl FnMut(Piece),
 ) {
-    let (view, guard) = (&frame.view, guard_band(frame.view.size));
+    let view = &frame.view;
+    let guard = guard_band(frame.view.size);
     for index in catalog.draw_of(ids.start)..=catalog.draw_of(ids.end - 1) {
-        let (draw, own) = (&frame.draws[index], catalog.ids_of(index));
+        let draw = &frame.draws[index];
+        let own = catalog.ids_of(index);
         let rows = clip_rows(draw, view);
         for id in ids.start.max(own.start)..ids.end.min(own.end) {
             let mut emit = |corners: [Vec3; 3], is_doubtful: bool| {

@@ -116,10 +116,8 @@ impl Probe {
 
 /// The draw of an element, and its primitive's index in the mesh.
 fn locate<'a>(id: u32, shader: &Shader<'a>) -> (&'a Draw, u32) {
-    let (catalog, index) = (
-        &shader.resources.catalog,
-        shader.resources.catalog.draw_of(id),
-    );
+    let catalog = &shader.resources.catalog;
+    let index = shader.resources.catalog.draw_of(id);
     let draw = &shader.frame.draws[index];
     (
         draw,
@@ -135,7 +133,8 @@ fn owner(object: Option<usize>) -> String {
 
 impl Fragment {
     fn new(found: &Found, inspection: &Inspection, shader: &Shader<'_>) -> Self {
-        let (frame, tag) = (shader.frame, found.site.tag);
+        let frame = shader.frame;
+        let tag = found.site.tag;
         let (draw, triangle) = locate(tag.id(), shader);
         let samples: Vec<usize> = (0..4)
             .filter(|sample| found.coverage >> sample & 1 == 1)
@@ -341,14 +340,12 @@ impl fmt::Display for Fragment {
             )?;
         }
         for (corner, at) in self.lighting.iter().enumerate() {
-            let ([x, y, z], place) = (
-                at.position,
-                if self.lighting.len() > 1 {
-                    format!("vertex {corner} ")
-                } else {
-                    String::new()
-                },
-            );
+            let [x, y, z] = at.position;
+            let place = if self.lighting.len() > 1 {
+                format!("vertex {corner} ")
+            } else {
+                String::new()
+            };
             write!(
                 f,
                 "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}\n    V {}",

@@ -65,10 +65,8 @@ pub(crate) fn write(
 
 fn entry(case: &Case) -> Result<Entry<'_>> {
     let comparison = case.outcome.as_ref().ok();
-    let (summary, planes) = (
-        comparison.map(Comparison::summary),
-        comparison.map(planes).transpose()?,
-    );
+    let summary = comparison.map(Comparison::summary);
+    let planes = comparison.map(planes).transpose()?;
     Ok(Entry {
         name: &case.name,
         passed: case.passed(),

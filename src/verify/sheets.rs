@@ -39,7 +39,8 @@ pub(super) fn join(pieces: &[&Piece], square: Square) -> Vec<Sheet> {
                 .entry([from.min(to), from.max(to)])
                 .or_insert((index, 0));
             *balance += from.cmp(&to) as i32;
-            let (own, other) = (root(&sheet_of, index), root(&sheet_of, *other));
+            let own = root(&sheet_of, index);
+            let other = root(&sheet_of, *other);
             sheet_of[own.max(other)] = own.min(other);
         }
     }

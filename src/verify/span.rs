@@ -52,7 +52,8 @@ impl Span {
         let mix = |own: Vec4, opacity: f32, behind: Vec4| {
             own.with_w(1.0) * opacity + behind * (1.0 - opacity)
         };
-        let (thin, thick) = (self.low.w, self.high.w);
+        let thin = self.low.w;
+        let thick = self.high.w;
         Self {
             low: mix(self.low, thin, behind.low).min(mix(self.low, thick, behind.low)),
             high: mix(self.high, thin, behind.high).max(mix(self.high, thick, behind.high)),

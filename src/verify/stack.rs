@@ -175,7 +175,8 @@ impl Stacker<'_> {
         floor: f64,
     ) {
         let draws = &self.shader.frame.draws;
-        let (mut layers, mut is_whole) = (Vec::new(), true);
+        let mut layers = Vec::new();
+        let mut is_whole = true;
         for piece in sheet.members.iter().map(|&member| pieces[member]) {
             let depths = self.depths(piece, square);
             is_whole &= stack
@@ -225,7 +226,8 @@ impl Stacker<'_> {
 
     /// In draw order, the later is the nearer.
     fn depths(&self, piece: &Piece, square: Square) -> Depths {
-        let (frame, view) = (self.shader.frame, &self.shader.frame.view);
+        let frame = self.shader.frame;
+        let view = &self.shader.frame.view;
         if frame.method == Method::DrawOrder {
             return Depths {
                 far: piece.id.into(),
@@ -337,7 +339,8 @@ impl Stacker<'_> {
         } else {
             &[0.0]
         };
-        let (mut span, mut first) = (Span::EMPTY, None);
+        let mut span = Span::EMPTY;
+        let mut first = None;
         for (&level_bias, lean) in biases
             .iter()
             .flat_map(|bias| [(bias, Lean::Dark), (bias, Lean::Light)])

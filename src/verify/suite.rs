@@ -50,7 +50,8 @@ fn add(extra: Extra, scene: &mut Scene) -> Result<()> {
         )
         .map(Some)
     };
-    let (object, options) = (&mut scene.objects[0], ModelOptions::default());
+    let object = &mut scene.objects[0];
+    let options = ModelOptions::default();
     match extra {
         Extra::Checkers => {
             object.material.texture = texture(|x, y| {

@@ -121,7 +121,8 @@ impl Frozen {
 
 /// A mesh of the triangles that are kept, each with vertices of its own.
 fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
-    let (mesh, triangles) = (&draw.mesh, kept(draw, frame).collect::<Vec<_>>());
+    let mesh = &draw.mesh;
+    let triangles = kept(draw, frame).collect::<Vec<_>>();
     let picks: Vec<u32> = triangles
         .iter()
         .flat_map(|&triangle| mesh.triangles()[triangle])

@@ -253,10 +253,8 @@ impl Desk {
     }
 
     fn paint_view(&mut self, ui: &Ui, view: Rect, pictures: &mut Pictures) {
-        let (mode, whole) = (
-            self.state.split.mode,
-            Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
-        );
+        let mode = self.state.split.mode;
+        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
         let mut sides = vec![(self.state.shown(), self.left(), view)];
         let right = view.with_min_x(view.left() + view.width() * self.state.split.divider);
         match mode {

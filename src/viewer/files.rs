@@ -64,7 +64,9 @@ impl Files {
                 .iter()
                 .any(|key| assignment.key().ends_with(key))
         });
-        (self.inputs, self.is_open, self.references) = (inputs, false, Vec::new());
+        self.inputs = inputs;
+        self.is_open = false;
+        self.references = Vec::new();
         self.load();
     }
 
@@ -122,10 +124,8 @@ impl Files {
             Occasion::Opened
         };
         if let Ok(scene) = &loaded {
-            (self.is_open, self.references) = (
-                true,
-                scene.files().into_iter().map(Path::to_owned).collect(),
-            );
+            self.is_open = true;
+            self.references = scene.files().into_iter().map(Path::to_owned).collect();
             self.watch();
         }
         Some((loaded, occasion))
@@ -138,11 +138,9 @@ impl Files {
             .unwrap_or_else(PoisonError::into_inner) = None;
         self.watch();
         self.progress = Progress::default();
-        let (inputs, overrides, progress) = (
-            self.inputs.clone(),
-            self.overrides.clone(),
-            self.progress.clone(),
-        );
+        let inputs = self.inputs.clone();
+        let overrides = self.overrides.clone();
+        let progress = self.progress.clone();
         self.job.start(&self.waker, move || {
             Scene::open_with_progress(&inputs, &overrides, progress)
         });
@@ -161,7 +159,8 @@ impl Files {
             .iter()
             .filter_map(|file| Some(file.parent()?.to_owned()))
             .collect();
-        let (changed_at, waker) = (self.changed_at.clone(), self.waker.clone());
+        let changed_at = self.changed_at.clone();
+        let waker = self.waker.clone();
         let notice = move |event: notify::Result<notify::Event>| {
             let is_change = |event: &notify::Event| {
                 matches!(event.kind, EventKind::Create(_) | EventKind::Modify(_))

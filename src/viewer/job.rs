@@ -18,7 +18,8 @@ impl<T> Default for Job<T> {
 impl<T: Send + 'static> Job<T> {
     /// The result of work that is still in flight is dropped.
     pub(super) fn start(&mut self, waker: &Waker, work: impl FnOnce() -> T + Send + 'static) {
-        let ((sender, receiver), waker) = (channel(), waker.clone());
+        let (sender, receiver) = channel();
+        let waker = waker.clone();
         self.0 = Some(receiver);
         std::thread::spawn(move || {
             if sender.send(work()).is_ok() {

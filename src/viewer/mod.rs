@@ -141,7 +141,8 @@ impl App {
                 self.options.adapter.as_deref(),
             )
         });
-        let (screen, context) = (screen?, egui::Context::default());
+        let screen = screen?;
+        let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.global_style_mut(|style| {
             style.spacing.slider_width = 112.0;
@@ -191,7 +192,8 @@ impl App {
         let Some(target) = screen.acquire()? else {
             return Ok(());
         };
-        let (context, mut outcome) = (input.egui_ctx().clone(), Ok(()));
+        let context = input.egui_ctx().clone();
+        let mut outcome = Ok(());
         let mut output = context.run_ui(input.take_egui_input(&window), |ui| {
             outcome =
                 std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.desk.run(ui, pictures));
@@ -255,7 +257,8 @@ impl ApplicationHandler for App {
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         let Some(shown) = &mut self.shown else { return };
-        let (timing, now) = (shown.pictures.poll_timing(), Instant::now());
+        let timing = shown.pictures.poll_timing();
+        let now = Instant::now();
         if self.repaint_at.take_if(|at| *at <= now).is_some()
             || timing == Some(true) && self.desk.shows_panel
         {

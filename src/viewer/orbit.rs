@@ -47,16 +47,16 @@ impl Orbit<'_> {
     fn place(&mut self, change: impl Fn(DVec3) -> DVec3) {
         let pose = self.pose();
         // Planes that a file set for its own eye would cut the scene from any other.
-        (self.0.near, self.0.far) = (None, None);
-        (self.0.eye, self.0.target) = (
-            Some(change(pose.eye).into()),
-            Some(change(pose.target).into()),
-        );
+        self.0.near = None;
+        self.0.far = None;
+        self.0.eye = Some(change(pose.eye).into());
+        self.0.target = Some(change(pose.target).into());
     }
 
     /// The azimuth and the elevation of the eye, in degrees.
     pub(super) fn angles(&self) -> (f64, f64) {
-        let (pose, up) = (self.pose(), DVec3::from(self.0.up).normalize());
+        let pose = self.pose();
+        let up = DVec3::from(self.0.up).normalize();
         let azimuth = (-pose.right.dot(front(up))).atan2(pose.right.dot(up.cross(front(up))));
         (
             azimuth.to_degrees(),
@@ -76,10 +76,8 @@ impl Orbit<'_> {
     /// Slides sideways until `point` is at the centre, and makes it the target.
     pub(super) fn center_on(&mut self, point: DVec3) {
         let pose = self.pose();
-        (self.0.eye, self.0.target) = (
-            Some((point - pose.forward * pose.local(point).z).into()),
-            Some(point.into()),
-        );
+        self.0.eye = Some((point - pose.forward * pose.local(point).z).into());
+        self.0.target = Some(point.into());
     }
 
     /// Moves the scene with a drag; what lies at the target's depth follows the cursor exactly.
@@ -91,7 +89,8 @@ impl Orbit<'_> {
 
     /// Magnifies by `factor`, keeping what is under `cursor` in place. `size` is the scene's.
     pub(super) fn zoom(&mut self, factor: f64, cursor: DVec2, size: f64) {
-        let (pose, span) = (self.pose(), self.span());
+        let pose = self.pose();
+        let span = self.span();
         let shrink = (span / factor).clamp(1e-5 * size, 1e3 * size) / span;
         let aside = (pose.right * cursor.x + pose.up * cursor.y) * span;
         match pose.lens {
@@ -113,7 +112,8 @@ impl Orbit<'_> {
     /// Changes between perspective and orthographic, keeping the size of things at the target.
     /// A parallel view's eye is at least `clearance` away, so that it cuts into nothing.
     pub(super) fn toggle_projection(&mut self, clearance: f64) {
-        let (pose, span) = (self.pose(), self.span());
+        let pose = self.pose();
+        let span = self.span();
         let (projection, height, distance) = match pose.lens {
             Lens::Perspective(_) => (
                 Projection::Orthographic,
@@ -122,7 +122,8 @@ impl Orbit<'_> {
             ),
             Lens::Parallel(_) => (Projection::Perspective, None, span / 2.0 / self.tangent()),
         };
-        (self.0.projection, self.0.height) = (projection, height);
+        self.0.projection = projection;
+        self.0.height = height;
         self.0.eye = Some((pose.target - pose.forward * distance).into());
     }
 }

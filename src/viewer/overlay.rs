@@ -114,10 +114,8 @@ pub(super) fn vectors(ui: &Ui, view: Rect, probe: &Probe, scene: &Scene) -> Opti
         }
         let from = project(point)?;
         for (name, vector, [r, g, b]) in arrows {
-            let (to, color) = (
-                project(point + Vec3::from(vector) * length)?,
-                Color32::from_rgb(r, g, b),
-            );
+            let to = project(point + Vec3::from(vector) * length)?;
+            let color = Color32::from_rgb(r, g, b);
             let along = (to - from).normalized();
             let barbs = [1.0, -1.0].map(|side| to - along * 9.0 + along.rot90() * 4.0 * side);
             for stroke in [
@@ -244,10 +242,8 @@ impl SaveDialog {
         let modal = egui::Modal::new(Id::unique("save")).show(context, |ui| {
             ui.heading("Save the view as a scene file");
             let field = ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(340.0));
-            let (exists, is_named) = (
-                self.target().symlink_metadata().is_ok(),
-                !self.path.trim().is_empty(),
-            );
+            let exists = self.target().symlink_metadata().is_ok();
+            let is_named = !self.path.trim().is_empty();
             let is_entered =
                 field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
             if !std::mem::replace(&mut self.has_focused, true) || is_entered {

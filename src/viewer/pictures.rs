@@ -117,7 +117,8 @@ impl Pictures {
             return Ok(());
         }
         pane.error = None;
-        let (start, (scene, content)) = (Instant::now(), pane.shows.insert(wanted));
+        let start = Instant::now();
+        let (scene, content) = pane.shows.insert(wanted);
         if *content == Content::Difference {
             let (scene, picture) = (scene.clone(), self.renderer.render(scene)?);
             self.difference.start(waker, move || {

@@ -56,7 +56,8 @@ impl Screen {
         // By default wgpu panics. A surface that fails to configure shows as such on the next frame.
         device.on_uncaptured_error(Arc::new(|_| {}));
         let is_lost = Arc::new(AtomicBool::new(false));
-        let (flag, to_wake) = (is_lost.clone(), Arc::downgrade(&window));
+        let flag = is_lost.clone();
+        let to_wake = Arc::downgrade(&window);
         device.set_device_lost_callback(move |_, _| {
             flag.store(true, Ordering::Relaxed);
             to_wake.upgrade().inspect(|window| window.request_redraw());
@@ -97,7 +98,8 @@ impl Screen {
             if self.size.replace(size) != Some(size)
                 && let Some(config) = surface.get_default_config(&self.adapter, size[0], size[1])
             {
-                let (format, present_mode) = (self.format, wgpu::PresentMode::AutoVsync);
+                let format = self.format;
+                let present_mode = wgpu::PresentMode::AutoVsync;
                 surface.configure(
                     &self.device,
                     &wgpu::SurfaceConfiguration {

@@ -116,7 +116,9 @@ impl State {
         scene.render.size = self.scene.render.size;
         scene.camera = scene.fitted_camera()?;
         self.light = self.light.min(lamps::lights_of(&scene).len() - 1);
-        (self.scene, self.loaded, self.frozen) = (scene, Some(loaded), None);
+        self.scene = scene;
+        self.loaded = Some(loaded);
+        self.frozen = None;
         Ok(())
     }
 
@@ -145,7 +147,8 @@ impl State {
 
     pub(super) fn apply(&mut self, action: Action) -> Result<()> {
         let radius = scene_bounds(&self.scene).radius();
-        let (settings, mut orbit) = (&mut self.scene.render, Orbit(&mut self.scene.camera));
+        let settings = &mut self.scene.render;
+        let mut orbit = Orbit(&mut self.scene.camera);
         match action {
             Action::Orbit(drag) => orbit.turn(drag),
             Action::Pan(drag) => orbit.pan(drag),
@@ -218,10 +221,8 @@ impl State {
 
     /// Carries the light round the scene's centre, the way the cursor goes.
     fn drag_light(&mut self, drag: DVec2) {
-        let (bounds, pose) = (
-            scene_bounds(&self.scene),
-            Orbit(&mut self.scene.camera).pose(),
-        );
+        let bounds = scene_bounds(&self.scene);
+        let pose = Orbit(&mut self.scene.camera).pose();
         self.scene.lights = lamps::lights_of(&self.scene);
         let Some(light) = self.scene.lights.get_mut(self.light) else {
             return;

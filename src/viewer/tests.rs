@@ -67,14 +67,16 @@ fn orbiting_keeps_the_distance_follows_the_drag_and_stops_at_the_pole() {
 #[test]
 fn panning_and_zooming_keep_the_scene_under_the_cursor() {
     for is_orthographic in [false, true] {
-        let (mut state, point) = (state(BOX), dvec3(1.0, 0.5, 0.0));
+        let mut state = state(BOX);
+        let point = dvec3(1.0, 0.5, 0.0);
         let before = pixel(&state, point);
         if is_orthographic {
             state.apply(Action::ToggleProjection).unwrap();
             assert!(state.is_orthographic() && pixel(&state, point).distance(before) < 1e-2);
         }
         state.apply(Action::Pan(dvec2(0.1, -0.2))).unwrap();
-        let (at, center) = (pixel(&state, point), pixel(&state, DVec3::ZERO));
+        let at = pixel(&state, point);
+        let center = pixel(&state, DVec3::ZERO);
         assert!(at.distance(before + Vec2::new(20.0, 40.0)) < 1e-2);
         state
             .apply(Action::Zoom {
@@ -230,7 +232,8 @@ fn stepping_goes_round_the_models_of_a_folder() {
 
 /// Feeds one event a frame to a view of 400 × 200 points, and returns the commands that come of them.
 fn commands(modifiers: Modifiers, events: Vec<Event>) -> Vec<Command> {
-    let (context, mut commands) = (egui::Context::default(), Vec::new());
+    let context = egui::Context::default();
+    let mut commands = Vec::new();
     let rect = Rect::from_min_size(pos2(0.0, 0.0), vec2(400.0, 200.0));
     for event in [
         Event::ModifiersChanged(modifiers),

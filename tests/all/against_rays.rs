@@ -132,12 +132,11 @@ fn attenuation_warn_lights_fresnel_emission_and_vertex_colours() {
             ..Lamp::new(Spot, [1.0, 3.0, -3.0], [0.9, 0.3, 0.8])
         },
     ];
-    (world.bodies[0].fresnel, world.bodies[0].ks) = (true, 0.05);
-    (
-        world.bodies[1].fresnel,
-        world.bodies[1].ks,
-        world.bodies[1].n,
-    ) = (true, 0.1, 3.0);
+    world.bodies[0].fresnel = true;
+    world.bodies[0].ks = 0.05;
+    world.bodies[1].fresnel = true;
+    world.bodies[1].ks = 0.1;
+    world.bodies[1].n = 3.0;
     world.bodies[2].emission = dvec3(0.3, 0.0, 0.2);
     world.bodies[3]
         .vertices
@@ -191,7 +190,8 @@ fn layers_with_four_samples_on_a_transparent_background() {
 
 #[test]
 fn the_visibility_setting_decides_what_is_transparent() {
-    let (clear, mut solid) = (glassware(), glassware());
+    let clear = glassware();
+    let mut solid = glassware();
     solid.bodies.iter_mut().for_each(|body| body.kt = 0.0);
     for (visibility, world) in [
         (Visibility::ABuffer, &clear),
@@ -222,7 +222,8 @@ fn check_shadows(world: World) {
         ..world
     };
     let cast = world.cast();
-    let (near_edge, in_shadow) = (cast.near_shadow_edge(2), cast.in_shadow());
+    let near_edge = cast.near_shadow_edge(2);
+    let in_shadow = cast.in_shadow();
     let judged = || (0..near_edge.len()).filter(|&index| !near_edge[index]);
     let shadowed = judged().filter(|&index| in_shadow[index]).count();
     assert!(
@@ -285,7 +286,8 @@ fn shadows_of_a_point_light_inside_a_room() {
 #[test]
 fn transparent_surfaces_dim_light_by_kt() {
     let mut bodies = [vec![floor(30.0)], blocks()].concat();
-    (bodies[1].kt, bodies[2].kt) = (0.7, 0.5);
+    bodies[1].kt = 0.7;
+    bodies[2].kt = 0.5;
     // Where its base touches the floor, whether light has passed through it is a tie.
     bodies[1].translate.y += 0.05;
     let lamps = vec![

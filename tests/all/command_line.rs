@@ -292,14 +292,12 @@ fn a_caller_s_texture_gets_the_png_s_bytes_whether_or_not_it_is_srgb() {
     let mut scene = Scene::open("teapot").unwrap();
     scene.render.size = [64, 48];
     for format in [TextureFormat::Rgba8Unorm, TextureFormat::Rgba8UnormSrgb] {
-        let (size, usage) = (
-            wgpu::Extent3d {
-                width: 64,
-                height: 48,
-                depth_or_array_layers: 1,
-            },
-            TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC,
-        );
+        let size = wgpu::Extent3d {
+            width: 64,
+            height: 48,
+            depth_or_array_layers: 1,
+        };
+        let usage = TextureUsages::RENDER_ATTACHMENT | TextureUsages::COPY_SRC;
         let dimension = wgpu::TextureDimension::D2;
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: None,
@@ -319,13 +317,11 @@ fn a_caller_s_texture_gets_the_png_s_bytes_whether_or_not_it_is_srgb() {
             usage,
             mapped_at_creation: false,
         });
-        let (mut encoder, layout) = (
-            device.create_command_encoder(&Default::default()),
-            wgpu::TexelCopyBufferLayout {
-                bytes_per_row: Some(256),
-                ..Default::default()
-            },
-        );
+        let mut encoder = device.create_command_encoder(&Default::default());
+        let layout = wgpu::TexelCopyBufferLayout {
+            bytes_per_row: Some(256),
+            ..Default::default()
+        };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
             wgpu::TexelCopyBufferInfo {

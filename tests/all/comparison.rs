@@ -370,10 +370,8 @@ fn student_picture(corrects: bool, renormalizes: bool) -> (Scene, Image) {
     let corners = [[-1.0, -0.8, -2.0], [1.0, -0.8, -2.0], [0.3, 2.5, -8.0]].map(glam::DVec3::from);
     let normals = [[-0.6, 0.0, 0.8], [0.6, 0.0, 0.8], [0.0, 0.8, 0.6]].map(glam::DVec3::from);
     let mut arrays = MeshArrays::new(corners.map(Into::into), [[0, 1, 2]]);
-    (arrays.normals, arrays.colors) = (
-        normals.map(|n| n.as_vec3().into()).to_vec(),
-        vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
-    );
+    arrays.normals = normals.map(|n| n.as_vec3().into()).to_vec();
+    arrays.colors = vec![[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
     let mut scene = scene(
         "render = { size = [100, 100], samples = 1, lighting = 'lambert', transfer = 'linear', ambient = 0, background = 0 }
          camera = { eye = [0, 0, 0], target = [0, 0, -1], fov = 90 }
@@ -533,7 +531,8 @@ fn probe_explains_a_pixel() {
         fates,
         [(2, "blended"), (0, "kept"), (0, "culled"), (1, "hidden")]
     );
-    let (front, light) = (&fragments[1], &fragments[1]["lighting"][0]["lights"][0]);
+    let front = &fragments[1];
+    let light = &fragments[1]["lighting"][0]["lights"][0];
     // The light is 3 to the right and 4 in front: d = 5, f = ½, N·L = R·V = 0.8.
     let expected: [(&serde_json::Value, &[f64]); 10] = [
         (&front["plane"], &[0.0, 0.0, 1.0, -1.0]),
@@ -574,10 +573,8 @@ const SCENE: &[u8] =
 #[test]
 fn goldens_made_on_one_driver_pass_on_the_others() {
     let folder = folder(&[("g/deep/a.toml", SCENE), ("empty/readme.txt", b"")]);
-    let (test, exists) = (
-        |flags: &str| lambent(folder.path(), &format!("test {flags}")),
-        |name: &str| folder.path().join(name).exists(),
-    );
+    let test = |flags: &str| lambent(folder.path(), &format!("test {flags}"));
+    let exists = |name: &str| folder.path().join(name).exists();
     run(&mut test("empty")).expect(2, &["no .toml scene"]);
     run(&mut test("g")).expect(1, &["no golden", "0 passed, 1 failed"]);
     assert!(!exists("g/deep/a.png") && exists("g/deep/a.actual.png"));
@@ -620,7 +617,8 @@ fn goldens_made_on_one_driver_pass_on_the_others() {
 
 #[test]
 fn the_golden_assertion_fails_for_a_missing_or_wrong_picture() {
-    let (folder, mut scene) = (folder(&[]), scene(std::str::from_utf8(SCENE).unwrap()));
+    let folder = folder(&[]);
+    let mut scene = scene(std::str::from_utf8(SCENE).unwrap());
     let golden = folder.path().join("a.png");
     let passes = |scene: &Scene| {
         let check = || {

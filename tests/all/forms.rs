@@ -31,8 +31,9 @@ fn models_in(folder: &str) -> Vec<PathBuf> {
 
 fn picture(mut scene: Scene) -> Image {
     // From below one sees the base and two sides, and faces that are culled if they are inside out.
-    (scene.render.size, scene.render.cull, scene.camera.elevation) =
-        ([96, 72], lambent::Cull::Back, -20.0);
+    scene.render.size = [96, 72];
+    scene.render.cull = lambent::Cull::Back;
+    scene.camera.elevation = -20.0;
     render(&scene, Backend::Cpu)
 }
 
@@ -359,12 +360,11 @@ fn random_mutations_are_read_or_refused() {
         "/",
         "1e-320",
     ];
-    let (mut read, mut refused) = (0, 0);
+    let mut read = 0;
+    let mut refused = 0;
     for (seed, path) in (0..).zip([models_in("same"), models_in("colored")].concat()) {
-        let (original, mut rng) = (
-            std::fs::read(&path).unwrap(),
-            fastrand::Rng::with_seed(seed),
-        );
+        let original = std::fs::read(&path).unwrap();
+        let mut rng = fastrand::Rng::with_seed(seed);
         for _ in 0..200 {
             let mut bytes = original.clone();
             for _ in 0..rng.u32(1..4) {
@@ -436,7 +436,8 @@ fn damaged_material_libraries_and_scene_files_are_read_or_refused() {
     for text in damaged(&scene) {
         match Scene::from_toml(&text, "a.toml") {
             Ok(mut scene) => {
-                (scene.render.size, scene.render.shadows) = ([4, 4], false);
+                scene.render.size = [4, 4];
+                scene.render.shadows = false;
                 render(&scene, Backend::Cpu);
             }
             Err(error) => assert!(matches!(error, Error::Input { at: Some(_), .. }), "{error}"),

@@ -6,7 +6,8 @@ use crate::support::{BOTH, assert_pixel, pixel_scene, rectangle, render, scene, 
 
 /// A square in y = 0 under a light `light` degrees off its normal, seen from `eye` degrees off it on the other side.
 fn lit_square(lighting: &str, material: &str, light: f64, eye: f64) -> Scene {
-    let (light, eye) = (light.to_radians().sin_cos(), eye.to_radians().sin_cos());
+    let light = light.to_radians().sin_cos();
+    let eye = eye.to_radians().sin_cos();
     scene(&format!(
         "render = {{ size = [9, 9], transfer = 'linear', ambient = 0, lighting = '{lighting}' }}
          camera = {{ projection = 'orthographic', height = 0.5, eye = [{:?}, {:?}, 0], target = [0, 0, 0], up = [0, 0, 1] }}
@@ -65,8 +66,11 @@ fn the_normal_of_a_triangle() {
     let mut scene = Scene::from(
         Model::from_arrays(MeshArrays::new(corners, [[0, 1, 2]]), &Default::default()).unwrap(),
     );
-    (scene.render.size, scene.render.show, scene.render.cull) = ([9, 9], Show::Normals, Cull::Back);
-    (scene.camera.eye, scene.camera.target) = (Some([0.3, 0.3, -1.0]), Some([0.3, 0.3, 0.0]));
+    scene.render.size = [9, 9];
+    scene.render.show = Show::Normals;
+    scene.render.cull = Cull::Back;
+    scene.camera.eye = Some([0.3, 0.3, -1.0]);
+    scene.camera.target = Some([0.3, 0.3, 0.0]);
     assert_center(scene, &[127.5, 127.5, 0.0]);
 }
 
@@ -100,10 +104,12 @@ fn three_vertex_intensities_interpolate() {
                 .into(),
         );
         for backend in BOTH {
-            let (image, mut checked) = (render(&scene, backend), 0);
+            let image = render(&scene, backend);
+            let mut checked = 0;
             for (x, y) in (0..64).flat_map(|y| (0..64).map(move |x| (x, y))) {
                 // The textbook's way: along the two edges that cross the scan line, then along the line.
-                let (px, py) = (f64::from(x) + 0.5, f64::from(y) + 0.5);
+                let px = f64::from(x) + 0.5;
+                let py = f64::from(y) + 0.5;
                 let crossing = |(a, b): (usize, usize)| {
                     let t = (py - corners[a][1]) / (corners[b][1] - corners[a][1]);
                     let along = |from: f64, to: f64| from + t * (to - from);

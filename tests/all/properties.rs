@@ -70,7 +70,8 @@ fn triangles_that_share_edges_cover_each_sample_once() {
             Model::from_arrays(MeshArrays::new(positions, triangles), &Default::default()).unwrap(),
         );
         // Half transparent: a gap gives 0, and a sample drawn twice gives 3/4.
-        (sheet.material.diffuse, sheet.material.transparency) = (Some(Color::grey(0.8)), Some(0.5));
+        sheet.material.diffuse = Some(Color::grey(0.8));
+        sheet.material.transparency = Some(0.5);
         let samples = if seed % 2 == 0 { 1 } else { 4 };
         let mut scene = pixel_scene(
             [64, 64],
@@ -160,7 +161,8 @@ fn shuffling_transparent_objects_changes_no_byte() {
             .objects
             .iter_mut()
             .for_each(|object| object.material.transparency = Some(0.2 + 0.6 * rng.f32()));
-        (scene.render.shadows, scene.render.ground) = (seed < 2, seed < 2);
+        scene.render.shadows = seed < 2;
+        scene.render.ground = seed < 2;
         for backend in BOTH {
             let first = render(&scene, backend);
             rng.shuffle(&mut scene.objects);

@@ -57,7 +57,8 @@ const AMBIENT: f64 = 0.15;
 
 impl Body {
     fn new(vertices: Vec<[DVec3; 3]>, triangles: Vec<[u32; 3]>, kd: DVec3) -> Self {
-        let (scale, zero) = (DVec3::ONE, DVec3::ZERO);
+        let scale = DVec3::ONE;
+        let zero = DVec3::ZERO;
         Self {
             vertices,
             triangles,
@@ -76,10 +77,8 @@ impl Body {
     pub fn ball(rings: u32, kd: DVec3) -> Self {
         let around = 2 * rings;
         let point = |ring: u32, step: u32| {
-            let (down, turn) = (
-                PI * f64::from(ring) / f64::from(rings),
-                TAU * f64::from(step) / f64::from(around),
-            );
+            let down = PI * f64::from(ring) / f64::from(rings);
+            let turn = TAU * f64::from(step) / f64::from(around);
             dvec3(down.sin() * turn.sin(), down.cos(), down.sin() * turn.cos())
         };
         let vertices = (0..=rings).flat_map(|ring| {
@@ -108,7 +107,8 @@ impl Body {
 
     /// Squares about the origin that face along each of `normals`, `offset` away.
     pub fn squares(normals: &[DVec3], offset: f64, kd: DVec3) -> Self {
-        let (mut vertices, mut triangles) = (Vec::new(), Vec::new());
+        let mut vertices = Vec::new();
+        let mut triangles = Vec::new();
         for &normal in normals {
             let u = dvec3(normal.y, normal.z, normal.x);
             let first = vertices.len() as u32;
@@ -171,7 +171,8 @@ impl Body {
 
 impl Lamp {
     pub fn new(kind: LightKind, place: [f64; 3], color: [f64; 3]) -> Self {
-        let (position, color) = (DVec3::from(place), color.into());
+        let position = DVec3::from(place);
+        let color = color.into();
         Self {
             kind,
             position,
@@ -229,8 +230,9 @@ fn mix(corners: [DVec3; 3], weights: DVec3) -> DVec3 {
 
 impl World {
     pub fn new(eye: [f64; 3], lamps: Vec<Lamp>, bodies: Vec<Body>) -> Self {
-        let (size, target, background) =
-            ([160, 120], dvec3(0.03, 0.61, 0.0), [0.05, 0.1, 0.2, 1.0]);
+        let size = [160, 120];
+        let target = dvec3(0.03, 0.61, 0.0);
+        let background = [0.05, 0.1, 0.2, 1.0];
         Self {
             size,
             eye: eye.into(),
@@ -251,10 +253,12 @@ impl World {
         let color = |rgb: DVec3| Color::from(rgb.as_vec3().to_array());
         let mut scene = Scene::default();
         let settings = &mut scene.render;
-        (settings.size, settings.samples, settings.shadows) =
-            (self.size, self.samples, self.shadows);
-        (settings.shading, settings.lighting, settings.ambient) =
-            (shading, lighting, Color::grey(AMBIENT as f32));
+        settings.size = self.size;
+        settings.samples = self.samples;
+        settings.shadows = self.shadows;
+        settings.shading = shading;
+        settings.lighting = lighting;
+        settings.ambient = Color::grey(AMBIENT as f32);
         settings.transfer = if self.is_srgb {
             Transfer::Srgb
         } else {
@@ -262,7 +266,8 @@ impl World {
         };
         settings.background =
             color(DVec3::from_slice(&self.background)).with_alpha(self.background[3] as f32);
-        (scene.camera.eye, scene.camera.target) = (Some(self.eye.into()), Some(self.target.into()));
+        scene.camera.eye = Some(self.eye.into());
+        scene.camera.target = Some(self.target.into());
         match self.is_parallel {
             true => {
                 (scene.camera.projection, scene.camera.height) =
@@ -272,8 +277,11 @@ impl World {
         }
         for lamp in &self.lamps {
             let mut light = Light::spot(lamp.position.into(), lamp.direction.into(), lamp.cone);
-            (light.kind, light.color, light.intensity) = (lamp.kind, color(lamp.color / 2.0), 2.0);
-            (light.attenuation, light.exponent) = (lamp.attenuation, lamp.exponent as f32);
+            light.kind = lamp.kind;
+            light.color = color(lamp.color / 2.0);
+            light.intensity = 2.0;
+            light.attenuation = lamp.attenuation;
+            light.exponent = lamp.exponent as f32;
             light.flaps = lamp.flaps.map(|[min, max]| Flaps {
                 min: min.into(),
                 max: max.into(),
@@ -291,14 +299,16 @@ impl World {
                 arrays.colors = column(2).map(|color| color.as_vec3().into()).collect();
             }
             let mut object = Object::from(Model::from_arrays(arrays, &Default::default()).unwrap());
-            (object.scale, object.rotate, object.translate) =
-                (body.scale.into(), body.rotate.into(), body.translate.into());
+            object.scale = body.scale.into();
+            object.rotate = body.rotate.into();
+            object.translate = body.translate.into();
             let material = &mut object.material;
-            (material.diffuse, material.emission) =
-                (Some(color(body.kd)), Some(color(body.emission)));
-            (material.specular, material.shininess) =
-                (Some(Color::grey(body.ks as f32)), Some(body.n as f32));
-            (material.fresnel, material.transparency) = (Some(body.fresnel), Some(body.kt as f32));
+            material.diffuse = Some(color(body.kd));
+            material.emission = Some(color(body.emission));
+            material.specular = Some(Color::grey(body.ks as f32));
+            material.shininess = Some(body.n as f32);
+            material.fresnel = Some(body.fresnel);
+            material.transparency = Some(body.kt as f32);
             scene.objects.push(object);
         }
         scene

@@ -25,8 +25,8 @@ pub fn render(scene: &Scene, backend: Backend) -> Image {
 /// A device with WebGPU's default limits, or lower ones.
 pub fn device(limits: wgpu::Limits) -> (wgpu::Adapter, wgpu::Device, wgpu::Queue) {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    (descriptor.backends, descriptor.flags) =
-        (wgpu::Backends::PRIMARY, wgpu::InstanceFlags::empty());
+    descriptor.backends = wgpu::Backends::PRIMARY;
+    descriptor.flags = wgpu::InstanceFlags::empty();
     let adapter =
         pollster::block_on(wgpu::Instance::new(descriptor).request_adapter(&Default::default()))
             .unwrap();
@@ -50,7 +50,8 @@ pub fn scene(toml: &str) -> Scene {
 /// A scene seen along −z in which a unit is a pixel and pixel (0, 0) has its corner at the origin,
 /// so the point (x, −y, z) falls on pixel (x, y). Bytes are linear, with no ambient light.
 pub fn pixel_scene([width, height]: [u32; 2], render_keys: &str, rest: &str) -> Scene {
-    let (x, y) = (f64::from(width) / 2.0, -f64::from(height) / 2.0);
+    let x = f64::from(width) / 2.0;
+    let y = -f64::from(height) / 2.0;
     let mut scene = scene(&format!(
         "render = {{ size = [{width}, {height}], transfer = 'linear', ambient = 0, {render_keys} }}
          camera = {{ projection = 'orthographic', eye = [{x}, {y}, 500], target = [{x}, {y}, 0], height = {height} }}
@@ -64,10 +65,8 @@ pub fn pixel_scene([width, height]: [u32; 2], render_keys: &str, rest: &str) -> 
 
 /// An `[[object]]` for [`pixel_scene`]: a rectangle from one corner to the other, at height `z`.
 pub fn rectangle([left, top, right, bottom]: [f64; 4], z: f64, material: &str) -> String {
-    let (scale, center) = (
-        [(right - left) / 2.0, 1.0, (bottom - top) / 2.0],
-        [(left + right) / 2.0, -(top + bottom) / 2.0, z],
-    );
+    let scale = [(right - left) / 2.0, 1.0, (bottom - top) / 2.0];
+    let center = [(left + right) / 2.0, -(top + bottom) / 2.0, z];
     format!(
         "[[object]]\nshape = 'plane'\nscale = {scale:?}\nrotate = [90, 0, 0]\ntranslate = {center:?}\nmaterial = {{ {material} }}\n"
     )

@@ -14,10 +14,13 @@ use crate::support::{BOTH, assert_pixel, differing, folder, lambent, pixels, ren
 #[track_caller]
 fn assert_normal(mut scene: Scene, point: DVec3, expected: DVec3) {
     let expected = expected.normalize();
-    (scene.render.size, scene.render.show, scene.render.cull) = ([3, 3], Show::Normals, Cull::Back);
-    (scene.camera.eye, scene.camera.target) =
-        (Some((point + expected * 0.05).into()), Some(point.into()));
-    (scene.camera.projection, scene.camera.height) = (Projection::Orthographic, Some(3e-3));
+    scene.render.size = [3, 3];
+    scene.render.show = Show::Normals;
+    scene.render.cull = Cull::Back;
+    scene.camera.eye = Some((point + expected * 0.05).into());
+    scene.camera.target = Some(point.into());
+    scene.camera.projection = Projection::Orthographic;
+    scene.camera.height = Some(3e-3);
     for backend in BOTH {
         assert_pixel(
             &render(&scene, backend),
@@ -263,10 +266,8 @@ fn formulas_are_read_as_mathematics_is_written() {
 
 #[test]
 fn a_bad_formula_says_what_is_wrong() {
-    let (deep, long) = (
-        format!("{}x{}", "(".repeat(99), ")".repeat(99)),
-        "x+".repeat(2000),
-    );
+    let deep = format!("{}x{}", "(".repeat(99), ")".repeat(99));
+    let long = "x+".repeat(2000);
     let cases = [
         ("x^2+w", "`w`"),
         ("sin(x", "never closed"),
@@ -316,10 +317,8 @@ fn up_z_stands_a_cad_model_upright() {
         .expect(0, &[]);
         lambent::Image::open(folder.path().join("out.png")).unwrap()
     };
-    let (upright, along_z) = (
-        draw("--parametric u,uv,-v"),
-        draw("--parametric u,v,uv --up z"),
-    );
+    let upright = draw("--parametric u,uv,-v");
+    let along_z = draw("--parametric u,v,uv --up z");
     assert!(differing(&upright, &along_z, 1) * 100 < pixels(&upright).len());
     assert!(differing(&upright, &draw("--parametric u,v,uv"), 1) > 1000);
     assert_eq!(

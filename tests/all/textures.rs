@@ -30,12 +30,10 @@ fn a_magnified_texture_is_bilinear_upright_and_multiplies_kd() {
         [255; 4],
     ];
     let mut scene = square(40, texture(2, 2, |x, y| corners[(2 * y + x) as usize]));
-    (scene.objects[0].material.diffuse, scene.render.samples) =
-        (Some(Color::rgb(1.0, 0.5, 1.0)), 1);
-    (scene.render.lighting, scene.lights) = (
-        lambent::Lighting::Lambert,
-        vec![Light::directional([0.0, 0.6, -0.8])],
-    );
+    scene.objects[0].material.diffuse = Some(Color::rgb(1.0, 0.5, 1.0));
+    scene.render.samples = 1;
+    scene.render.lighting = lambent::Lighting::Lambert;
+    scene.lights = vec![Light::directional([0.0, 0.6, -0.8])];
     for (&shading, backend) in Shading::ALL
         .iter()
         .flat_map(|shading| BOTH.map(|backend| (shading, backend)))
@@ -47,7 +45,9 @@ fn a_magnified_texture_is_bilinear_upright_and_multiplies_kd() {
             let [s, t] = [x, y]
                 .map(|at| ((f64::from(at) + 0.5 - 10.0) / 20.0).abs())
                 .map(|share| share.min(2.0 - share));
-            let (red, green, blue) = ((1.0 - s) * (1.0 - t) + s * t, s, t);
+            let red = (1.0 - s) * (1.0 - t) + s * t;
+            let green = s;
+            let blue = t;
             assert_pixel(
                 &image,
                 [x, y],
@@ -92,10 +92,8 @@ fn the_level_follows_the_scale() {
     let side = 64.0 / 2f64.powf(2.5);
     let mut scene = square(16, stripes);
     // Pixel 0 is centred on the first stripe.
-    (scene.objects[0].scale, scene.objects[0].translate) = (
-        [side / 2.0, 1.0, side / 2.0],
-        [0.5 - side / 32.0 + side / 2.0, -8.0, 0.0],
-    );
+    scene.objects[0].scale = [side / 2.0, 1.0, side / 2.0];
+    scene.objects[0].translate = [0.5 - side / 32.0 + side / 2.0, -8.0, 0.0];
     scene.render.samples = 1;
     BOTH.into_iter()
         .for_each(|backend| assert_pixel(&render(&scene, backend), [0, 8], &[180.0], backend));
@@ -168,10 +166,8 @@ fn a_cut_out_shows_what_is_behind_and_lets_light_through() {
         }
     }
     // With the card moved up, the wall under its cut half is seen, and lit.
-    (scene.render.visibility, scene.lights) = (
-        Visibility::Auto,
-        vec![Light::directional([0.0, -1.0, -1.0])],
-    );
+    scene.render.visibility = Visibility::Auto;
+    scene.lights = vec![Light::directional([0.0, -1.0, -1.0])];
     scene.objects[0].translate[1] += 20.0;
     for backend in BOTH {
         let image = render(&scene, backend);

@@ -145,18 +145,16 @@ fn a_session_in_the_viewer() {
         ("a.toml", b"# mine"),
         ("a.off", include_bytes!("../forms/colored/face_colors.off")),
     ]);
-    let (model, mut desktop) = (
-        folder.path().join("a.obj"),
-        Desktop::open(folder.path(), "a.obj --size 400x300"),
-    );
+    let model = folder.path().join("a.obj");
+    let mut desktop = Desktop::open(folder.path(), "a.obj --size 400x300");
     let mut scene = Scene::open(&model).unwrap();
     scene.render.size = [400, 300];
     desktop.expect_scene("the window shows the headless picture", &scene);
     scene.camera = scene.fitted_camera().unwrap();
 
     desktop.xdotool("key s key l key l key l");
-    (scene.render.shading, scene.render.lighting) =
-        (lambent::Shading::Flat, lambent::Lighting::Lambert);
+    scene.render.shading = lambent::Shading::Flat;
+    scene.render.lighting = lambent::Lighting::Lambert;
     desktop.expect_scene("the keys change shading and lighting", &scene);
 
     desktop.xdotool(
@@ -216,7 +214,8 @@ fn a_session_in_the_viewer() {
     desktop.xdotool(
         "key p search --name Lambent windowunmap --sync windowmap --sync windowfocus --sync",
     );
-    (next.camera, next.render.size) = (next.fitted_camera().unwrap(), [520 + PANEL, 420]);
+    next.camera = next.fitted_camera().unwrap();
+    next.render.size = [520 + PANEL, 420];
     desktop.expect_scene("the window comes back without its panel", &next);
     eventually("it does no work while nothing changes", || {
         let before = desktop.processor_time();

@@ -134,7 +134,8 @@ impl Batch<'_> {
     fn work(&self) {
         let mut cpu = Renderer::on_cpu(None);
         while let Some(task) = self.tasks.get(self.next.fetch_add(1, Ordering::Relaxed)) {
-            let (start, output) = (Instant::now(), self.args.out_dir.join(&task.picture));
+            let start = Instant::now();
+            let output = self.args.out_dir.join(&task.picture);
             let is_finished =
                 !self.args.force && Stamp::is_current(&output, &task.input, &self.args.flags.0);
             // Not even a fault of our own may cost the other files.
@@ -147,10 +148,8 @@ impl Batch<'_> {
                     Some(Ok(Err(error))) => (Status::Failed, Some(error.to_string()), Vec::new()),
                     Some(Err(_)) => (Status::Failed, Some("an internal error".into()), Vec::new()),
                 };
-            let (input, output) = (
-                task.input.display().to_string(),
-                error.is_none().then(|| output.display().to_string()),
-            );
+            let input = task.input.display().to_string();
+            let output = error.is_none().then(|| output.display().to_string());
             let line = Line {
                 input,
                 output,

@@ -132,10 +132,8 @@ impl<'a> Data<'a> {
         index: Index<Accessor>,
         convert: impl Fn([f64; N]) -> T,
     ) -> Fallible<Vec<T>> {
-        let (accessor, count) = (
-            item(&self.root.accessors, index, "accessor")?,
-            self.count(index)?,
-        );
+        let accessor = item(&self.root.accessors, index, "accessor")?;
+        let count = self.count(index)?;
         let fault = |cause: &str| format!("accessor {}: {cause}", index.value());
         let (Checked::Valid(component), Checked::Valid(shape)) =
             (accessor.component_type, accessor.type_)
@@ -167,14 +165,12 @@ impl<'a> Data<'a> {
             let Checked::Valid(component) = sparse.indices.component_type else {
                 return Err(fault("its sparse type is unknown"));
             };
-            let (place, count) = (
-                Layout {
-                    component: component.0,
-                    width: 1,
-                    is_normalized: false,
-                },
-                size(Some(sparse.count)),
-            );
+            let place = Layout {
+                component: component.0,
+                width: 1,
+                is_normalized: false,
+            };
+            let count = size(Some(sparse.count));
             let places = elements(
                 sparse.indices.buffer_view,
                 Some(sparse.indices.byte_offset),

@@ -106,10 +106,8 @@ fn decode_image(
 
 fn convert(root: &Root, material: &Stated) -> FileMaterial {
     let unit = |value: f32| value.clamp(0.0, 1.0);
-    let (pbr, extensions) = (
-        &material.pbr_metallic_roughness,
-        material.extensions.clone().unwrap_or_default(),
-    );
+    let pbr = &material.pbr_metallic_roughness;
+    let extensions = material.extensions.clone().unwrap_or_default();
     let (factor, texture) = base_color(material);
     let base = Vec3::from_slice(&factor).map(unit);
     let (metallic, roughness) = match &extensions.pbr_specular_glossiness {
@@ -201,7 +199,8 @@ fn sampler(root: &Root, info: &Info) -> Sampler {
         .and_then(|extensions| extensions.texture_transform.as_ref())
     {
         // The rotation is counter-clockwise with v pointing down.
-        let ((sin, cos), [across, down]) = (libm::sincosf(transform.rotation.0), transform.scale.0);
+        let (sin, cos) = libm::sincosf(transform.rotation.0);
+        let [across, down] = transform.scale.0;
         let moved = Affine2::from_cols(
             Vec2::new(cos, -sin) * across,
             Vec2::new(sin, cos) * down,

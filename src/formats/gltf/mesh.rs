@@ -41,7 +41,8 @@ pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallib
         linear_colors: true,
         ..Soup::default()
     };
-    let (mut last_vertices, mut first) = (None, 0);
+    let mut last_vertices = None;
+    let mut first = 0;
     for primitive in &mesh.primitives {
         let Some(positions) = attribute(primitive, Semantic::Positions) else {
             continue;
@@ -138,10 +139,8 @@ fn pose(
     ) else {
         return Ok(());
     };
-    let (ids, weights) = (
-        data.read(ids, |ids: [f64; 4]| ids)?,
-        data.read(weights, |weights: [f64; 4]| weights)?,
-    );
+    let ids = data.read(ids, |ids: [f64; 4]| ids)?;
+    let weights = data.read(weights, |weights: [f64; 4]| weights)?;
     for (vertex, (ids, weights)) in (first..soup.positions.len()).zip(ids.into_iter().zip(weights))
     {
         let joint =

@@ -119,7 +119,9 @@ fn read_root(root: &Root, chunk: Option<&[u8]>, source: &mut Source) -> Fallible
         .for_each(|&(node, transform)| transforms[node] = transform);
 
     // One soup for each mesh and skin; they are read once the whole is known to be within limits.
-    let (mut wanted, mut soups, mut primitives) = (Vec::new(), HashMap::new(), 0usize);
+    let mut wanted = Vec::new();
+    let mut soups = HashMap::new();
+    let mut primitives = 0usize;
     for (node, transform) in flat
         .into_iter()
         .map(|(node, transform)| (&root.nodes[node], transform))

@@ -79,10 +79,8 @@ fn local_transform(node: &Node) -> DMat4 {
             let rotation = node
                 .rotation
                 .map_or(Quat::IDENTITY, |rotation| Quat::from_array(rotation.0));
-            let (scale, translation) = (
-                node.scale.map_or(Vec3::ONE, Vec3::from),
-                node.translation.map_or(Vec3::ZERO, Vec3::from),
-            );
+            let scale = node.scale.map_or(Vec3::ONE, Vec3::from);
+            let translation = node.translation.map_or(Vec3::ZERO, Vec3::from);
             compose(
                 scale.as_dvec3(),
                 rotation.as_dquat(),

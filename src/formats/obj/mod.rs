@@ -143,7 +143,8 @@ fn append(
     if group.topology != Topology::Triangles {
         return soup.push_stroke(group.topology, material, &indices.collect::<Vec<_>>());
     }
-    let (corners, faces) = (soup.corners.len(), soup.face_count());
+    let corners = soup.corners.len();
+    let faces = soup.face_count();
     soup.corners.extend(indices);
     if !mesh.face_arities.is_empty() || !soup.arities.is_empty() {
         soup.arities.resize(faces, 3);

@@ -138,7 +138,8 @@ impl Library {
             .map_err(|error| model.warn(None, &error.to_string()))
             .ok()?;
         let mut source = Source::new(path);
-        let (mut tidy, mut headings) = (String::new(), Vec::new());
+        let mut tidy = String::new();
+        let mut headings = Vec::new();
         for (line, statement) in (1..).zip(text::decode(&bytes).lines()) {
             let (keyword, rest) = split_keyword(statement);
             if keyword.eq_ignore_ascii_case("newmtl") {
@@ -323,19 +324,15 @@ fn tidy_statement(
 /// `color` with the alpha of `mask`, or its brightness if it has none.
 fn masked(color: &Texture, mask: &Texture) -> Texture {
     let channel = if mask.0.has_alpha { 3 } else { 1 };
-    let (
-        Level {
-            width,
-            height,
-            texels,
-        },
-        mask,
-    ) = (&color.0.base, &mask.0.base);
+    let Level {
+        width,
+        height,
+        texels,
+    } = &color.0.base;
+    let mask = &mask.0.base;
     let texels = (0..).zip(texels).map(|(index, &[r, g, b, _]): (u32, _)| {
-        let (x, y) = (
-            index % width * mask.width / width,
-            index / width * mask.height / height,
-        );
+        let x = index % width * mask.width / width;
+        let y = index / width * mask.height / height;
         [r, g, b, mask.texels[(y * mask.width + x) as usize][channel]]
     });
     Texture::new(
@@ -356,8 +353,10 @@ struct Map {
 
 impl Map {
     fn parse(argument: &str) -> Self {
-        let (mut name, mut wrap) = (Vec::new(), Wrap::Repeat);
-        let (mut scale, mut offset) = (Vec2::ONE, Vec2::ZERO);
+        let mut name = Vec::new();
+        let mut wrap = Wrap::Repeat;
+        let mut scale = Vec2::ONE;
+        let mut offset = Vec2::ZERO;
         let mut words = words(argument).into_iter().peekable();
         while let Some(word) = words.next() {
             let mut numbers = |most: usize| -> Vec<f32> {
@@ -387,7 +386,7 @@ impl Map {
                     }
                 }
                 "-blendu" | "-blendv" | "-cc" | "-imfchan" | "-type" | "-colorspace" => {
-                    drop(words.next())
+                    _ = words.next()
                 }
                 _ => name.push(word),
             }

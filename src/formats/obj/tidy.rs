@@ -98,7 +98,8 @@ impl Iterator for Tidy<'_> {
                 self.halt = self.statement().err();
             } else if self.pace == Pace::Careful && self.totals.is_none() {
                 self.totals = Some(std::mem::take(&mut self.seen));
-                (self.rest, self.line) = (self.text, 0);
+                self.rest = self.text;
+                self.line = 0;
             } else if self.loose < self.seen[0] && (self.loose > 0 || !self.has_elements()) {
                 self.loose += 1;
                 self.write_element(Topology::Points, &[[self.loose, 0, 0]]);
@@ -180,7 +181,8 @@ impl<'a> Tidy<'a> {
     fn physical_line(&mut self) -> &'a str {
         let end = memchr::memchr(b'\n', self.rest.as_bytes()).map_or(self.rest.len(), |at| at + 1);
         let (line, rest) = self.rest.split_at(end);
-        (self.rest, self.line) = (rest, self.line + 1);
+        self.rest = rest;
+        self.line += 1;
         line.trim_ascii()
     }
 
@@ -408,7 +410,8 @@ impl<'a> Tidy<'a> {
     }
 
     fn count_element(&mut self, topology: Topology, has_uvs: bool, has_normals: bool) {
-        let (material, smoothing) = (self.material, self.smoothing);
+        let material = self.material;
+        let smoothing = self.smoothing;
         let group = Group {
             count: 1,
             topology,
@@ -433,16 +436,23 @@ impl<'a> Tidy<'a> {
 /// Whether the corners have texture coordinates and normals, if there are at least three, all of
 /// one form, and every index is positive and already defined.
 fn plain_face(corners: &[u8], seen: [usize; 3]) -> Option<[bool; 2]> {
-    let (mut count, mut face_form) = (0, 0);
-    let (mut kind, mut form, mut index, mut digits) = (0, 0u8, 0, 0);
+    let mut count = 0;
+    let mut face_form = 0;
+    let mut kind = 0;
+    let mut form = 0u8;
+    let mut index = 0;
+    let mut digits = 0;
     for &byte in corners.iter().chain(b" ") {
         if byte.is_ascii_digit() && digits < 9 {
-            (index, digits) = (10 * index + usize::from(byte - b'0'), digits + 1);
+            index = 10 * index + usize::from(byte - b'0');
+            digits += 1;
             continue;
         }
         if digits > 0 {
             (1..=*seen.get(kind)?).contains(&index).then_some(())?;
-            (form, index, digits) = (form | 1 << kind, 0, 0);
+            form |= 1 << kind;
+            index = 0;
+            digits = 0;
         }
         match byte {
             b'/' => kind += 1,

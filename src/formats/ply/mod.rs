@@ -221,11 +221,9 @@ impl<B: Body> Reader<'_, B> {
             return Ok(());
         }
         let indices = self.required(element, &["vertex_indices", "vertex_index", "vertex_ids"])?;
-        let (uvs, texture, color) = (
-            element.find(&["texcoord"]),
-            element.find(&["texnumber"]),
-            ColorFields::of(element),
-        );
+        let uvs = element.find(&["texcoord"]);
+        let texture = element.find(&["texnumber"]);
+        let color = ColorFields::of(element);
         let is_plain = self.soup.arities.is_empty()
             && matches!(
                 element.properties[..],
@@ -251,7 +249,8 @@ impl<B: Body> Reader<'_, B> {
                  record,
                  face_colors,
              }| {
-                let (first, list) = (soup.corners.len(), record.list(indices));
+                let first = soup.corners.len();
+                let list = record.list(indices);
                 soup.corners
                     .extend(list.iter().map(|&index| index_from(index)));
                 source.check_indices(&soup.corners[first..], vertices, body.at());

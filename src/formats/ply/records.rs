@@ -125,7 +125,8 @@ impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
     }
 
     fn plain_triangles(&mut self, count: usize, vertices: usize, corners: &mut Vec<u32>) -> usize {
-        let (records, before) = (self.bytes[self.offset..].as_chunks::<13>().0, corners.len());
+        let records = self.bytes[self.offset..].as_chunks::<13>().0;
+        let before = corners.len();
         corners.reserve(3 * count.min(records.len()));
         let index = if IS_BIG_ENDIAN {
             u32::from_be_bytes

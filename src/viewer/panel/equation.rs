@@ -6,7 +6,8 @@ use crate::scene::light::LightKind;
 use crate::scene::settings::{Lighting, Shading, Show};
 
 pub(crate) fn describe(scene: &Scene) -> String {
-    let (settings, lights) = (&scene.render, lights_of(scene));
+    let settings = &scene.render;
+    let lights = lights_of(scene);
     let term = |is_used: bool, term: &'static str| if is_used { term } else { "" };
     let attenuated = term(
         lights.iter().any(|light| {

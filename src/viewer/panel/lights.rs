@@ -13,7 +13,8 @@ use crate::viewer::state::State;
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let before = lamps::lights_of(&state.scene);
-    let (mut lights, chosen) = (before.clone(), &mut state.light);
+    let mut lights = before.clone();
+    let chosen = &mut state.light;
     ui.horizontal_wrapped(|ui| {
         (0..lights.len())
             .for_each(|index| _ = ui.selectable_value(chosen, index, format!(" {index} ")));
@@ -37,11 +38,9 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         }
     });
     *chosen = (*chosen).min(lights.len() - 1);
-    let (light, bounds, pose) = (
-        &mut lights[*chosen],
-        scene_bounds(&state.scene),
-        Orbit(&mut state.scene.camera).pose(),
-    );
+    let light = &mut lights[*chosen];
+    let bounds = scene_bounds(&state.scene);
+    let pose = Orbit(&mut state.scene.camera).pose();
     rows(ui, "light", |ui| {
         choose(ui, "Type", &mut light.kind, LightKind::ALL);
         row(ui, "Colour", |ui| {

@@ -25,7 +25,8 @@ fn name(index: usize, object: &Object) -> String {
 
 /// Each control shows the value in force on the object's first part, and overrides all its parts once changed.
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
-    let (transfer, count) = (scene.render.transfer, scene.objects.len());
+    let transfer = scene.render.transfer;
+    let count = scene.objects.len();
     *chosen = (*chosen).min(count.saturating_sub(1));
     rows(ui, "material", |ui| {
         if count > 1 {
@@ -40,7 +41,8 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
         let Some(object) = scene.objects.get_mut(*chosen) else {
             return;
         };
-        let (model, mut preset) = (object.model.0.clone(), object.material.preset);
+        let model = object.model.0.clone();
+        let mut preset = object.material.preset;
         let presets: Vec<Option<Preset>> = [None]
             .into_iter()
             .chain(Preset::ALL.iter().copied().map(Some))
@@ -54,11 +56,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
                 ..Material::default()
             };
         }
-        let (mesh, unnamed, material) = (
-            &model.nodes[0].mesh,
-            FileMaterial::default(),
-            &mut object.material,
-        );
+        let mesh = &model.nodes[0].mesh;
+        let unnamed = FileMaterial::default();
+        let material = &mut object.material;
         let own = mesh.parts[0]
             .material
             .and_then(|index| model.materials.get(index))

@@ -140,7 +140,8 @@ impl Panel {
         ui.add_space(4.0);
         let Counts { drawn, culled } = facts.counts.unwrap_or_default();
         ui.label(format!("{drawn} triangles drawn, {culled} culled"));
-        let ([width, height], time) = (scene.render.size, facts.frame_time.unwrap_or_default());
+        let [width, height] = scene.render.size;
+        let time = facts.frame_time.unwrap_or_default();
         ui.label(format!(
             "{width}×{height} in {:.1} ms",
             time.as_secs_f64() * 1e3

@@ -92,7 +92,8 @@ pub(super) fn triple(
 /// A colour and, beside it, its brightest channel, which may exceed 1. Returns whether it changed.
 pub(super) fn color(ui: &mut Ui, color: &mut Color, transfer: Transfer) -> bool {
     let linear = color.linear(transfer);
-    let (mut level, overshoot) = (linear.max_element(), linear.max_element().max(1.0));
+    let mut level = linear.max_element();
+    let overshoot = linear.max_element().max(1.0);
     let mut swatch = (linear / overshoot).to_array();
     let changed = if ui.color_edit_button_rgb(&mut swatch).changed() {
         glam::Vec3::from(swatch) * overshoot
