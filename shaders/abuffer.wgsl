@@ -34,9 +34,9 @@ fn visible_part(facet: Facet, in: Corners) -> Layer {
     }
     // A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
     let pixel = nearness(in.clip.z) * stage.view.pixel_size;
-    let leeway = (min(abs(slope.x) + abs(slope.y), 64.0 * pixel) + pixel) / 128.0;
+    let depth_bias = (min(abs(slope.x) + abs(slope.y), 64.0 * pixel) + pixel) / 128.0;
     for (var sample = 0u; sample < SAMPLES; sample++) {
-        let is_in_front = depth_at(layer, sample) + leeway > opaque_depth(vec2i(in.clip.xy), sample);
+        let is_in_front = depth_at(layer, sample) + depth_bias > opaque_depth(vec2i(in.clip.xy), sample);
         layer.flags |= covered & (u32(is_in_front) << sample);
     }
     return layer;
@@ -59,14 +59,14 @@ fn layer_fragment(in: Corners, @builtin(front_facing) is_front: bool) {
     }
     var color = vec4f(color_at(facet, surface), surface.opacity);
     // The back of a solid is where the ray leaves the slab that it entered at the front.
-    if CAN_REFRACT && (is_front || finish.is_solid == 0u) {
+    if CAN_REFRACT && (is_front || material.is_solid == 0u) {
         let shift = slab_shift(facet.positions * surface.weights, normal_at(facet, surface.weights));
         color.a = select(color.a, 1.0, shift.is_totally_reflected);
         layer.shift = pack2x16snorm(shift.pixels / stage.reach);
         layer.flags |= REFRACTS;
     }
     layer.color = vec2u(pack2x16unorm(color.rg), pack2x16unorm(color.ba));
-    layer.flags |= u32(in.placement.y) << SURFACE_SHIFT;
+    layer.flags |= u32(in.instance.y) << SURFACE_SHIFT;
     layer.next = atomicExchange(&heads[head_index(vec2i(in.clip.xy))], index + 1u);
     pool.nodes[index] = layer;
 }

@@ -4,7 +4,7 @@ struct VeilPool {
     // It counts on when the pool is full, which tells how large a pool is needed.
     count: atomic<u32>,
     is_cut_short: u32,
-    nodes: array<Veil>,
+    nodes: array<TransparentOccluder>,
 }
 
 @group(3) @binding(4) var<storage, read_write> new_veil_heads: array<atomic<u32>>;
@@ -28,6 +28,6 @@ fn veil_fragment(in: Corners) {
         let texel = vec2u(in.clip.xy);
         let head = stage.first_head + texel.y * u32(stage.view.size.x) + texel.x;
         let absorbance = u32(-log2(max(1.0 - surface.opacity, 1e-6)) * ABSORBANCE_STEPS + 0.5);
-        new_veils.nodes[index] = Veil(in.clip.z, absorbance, atomicExchange(&new_veil_heads[head], index + 1u));
+        new_veils.nodes[index] = TransparentOccluder(in.clip.z, absorbance, atomicExchange(&new_veil_heads[head], index + 1u));
     }
 }

@@ -18,8 +18,8 @@ struct Corners {
     @location(6) @interpolate(flat, either) color0: vec4f,
     @location(7) @interpolate(flat, either) color1: vec4f,
     @location(8) @interpolate(flat, either) color2: vec4f,
-    // The placement's handedness and its surface number.
-    @location(9) @interpolate(flat, either) placement: vec2f,
+    // The instance's handedness and its surface number.
+    @location(9) @interpolate(flat, either) instance: vec2f,
 }
 
 // Matrices hold a corner in each column, so that multiplying by the weights interpolates.
@@ -45,22 +45,22 @@ fn uv_of(vertex: u32) -> vec2f {
 }
 
 @vertex
-fn facet_vertex(@builtin(vertex_index) corner: u32, placement: Placement) -> Corners {
+fn facet_vertex(@builtin(vertex_index) corner: u32, instance: Instance) -> Corners {
     let first = corner - corner % 3u;
     let ids = vec3u(indices[first], indices[first + 1u], indices[first + 2u]);
     let uv = mat3x2f(uv_of(ids.x), uv_of(ids.y), uv_of(ids.z));
     return Corners(
-        jittered(clip(stage.view, position_of(indices[corner], placement))),
-        vec4f(position_of(ids.x, placement), uv[0].x),
-        vec4f(position_of(ids.y, placement), uv[1].x),
-        vec4f(position_of(ids.z, placement), uv[2].x),
-        vec4f(normal_of(ids.x, placement), uv[0].y),
-        vec4f(normal_of(ids.y, placement), uv[1].y),
-        vec4f(normal_of(ids.z, placement), uv[2].y),
+        jittered(clip(stage.view, position_of(indices[corner], instance))),
+        vec4f(position_of(ids.x, instance), uv[0].x),
+        vec4f(position_of(ids.y, instance), uv[1].x),
+        vec4f(position_of(ids.z, instance), uv[2].x),
+        vec4f(normal_of(ids.x, instance), uv[0].y),
+        vec4f(normal_of(ids.y, instance), uv[1].y),
+        vec4f(normal_of(ids.z, instance), uv[2].y),
         color_of(ids.x),
         color_of(ids.y),
         color_of(ids.z),
-        vec2f(placement.handedness, f32(placement.surface)),
+        vec2f(instance.handedness, f32(instance.surface)),
     );
 }
 
@@ -117,7 +117,7 @@ fn facet_of(in: Corners, is_front: bool) -> Facet {
     facet.positions = mat3x3f(in.position0.xyz, in.position1.xyz, in.position2.xyz);
     facet.normals = mat3x3f(in.normal0.xyz, in.normal1.xyz, in.normal2.xyz) * side;
     facet.face_normal = unit(cross(facet.positions[1] - facet.positions[0], facet.positions[2] - facet.positions[0]));
-    facet.face_normal *= side * in.placement.x;
+    facet.face_normal *= side * in.instance.x;
     facet.colors = mat3x4f(in.color0, in.color1, in.color2);
     facet.uvs = mat3x2f(in.position0.w, in.normal0.w, in.position1.w, in.normal1.w, in.position2.w, in.normal2.w);
     let center = floor(in.clip.xy) + 0.5;
@@ -148,7 +148,7 @@ fn weight_step(facet: Facet, weights: vec3f, axis: vec2f) -> vec3f {
 
 // The way from `position` up to the smooth surface that the normals describe.
 // Hanika, "Hacking the Shadow Terminator", 2021.
-fn bulge(facet: Facet, position: vec3f, weights: vec3f) -> vec3f {
+fn terminator_offset(facet: Facet, position: vec3f, weights: vec3f) -> vec3f {
     let heights = vec3f(
         dot(facet.positions[0] - position, facet.normals[0]),
         dot(facet.positions[1] - position, facet.normals[1]),

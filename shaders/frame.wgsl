@@ -15,7 +15,7 @@ struct View {
 }
 
 // One drawing of the scene: for the camera, one sample of it, or a shadow map.
-struct Stage {
+struct PassUniforms {
     view: View,
     background: vec4f,
     ambient: vec3f,
@@ -27,7 +27,7 @@ struct Stage {
     first_head: u32,
 }
 
-struct Finish {
+struct MaterialUniforms {
     ambient: vec3f,
     shininess: f32,
     diffuse: vec3f,
@@ -51,7 +51,7 @@ struct Finish {
     padding: f32,
 }
 
-struct Placement {
+struct Instance {
     @location(3) row0: vec4f,
     @location(4) row1: vec4f,
     @location(5) row2: vec4f,
@@ -62,8 +62,8 @@ struct Placement {
     @location(10) surface: u32,
 }
 
-@group(0) @binding(0) var<uniform> stage: Stage;
-@group(0) @binding(1) var<uniform> finish: Finish;
+@group(0) @binding(0) var<uniform> stage: PassUniforms;
+@group(0) @binding(1) var<uniform> material: MaterialUniforms;
 
 override SAMPLES: u32 = 1;
 // Of the camera.
@@ -82,13 +82,13 @@ fn power(base: f32, exponent: f32) -> f32 {
     return select(select(0.0, 1.0, exponent == 0.0), exp2(exponent * log2(max(base, 1e-37))), base > 0.0);
 }
 
-fn place_point(placement: Placement, local: vec3f) -> vec3f {
+fn place_point(instance: Instance, local: vec3f) -> vec3f {
     let point = vec4f(local, 1.0);
-    return vec3f(dot(placement.row0, point), dot(placement.row1, point), dot(placement.row2, point));
+    return vec3f(dot(instance.row0, point), dot(instance.row1, point), dot(instance.row2, point));
 }
 
-fn place_normal(placement: Placement, local: vec3f) -> vec3f {
-    return unit(local * mat3x3f(placement.normal_row0, placement.normal_row1, placement.normal_row2));
+fn place_normal(instance: Instance, local: vec3f) -> vec3f {
+    return unit(local * mat3x3f(instance.normal_row0, instance.normal_row1, instance.normal_row2));
 }
 
 fn clip(view: View, point: vec3f) -> vec4f {

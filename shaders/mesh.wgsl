@@ -1,6 +1,6 @@
 // The vertex and index buffers read as storage, for shaders that need a whole primitive at once.
 
-override IS_TINTED: bool = false;
+override HAS_VERTEX_COLORS: bool = false;
 
 // Position and normal: six numbers a vertex.
 @group(1) @binding(0) var<storage> vertices: array<f32>;
@@ -14,16 +14,16 @@ fn vector_at(first: u32) -> vec3f {
     return vec3f(vertices[first], vertices[first + 1u], vertices[first + 2u]);
 }
 
-fn position_of(vertex: u32, placement: Placement) -> vec3f {
-    return place_point(placement, vector_at(6u * vertex));
+fn position_of(vertex: u32, instance: Instance) -> vec3f {
+    return place_point(instance, vector_at(6u * vertex));
 }
 
-fn normal_of(vertex: u32, placement: Placement) -> vec3f {
-    return place_normal(placement, vector_at(6u * vertex + 3u));
+fn normal_of(vertex: u32, instance: Instance) -> vec3f {
+    return place_normal(instance, vector_at(6u * vertex + 3u));
 }
 
 fn color_of(vertex: u32) -> vec4f {
-    if IS_TINTED {
+    if HAS_VERTEX_COLORS {
         return colors[vertex];
     }
     return vec4f(1.0);

@@ -27,7 +27,7 @@ fn surface_of(facet: Facet) -> Surface {
     }
     let alpha = (facet.colors * weights).a * texel.a;
     let tints = mat3x3f(facet.colors[0].rgb * texel.rgb, facet.colors[1].rgb * texel.rgb, facet.colors[2].rgb * texel.rgb);
-    return Surface(weights, tints, finish.opacity * select(1.0, alpha, BLENDS), IS_CUT_OUT && alpha < finish.cutoff);
+    return Surface(weights, tints, material.opacity * select(1.0, alpha, BLENDS), IS_CUT_OUT && alpha < material.cutoff);
 }
 
 // The normal that the shading method gives the site.
@@ -37,9 +37,9 @@ fn normal_at(facet: Facet, weights: vec3f) -> vec3f {
 
 fn find_shadows(facet: Facet, weights: vec3f) {
     let position = facet.positions * weights;
-    let to_surface = select(bulge(facet, position, weights), vec3f(0.0), SHADING == FLAT);
+    let to_surface = select(terminator_offset(facet, position, weights), vec3f(0.0), SHADING == FLAT);
     for (var caster = 0u; caster < CASTERS; caster++) {
-        shadows[caster] = light(plan.casters[caster], position, facet.face_normal, to_surface);
+        shadows[caster] = shadow(plan.casters[caster], position, facet.face_normal, to_surface);
     }
 }
 

@@ -1,14 +1,14 @@
-// Shadows, by finding what each lamp sees. The twin of src/cpu/shadow.rs.
+// Shadows, by finding what each light sees. The twin of src/cpu/shadow.rs.
 // A map holds the nearest opaque depth at each texel, and a list of the transparent surfaces.
 
 const MOST_MAPS = 48u;
 // Steps of absorbance that halve the light. Whole numbers add up alike in any order.
 const ABSORBANCE_STEPS = 4096.0;
 
-override HAS_VEILS: bool = false;
+override HAS_TRANSPARENT_OCCLUDERS: bool = false;
 
 struct Caster {
-    lamp: u32,
+    light: u32,
     first_map: u32,
     maps: u32,
     padding: u32,
@@ -20,7 +20,7 @@ struct ShadowPlan {
 }
 
 // Links are an index plus 1, or 0 for the end of a list.
-struct Veil {
+struct TransparentOccluder {
     depth: f32,
     absorbance: u32,
     next: u32,
@@ -29,13 +29,13 @@ struct Veil {
 struct Veils {
     count: u32,
     is_cut_short: u32,
-    nodes: array<Veil>,
+    nodes: array<TransparentOccluder>,
 }
 
 @group(3) @binding(0) var<uniform> plan: ShadowPlan;
 @group(3) @binding(1) var shadow_maps: texture_2d_array<f32>;
 @group(3) @binding(2) var<storage> veil_heads: array<u32>;
-@group(3) @binding(3) var<storage> veils: Veils;
+@group(3) @binding(3) var<storage> occluders: Veils;
 
 // The share of light that reaches `depth` at one texel.
 fn tap(map: u32, at: vec2i, depth: f32) -> f32 {
@@ -45,17 +45,17 @@ fn tap(map: u32, at: vec2i, depth: f32) -> f32 {
         return 0.0;
     }
     var absorbance = 0u;
-    if HAS_VEILS {
+    if HAS_TRANSPARENT_OCCLUDERS {
         for (var link = veil_heads[(map * size + texel.y) * size + texel.x]; link != 0u;) {
-            let veil = veils.nodes[link - 1u];
-            absorbance = min(absorbance + select(0u, veil.absorbance, veil.depth > depth), 1u << 30u);
-            link = veil.next;
+            let occluder = occluders.nodes[link - 1u];
+            absorbance = min(absorbance + select(0u, occluder.absorbance, occluder.depth > depth), 1u << 30u);
+            link = occluder.next;
         }
     }
     return exp2(-f32(absorbance) / ABSORBANCE_STEPS);
 }
 
-// The map of a cube that `direction` from the lamp falls in.
+// The map of a cube that `direction` from the light falls in.
 fn cube_face(direction: vec3f) -> u32 {
     let size = abs(direction);
     if size.x >= size.y && size.x >= size.z {
@@ -79,12 +79,12 @@ fn spline_weights(within: f32) -> vec3f {
 }
 
 // The share of a caster's light that reaches a point of a face.
-fn light(caster: Caster, point: vec3f, normal: vec3f, to_surface: vec3f) -> f32 {
-    let lamp = lamps[caster.lamp].position;
-    let to_lamp = unit(lamp.xyz - point * lamp.w);
+fn shadow(caster: Caster, point: vec3f, normal: vec3f, to_surface: vec3f) -> f32 {
+    let light = lights[caster.light].position;
+    let to_light = unit(light.xyz - point * light.w);
     // Only where the light grazes would a facet be shaded by its own neighbours.
-    let position = point + to_surface * saturate(2.0 - 4.0 * dot(normal, to_lamp));
-    let map = caster.first_map + select(cube_face(position - lamp.xyz), 0u, caster.maps == 1u);
+    let position = point + to_surface * saturate(2.0 - 4.0 * dot(normal, to_light));
+    let map = caster.first_map + select(cube_face(position - light.xyz), 0u, caster.maps == 1u);
     let view = plan.views[map];
     let in_clip = lifted(view, position, normal, 1.5);
     if in_clip.w <= 0.0 {

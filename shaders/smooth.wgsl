@@ -28,11 +28,11 @@ struct Tinted {
     @location(2) @interpolate(perspective, centroid) tint: vec3f,
 }
 
-fn placed(vertex: Vertex, placement: Placement) -> Placed {
-    let position = place_point(placement, vertex.position);
+fn placed(vertex: Vertex, instance: Instance) -> Placed {
+    let position = place_point(instance, vertex.position);
     // A 1 that the compiler cannot foresee, or it would not be interpolated.
-    let one = abs(placement.handedness);
-    return Placed(jittered(clip(stage.view, position)), vec4f(position, one), place_normal(placement, vertex.normal));
+    let one = abs(instance.handedness);
+    return Placed(jittered(clip(stage.view, position)), vec4f(position, one), place_normal(instance, vertex.normal));
 }
 
 fn lit(vertex: Placed, tint: vec3f) -> Lit {
@@ -55,13 +55,13 @@ fn phong(position: vec4f, normal: vec3f, tint: vec3f, is_front: bool) -> vec4f {
 }
 
 @vertex
-fn gouraud_vertex(vertex: Vertex, placement: Placement) -> Lit {
-    return lit(placed(vertex, placement), vec3f(1.0));
+fn gouraud_vertex(vertex: Vertex, instance: Instance) -> Lit {
+    return lit(placed(vertex, instance), vec3f(1.0));
 }
 
 @vertex
-fn tinted_gouraud_vertex(vertex: Vertex, @location(2) color: vec4f, placement: Placement) -> Lit {
-    return lit(placed(vertex, placement), color.rgb);
+fn tinted_gouraud_vertex(vertex: Vertex, @location(2) color: vec4f, instance: Instance) -> Lit {
+    return lit(placed(vertex, instance), color.rgb);
 }
 
 @fragment
@@ -70,8 +70,8 @@ fn gouraud_fragment(in: Lit, @builtin(front_facing) is_front: bool) -> @location
 }
 
 @vertex
-fn phong_vertex(vertex: Vertex, placement: Placement) -> Placed {
-    return placed(vertex, placement);
+fn phong_vertex(vertex: Vertex, instance: Instance) -> Placed {
+    return placed(vertex, instance);
 }
 
 @fragment
@@ -80,8 +80,8 @@ fn phong_fragment(in: Placed, @builtin(front_facing) is_front: bool) -> @locatio
 }
 
 @vertex
-fn tinted_phong_vertex(vertex: Vertex, @location(2) color: vec4f, placement: Placement) -> Tinted {
-    let out = placed(vertex, placement);
+fn tinted_phong_vertex(vertex: Vertex, @location(2) color: vec4f, instance: Instance) -> Tinted {
+    let out = placed(vertex, instance);
     return Tinted(out.clip, out.position, out.normal, color.rgb);
 }
 
@@ -92,6 +92,6 @@ fn tinted_phong_fragment(in: Tinted, @builtin(front_facing) is_front: bool) -> @
 
 // For a shadow map.
 @vertex
-fn depth_vertex(vertex: Vertex, placement: Placement) -> @builtin(position) vec4f {
-    return placed(vertex, placement).clip;
+fn depth_vertex(vertex: Vertex, instance: Instance) -> @builtin(position) vec4f {
+    return placed(vertex, instance).clip;
 }

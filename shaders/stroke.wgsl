@@ -27,33 +27,33 @@ struct Rectangle {
     @location(2) @interpolate(flat, either) end: vec4f,
 }
 
-fn segment_of(element: u32, placement: Placement) -> Segment {
+fn segment_of(element: u32, instance: Instance) -> Segment {
     let arity = select(select(3u, 2u, STROKE == LINES), 1u, STROKE == POINTS);
     let per_primitive = select(1u, 3u, STROKE == EDGES || STROKE == VERTEX_NORMALS);
     let primitive = element / per_primitive;
     let side = element % per_primitive;
     let first = primitive * arity;
     let ids = vec2u(indices[first + side], indices[first + (side + 1u) % arity]);
-    let start = position_of(ids.x, placement);
-    let colors = mat2x3f(color_of(ids.x).rgb * finish.diffuse, color_of(ids.y).rgb * finish.diffuse);
-    var segment = Segment(mat2x3f(start, position_of(ids.y, placement)), colors, 1.0, true);
+    let start = position_of(ids.x, instance);
+    let colors = mat2x3f(color_of(ids.x).rgb * material.diffuse, color_of(ids.y).rgb * material.diffuse);
+    var segment = Segment(mat2x3f(start, position_of(ids.y, instance)), colors, 1.0, true);
     if STROKE == POINTS {
-        let normal = normal_of(ids.x, placement);
+        let normal = normal_of(ids.x, instance);
         let color = illuminate(Point(start, select(-normal, normal, dot(normal, toward_eye(start)) >= 0.0), color_of(ids.x).rgb));
         segment.colors = mat2x3f(color, color);
     } else if STROKE == VERTEX_NORMALS {
-        segment.ends[1] = start + normal_of(ids.x, placement) * finish.length;
+        segment.ends[1] = start + normal_of(ids.x, instance) * material.length;
     } else if STROKE != LINES {
-        let a = position_of(indices[first], placement);
-        let b = position_of(indices[first + 1u], placement);
-        let c = position_of(indices[first + 2u], placement);
-        let face_normal = unit(cross(b - a, c - a)) * placement.handedness;
+        let a = position_of(indices[first], instance);
+        let b = position_of(indices[first + 1u], instance);
+        let c = position_of(indices[first + 2u], instance);
+        let face_normal = unit(cross(b - a, c - a)) * instance.handedness;
         if STROKE == FACE_NORMALS {
-            segment.ends = mat2x3f((a + b + c) / 3.0, (a + b + c) / 3.0 + face_normal * finish.length);
+            segment.ends = mat2x3f((a + b + c) / 3.0, (a + b + c) / 3.0 + face_normal * material.length);
         } else {
             let facing = dot(face_normal, toward_eye(a));
             segment.slope = sqrt(max(1.0 - facing * facing, 0.0)) / max(abs(facing), 0.125);
-            segment.is_drawn = finish.culled != select(1.0, -1.0, facing < 0.0);
+            segment.is_drawn = material.culled != select(1.0, -1.0, facing < 0.0);
             if HAS_DIAGONALS && (edges[primitive / 4u] >> (primitive % 4u * 8u + side) & 1u) == 0u {
                 segment.is_drawn = false;
             }
@@ -86,10 +86,10 @@ fn visible(a: vec4f, b: vec4f) -> vec2f {
 }
 
 @vertex
-fn stroke_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Rectangle {
+fn stroke_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Rectangle {
     var out: Rectangle;
     out.clip = vec4f(2.0, 2.0, 0.0, 1.0);
-    let segment = segment_of(index / 6u, placement);
+    let segment = segment_of(index / 6u, instance);
     let whole = mat2x4f(clip(stage.view, segment.ends[0]), clip(stage.view, segment.ends[1]));
     let range = visible(whole[0], whole[1]);
     if !segment.is_drawn || range.x > range.y {
@@ -100,7 +100,7 @@ fn stroke_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Rec
     let a = screen(stage.view, ends[0]);
     let b = screen(stage.view, ends[1]);
     let run = b.xy - a.xy;
-    let along = select(vec2f(1.0, 0.0), run / max(length(run), 1e-30), length(run) > 1.0 / 64.0) * (finish.width / 2.0);
+    let along = select(vec2f(1.0, 0.0), run / max(length(run), 1e-30), length(run) > 1.0 / 64.0) * (material.width / 2.0);
     let across = vec2f(-along.y, along.x);
 
     // The corners in order round the rectangle are 0, 1, 2 and 0, 2, 3.
@@ -109,7 +109,7 @@ fn stroke_vertex(@builtin(vertex_index) index: u32, placement: Placement) -> Rec
     let end = select(a, b, is_at_end);
     let at = end.xy + select(-along, along, is_at_end) + select(-across, across, corner >= 2u);
     // Toward the eye by as much as the surface rises within the stroke's width.
-    let pull = (0.75 * finish.width * segment.slope + 0.25) * stage.view.pixel_size;
+    let pull = (0.75 * material.width * segment.slope + 0.25) * stage.view.pixel_size;
     let ndc = (at / stage.view.size * 2.0 - 1.0) * vec2f(1.0, -1.0);
     out.clip = jittered(vec4f(ndc, min(end.z + pull * nearness(end.z), 1.0), 1.0));
     out.ends = vec4f(a.xy, b.xy);

@@ -14,8 +14,8 @@ fn wrap(index: vec2i, size: vec2i) -> vec2i {
     let phase = vec2i(vec2u(select(index, -1 - index, index < vec2i(0))) % vec2u(period));
     let twice = select(phase, period - 1 - phase, index < vec2i(0));
     let repeated = select(twice, twice - size, twice >= size);
-    let bounded = select(min(twice, period - 1 - twice), clamp(index, vec2i(0), size - 1), finish.wrap == vec2u(CLAMP));
-    return select(bounded, repeated, finish.wrap == vec2u(REPEAT));
+    let bounded = select(min(twice, period - 1 - twice), clamp(index, vec2i(0), size - 1), material.wrap == vec2u(CLAMP));
+    return select(bounded, repeated, material.wrap == vec2u(REPEAT));
 }
 
 // Where a level after the base begins in `smaller`.
@@ -42,7 +42,7 @@ fn filtered(level: u32, uv: vec2f) -> vec4f {
     let size = vec2i(max(textureDimensions(base) >> vec2u(level), vec2u(1u)));
     let at = uv * vec2f(size) - 0.5;
     let corner = floor(at);
-    let share = select(at - corner, floor(at - corner + 0.5), finish.is_nearest == 1u && level == 0u);
+    let share = select(at - corner, floor(at - corner + 0.5), material.is_nearest == 1u && level == 0u);
     let low = wrap(vec2i(corner), size);
     let high = wrap(vec2i(corner) + 1, size);
     let top = mix(texel(low, level), texel(vec2i(high.x, low.y), level), share.x);
@@ -52,12 +52,12 @@ fn filtered(level: u32, uv: vec2f) -> vec4f {
 
 // The linear colour at `uv`, which changes by `across` and `down` from one pixel to the next.
 fn sample_texture(uv: vec2f, across: vec2f, down: vec2f) -> vec4f {
-    let turn = mat2x2f(finish.uv_axes.xy, finish.uv_axes.zw);
+    let turn = mat2x2f(material.uv_axes.xy, material.uv_axes.zw);
     let size = vec2f(textureDimensions(base));
     let steps = mat2x2f(turn * across * size, turn * down * size);
     let longest = max(max(dot(steps[0], steps[0]), dot(steps[1], steps[1])), 1e-12);
-    let level = clamp(0.5 * log2(longest), 0.0, f32(finish.last_level));
-    let at = clamp(turn * uv + finish.uv_offset, vec2f(-65536.0), vec2f(65536.0));
+    let level = clamp(0.5 * log2(longest), 0.0, f32(material.last_level));
+    let at = clamp(turn * uv + material.uv_offset, vec2f(-65536.0), vec2f(65536.0));
     let finer = filtered(u32(level), at);
     if fract(level) == 0.0 {
         return finer;

@@ -5,7 +5,7 @@ pub(crate) const PICTURE_SIDE: u32 = 16_384;
 /// Texels along one side of a texture.
 pub(crate) const TEXTURE_SIDE: u32 = 16_384;
 /// Triangles, lines and points of a scene, each instance counted. Three edges of each must fit
-/// the 28 bits of a sample's tag.
+/// the 28 bits of a visibility buffer's entry.
 pub(crate) const PRIMITIVES: usize = 60_000_000;
 /// Lights of a scene: they fill 12 KiB of the 16 KiB that any adapter allows a uniform buffer.
 pub(crate) const LIGHTS: usize = 128;

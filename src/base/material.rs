@@ -1,4 +1,4 @@
-//! Materials as they are given, and the finish that a renderer draws.
+//! Materials as they are given, and as a renderer draws them.
 
 use glam::{Affine2, Vec3};
 
@@ -74,7 +74,7 @@ pub(crate) enum Wrap {
 
 /// A material with every value decided, in linear light.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Finish {
+pub(crate) struct ResolvedMaterial {
     pub(crate) ambient: Vec3,
     pub(crate) diffuse: Vec3,
     pub(crate) specular: Vec3,
@@ -95,8 +95,13 @@ pub(crate) struct Finish {
 const PLAIN: Color = Color::rgb(0.7, 0.52, 0.34);
 
 impl Material {
-    /// The finish of a surface whose file gave it `own`. `tinted` is whether it has vertex colours.
-    pub(crate) fn finish(&self, own: &FileMaterial, tinted: bool, transfer: Transfer) -> Finish {
+    /// The material of a surface whose file gave it `own`.
+    pub(crate) fn resolve(
+        &self,
+        own: &FileMaterial,
+        has_vertex_colors: bool,
+        transfer: Transfer,
+    ) -> ResolvedMaterial {
         let preset = self.preset.map(|preset| FileMaterial {
             keys: preset.keys(),
             ..FileMaterial::default()
@@ -104,7 +109,7 @@ impl Material {
         let own = preset.as_ref().unwrap_or(own);
         let base = &own.keys;
         let texture = self.texture.as_ref().or(base.texture.as_ref());
-        let plain = if tinted || texture.is_some() {
+        let plain = if has_vertex_colors || texture.is_some() {
             Color::grey(1.0)
         } else {
             PLAIN
@@ -115,7 +120,7 @@ impl Material {
         } else {
             Alpha::Ignored
         };
-        Finish {
+        ResolvedMaterial {
             ambient: self
                 .ambient
                 .or(base.ambient)
@@ -181,7 +186,7 @@ impl From<Preset> for Material {
     }
 }
 
-impl Finish {
+impl ResolvedMaterial {
     /// One colour whatever the light.
     pub(crate) fn solid(color: Vec3) -> Self {
         let keys = Material {
@@ -190,7 +195,7 @@ impl Finish {
         };
         Self {
             unlit: true,
-            ..keys.finish(&FileMaterial::default(), false, Transfer::Linear)
+            ..keys.resolve(&FileMaterial::default(), false, Transfer::Linear)
         }
     }
 

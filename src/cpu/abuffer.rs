@@ -74,7 +74,7 @@ pub(super) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<I
 }
 
 /// A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
-fn leeway(triangle: &Triangle, view: &View) -> f32 {
+fn depth_bias(triangle: &Triangle, view: &View) -> f32 {
     let pixel = view.nearness(triangle.z.into_iter().fold(1.0, f32::min)) * view.pixel_size;
     (triangle.depth_plane().steepness().min(64.0 * pixel) + pixel) / 128.0
 }
@@ -92,21 +92,22 @@ impl LayeredTile {
         for triangles in batches {
             grid.fragments(
                 triangles,
-                |triangle| leeway(triangle, shader.view),
+                |triangle| depth_bias(triangle, shader.view),
                 shader.level,
                 fragments,
             );
             shader.shade(&fragments.sites, &mut fragments.shaded);
             for (index, (fragment, site)) in fragments.list.iter().zip(&fragments.sites).enumerate()
             {
-                let draw = &shader.frame.draws[shader.resources.catalog.draw_of(site.tag.id())];
-                let enters = draw.refracts() && !(site.tag.is_back() && draw.mesh.is_solid);
+                let draw =
+                    &shader.frame.draws[shader.resources.elements.draw_of(site.id.element())];
+                let enters = draw.refracts() && !(site.id.is_back() && draw.mesh.is_solid);
                 let color = fragments.shaded.color(index);
                 let shift = enters.then(|| fragments.shaded.shift(index));
                 if !fragments.shaded.is_cut(index) {
                     let depths = fragment.depths;
                     let coverage = fragment.coverage;
-                    let surface = draw.placement.surface;
+                    let surface = draw.instance.surface;
                     layers.push(
                         fragment.pixel,
                         Layer {

@@ -3,14 +3,14 @@
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::geometry::Stage;
+use super::geometry::VertexStage;
 use super::raster::{Rect, Route, Triangle};
-use super::tag::Catalog;
+use super::visibility_id::Elements;
 use crate::frame::Samples;
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
 
-/// The side of a tile in pixels: its depths and tags fit the second-level cache.
+/// The side of a tile in pixels: its depths and ids fit the second-level cache.
 pub(super) const TILE: usize = 64;
 /// Elements taken through the geometry stage before their triangles are sorted.
 const SLICE: u32 = 2048;
@@ -21,12 +21,12 @@ pub(super) enum Observer {
     Camera,
     /// The camera, with nothing culled.
     Probe,
-    Lamp,
+    Light,
 }
 
 pub(super) struct Pass<'a> {
     pub(super) draws: &'a [Draw],
-    pub(super) catalog: &'a Catalog,
+    pub(super) elements: &'a Elements,
     pub(super) view: &'a View,
     pub(super) samples: Samples,
     pub(super) observer: Observer,
@@ -103,7 +103,7 @@ impl Bins {
             size: [pass.view.size.x as usize, pass.view.size.y as usize],
             tile_width,
         };
-        let end = pass.catalog.starts[pass.draws.len()];
+        let end = pass.elements.starts[pass.draws.len()];
         let jobs = (end / SLICE).clamp(1, (4 * rayon::current_num_threads() as u32).min(64));
         self.tiling = tiling;
         self.jobs.resize_with(jobs as usize, Vec::new);
@@ -118,8 +118,8 @@ impl Bins {
                 let stop = ((job as u32 + 1) * stretch).min(end);
                 let mut triangles = Vec::new();
                 while id < stop {
-                    let draw = pass.catalog.draw_of(id);
-                    let ids = pass.catalog.ids_of(draw);
+                    let draw = pass.elements.draw_of(id);
+                    let ids = pass.elements.ids_of(draw);
                     let next = (id + SLICE).min(stop).min(ids.end);
                     pass.run(draw, id - ids.start..next - ids.start, &mut triangles);
                     triangles
@@ -145,21 +145,21 @@ impl Pass<'_> {
         let (cull, is_layered) = match self.observer {
             Observer::Camera => (draw.cull.filter(|_| draw.stroke.is_none()), draw.is_layered),
             Observer::Probe => (None, draw.is_layered),
-            Observer::Lamp if draw.casts_shadows => (None, draw.is_veil),
-            Observer::Lamp => return,
+            Observer::Light if draw.casts_shadows => (None, draw.is_transparent),
+            Observer::Light => return,
         };
         let route = match draw.is_cut_out() {
             _ if is_layered => Route::Layered,
             true => Route::CutOut,
             false => Route::Solid,
         };
-        let stage = Stage {
+        let stage = VertexStage {
             draw,
             view: self.view,
             samples: self.samples,
             cull,
             route,
-            first_id: self.catalog.starts[index],
+            first_element: self.elements.starts[index],
         };
         match draw.stroke {
             Some(stroke) => stage.strokes(stroke, elements, out),

@@ -5,9 +5,9 @@ use fearless_simd::{Level, dispatch};
 
 use super::bins::TILE;
 use super::lanes::{Floats, Mask, load};
-use super::raster::{Rect, Route, Run, Triangle};
+use super::raster::{Rect, Route, Span, Triangle};
 use super::shade::{Shaded, Shader};
-use super::tag::{Site, Tag};
+use super::visibility_id::{ShadingPoint, VisibilityId};
 use crate::frame::{Method, Samples};
 
 /// What the samples of a rectangle of pixels see: one plane of `stride × rows` for each sample.
@@ -16,7 +16,7 @@ pub(super) struct SampleGrid {
     pub(super) samples: Samples,
     pub(super) stride: usize,
     pub(super) depths: Vec<f32>,
-    pub(super) tags: Vec<Tag>,
+    pub(super) ids: Vec<VisibilityId>,
 }
 
 /// The part of one triangle that falls in one pixel.
@@ -33,7 +33,7 @@ pub(super) struct Fragment {
 #[derive(Default)]
 pub(super) struct Fragments {
     pub(super) list: Vec<Fragment>,
-    pub(super) sites: Vec<Site>,
+    pub(super) sites: Vec<ShadingPoint>,
     pub(super) shaded: Shaded,
 }
 
@@ -48,18 +48,18 @@ impl SampleGrid {
             samples,
             stride,
             depths: vec![0.0; count],
-            tags: vec![Tag::NONE; count],
+            ids: vec![VisibilityId::NONE; count],
         }
     }
 
     pub(super) fn plane(&self) -> usize {
-        self.tags.len() / self.samples.count()
+        self.ids.len() / self.samples.count()
     }
 
     pub(super) fn clear(&mut self, rect: Rect) {
         self.rect = rect;
         self.depths.fill(0.0);
-        self.tags.fill(Tag::NONE);
+        self.ids.fill(VisibilityId::NONE);
     }
 
     /// Draws all but the layered triangles into a tile. `shader` decides where cut-outs are.
@@ -76,15 +76,15 @@ impl SampleGrid {
         } else {
             0.0
         };
-        for run in triangles.chunk_by(|a, b| a.route == b.route) {
-            match (run[0].route, self.samples) {
+        for span in triangles.chunk_by(|a, b| a.route == b.route) {
+            match (span[0].route, self.samples) {
                 (Route::Solid, Samples::One) => {
-                    dispatch!(shader.level, simd => self.test::<_, 1>(simd, run, handicap))
+                    dispatch!(shader.level, simd => self.test::<_, 1>(simd, span, handicap))
                 }
                 (Route::Solid, Samples::Four) => {
-                    dispatch!(shader.level, simd => self.test::<_, 4>(simd, run, handicap))
+                    dispatch!(shader.level, simd => self.test::<_, 4>(simd, span, handicap))
                 }
-                (Route::CutOut, _) => self.test_cut_outs(run, handicap, shader, scratch),
+                (Route::CutOut, _) => self.test_cut_outs(span, handicap, shader, scratch),
                 (Route::Layered, _) => {}
             }
         }
@@ -99,27 +99,27 @@ impl SampleGrid {
     ) {
         let lanes = Floats::<S>::LEN;
         let rect = self.rect;
-        let (depths, all_tags) = (
+        let (depths, all_ids) = (
             &mut self.depths[..],
-            bytemuck::cast_slice_mut::<Tag, u32>(&mut self.tags),
+            bytemuck::cast_slice_mut::<VisibilityId, u32>(&mut self.ids),
         );
         for triangle in triangles {
             triangle.scan::<S, SAMPLES>(
                 simd,
                 rect,
                 #[inline(always)]
-                |run| {
-                    let tags = tags(simd, triangle.tag, &run);
+                |span| {
+                    let ids = ids(simd, triangle.id, &span);
                     for sample in 0..SAMPLES {
-                        let at = sample * TILE * TILE + index(rect, &run);
+                        let at = sample * TILE * TILE + index(rect, &span);
                         let depths = &mut depths[at..at + lanes];
-                        let old_tags = &mut all_tags[at..at + lanes];
+                        let old_ids = &mut all_ids[at..at + lanes];
                         let old = load(simd, depths);
                         let wins =
-                            run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old);
-                        wins.select(run.depth[sample], old).store_slice(depths);
-                        wins.select(tags, S::u32s::from_slice(simd, old_tags))
-                            .store_slice(old_tags);
+                            span.covered[sample] & (span.depth[sample] + handicap).simd_gt(old);
+                        wins.select(span.depth[sample], old).store_slice(depths);
+                        wins.select(ids, S::u32s::from_slice(simd, old_ids))
+                            .store_slice(old_ids);
                     }
                 },
             );
@@ -148,7 +148,7 @@ impl SampleGrid {
                     let at = sample * TILE * TILE + fragment.pixel;
                     if fragment.depths[sample] + handicap > self.depths[at] {
                         self.depths[at] = fragment.depths[sample];
-                        self.tags[at] = scratch.sites[index].tag;
+                        self.ids[at] = scratch.sites[index].id;
                     }
                 }
             }
@@ -187,14 +187,15 @@ impl SampleGrid {
                 simd,
                 self.rect,
                 #[inline(always)]
-                |run| {
-                    let first = index(self.rect, &run);
-                    let tags = tags(simd, triangle.tag, &run);
+                |span| {
+                    let first = index(self.rect, &span);
+                    let ids = ids(simd, triangle.id, &span);
                     let mut wins = [0; SAMPLES];
                     for (sample, wins) in wins.iter_mut().enumerate() {
                         let old = load(simd, &self.depths[sample * TILE * TILE + first..]);
-                        *wins = (run.covered[sample] & (run.depth[sample] + handicap).simd_gt(old))
-                            .to_bitmask();
+                        *wins = (span.covered[sample]
+                            & (span.depth[sample] + handicap).simd_gt(old))
+                        .to_bitmask();
                     }
                     let mut live = wins.iter().fold(0, |any, wins| any | wins);
                     while live != 0 {
@@ -207,12 +208,12 @@ impl SampleGrid {
                         };
                         for (sample, wins) in wins.iter().enumerate() {
                             fragment.coverage |= ((wins >> lane & 1) as u8) << sample;
-                            fragment.depths[sample] = run.depth[sample][lane];
+                            fragment.depths[sample] = span.depth[sample][lane];
                         }
                         out.list.push(fragment);
-                        out.sites.push(Tag(tags[lane]).site(
-                            run.x as u32 + lane as u32,
-                            run.y as u32,
+                        out.sites.push(VisibilityId(ids[lane]).site(
+                            span.x as u32 + lane as u32,
+                            span.y as u32,
                             self.samples,
                         ));
                     }
@@ -223,21 +224,25 @@ impl SampleGrid {
 }
 
 #[inline(always)]
-fn index<S: Simd, const SAMPLES: usize>(tile: Rect, run: &Run<S, SAMPLES>) -> usize {
-    (run.y - tile.min[1]) as usize * TILE + (run.x - tile.min[0]) as usize
+fn index<S: Simd, const SAMPLES: usize>(tile: Rect, span: &Span<S, SAMPLES>) -> usize {
+    (span.y - tile.min[1]) as usize * TILE + (span.x - tile.min[0]) as usize
 }
 
-/// [`Tag::covering`] for each pixel of a run.
+/// [`VisibilityId::covering`] for each pixel of a span.
 #[inline(always)]
-fn tags<S: Simd, const SAMPLES: usize>(simd: S, tag: Tag, run: &Run<S, SAMPLES>) -> S::u32s {
-    let mut tags = S::u32s::splat(simd, tag.0);
+fn ids<S: Simd, const SAMPLES: usize>(
+    simd: S,
+    id: VisibilityId,
+    span: &Span<S, SAMPLES>,
+) -> S::u32s {
+    let mut ids = S::u32s::splat(simd, id.0);
     if SAMPLES == 1 {
-        return tags;
+        return ids;
     }
     let mut covers_all = Mask::<S>::splat(simd, true);
     for sample in (0..SAMPLES).rev() {
-        tags = run.covered[sample].select(S::u32s::splat(simd, tag.0 | sample as u32), tags);
-        covers_all &= run.covered[sample];
+        ids = span.covered[sample].select(S::u32s::splat(simd, id.0 | sample as u32), ids);
+        covers_all &= span.covered[sample];
     }
-    covers_all.select(S::u32s::splat(simd, tag.0 | Tag::CENTER), tags)
+    covers_all.select(S::u32s::splat(simd, id.0 | VisibilityId::CENTER), ids)
 }

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3};
 
 use super::lanes::{Floats, Vectors, positive, splat, transpose};
-use super::tag::{Site, Tag};
+use super::visibility_id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
 
@@ -23,7 +23,7 @@ pub(super) struct Fetched {
     normals: [Quads; 3],
     pub(super) colors: [Quads; 3],
     pub(super) uvs: [[Vec2; 3]; BLOCK],
-    /// x, y, and the bits of the tag.
+    /// x, y, and the bits of the id.
     sites: Quads,
 }
 
@@ -52,24 +52,24 @@ impl Default for Fetched {
 }
 
 impl Fetched {
-    /// `sites` are all on `draw`, whose first element is `first_id`.
+    /// `sites` are all on `draw`, whose first element is `first_element`.
     #[inline(always)]
     pub(super) fn fetch(
         &mut self,
-        sites: &[Site],
+        sites: &[ShadingPoint],
         draw: &Draw,
         colors: &[[f32; 4]],
-        first_id: u32,
+        first_element: u32,
     ) {
         let mesh = &*draw.mesh;
         let sites = &sites[..sites.len().min(BLOCK)];
         let vertices = &mesh.vertices[..];
         let triangles = mesh.triangles();
-        let offset = draw.primitives.start.wrapping_sub(first_id);
+        let offset = draw.primitives.start.wrapping_sub(first_element);
         // In a loop of their own, so that their cache misses overlap.
         let mut corners = [[0; 3]; BLOCK];
         for (corners, site) in corners.iter_mut().zip(sites) {
-            let primitive = site.tag.id().wrapping_add(offset) as usize;
+            let primitive = site.id.element().wrapping_add(offset) as usize;
             *corners = triangles
                 .get(primitive)
                 .copied()
@@ -77,13 +77,17 @@ impl Fetched {
         }
         let corners = &corners[..sites.len()];
         for (place, (site, corners)) in sites.iter().zip(corners).enumerate() {
-            self.sites[place] = [site.at.x, site.at.y, f32::from_bits(site.tag.0), 0.0];
+            self.sites[place] = [site.at.x, site.at.y, f32::from_bits(site.id.0), 0.0];
             for (corner, &index) in corners.iter().enumerate() {
                 [self.positions[corner][place], self.normals[corner][place]] =
                     vertices[index as usize].quads();
             }
         }
-        for (place, corners) in corners.iter().enumerate().take_while(|_| draw.is_tinted) {
+        for (place, corners) in corners
+            .iter()
+            .enumerate()
+            .take_while(|_| draw.has_vertex_colors)
+        {
             (0..3).for_each(|corner| self.colors[corner][place] = colors[corners[corner] as usize]);
         }
         for (uvs, corners) in self
@@ -98,7 +102,7 @@ impl Fetched {
 }
 
 impl<S: Simd> Facet<S> {
-    /// `is_upright` is the placement's, worked out once.
+    /// `is_upright` is the instance's, worked out once.
     #[inline(always)]
     pub(super) fn new(
         simd: S,
@@ -108,10 +112,10 @@ impl<S: Simd> Facet<S> {
         is_upright: bool,
     ) -> Self {
         let zero = Vectors::splat(simd, Vec3::ZERO);
-        let rows = &draw.placement.rows;
-        let normal_rows = &draw.placement.normal_rows;
-        let [x, y, tags, _] = transpose(simd, &fetched.sites[first..]);
-        let side = (tags.to_bits() & Tag::BACK)
+        let rows = &draw.instance.rows;
+        let normal_rows = &draw.instance.normal_rows;
+        let [x, y, ids, _] = transpose(simd, &fetched.sites[first..]);
+        let side = (ids.to_bits() & VisibilityId::BACK)
             .simd_eq(0)
             .select(splat(simd, 1.0), splat(simd, -1.0));
         let mut facet = Self {
@@ -160,7 +164,7 @@ impl<S: Simd> Facet<S> {
         (b - a)
             .cross(c - a)
             .unit()
-            .scale(self.side * draw.placement.handedness)
+            .scale(self.side * draw.instance.handedness)
     }
 
     /// The barycentric coordinates, times a common factor, of the point where the ray through
@@ -228,7 +232,12 @@ impl<S: Simd> Facet<S> {
     /// The way from `position` up to the smooth surface that the normals describe.
     /// Hanika, "Hacking the Shadow Terminator", 2021.
     #[inline(always)]
-    pub(super) fn bulge(&self, simd: S, position: Vectors<S>, weights: Vectors<S>) -> Vectors<S> {
+    pub(super) fn terminator_offset(
+        &self,
+        simd: S,
+        position: Vectors<S>,
+        weights: Vectors<S>,
+    ) -> Vectors<S> {
         let mut lifts = self.normals;
         for (lift, corner) in lifts.iter_mut().zip(self.positions) {
             *lift = lift.scale(positive(simd, (corner - position).dot(*lift)));

@@ -10,7 +10,7 @@ use super::clip::{Polygon, guard_band};
 use super::lanes::{Floats, Ints, Mask, Vectors};
 use super::raster::{Route, SUBPIXELS, Triangle, sample_extent};
 use super::stroke::Segment;
-use super::tag::Tag;
+use super::visibility_id::VisibilityId;
 use crate::frame::Samples;
 use crate::frame::draws::{Draw, Face, Stroke};
 use crate::frame::view::View;
@@ -19,14 +19,14 @@ use crate::frame::view::View;
 const BATCH: usize = 64;
 
 /// One draw seen from one view.
-pub(super) struct Stage<'a> {
+pub(super) struct VertexStage<'a> {
     pub(super) draw: &'a Draw,
     pub(super) view: &'a View,
     pub(super) samples: Samples,
     pub(super) cull: Option<Face>,
     pub(super) route: Route,
     /// The number of the draw's first element.
-    pub(super) first_id: u32,
+    pub(super) first_element: u32,
 }
 
 /// The rows of `clip_from_local`.
@@ -35,7 +35,7 @@ pub(crate) fn clip_rows(draw: &Draw, view: &View) -> [Vec4; 4] {
     [0, 1, 2, 3].map(|row| clip_from_local.row(row).as_vec4())
 }
 
-impl Stage<'_> {
+impl VertexStage<'_> {
     #[inline(always)]
     pub(super) fn triangles<S: Simd>(
         &self,
@@ -52,7 +52,9 @@ impl Stage<'_> {
         let first = (self.draw.primitives.start + elements.start) as usize;
         let batches = mesh.triangles()[first..first + elements.len()].chunks(BATCH);
         let mut fetched = [[[0.0; 4]; BATCH]; 3];
-        for (batch, first_id) in batches.zip((self.first_id + elements.start..).step_by(BATCH)) {
+        for (batch, first_element) in
+            batches.zip((self.first_element + elements.start..).step_by(BATCH))
+        {
             for (lane, triangle) in batch.iter().enumerate() {
                 for (corner, &index) in triangle.iter().enumerate() {
                     fetched[corner][lane] = vertices[index as usize].quads()[0];
@@ -67,7 +69,14 @@ impl Stage<'_> {
                     live &= !backface::shows(simd, face, &corners, eye).to_bitmask();
                 }
                 if live != 0 {
-                    self.project(simd, &corners, &rows, live, first_id + start as u32, out);
+                    self.project(
+                        simd,
+                        &corners,
+                        &rows,
+                        live,
+                        first_element + start as u32,
+                        out,
+                    );
                 }
             }
         }
@@ -81,7 +90,7 @@ impl Stage<'_> {
         corners: &[Vectors<S>; 3],
         rows: &[Vec4; 4],
         live: u64,
-        id: u32,
+        element: u32,
         out: &mut Vec<Triangle>,
     ) {
         let guard = guard_band(self.view.size);
@@ -141,7 +150,7 @@ impl Stage<'_> {
                     x,
                     y,
                     [z[0][lane], z[1][lane], z[2][lane]],
-                    id + lane as u32,
+                    element + lane as u32,
                     out,
                 );
             } else {
@@ -152,7 +161,7 @@ impl Stage<'_> {
                         corners[2].lane(lane),
                     ],
                     rows,
-                    id + lane as u32,
+                    element + lane as u32,
                     out,
                 );
             }
@@ -160,10 +169,10 @@ impl Stage<'_> {
     }
 
     #[cold]
-    fn clip(&self, corners: [Vec3; 3], rows: &[Vec4; 4], id: u32, out: &mut Vec<Triangle>) {
+    fn clip(&self, corners: [Vec3; 3], rows: &[Vec4; 4], element: u32, out: &mut Vec<Triangle>) {
         let corners = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
         for piece in Polygon::clipped(corners, guard_band(self.view.size)).triangles() {
-            self.emit_points(piece.map(|corner| self.snap(corner)), id, out);
+            self.emit_points(piece.map(|corner| self.snap(corner)), element, out);
         }
     }
 
@@ -176,8 +185,8 @@ impl Stage<'_> {
             {
                 let [a, b, c, d] = corners
                     .map(|corner| corner * Vec3::new(SUBPIXELS as f32, SUBPIXELS as f32, 1.0));
-                self.emit_points([a, b, c], self.first_id + element, out);
-                self.emit_points([a, c, d], self.first_id + element, out);
+                self.emit_points([a, b, c], self.first_element + element, out);
+                self.emit_points([a, c, d], self.first_element + element, out);
             }
         }
     }
@@ -198,7 +207,7 @@ impl Stage<'_> {
         )
     }
 
-    fn emit_points(&self, points: [Vec3; 3], id: u32, out: &mut Vec<Triangle>) {
+    fn emit_points(&self, points: [Vec3; 3], element: u32, out: &mut Vec<Triangle>) {
         let half = self.half_size();
         let fixed = |value: f32, center: f32| {
             value
@@ -209,7 +218,7 @@ impl Stage<'_> {
             points.map(|p| fixed(p.x, half.x)),
             points.map(|p| fixed(p.y, half.y)),
             points.map(|p| p.z),
-            id,
+            element,
             out,
         );
     }
@@ -220,7 +229,7 @@ impl Stage<'_> {
         mut x: [i32; 3],
         mut y: [i32; 3],
         mut z: [f32; 3],
-        id: u32,
+        element: u32,
         out: &mut Vec<Triangle>,
     ) {
         let area = Triangle::twice_area(x, y);
@@ -237,7 +246,7 @@ impl Stage<'_> {
             x,
             y,
             z,
-            tag: Tag::new(id, is_back),
+            id: VisibilityId::new(element, is_back),
             route: self.route,
         });
     }

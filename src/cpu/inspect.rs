@@ -3,12 +3,12 @@
 use super::bins::{Bins, Observer, Pass, TILE};
 use super::depth_buffer::{Fragments, SampleGrid};
 use super::shade::Shader;
-use super::tag::Site;
+use super::visibility_id::ShadingPoint;
 use super::{Cpu, Scratch};
 
 /// A triangle's part of the pixel, whether or not it is culled.
 pub(crate) struct Found {
-    pub(crate) site: Site,
+    pub(crate) site: ShadingPoint,
     /// A bit for each sample that it covers.
     pub(crate) coverage: u8,
     pub(crate) depths: [f32; 4],
@@ -30,14 +30,14 @@ impl Cpu {
         self.find_nearest(tile, shader, &mut scratch);
         let samples = (0..frame.samples.count()).map(|sample| sample * TILE * TILE + pixel);
         let winners = samples
-            .map(|at| (scratch.grid.tags[at].id(), scratch.grid.depths[at]))
+            .map(|at| (scratch.grid.ids[at].element(), scratch.grid.depths[at]))
             .collect();
 
         let mut all = Bins::default();
-        let catalog = &shader.resources.catalog;
+        let elements = &shader.resources.elements;
         let pass = Pass {
             draws: &frame.draws,
-            catalog,
+            elements,
             view: &frame.view,
             samples: frame.samples,
             observer: Observer::Probe,

@@ -6,9 +6,9 @@ use glam::Vec3;
 use super::lanes::{Floats, Vectors, positive, power, saturate, splat};
 use super::shade::Shader;
 use crate::base::limits::SHADOW_CASTERS;
-use crate::base::material::Finish;
+use crate::base::material::ResolvedMaterial;
 use crate::frame::draws::{Draw, Equation};
-use crate::frame::lamps::Lamp;
+use crate::frame::lights::ResolvedLight;
 
 /// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
 /// a face that lies exactly along the light.
@@ -35,12 +35,12 @@ pub(crate) struct Trace {
     pub(crate) v: Vec3,
     pub(crate) emission: Vec3,
     pub(crate) ambient: Vec3,
-    pub(crate) lamps: Vec<LampTrace>,
+    pub(crate) lights: Vec<LightTrace>,
     pub(crate) color: Vec3,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct LampTrace {
+pub(crate) struct LightTrace {
     pub(crate) l: Vec3,
     pub(crate) r: Vec3,
     pub(crate) h: Vec3,
@@ -54,8 +54,8 @@ pub(crate) struct LampTrace {
 
 /// f(d).
 #[inline(always)]
-fn attenuation<S: Simd>(lamp: &Lamp, distance: Floats<S>) -> Floats<S> {
-    ((distance * lamp.attenuation.z + lamp.attenuation.y) * distance + lamp.attenuation.x)
+fn attenuation<S: Simd>(light: &ResolvedLight, distance: Floats<S>) -> Floats<S> {
+    ((distance * light.attenuation.z + light.attenuation.y) * distance + light.attenuation.x)
         .max(1.0)
         .recip()
 }
@@ -64,19 +64,19 @@ fn attenuation<S: Simd>(lamp: &Lamp, distance: Floats<S>) -> Floats<S> {
 #[inline(always)]
 fn spot<S: Simd>(
     simd: S,
-    lamp: &Lamp,
+    light: &ResolvedLight,
     position: Vectors<S>,
     l: Vectors<S>,
     slack: f32,
 ) -> Floats<S> {
-    let cosine = -l.along(lamp.axis);
-    let above = position - lamp.flap_min;
-    let below = position - lamp.flap_max;
-    let is_lit = cosine.simd_ge(lamp.cos_cone - slack)
+    let cosine = -l.along(light.axis);
+    let above = position - light.flap_min;
+    let below = position - light.flap_max;
+    let is_lit = cosine.simd_ge(light.cos_cone - slack)
         & above.x.min(above.y).min(above.z).simd_ge(-slack)
         & below.x.max(below.y).max(below.z).simd_le(slack);
     is_lit.select(
-        power(simd, saturate(simd, cosine), lamp.exponent),
+        power(simd, saturate(simd, cosine), light.exponent),
         splat(simd, 0.0),
     )
 }
@@ -98,7 +98,7 @@ fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
 fn highlight<S: Simd>(
     simd: S,
     equation: Equation,
-    finish: &Finish,
+    material: &ResolvedMaterial,
     [n, l, v]: [Vectors<S>; 3],
 ) -> Floats<S> {
     let cosine = match equation {
@@ -106,19 +106,23 @@ fn highlight<S: Simd>(
         Equation::Blinn => n.dot(halfway(l, v)),
         _ => return splat(simd, 0.0),
     };
-    power(simd, saturate(simd, cosine), finish.shininess)
+    power(simd, saturate(simd, cosine), material.shininess)
 }
 
 /// ks, or W(θ) by Schlick's curve, 1994.
 #[inline(always)]
-fn specular_coefficient<S: Simd>(simd: S, finish: &Finish, n_dot_l: Floats<S>) -> Vectors<S> {
-    let head_on = Vectors::splat(simd, finish.specular);
-    if !finish.fresnel {
+fn specular_coefficient<S: Simd>(
+    simd: S,
+    material: &ResolvedMaterial,
+    n_dot_l: Floats<S>,
+) -> Vectors<S> {
+    let head_on = Vectors::splat(simd, material.specular);
+    if !material.fresnel {
         return head_on;
     }
     let grazing = -saturate(simd, n_dot_l) + 1.0;
     let squared = grazing * grazing;
-    head_on + Vectors::splat(simd, 1.0 - finish.specular).scale(squared * squared * grazing)
+    head_on + Vectors::splat(simd, 1.0 - material.specular).scale(squared * squared * grazing)
 }
 
 /// I. `trace` is given the terms of the first lane.
@@ -136,7 +140,7 @@ pub(super) fn illuminate<S: Simd>(
 ) -> Vectors<S> {
     let frame = shader.frame;
     let equation = draw.equation;
-    let finish = &*draw.finish;
+    let material = &*draw.material;
     let view = &frame.view;
     let lean = shader.variation.lean as i32 as f32;
     let v = if view.perspective > 0.0 {
@@ -144,9 +148,9 @@ pub(super) fn illuminate<S: Simd>(
     } else {
         Vectors::splat(simd, -view.forward)
     };
-    let ambient = tint * (finish.ambient * frame.ambient);
+    let ambient = tint * (material.ambient * frame.ambient);
     let mut color = match equation {
-        Equation::Unlit | Equation::Background => tint * finish.diffuse,
+        Equation::Unlit | Equation::Background => tint * material.diffuse,
         Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
         Equation::Depth => {
             let depth = position.apply(view.clip_from_world.row(2))
@@ -157,43 +161,43 @@ pub(super) fn illuminate<S: Simd>(
                 z: depth,
             }
         }
-        _ => ambient + finish.emission,
+        _ => ambient + material.emission,
     };
-    for lamp in frame.lamps.iter().filter(|_| equation.uses_lamps()) {
-        let mut l = Vectors::splat(simd, lamp.position.truncate());
+    for light in frame.lights.iter().filter(|_| equation.uses_lights()) {
+        let mut l = Vectors::splat(simd, light.position.truncate());
         let mut f = splat(simd, 1.0);
         let mut concentration = splat(simd, 1.0);
-        if !lamp.is_directional() {
+        if !light.is_directional() {
             l = l - position;
             let distance = l.dot(l).max(1e-30).sqrt();
             l = l.scale(distance.recip());
-            if lamp.fades() {
-                f = attenuation::<S>(lamp, distance);
+            if light.fades() {
+                f = attenuation::<S>(light, distance);
             }
         }
-        if lamp.is_spot == 1 {
-            concentration = spot(simd, lamp, position, l, lean * 2e-6);
+        if light.is_spot == 1 {
+            concentration = spot(simd, light, position, l, lean * 2e-6);
         }
         let shadow = shadows
-            .get(lamp.caster as usize)
+            .get(light.caster as usize)
             .copied()
             .unwrap_or(splat(simd, 1.0));
         let n_dot_l = n.dot(l);
         let share = n_dot_l
             .simd_gt(HORIZON - lean * 9e-5)
             .select(f * concentration * shadow, splat(simd, 0.0));
-        let arriving = Vectors::splat(simd, lamp.radiance).scale(share);
-        let diffuse = arriving * (tint * finish.diffuse).scale(positive(simd, n_dot_l));
+        let arriving = Vectors::splat(simd, light.radiance).scale(share);
+        let diffuse = arriving * (tint * material.diffuse).scale(positive(simd, n_dot_l));
         let specular = arriving
-            * specular_coefficient(simd, finish, n_dot_l).scale(highlight(
+            * specular_coefficient(simd, material, n_dot_l).scale(highlight(
                 simd,
                 equation,
-                finish,
+                material,
                 [n, l, v],
             ));
         color = color + diffuse + specular;
         if let Some(trace) = &mut trace {
-            trace.lamps.push(LampTrace {
+            trace.lights.push(LightTrace {
                 l: l.lane(0),
                 r: reflected(n, l).lane(0),
                 h: halfway(l, v).lane(0),
@@ -212,8 +216,8 @@ pub(super) fn illuminate<S: Simd>(
         trace.n = n.lane(0);
         trace.v = v.lane(0);
         trace.color = color.lane(0);
-        if equation == Equation::Ambient || equation.uses_lamps() {
-            trace.emission = finish.emission;
+        if equation == Equation::Ambient || equation.uses_lights() {
+            trace.emission = material.emission;
             trace.ambient = ambient.lane(0);
         }
     }

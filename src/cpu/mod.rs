@@ -20,10 +20,10 @@ mod scanline;
 pub(crate) mod shade;
 pub(crate) mod shadow;
 pub(crate) mod stroke;
-pub(crate) mod tag;
 #[cfg(test)]
 mod tests;
 mod texture;
+pub(crate) mod visibility_id;
 
 use fearless_simd::Level;
 use glam::{IVec2, Vec4};
@@ -169,12 +169,12 @@ impl Cpu {
             samples,
             ..
         } = shader.frame;
-        let catalog = &shader.resources.catalog;
+        let elements = &shader.resources.elements;
         let level = self.level;
         self.bins.fill(
             &Pass {
                 draws,
-                catalog,
+                elements,
                 view,
                 samples: *samples,
                 observer: Observer::Camera,

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Mask, RAMP};
-use super::tag::Tag;
+use super::visibility_id::VisibilityId;
 use crate::frame::Samples;
 
 /// Steps across a pixel that vertices snap to.
@@ -15,7 +15,7 @@ pub(super) struct Triangle {
     pub(super) x: [i32; 3],
     pub(super) y: [i32; 3],
     pub(super) z: [f32; 3],
-    pub(super) tag: Tag,
+    pub(super) id: VisibilityId,
     pub(super) route: Route,
 }
 
@@ -52,8 +52,8 @@ pub(super) struct DepthPlane {
     slope: [f32; 2],
 }
 
-/// A run of pixels in one row, a vector wide.
-pub(super) struct Run<S: Simd, const SAMPLES: usize> {
+/// A span of pixels in one row, a vector wide.
+pub(super) struct Span<S: Simd, const SAMPLES: usize> {
     pub(super) x: i32,
     pub(super) y: i32,
     pub(super) covered: [Mask<S>; SAMPLES],
@@ -114,7 +114,7 @@ impl DepthPlane {
 }
 
 impl Triangle {
-    /// Positive if the corners run clockwise on the screen.
+    /// Positive if the corners span clockwise on the screen.
     #[inline(always)]
     pub(super) fn twice_area(x: [i32; 3], y: [i32; 3]) -> i64 {
         i64::from(x[1] - x[0]) * i64::from(y[2] - y[0])
@@ -173,14 +173,14 @@ impl Triangle {
         }
     }
 
-    /// Calls `visit` for each run of `tile` that the triangle may touch. The tile starts at a
+    /// Calls `visit` for each span of `tile` that the triangle may touch. The tile starts at a
     /// multiple of the vector width, and is at most 64 pixels each way.
     #[inline(always)]
     pub(super) fn scan<S: Simd, const SAMPLES: usize>(
         &self,
         simd: S,
         tile: Rect,
-        mut visit: impl FnMut(Run<S, SAMPLES>),
+        mut visit: impl FnMut(Span<S, SAMPLES>),
     ) {
         let samples = if SAMPLES == 1 {
             Samples::One
@@ -218,7 +218,7 @@ impl Triangle {
                 *depth = from_origin.to_float::<Floats<S>>() * plane.slope[0];
             }
             for y in rect.min[1]..rect.max[1] {
-                let mut run = Run {
+                let mut span = Span {
                     x,
                     y,
                     covered: [Mask::<S>::splat(simd, false); SAMPLES],
@@ -226,13 +226,13 @@ impl Triangle {
                 };
                 for (sample, values) in at_corner.iter().enumerate() {
                     let down = |edge: usize| values[edge] + edges[edge].b * (y - rect.min[1]);
-                    run.covered[sample] =
+                    span.covered[sample] =
                         ((across[0] + down(0)) | (across[1] + down(1)) | (across[2] + down(2)))
                             .simd_ge(0);
-                    run.depth[sample] +=
+                    span.depth[sample] +=
                         plane.on_row(y * SUBPIXELS + sample_offset(samples, sample)[1]);
                 }
-                visit(run);
+                visit(span);
             }
         }
     }

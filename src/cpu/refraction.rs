@@ -2,19 +2,19 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::base::material::Finish;
+use crate::base::material::ResolvedMaterial;
 use crate::frame::view::View;
 
 /// How far, in pixels at the depth of `position`, the slab moves the ray that enters it there.
 /// `None` if the ray is totally reflected.
 pub(super) fn slab_shift(
-    finish: &Finish,
+    material: &ResolvedMaterial,
     position: Vec3,
     normal: Vec3,
     view: &View,
 ) -> Option<Vec2> {
     let v = view.toward_eye(position);
-    let eta = 1.0 / finish.ior;
+    let eta = 1.0 / material.ior;
     let cos_i = normal.dot(v).clamp(0.0, 1.0);
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);
     if cos_r_squared <= 0.0 {
@@ -23,7 +23,7 @@ pub(super) fn slab_shift(
     let cos_r = cos_r_squared.sqrt();
     let t = normal * (eta * cos_i - cos_r) - v * eta;
     // The ray leaves the far face parallel to how it came; follow it back to this depth.
-    let through = t * (finish.thickness / cos_r);
+    let through = t * (material.thickness / cos_r);
     let aside = through - v * (through.dot(view.forward) / v.dot(view.forward));
     Some(
         Vec2::new(aside.dot(view.right), -aside.dot(view.up))

@@ -8,14 +8,14 @@ use glam::{Vec2, Vec4};
 use super::depth_buffer::SampleGrid;
 use super::lanes::{Floats, Ints, MOST_LANES, load, saturate, splat};
 use super::shade::{Shaded, Shader};
-use super::tag::{Site, Tag};
+use super::visibility_id::{ShadingPoint, VisibilityId};
 use crate::base::color::Transfer;
 use crate::frame::{Frame, Samples};
 
 /// The visible fragments of a grid: one for each triangle that a pixel's samples see.
 #[derive(Default)]
 pub(super) struct Visible {
-    sites: Vec<Site>,
+    sites: Vec<ShadingPoint>,
     /// With four samples, the bits of those that see each fragment.
     masks: Vec<u8>,
     shaded: Shaded,
@@ -29,24 +29,24 @@ impl Visible {
         let [left, top] = grid.rect.min.map(|v| v as u32);
         let width = (grid.rect.max[0] - grid.rect.min[0]) as usize;
         for (y, start) in (top..grid.rect.max[1] as u32).zip((0..).step_by(grid.stride)) {
-            let row = |sample: usize| &grid.tags[sample * grid.plane() + start..][..width];
+            let row = |sample: usize| &grid.ids[sample * grid.plane() + start..][..width];
             if grid.samples == Samples::One {
                 // Every site is written and only the seen ones are kept, which takes no branch.
                 let mut end = self.sites.len();
                 let y = y as f32 + 0.5;
                 self.sites.resize(
                     end + width,
-                    Site {
+                    ShadingPoint {
                         at: Vec2::ZERO,
-                        tag: Tag::NONE,
+                        id: VisibilityId::NONE,
                     },
                 );
-                for (x, &tag) in (left as i32..).zip(row(0)) {
-                    self.sites[end] = Site {
+                for (x, &id) in (left as i32..).zip(row(0)) {
+                    self.sites[end] = ShadingPoint {
                         at: Vec2::new(x as f32 + 0.5, y),
-                        tag,
+                        id,
                     };
-                    end += usize::from(tag != Tag::NONE);
+                    end += usize::from(id != VisibilityId::NONE);
                 }
                 self.sites.truncate(end);
                 continue;
@@ -56,13 +56,13 @@ impl Visible {
             {
                 let mut rest = 0b1111u8;
                 while rest != 0 {
-                    let tag = [a, b, c, d][rest.trailing_zeros() as usize & 3];
-                    let same = u8::from(a == tag)
-                        | u8::from(b == tag) << 1
-                        | u8::from(c == tag) << 2
-                        | u8::from(d == tag) << 3;
-                    if tag != Tag::NONE {
-                        self.sites.push(tag.site(x, y, Samples::Four));
+                    let id = [a, b, c, d][rest.trailing_zeros() as usize & 3];
+                    let same = u8::from(a == id)
+                        | u8::from(b == id) << 1
+                        | u8::from(c == id) << 2
+                        | u8::from(d == id) << 3;
+                    if id != VisibilityId::NONE {
+                        self.sites.push(id.site(x, y, Samples::Four));
                         self.masks.push(same);
                     }
                     rest &= !same;
@@ -99,7 +99,7 @@ impl Visible {
         while let Some(&first) = self.sites.get(next) {
             let mut sum = Vec4::ZERO;
             let mut covered = 0.0;
-            let is_here = |site: &Site| {
+            let is_here = |site: &ShadingPoint| {
                 (site.at.x as i32, site.at.y as i32) == (first.at.x as i32, first.at.y as i32)
             };
             while covered < 1.0 && self.sites.get(next).is_some_and(is_here) {
@@ -117,7 +117,7 @@ impl Visible {
 
     /// The colour of each sample, laid out like the grid.
     pub(super) fn spread(&self, grid: &SampleGrid, frame: &Frame) -> Vec<Vec4> {
-        let mut colors = vec![frame.premultiplied_background(); grid.tags.len()];
+        let mut colors = vec![frame.premultiplied_background(); grid.ids.len()];
         for (index, site) in self.sites.iter().enumerate() {
             let [x, y] = within(site, grid);
             let mask = self.masks.get(index).copied().unwrap_or(1);
@@ -131,7 +131,7 @@ impl Visible {
 
 /// The column and the row of a site in its grid.
 #[inline(always)]
-fn within(site: &Site, grid: &SampleGrid) -> [usize; 2] {
+fn within(site: &ShadingPoint, grid: &SampleGrid) -> [usize; 2] {
     [
         (site.at.x as i32 - grid.rect.min[0]) as usize,
         (site.at.y as i32 - grid.rect.min[1]) as usize,

@@ -5,13 +5,13 @@
 use super::depth_buffer::SampleGrid;
 use super::raster::{DepthPlane, Edge, Rect, Route, SUBPIXELS, Triangle, sample_offset};
 use super::shade::{Shaded, Shader};
-use super::tag::Tag;
+use super::visibility_id::VisibilityId;
 use crate::frame::Samples;
 
 /// An entry of the polygon table.
 struct Polygon {
     plane: DepthPlane,
-    tag: Tag,
+    id: VisibilityId,
     /// They tell which samples of a pixel it covers, and so where it is shaded.
     sides: [Edge; 3],
     is_cut_out: bool,
@@ -93,7 +93,7 @@ impl<'a> Scanner<'a> {
             let is_cut_out = triangle.route == Route::CutOut;
             polygons.push(Polygon {
                 plane,
-                tag: triangle.tag,
+                id: triangle.id,
                 sides: triangle.edges(),
                 is_cut_out,
                 is_inside: false,
@@ -117,13 +117,13 @@ impl<'a> Scanner<'a> {
             min: [0, y],
             max: [self.band.max[0], y + 1],
         });
-        for (sample, tags) in row.tags.chunks_mut(row.stride).enumerate() {
+        for (sample, ids) in row.ids.chunks_mut(row.stride).enumerate() {
             self.advance(y, sample);
             let mut x = 0;
             for index in 0..self.active.len() {
                 let edge = self.active[index];
                 for x in x..edge.pixel {
-                    tags[x as usize] = self.visible(x, y, sample);
+                    ids[x as usize] = self.visible(x, y, sample);
                 }
                 x = edge.pixel;
                 self.toggle(edge.polygon);
@@ -162,7 +162,7 @@ impl<'a> Scanner<'a> {
 
     /// Depth is worked out only where several flags are on, and there at every sample, since
     /// surfaces may cut through each other between two edges.
-    fn visible(&mut self, x: i32, y: i32, sample: usize) -> Tag {
+    fn visible(&mut self, x: i32, y: i32, sample: usize) -> VisibilityId {
         let [dx, dy] = sample_offset(self.samples, sample);
         let mut nearest = 0.0;
         let mut seen = None;
@@ -179,14 +179,14 @@ impl<'a> Scanner<'a> {
                 seen = Some(polygon);
             }
         }
-        seen.map_or(Tag::NONE, |polygon| self.tag(polygon, x, y))
+        seen.map_or(VisibilityId::NONE, |polygon| self.id(polygon, x, y))
     }
 
     fn is_cut(&mut self, polygon: usize, x: i32, y: i32) -> bool {
         self.polygons[polygon].is_cut_out && {
             self.shader.opacity(
                 &[self
-                    .tag(polygon, x, y)
+                    .id(polygon, x, y)
                     .site(x as u32, y as u32, self.samples)],
                 &mut self.shaded,
             );
@@ -194,8 +194,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn tag(&self, polygon: usize, x: i32, y: i32) -> Tag {
-        let Polygon { tag, sides, .. } = self.polygons[polygon];
+    fn id(&self, polygon: usize, x: i32, y: i32) -> VisibilityId {
+        let Polygon { id, sides, .. } = self.polygons[polygon];
         let covers = |sample: usize| {
             let [dx, dy] = sample_offset(self.samples, sample);
             u8::from(
@@ -205,9 +205,9 @@ impl<'a> Scanner<'a> {
             ) << sample
         };
         if self.samples == Samples::One {
-            tag
+            id
         } else {
-            tag.covering((0..4).map(covers).sum())
+            id.covering((0..4).map(covers).sum())
         }
     }
 }

@@ -11,8 +11,8 @@ use super::lighting::{Point, Shadows, Trace, illuminate};
 use super::refraction::slab_shift;
 use super::shadow::{Receiver, ShadowMaps};
 use super::stroke::Segment;
-use super::tag::{Catalog, Site};
 use super::texture::Mipmaps;
+use super::visibility_id::{Elements, ShadingPoint};
 use crate::base::limits::SHADOW_CASTERS;
 use crate::base::material::Alpha;
 use crate::frame::Frame;
@@ -25,7 +25,7 @@ const CUT: f32 = -1.0;
 
 /// What shading looks up for a frame, whichever view it is seen from.
 pub(crate) struct Resources<'a> {
-    pub(crate) catalog: Catalog,
+    pub(crate) elements: Elements,
     /// For each draw.
     colors: Vec<&'a [[f32; 4]]>,
     textures: Vec<Option<Mipmaps<'a>>>,
@@ -106,7 +106,7 @@ impl Shaded {
 impl<'a> Resources<'a> {
     pub(crate) fn new(frame: &'a Frame) -> Self {
         let colors = |draw: &'a Draw| {
-            if draw.is_tinted {
+            if draw.has_vertex_colors {
                 draw.mesh.colors.linear(frame.transfer)
             } else {
                 &[]
@@ -114,14 +114,14 @@ impl<'a> Resources<'a> {
         };
         let texture = |draw: &'a Draw| {
             let texture = draw
-                .finish
+                .material
                 .texture
                 .as_ref()
                 .filter(|_| draw.is_textured())?;
-            Some(Mipmaps::new(texture, draw.finish.sampler, frame.transfer))
+            Some(Mipmaps::new(texture, draw.material.sampler, frame.transfer))
         };
         Self {
-            catalog: Catalog::new(&frame.draws),
+            elements: Elements::new(&frame.draws),
             colors: frame.draws.iter().map(colors).collect(),
             textures: frame.draws.iter().map(texture).collect(),
             reach: frame.reach() as f32,
@@ -134,15 +134,15 @@ impl Shader<'_> {
         Self { variation, ..*self }
     }
 
-    pub(crate) fn shade(&self, sites: &[Site], out: &mut Shaded) {
+    pub(crate) fn shade(&self, sites: &[ShadingPoint], out: &mut Shaded) {
         self.run(sites, Wanted::Everything, out);
     }
 
-    pub(super) fn opacity(&self, sites: &[Site], out: &mut Shaded) {
+    pub(super) fn opacity(&self, sites: &[ShadingPoint], out: &mut Shaded) {
         self.run(sites, Wanted::Opacity, out);
     }
 
-    fn run(&self, sites: &[Site], wanted: Wanted, out: &mut Shaded) {
+    fn run(&self, sites: &[ShadingPoint], wanted: Wanted, out: &mut Shaded) {
         for plane in out
             .planes
             .iter_mut()
@@ -152,22 +152,22 @@ impl Shader<'_> {
         }
         let mut start = 0;
         while let Some(first) = sites.get(start) {
-            let index = self.resources.catalog.draw_of(first.tag.id());
-            let ids = self.resources.catalog.ids_of(index);
+            let index = self.resources.elements.draw_of(first.id.element());
+            let ids = self.resources.elements.ids_of(index);
             let is_alone = self.frame.draws.len() == 1;
             let count = if is_alone {
                 sites.len()
             } else {
                 sites[start..]
                     .iter()
-                    .take_while(|site| ids.contains(&site.tag.id()))
+                    .take_while(|site| ids.contains(&site.id.element()))
                     .count()
             };
             let run = Run {
                 shader: self,
                 draw: &self.frame.draws[index],
                 index,
-                first_id: ids.start,
+                first_element: ids.start,
                 wanted,
             };
             let sites = &sites[start..start + count];
@@ -187,29 +187,36 @@ struct Run<'a> {
     shader: &'a Shader<'a>,
     draw: &'a Draw,
     index: usize,
-    first_id: u32,
+    first_element: u32,
     wanted: Wanted,
 }
 
 impl Run<'_> {
-    fn lines(&self, stroke: Stroke, sites: &[Site], start: usize, out: &mut Shaded) {
+    fn lines(&self, stroke: Stroke, sites: &[ShadingPoint], start: usize, out: &mut Shaded) {
         let view = self.shader.view;
         let colors = self.shader.resources.colors[self.index];
-        let tint = |site: &Site| {
-            let segment = Segment::of(self.draw, stroke, site.tag.id() - self.first_id, view)?;
+        let tint = |site: &ShadingPoint| {
+            let segment = Segment::of(
+                self.draw,
+                stroke,
+                site.id.element() - self.first_element,
+                view,
+            )?;
             let [from, to] = segment
                 .vertices
                 .map(|vertex| Vec3::from_slice(&colors[vertex]));
             Some(from + (to - from) * segment.share_at(site.at.floor() + 0.5, view))
         };
         for (at, site) in (start..).zip(sites) {
-            let tint = if self.draw.is_tinted {
+            let tint = if self.draw.has_vertex_colors {
                 tint(site)
             } else {
                 None
             }
             .unwrap_or(Vec3::ONE);
-            let color = (self.draw.finish.diffuse * tint).min(Vec3::ONE).extend(1.0);
+            let color = (self.draw.material.diffuse * tint)
+                .min(Vec3::ONE)
+                .extend(1.0);
             out.planes
                 .iter_mut()
                 .zip(color.to_array())
@@ -218,10 +225,10 @@ impl Run<'_> {
     }
 
     #[inline(always)]
-    fn surfaces<S: Simd>(&self, simd: S, sites: &[Site], start: usize, out: &mut Shaded) {
+    fn surfaces<S: Simd>(&self, simd: S, sites: &[ShadingPoint], start: usize, out: &mut Shaded) {
         let lanes = Floats::<S>::LEN;
         let draw = self.draw;
-        let is_upright = self.draw.placement.is_upright();
+        let is_upright = self.draw.instance.is_upright();
         let fetched = &mut **out.fetched.get_or_insert_default();
         for (batch, done) in sites.chunks(lanes).zip((0..).step_by(lanes)) {
             let at = start + done;
@@ -231,7 +238,7 @@ impl Run<'_> {
                     &sites[done..],
                     draw,
                     self.shader.resources.colors[self.index],
-                    self.first_id,
+                    self.first_element,
                 );
             }
             let facet = Facet::new(simd, fetched, first, draw, is_upright);
@@ -240,13 +247,13 @@ impl Run<'_> {
                 self.tints(simd, &facet, weights, fetched, first..first + batch.len());
             let mut opacity = splat(
                 simd,
-                if draw.is_veil {
-                    draw.finish.opacity
+                if draw.is_transparent {
+                    draw.material.opacity
                 } else {
                     1.0
                 },
             );
-            if draw.is_veil && draw.finish.alpha == Alpha::Blend {
+            if draw.is_transparent && draw.material.alpha == Alpha::Blend {
                 opacity *= alpha;
             }
             if self.wanted == Wanted::Everything {
@@ -271,7 +278,7 @@ impl Run<'_> {
                     }
                 }
             }
-            if let Alpha::Cutout(cutoff) = draw.finish.alpha {
+            if let Alpha::Cutout(cutoff) = draw.material.alpha {
                 opacity = alpha.simd_lt(cutoff).select(splat(simd, CUT), opacity);
             }
             opacity.store_slice(&mut out.planes[3][at..at + lanes]);
@@ -312,7 +319,7 @@ impl Run<'_> {
     ) -> ([Vectors<S>; 3], Floats<S>) {
         let mut tints = [Vectors::splat(simd, Vec3::ONE); 3];
         let mut alpha = splat(simd, 1.0);
-        if self.draw.is_tinted {
+        if self.draw.has_vertex_colors {
             alpha = splat(simd, 0.0);
             for (corner, weight) in [weights.x, weights.y, weights.z].into_iter().enumerate() {
                 let [x, y, z, own] = transpose(simd, &fetched.colors[corner][places.start..]);
@@ -420,40 +427,40 @@ impl Run<'_> {
         let mut shadows = [splat(simd, 1.0); SHADOW_CASTERS];
         if frame.shadows.casters.is_empty()
             || self.draw.stroke.is_some()
-            || !self.draw.equation.uses_lamps()
+            || !self.draw.equation.uses_lights()
         {
             return shadows;
         }
         let position = weights.blend(&facet.positions);
         let normal = facet.face_normal(self.draw);
-        let bulge = facet
-            .bulge(simd, position, weights)
+        let terminator_offset = facet
+            .terminator_offset(simd, position, weights)
             .scale(splat(simd, f32::from(frame.shading != Shading::Flat)));
         for (shadow, caster) in shadows.iter_mut().zip(&frame.shadows.casters) {
             for lane in 0..count {
                 let receiver = Receiver {
                     position: position.lane(lane),
                     normal: normal.lane(lane),
-                    bulge: bulge.lane(lane),
+                    terminator_offset: terminator_offset.lane(lane),
                 };
                 shadow[lane] =
                     self.shader
                         .shadows
-                        .light(frame, caster, receiver, self.shader.variation.lean);
+                        .shadow(frame, caster, receiver, self.shader.variation.lean);
             }
         }
         shadows
     }
 
     /// `None` for total internal reflection.
-    fn shift(&self, site: &Site, position: Vec3, normal: Vec3) -> Option<Vec2> {
+    fn shift(&self, site: &ShadingPoint, position: Vec3, normal: Vec3) -> Option<Vec2> {
         // The back of a solid is where the ray leaves the slab that it entered at the front.
-        if site.tag.is_back() && self.draw.mesh.is_solid {
+        if site.id.is_back() && self.draw.mesh.is_solid {
             return Some(Vec2::ZERO);
         }
         let reach = Vec2::splat(self.shader.resources.reach);
         Some(
-            slab_shift(&self.draw.finish, position, normal, self.shader.view)?
+            slab_shift(&self.draw.material, position, normal, self.shader.view)?
                 .max(-reach)
                 .min(reach),
         )

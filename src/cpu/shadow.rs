@@ -1,4 +1,4 @@
-//! Shadows, by finding what each lamp sees. The twin of `shaders/shadow.wgsl`.
+//! Shadows, by finding what each light sees. The twin of `shaders/shadow.wgsl`.
 //!
 //! A map holds the nearest opaque depth at each texel (Williams, 1978), and a list of the
 //! transparent surfaces in front of it.
@@ -21,17 +21,17 @@ const ABSORBANCE_STEPS: f32 = 4096.0;
 #[derive(Default)]
 pub(crate) struct ShadowMaps {
     tiling: Tiling,
-    /// The tiles of each map; `None` where the lamp sees nothing.
+    /// The tiles of each map; `None` where the light sees nothing.
     maps: Vec<Vec<Option<MapTile>>>,
 }
 
 struct MapTile {
     depths: Vec<f32>,
-    veils: Lists<Veil>,
+    occluders: Lists<TransparentOccluder>,
 }
 
-/// A transparent surface between a lamp and what it lights.
-struct Veil {
+/// A transparent surface between a light and what it lights.
+struct TransparentOccluder {
     depth: f32,
     absorbance: u32,
 }
@@ -41,8 +41,8 @@ pub(super) struct Receiver {
     pub(super) position: Vec3,
     /// The face's own.
     pub(super) normal: Vec3,
-    /// See `Facet::bulge`.
-    pub(super) bulge: Vec3,
+    /// See `Facet::terminator_offset`.
+    pub(super) terminator_offset: Vec3,
 }
 
 impl ShadowMaps {
@@ -51,15 +51,15 @@ impl ShadowMaps {
         let frame = shader.frame;
         let mut maps = Vec::new();
         for view in &frame.shadows.views {
-            let catalog = &shader.resources.catalog;
+            let elements = &shader.resources.elements;
             let level = shader.level;
             bins.fill(
                 &Pass {
                     draws: &frame.draws,
-                    catalog,
+                    elements,
                     view,
                     samples: Samples::One,
-                    observer: Observer::Lamp,
+                    observer: Observer::Light,
                     level,
                 },
                 TILE,
@@ -88,23 +88,24 @@ impl ShadowMaps {
     }
 
     /// The share of a caster's light that reaches the receiver.
-    pub(super) fn light(
+    pub(super) fn shadow(
         &self,
         frame: &Frame,
         caster: &Caster,
         receiver: Receiver,
         lean: Lean,
     ) -> f32 {
-        let lamp = frame.lamps[caster.lamp as usize].position;
-        let to_lamp = (lamp.truncate() - receiver.position * lamp.w).normalize_or_zero();
+        let light = frame.lights[caster.light as usize].position;
+        let to_light = (light.truncate() - receiver.position * light.w).normalize_or_zero();
         // Only where the light grazes would a facet be shaded by its own neighbours.
         let position = receiver.position
-            + receiver.bulge * (2.0 - 4.0 * receiver.normal.dot(to_lamp)).clamp(0.0, 1.0);
+            + receiver.terminator_offset
+                * (2.0 - 4.0 * receiver.normal.dot(to_light)).clamp(0.0, 1.0);
         let map = caster.first_map as usize
             + if caster.maps == 1 {
                 0
             } else {
-                cube_face(position - lamp.truncate())
+                cube_face(position - light.truncate())
             };
         let view = &frame.shadows.views[map];
         let lookup = |radius: i32| lifted(view, position, receiver.normal, radius as f32 + 0.5);
@@ -123,13 +124,13 @@ impl ShadowMaps {
             (Lean::Neither, Some(at)) => {
                 let across = spline_weights(at.x.fract());
                 let down = spline_weights(at.y.fract());
-                let mut light = 0.0;
+                let mut share = 0.0;
                 for (y, down) in (at.y as i32 - 1..).zip(down) {
                     for (x, across) in (at.x as i32 - 1..).zip(across) {
-                        light += across * down * self.tap(map, x, y, at.z);
+                        share += across * down * self.tap(map, x, y, at.z);
                     }
                 }
-                light
+                share
             }
         }
     }
@@ -164,8 +165,13 @@ impl ShadowMaps {
         if tile.depths[texel] > depth {
             return 0.0;
         }
-        let veils = tile.veils.of(texel).filter(|veil| veil.depth > depth);
-        match veils.fold(0u32, |sum, veil| sum.saturating_add(veil.absorbance)) {
+        let occluders = tile
+            .occluders
+            .of(texel)
+            .filter(|occluder| occluder.depth > depth);
+        match occluders.fold(0u32, |sum, occluder| {
+            sum.saturating_add(occluder.absorbance)
+        }) {
             0 => 1.0,
             absorbance => libm::exp2f(-(absorbance as f32) / ABSORBANCE_STEPS),
         }
@@ -184,16 +190,16 @@ impl MapTile {
         grid.clear(bins.tiling.rect(tile));
         bins.of(tile)
             .for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, shader, fragments));
-        let mut veils = Lists::default();
+        let mut occluders = Lists::default();
         for triangles in super::abuffer::batches(bins, tile, Route::Layered) {
             grid.fragments(triangles, |_| 0.0, shader.level, fragments);
             shader.opacity(&fragments.sites, &mut fragments.shaded);
             for (index, fragment) in fragments.list.iter().enumerate() {
                 let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);
                 let absorbance = (-libm::log2f(kt) * ABSORBANCE_STEPS + 0.5) as u32;
-                veils.push(
+                occluders.push(
                     fragment.pixel,
-                    Veil {
+                    TransparentOccluder {
                         depth: fragment.depths[0],
                         absorbance,
                     },
@@ -202,7 +208,7 @@ impl MapTile {
         }
         Some(Self {
             depths: grid.depths.clone(),
-            veils,
+            occluders,
         })
     }
 }
@@ -212,7 +218,7 @@ fn closer(a: f32, b: f32, goal: f32) -> f32 {
     if (a < b) == (goal == 0.0) { a } else { b }
 }
 
-/// The map of a cube that `direction` from the lamp falls in.
+/// The map of a cube that `direction` from the light falls in.
 fn cube_face(direction: Vec3) -> usize {
     let axis = direction.abs().max_position();
     2 * axis + usize::from(direction[axis] < 0.0)

@@ -20,18 +20,18 @@ impl Segment {
     /// The stroke numbered `element` in `draw`; `None` for a polygon's diagonal.
     pub(crate) fn of(draw: &Draw, stroke: Stroke, element: u32, view: &View) -> Option<Self> {
         let mesh = &draw.mesh;
-        let placement = &draw.placement;
+        let instance = &draw.instance;
         let per_primitive = stroke.kind.per_primitive();
         let primitive = (draw.primitives.start + element / per_primitive) as usize;
         let side = (element % per_primitive) as usize;
         let arity = mesh.topology.arity();
         let vertex = |corner: usize| mesh.indices[primitive * arity + corner % arity] as usize;
-        let point = |corner: usize| placement.point(mesh.vertices[vertex(corner)].position);
+        let point = |corner: usize| instance.point(mesh.vertices[vertex(corner)].position);
         let face_normal = || {
             (point(1) - point(0))
                 .cross(point(2) - point(0))
                 .normalize_or_zero()
-                * placement.handedness
+                * instance.handedness
         };
         let mut segment = Self {
             ends: [point(side), point(side + 1)],
@@ -53,7 +53,7 @@ impl Segment {
             }
             StrokeKind::VertexNormals => {
                 segment.ends[1] = point(side)
-                    + placement.normal(mesh.vertices[vertex(side)].normal) * stroke.length;
+                    + instance.normal(mesh.vertices[vertex(side)].normal) * stroke.length;
             }
         }
         Some(segment)

@@ -1,4 +1,4 @@
-//! The list of draws: which primitives, where, and with what finish.
+//! The list of draws: which primitives, where, and with what material.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,14 +10,14 @@ use super::framing::{Lens, Viewpoint};
 use super::overlay;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::material::{Alpha, FileMaterial, Finish};
+use crate::base::material::{Alpha, FileMaterial, ResolvedMaterial};
 use crate::formats::document::Topology;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
 use crate::scene::Scene;
 use crate::scene::settings::{Cull, Lighting, Overlay, Settings, Show, Style, Visibility};
 
-/// Elements that the 28 bits of a sample's tag can number.
+/// Elements that the 28 bits of a visibility buffer's entry can number.
 const MOST_ELEMENTS: usize = (1 << 28) - 1;
 /// Surfaces that a fragment of the A-buffer can tell apart.
 const SURFACE_MASK: u32 = (1 << 24) - 1;
@@ -28,11 +28,11 @@ pub(crate) struct Draw {
     pub(crate) primitives: Range<u32>,
     /// `None` for filled triangles.
     pub(crate) stroke: Option<Stroke>,
-    pub(crate) finish: Arc<Finish>,
+    pub(crate) material: Arc<ResolvedMaterial>,
     pub(crate) equation: Equation,
-    pub(crate) is_tinted: bool,
+    pub(crate) has_vertex_colors: bool,
     pub(crate) world_from_local: DMat4,
-    pub(crate) placement: Placement,
+    pub(crate) instance: Instance,
     pub(crate) bounds: Bounds,
     /// The faces that are left out.
     pub(crate) cull: Option<Face>,
@@ -40,7 +40,7 @@ pub(crate) struct Draw {
     pub(crate) is_layered: bool,
     pub(crate) casts_shadows: bool,
     /// It dims light rather than blocking it.
-    pub(crate) is_veil: bool,
+    pub(crate) is_transparent: bool,
     /// Nothing of its mesh can be seen through.
     is_sealed: bool,
     /// Its index in the scene; `None` for the ground.
@@ -86,10 +86,10 @@ pub(crate) enum Face {
     Back,
 }
 
-/// Where a mesh stands. The same bytes are the shaders' per-instance `Placement`.
+/// Where a mesh stands. The same bytes are the shaders' per-instance `Instance`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Placement {
+pub(crate) struct Instance {
     /// The rows of `world_from_local`.
     pub(crate) rows: [Vec4; 3],
     /// The rows of its inverse transpose, up to a positive factor.
@@ -101,7 +101,7 @@ pub(crate) struct Placement {
     pub(crate) padding: u32,
 }
 
-impl Placement {
+impl Instance {
     fn new(world_from_local: &DMat4) -> Self {
         let m = DMat3::from_mat4(*world_from_local);
         let handedness = if m.determinant() < 0.0 { -1.0 } else { 1.0 };
@@ -157,11 +157,11 @@ impl StrokeKind {
 }
 
 impl Equation {
-    fn of(settings: &Settings, finish: &Finish) -> Self {
+    fn of(settings: &Settings, material: &ResolvedMaterial) -> Self {
         match (settings.show, settings.lighting) {
             (Show::Depth, _) => Self::Depth,
             (Show::Normals, _) => Self::Normal,
-            _ if finish.unlit => Self::Unlit,
+            _ if material.unlit => Self::Unlit,
             (_, Lighting::Unlit) => Self::Unlit,
             (_, Lighting::Ambient) => Self::Ambient,
             (_, Lighting::Lambert) => Self::Lambert,
@@ -170,7 +170,7 @@ impl Equation {
         }
     }
 
-    pub(crate) fn uses_lamps(self) -> bool {
+    pub(crate) fn uses_lights(self) -> bool {
         matches!(self, Self::Lambert | Self::Phong | Self::Blinn)
     }
 }
@@ -180,23 +180,23 @@ impl Draw {
     pub(super) fn plain(
         mesh: &Arc<Mesh>,
         world_from_local: DMat4,
-        finish: Arc<Finish>,
+        material: Arc<ResolvedMaterial>,
         object: Option<usize>,
     ) -> Self {
         Self {
             mesh: mesh.clone(),
             primitives: 0..mesh.primitive_count() as u32,
             stroke: None,
-            finish,
+            material,
             equation: Equation::Unlit,
-            is_tinted: false,
-            placement: Placement::new(&world_from_local),
+            has_vertex_colors: false,
+            instance: Instance::new(&world_from_local),
             bounds: mesh.bounds.transformed(&world_from_local),
             world_from_local,
             cull: None,
             is_layered: false,
             casts_shadows: false,
-            is_veil: false,
+            is_transparent: false,
             is_sealed: false,
             object,
         }
@@ -208,19 +208,19 @@ impl Draw {
     }
 
     pub(crate) fn is_mirrored(&self) -> bool {
-        self.placement.handedness < 0.0
+        self.instance.handedness < 0.0
     }
 
     pub(crate) fn is_textured(&self) -> bool {
-        self.stroke.is_none() && self.finish.texture.is_some() && !self.mesh.uvs.is_empty()
+        self.stroke.is_none() && self.material.texture.is_some() && !self.mesh.uvs.is_empty()
     }
 
     pub(crate) fn is_cut_out(&self) -> bool {
-        self.stroke.is_none() && self.finish.is_cut_out()
+        self.stroke.is_none() && self.material.is_cut_out()
     }
 
     pub(crate) fn refracts(&self) -> bool {
-        self.is_layered && self.finish.refracts()
+        self.is_layered && self.material.refracts()
     }
 
     /// The corners of the mesh's own box, in the world.
@@ -257,7 +257,7 @@ impl Draw {
         let is_harmless =
             self.is_sealed && scene.render.visibility != Visibility::None && is_outside();
         self.cull = match scene.render.cull {
-            Cull::Auto => (self.finish.single_sided || is_harmless).then_some(Face::Back),
+            Cull::Auto => (self.material.single_sided || is_harmless).then_some(Face::Back),
             Cull::Back => Some(Face::Back),
             Cull::Front => Some(Face::Front),
             Cull::None => None,
@@ -278,7 +278,7 @@ pub(super) fn collect(
             equation: if settings.style == Style::HiddenLine {
                 Equation::Background
             } else {
-                Equation::of(settings, &ground.finish)
+                Equation::of(settings, &ground.material)
             },
             ..ground
         }),
@@ -287,24 +287,27 @@ pub(super) fn collect(
     for (index, object) in scene.objects.iter().enumerate() {
         let world_from_model = *world_from_scene * object.world_from_model();
         for node in &object.model.0.nodes {
-            let is_tinted = !node.mesh.colors.is_empty();
+            let has_vertex_colors = !node.mesh.colors.is_empty();
             let parts = node.mesh.parts.iter().map(|part| {
                 let own = part
                     .material
                     .and_then(|index| object.model.0.materials.get(index))
                     .unwrap_or(&unnamed);
-                let mut finish = object.material.finish(own, is_tinted, settings.transfer);
-                finish.thickness *= world_from_scene.x_axis.x as f32;
-                let finish = Arc::new(finish);
+                let mut material =
+                    object
+                        .material
+                        .resolve(own, has_vertex_colors, settings.transfer);
+                material.thickness *= world_from_scene.x_axis.x as f32;
+                let material = Arc::new(material);
                 let whole = Draw::plain(
                     &node.mesh,
                     world_from_model * node.model_from_local,
-                    finish,
+                    material,
                     Some(index),
                 );
                 Draw {
                     primitives: part.primitives.clone(),
-                    is_tinted,
+                    has_vertex_colors,
                     ..whole
                 }
             });
@@ -317,7 +320,7 @@ pub(super) fn collect(
     draws.append(&mut list.strokes);
     (0..)
         .zip(&mut draws)
-        .for_each(|(index, draw)| draw.placement.surface = index & SURFACE_MASK);
+        .for_each(|(index, draw)| draw.instance.surface = index & SURFACE_MASK);
 
     let primitives: usize = draws
         .iter()
@@ -373,12 +376,12 @@ impl<'a> List<'a> {
             && settings.style != Style::HiddenLine
             && matches!(settings.visibility, Visibility::Auto | Visibility::ABuffer);
         let is_see_through =
-            |part: &Draw| can_layer && part.finish.is_transparent() || part.finish.is_cut_out();
+            |part: &Draw| can_layer && part.material.is_transparent() || part.material.is_cut_out();
         let is_sealed = parts
             .iter()
             .all(|part| part.mesh.is_solid && !is_see_through(part));
         for part in parts {
-            let equation = Equation::of(settings, &part.finish);
+            let equation = Equation::of(settings, &part.material);
             match part.mesh.topology {
                 Topology::Lines => self.add_stroke(&part, StrokeKind::Lines, None),
                 Topology::Points => {
@@ -389,9 +392,9 @@ impl<'a> List<'a> {
                 }
                 Topology::Triangles => {
                     self.add_lines_of(&part);
-                    let is_veil = can_layer && part.finish.is_transparent();
+                    let is_transparent = can_layer && part.material.is_transparent();
                     let is_layered =
-                        is_veil || can_layer && settings.visibility == Visibility::ABuffer;
+                        is_transparent || can_layer && settings.visibility == Visibility::ABuffer;
                     let equation = if settings.style == Style::HiddenLine {
                         Equation::Background
                     } else {
@@ -401,7 +404,7 @@ impl<'a> List<'a> {
                         self.surfaces.push(Draw {
                             equation,
                             is_layered,
-                            is_veil,
+                            is_transparent,
                             is_sealed,
                             casts_shadows: true,
                             ..part
@@ -447,14 +450,14 @@ impl<'a> List<'a> {
             }),
             ..part.clone()
         };
-        let finish = color.map_or_else(|| (*part.finish).clone(), Finish::solid);
-        draw.finish = Arc::new(Finish {
+        let material = color.map_or_else(|| (*part.material).clone(), ResolvedMaterial::solid);
+        draw.material = Arc::new(ResolvedMaterial {
             opacity: 1.0,
             alpha: Alpha::Ignored,
             texture: None,
-            ..finish
+            ..material
         });
-        draw.is_tinted &= color.is_none();
+        draw.has_vertex_colors &= color.is_none();
         if matches!(kind, StrokeKind::FaceNormals | StrokeKind::VertexNormals) {
             let length = f64::from(self.normal_length);
             draw.bounds = Bounds {

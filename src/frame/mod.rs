@@ -5,7 +5,7 @@
 
 pub(crate) mod draws;
 pub(crate) mod framing;
-pub(crate) mod lamps;
+pub(crate) mod lights;
 mod overlay;
 pub(crate) mod shadows;
 pub(crate) mod view;
@@ -14,7 +14,7 @@ use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
 
 use self::draws::Draw;
 use self::framing::Viewpoint;
-use self::lamps::Lamp;
+use self::lights::ResolvedLight;
 use self::shadows::Shadows;
 use self::view::View;
 use crate::base::color::Transfer;
@@ -35,7 +35,7 @@ pub(crate) struct Frame {
     pub(crate) ambient: Vec3,
     pub(crate) viewpoint: Viewpoint,
     pub(crate) view: View,
-    pub(crate) lamps: Vec<Lamp>,
+    pub(crate) lights: Vec<ResolvedLight>,
     pub(crate) shadows: Shadows,
     pub(crate) draws: Vec<Draw>,
     pub(crate) scene_from_world: DMat4,
@@ -97,8 +97,8 @@ impl Frame {
             .iter_mut()
             .for_each(|draw| draw.settle_culling(scene, &viewpoint));
 
-        let mut lamps = lamps::place(scene, bounds, &pose, &world_from_scene);
-        let shadows = Shadows::fit(scene, &mut lamps, &draws);
+        let mut lights = lights::place(scene, bounds, &pose, &world_from_scene);
+        let shadows = Shadows::fit(scene, &mut lights, &draws);
         let is_data = settings.show != Show::Color;
         let background = if is_data {
             Vec3::ZERO
@@ -131,7 +131,7 @@ impl Frame {
             ambient: settings.ambient.linear(settings.transfer),
             view: View::new(&viewpoint, settings.size),
             viewpoint,
-            lamps,
+            lights,
             shadows,
             draws,
             scene_from_world: DMat4::from_translation(origin)

@@ -7,7 +7,7 @@ use glam::{DMat4, DVec3, Vec3};
 use super::draws::{Draw, Face, Stroke, StrokeKind};
 use super::framing::{front, support};
 use crate::base::color::Color;
-use crate::base::material::{FileMaterial, Finish, Material};
+use crate::base::material::{FileMaterial, Material, ResolvedMaterial};
 use crate::formats::document::Topology;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::{Mesh, Vertex, VertexColors};
@@ -102,11 +102,11 @@ pub(super) fn ground(scene: &Scene, bounds: Bounds, world_from_scene: &DMat4) ->
         specular: Some(Color::grey(0.0)),
         ..Material::default()
     };
-    let finish = matt.finish(&FileMaterial::default(), false, scene.render.transfer);
+    let material = matt.resolve(&FileMaterial::default(), false, scene.render.transfer);
     let mut disc = Draw::plain(
         &DISC,
         *world_from_scene * scene_from_local,
-        Arc::new(finish),
+        Arc::new(material),
         None,
     );
     disc.cull = Some(Face::Back);
@@ -162,7 +162,7 @@ pub(super) fn lines(
         let mut draw = Draw::plain(
             mesh,
             *world_from_model * model_from_local,
-            Arc::new(Finish::solid(color)),
+            Arc::new(ResolvedMaterial::solid(color)),
             Some(object),
         );
         draw.stroke = Some(Stroke {
@@ -170,7 +170,7 @@ pub(super) fn lines(
             width: weight * scene.render.line_width,
             length: 0.0,
         });
-        draw.is_tinted = overlay == Overlay::Axes;
+        draw.has_vertex_colors = overlay == Overlay::Axes;
         draw
     })
 }

@@ -5,7 +5,7 @@ use glam::{DVec3, DVec4};
 
 use super::draws::Draw;
 use super::framing::{Lens, Viewpoint};
-use super::lamps::{Lamp, lights_of};
+use super::lights::{ResolvedLight, lights_of};
 use super::view::View;
 use crate::geometry::bounds::Bounds;
 use crate::scene::Scene;
@@ -27,11 +27,11 @@ pub(crate) struct Shadows {
     pub(crate) casters: Vec<Caster>,
 }
 
-/// A lamp that casts shadows. The same bytes are the shaders' `Caster`.
+/// A light that casts shadows. The same bytes are the shaders' `Caster`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Caster {
-    pub(crate) lamp: u32,
+    pub(crate) light: u32,
     pub(crate) first_map: u32,
     /// 1, or 6 for a cube in the order +x, −x, +y, −y, +z, −z.
     pub(crate) maps: u32,
@@ -39,9 +39,9 @@ pub(crate) struct Caster {
 }
 
 impl Shadows {
-    /// Fits maps for the lamps that cast shadows, and numbers those lamps.
-    pub(super) fn fit(scene: &Scene, lamps: &mut [Lamp], draws: &[Draw]) -> Self {
-        if !scene.render.shadows || !draws.iter().any(|draw| draw.equation.uses_lamps()) {
+    /// Fits maps for the lights that cast shadows, and numbers those lights.
+    pub(super) fn fit(scene: &Scene, lights: &mut [ResolvedLight], draws: &[Draw]) -> Self {
+        if !scene.render.shadows || !draws.iter().any(|draw| draw.equation.uses_lights()) {
             return Self::default();
         }
         let boxes: Vec<Bounds> = draws
@@ -49,22 +49,25 @@ impl Shadows {
             .filter(|draw| draw.casts_shadows)
             .map(|draw| draw.bounds)
             .collect();
-        let has_veils = draws.iter().any(|draw| draw.casts_shadows && draw.is_veil);
+        let has_transparent_occluders = draws
+            .iter()
+            .any(|draw| draw.casts_shadows && draw.is_transparent);
         let is_perspective =
             scene.camera.projection == crate::scene::camera::Projection::Perspective;
         let mut viewpoints = Vec::new();
         let mut casters = Vec::new();
-        for ((index, lamp), light) in (0..).zip(lamps).zip(lights_of(scene)) {
+        for ((index, light), stated) in (0..).zip(lights).zip(lights_of(scene)) {
             // Whatever the eye sees, a light at the eye sees too.
-            let is_unseen = light.kind == LightKind::Head && is_perspective && !has_veils;
-            if !light.shadows || is_unseen {
+            let is_unseen =
+                stated.kind == LightKind::Head && is_perspective && !has_transparent_occluders;
+            if !stated.shadows || is_unseen {
                 continue;
             }
-            let maps = viewpoints_of(lamp, &to_cover(lamp, draws), &boxes);
+            let maps = viewpoints_of(light, &to_cover(light, draws), &boxes);
             if !maps.is_empty() {
-                lamp.caster = casters.len() as u32;
+                light.caster = casters.len() as u32;
                 casters.push(Caster {
-                    lamp: index,
+                    light: index,
                     first_map: viewpoints.len() as u32,
                     maps: maps.len() as u32,
                     padding: 0,
@@ -74,7 +77,7 @@ impl Shadows {
         }
         // About two texels for a pixel, within what one buffer of the baseline limits can list.
         let largest = match viewpoints.len() {
-            0..=4 if !has_veils => 2048,
+            0..=4 if !has_transparent_occluders => 2048,
             0..=24 => 1024,
             _ => 768,
         };
@@ -107,7 +110,7 @@ fn plane_of(draw: &Draw) -> Option<DVec4> {
 
 /// The draws that a map must cover. A large floor would spread it thin, so a flat draw is left out
 /// unless it can shade another flat one; what it casts on the rest falls within the map anyway.
-fn to_cover<'a>(lamp: &Lamp, draws: &'a [Draw]) -> Vec<&'a Draw> {
+fn to_cover<'a>(light: &ResolvedLight, draws: &'a [Draw]) -> Vec<&'a Draw> {
     let flats: Vec<&Draw> = draws
         .iter()
         .filter(|draw| draw.stroke.is_none() && plane_of(draw).is_some())
@@ -115,7 +118,7 @@ fn to_cover<'a>(lamp: &Lamp, draws: &'a [Draw]) -> Vec<&'a Draw> {
     let is_floor = |draw: &Draw| {
         let plane = plane_of(draw)
             .filter(|_| flats.len() <= MOST_FLATS)
-            .map(|plane| plane * plane.dot(lamp.position.as_dvec4()).signum());
+            .map(|plane| plane * plane.dot(light.position.as_dvec4()).signum());
         plane.is_some_and(|plane| {
             flats
                 .iter()
@@ -130,7 +133,7 @@ fn to_cover<'a>(lamp: &Lamp, draws: &'a [Draw]) -> Vec<&'a Draw> {
 }
 
 /// The maps cover `blockers`, and their depths reach over all of `boxes`.
-fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewpoint> {
+fn viewpoints_of(light: &ResolvedLight, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewpoint> {
     let Some(all) = blockers
         .iter()
         .map(|draw| draw.bounds)
@@ -139,13 +142,13 @@ fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewp
         return Vec::new();
     };
     let corners = || blockers.iter().flat_map(|draw| draw.corners());
-    let position = lamp.position.truncate().as_dvec3();
+    let position = light.position.truncate().as_dvec3();
     // A slight roll keeps the edges of upright boxes off the rows of texel centres.
     let up = DVec3::new(0.05, 1.0, 0.03);
 
     // From so far away the rays are parallel, and a frustum would have no digits left.
-    if lamp.is_directional() || position.distance(all.center()) > 1e3 * all.radius() {
-        let forward = if lamp.is_directional() {
+    if light.is_directional() || position.distance(all.center()) > 1e3 * all.radius() {
+        let forward = if light.is_directional() {
             -position
         } else {
             all.center() - position
@@ -181,8 +184,8 @@ fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewp
     let fitted = corners()
         .map(|corner| spread(probe.local(corner)))
         .fold(1e-4, f64::max);
-    let cosine = f64::from(lamp.cos_cone);
-    let cone = if lamp.is_spot == 1 && cosine > 0.0 {
+    let cosine = f64::from(light.cos_cone);
+    let cone = if light.is_spot == 1 && cosine > 0.0 {
         (1.0 - cosine * cosine).sqrt() / cosine
     } else {
         f64::INFINITY
@@ -194,7 +197,7 @@ fn viewpoints_of(lamp: &Lamp, blockers: &[&Draw], boxes: &[Bounds]) -> Vec<Viewp
             .flat_map(|axis| [face(axis), face(-axis)])
             .collect()
     } else if cone < fitted {
-        vec![look(lamp.axis.as_dvec3().normalize(), up, cone.max(1e-4))]
+        vec![look(light.axis.as_dvec3().normalize(), up, cone.max(1e-4))]
     } else {
         vec![look(toward, up, fitted)]
     }

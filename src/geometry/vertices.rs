@@ -133,9 +133,9 @@ impl Vertices {
         let rings: Vec<&[u32]> = members
             .chunk_by(|&a, &b| ids[a as usize] == ids[b as usize])
             .collect();
-        let jobs: Vec<Job> = rings
+        let jobs: Vec<SplitPoints> = rings
             .par_chunks(POINTS_PER_JOB)
-            .map(|rings| Job::run(rings, ids, &corners, smoother.as_ref()))
+            .map(|rings| SplitPoints::run(rings, ids, &corners, smoother.as_ref()))
             .collect();
         jobs.into_iter().for_each(|job| all.add(job, points));
         all
@@ -152,7 +152,7 @@ impl Vertices {
     }
 
     /// A point's first variant is that of its first corner, whose vertex is there already.
-    fn add(&mut self, job: Job, points: &[Vec3]) {
+    fn add(&mut self, job: SplitPoints, points: &[Vec3]) {
         let mut indices = Vec::with_capacity(job.variants.len());
         for (place, &(id, stated, computed)) in job.variants.iter().enumerate() {
             if place > 0 && job.variants[place - 1].0 == id {
@@ -172,14 +172,14 @@ impl Vertices {
 }
 
 #[derive(Default)]
-struct Job {
+struct SplitPoints {
     /// A point, what the file says of it, and its computed normal.
     variants: Vec<(u32, Stated, Vec3)>,
     /// Corners that do not have their point's first variant, and which they have.
     corners: Vec<(u32, u32)>,
 }
 
-impl Job {
+impl SplitPoints {
     fn run(
         rings: &[&[u32]],
         ids: &[u32],

@@ -1,12 +1,12 @@
-//! A frame's draws as draw calls. Neighbours that differ only in their placement become instances.
+//! A frame's draws as draw calls. Neighbours that differ only in their instance become instances.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::Gpu;
-use super::recipe::{Common, Feed, Job};
+use super::recipe::{Common, Pass, VertexSource};
 use super::uniforms::SLOT;
-use super::upload::Piece;
+use super::upload::Meshlet;
 use crate::base::error::{Error, Result};
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
@@ -14,13 +14,13 @@ use crate::frame::draws::Draw;
 /// One draw call for each piece of a mesh.
 pub(super) struct Batch {
     pipeline: wgpu::RenderPipeline,
-    feed: Feed,
-    pieces: Arc<[Piece]>,
+    feed: VertexSource,
+    pieces: Arc<[Meshlet]>,
     texture: Option<wgpu::BindGroup>,
     primitives: Range<u32>,
     instances: Range<u32>,
-    /// The slot of its finish.
-    finish: u32,
+    /// The slot of its material.
+    material: u32,
 }
 
 /// The runs of draws that can be drawn as instances.
@@ -33,35 +33,35 @@ pub(super) fn runs(draws: &[Draw]) -> impl Iterator<Item = &[Draw]> {
                 d.equation,
                 d.cull,
                 d.is_mirrored(),
-                d.is_tinted,
+                d.has_vertex_colors,
                 d.is_layered,
-                d.is_veil,
+                d.is_transparent,
             )
         };
-        Arc::ptr_eq(&a.mesh, &b.mesh) && state(a) == state(b) && a.finish == b.finish
+        Arc::ptr_eq(&a.mesh, &b.mesh) && state(a) == state(b) && a.material == b.material
     })
 }
 
 impl Gpu {
-    /// Uploads and builds whatever `job` still lacks.
+    /// Uploads and builds whatever `pass_kind` still lacks.
     pub(super) fn batches(
         &mut self,
         frame: &Frame,
         common: &Common<'_>,
-        job: Job,
+        pass_kind: Pass,
     ) -> Result<Vec<Batch>> {
         let mut batches = Vec::new();
         let mut first = 0;
-        for (finish, run) in (0..).zip(runs(&frame.draws)) {
+        for (material, run) in (0..).zip(runs(&frame.draws)) {
             let draw = &run[0];
             let instances = first..first + run.len() as u32;
             first = instances.end;
-            if !job.takes(draw) {
+            if !pass_kind.takes(draw) {
                 continue;
             }
-            let recipe = common.recipe(job, draw);
-            if matches!(recipe.feed, Feed::Pulled(_)) && !self.has_storage {
-                let feature = if job == Job::Layers {
+            let recipe = common.recipe(pass_kind, draw);
+            if matches!(recipe.feed, VertexSource::Pulled(_)) && !self.has_storage {
+                let feature = if pass_kind == Pass::Layers {
                     "the A-buffer needs"
                 } else {
                     "flat shading, lines, textures, shadows and transparency need"
@@ -70,7 +70,11 @@ impl Gpu {
                     "this adapter has no fragment-stage storage, which {feature}"
                 )));
             }
-            let texture = draw.finish.texture.as_ref().filter(|_| draw.is_textured());
+            let texture = draw
+                .material
+                .texture
+                .as_ref()
+                .filter(|_| draw.is_textured());
             let texture = recipe.groups[2]
                 .map(|_| {
                     self.uploads
@@ -86,7 +90,7 @@ impl Gpu {
                 texture,
                 primitives: draw.primitives.clone(),
                 instances,
-                finish,
+                material,
             });
         }
         Ok(batches)
@@ -96,7 +100,7 @@ impl Gpu {
 /// What all batches of a pass share.
 pub(super) struct Shared<'a> {
     pub(super) frame: &'a wgpu::BindGroup,
-    pub(super) placements: &'a wgpu::Buffer,
+    pub(super) instances: &'a wgpu::Buffer,
     /// The slot of its stage.
     pub(super) stage: usize,
     /// Group 3.
@@ -104,14 +108,14 @@ pub(super) struct Shared<'a> {
 }
 
 pub(super) fn record(pass: &mut wgpu::RenderPass<'_>, batches: &[Batch], shared: &Shared<'_>) {
-    pass.set_vertex_buffer(0, shared.placements.slice(..));
+    pass.set_vertex_buffer(0, shared.instances.slice(..));
     pass.set_bind_group(3, shared.lookups, &[]);
     for batch in batches {
         pass.set_pipeline(&batch.pipeline);
         pass.set_bind_group(
             0,
             shared.frame,
-            &[(shared.stage * SLOT) as u32, batch.finish * SLOT as u32],
+            &[(shared.stage * SLOT) as u32, batch.material * SLOT as u32],
         );
         if batch.texture.is_some() {
             pass.set_bind_group(2, &batch.texture, &[]);
@@ -125,7 +129,7 @@ pub(super) fn record(pass: &mut wgpu::RenderPass<'_>, batches: &[Batch], shared:
             let end = within(batch.primitives.end);
             match batch.feed {
                 _ if start == end => {}
-                Feed::Pulled(vertices) => {
+                VertexSource::Pulled(vertices) => {
                     pass.set_bind_group(1, &piece.storage, &[]);
                     pass.draw(start * vertices..end * vertices, batch.instances.clone());
                 }

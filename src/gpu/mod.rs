@@ -27,12 +27,12 @@ use self::recipe::Common;
 use self::region::Region;
 use self::targets::Growing;
 use self::timer::Timer;
-use self::uniforms::{Finish, SLOT, ShadowPlan, slotted};
+use self::uniforms::{MaterialUniforms, SLOT, ShadowPlan, slotted};
 use self::upload::Uploads;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::stopwatch::Stopwatch;
-use crate::frame::lamps::Lamp;
+use crate::frame::lights::ResolvedLight;
 use crate::frame::{Frame, Method};
 
 /// How alpha is left in a caller's texture.
@@ -60,10 +60,10 @@ pub(crate) struct Gpu {
     /// Only while frames are being timed.
     timer: Option<Timer>,
     stages: Growing,
-    finishes: Growing,
-    lamps: Growing,
+    materials: Growing,
+    lights: Growing,
     shadow_plan: Growing,
-    placements: Growing,
+    instances: Growing,
 }
 
 impl Gpu {
@@ -98,10 +98,10 @@ impl Gpu {
             readback: Readback::new(device, queue),
             timer: None,
             stages: uniform(SLOT),
-            finishes: uniform(SLOT),
-            lamps: uniform(limits::LIGHTS * size_of::<Lamp>()),
+            materials: uniform(SLOT),
+            lights: uniform(limits::LIGHTS * size_of::<ResolvedLight>()),
             shadow_plan: uniform(size_of::<ShadowPlan>()),
-            placements: Growing::new(device, BufferUsages::VERTEX, 256),
+            instances: Growing::new(device, BufferUsages::VERTEX, 256),
         }
     }
 
@@ -238,20 +238,20 @@ impl Gpu {
         Ok(())
     }
 
-    /// All that a frame changes on the device: uniforms and placements.
+    /// All that a frame changes on the device: uniforms and instances.
     fn write_frame(&mut self, frame: &Frame) {
         let device = &self.device;
         let queue = &self.queue;
-        let placements: Vec<_> = frame.draws.iter().map(|draw| draw.placement).collect();
-        self.placements
-            .write(device, queue, bytemuck::cast_slice(&placements));
-        self.finishes.write(
+        let instances: Vec<_> = frame.draws.iter().map(|draw| draw.instance).collect();
+        self.instances
+            .write(device, queue, bytemuck::cast_slice(&instances));
+        self.materials.write(
             device,
             queue,
-            &slotted(batches::runs(&frame.draws).map(|run| Finish::new(&run[0]))),
+            &slotted(batches::runs(&frame.draws).map(|run| MaterialUniforms::new(&run[0]))),
         );
-        self.lamps
-            .write(device, queue, bytemuck::cast_slice(&frame.lamps));
+        self.lights
+            .write(device, queue, bytemuck::cast_slice(&frame.lights));
         if !frame.shadows.casters.is_empty() {
             self.shadow_plan.write(
                 device,

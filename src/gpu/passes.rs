@@ -6,11 +6,11 @@ use wgpu::{LoadOp, StoreOp};
 
 use super::batches::{Batch, Shared, record};
 use super::bindings::Group;
-use super::recipe::{Common, Job, Recipe};
+use super::recipe::{Common, Pass, PipelineKey};
 use super::region::Region;
 use super::targets::{BYTES, DEPTH, LIGHT, Lists, Shape, Target};
 use super::timer::Timer;
-use super::uniforms::{SLOT, Stage, slotted};
+use super::uniforms::{PassUniforms, SLOT, slotted};
 use super::{Gpu, Presented};
 use crate::base::error::{Error, Result};
 use crate::frame::Frame;
@@ -31,22 +31,22 @@ pub(super) struct Attachments {
     light: Option<Target>,
     resolved: Option<Target>,
     shadow_maps: Option<Target>,
-    pub(super) veils: Option<Lists>,
+    pub(super) occluders: Option<Lists>,
     pub(super) layers: Option<Lists>,
 }
 
-/// The sizes of a `Veil` and a `Layer` in the shaders.
+/// The sizes of a `TransparentOccluder` and a `Layer` in the shaders.
 pub(super) const VEIL_BYTES: u64 = 12;
 pub(super) const LAYER_BYTES: u64 = 32;
 
-struct Pass<'a> {
+struct PassTargets<'a> {
     size: [u32; 2],
     color: Option<(&'a wgpu::TextureView, LoadOp<wgpu::Color>)>,
     resolve: Option<&'a wgpu::TextureView>,
     depth: Option<(&'a wgpu::TextureView, LoadOp<f32>)>,
 }
 
-impl Pass<'_> {
+impl PassTargets<'_> {
     fn begin<'e>(
         &self,
         encoder: &'e mut wgpu::CommandEncoder,
@@ -105,12 +105,14 @@ impl Gpu {
         if maps == 0 {
             return Ok(());
         }
-        let blockers = self.batches(frame, common, Job::Blockers)?;
-        let veils = self.batches(frame, common, Job::Veils)?;
-        let stages = (0..).zip(&frame.shadows.views).map(|(map, &view)| Stage {
-            first_head: map * size * size,
-            ..Stage::new(frame, view, 0)
-        });
+        let blockers = self.batches(frame, common, Pass::Blockers)?;
+        let occluders = self.batches(frame, common, Pass::Veils)?;
+        let stages = (0..)
+            .zip(&frame.shadows.views)
+            .map(|(map, &view)| PassUniforms {
+                first_head: map * size * size,
+                ..PassUniforms::new(frame, view, 0)
+            });
         let frame_group = self.write_stages(&slotted(stages));
         let texels = u64::from(maps * size * size);
         let largest = self.largest_buffer;
@@ -118,10 +120,10 @@ impl Gpu {
         loop {
             let mut encoder = self.device.create_command_encoder(&Default::default());
             let mut lookups = None;
-            if common.has_veils {
+            if common.has_transparent_occluders {
                 let lists = self
                     .attachments
-                    .veils
+                    .occluders
                     .get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
                 if 4 * texels > largest || !lists.reserve(&self.device, nodes, largest) {
                     return Err(Error::Unsupported(
@@ -140,7 +142,7 @@ impl Gpu {
                 Shape::Layers(maps),
             );
             for (stage, map) in target.layers.iter().enumerate().take(maps as usize) {
-                let pass = Pass {
+                let pass = PassTargets {
                     size: [size; 2],
                     color: None,
                     resolve: None,
@@ -148,15 +150,20 @@ impl Gpu {
                 };
                 let shared = Shared {
                     frame: &frame_group,
-                    placements: &self.placements.buffer,
+                    instances: &self.instances.buffer,
                     stage,
                     lookups: lookups.as_ref(),
                 };
                 let mut pass = pass.begin(&mut encoder, self.timer.as_ref());
                 record(&mut pass, &blockers, &shared);
-                record(&mut pass, &veils, &shared);
+                record(&mut pass, &occluders, &shared);
             }
-            let Some(lists) = self.attachments.veils.as_ref().filter(|_| common.has_veils) else {
+            let Some(lists) = self
+                .attachments
+                .occluders
+                .as_ref()
+                .filter(|_| common.has_transparent_occluders)
+            else {
                 self.queue.submit([encoder.finish()]);
                 return Ok(());
             };
@@ -176,19 +183,19 @@ impl Gpu {
         window: Region,
         output: Output,
     ) -> Result<bool> {
-        let job = Job::for_opaque(frame, self.adapter.misplaces_depth());
-        let opaque = self.batches(frame, common, job)?;
-        let stage = Stage::new(
+        let pass_kind = Pass::for_opaque(frame, self.adapter.misplaces_depth());
+        let opaque = self.batches(frame, common, pass_kind)?;
+        let stage = PassUniforms::new(
             frame,
             View::window(&frame.viewpoint, frame.size, window.origin, window.size),
             frame.reach(),
         );
-        let positions = if job == Job::Backdrop {
+        let positions = if pass_kind == Pass::Backdrop {
             frame.samples.positions()
         } else {
             &[Vec2::splat(0.5)]
         };
-        let stages = (0..).zip(positions).map(|(sample, position)| Stage {
+        let stages = (0..).zip(positions).map(|(sample, position)| PassUniforms {
             jitter: 0.5 - *position,
             sample,
             ..stage
@@ -214,11 +221,11 @@ impl Gpu {
         };
 
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        self.draw_opaque(&mut encoder, &canvas, job, &opaque);
-        match (job, output, &self.attachments) {
-            (Job::Backdrop, ..) => return self.draw_layers(encoder, &canvas, common),
+        self.draw_opaque(&mut encoder, &canvas, pass_kind, &opaque);
+        match (pass_kind, output, &self.attachments) {
+            (Pass::Backdrop, ..) => return self.draw_layers(encoder, &canvas, common),
             (
-                Job::Multisampled,
+                Pass::Multisampled,
                 _,
                 Attachments {
                     resolved: Some(source),
@@ -263,15 +270,15 @@ impl Gpu {
         &mut self,
         encoder: &mut wgpu::CommandEncoder,
         canvas: &Canvas<'_>,
-        job: Job,
+        pass_kind: Pass,
         batches: &[Batch],
     ) {
         let frame = canvas.frame;
         let device = &self.device.clone();
         let lookups = self.has_storage.then(|| self.bind_shadows(Group::Shadows));
-        let (shape, passes) = match job {
-            Job::Multisampled => (Shape::Multisampled, 1),
-            Job::Backdrop => (Shape::Layers(frame.samples as u32), frame.samples.count()),
+        let (shape, passes) = match pass_kind {
+            Pass::Multisampled => (Shape::Multisampled, 1),
+            Pass::Backdrop => (Shape::Layers(frame.samples as u32), frame.samples.count()),
             _ => (Shape::Single, 1),
         };
         let Attachments {
@@ -286,9 +293,9 @@ impl Gpu {
         };
         [&mut *depth, light, resolved].into_iter().for_each(exact);
         let depth = Target::fit(depth, device, DEPTH, canvas.extent, shape);
-        let light =
-            (job != Job::Direct).then(|| Target::fit(light, device, LIGHT, canvas.extent, shape));
-        let resolve = (job == Job::Multisampled)
+        let light = (pass_kind != Pass::Direct)
+            .then(|| Target::fit(light, device, LIGHT, canvas.extent, shape));
+        let resolve = (pass_kind == Pass::Multisampled)
             .then(|| &Target::fit(resolved, device, LIGHT, canvas.extent, Shape::Single).whole);
         let encoded = Vec4::from(
             frame
@@ -308,7 +315,7 @@ impl Gpu {
                     clear_to((encoded * 255.0 + 0.5).floor() / 255.0),
                 ),
             };
-            let pass = Pass {
+            let pass = PassTargets {
                 size: canvas.size,
                 color: Some(color),
                 resolve,
@@ -316,7 +323,7 @@ impl Gpu {
             };
             let shared = Shared {
                 frame: &canvas.frame_group,
-                placements: &self.placements.buffer,
+                instances: &self.instances.buffer,
                 stage,
                 lookups: lookups.as_ref(),
             };
@@ -335,7 +342,7 @@ impl Gpu {
         canvas: &Canvas<'_>,
         common: &Common<'_>,
     ) -> Result<bool> {
-        let batches = self.batches(canvas.frame, common, Job::Layers)?;
+        let batches = self.batches(canvas.frame, common, Pass::Layers)?;
         let pixels = u64::from(canvas.size[0] * canvas.size[1]);
         let largest = self.largest_buffer;
         let mut nodes = pixels.min((largest - 64) / LAYER_BYTES);
@@ -350,7 +357,7 @@ impl Gpu {
             lists.heads.reserve(&self.device, 4 * pixels);
             lists.clear(&mut encoder);
             let lookups = self.bind_shadows(Group::ShadowsAndLists);
-            let pass = Pass {
+            let pass = PassTargets {
                 size: canvas.size,
                 color: Some((&canvas.picture, LoadOp::Load)),
                 resolve: None,
@@ -359,7 +366,7 @@ impl Gpu {
             for stage in 0..canvas.frame.samples.count() {
                 let shared = Shared {
                     frame: &canvas.frame_group,
-                    placements: &self.placements.buffer,
+                    instances: &self.instances.buffer,
                     stage,
                     lookups: Some(&lookups),
                 };
@@ -431,10 +438,10 @@ impl Gpu {
         lookups: (Group, &wgpu::BindGroup),
     ) {
         let pipeline = self.pipelines.get(
-            &Recipe::screen(canvas.frame, fragment, lookups.0, BYTES),
+            &PipelineKey::screen(canvas.frame, fragment, lookups.0, BYTES),
             &mut self.layouts,
         );
-        let pass = Pass {
+        let pass = PassTargets {
             size: canvas.size,
             color: Some((&canvas.picture, clear_to(Vec4::ZERO))),
             resolve: None,
@@ -468,9 +475,9 @@ impl Gpu {
         };
         let target = &target.create_view(&first_level);
         let jitter = Vec2::from(window.origin.map(|start| start as f32));
-        let frame_group = self.write_stages(&slotted([Stage {
+        let frame_group = self.write_stages(&slotted([PassUniforms {
             jitter,
-            ..Stage::new(frame, frame.view, 0)
+            ..PassUniforms::new(frame, frame.view, 0)
         }]));
         let Some(picture) = &self.attachments.picture else {
             return;
@@ -479,11 +486,11 @@ impl Gpu {
             .layouts
             .bind(Group::Source, [TextureView(&picture.whole)]);
         let pipeline = self.pipelines.get(
-            &Recipe::screen(frame, fragment, Group::Source, format),
+            &PipelineKey::screen(frame, fragment, Group::Source, format),
             &mut self.layouts,
         );
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = Pass {
+        let mut pass = PassTargets {
             size: frame.size,
             color: Some((target, LoadOp::Load)),
             resolve: None,
@@ -505,7 +512,7 @@ impl Gpu {
     fn bind_shadows(&mut self, group: Group) -> wgpu::BindGroup {
         let Attachments {
             shadow_maps,
-            veils,
+            occluders,
             layers,
             depth,
             ..
@@ -514,13 +521,13 @@ impl Gpu {
             Some(maps) => maps,
             none => Target::fit(none, &self.device, DEPTH, [1; 2], Shape::Layers(1)),
         };
-        let veils = veils.get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
+        let occluders = occluders.get_or_insert_with(|| Lists::new(&self.device, VEIL_BYTES));
         let shadows = [
             self.shadow_plan.buffer.as_entire_binding(),
             TextureView(&maps.whole),
         ]
         .into_iter()
-        .chain(veils.bindings());
+        .chain(occluders.bindings());
         let lists = layers
             .iter()
             .flat_map(Lists::bindings)
@@ -542,8 +549,8 @@ impl Gpu {
             Group::Frame,
             [
                 slot(&self.stages.buffer),
-                slot(&self.finishes.buffer),
-                self.lamps.buffer.as_entire_binding(),
+                slot(&self.materials.buffer),
+                self.lights.buffer.as_entire_binding(),
             ],
         )
     }

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use wgpu::{VertexAttribute, VertexBufferLayout, VertexStepMode, vertex_attr_array};
 
 use super::bindings::{Group, Layouts};
-use super::recipe::{Feed, Recipe};
+use super::recipe::{PipelineKey, VertexSource};
 use super::shaders::Module;
 use super::targets::DEPTH;
-use crate::frame::draws::{Face, Placement};
+use crate::frame::draws::{Face, Instance};
 use crate::geometry::mesh::Vertex;
 
-pub(super) const PLACEMENT: [VertexAttribute; 8] = vertex_attr_array![
+pub(super) const INSTANCE: [VertexAttribute; 8] = vertex_attr_array![
     3 => Float32x4, 4 => Float32x4, 5 => Float32x4, 6 => Float32x3, 7 => Float32x3, 8 => Float32x3, 9 => Float32, 10 => Uint32
 ];
 pub(super) const VERTEX: [VertexAttribute; 2] = vertex_attr_array![0 => Float32x3, 1 => Float32x3];
@@ -21,12 +21,16 @@ const COLOR: [VertexAttribute; 1] = vertex_attr_array![2 => Float32x4];
 pub(super) struct Pipelines {
     /// By whether they are for a multisampled target.
     modules: HashMap<(Module, bool), wgpu::ShaderModule>,
-    render: HashMap<Recipe, wgpu::RenderPipeline>,
+    render: HashMap<PipelineKey, wgpu::RenderPipeline>,
     sort: Option<wgpu::ComputePipeline>,
 }
 
 impl Pipelines {
-    pub(super) fn get(&mut self, recipe: &Recipe, layouts: &mut Layouts) -> wgpu::RenderPipeline {
+    pub(super) fn get(
+        &mut self,
+        recipe: &PipelineKey,
+        layouts: &mut Layouts,
+    ) -> wgpu::RenderPipeline {
         if let Some(pipeline) = self.render.get(recipe) {
             return pipeline.clone();
         }
@@ -101,7 +105,7 @@ fn layout(groups: [Option<Group>; 4], layouts: &mut Layouts) -> wgpu::PipelineLa
 }
 
 fn build(
-    recipe: &Recipe,
+    recipe: &PipelineKey,
     module: &wgpu::ShaderModule,
     layouts: &mut Layouts,
 ) -> wgpu::RenderPipeline {
@@ -114,18 +118,18 @@ fn build(
     };
     let buffers = [
         buffer(
-            size_of::<Placement>(),
+            size_of::<Instance>(),
             VertexStepMode::Instance,
-            &PLACEMENT[..],
+            &INSTANCE[..],
         ),
         buffer(size_of::<Vertex>(), VertexStepMode::Vertex, &VERTEX),
         buffer(size_of::<[f32; 4]>(), VertexStepMode::Vertex, &COLOR),
     ];
     let buffers = match recipe.feed {
-        Feed::Screen => &[],
-        Feed::Pulled(_) => &buffers[..1],
-        Feed::Indexed => &buffers[..2],
-        Feed::IndexedWithColors => &buffers[..],
+        VertexSource::Screen => &[],
+        VertexSource::Pulled(_) => &buffers[..1],
+        VertexSource::Indexed => &buffers[..2],
+        VertexSource::IndexedWithColors => &buffers[..],
     };
     let constants: Vec<(&str, f64)> = recipe
         .constants

@@ -13,7 +13,7 @@ use crate::scene::settings::Shading;
 
 /// The pass that a draw is part of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Job {
+pub(super) enum Pass {
     /// Opaque surfaces with one sample, straight into the picture.
     Direct,
     /// Opaque surfaces into a multisampled target.
@@ -30,7 +30,7 @@ pub(super) enum Job {
 
 /// Where a vertex shader finds its vertices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Feed {
+pub(super) enum VertexSource {
     Indexed,
     IndexedWithColors,
     /// It reads the mesh as storage, and runs this many times for each primitive.
@@ -41,11 +41,11 @@ pub(super) enum Feed {
 
 /// Everything that tells one render pipeline from another.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Recipe {
+pub(super) struct PipelineKey {
     pub(super) module: Module,
     pub(super) vertex: &'static str,
     pub(super) fragment: Option<&'static str>,
-    pub(super) feed: Feed,
+    pub(super) feed: VertexSource,
     /// Values for the module's `override` declarations.
     pub(super) constants: Vec<(&'static str, u32)>,
     pub(super) groups: [Option<Group>; 4],
@@ -58,7 +58,7 @@ pub(super) struct Recipe {
     pub(super) is_mirrored: bool,
 }
 
-impl Job {
+impl Pass {
     /// The pass that draws a frame's opaque surfaces.
     pub(super) fn for_opaque(frame: &Frame, misplaces_depth: bool) -> Self {
         match frame.samples {
@@ -73,12 +73,12 @@ impl Job {
         match self {
             Self::Direct | Self::Multisampled | Self::Backdrop => !draw.is_layered,
             Self::Layers => draw.is_layered,
-            Self::Blockers => draw.casts_shadows && !draw.is_veil,
-            Self::Veils => draw.casts_shadows && draw.is_veil,
+            Self::Blockers => draw.casts_shadows && !draw.is_transparent,
+            Self::Veils => draw.casts_shadows && draw.is_transparent,
         }
     }
 
-    fn is_for_lamp(self) -> bool {
+    fn is_for_light(self) -> bool {
         matches!(self, Self::Blockers | Self::Veils)
     }
 }
@@ -88,78 +88,82 @@ pub(super) struct Common<'a> {
     frame: &'a Frame,
     has_fading: bool,
     has_spots: bool,
-    pub(super) has_veils: bool,
+    pub(super) has_transparent_occluders: bool,
 }
 
 impl<'a> Common<'a> {
     pub(super) fn new(frame: &'a Frame) -> Self {
-        let has_veils = !frame.shadows.casters.is_empty()
-            && frame.draws.iter().any(|draw| Job::Veils.takes(draw));
+        let has_transparent_occluders = !frame.shadows.casters.is_empty()
+            && frame.draws.iter().any(|draw| Pass::Veils.takes(draw));
         Self {
             frame,
-            has_fading: frame.lamps.iter().any(|lamp| lamp.fades()),
-            has_spots: frame.lamps.iter().any(|lamp| lamp.is_spot == 1),
-            has_veils,
+            has_fading: frame.lights.iter().any(|light| light.fades()),
+            has_spots: frame.lights.iter().any(|light| light.is_spot == 1),
+            has_transparent_occluders,
         }
     }
 
-    pub(super) fn recipe(&self, job: Job, draw: &Draw) -> Recipe {
+    pub(super) fn recipe(&self, pass_kind: Pass, draw: &Draw) -> PipelineKey {
         let frame = self.frame;
-        let is_lit = draw.equation.uses_lamps() && !job.is_for_lamp();
+        let is_lit = draw.equation.uses_lights() && !pass_kind.is_for_light();
         let casters = if is_lit && draw.stroke.is_none() {
             frame.shadows.casters.len() as u32
         } else {
             0
         };
         let test = match frame.method {
-            Method::DrawOrder if !job.is_for_lamp() => wgpu::CompareFunction::Always,
+            Method::DrawOrder if !pass_kind.is_for_light() => wgpu::CompareFunction::Always,
             _ => wgpu::CompareFunction::Greater,
         };
-        let mut recipe = Recipe {
+        let mut recipe = PipelineKey {
             module: Module::Smooth,
             vertex: "depth_vertex",
             fragment: None,
-            feed: Feed::Indexed,
+            feed: VertexSource::Indexed,
             constants: frame_constants(
                 frame,
-                if job.is_for_lamp() {
+                if pass_kind.is_for_light() {
                     Samples::One
                 } else {
                     frame.samples
                 },
-                job == Job::Direct,
+                pass_kind == Pass::Direct,
             ),
             groups: [Some(Group::Frame), None, None, None],
-            color: match job {
-                Job::Direct => Some((BYTES, true)),
-                Job::Multisampled | Job::Backdrop => Some((LIGHT, true)),
+            color: match pass_kind {
+                Pass::Direct => Some((BYTES, true)),
+                Pass::Multisampled | Pass::Backdrop => Some((LIGHT, true)),
                 // A pass needs a target, though this one only writes to storage.
-                Job::Layers => Some((BYTES, false)),
-                Job::Blockers | Job::Veils => None,
+                Pass::Layers => Some((BYTES, false)),
+                Pass::Blockers | Pass::Veils => None,
             },
-            depth: (job != Job::Layers).then_some((test, job != Job::Veils)),
-            samples: if job == Job::Multisampled { 4 } else { 1 },
+            depth: (pass_kind != Pass::Layers).then_some((test, pass_kind != Pass::Veils)),
+            samples: if pass_kind == Pass::Multisampled {
+                4
+            } else {
+                1
+            },
             cull: draw
                 .cull
-                .filter(|_| draw.stroke.is_none() && !job.is_for_lamp()),
+                .filter(|_| draw.stroke.is_none() && !pass_kind.is_for_light()),
             is_mirrored: draw.is_mirrored(),
         };
-        if !job.is_for_lamp() {
+        if !pass_kind.is_for_light() {
             recipe.constants.extend([
                 ("IS_PERSPECTIVE", (frame.view.perspective > 0.0).into()),
                 ("EQUATION", draw.equation as u32),
-                ("LAMPS", if is_lit { frame.lamps.len() as u32 } else { 0 }),
+                ("LIGHTS", if is_lit { frame.lights.len() as u32 } else { 0 }),
                 ("CASTERS", casters),
                 ("HAS_FADING", self.has_fading.into()),
                 ("HAS_SPOTS", self.has_spots.into()),
-                ("HAS_FRESNEL", draw.finish.fresnel.into()),
+                ("HAS_FRESNEL", draw.material.fresnel.into()),
             ]);
         }
-        let needs_facet = match job {
-            Job::Layers | Job::Veils => true,
-            Job::Blockers => draw.is_cut_out(),
+        let needs_facet = match pass_kind {
+            Pass::Layers | Pass::Veils => true,
+            Pass::Blockers => draw.is_cut_out(),
             // A backdrop is drawn at one sample but must be shaded as if all four were drawn at once.
-            Job::Backdrop if frame.samples == Samples::Four => true,
+            Pass::Backdrop if frame.samples == Samples::Four => true,
             _ => {
                 frame.shading == Shading::Flat
                     || casters > 0
@@ -172,7 +176,7 @@ impl<'a> Common<'a> {
                 recipe.module = Module::Stroke;
                 recipe.vertex = "stroke_vertex";
                 recipe.fragment = Some("stroke_fragment");
-                recipe.feed = Feed::Pulled(6 * stroke.kind.per_primitive());
+                recipe.feed = VertexSource::Pulled(6 * stroke.kind.per_primitive());
                 recipe.groups[1] = Some(Group::Mesh);
                 let has_diagonals = !draw.mesh.edges.is_empty();
                 let constants = [
@@ -182,18 +186,18 @@ impl<'a> Common<'a> {
                 recipe.constants.extend(
                     constants
                         .into_iter()
-                        .chain([("IS_TINTED", draw.is_tinted.into())]),
+                        .chain([("HAS_VERTEX_COLORS", draw.has_vertex_colors.into())]),
                 );
             }
-            None if needs_facet => self.use_facets(&mut recipe, job, draw),
-            None if job == Job::Blockers => {}
+            None if needs_facet => self.use_facets(&mut recipe, pass_kind, draw),
+            None if pass_kind == Pass::Blockers => {}
             None => self.use_vertices(&mut recipe, draw),
         }
         recipe
     }
 
-    fn use_vertices(&self, recipe: &mut Recipe, draw: &Draw) {
-        let (vertex, fragment) = match (self.frame.shading, draw.is_tinted) {
+    fn use_vertices(&self, recipe: &mut PipelineKey, draw: &Draw) {
+        let (vertex, fragment) = match (self.frame.shading, draw.has_vertex_colors) {
             (Shading::Gouraud, false) => ("gouraud_vertex", "gouraud_fragment"),
             (Shading::Gouraud, true) => ("tinted_gouraud_vertex", "gouraud_fragment"),
             (_, false) => ("phong_vertex", "phong_fragment"),
@@ -201,28 +205,28 @@ impl<'a> Common<'a> {
         };
         recipe.vertex = vertex;
         recipe.fragment = Some(fragment);
-        recipe.feed = if draw.is_tinted {
-            Feed::IndexedWithColors
+        recipe.feed = if draw.has_vertex_colors {
+            VertexSource::IndexedWithColors
         } else {
-            Feed::Indexed
+            VertexSource::Indexed
         };
         recipe
             .constants
             .push(("IS_TWO_SIDED", (draw.cull != Some(Face::Back)).into()));
     }
 
-    fn use_facets(&self, recipe: &mut Recipe, job: Job, draw: &Draw) {
-        let (fragment, lookups) = match job {
-            Job::Layers => ("layer_fragment", Some(Group::ShadowsAndLists)),
-            Job::Veils => ("veil_fragment", Some(Group::NewVeils)),
-            Job::Blockers => ("cut_out_caster_fragment", None),
+    fn use_facets(&self, recipe: &mut PipelineKey, pass_kind: Pass, draw: &Draw) {
+        let (fragment, lookups) = match pass_kind {
+            Pass::Layers => ("layer_fragment", Some(Group::ShadowsAndLists)),
+            Pass::Veils => ("veil_fragment", Some(Group::NewVeils)),
+            Pass::Blockers => ("cut_out_caster_fragment", None),
             _ if draw.is_cut_out() => ("cut_out_fragment", Some(Group::Shadows)),
             _ => ("solid_fragment", Some(Group::Shadows)),
         };
         recipe.module = Module::Facet;
         recipe.vertex = "facet_vertex";
         recipe.fragment = Some(fragment);
-        recipe.feed = Feed::Pulled(3);
+        recipe.feed = VertexSource::Pulled(3);
         recipe.groups = [
             Some(Group::Frame),
             Some(Group::Mesh),
@@ -231,15 +235,18 @@ impl<'a> Common<'a> {
         ];
         recipe.constants.extend([
             ("SHADING", self.frame.shading as u32),
-            ("IS_TINTED", draw.is_tinted.into()),
+            ("HAS_VERTEX_COLORS", draw.has_vertex_colors.into()),
             ("IS_TEXTURED", draw.is_textured().into()),
             ("IS_CUT_OUT", draw.is_cut_out().into()),
             (
                 "BLENDS",
-                (draw.is_veil && draw.finish.alpha == Alpha::Blend).into(),
+                (draw.is_transparent && draw.material.alpha == Alpha::Blend).into(),
             ),
             ("CAN_REFRACT", draw.refracts().into()),
-            ("HAS_VEILS", self.has_veils.into()),
+            (
+                "HAS_TRANSPARENT_OCCLUDERS",
+                self.has_transparent_occluders.into(),
+            ),
         ]);
     }
 }
@@ -256,7 +263,7 @@ fn frame_constants(
     ]
 }
 
-impl Recipe {
+impl PipelineKey {
     /// A pass over the whole of a target of `format`, reading from `group`.
     pub(super) fn screen(
         frame: &Frame,
@@ -268,7 +275,7 @@ impl Recipe {
             module: Module::Screen,
             vertex: "screen_vertex",
             fragment: Some(fragment),
-            feed: Feed::Screen,
+            feed: VertexSource::Screen,
             constants: frame_constants(frame, frame.samples, !format.is_srgb()),
             groups: [Some(Group::Frame), None, None, Some(group)],
             color: Some((format, true)),

@@ -7,15 +7,15 @@ use naga::back::{glsl, hlsl, msl, pipeline_constants, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use super::passes::{LAYER_BYTES, VEIL_BYTES};
-use super::pipelines::{PLACEMENT, VERTEX};
+use super::pipelines::{INSTANCE, VERTEX};
 use super::shaders::Module;
-use super::uniforms::{Finish, ShadowPlan, Stage};
+use super::uniforms::{MaterialUniforms, PassUniforms, ShadowPlan};
 use super::{Gpu, adapter};
 use crate::base::limits;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::Frame;
-use crate::frame::draws::{Equation, Placement, StrokeKind};
-use crate::frame::lamps::Lamp;
+use crate::frame::draws::{Equation, Instance, StrokeKind};
+use crate::frame::lights::ResolvedLight;
 use crate::frame::shadows::Caster;
 use crate::frame::view::View;
 use crate::geometry::mesh::Vertex;
@@ -171,14 +171,19 @@ fn rust_and_wgsl_structs_agree() {
         ($type:ident: $($field:ident)+) => { check(stringify!($type), size_of::<$type>(), fields!($type: $($field)+)) };
     }
     agree!(View: clip_from_world eye perspective right pixel_size up depth_offset forward padding size center);
-    agree!(Stage: view background ambient reach jitter sample first_head);
-    agree!(Lamp: position radiance caster attenuation is_spot axis exponent flap_min cos_cone flap_max padding);
-    agree!(Caster: lamp first_map maps padding);
+    agree!(PassUniforms: view background ambient reach jitter sample first_head);
+    type Light = ResolvedLight;
+    agree!(Light: position radiance caster attenuation is_spot axis exponent flap_min cos_cone flap_max padding);
+    agree!(Caster: light first_map maps padding);
     agree!(ShadowPlan: casters views);
-    agree!(Finish: ambient shininess diffuse opacity specular ior emission thickness uv_axes uv_offset wrap cutoff
+    agree!(MaterialUniforms: ambient shininess diffuse opacity specular ior emission thickness uv_axes uv_offset wrap cutoff
         is_nearest is_solid last_level width length culled padding);
     assert_eq!(
-        [members(&module, "Veil").1, members(&module, "Layer").1].map(u64::from),
+        [
+            members(&module, "TransparentOccluder").1,
+            members(&module, "Layer").1
+        ]
+        .map(u64::from),
         [VEIL_BYTES, LAYER_BYTES]
     );
 }
@@ -195,14 +200,14 @@ fn vertex_attributes_match_their_structs() {
         offsets(&VERTEX),
         [offset_of!(Vertex, position), offset_of!(Vertex, normal)]
     );
-    let rows = offset_of!(Placement, rows);
-    let normals = offset_of!(Placement, normal_rows);
+    let rows = offset_of!(Instance, rows);
+    let normals = offset_of!(Instance, normal_rows);
     let rest = [
-        offset_of!(Placement, handedness),
-        offset_of!(Placement, surface),
+        offset_of!(Instance, handedness),
+        offset_of!(Instance, surface),
     ];
     assert_eq!(
-        offsets(&PLACEMENT),
+        offsets(&INSTANCE),
         [
             &[
                 rows,
@@ -221,7 +226,7 @@ fn vertex_attributes_match_their_structs() {
 #[test]
 fn rust_and_wgsl_constants_agree() {
     let expected = [
-        ("MOST_LAMPS", limits::LIGHTS),
+        ("MOST_LIGHTS", limits::LIGHTS),
         ("MOST_CASTERS", limits::SHADOW_CASTERS),
         ("MOST_SHIFTS", limits::SHIFTS),
         ("UNLIT", Equation::Unlit as usize),

@@ -15,7 +15,7 @@ pub(super) const SLOT: usize = 256;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Stage {
+pub(super) struct PassUniforms {
     pub(super) view: View,
     pub(super) background: Vec4,
     pub(super) ambient: Vec3,
@@ -27,7 +27,7 @@ pub(super) struct Stage {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Finish {
+pub(super) struct MaterialUniforms {
     pub(super) ambient: Vec3,
     pub(super) shininess: f32,
     pub(super) diffuse: Vec3,
@@ -56,7 +56,7 @@ pub(super) struct ShadowPlan {
     pub(super) views: [View; 6 * SHADOW_CASTERS],
 }
 
-impl Stage {
+impl PassUniforms {
     pub(super) fn new(frame: &Frame, view: View, reach: u32) -> Self {
         Self {
             view,
@@ -68,31 +68,35 @@ impl Stage {
     }
 }
 
-impl Finish {
+impl MaterialUniforms {
     pub(super) fn new(draw: &Draw) -> Self {
-        let finish = &*draw.finish;
-        let largest_side = finish
+        let material = &*draw.material;
+        let largest_side = material
             .texture
             .as_ref()
             .map_or(1, |texture| texture.0.base.width.max(texture.0.base.height));
         Self {
-            ambient: finish.ambient,
-            shininess: finish.shininess,
-            diffuse: finish.diffuse,
-            opacity: if draw.is_veil { finish.opacity } else { 1.0 },
-            specular: finish.specular,
-            ior: finish.ior,
-            emission: finish.emission,
-            thickness: finish.thickness,
-            uv_axes: finish.sampler.texture_from_uv.matrix2.to_cols_array(),
-            uv_offset: finish.sampler.texture_from_uv.translation,
-            wrap: finish.sampler.wrap.map(|wrap| wrap as u32),
-            cutoff: if let Alpha::Cutout(cutoff) = finish.alpha {
+            ambient: material.ambient,
+            shininess: material.shininess,
+            diffuse: material.diffuse,
+            opacity: if draw.is_transparent {
+                material.opacity
+            } else {
+                1.0
+            },
+            specular: material.specular,
+            ior: material.ior,
+            emission: material.emission,
+            thickness: material.thickness,
+            uv_axes: material.sampler.texture_from_uv.matrix2.to_cols_array(),
+            uv_offset: material.sampler.texture_from_uv.translation,
+            wrap: material.sampler.wrap.map(|wrap| wrap as u32),
+            cutoff: if let Alpha::Cutout(cutoff) = material.alpha {
                 cutoff
             } else {
                 0.0
             },
-            is_nearest: finish.sampler.nearest.into(),
+            is_nearest: material.sampler.nearest.into(),
             is_solid: draw.mesh.is_solid.into(),
             last_level: largest_side.ilog2(),
             width: draw.stroke.map_or(0.0, |stroke| stroke.width),

@@ -16,7 +16,7 @@ use crate::base::texture::{Level, Texels, Texture};
 use crate::geometry::mesh::{Mesh, Vertex};
 
 /// Consecutive primitives of a mesh, few enough for the adapter's buffers.
-pub(super) struct Piece {
+pub(super) struct Meshlet {
     pub(super) primitives: Range<u32>,
     pub(super) vertices: wgpu::Buffer,
     pub(super) indices: wgpu::Buffer,
@@ -32,7 +32,7 @@ pub(super) struct Uploads {
     queue: wgpu::Queue,
     /// What a mesh's buffers are used for, besides vertices or indices.
     usage: BufferUsages,
-    pub(super) meshes: Cache<Mesh, Arc<[Piece]>>,
+    pub(super) meshes: Cache<Mesh, Arc<[Meshlet]>>,
     textures: Cache<Texels, wgpu::BindGroup>,
     /// For a draw that has no texture.
     blank: Texture,
@@ -72,7 +72,7 @@ impl Uploads {
         mesh: &Arc<Mesh>,
         transfer: Transfer,
         layouts: &mut Layouts,
-    ) -> Arc<[Piece]> {
+    ) -> Arc<[Meshlet]> {
         let transfer = if mesh.colors.is_empty() {
             Transfer::Linear
         } else {
@@ -270,7 +270,7 @@ impl Cut<'_> {
         transfer: Transfer,
         shared: BufferUsages,
         layouts: &mut Layouts,
-    ) -> Piece {
+    ) -> Meshlet {
         let buffer = |contents: &[u8], usage: BufferUsages| {
             // A binding cannot be empty.
             let contents = if contents.is_empty() {
@@ -307,7 +307,7 @@ impl Cut<'_> {
         let storage = shared
             .contains(BufferUsages::STORAGE)
             .then(|| layouts.bind(Group::Mesh, all));
-        Piece {
+        Meshlet {
             primitives: self.primitives.start as u32..self.primitives.end as u32,
             vertices,
             indices,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use glam::{IVec2, Vec2, Vec3, Vec4};
 
-use super::pieces::PieceIndex;
+use super::pieces::TriangleIndex;
 use super::span::{Colors, Span};
 use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;
@@ -46,7 +46,7 @@ struct Ray {
 }
 
 impl<'a> Envelope<'a> {
-    pub(super) fn new(shader: Shader<'a>, index: &'a PieceIndex, is_thorough: bool) -> Self {
+    pub(super) fn new(shader: Shader<'a>, index: &'a TriangleIndex, is_thorough: bool) -> Self {
         let stacker = Stacker {
             shader,
             index,

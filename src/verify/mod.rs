@@ -21,7 +21,7 @@ use serde::Serialize;
 
 use self::envelope::Envelope;
 use self::mistakes::Mistake;
-use self::pieces::PieceIndex;
+use self::pieces::TriangleIndex;
 use crate::base::choice::choice;
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
@@ -270,9 +270,9 @@ fn classify(
             (at / frame.size[0] as usize) as i32,
         )
     };
-    let index = PieceIndex::new(
+    let index = TriangleIndex::new(
         frame,
-        &shader.resources.catalog,
+        &shader.resources.elements,
         differing.iter().map(|&at| pixel(at)),
         frame.reach() as i32,
     );

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::cpu::clip::{Polygon, guard_band};
 use crate::cpu::geometry::clip_rows;
 use crate::cpu::stroke::Segment;
-use crate::cpu::tag::Catalog;
+use crate::cpu::visibility_id::Elements;
 use crate::frame::Frame;
 
 /// How far, in pixels along each axis, a rasterizer may move a vertex. Vulkan and OpenGL promise
@@ -19,7 +19,7 @@ const EDGE_ON: f32 = 2e-3;
 
 /// A triangle, a part of a clipped one, or half a stroke.
 #[derive(Clone, Copy)]
-pub(super) struct Piece {
+pub(super) struct ScreenTriangle {
     /// Pixel coordinates and depth.
     pub(super) corners: [Vec3; 3],
     pub(super) id: u32,
@@ -66,7 +66,7 @@ impl Square {
     }
 }
 
-impl Piece {
+impl ScreenTriangle {
     pub(super) fn point(&self, corner: usize) -> DVec2 {
         self.corners[corner % 3].truncate().as_dvec2()
     }
@@ -132,16 +132,16 @@ impl Piece {
 }
 
 /// Pieces by the cells of the picture that they touch.
-pub(super) struct PieceIndex {
-    cells: Vec<Option<Vec<Piece>>>,
+pub(super) struct TriangleIndex {
+    cells: Vec<Option<Vec<ScreenTriangle>>>,
     counts: IVec2,
 }
 
-impl PieceIndex {
+impl TriangleIndex {
     /// Covers `pixels` and `reach` pixels round each.
     pub(super) fn new(
         frame: &Frame,
-        catalog: &Catalog,
+        elements: &Elements,
         pixels: impl Iterator<Item = IVec2>,
         reach: i32,
     ) -> Self {
@@ -161,13 +161,13 @@ impl PieceIndex {
                 index.cells[slot].get_or_insert_default();
             }
         }
-        let ids = 1..catalog.starts[frame.draws.len()];
+        let ids = 1..elements.starts[frame.draws.len()];
         let chunks: Vec<u32> = ids.clone().step_by(4096).collect();
         let find = |&first: &u32| {
             let mut found = Vec::new();
             for_each_piece(
                 frame,
-                catalog,
+                elements,
                 first..(first + 4096).min(ids.end),
                 |piece| {
                     let (min, max) = piece.extent();
@@ -211,7 +211,7 @@ impl PieceIndex {
     }
 
     /// In draw order.
-    pub(super) fn near(&self, pixel: IVec2) -> &[Piece] {
+    pub(super) fn near(&self, pixel: IVec2) -> &[ScreenTriangle] {
         self.cells[(pixel.y / CELL * self.counts.x + pixel.x / CELL) as usize]
             .as_deref()
             .unwrap_or_default()
@@ -220,19 +220,19 @@ impl PieceIndex {
 
 fn for_each_piece(
     frame: &Frame,
-    catalog: &Catalog,
+    elements: &Elements,
     ids: std::ops::Range<u32>,
-    mut visit: impl FnMut(Piece),
+    mut visit: impl FnMut(ScreenTriangle),
 ) {
     let view = &frame.view;
     let guard = guard_band(frame.view.size);
-    for index in catalog.draw_of(ids.start)..=catalog.draw_of(ids.end - 1) {
+    for index in elements.draw_of(ids.start)..=elements.draw_of(ids.end - 1) {
         let draw = &frame.draws[index];
-        let own = catalog.ids_of(index);
+        let own = elements.ids_of(index);
         let rows = clip_rows(draw, view);
         for id in ids.start.max(own.start)..ids.end.min(own.end) {
             let mut emit = |corners: [Vec3; 3], is_doubtful: bool| {
-                visit(Piece {
+                visit(ScreenTriangle {
                     corners,
                     id,
                     draw: index,

@@ -116,13 +116,13 @@ impl Probe {
 
 /// The draw of an element, and its primitive's index in the mesh.
 fn locate<'a>(id: u32, shader: &Shader<'a>) -> (&'a Draw, u32) {
-    let catalog = &shader.resources.catalog;
-    let index = shader.resources.catalog.draw_of(id);
+    let elements = &shader.resources.elements;
+    let index = shader.resources.elements.draw_of(id);
     let draw = &shader.frame.draws[index];
     (
         draw,
         draw.primitives.start
-            + (id - catalog.starts[index])
+            + (id - elements.starts[index])
                 / draw.stroke.map_or(1, |stroke| stroke.kind.per_primitive()),
     )
 }
@@ -134,15 +134,15 @@ fn owner(object: Option<usize>) -> String {
 impl Fragment {
     fn new(found: &Found, inspection: &Inspection, shader: &Shader<'_>) -> Self {
         let frame = shader.frame;
-        let tag = found.site.tag;
-        let (draw, triangle) = locate(tag.id(), shader);
+        let id = found.site.id;
+        let (draw, triangle) = locate(id.element(), shader);
         let samples: Vec<usize> = (0..4)
             .filter(|sample| found.coverage >> sample & 1 == 1)
             .collect();
         let mut shaded = Shaded::default();
         shaded.traces = Some(Vec::new());
         shader.shade(&[found.site], &mut shaded);
-        let is_back = tag.is_back() && draw.stroke.is_none();
+        let is_back = id.is_back() && draw.stroke.is_none();
         let (fate, reason) = if draw.stroke.is_none()
             && draw.cull == Some(if is_back { Face::Back } else { Face::Front })
         {
@@ -220,7 +220,7 @@ fn contest(
 ) -> (Fate, String) {
     let is_seen = |&&sample: &&usize| match inspection.winners[sample] {
         (_, depth) if draw.is_layered => found.depths[sample] >= depth,
-        (winner, _) => winner == found.site.tag.id(),
+        (winner, _) => winner == found.site.id.element(),
     };
     let is_painted = shader.frame.method == Method::DrawOrder;
     let seen = format!(
@@ -262,18 +262,18 @@ fn contest(
 
 impl Evaluation {
     fn new(trace: &Trace, scene_from_world: &DMat4) -> Self {
-        let terms = trace.lamps.iter().map(|lamp| Terms {
-            l: lamp.l.into(),
-            r: lamp.r.into(),
-            h: lamp.h.into(),
-            n_dot_l: lamp.n_dot_l,
-            r_dot_v: lamp.r.dot(trace.v),
-            n_dot_h: trace.n.dot(lamp.h),
-            attenuation: lamp.attenuation,
-            spot: lamp.spot,
-            shadow: lamp.shadow,
-            diffuse: lamp.diffuse.into(),
-            specular: lamp.specular.into(),
+        let terms = trace.lights.iter().map(|light| Terms {
+            l: light.l.into(),
+            r: light.r.into(),
+            h: light.h.into(),
+            n_dot_l: light.n_dot_l,
+            r_dot_v: light.r.dot(trace.v),
+            n_dot_h: trace.n.dot(light.h),
+            attenuation: light.attenuation,
+            spot: light.spot,
+            shadow: light.shadow,
+            diffuse: light.diffuse.into(),
+            specular: light.specular.into(),
         });
         Self {
             position: scene_from_world

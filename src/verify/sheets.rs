@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use glam::DVec2;
 
-use super::pieces::{Piece, Square};
+use super::pieces::{ScreenTriangle, Square};
 
 pub(super) struct Sheet {
     /// Indices into the pieces that were given.
@@ -19,7 +19,7 @@ pub(super) struct Sheet {
 }
 
 /// `pieces` all meet `square`.
-pub(super) fn join(pieces: &[&Piece], square: Square) -> Vec<Sheet> {
+pub(super) fn join(pieces: &[&ScreenTriangle], square: Square) -> Vec<Sheet> {
     let mut sheet_of: Vec<usize> = (0..pieces.len()).collect();
     let root = |sheet_of: &[usize], mut piece: usize| {
         while sheet_of[piece] != piece {

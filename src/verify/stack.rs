@@ -2,11 +2,11 @@
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::pieces::{Piece, PieceIndex, SLACK, Square};
+use super::pieces::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
 use crate::cpu::shade::{Lean, Shaded, Shader, Variation};
-use crate::cpu::tag::{Site, Tag};
+use crate::cpu::visibility_id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Method, Samples};
 
@@ -63,7 +63,7 @@ struct Look {
 
 pub(super) struct Stacker<'a> {
     pub(super) shader: Shader<'a>,
-    pub(super) index: &'a PieceIndex,
+    pub(super) index: &'a TriangleIndex,
     /// Shades at many more points, to find a highlight's peak or a texel between the corners.
     pub(super) is_thorough: bool,
     pub(super) shaded: Shaded,
@@ -88,7 +88,7 @@ impl Stacker<'_> {
             .near(pixel)
             .iter()
             .filter(|piece| piece.meets(square));
-        let (layered, opaque): (Vec<&Piece>, Vec<&Piece>) =
+        let (layered, opaque): (Vec<&ScreenTriangle>, Vec<&ScreenTriangle>) =
             near.partition(|piece| frame.draws[piece.draw].is_layered);
         let mut stack = Stack::default();
         let floor = self.add_opaque(&mut stack, &opaque, pixel, square);
@@ -105,7 +105,7 @@ impl Stacker<'_> {
     fn add_opaque(
         &mut self,
         stack: &mut Stack,
-        pieces: &[&Piece],
+        pieces: &[&ScreenTriangle],
         pixel: IVec2,
         square: Square,
     ) -> f64 {
@@ -170,7 +170,7 @@ impl Stacker<'_> {
         &mut self,
         stack: &mut Stack,
         sheet: &Sheet,
-        pieces: &[&Piece],
+        pieces: &[&ScreenTriangle],
         (pixel, square): (IVec2, Square),
         floor: f64,
     ) {
@@ -194,7 +194,7 @@ impl Stacker<'_> {
                     depths,
                     color,
                     is_certain: false,
-                    surface: draws[piece.draw].placement.surface,
+                    surface: draws[piece.draw].instance.surface,
                     shift: look.shift,
                 });
             }
@@ -225,7 +225,7 @@ impl Stacker<'_> {
     }
 
     /// In draw order, the later is the nearer.
-    fn depths(&self, piece: &Piece, square: Square) -> Depths {
+    fn depths(&self, piece: &ScreenTriangle, square: Square) -> Depths {
         let frame = self.shader.frame;
         let view = &self.shader.frame.view;
         if frame.method == Method::DrawOrder {
@@ -258,7 +258,7 @@ impl Stacker<'_> {
     /// the pixel, or at the pixel's centre.
     fn look(
         &mut self,
-        piece: &Piece,
+        piece: &ScreenTriangle,
         pixel: IVec2,
         square: Square,
         freedoms: &mut Freedoms,
@@ -304,9 +304,9 @@ impl Stacker<'_> {
             let sites = |points: &[DVec2]| {
                 points
                     .iter()
-                    .map(|at| Site {
+                    .map(|at| ShadingPoint {
                         at: at.as_vec2(),
-                        tag: Tag::new(piece.id, is_back),
+                        id: VisibilityId::new(piece.id, is_back),
                     })
                     .collect::<Vec<_>>()
             };
@@ -328,7 +328,7 @@ impl Stacker<'_> {
     /// Adds the span of `sites`, under every choice that is open, to `look`.
     fn shade(
         &mut self,
-        sites: &[Site],
+        sites: &[ShadingPoint],
         draw: &Draw,
         extrapolates: bool,
         look: &mut Look,
@@ -353,13 +353,13 @@ impl Stacker<'_> {
             };
             self.shader.varied(variation).shade(sites, &mut self.shaded);
             let mut own = Span::EMPTY;
-            for (site, Site { tag, .. }) in sites.iter().enumerate() {
+            for (site, ShadingPoint { id, .. }) in sites.iter().enumerate() {
                 if self.shaded.is_cut(site) {
                     look.may_be_cut = true;
                     continue;
                 }
                 own = own.hull(Span::of(self.shaded.color(site)));
-                if draw.refracts() && !(tag.is_back() && draw.mesh.is_solid) {
+                if draw.refracts() && !(id.is_back() && draw.mesh.is_solid) {
                     let shift = self.shaded.shift(site);
                     look.shift = Some(look.shift.map_or((shift, shift), |(least, most)| {
                         (least.min(shift), most.max(shift))
@@ -399,7 +399,7 @@ fn is_drawn(draw: &Draw, is_back: bool) -> bool {
 }
 
 /// For each side of the piece that may be drawn, whether it is the back.
-fn sides(piece: &Piece, draw: &Draw) -> Vec<bool> {
+fn sides(piece: &ScreenTriangle, draw: &Draw) -> Vec<bool> {
     let is_back = (piece.twice_area() > 0.0) != draw.is_mirrored();
     [Some(is_back), piece.can_flip().then_some(!is_back)]
         .into_iter()
@@ -409,9 +409,9 @@ fn sides(piece: &Piece, draw: &Draw) -> Vec<bool> {
 }
 
 /// How often the sheet is sure to be drawn at its sample.
-fn count_drawn(sheet: &Sheet, pieces: &[&Piece], draws: &[Draw]) -> usize {
+fn count_drawn(sheet: &Sheet, pieces: &[&ScreenTriangle], draws: &[Draw]) -> usize {
     let winding = sheet.winding.unwrap_or(0);
-    let is_sure = |piece: &Piece| {
+    let is_sure = |piece: &ScreenTriangle| {
         !piece.is_doubtful
             && is_drawn(
                 &draws[piece.draw],

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use notify::{EventKind, RecursiveMode, Watcher};
 
-use super::job::{Job, Waker};
+use super::task::{Task, Waker};
 use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::formats::is_model_file;
@@ -29,7 +29,7 @@ pub(super) struct Files {
     pub(super) inputs: Vec<PathBuf>,
     overrides: Vec<Override>,
     waker: Waker,
-    job: Job<Result<Scene>>,
+    job: Task<Result<Scene>>,
     pub(super) progress: Progress,
     /// The inputs have been loaded well at least once.
     is_open: bool,

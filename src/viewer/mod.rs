@@ -1,10 +1,9 @@
 //! The window and its event loop, which sleeps while nothing changes.
 
+mod app;
 mod culling;
-mod desk;
 mod files;
 mod input;
-mod job;
 mod orbit;
 mod overlay;
 mod panel;
@@ -12,6 +11,7 @@ mod pictures;
 mod screen;
 mod split;
 mod state;
+mod task;
 #[cfg(test)]
 mod tests;
 
@@ -25,11 +25,11 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use self::desk::Desk;
+use self::app::App;
 use self::files::Files;
-use self::job::Waker;
 use self::pictures::Pictures;
 use self::screen::Screen;
+use self::task::Waker;
 use crate::base::error::{Error, Result};
 use crate::renderer::Backend;
 use crate::scene::Scene;
@@ -56,9 +56,9 @@ struct Shown {
     input: egui_winit::State,
 }
 
-struct App {
+struct EventHandler {
     options: Options,
-    desk: Desk,
+    app: App,
     shown: Option<Shown>,
     title: String,
     lost_at: Option<Instant>,
@@ -74,7 +74,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let proxy = events.create_proxy();
     let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
     // The model loads while the window and the device open.
-    let desk = Desk::new(
+    let app = App::new(
         Files::new(
             options.inputs.clone(),
             options.overrides.clone(),
@@ -83,9 +83,9 @@ pub(crate) fn run(options: Options) -> Result<()> {
         options.backend,
         waker,
     );
-    let mut app = App {
+    let mut handler = EventHandler {
         options,
-        desk,
+        app,
         shown: None,
         title: String::new(),
         lost_at: None,
@@ -93,12 +93,12 @@ pub(crate) fn run(options: Options) -> Result<()> {
         outcome: Ok(()),
     };
     events
-        .run_app(&mut app)
+        .run_app(&mut handler)
         .map_err(|error| Error::NoDisplay(error.to_string()))?;
-    app.outcome
+    handler.outcome
 }
 
-impl App {
+impl EventHandler {
     fn open_window(&mut self, events: &ActiveEventLoop) -> Result<()> {
         let attributes = Window::default_attributes()
             .with_title("Lambent")
@@ -196,7 +196,7 @@ impl App {
         let mut outcome = Ok(());
         let mut output = context.run_ui(input.take_egui_input(&window), |ui| {
             outcome =
-                std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.desk.run(ui, pictures));
+                std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.app.run(ui, pictures));
         });
         pictures.paint(&context, &mut output, &target.texture);
         screen.present(target);
@@ -206,9 +206,9 @@ impl App {
             .get(&egui::ViewportId::ROOT)
             .map(|viewport| viewport.repaint_delay);
         self.repaint_at = delay.and_then(|delay| Instant::now().checked_add(delay));
-        if self.title != self.desk.files.name() {
-            self.title = self.desk.files.name();
-            window.set_title(&if self.desk.files.inputs.is_empty() {
+        if self.title != self.app.files.name() {
+            self.title = self.app.files.name();
+            window.set_title(&if self.app.files.inputs.is_empty() {
                 self.title.clone()
             } else {
                 format!("{} - Lambent", self.title)
@@ -221,13 +221,13 @@ impl App {
         if self.outcome.is_ok() {
             self.outcome = outcome;
         }
-        if self.outcome.is_err() || self.desk.wants_to_quit {
+        if self.outcome.is_err() || self.app.wants_to_quit {
             events.exit();
         }
     }
 }
 
-impl ApplicationHandler for App {
+impl ApplicationHandler for EventHandler {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         if self.shown.is_none() {
             let opened = self.open_window(events);
@@ -243,7 +243,7 @@ impl ApplicationHandler for App {
         let mut outcome = Ok(());
         match (event, &mut self.shown) {
             (WindowEvent::CloseRequested | WindowEvent::Destroyed, _) => {
-                self.desk.wants_to_quit = true
+                self.app.wants_to_quit = true
             }
             (WindowEvent::RedrawRequested, _) if !events.exiting() => outcome = self.redraw(events),
             (event, Some(Shown { screen, input, .. })) if !events.exiting() => {
@@ -260,7 +260,7 @@ impl ApplicationHandler for App {
         let timing = shown.pictures.poll_timing();
         let now = Instant::now();
         if self.repaint_at.take_if(|at| *at <= now).is_some()
-            || timing == Some(true) && self.desk.shows_panel
+            || timing == Some(true) && self.app.shows_panel
         {
             shown.screen.window.request_redraw();
         }

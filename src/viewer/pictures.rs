@@ -3,8 +3,8 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::job::{Job, Waker};
 use super::screen::Screen;
+use super::task::{Task, Waker};
 use crate::base::error::Result;
 use crate::frame::Frame;
 use crate::gpu::{Gpu, Presented};
@@ -37,7 +37,7 @@ pub(super) struct Pictures {
     queue: wgpu::Queue,
     panes: [Option<Pane>; 2],
     /// The classed picture and the verdict.
-    difference: Job<Result<(Image, String)>>,
+    difference: Task<Result<(Image, String)>>,
     /// The counts of the difference on show.
     pub(super) verdict: String,
     /// What drew the left side, and how long it took.
@@ -64,7 +64,7 @@ impl Pictures {
             device: screen.device.clone(),
             queue: screen.queue.clone(),
             panes: [None, None],
-            difference: Job::default(),
+            difference: Task::default(),
             verdict: String::new(),
             drawn_by: String::new(),
             frame_time: None,

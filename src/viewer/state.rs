@@ -9,7 +9,7 @@ use super::split::{Mode, Split};
 use crate::base::error::Result;
 use crate::cpu::Cpu;
 use crate::frame::framing::scene_bounds;
-use crate::frame::{Frame, lamps};
+use crate::frame::{Frame, lights};
 use crate::scene::Scene;
 use crate::scene::camera::{Camera, Projection};
 use crate::scene::light::{Light, LightKind, Space};
@@ -115,7 +115,7 @@ impl State {
         }
         scene.render.size = self.scene.render.size;
         scene.camera = scene.fitted_camera()?;
-        self.light = self.light.min(lamps::lights_of(&scene).len() - 1);
+        self.light = self.light.min(lights::lights_of(&scene).len() - 1);
         self.scene = scene;
         self.loaded = Some(loaded);
         self.frozen = None;
@@ -223,7 +223,7 @@ impl State {
     fn drag_light(&mut self, drag: DVec2) {
         let bounds = scene_bounds(&self.scene);
         let pose = Orbit(&mut self.scene.camera).pose();
-        self.scene.lights = lamps::lights_of(&self.scene);
+        self.scene.lights = lights::lights_of(&self.scene);
         let Some(light) = self.scene.lights.get_mut(self.light) else {
             return;
         };
@@ -235,11 +235,11 @@ impl State {
                 ..*light
             };
         }
-        let (position, direction) = lamps::aim(light, bounds, &pose);
+        let (position, direction) = lights::aim(light, bounds, &pose);
         let turn = DQuat::from_scaled_axis(
             (pose.up * drag.x - pose.right * drag.y) * std::f64::consts::PI,
         );
-        lamps::set_aim(
+        lights::set_aim(
             light,
             (
                 bounds.center() + turn * (position - bounds.center()),

@@ -1,6 +1,6 @@
 //! The lighting equation in force, with only the terms that the scene uses.
 
-use crate::frame::lamps::lights_of;
+use crate::frame::lights::lights_of;
 use crate::scene::Scene;
 use crate::scene::light::LightKind;
 use crate::scene::settings::{Lighting, Shading, Show};

@@ -5,14 +5,14 @@ use egui::{Button, Ui};
 use super::widgets::{choose, color, row, rows, slide, triple};
 use crate::base::limits;
 use crate::frame::framing::scene_bounds;
-use crate::frame::lamps;
+use crate::frame::lights;
 use crate::geometry::bounds::Bounds;
 use crate::scene::light::{Flaps, Light, LightKind, Space};
 use crate::viewer::orbit::Orbit;
 use crate::viewer::state::State;
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let before = lamps::lights_of(&state.scene);
+    let before = lights::lights_of(&state.scene);
     let mut lights = before.clone();
     let chosen = &mut state.light;
     ui.horizontal_wrapped(|ui| {
@@ -47,14 +47,14 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
             color(ui, &mut light.color, state.scene.render.transfer)
         });
         slide(ui, "Intensity", &mut light.intensity, 0.0..=4.0);
-        let aim = lamps::aim(light, bounds, &pose);
+        let aim = lights::aim(light, bounds, &pose);
         let mut space = light.space;
         if light.kind != LightKind::Head {
             choose(ui, "Fixed to", &mut space, Space::ALL);
         }
         let mut placed = *light;
         placed.space = space;
-        lamps::set_aim(&mut placed, aim, &pose);
+        lights::set_aim(&mut placed, aim, &pose);
         // Numbers that were only worked out for show do not replace the light's own.
         if place(ui, &mut placed, bounds) || space != light.space {
             *light = placed;

@@ -63,12 +63,12 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
             .material
             .and_then(|index| model.materials.get(index))
             .unwrap_or(&unnamed);
-        let mut finish = material.finish(own, !mesh.colors.is_empty(), transfer);
+        let mut resolved = material.resolve(own, !mesh.colors.is_empty(), transfer);
         let colors = [
-            ("Diffuse kd", &mut material.diffuse, finish.diffuse),
-            ("Ambient ka", &mut material.ambient, finish.ambient),
-            ("Specular ks", &mut material.specular, finish.specular),
-            ("Emission", &mut material.emission, finish.emission),
+            ("Diffuse kd", &mut material.diffuse, resolved.diffuse),
+            ("Ambient ka", &mut material.ambient, resolved.ambient),
+            ("Specular ks", &mut material.specular, resolved.specular),
+            ("Emission", &mut material.emission, resolved.emission),
         ];
         for (name, key, value) in colors {
             let mut value = Color::from(value.to_array());
@@ -77,15 +77,15 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
             }
         }
         if row(ui, "Shininess n", |ui| {
-            ui.add(slider(&mut finish.shininess, 1.0..=1000.0).logarithmic(true))
+            ui.add(slider(&mut resolved.shininess, 1.0..=1000.0).logarithmic(true))
                 .changed()
         }) {
-            material.shininess = Some(finish.shininess);
+            material.shininess = Some(resolved.shininess);
         }
         if row(ui, "", |ui| {
-            ui.checkbox(&mut finish.fresnel, "Fresnel W(θ)").changed()
+            ui.checkbox(&mut resolved.fresnel, "Fresnel W(θ)").changed()
         }) {
-            material.fresnel = Some(finish.fresnel);
+            material.fresnel = Some(resolved.fresnel);
         }
         let size = (model.bounds.radius()
             * object
@@ -96,14 +96,14 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
             (
                 "Transparent kt",
                 &mut material.transparency,
-                1.0 - finish.opacity,
+                1.0 - resolved.opacity,
                 0.0..=1.0,
             ),
-            ("Refr. index", &mut material.ior, finish.ior, 0.5..=2.5),
+            ("Refr. index", &mut material.ior, resolved.ior, 0.5..=2.5),
             (
                 "Thickness",
                 &mut material.thickness,
-                finish.thickness,
+                resolved.thickness,
                 0.0..=size / 2.0,
             ),
         ];

@@ -12,19 +12,19 @@ use crate::frame::draws::Draw;
 /// sample that it covers, so that it is never evaluated outside itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Tag(pub(super) u32);
+pub(crate) struct VisibilityId(pub(super) u32);
 
-impl Tag {
+impl VisibilityId {
     pub(super) const NONE: Self = Self(0);
     pub(super) const BACK: u32 = 8;
     /// In the place of a sample's index: the pixel's centre.
     pub(super) const CENTER: u32 = 4;
 
-    pub(crate) fn new(id: u32, is_back: bool) -> Self {
-        Self(id << 4 | u32::from(is_back) << 3)
+    pub(crate) fn new(element: u32, is_back: bool) -> Self {
+        Self(element << 4 | u32::from(is_back) << 3)
     }
 
-    pub(crate) fn id(self) -> u32 {
+    pub(crate) fn element(self) -> u32 {
         self.0 >> 4
     }
 
@@ -46,33 +46,33 @@ impl Tag {
 
     /// Where the pixel at `x`, `y` is shaded.
     #[inline(always)]
-    pub(crate) fn site(self, x: u32, y: u32, samples: Samples) -> Site {
+    pub(crate) fn site(self, x: u32, y: u32, samples: Samples) -> ShadingPoint {
         let within = samples
             .positions()
             .get(self.0 as usize & 7)
             .copied()
             .unwrap_or(Vec2::splat(0.5));
-        Site {
+        ShadingPoint {
             at: Vec2::new(x as f32, y as f32) + within,
-            tag: self,
+            id: self,
         }
     }
 }
 
 /// A point of the picture at which an element is shaded.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Site {
+pub(crate) struct ShadingPoint {
     pub(crate) at: Vec2,
-    pub(crate) tag: Tag,
+    pub(crate) id: VisibilityId,
 }
 
 /// Numbers the triangles and strokes of a frame, in draw order, from 1.
-pub(crate) struct Catalog {
+pub(crate) struct Elements {
     /// The first number of each draw, and one more for the end.
     pub(crate) starts: Vec<u32>,
 }
 
-impl Catalog {
+impl Elements {
     pub(crate) fn new(draws: &[Draw]) -> Self {
         let mut starts = vec![1];
         for draw in draws {
@@ -81,8 +81,8 @@ impl Catalog {
         Self { starts }
     }
 
-    pub(crate) fn draw_of(&self, id: u32) -> usize {
-        self.starts.partition_point(|&start| start <= id) - 1
+    pub(crate) fn draw_of(&self, element: u32) -> usize {
+        self.starts.partition_point(|&start| start <= element) - 1
     }
 
     pub(crate) fn ids_of(&self, draw: usize) -> std::ops::Range<u32> {

@@ -7,15 +7,15 @@ use std::sync::mpsc::{Receiver, TryRecvError, channel};
 pub(super) type Waker = Arc<dyn Fn() + Send + Sync>;
 
 /// At most one piece of work in flight.
-pub(super) struct Job<T>(Option<Receiver<T>>);
+pub(super) struct Task<T>(Option<Receiver<T>>);
 
-impl<T> Default for Job<T> {
+impl<T> Default for Task<T> {
     fn default() -> Self {
         Self(None)
     }
 }
 
-impl<T: Send + 'static> Job<T> {
+impl<T: Send + 'static> Task<T> {
     /// The result of work that is still in flight is dropped.
     pub(super) fn start(&mut self, waker: &Waker, work: impl FnOnce() -> T + Send + 'static) {
         let (sender, receiver) = channel();

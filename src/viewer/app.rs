@@ -8,12 +8,12 @@ use egui::{Align2, Color32, Rect, Sense, Ui, pos2, vec2};
 use super::culling::{self, Counts};
 use super::files::{Files, unused_name};
 use super::input::{self, Command};
-use super::job::{Job, Waker};
 use super::overlay::{self, Answer, SaveDialog};
 use super::panel::{Facts, Panel};
 use super::pictures::{Content, Pictures};
 use super::split::Mode;
 use super::state::{Action, State};
+use super::task::{Task, Waker};
 use crate::base::error::{Error, Result};
 use crate::renderer::Backend;
 use crate::scene::Scene;
@@ -24,7 +24,7 @@ const NOTICE_TIME: Duration = Duration::from_secs(3);
 const DOUBLE_CLICK: Duration = Duration::from_millis(320);
 
 /// Everything that outlives a lost device.
-pub(super) struct Desk {
+pub(super) struct App {
     pub(super) files: Files,
     pub(super) state: State,
     pub(super) shows_panel: bool,
@@ -39,14 +39,14 @@ pub(super) struct Desk {
     draw_error: Option<String>,
     notice: Option<(String, Instant)>,
     click: Option<([u32; 2], Instant)>,
-    probing: Job<Result<Probe>>,
+    probing: Task<Result<Probe>>,
     probe: Option<Probe>,
-    counting: Job<Result<Counts>>,
+    counting: Task<Result<Counts>>,
     counted: Option<Scene>,
     counts: Option<Counts>,
 }
 
-impl Desk {
+impl App {
     pub(super) fn new(files: Files, backend: Backend, waker: Waker) -> Self {
         Self {
             files,
@@ -62,9 +62,9 @@ impl Desk {
             draw_error: None,
             notice: None,
             click: None,
-            probing: Job::default(),
+            probing: Task::default(),
             probe: None,
-            counting: Job::default(),
+            counting: Task::default(),
             counted: None,
             counts: None,
         }
@@ -125,11 +125,11 @@ impl Desk {
                 context.request_repaint();
             }
             for command in commands {
-                self.attempt(|desk| desk.obey(command, pictures));
+                self.attempt(|app| app.obey(command, pictures));
             }
             self.state
                 .spin(context.input(|input| input.stable_dt).min(0.25).into());
-            self.attempt(|desk| desk.tend_jobs(pictures));
+            self.attempt(|app| app.tend_tasks(pictures));
             self.paint_view(ui, view, pictures);
             self.paint_overlays(ui, view);
             Ok(())
@@ -214,7 +214,7 @@ impl Desk {
         }
     }
 
-    fn tend_jobs(&mut self, pictures: &mut Pictures) -> Result<()> {
+    fn tend_tasks(&mut self, pictures: &mut Pictures) -> Result<()> {
         if let Some((pixel, _)) = self.click.take_if(|(_, at)| at.elapsed() >= DOUBLE_CLICK) {
             let is_right =
                 pixel[0] as f32 > self.state.split.divider * self.state.scene.render.size[0] as f32;
@@ -340,7 +340,7 @@ impl Desk {
         {
             None | Some((Answer::Pending, _)) => return,
             Some((Answer::Cancel, _)) => {}
-            Some((Answer::Save, path)) => self.attempt(|desk| desk.save(&path)),
+            Some((Answer::Save, path)) => self.attempt(|app| app.save(&path)),
         }
         self.save_dialog = None;
         context.request_repaint();

@@ -8,16 +8,16 @@ use crate::geometry::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::light::{Flaps, Light, LightKind, Space};
 
-/// In [`Lamp::caster`]: the lamp casts no shadow.
+/// In [`ResolvedLight::caster`]: the light casts no shadow.
 pub(crate) const NO_CASTER: u32 = u32::MAX;
 
 /// More than rounding moves a point, so that a floor which lies exactly on a flap is evenly lit.
 const FLAP_SLACK: f32 = 4e-6;
 
-/// A light in world space. The same bytes are the shaders' `Lamp`.
+/// A light in world space. The same bytes are the shaders' `Light`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Lamp {
+pub(crate) struct ResolvedLight {
     /// With w = 0, the unit vector toward a directional light.
     pub(crate) position: Vec4,
     /// Colour times intensity.
@@ -34,7 +34,7 @@ pub(crate) struct Lamp {
     pub(crate) padding: f32,
 }
 
-impl Lamp {
+impl ResolvedLight {
     pub(crate) fn fades(&self) -> bool {
         self.attenuation != Vec3::X
     }
@@ -98,7 +98,7 @@ pub(super) fn place(
     bounds: Bounds,
     pose: &Viewpoint,
     world_from_scene: &DMat4,
-) -> Vec<Lamp> {
+) -> Vec<ResolvedLight> {
     // Far enough to be anywhere, near enough for its square to fit in f32.
     let limit = DVec3::splat(1e15);
     let point = |point: DVec3| {
@@ -108,7 +108,7 @@ pub(super) fn place(
             .as_vec3()
     };
     let unit = 1.0 / world_from_scene.x_axis.x;
-    let lamp = |light: &Light| {
+    let resolve = |light: &Light| {
         let (position, direction) = aim(light, bounds, pose);
         let flaps = light.flaps.unwrap_or(Flaps {
             min: [f64::MIN; 3],
@@ -116,7 +116,7 @@ pub(super) fn place(
         });
         let attenuation = DVec3::from(light.attenuation) * DVec3::new(1.0, unit, unit * unit);
         let is_directional = light.kind == LightKind::Directional;
-        Lamp {
+        ResolvedLight {
             position: if is_directional {
                 (-direction).as_vec3().extend(0.0)
             } else {
@@ -142,5 +142,5 @@ pub(super) fn place(
             padding: 0.0,
         }
     };
-    lights_of(scene).iter().map(lamp).collect()
+    lights_of(scene).iter().map(resolve).collect()
 }
