@@ -17,9 +17,13 @@
 // In the order that data flows. A module uses only those above it.
 mod base;
 
-mod formats;
+mod material;
 
 mod geometry;
+
+mod formats;
+
+mod asset;
 
 mod scene;
 
@@ -42,21 +46,22 @@ mod cli;
 /// The version of wgpu that [`Renderer::with_device`] takes.
 pub use wgpu;
 
+pub use crate::asset::info::Info;
+pub use crate::asset::model::{MeshArrays, Model};
 pub use crate::base::color::{Color, Transfer};
 pub use crate::base::error::{Error, Location, Result, Warning};
-pub use crate::base::material::Material;
-pub use crate::base::preset::Preset;
-pub use crate::base::texture::Texture;
 #[doc(hidden)]
 pub use crate::cli::main as run_command_line;
-pub use crate::geometry::info::{Info, Winding};
-pub use crate::geometry::model::{MeshArrays, Model};
 pub use crate::geometry::options::{FrontFace, ModelOptions, Normals};
+pub use crate::geometry::orientation::Winding;
 pub use crate::geometry::plane::{Plane, Side};
 pub use crate::geometry::shapes::Shape;
 pub use crate::gpu::adapter::Adapter;
 pub use crate::image::Image;
 pub use crate::image::depth::DepthImage;
+pub use crate::material::parameters::Material;
+pub use crate::material::preset::Preset;
+pub use crate::material::texture::Texture;
 pub use crate::renderer::{Backend, Renderer};
 pub use crate::scene::Scene;
 pub use crate::scene::camera::{Camera, Projection};

@@ -45,3 +45,16 @@ fn read_in_pieces(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
         })?;
     Ok(bytes)
 }
+
+/// Reads a file that another file names: never a device or a pipe, which could hang.
+pub(crate) fn read_regular_file(path: &Path) -> Result<Vec<u8>> {
+    let metadata = std::fs::metadata(path).map_err(Error::io(path))?;
+    if !metadata.is_file() {
+        return Err(Error::input(path, "not a regular file"));
+    }
+    // Kernel files pass for regular ones of length 0, and some of them never end.
+    if metadata.len() == 0 {
+        return Ok(Vec::new());
+    }
+    std::fs::read(path).map_err(Error::io(path))
+}

@@ -6,8 +6,8 @@ use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use crate::base::color::Transfer;
-use crate::base::preset::Preset;
 use crate::geometry::options::{FrontFace, Normals};
+use crate::material::preset::Preset;
 use crate::scene::camera::Projection;
 use crate::scene::file::overrides::Override;
 use crate::scene::settings::{Cull, Lighting, Shading, Show, Style, Visibility};

@@ -3,7 +3,7 @@
 use super::Outcome;
 use super::common::{SceneArgs, note, say, say_json};
 use crate::base::error::Result;
-use crate::geometry::info::Winding;
+use crate::geometry::orientation::Winding;
 use crate::gpu::adapter::{self, Adapter};
 
 #[derive(clap::Args)]

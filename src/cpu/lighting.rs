@@ -6,9 +6,9 @@ use glam::Vec3;
 use super::lanes::{Floats, Vectors, positive, power, saturate, splat};
 use super::shade::Shader;
 use crate::base::limits::SHADOW_CASTERS;
-use crate::base::material::ResolvedMaterial;
 use crate::frame::draws::{Draw, Equation};
 use crate::frame::lights::ResolvedLight;
+use crate::material::parameters::ResolvedMaterial;
 
 /// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
 /// a face that lies exactly along the light.

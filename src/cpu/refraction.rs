@@ -2,8 +2,8 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::base::material::ResolvedMaterial;
 use crate::frame::view::View;
+use crate::material::parameters::ResolvedMaterial;
 
 /// How far, in pixels at the depth of `position`, the slab moves the ray that enters it there.
 /// `None` if the ray is totally reflected.

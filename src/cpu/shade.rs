@@ -14,10 +14,10 @@ use super::stroke::Segment;
 use super::texture::Mipmaps;
 use super::visibility_id::{Elements, ShadingPoint};
 use crate::base::limits::SHADOW_CASTERS;
-use crate::base::material::Alpha;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
 use crate::frame::view::View;
+use crate::material::parameters::Alpha;
 use crate::scene::settings::Shading;
 
 /// The opacity of a site where the surface is cut away.

@@ -3,8 +3,8 @@
 use glam::{Vec2, Vec4};
 
 use crate::base::color::Transfer;
-use crate::base::material::{Sampler, Wrap};
-use crate::base::texture::{Level, Texture};
+use crate::material::parameters::{Sampler, Wrap};
+use crate::material::texture::{Level, Texture};
 
 pub(super) struct Mipmaps<'a> {
     levels: Vec<&'a Level>,

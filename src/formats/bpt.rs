@@ -1,10 +1,11 @@
 //! Bezier patches: their count, then for each its two degrees and its control points.
 //! No crate reads this format.
 
-use super::document::{Document, Patch};
+use super::document::Document;
 use super::source::Source;
 use super::text::Words;
 use crate::base::error::Result;
+use crate::geometry::bezier::Patch;
 
 const HIGHEST_DEGREE: usize = 15;
 

@@ -1,10 +1,11 @@
 //! The counted format of lecture courses: `n m`, then n positions, n normals and m index triples,
 //! counted from 0 or from 1. No crate reads it.
 
-use super::document::{Attribute, Document, Soup};
+use super::document::Document;
 use super::source::Source;
 use super::text::Words;
 use crate::base::error::Result;
+use crate::geometry::soup::{Attribute, Soup};
 
 pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut words = Words::new(text);

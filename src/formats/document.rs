@@ -2,17 +2,11 @@
 
 use std::path::PathBuf;
 
-use glam::{DMat4, DVec3, Vec2, Vec3};
+use glam::DMat4;
 
-use crate::base::material::FileMaterial;
-
-/// In an index list, a corner that has no such attribute.
-pub(crate) const ABSENT: u32 = u32::MAX;
-
-/// An index that a file gives as a number; a negative or broken one is out of every range.
-pub(crate) fn index_from(value: f64) -> u32 {
-    if value >= 0.0 { value as u32 } else { ABSENT }
-}
+use crate::geometry::bezier::Patch;
+use crate::geometry::soup::{ABSENT, Soup};
+use crate::material::parameters::FileMaterial;
 
 #[derive(Default)]
 pub(crate) struct Document {
@@ -25,77 +19,6 @@ pub(crate) struct Document {
     pub(crate) references: Vec<PathBuf>,
 }
 
-/// Polygons, lines and points over one list of positions. Indices may be out of range.
-#[derive(Default)]
-pub(crate) struct Soup {
-    pub(crate) positions: Vec<DVec3>,
-    pub(crate) normals: Attribute<Vec3>,
-    /// With v = 0 at the top of the image.
-    pub(crate) uvs: Attribute<Vec2>,
-    pub(crate) colors: Attribute<[f32; 4]>,
-    /// Colours are linear light rather than display values.
-    pub(crate) linear_colors: bool,
-    /// The position of every corner of every face.
-    pub(crate) corners: Vec<u32>,
-    /// The number of corners of each face; empty if all are triangles.
-    pub(crate) arities: Vec<u32>,
-    /// Empty if all faces have the default material and no smoothing group.
-    pub(crate) runs: Vec<Run>,
-    pub(crate) strokes: Vec<Strokes>,
-}
-
-/// A value at each corner.
-#[derive(Default)]
-pub(crate) struct Attribute<T> {
-    pub(crate) values: Vec<T>,
-    /// One for each corner; empty if `values` runs parallel to the positions.
-    pub(crate) indices: Vec<u32>,
-}
-
-/// Consecutive faces that share a material and a smoothing group.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Run {
-    pub(crate) faces: usize,
-    pub(crate) material: Option<usize>,
-    pub(crate) smoothing: Smoothing,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) enum Smoothing {
-    /// The crease angle decides.
-    #[default]
-    Unstated,
-    Off,
-    Group(u32),
-}
-
-/// Lines or points of one material, as indices of positions.
-pub(crate) struct Strokes {
-    pub(crate) topology: Topology,
-    pub(crate) indices: Vec<u32>,
-    pub(crate) material: Option<usize>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Topology {
-    Points = 1,
-    Lines = 2,
-    Triangles = 3,
-}
-
-/// A Bezier patch: `rows × columns` control points, row by row.
-pub(crate) struct Patch {
-    pub(crate) columns: usize,
-    pub(crate) points: Vec<DVec3>,
-}
-
-impl Topology {
-    /// Indices in one primitive.
-    pub(crate) fn arity(self) -> usize {
-        self as usize
-    }
-}
-
 impl From<Soup> for Document {
     fn from(soup: Soup) -> Self {
         Self {
@@ -106,107 +29,7 @@ impl From<Soup> for Document {
     }
 }
 
-impl Soup {
-    pub(crate) fn face_count(&self) -> usize {
-        if self.arities.is_empty() {
-            self.corners.len() / 3
-        } else {
-            self.arities.len()
-        }
-    }
-
-    /// Closes a face made of the last `arity` entries of `corners`.
-    pub(crate) fn end_face(&mut self, arity: usize) {
-        if arity != 3 && self.arities.is_empty() {
-            self.arities = vec![3; (self.corners.len() - arity) / 3];
-        }
-        if arity != 3 || !self.arities.is_empty() {
-            self.arities.push(arity as u32);
-        }
-    }
-
-    pub(crate) fn push_face(&mut self, corners: &[u32]) {
-        self.corners.extend_from_slice(corners);
-        self.end_face(corners.len());
-    }
-
-    /// Every second triangle of a strip is turned round; those that only join strips are left out.
-    pub(crate) fn push_strip(&mut self, strip: &[u32]) {
-        for (index, &[a, b, c]) in strip
-            .array_windows()
-            .enumerate()
-            .filter(|(_, [a, b, c])| a != b && b != c && a != c)
-        {
-            self.push_face(&if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
-        }
-    }
-
-    /// Says that the last `faces` faces have `material`.
-    pub(crate) fn extend_run(&mut self, faces: usize, material: Option<usize>) {
-        match self.runs.last_mut() {
-            Some(run) if run.material == material => run.faces += faces,
-            _ => self.runs.push(Run {
-                faces,
-                material,
-                ..Run::default()
-            }),
-        }
-    }
-
-    /// A file with nothing but vertices is a point cloud.
-    pub(crate) fn or_points(mut self) -> Self {
-        if self.corners.is_empty() && self.strokes.is_empty() {
-            let indices = (0..self.positions.len() as u32).collect();
-            self.strokes.push(Strokes {
-                topology: Topology::Points,
-                indices,
-                material: None,
-            });
-        }
-        self
-    }
-
-    pub(crate) fn push_stroke(
-        &mut self,
-        topology: Topology,
-        material: Option<usize>,
-        indices: &[u32],
-    ) {
-        match self
-            .strokes
-            .iter_mut()
-            .rev()
-            .find(|s| s.topology == topology && s.material == material)
-        {
-            Some(strokes) => strokes.indices.extend_from_slice(indices),
-            None => self.strokes.push(Strokes {
-                topology,
-                indices: indices.to_vec(),
-                material,
-            }),
-        }
-    }
-}
-
-impl<T: Copy> Attribute<T> {
-    pub(crate) fn per_position(values: Vec<T>) -> Self {
-        Self {
-            values,
-            indices: Vec::new(),
-        }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.values.is_empty()
-    }
-
-    /// The value at the corner numbered `corner`, which stands at `position`.
-    pub(crate) fn at(&self, corner: usize, position: u32) -> Option<T> {
-        let index = if self.indices.is_empty() {
-            position
-        } else {
-            *self.indices.get(corner)?
-        };
-        self.values.get(index as usize).copied()
-    }
+/// An index that a file gives as a number; a negative or broken one is out of every range.
+pub(crate) fn index_from(value: f64) -> u32 {
+    if value >= 0.0 { value as u32 } else { ABSENT }
 }

@@ -1,6 +1,6 @@
 //! Readers for model files. Each settles its format's oddities and yields a [`Document`].
 
-pub(crate) mod bpt;
+mod bpt;
 mod counted;
 pub(crate) mod document;
 mod gltf;

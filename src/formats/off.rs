@@ -2,10 +2,12 @@
 
 use glam::{DVec3, Vec2};
 
-use super::document::{ABSENT, Document, Soup, Topology};
+use super::document::Document;
 use super::source::Source;
 use super::text::Words;
 use crate::base::error::Result;
+use crate::geometry::mesh::Topology;
+use crate::geometry::soup::{ABSENT, Soup};
 
 /// What stands before `off` in a header word, and what is stuck to its end.
 fn split_header(word: &str) -> Option<(&str, &str)> {

@@ -7,7 +7,7 @@ use glam::DVec3;
 use crate::base::error::{Error, Location, Result, Warning};
 use crate::base::limits;
 use crate::base::progress::Progress;
-use crate::base::texture::Texture;
+use crate::material::texture::Texture;
 
 /// Distinct warnings kept for one model; the rest are counted under one more.
 const MOST_WARNINGS: usize = 24;

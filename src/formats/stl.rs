@@ -6,10 +6,11 @@
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::document::{Document, Soup};
+use super::document::Document;
 use super::source::Source;
 use super::text::{Words, excerpt};
 use crate::base::error::{Location, Result};
+use crate::geometry::soup::Soup;
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;

@@ -10,10 +10,10 @@ use super::framing::{Lens, Viewpoint};
 use super::overlay;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::material::{Alpha, FileMaterial, ResolvedMaterial};
-use crate::formats::document::Topology;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
+use crate::geometry::mesh::Topology;
+use crate::material::parameters::{Alpha, FileMaterial, ResolvedMaterial};
 use crate::scene::Scene;
 use crate::scene::settings::{Cull, Lighting, Overlay, Settings, Show, Style, Visibility};
 

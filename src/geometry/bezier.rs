@@ -3,11 +3,17 @@
 use glam::{DVec2, DVec3};
 
 use super::grid::{Jet, add_grid};
-use crate::formats::document::{Patch, Soup};
+use super::soup::Soup;
 
-pub(super) const DEFAULT_LEVEL: u32 = 16;
+/// A Bezier patch: `rows × columns` control points, row by row.
+pub(crate) struct Patch {
+    pub(crate) columns: usize,
+    pub(crate) points: Vec<DVec3>,
+}
 
-pub(super) fn tessellate(patches: &[Patch], level: u32) -> Soup {
+pub(crate) const DEFAULT_LEVEL: u32 = 16;
+
+pub(crate) fn tessellate(patches: &[Patch], level: u32) -> Soup {
     // Files differ in whether rows × columns points out or in; the enclosed volume tells.
     let middle = |patch: &Patch| evaluate(patch, DVec2::splat(0.5));
     let center = patches

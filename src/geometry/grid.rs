@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::formats::document::Soup;
+use super::soup::Soup;
 
 /// A point of a surface and its partial derivatives along u and v.
 pub(super) struct Jet {

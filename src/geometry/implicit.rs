@@ -7,9 +7,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::formula::Formula;
+use super::soup::Soup;
 use crate::base::error::{Error, Result, require};
 use crate::base::limits;
-use crate::formats::document::Soup;
 
 const DEFAULT_LEVEL: u32 = 64;
 /// Steps toward the root along an edge.
@@ -34,7 +34,7 @@ struct Field {
     values: Vec<f32>,
 }
 
-pub(super) fn tessellate(
+pub(crate) fn tessellate(
     text: &str,
     [min, max]: [[f64; 3]; 2],
     level: Option<u32>,

@@ -4,11 +4,24 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3};
+use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
 
 use super::bounds::Bounds;
 use crate::base::color::Transfer;
-use crate::formats::document::Topology;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Topology {
+    Points = 1,
+    Lines = 2,
+    Triangles = 3,
+}
+
+impl Topology {
+    /// Indices in one primitive.
+    pub(crate) fn arity(self) -> usize {
+        self as usize
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -146,5 +159,19 @@ impl VertexColors {
         };
         self.decoded
             .get_or_init(|| self.given.iter().map(decode).collect())
+    }
+}
+
+impl Mesh {
+    /// The tight box of the vertices after `matrix`.
+    pub(crate) fn bounds_under(&self, matrix: &DMat4) -> Bounds {
+        let linear = DMat3::from_mat4(*matrix);
+        if (0..3).all(|row| linear.row(row).cmpne(DVec3::ZERO).bitmask().count_ones() <= 1) {
+            return self.bounds.transformed(matrix);
+        }
+        self.vertices
+            .iter()
+            .map(|vertex| matrix.transform_point3(vertex.position.as_dvec3()))
+            .collect()
     }
 }

@@ -1,20 +1,18 @@
-//! From a file's polygons, or a shape's formula, to validated triangle meshes.
+//! Algorithms on meshes, and the built-in shapes.
 
-mod assemble;
-mod bezier;
+pub(crate) mod bezier;
 pub(crate) mod bounds;
 mod formula;
 mod grid;
-mod implicit;
-pub(crate) mod info;
+pub(crate) mod implicit;
 pub(crate) mod mesh;
-pub(crate) mod model;
 mod normals;
 pub(crate) mod options;
-mod orientation;
+pub(crate) mod orientation;
 pub(crate) mod parametric;
 pub(crate) mod plane;
 pub(crate) mod shapes;
-mod triangulate;
-mod vertices;
-mod weld;
+pub(crate) mod soup;
+pub(crate) mod triangulate;
+pub(crate) mod vertices;
+pub(crate) mod weld;

@@ -4,8 +4,8 @@ use glam::{Vec3, Vec3A, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 
 use super::options::{ModelOptions, Normals};
+use super::soup::{Run, Smoothing};
 use super::triangulate::CONTINUES;
-use crate::formats::document::{Run, Smoothing};
 
 const DEFAULT_CREASE: f64 = 45.0;
 /// In a ring larger than this, a face is compared with this many evenly spaced others, so that the

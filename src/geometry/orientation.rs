@@ -3,20 +3,32 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::info::Winding;
 use super::options::FrontFace;
 use super::weld::mix;
+use crate::base::choice::choice;
 
-pub(super) struct Orientation {
-    pub(super) is_closed: bool,
+choice! {
+    /// Which way a file's faces run, seen from outside.
+    Winding {
+        /// Counter-clockwise.
+        Ccw = "ccw",
+        /// Clockwise; they were turned round.
+        Cw = "cw",
+        /// Some each way.
+        Mixed = "mixed",
+    }
+}
+
+pub(crate) struct Orientation {
+    pub(crate) is_closed: bool,
     /// Closed, and every shell faces outward once `flips` is applied.
-    pub(super) is_solid: bool,
-    pub(super) flips: bool,
-    pub(super) winding: Winding,
+    pub(crate) is_solid: bool,
+    pub(crate) flips: bool,
+    pub(crate) winding: Winding,
 }
 
 /// `normal_at` gives the file's normal at a corner, if the file has any normals.
-pub(super) fn orient(
+pub(crate) fn orient(
     points: &[Vec3],
     triangles: &[[u32; 3]],
     normal_at: Option<impl Fn(usize) -> Option<Vec3> + Sync>,

@@ -4,13 +4,13 @@ use glam::{DVec2, DVec3};
 
 use super::formula::Formula;
 use super::grid::{Jet, add_grid};
+use super::soup::Soup;
 use crate::base::error::{Error, Result, require};
-use crate::formats::document::Soup;
 
 const DEFAULT_LEVEL: u32 = 96;
 
 /// `range` holds the first and last value of u, then of v.
-pub(super) fn tessellate(
+pub(crate) fn tessellate(
     formulas: &[String; 3],
     range: [[f64; 2]; 2],
     level: Option<u32>,

@@ -4,13 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec3, dvec2, dvec3};
 
-use super::bezier;
+use super::bezier::{self, Patch};
 use super::grid::{Jet, add_grid};
 use crate::base::choice::choice;
-use crate::base::error::Result;
-use crate::formats::bpt;
-use crate::formats::document::Soup;
-use crate::formats::source::Source;
+
+use super::soup::Soup;
 
 choice! {
     /// A built-in shape. All but the teapot are centred on the origin and reach from −1 to 1.
@@ -33,7 +31,7 @@ choice! {
 }
 
 impl Shape {
-    pub(super) fn soup(self, level: Option<u32>) -> Result<Soup> {
+    pub(crate) fn soup(self, level: Option<u32>) -> Soup {
         let mut soup = Soup::default();
         let round = level.unwrap_or(64).max(3);
         let mut line = |from: DVec2, to: DVec2| {
@@ -77,20 +75,27 @@ impl Shape {
                 }
             }
         }
-        Ok(soup)
+        soup
     }
 }
 
-fn teapot(level: u32) -> Result<Soup> {
-    let mut patches = bpt::read(
-        include_str!("../../assets/teapot.bpt"),
-        &mut Source::new("teapot"),
-    )?
-    .patches;
-    for point in patches.iter_mut().flat_map(|patch| &mut patch.points) {
-        *point = dvec3(point.x, point.z, -point.y);
-    }
-    Ok(bezier::tessellate(&patches, level))
+/// Newell's patches, turned so that y is up. The table opens with their count, and each has its
+/// two degrees and then 4 × 4 control points.
+fn teapot(level: u32) -> Soup {
+    let lines = include_str!("../../assets/teapot.bpt").lines();
+    let words = lines
+        .filter(|line| !line.starts_with('#'))
+        .flat_map(str::split_whitespace);
+    let numbers: Vec<f64> = words.skip(1).filter_map(|word| word.parse().ok()).collect();
+    let patch = |numbers: &[f64]| {
+        let points = numbers[2..].as_chunks().0.iter();
+        Patch {
+            columns: 4,
+            points: points.map(|&[x, y, z]| dvec3(x, z, -y)).collect(),
+        }
+    };
+    let patches: Vec<Patch> = numbers.chunks_exact(2 + 16 * 3).map(patch).collect();
+    bezier::tessellate(&patches, level)
 }
 
 /// A point of a circle about `(center, 0)`, and its tangent.

@@ -4,23 +4,23 @@ use earcut::Earcut;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::formats::document::{ABSENT, Run, Soup};
-use crate::formats::source::Source;
+use super::soup::{ABSENT, Run, Soup};
 
 /// In a triangle's edge flags: it belongs to the same polygon as the triangle before it.
-pub(super) const CONTINUES: u8 = 8;
+pub(crate) const CONTINUES: u8 = 8;
 
 /// Positions beyond this overflow when they are squared and summed.
 const LARGEST_COORDINATE: f64 = 1e100;
 
-pub(super) fn is_usable(positions: &[DVec3], index: u32) -> bool {
+pub(crate) fn is_usable(positions: &[DVec3], index: u32) -> bool {
     positions
         .get(index as usize)
         .is_some_and(|p| p.abs().cmplt(DVec3::splat(LARGEST_COORDINATE)).all())
 }
 
-/// Leaves `soup` with triangles alone, and returns their edge flags (see `Mesh::edges`).
-pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
+/// Leaves `soup` with triangles alone, and returns their edge flags (see `Mesh::edges`) and the
+/// number of faces that were dropped.
+pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
     if soup.runs.is_empty() {
         soup.runs.push(Run {
             faces: soup.face_count(),
@@ -37,7 +37,7 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
             .par_chunks(1 << 16)
             .all(|corners| corners.iter().fold(true, |all, &i| all & (i < count)));
     if all_usable && soup.arities.is_empty() && soup.runs.is_sorted_by_key(|run| run.material) {
-        return Vec::new();
+        return (Vec::new(), 0);
     }
 
     let arity = |face: usize| soup.arities.get(face).map_or(3, |&arity| arity as usize);
@@ -66,8 +66,6 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
         }
         run.faces = cutter.edges.len() - before;
     }
-    let message = "a face with a position that is not finite, an index out of range or too few corners was dropped";
-    source.warn_times(source.first_fault, message, dropped);
 
     for list in [
         &mut soup.corners,
@@ -85,10 +83,9 @@ pub(super) fn triangulate(soup: &mut Soup, source: &mut Source) -> Vec<u8> {
     }
     soup.runs = runs.into_iter().map(|(run, ..)| run).collect();
     if std::mem::take(&mut soup.arities).is_empty() {
-        Vec::new()
-    } else {
-        cutter.edges
+        cutter.edges = Vec::new();
     }
+    (cutter.edges, dropped)
 }
 
 #[derive(Default)]

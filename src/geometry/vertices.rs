@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::mesh::Vertex;
 use super::normals::Smoother;
 use super::options::{ModelOptions, Normals};
-use crate::formats::document::Soup;
+use super::soup::Soup;
 
 /// Points whose rings one job takes.
 const POINTS_PER_JOB: usize = 4096;
@@ -19,14 +19,14 @@ const POINTS_PER_JOB: usize = 4096;
 const RECENT_VARIANTS: usize = 16;
 
 #[derive(Default)]
-pub(super) struct Vertices {
-    pub(super) vertices: Vec<Vertex>,
-    pub(super) uvs: Vec<Vec2>,
-    pub(super) colors: Vec<[f32; 4]>,
+pub(crate) struct Vertices {
+    pub(crate) vertices: Vec<Vertex>,
+    pub(crate) uvs: Vec<Vec2>,
+    pub(crate) colors: Vec<[f32; 4]>,
     /// The corners whose vertex is not the one with their point's index, and which it is.
-    pub(super) moved: Vec<(u32, u32)>,
+    pub(crate) moved: Vec<(u32, u32)>,
     /// For each vertex, whether its normal was computed rather than the file's.
-    pub(super) is_computed: Vec<bool>,
+    pub(crate) is_computed: Vec<bool>,
 }
 
 /// What the file says of a corner.
@@ -64,7 +64,7 @@ impl Corners<'_> {
     }
 }
 
-pub(super) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
+pub(crate) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
     color.unwrap_or([1.0; 4]).map(|channel| {
         if channel.is_nan() {
             1.0
@@ -76,7 +76,7 @@ pub(super) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
 
 impl Vertices {
     /// `ids` holds the point of each corner, and the points are numbered in order of first use.
-    pub(super) fn split(
+    pub(crate) fn split(
         soup: &Soup,
         points: &[Vec3],
         ids: &[u32],

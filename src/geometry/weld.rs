@@ -12,7 +12,7 @@ const UNSEEN: u32 = u32::MAX;
 const BITS_PER_POINT: usize = 16;
 
 /// The distinct positions in order of first use, and the one at each corner.
-pub(super) fn weld(
+pub(crate) fn weld(
     position: impl Fn(u32) -> Vec3 + Sync,
     count: usize,
     corners: &[u32],
@@ -111,7 +111,7 @@ impl SharedHashes {
 }
 
 /// Scatters the bits of `value`. The multiplier is 2⁶⁴ divided by the golden ratio.
-pub(super) fn mix(value: u64) -> u64 {
+pub(crate) fn mix(value: u64) -> u64 {
     let product = u128::from(value.wrapping_add(1)) * 0x9e37_79b9_7f4a_7c15;
     (product >> 64) as u64 ^ product as u64
 }

@@ -6,9 +6,9 @@ use super::bindings::Group;
 use super::shaders::Module;
 use super::targets::{BYTES, LIGHT};
 use crate::base::color::Transfer;
-use crate::base::material::Alpha;
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Frame, Method, Samples};
+use crate::material::parameters::Alpha;
 use crate::scene::settings::Shading;
 
 /// The pass that a draw is part of.

@@ -4,11 +4,11 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
 use crate::base::limits::SHADOW_CASTERS;
-use crate::base::material::Alpha;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Face};
 use crate::frame::shadows::{Caster, Shadows};
 use crate::frame::view::View;
+use crate::material::parameters::Alpha;
 
 /// The distance between blocks that a dynamic offset chooses from: the most that WebGPU may ask.
 pub(super) const SLOT: usize = 256;

@@ -12,8 +12,8 @@ use wgpu::util::DeviceExt;
 use super::bindings::{Group, Layouts};
 use crate::base::color::Transfer;
 use crate::base::error::{Error, Result};
-use crate::base::texture::{Level, Texels, Texture};
 use crate::geometry::mesh::{Mesh, Vertex};
+use crate::material::texture::{Level, Texels, Texture};
 
 /// Consecutive primitives of a mesh, few enough for the adapter's buffers.
 pub(super) struct Meshlet {

@@ -10,7 +10,7 @@ use crate::base::error::{Error, Result, require};
 use crate::base::input::read_input;
 use crate::base::limits;
 use crate::base::output::write_atomically;
-use crate::base::texture::Level;
+use crate::material::texture::Level;
 
 /// A picture: 8-bit RGBA with straight alpha, top row first.
 #[derive(Clone, Default, PartialEq, Eq)]

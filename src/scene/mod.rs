@@ -13,10 +13,10 @@ use self::camera::Camera;
 use self::light::Light;
 use self::object::Object;
 use self::settings::Settings;
+use crate::asset::info::Info;
+use crate::asset::model::{Model, Origin};
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
-use crate::geometry::info::Info;
-use crate::geometry::model::{Model, Origin};
 
 /// Everything that makes a picture. Its fields mirror the tables of a scene file.
 #[derive(Clone, Debug, Default, PartialEq)]

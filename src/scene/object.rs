@@ -3,9 +3,9 @@
 use glam::{DMat4, DQuat, DVec3};
 
 use super::values::check_vector;
+use crate::asset::model::Model;
 use crate::base::error::{Result, require};
-use crate::base::material::Material;
-use crate::geometry::model::Model;
+use crate::material::parameters::Material;
 
 /// A model placed in a scene: scaled, turned about x, y and z in that order, then moved.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,9 +1,9 @@
 //! Built-in scenes for checking an adapter: one feature each, and some combined.
 
+use crate::asset::model::{MeshArrays, Model};
 use crate::base::error::{Error, Result};
-use crate::base::texture::Texture;
-use crate::geometry::model::{MeshArrays, Model};
 use crate::geometry::options::ModelOptions;
+use crate::material::texture::Texture;
 use crate::scene::Scene;
 
 /// What a scene needs that no scene file can hold.

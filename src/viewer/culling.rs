@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use crate::asset::model::{Model, ModelData, Node};
 use crate::base::error::Result;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Face, StrokeKind};
 use crate::frame::framing::Lens;
 use crate::geometry::mesh::{Mesh, Part};
-use crate::geometry::model::{Model, ModelData, Node};
 use crate::scene::Scene;
 use crate::scene::settings::{Cull, Style};
 

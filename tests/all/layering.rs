@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 /// A module may use those of a lower rank.
-const RANKS: [&[&str]; 11] = [
+const RANKS: [&[&str]; 13] = [
     &["base"],
-    &["formats"],
+    &["material"],
     &["geometry"],
+    &["formats"],
+    &["asset"],
     &["scene"],
     &["frame"],
     &["cpu", "gpu"],

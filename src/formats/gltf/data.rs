@@ -8,7 +8,7 @@ use gltf_json::accessor::ComponentType;
 use gltf_json::validation::{Checked, USize64};
 use gltf_json::{Accessor, Index, Root, buffer};
 
-use crate::base::texture::read_regular_file;
+use crate::base::input::read_regular_file;
 use crate::formats::source::Source;
 use crate::formats::text::excerpt;
 

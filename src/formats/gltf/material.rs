@@ -12,9 +12,9 @@ use rayon::prelude::*;
 
 use super::data::{Data, Fallible, fetch, item};
 use crate::base::color::Color;
-use crate::base::material::{Alpha, FileMaterial, Material, Sampler, Wrap};
-use crate::base::texture::{Level, Texture};
 use crate::formats::source::Source;
+use crate::material::parameters::{Alpha, FileMaterial, Material, Sampler, Wrap};
+use crate::material::texture::{Level, Texture};
 
 /// The factor and the texture of the base colour, in either workflow.
 fn base_color(material: &Stated) -> ([f32; 4], Option<&Info>) {

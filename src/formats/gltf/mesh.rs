@@ -7,7 +7,9 @@ use gltf_json::{Accessor, Index, Mesh};
 
 use super::data::{Data, Fallible};
 use super::material::uv_set;
-use crate::formats::document::{ABSENT, Soup, Topology, index_from};
+use crate::formats::document::index_from;
+use crate::geometry::mesh::Topology;
+use crate::geometry::soup::{ABSENT, Soup};
 
 fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor>> {
     primitive.attributes.get(&Checked::Valid(semantic)).copied()

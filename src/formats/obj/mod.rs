@@ -8,9 +8,11 @@ use std::io::{self, BufRead, Read};
 use glam::{DVec3, Vec2, Vec3};
 
 use self::tidy::{Block, Group, Halt, Outline, Pace, Tidy};
-use super::document::{ABSENT, Attribute, Document, Run, Soup, Topology};
+use super::document::Document;
 use super::source::Source;
 use crate::base::error::Result;
+use crate::geometry::mesh::Topology;
+use crate::geometry::soup::{ABSENT, Attribute, Run, Soup};
 
 /// Text shorter than this is not worth a second thread.
 const THREADED_BYTES: usize = 1 << 20;

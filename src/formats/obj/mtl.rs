@@ -9,11 +9,12 @@ use glam::{Affine2, Vec2};
 use super::tidy::Outline;
 use crate::base::color::Color;
 use crate::base::error::Location;
-use crate::base::material::{FileMaterial, Material, Sampler, Wrap};
-use crate::base::texture::{Level, Texture, read_regular_file};
+use crate::base::input::read_regular_file;
 use crate::formats::document::Document;
 use crate::formats::source::Source;
 use crate::formats::text::{self, number, split_keyword, uncommented};
+use crate::material::parameters::{FileMaterial, Material, Sampler, Wrap};
+use crate::material::texture::{Level, Texture};
 
 /// Fills in the document's materials, and returns the one that each `usemtl` name means.
 pub(super) fn load(

@@ -7,9 +7,10 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use crate::base::error::{Error, Location};
-use crate::formats::document::{Smoothing, Topology};
 use crate::formats::source::Source;
 use crate::formats::text::{excerpt, number, split_keyword, uncommented};
+use crate::geometry::mesh::Topology;
+use crate::geometry::soup::Smoothing;
 
 /// Small enough for tobj, which holds a hundred bytes for each face of a group, to stay in the cache.
 const BLOCK_BYTES: usize = 1 << 18;

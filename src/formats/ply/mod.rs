@@ -8,11 +8,13 @@ use glam::{DVec3, Vec2};
 
 use self::header::{Element, Encoding, Header, Property, Scalar};
 use self::records::{Binary, Body, Record};
-use super::document::{ABSENT, Document, Run, Soup, Topology, index_from};
+use super::document::{Document, index_from};
 use super::source::Source;
 use super::text::{self, Words};
 use crate::base::error::{Location, Result};
-use crate::base::material::FileMaterial;
+use crate::geometry::mesh::Topology;
+use crate::geometry::soup::{ABSENT, Run, Soup};
+use crate::material::parameters::FileMaterial;
 
 pub(super) fn is_ply(bytes: &[u8]) -> bool {
     bytes.get(..4).is_some_and(|start| {

@@ -15,16 +15,16 @@ use self::schema::{MaterialKeys, ObjectKeys, SceneKeys, VERSION};
 use self::tree::Tree;
 use super::Scene;
 use super::object::Object;
+use crate::asset::model::{Model, Origin};
 use crate::base::choice::{nearest, unknown};
 use crate::base::error::{Error, Result};
 use crate::base::input::read_input;
-use crate::base::material::Material;
 use crate::base::progress::Progress;
-use crate::base::texture::Texture;
 use crate::formats::text;
-use crate::geometry::model::{Model, Origin};
 use crate::geometry::options::ModelOptions;
 use crate::geometry::shapes::Shape;
+use crate::material::parameters::Material;
+use crate::material::texture::Texture;
 
 impl Scene {
     /// Opens several inputs as one scene and then applies `overrides`, as the command line does.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::base::color::Color;
-use crate::base::preset::Preset;
 use crate::geometry::options::{FrontFace, Normals};
 use crate::geometry::shapes::Shape;
+use crate::material::preset::Preset;
 use crate::scene::camera::Camera;
 use crate::scene::light::Light;
 use crate::scene::settings::Settings;

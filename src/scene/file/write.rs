@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::schema::{MaterialKeys, ObjectKeys, SceneKeys, VERSION};
+use crate::asset::model::Origin;
 use crate::base::error::{Error, Result};
-use crate::base::material::Material;
 use crate::base::output::write_atomically;
-use crate::geometry::model::Origin;
+use crate::material::parameters::Material;
 use crate::scene::Scene;
 use crate::scene::object::Object;
 use crate::scene::values::{BoxKeys, FormulaText};

@@ -3,10 +3,10 @@
 use egui::Ui;
 
 use super::widgets::{color, menu, row, rows, slide, slider};
+use crate::asset::model::Origin;
 use crate::base::color::Color;
-use crate::base::material::{FileMaterial, Material};
-use crate::base::preset::Preset;
-use crate::geometry::model::Origin;
+use crate::material::parameters::{FileMaterial, Material};
+use crate::material::preset::Preset;
 use crate::scene::Scene;
 use crate::scene::object::Object;
 

@@ -1,8 +1,8 @@
 //! Named materials.
 
-use super::choice::choice;
-use super::color::Color;
-use super::material::Material;
+use super::parameters::Material;
+use crate::base::choice::choice;
+use crate::base::color::Color;
 
 choice! {
     /// A named material.

@@ -8,9 +8,10 @@ use std::sync::{Arc, OnceLock};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::color::Transfer;
-use super::error::{Error, Result, require};
-use super::limits;
+use crate::base::color::Transfer;
+use crate::base::error::{Error, Result, require};
+use crate::base::input::read_regular_file;
+use crate::base::limits;
 
 /// An image that multiplies a material's ambient and diffuse colours. Cloning shares the pixels.
 #[derive(Clone)]
@@ -99,19 +100,6 @@ impl fmt::Debug for Texture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Texture({}x{})", self.0.base.width, self.0.base.height)
     }
-}
-
-/// Reads a file that another file names: never a device or a pipe, which could hang.
-pub(crate) fn read_regular_file(path: &Path) -> Result<Vec<u8>> {
-    let metadata = std::fs::metadata(path).map_err(Error::io(path))?;
-    if !metadata.is_file() {
-        return Err(Error::input(path, "not a regular file"));
-    }
-    // Kernel files pass for regular ones of length 0, and some of them never end.
-    if metadata.len() == 0 {
-        return Ok(Vec::new());
-    }
-    std::fs::read(path).map_err(Error::io(path))
 }
 
 impl Level {

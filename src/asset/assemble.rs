@@ -5,17 +5,18 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use glam::{DMat4, DVec3, Vec3};
 use rayon::prelude::*;
 
-use super::bounds::Bounds;
-use super::info::Winding;
-use super::mesh::{Mesh, Part, Vertex, VertexColors};
-use super::options::{ModelOptions, Normals};
-use super::orientation::orient;
-use super::triangulate::{CONTINUES, is_usable, triangulate};
-use super::vertices::{Vertices, tidy_color};
-use super::weld::weld;
 use crate::base::progress::Progress;
-use crate::formats::document::{Soup, Strokes, Topology};
 use crate::formats::source::Source;
+use crate::geometry::bounds::Bounds;
+use crate::geometry::mesh::Topology;
+use crate::geometry::mesh::{Mesh, Part, Vertex, VertexColors};
+use crate::geometry::options::{ModelOptions, Normals};
+use crate::geometry::orientation::Winding;
+use crate::geometry::orientation::orient;
+use crate::geometry::soup::{Soup, Strokes};
+use crate::geometry::triangulate::{CONTINUES, is_usable, triangulate};
+use crate::geometry::vertices::{Vertices, tidy_color};
+use crate::geometry::weld::weld;
 
 pub(super) struct Assembly {
     pub(super) meshes: Vec<Mesh>,
@@ -31,7 +32,9 @@ pub(super) struct Assembly {
 }
 
 pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Source) -> Assembly {
-    let edges = triangulate(&mut soup, source);
+    let (edges, dropped) = triangulate(&mut soup);
+    let message = "a face with a position that is not finite, an index out of range or too few corners was dropped";
+    source.warn_times(source.first_fault, message, dropped);
     drop_unusable_strokes(&mut soup, source);
     let bounds = used_bounds(&soup);
 

@@ -3,22 +3,11 @@
 use glam::DMat4;
 use serde::Serialize;
 
-use super::bounds::Bounds;
 use super::model::Model;
-use crate::base::choice::choice;
-use crate::formats::document::Topology;
+use crate::geometry::bounds::Bounds;
 
-choice! {
-    /// Which way a file's faces run, seen from outside.
-    Winding {
-        /// Counter-clockwise.
-        Ccw = "ccw",
-        /// Clockwise; they were turned round.
-        Cw = "cw",
-        /// Some each way.
-        Mixed = "mixed",
-    }
-}
+use crate::geometry::mesh::Topology;
+use crate::geometry::orientation::Winding;
 
 /// Facts about a model or a scene, with every transform applied.
 #[derive(Clone, Debug, Serialize)]

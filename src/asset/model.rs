@@ -4,22 +4,24 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
+use glam::{DMat4, DVec3, Vec2, Vec3};
 
 use super::assemble::{Assembly, assemble};
-use super::bounds::Bounds;
-use super::info::Winding;
-use super::mesh::Mesh;
-use super::options::ModelOptions;
-use super::shapes::Shape;
-use super::{bezier, implicit, parametric};
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_input;
-use crate::base::material::FileMaterial;
 use crate::base::progress::Progress;
 use crate::formats;
-use crate::formats::document::{Attribute, Document, Soup, Topology};
+use crate::formats::document::Document;
 use crate::formats::source::Source;
+use crate::geometry::bounds::Bounds;
+use crate::geometry::mesh::Mesh;
+use crate::geometry::mesh::Topology;
+use crate::geometry::options::ModelOptions;
+use crate::geometry::orientation::Winding;
+use crate::geometry::shapes::Shape;
+use crate::geometry::soup::{Attribute, Soup};
+use crate::geometry::{bezier, implicit, parametric};
+use crate::material::parameters::FileMaterial;
 
 /// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it once.
 #[derive(Clone)]
@@ -140,7 +142,7 @@ impl Model {
     pub fn shape(shape: Shape, options: &ModelOptions) -> Result<Self> {
         options.validate()?;
         Self::new(
-            shape.soup(options.tessellation)?.into(),
+            shape.soup(options.tessellation).into(),
             Origin::Shape(shape),
             options,
             Source::new(shape.name()),
@@ -334,20 +336,6 @@ impl Model {
             options: *options,
             references: document.references,
         })))
-    }
-}
-
-impl Mesh {
-    /// The tight box of the vertices after `matrix`.
-    pub(crate) fn bounds_under(&self, matrix: &DMat4) -> Bounds {
-        let linear = DMat3::from_mat4(*matrix);
-        if (0..3).all(|row| linear.row(row).cmpne(DVec3::ZERO).bitmask().count_ones() <= 1) {
-            return self.bounds.transformed(matrix);
-        }
-        self.vertices
-            .iter()
-            .map(|vertex| matrix.transform_point3(vertex.position.as_dvec3()))
-            .collect()
     }
 }
 

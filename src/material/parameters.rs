@@ -2,10 +2,10 @@
 
 use glam::{Affine2, Vec3};
 
-use super::color::{Color, Transfer};
-use super::error::{Result, require};
 use super::preset::Preset;
 use super::texture::Texture;
+use crate::base::color::{Color, Transfer};
+use crate::base::error::{Result, require};
 
 /// How a surface reflects light. Each field that is set overrides the model's own material.
 #[derive(Clone, Debug, Default, PartialEq)]
