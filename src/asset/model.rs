@@ -21,7 +21,7 @@ use crate::geometry::orientation::Winding;
 use crate::geometry::shapes::Shape;
 use crate::geometry::soup::{Attribute, Soup};
 use crate::geometry::{bezier, implicit, parametric};
-use crate::material::parameters::FileMaterial;
+use crate::material::resolved::FileMaterial;
 
 /// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it once.
 #[derive(Clone)]

@@ -8,7 +8,7 @@ use super::shade::Shader;
 use crate::base::limits::SHADOW_CASTERS;
 use crate::frame::draws::{Draw, Equation};
 use crate::frame::lights::ResolvedLight;
-use crate::material::parameters::ResolvedMaterial;
+use crate::material::resolved::ResolvedMaterial;
 
 /// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
 /// a face that lies exactly along the light.
@@ -106,7 +106,7 @@ fn highlight<S: Simd>(
         Equation::Blinn => n.dot(halfway(l, v)),
         _ => return splat(simd, 0.0),
     };
-    power(simd, saturate(simd, cosine), material.shininess)
+    power(simd, saturate(simd, cosine), material.parameters.shininess)
 }
 
 /// ks, or W(θ) by Schlick's curve, 1994.
@@ -116,13 +116,15 @@ fn specular_coefficient<S: Simd>(
     material: &ResolvedMaterial,
     n_dot_l: Floats<S>,
 ) -> Vectors<S> {
-    let head_on = Vectors::splat(simd, material.specular);
-    if !material.fresnel {
+    let head_on = Vectors::splat(simd, material.parameters.specular);
+    if !material.parameters.fresnel {
         return head_on;
     }
     let grazing = -saturate(simd, n_dot_l) + 1.0;
     let squared = grazing * grazing;
-    head_on + Vectors::splat(simd, 1.0 - material.specular).scale(squared * squared * grazing)
+    head_on
+        + Vectors::splat(simd, 1.0 - material.parameters.specular)
+            .scale(squared * squared * grazing)
 }
 
 /// I. `trace` is given the terms of the first lane.
@@ -148,9 +150,9 @@ pub(super) fn illuminate<S: Simd>(
     } else {
         Vectors::splat(simd, -view.forward)
     };
-    let ambient = tint * (material.ambient * frame.ambient);
+    let ambient = tint * (material.parameters.ambient * frame.ambient);
     let mut color = match equation {
-        Equation::Unlit | Equation::Background => tint * material.diffuse,
+        Equation::Unlit | Equation::Background => tint * material.parameters.diffuse,
         Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
         Equation::Depth => {
             let depth = position.apply(view.clip_from_world.row(2))
@@ -161,7 +163,7 @@ pub(super) fn illuminate<S: Simd>(
                 z: depth,
             }
         }
-        _ => ambient + material.emission,
+        _ => ambient + material.parameters.emission,
     };
     for light in frame.lights.iter().filter(|_| equation.uses_lights()) {
         let mut l = Vectors::splat(simd, light.position.truncate());
@@ -187,7 +189,8 @@ pub(super) fn illuminate<S: Simd>(
             .simd_gt(HORIZON - lean * 9e-5)
             .select(f * concentration * shadow, splat(simd, 0.0));
         let arriving = Vectors::splat(simd, light.radiance).scale(share);
-        let diffuse = arriving * (tint * material.diffuse).scale(positive(simd, n_dot_l));
+        let diffuse =
+            arriving * (tint * material.parameters.diffuse).scale(positive(simd, n_dot_l));
         let specular = arriving
             * specular_coefficient(simd, material, n_dot_l).scale(highlight(
                 simd,
@@ -217,7 +220,7 @@ pub(super) fn illuminate<S: Simd>(
         trace.v = v.lane(0);
         trace.color = color.lane(0);
         if equation == Equation::Ambient || equation.uses_lights() {
-            trace.emission = material.emission;
+            trace.emission = material.parameters.emission;
             trace.ambient = ambient.lane(0);
         }
     }

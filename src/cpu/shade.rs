@@ -17,7 +17,8 @@ use crate::base::limits::SHADOW_CASTERS;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
 use crate::frame::view::View;
-use crate::material::parameters::Alpha;
+use crate::material::parameters::Slot;
+use crate::material::resolved::Alpha;
 use crate::scene::settings::Shading;
 
 /// The opacity of a site where the surface is cut away.
@@ -113,12 +114,8 @@ impl<'a> Resources<'a> {
             }
         };
         let texture = |draw: &'a Draw| {
-            let texture = draw
-                .material
-                .texture
-                .as_ref()
-                .filter(|_| draw.is_textured())?;
-            Some(Mipmaps::new(texture, draw.material.sampler, frame.transfer))
+            let map = draw.map(Slot::Color)?;
+            Some(Mipmaps::new(&map.texture, map.sampler, frame.transfer))
         };
         Self {
             elements: Elements::new(&frame.draws),
@@ -214,7 +211,7 @@ impl Run<'_> {
                 None
             }
             .unwrap_or(Vec3::ONE);
-            let color = (self.draw.material.diffuse * tint)
+            let color = (self.draw.material.parameters.diffuse * tint)
                 .min(Vec3::ONE)
                 .extend(1.0);
             out.planes
@@ -248,7 +245,7 @@ impl Run<'_> {
             let mut opacity = splat(
                 simd,
                 if draw.is_transparent {
-                    draw.material.opacity
+                    draw.material.opacity()
                 } else {
                     1.0
                 },

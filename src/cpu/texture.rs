@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec4};
 
 use crate::base::color::Transfer;
-use crate::material::parameters::{Sampler, Wrap};
+use crate::material::sampler::{Sampler, Wrap};
 use crate::material::texture::{Level, Texture};
 
 pub(super) struct Mipmaps<'a> {

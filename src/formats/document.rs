@@ -6,7 +6,7 @@ use glam::DMat4;
 
 use crate::geometry::bezier::Patch;
 use crate::geometry::soup::{ABSENT, Soup};
-use crate::material::parameters::FileMaterial;
+use crate::material::resolved::FileMaterial;
 
 #[derive(Default)]
 pub(crate) struct Document {

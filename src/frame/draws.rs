@@ -13,7 +13,8 @@ use crate::base::limits;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::Topology;
-use crate::material::parameters::{Alpha, FileMaterial, ResolvedMaterial};
+use crate::material::parameters::Slot;
+use crate::material::resolved::{FileMaterial, Map, ResolvedMaterial};
 use crate::scene::Scene;
 use crate::scene::settings::{Cull, Lighting, Overlay, Settings, Show, Style, Visibility};
 
@@ -211,8 +212,15 @@ impl Draw {
         self.instance.handedness < 0.0
     }
 
+    /// The map in `slot`, if the mesh has the coordinates to read it with.
+    pub(crate) fn map(&self, slot: Slot) -> Option<&Map> {
+        self.material.maps[slot as usize]
+            .as_ref()
+            .filter(|_| !self.mesh.uvs.is_empty())
+    }
+
     pub(crate) fn is_textured(&self) -> bool {
-        self.stroke.is_none() && self.material.texture.is_some() && !self.mesh.uvs.is_empty()
+        Slot::ALL.into_iter().any(|slot| self.map(slot).is_some())
     }
 
     pub(crate) fn is_cut_out(&self) -> bool {
@@ -297,7 +305,7 @@ pub(super) fn collect(
                     object
                         .material
                         .resolve(own, has_vertex_colors, settings.transfer);
-                material.thickness *= world_from_scene.x_axis.x as f32;
+                material.parameters.thickness *= world_from_scene.x_axis.x as f32;
                 let material = Arc::new(material);
                 let whole = Draw::plain(
                     &node.mesh,
@@ -451,12 +459,7 @@ impl<'a> List<'a> {
             ..part.clone()
         };
         let material = color.map_or_else(|| (*part.material).clone(), ResolvedMaterial::solid);
-        draw.material = Arc::new(ResolvedMaterial {
-            opacity: 1.0,
-            alpha: Alpha::Ignored,
-            texture: None,
-            ..material
-        });
+        draw.material = Arc::new(material.bare());
         draw.has_vertex_colors &= color.is_none();
         if matches!(kind, StrokeKind::FaceNormals | StrokeKind::VertexNormals) {
             let length = f64::from(self.normal_length);

@@ -10,6 +10,7 @@ use super::upload::Meshlet;
 use crate::base::error::{Error, Result};
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
+use crate::material::parameters::Slot;
 
 /// One draw call for each piece of a mesh.
 pub(super) struct Batch {
@@ -70,11 +71,7 @@ impl Gpu {
                     "this adapter has no fragment-stage storage, which {feature}"
                 )));
             }
-            let texture = draw
-                .material
-                .texture
-                .as_ref()
-                .filter(|_| draw.is_textured());
+            let texture = draw.map(Slot::Color).map(|map| &map.texture);
             let texture = recipe.groups[2]
                 .map(|_| {
                     self.uploads

@@ -8,7 +8,7 @@ use super::targets::{BYTES, LIGHT};
 use crate::base::color::Transfer;
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Frame, Method, Samples};
-use crate::material::parameters::Alpha;
+use crate::material::resolved::Alpha;
 use crate::scene::settings::Shading;
 
 /// The pass that a draw is part of.
@@ -156,7 +156,7 @@ impl<'a> Common<'a> {
                 ("CASTERS", casters),
                 ("HAS_FADING", self.has_fading.into()),
                 ("HAS_SPOTS", self.has_spots.into()),
-                ("HAS_FRESNEL", draw.material.fresnel.into()),
+                ("HAS_FRESNEL", draw.material.parameters.fresnel.into()),
             ]);
         }
         let needs_facet = match pass_kind {

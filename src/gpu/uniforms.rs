@@ -8,7 +8,8 @@ use crate::frame::Frame;
 use crate::frame::draws::{Draw, Face};
 use crate::frame::shadows::{Caster, Shadows};
 use crate::frame::view::View;
-use crate::material::parameters::Alpha;
+use crate::material::parameters::Slot;
+use crate::material::resolved::Alpha;
 
 /// The distance between blocks that a dynamic offset chooses from: the most that WebGPU may ask.
 pub(super) const SLOT: usize = 256;
@@ -71,32 +72,33 @@ impl PassUniforms {
 impl MaterialUniforms {
     pub(super) fn new(draw: &Draw) -> Self {
         let material = &*draw.material;
-        let largest_side = material
-            .texture
-            .as_ref()
+        let map = draw.map(Slot::Color);
+        let sampler = map.map(|map| map.sampler).unwrap_or_default();
+        let largest_side = map
+            .map(|map| &map.texture)
             .map_or(1, |texture| texture.0.base.width.max(texture.0.base.height));
         Self {
-            ambient: material.ambient,
-            shininess: material.shininess,
-            diffuse: material.diffuse,
+            ambient: material.parameters.ambient,
+            shininess: material.parameters.shininess,
+            diffuse: material.parameters.diffuse,
             opacity: if draw.is_transparent {
-                material.opacity
+                material.opacity()
             } else {
                 1.0
             },
-            specular: material.specular,
-            ior: material.ior,
-            emission: material.emission,
-            thickness: material.thickness,
-            uv_axes: material.sampler.texture_from_uv.matrix2.to_cols_array(),
-            uv_offset: material.sampler.texture_from_uv.translation,
-            wrap: material.sampler.wrap.map(|wrap| wrap as u32),
+            specular: material.parameters.specular,
+            ior: material.parameters.ior,
+            emission: material.parameters.emission,
+            thickness: material.parameters.thickness,
+            uv_axes: sampler.texture_from_uv.matrix2.to_cols_array(),
+            uv_offset: sampler.texture_from_uv.translation,
+            wrap: sampler.wrap.map(|wrap| wrap as u32),
             cutoff: if let Alpha::Cutout(cutoff) = material.alpha {
                 cutoff
             } else {
                 0.0
             },
-            is_nearest: material.sampler.nearest.into(),
+            is_nearest: sampler.nearest.into(),
             is_solid: draw.mesh.is_solid.into(),
             last_level: largest_side.ilog2(),
             width: draw.stroke.map_or(0.0, |stroke| stroke.width),

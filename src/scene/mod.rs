@@ -17,6 +17,7 @@ use crate::asset::info::Info;
 use crate::asset::model::{Model, Origin};
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
+use crate::material::parameters::Slot;
 
 /// Everything that makes a picture. Its fields mirror the tables of a scene file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,12 +78,8 @@ impl Scene {
                 None
             });
             files.extend(model.0.references.iter().map(PathBuf::as_path));
-            files.extend(
-                material
-                    .texture
-                    .as_ref()
-                    .and_then(|texture| texture.0.path.as_deref()),
-            );
+            let maps = Slot::ALL.into_iter().filter_map(|slot| material.map(slot));
+            files.extend(maps.filter_map(|texture| texture.0.path.as_deref()));
         }
         files.sort_unstable();
         files.dedup();

@@ -13,7 +13,9 @@ use rayon::prelude::*;
 use super::data::{Data, Fallible, fetch, item};
 use crate::base::color::Color;
 use crate::formats::source::Source;
-use crate::material::parameters::{Alpha, FileMaterial, Material, Sampler, Wrap};
+use crate::material::parameters::{Material, Slot};
+use crate::material::resolved::{Alpha, FileMaterial};
+use crate::material::sampler::{Sampler, Wrap};
 use crate::material::texture::{Level, Texture};
 
 /// The factor and the texture of the base colour, in either workflow.
@@ -170,13 +172,14 @@ fn convert(root: &Root, material: &Stated) -> FileMaterial {
         ..Material::default()
     };
     FileMaterial {
-        name: String::new(),
         keys,
-        sampler: texture.map(|info| sampler(root, info)).unwrap_or_default(),
+
         alpha: Some(alpha),
         single_sided: !material.double_sided,
         unlit: extensions.unlit.is_some(),
+        ..FileMaterial::default()
     }
+    .with_sampler(Slot::Color, texture.map(|info| sampler(root, info)))
 }
 
 fn sampler(root: &Root, info: &Info) -> Sampler {

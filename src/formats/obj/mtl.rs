@@ -13,7 +13,9 @@ use crate::base::input::read_regular_file;
 use crate::formats::document::Document;
 use crate::formats::source::Source;
 use crate::formats::text::{self, number, split_keyword, uncommented};
-use crate::material::parameters::{FileMaterial, Material, Sampler, Wrap};
+use crate::material::parameters::{Material, Slot};
+use crate::material::resolved::FileMaterial;
+use crate::material::sampler::{Sampler, Wrap};
 use crate::material::texture::{Level, Texture};
 
 /// Fills in the document's materials, and returns the one that each `usemtl` name means.
@@ -237,9 +239,9 @@ impl Library {
         FileMaterial {
             name,
             keys,
-            sampler: map.map(|map| map.sampler).unwrap_or_default(),
             ..FileMaterial::default()
         }
+        .with_sampler(Slot::Color, map.map(|map| map.sampler))
     }
 
     fn texture(

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value};
 
 use self::overrides::Override;
-use self::schema::{MaterialKeys, ObjectKeys, SceneKeys, VERSION};
+use self::schema::{ObjectKeys, SceneKeys, VERSION};
 use self::tree::Tree;
 use super::Scene;
 use super::object::Object;
@@ -23,7 +23,6 @@ use crate::base::progress::Progress;
 use crate::formats::text;
 use crate::geometry::options::ModelOptions;
 use crate::geometry::shapes::Shape;
-use crate::material::parameters::Material;
 use crate::material::texture::Texture;
 
 impl Scene {
@@ -233,54 +232,20 @@ impl Loader {
             scale: keys.scale.unwrap_or([1.0; 3]),
             rotate: keys.rotate.unwrap_or_default(),
             translate: keys.translate.unwrap_or_default(),
-            material: self.material(index, keys.material.unwrap_or_default())?,
+            material: keys
+                .material
+                .unwrap_or_default()
+                .load(|key, path| self.texture(index, key, path))?,
         })
     }
 
-    fn material(&mut self, index: usize, keys: MaterialKeys) -> Result<Material> {
-        let MaterialKeys {
-            preset,
-            ambient,
-            diffuse,
-            specular,
-            shininess,
-            emission,
-            fresnel,
-            ..
-        } = keys;
-        let MaterialKeys {
-            transparency,
-            ior,
-            thickness,
-            ..
-        } = keys;
-        let texture = keys
-            .texture
-            .map(|path| self.texture(index, &path))
-            .transpose()?;
-        Ok(Material {
-            preset,
-            ambient,
-            diffuse,
-            specular,
-            shininess,
-            emission,
-            fresnel,
-            transparency,
-            ior,
-            thickness,
-            texture,
-        })
-    }
-
-    fn texture(&mut self, index: usize, path: &Path) -> Result<Texture> {
-        let path = self
-            .tree
-            .resolve(&format!("object.{index}.material.texture"), path);
+    fn texture(&mut self, index: usize, key: &str, path: &Path) -> Result<Texture> {
+        let key = format!("material.{key}");
+        let path = self.tree.resolve(&format!("object.{index}.{key}"), path);
         if !self.textures.contains_key(&path) {
             self.textures.insert(
                 path.clone(),
-                Texture::open(&path).map_err(|error| blame("material.texture", error))?,
+                Texture::open(&path).map_err(|error| blame(&key, error))?,
             );
         }
         Ok(self.textures[&path].clone())

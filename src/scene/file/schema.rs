@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::color::Color;
 use crate::geometry::options::{FrontFace, Normals};
 use crate::geometry::shapes::Shape;
-use crate::material::preset::Preset;
+use crate::material::parameters::MaterialKeys;
 use crate::scene::camera::Camera;
 use crate::scene::light::Light;
 use crate::scene::settings::Settings;
@@ -50,24 +49,4 @@ pub(super) struct ObjectKeys {
     pub(super) crease: Option<f64>,
     pub(super) front_face: Option<FrontFace>,
     pub(super) material: Option<MaterialKeys>,
-}
-
-#[derive(Default, PartialEq, Serialize, Deserialize)]
-#[serde(
-    default,
-    deny_unknown_fields,
-    expecting = "a table or the name of a material"
-)]
-pub(super) struct MaterialKeys {
-    pub(super) preset: Option<Preset>,
-    pub(super) ambient: Option<Color>,
-    pub(super) diffuse: Option<Color>,
-    pub(super) specular: Option<Color>,
-    pub(super) shininess: Option<f32>,
-    pub(super) emission: Option<Color>,
-    pub(super) fresnel: Option<bool>,
-    pub(super) transparency: Option<f32>,
-    pub(super) ior: Option<f32>,
-    pub(super) thickness: Option<f32>,
-    pub(super) texture: Option<PathBuf>,
 }

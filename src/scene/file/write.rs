@@ -2,14 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use super::schema::{MaterialKeys, ObjectKeys, SceneKeys, VERSION};
+use super::schema::{ObjectKeys, SceneKeys, VERSION};
 use crate::asset::model::Origin;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
-use crate::material::parameters::Material;
+use crate::material::parameters::MaterialKeys;
+use crate::material::texture::Texture;
 use crate::scene::Scene;
 use crate::scene::object::Object;
 use crate::scene::values::{BoxKeys, FormulaText};
+
+const NO_FILE: &str = "it has no file for a scene file to name";
 
 impl Scene {
     /// Writes a scene file that draws exactly this scene. Files in or under its folder are named
@@ -48,6 +51,10 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
     fn unless<T: PartialEq>(value: T, default: T) -> Option<T> {
         (value != default).then_some(value)
     }
+    let name = |key: &str, texture: &Texture| match &texture.0.path {
+        Some(path) => relative(path, folder),
+        None => Err(Error::invalid(format!("material.{key}"), NO_FILE)),
+    };
     let options = object.model.0.options;
     let mut keys = ObjectKeys {
         tessellation: options.tessellation,
@@ -57,10 +64,7 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
         normals: unless(options.normals, Default::default()),
         crease: options.crease,
         front_face: unless(options.front_face, Default::default()),
-        material: unless(
-            material_keys(&object.material, folder)?,
-            MaterialKeys::default(),
-        ),
+        material: unless(object.material.to_keys(name)?, MaterialKeys::default()),
         ..ObjectKeys::default()
     };
     match object.model.0.origin.clone() {
@@ -73,51 +77,8 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
             (keys.parametric, keys.range) = (Some(formulas.map(FormulaText)), Some(range))
         }
         Origin::File(_) | Origin::Memory => {
-            return Err(Error::invalid(
-                "mesh",
-                "it has no file for a scene file to name",
-            ));
+            return Err(Error::invalid("mesh", NO_FILE));
         }
     }
     Ok(keys)
-}
-
-fn material_keys(material: &Material, folder: &Path) -> Result<MaterialKeys> {
-    let Material {
-        preset,
-        ambient,
-        diffuse,
-        specular,
-        shininess,
-        emission,
-        fresnel,
-        transparency,
-        ior,
-        thickness,
-        ..
-    } = *material;
-    let unnamed = || {
-        Error::invalid(
-            "material.texture",
-            "it has no file for a scene file to name",
-        )
-    };
-    let texture = material
-        .texture
-        .as_ref()
-        .map(|texture| relative(texture.0.path.as_ref().ok_or_else(unnamed)?, folder))
-        .transpose()?;
-    Ok(MaterialKeys {
-        preset,
-        ambient,
-        diffuse,
-        specular,
-        shininess,
-        emission,
-        fresnel,
-        transparency,
-        ior,
-        thickness,
-        texture,
-    })
 }

@@ -5,8 +5,9 @@ use egui::Ui;
 use super::widgets::{color, menu, row, rows, slide, slider};
 use crate::asset::model::Origin;
 use crate::base::color::Color;
-use crate::material::parameters::{FileMaterial, Material};
+use crate::material::parameters::Material;
 use crate::material::preset::Preset;
+use crate::material::resolved::FileMaterial;
 use crate::scene::Scene;
 use crate::scene::object::Object;
 
@@ -63,7 +64,9 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
             .material
             .and_then(|index| model.materials.get(index))
             .unwrap_or(&unnamed);
-        let mut resolved = material.resolve(own, !mesh.colors.is_empty(), transfer);
+        let mut resolved = material
+            .resolve(own, !mesh.colors.is_empty(), transfer)
+            .parameters;
         let colors = [
             ("Diffuse kd", &mut material.diffuse, resolved.diffuse),
             ("Ambient ka", &mut material.ambient, resolved.ambient),
@@ -96,7 +99,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
             (
                 "Transparent kt",
                 &mut material.transparency,
-                1.0 - resolved.opacity,
+                resolved.transparency,
                 0.0..=1.0,
             ),
             ("Refr. index", &mut material.ior, resolved.ior, 0.5..=2.5),
