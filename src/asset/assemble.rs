@@ -7,15 +7,16 @@ use rayon::prelude::*;
 
 use crate::base::progress::Progress;
 use crate::formats::source::Source;
+use crate::geometry::attributes::tidy_color;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Topology;
-use crate::geometry::mesh::{Mesh, Part, Vertex, VertexColors};
+use crate::geometry::mesh::{Mesh, Part, Vertex};
 use crate::geometry::options::{ModelOptions, Normals};
 use crate::geometry::orientation::Winding;
 use crate::geometry::orientation::orient;
 use crate::geometry::soup::{Soup, Strokes};
 use crate::geometry::triangulate::{CONTINUES, is_usable, triangulate};
-use crate::geometry::vertices::{Vertices, tidy_color};
+use crate::geometry::vertices::Vertices;
 use crate::geometry::weld::weld;
 
 pub(super) struct Assembly {
@@ -187,8 +188,8 @@ fn add_surface(
     assembly.points += points.len();
     assembly.surface = Some((orientation.is_closed, orientation.winding));
     let mesh = Mesh {
-        uvs: vertices.uvs,
-        colors: VertexColors::new(vertices.colors, soup.linear_colors),
+        attributes: vertices.attributes,
+        has_linear_colors: soup.linear_colors,
         edges,
         parts,
         is_solid: orientation.is_solid,
@@ -229,12 +230,11 @@ fn stroke_mesh(soup: &Soup, strokes: &Strokes, local: impl Fn(u32) -> Vec3) -> M
         }
     };
     let mut colors = Vec::new();
-    if !soup.colors.is_empty() && soup.colors.indices.is_empty() {
+    if !soup.attributes.colors.is_empty() && soup.attributes.colors.indices.is_empty() {
         colors.extend(
-            strokes
-                .indices
-                .iter()
-                .map(|&index| tidy_color(soup.colors.values.get(index as usize).copied())),
+            strokes.indices.iter().map(|&index| {
+                tidy_color(soup.attributes.colors.values.get(index as usize).copied())
+            }),
         );
     }
     let indices = (0..strokes.indices.len() as u32).collect();
@@ -243,7 +243,8 @@ fn stroke_mesh(soup: &Soup, strokes: &Strokes, local: impl Fn(u32) -> Vec3) -> M
         strokes.indices.iter().map(vertex).collect(),
         indices,
     );
-    mesh.colors = VertexColors::new(colors, soup.linear_colors);
+    mesh.attributes.colors = colors;
+    mesh.has_linear_colors = soup.linear_colors;
     mesh.parts[0].material = strokes.material;
     mesh
 }

@@ -13,13 +13,14 @@ use crate::base::progress::Progress;
 use crate::formats;
 use crate::formats::document::Document;
 use crate::formats::source::Source;
+use crate::geometry::attributes::{CornerAttributes, Indexed};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::Topology;
 use crate::geometry::options::ModelOptions;
 use crate::geometry::orientation::Winding;
 use crate::geometry::shapes::Shape;
-use crate::geometry::soup::{Attribute, Soup};
+use crate::geometry::soup::Soup;
 use crate::geometry::{bezier, implicit, parametric};
 use crate::material::resolved::FileMaterial;
 
@@ -213,15 +214,18 @@ impl Model {
         }
         let soup = Soup {
             positions: arrays.positions.into_iter().map(DVec3::from).collect(),
-            normals: Attribute::per_position(arrays.normals.into_iter().map(Vec3::from).collect()),
-            uvs: Attribute::per_position(arrays.uvs.into_iter().map(Vec2::from).collect()),
-            colors: Attribute::per_position(
-                arrays
-                    .colors
-                    .into_iter()
-                    .map(|[r, g, b]| [r, g, b, 1.0])
-                    .collect(),
-            ),
+            normals: Indexed::per_position(arrays.normals.into_iter().map(Vec3::from).collect()),
+
+            attributes: CornerAttributes {
+                uvs: Indexed::per_position(arrays.uvs.into_iter().map(Vec2::from).collect()),
+                colors: Indexed::per_position(
+                    arrays
+                        .colors
+                        .into_iter()
+                        .map(|[r, g, b]| [r, g, b, 1.0])
+                        .collect(),
+                ),
+            },
             linear_colors: true,
             corners: arrays.triangles.into_flattened(),
             ..Soup::default()

@@ -96,7 +96,7 @@ impl Fetched {
             .zip(corners)
             .take_while(|_| draw.is_textured())
         {
-            *uvs = corners.map(|index| mesh.uvs[index as usize]);
+            *uvs = corners.map(|index| mesh.attributes.uvs[index as usize]);
         }
     }
 }

@@ -108,7 +108,7 @@ impl<'a> Resources<'a> {
     pub(crate) fn new(frame: &'a Frame) -> Self {
         let colors = |draw: &'a Draw| {
             if draw.has_vertex_colors {
-                draw.mesh.colors.linear(frame.transfer)
+                draw.mesh.colors(frame.transfer)
             } else {
                 &[]
             }

@@ -5,7 +5,8 @@ use super::document::Document;
 use super::source::Source;
 use super::text::Words;
 use crate::base::error::Result;
-use crate::geometry::soup::{Attribute, Soup};
+use crate::geometry::attributes::Indexed;
+use crate::geometry::soup::Soup;
 
 pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     let mut words = Words::new(text);
@@ -29,7 +30,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     }
     Ok(Soup {
         positions,
-        normals: Attribute::per_position(normals),
+        normals: Indexed::per_position(normals),
         corners,
         ..Soup::default()
     }

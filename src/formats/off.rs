@@ -51,16 +51,22 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
         if prefix.contains("st") {
             let v = *rest.split_off_last().unwrap_or(&0.0);
             let u = *rest.split_off_last().unwrap_or(&0.0);
-            soup.uvs.values.push(Vec2::new(u as f32, 1.0 - v as f32));
+            soup.attributes
+                .uvs
+                .values
+                .push(Vec2::new(u as f32, 1.0 - v as f32));
         }
         if let Some(color) = color(rest) {
-            soup.colors.values.resize(soup.positions.len(), [1.0; 4]);
-            soup.colors.values.push(color);
+            soup.attributes
+                .colors
+                .values
+                .resize(soup.positions.len(), [1.0; 4]);
+            soup.attributes.colors.values.push(color);
         }
         source.check_position(position, words.at());
         soup.positions.push(position);
     }
-    let vertex_colors = soup.colors.values.len();
+    let vertex_colors = soup.attributes.colors.values.len();
     let mut face = Vec::new();
     let mut color_indices = Vec::new();
     let mut has_face_colors = false;
@@ -78,8 +84,8 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
             _ => {
                 soup.push_face(&face);
                 let own = color(&values).map(|color| {
-                    soup.colors.values.push(color);
-                    soup.colors.values.len() as u32 - 1
+                    soup.attributes.colors.values.push(color);
+                    soup.attributes.colors.values.len() as u32 - 1
                 });
                 has_face_colors |= own.is_some();
                 color_indices.extend(face.iter().map(|&index| {
@@ -94,18 +100,20 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
     }
     // Colours run from 0 to 255 or from 0 to 1, and only the whole file tells which.
     if soup
+        .attributes
         .colors
         .values
         .iter()
         .any(|color| color[..3].iter().any(|&channel| channel >= 2.0))
     {
-        soup.colors
+        soup.attributes
+            .colors
             .values
             .iter_mut()
             .for_each(|color| *color = color.map(|channel| channel / 255.0));
     }
     if has_face_colors {
-        soup.colors.indices = color_indices;
+        soup.attributes.colors.indices = color_indices;
     }
     Ok(soup.or_points().into())
 }

@@ -10,6 +10,7 @@ use super::framing::{Lens, Viewpoint};
 use super::overlay;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::Topology;
@@ -216,7 +217,7 @@ impl Draw {
     pub(crate) fn map(&self, slot: Slot) -> Option<&Map> {
         self.material.maps[slot as usize]
             .as_ref()
-            .filter(|_| !self.mesh.uvs.is_empty())
+            .filter(|_| self.mesh.has(Attribute::Uv))
     }
 
     pub(crate) fn is_textured(&self) -> bool {
@@ -295,7 +296,7 @@ pub(super) fn collect(
     for (index, object) in scene.objects.iter().enumerate() {
         let world_from_model = *world_from_scene * object.world_from_model();
         for node in &object.model.0.nodes {
-            let has_vertex_colors = !node.mesh.colors.is_empty();
+            let has_vertex_colors = node.mesh.has(Attribute::Color);
             let parts = node.mesh.parts.iter().map(|part| {
                 let own = part
                     .material

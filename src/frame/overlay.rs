@@ -9,7 +9,7 @@ use super::framing::{front, support};
 use crate::base::color::Color;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Topology;
-use crate::geometry::mesh::{Mesh, Vertex, VertexColors};
+use crate::geometry::mesh::{Mesh, Vertex};
 use crate::material::parameters::Material;
 use crate::material::resolved::{FileMaterial, ResolvedMaterial};
 use crate::scene::Scene;
@@ -65,7 +65,7 @@ static AXES: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
         [0.05, 0.8, 0.05, 1.0],
         [0.08, 0.2, 1.0, 1.0],
     ];
-    mesh.colors = VertexColors::new(colors.map(|color| [color; 2]).concat(), true);
+    mesh.attributes.colors = colors.map(|color| [color; 2]).concat();
     Arc::new(mesh)
 });
 

@@ -27,7 +27,10 @@ pub(super) fn add_grid(soup: &mut Soup, [columns, rows]: [u32; 2], surface: impl
                 .values
                 .push(normal(&jet).or_else(nearby).unwrap_or_default().as_vec3());
             soup.positions.push(jet.position);
-            soup.uvs.values.push(DVec2::new(uv.x, 1.0 - uv.y).as_vec2());
+            soup.attributes
+                .uvs
+                .values
+                .push(DVec2::new(uv.x, 1.0 - uv.y).as_vec2());
         }
     }
     let index = |column: u32, row: u32| first as u32 + row * (columns + 1) + column;

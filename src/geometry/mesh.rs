@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
+use glam::{DMat3, DMat4, DVec3, Vec3};
 
+use super::attributes::{Attribute, VertexAttributes};
 use super::bounds::Bounds;
 use crate::base::color::Transfer;
 
@@ -45,9 +46,11 @@ impl Vertex {
 pub(crate) struct Mesh {
     pub(crate) topology: Topology,
     pub(crate) vertices: Vec<Vertex>,
-    /// One for each vertex, or empty.
-    pub(crate) uvs: Vec<Vec2>,
-    pub(crate) colors: VertexColors,
+    pub(crate) attributes: VertexAttributes,
+    /// Its colours are linear light rather than display values.
+    pub(crate) has_linear_colors: bool,
+    /// Filled when sRGB colours are first needed as linear light.
+    pub(crate) decoded_colors: OnceLock<Vec<[f32; 4]>>,
     pub(crate) indices: Vec<u32>,
     /// For each triangle, bit `i` is set if the side from corner `i` to the next is a polygon's
     /// edge rather than a diagonal. Empty if there are no diagonals.
@@ -65,14 +68,6 @@ pub(crate) struct Part {
     pub(crate) material: Option<usize>,
 }
 
-/// One RGBA colour for each vertex, or none.
-#[derive(Default)]
-pub(crate) struct VertexColors {
-    given: Vec<[f32; 4]>,
-    is_linear: bool,
-    decoded: OnceLock<Vec<[f32; 4]>>,
-}
-
 impl Mesh {
     /// A mesh of one part with nothing but positions and normals.
     pub(crate) fn new(topology: Topology, vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
@@ -88,10 +83,53 @@ impl Mesh {
             }],
             vertices,
             indices,
-            uvs: Vec::new(),
-            colors: VertexColors::default(),
+            attributes: VertexAttributes::default(),
+            has_linear_colors: true,
+            decoded_colors: OnceLock::new(),
             edges: Vec::new(),
             is_solid: false,
+        }
+    }
+
+    /// The tight box of the vertices after `matrix`.
+    pub(crate) fn bounds_under(&self, matrix: &DMat4) -> Bounds {
+        let linear = DMat3::from_mat4(*matrix);
+        if (0..3).all(|row| linear.row(row).cmpne(DVec3::ZERO).bitmask().count_ones() <= 1) {
+            return self.bounds.transformed(matrix);
+        }
+        self.vertices
+            .iter()
+            .map(|vertex| matrix.transform_point3(vertex.position.as_dvec3()))
+            .collect()
+    }
+
+    pub(crate) fn has(&self, attribute: Attribute) -> bool {
+        !self.attributes.numbers(attribute).is_empty()
+    }
+
+    /// The vertex colours in linear light.
+    pub(crate) fn colors(&self, transfer: Transfer) -> &[[f32; 4]] {
+        let given = &self.attributes.colors;
+        if self.has_linear_colors || transfer == Transfer::Linear {
+            return given;
+        }
+        let decode = |&[r, g, b, alpha]: &[f32; 4]| {
+            [
+                transfer.decode(r),
+                transfer.decode(g),
+                transfer.decode(b),
+                alpha,
+            ]
+        };
+        self.decoded_colors
+            .get_or_init(|| given.iter().map(decode).collect())
+    }
+
+    /// An attribute of every vertex, as shading takes it.
+    pub(crate) fn stream(&self, attribute: Attribute, transfer: Transfer) -> &[f32] {
+        match attribute {
+            Attribute::Color => self.colors(transfer).as_flattened(),
+            other => self.attributes.numbers(other),
         }
     }
 
@@ -116,62 +154,5 @@ impl Mesh {
         self.edges
             .get(triangle)
             .is_none_or(|flags| flags >> side & 1 == 1)
-    }
-}
-
-impl VertexColors {
-    pub(crate) fn new(given: Vec<[f32; 4]>, is_linear: bool) -> Self {
-        Self {
-            given,
-            is_linear,
-            decoded: OnceLock::new(),
-        }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.given.is_empty()
-    }
-
-    /// The colours of some of the vertices.
-    #[cfg(feature = "viewer")]
-    pub(crate) fn picked(&self, vertices: &[u32]) -> Self {
-        Self::new(
-            vertices
-                .iter()
-                .filter_map(|&vertex| self.given.get(vertex as usize))
-                .copied()
-                .collect(),
-            self.is_linear,
-        )
-    }
-
-    pub(crate) fn linear(&self, transfer: Transfer) -> &[[f32; 4]] {
-        if self.is_linear || transfer == Transfer::Linear {
-            return &self.given;
-        }
-        let decode = |&[r, g, b, alpha]: &[f32; 4]| {
-            [
-                transfer.decode(r),
-                transfer.decode(g),
-                transfer.decode(b),
-                alpha,
-            ]
-        };
-        self.decoded
-            .get_or_init(|| self.given.iter().map(decode).collect())
-    }
-}
-
-impl Mesh {
-    /// The tight box of the vertices after `matrix`.
-    pub(crate) fn bounds_under(&self, matrix: &DMat4) -> Bounds {
-        let linear = DMat3::from_mat4(*matrix);
-        if (0..3).all(|row| linear.row(row).cmpne(DVec3::ZERO).bitmask().count_ones() <= 1) {
-            return self.bounds.transformed(matrix);
-        }
-        self.vertices
-            .iter()
-            .map(|vertex| matrix.transform_point3(vertex.position.as_dvec3()))
-            .collect()
     }
 }

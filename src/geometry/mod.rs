@@ -1,5 +1,6 @@
 //! Algorithms on meshes, and the built-in shapes.
 
+pub(crate) mod attributes;
 pub(crate) mod bezier;
 pub(crate) mod bounds;
 mod formula;

@@ -1,7 +1,8 @@
 //! Polygons as a file or a formula gives them, not yet checked or triangulated.
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec3};
 
+use super::attributes::{CornerAttributes, Indexed};
 use super::mesh::Topology;
 
 /// In an index list, a corner that has no such attribute.
@@ -11,10 +12,8 @@ pub(crate) const ABSENT: u32 = u32::MAX;
 #[derive(Default)]
 pub(crate) struct Soup {
     pub(crate) positions: Vec<DVec3>,
-    pub(crate) normals: Attribute<Vec3>,
-    /// With v = 0 at the top of the image.
-    pub(crate) uvs: Attribute<Vec2>,
-    pub(crate) colors: Attribute<[f32; 4]>,
+    pub(crate) normals: Indexed<Vec3>,
+    pub(crate) attributes: CornerAttributes,
     /// Colours are linear light rather than display values.
     pub(crate) linear_colors: bool,
     /// The position of every corner of every face.
@@ -24,14 +23,6 @@ pub(crate) struct Soup {
     /// Empty if all faces have the default material and no smoothing group.
     pub(crate) runs: Vec<Run>,
     pub(crate) strokes: Vec<Strokes>,
-}
-
-/// A value at each corner.
-#[derive(Default)]
-pub(crate) struct Attribute<T> {
-    pub(crate) values: Vec<T>,
-    /// One for each corner; empty if `values` runs parallel to the positions.
-    pub(crate) indices: Vec<u32>,
 }
 
 /// Consecutive faces that share a material and a smoothing group.
@@ -137,28 +128,5 @@ impl Soup {
                 material,
             }),
         }
-    }
-}
-
-impl<T: Copy> Attribute<T> {
-    pub(crate) fn per_position(values: Vec<T>) -> Self {
-        Self {
-            values,
-            indices: Vec::new(),
-        }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.values.is_empty()
-    }
-
-    /// The value at the corner numbered `corner`, which stands at `position`.
-    pub(crate) fn at(&self, corner: usize, position: u32) -> Option<T> {
-        let index = if self.indices.is_empty() {
-            position
-        } else {
-            *self.indices.get(corner)?
-        };
-        self.values.get(index as usize).copied()
     }
 }

@@ -67,12 +67,8 @@ pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
         run.faces = cutter.edges.len() - before;
     }
 
-    for list in [
-        &mut soup.corners,
-        &mut soup.normals.indices,
-        &mut soup.uvs.indices,
-        &mut soup.colors.indices,
-    ] {
+    let own = [&mut soup.corners, &mut soup.normals.indices];
+    for list in own.into_iter().chain(soup.attributes.index_lists()) {
         if !list.is_empty() {
             *list = cutter
                 .picks

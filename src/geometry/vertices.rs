@@ -5,9 +5,10 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use glam::{Vec2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
+use super::attributes::{AttributeValues, VertexAttributes};
 use super::mesh::Vertex;
 use super::normals::Smoother;
 use super::options::{ModelOptions, Normals};
@@ -21,8 +22,7 @@ const RECENT_VARIANTS: usize = 16;
 #[derive(Default)]
 pub(crate) struct Vertices {
     pub(crate) vertices: Vec<Vertex>,
-    pub(crate) uvs: Vec<Vec2>,
-    pub(crate) colors: Vec<[f32; 4]>,
+    pub(crate) attributes: VertexAttributes,
     /// The corners whose vertex is not the one with their point's index, and which it is.
     pub(crate) moved: Vec<(u32, u32)>,
     /// For each vertex, whether its normal was computed rather than the file's.
@@ -33,8 +33,7 @@ pub(crate) struct Vertices {
 #[derive(Clone, Copy, PartialEq)]
 struct Stated {
     normal: Option<Vec3>,
-    uv: Option<Vec2>,
-    color: Option<[f32; 4]>,
+    attributes: AttributeValues,
 }
 
 struct Corners<'a> {
@@ -46,32 +45,16 @@ impl Corners<'_> {
     fn stated(&self, corner: usize) -> Stated {
         let soup = self.soup;
         let position = self.soup.corners[corner];
-        let uv = || {
-            soup.uvs
-                .at(corner, position)
-                .filter(|uv| uv.abs().cmplt(Vec2::splat(1e6)).all())
-                .unwrap_or_default()
-        };
+
         Stated {
             normal: soup
                 .normals
                 .at(corner, position)
                 .filter(|_| self.keeps_normals)
                 .and_then(Vec3::try_normalize),
-            uv: (!soup.uvs.is_empty()).then(uv),
-            color: (!soup.colors.is_empty()).then(|| tidy_color(soup.colors.at(corner, position))),
+            attributes: soup.attributes.at(corner, position),
         }
     }
-}
-
-pub(crate) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
-    color.unwrap_or([1.0; 4]).map(|channel| {
-        if channel.is_nan() {
-            1.0
-        } else {
-            channel.clamp(0.0, 1.0)
-        }
-    })
 }
 
 impl Vertices {
@@ -103,7 +86,7 @@ impl Vertices {
         let mut all = Self::default();
         all.vertices.reserve_exact(points.len() + points.len() / 16);
         let computed = |id: usize| means.get(id).copied().unwrap_or_default();
-        if corners.keeps_normals || !soup.uvs.is_empty() || !soup.colors.is_empty() {
+        if corners.keeps_normals || !soup.attributes.is_empty() {
             let mut firsts = Vec::with_capacity(points.len());
             ids.iter().enumerate().for_each(|(corner, &id)| {
                 firsts.extend((id as usize == firsts.len()).then_some(corner))
@@ -147,8 +130,7 @@ impl Vertices {
             normal: stated.normal.unwrap_or(computed),
         });
         self.is_computed.push(stated.normal.is_none());
-        self.uvs.extend(stated.uv);
-        self.colors.extend(stated.color);
+        self.attributes.push(stated.attributes);
     }
 
     /// A point's first variant is that of its first corner, whose vertex is there already.

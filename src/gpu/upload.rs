@@ -12,6 +12,7 @@ use wgpu::util::DeviceExt;
 use super::bindings::{Group, Layouts};
 use crate::base::color::Transfer;
 use crate::base::error::{Error, Result};
+use crate::geometry::attributes::Attribute;
 use crate::geometry::mesh::{Mesh, Vertex};
 use crate::material::texture::{Level, Texels, Texture};
 
@@ -73,7 +74,7 @@ impl Uploads {
         transfer: Transfer,
         layouts: &mut Layouts,
     ) -> Arc<[Meshlet]> {
-        let transfer = if mesh.colors.is_empty() {
+        let transfer = if !mesh.has(Attribute::Color) {
             Transfer::Linear
         } else {
             transfer
@@ -291,14 +292,19 @@ impl Cut<'_> {
             BufferUsages::VERTEX,
         );
         let indices = buffer(bytemuck::cast_slice(&self.indices), BufferUsages::INDEX);
-        let colors = buffer(
-            bytemuck::cast_slice(&self.pick(mesh.colors.linear(transfer))),
-            BufferUsages::VERTEX,
-        );
-        let uvs = buffer(
-            bytemuck::cast_slice(&self.pick(&mesh.uvs)),
-            BufferUsages::VERTEX,
-        );
+        let [uvs, colors] = Attribute::ALL.map(|attribute| {
+            let stream = mesh.stream(attribute, transfer);
+            let numbers: Cow<'_, [f32]> = match &self.picks {
+                Some(picks) => picks
+                    .iter()
+                    .filter_map(|&vertex| stream.chunks(attribute.width()).nth(vertex as usize))
+                    .flatten()
+                    .copied()
+                    .collect(),
+                None => Cow::Borrowed(stream),
+            };
+            buffer(bytemuck::cast_slice(&numbers), BufferUsages::VERTEX)
+        });
         let edges = buffer(
             mesh.edges.get(self.primitives.clone()).unwrap_or_default(),
             BufferUsages::VERTEX,

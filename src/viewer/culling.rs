@@ -137,12 +137,8 @@ fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
         .map(|&vertex| mesh.vertices[vertex as usize])
         .collect();
     (!picks.is_empty()).then(|| Mesh {
-        uvs: picks
-            .iter()
-            .filter_map(|&vertex| mesh.uvs.get(vertex as usize))
-            .copied()
-            .collect(),
-        colors: mesh.colors.picked(&picks),
+        attributes: mesh.attributes.picked(&picks),
+        has_linear_colors: mesh.has_linear_colors,
         edges: triangles
             .iter()
             .filter_map(|&triangle| mesh.edges.get(triangle))

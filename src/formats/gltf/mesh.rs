@@ -111,7 +111,7 @@ fn add_attributes(
     let uvs = attribute(primitive, Semantic::TexCoords(set))
         .map(|index| data.read(index, |uv| DVec2::from(uv).as_vec2()));
     place(
-        &mut soup.uvs.values,
+        &mut soup.attributes.uvs.values,
         range.clone(),
         uvs.transpose()?,
         glam::Vec2::ZERO,
@@ -119,7 +119,7 @@ fn add_attributes(
     let colors = attribute(primitive, Semantic::Colors(0))
         .map(|index| data.read(index, |rgba: [f64; 4]| rgba.map(|c| c as f32)));
     place(
-        &mut soup.colors.values,
+        &mut soup.attributes.colors.values,
         range,
         colors.transpose()?,
         [1.0; 4],

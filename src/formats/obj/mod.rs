@@ -11,8 +11,9 @@ use self::tidy::{Block, Group, Halt, Outline, Pace, Tidy};
 use super::document::Document;
 use super::source::Source;
 use crate::base::error::Result;
+use crate::geometry::attributes::Indexed;
 use crate::geometry::mesh::Topology;
-use crate::geometry::soup::{ABSENT, Attribute, Run, Soup};
+use crate::geometry::soup::{ABSENT, Run, Soup};
 
 /// Text shorter than this is not worth a second thread.
 const THREADED_BYTES: usize = 1 << 20;
@@ -137,7 +138,8 @@ fn append(
             }
         };
         let colors = mesh.vertex_color.as_chunks().0.iter();
-        soup.colors
+        soup.attributes
+            .colors
             .values
             .extend(colors.map(|&[r, g, b]| [channel(r), channel(g), channel(b), 1.0]));
     }
@@ -169,7 +171,12 @@ fn append(
             .0
             .iter()
             .map(|&[u, v]| Vec2::new(u as f32, 1.0 - v as f32));
-        extend(&mut soup.uvs, corners, values, &mesh.texcoord_indices);
+        extend(
+            &mut soup.attributes.uvs,
+            corners,
+            values,
+            &mesh.texcoord_indices,
+        );
     }
     soup.runs.push(Run {
         faces: group.count,
@@ -179,7 +186,7 @@ fn append(
 }
 
 fn extend<T>(
-    attribute: &mut Attribute<T>,
+    attribute: &mut Indexed<T>,
     corners_before: usize,
     values: impl Iterator<Item = T>,
     indices: &[u32],

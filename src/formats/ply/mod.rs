@@ -89,21 +89,23 @@ fn read_body(header: &Header, body: impl Body, source: &mut Source) -> Result<So
         face_colors,
         ..
     } = reader;
-    if soup.colors.is_empty() && !face_colors.is_empty() {
+    if soup.attributes.colors.is_empty() && !face_colors.is_empty() {
         let arity = |face: usize| soup.arities.get(face).map_or(3, |&arity| arity as usize);
-        soup.colors.indices = (0..face_colors.len())
+        soup.attributes.colors.indices = (0..face_colors.len())
             .flat_map(|face| std::iter::repeat_n(face as u32, arity(face)))
             .collect();
-        soup.colors.values = face_colors;
+        soup.attributes.colors.values = face_colors;
     }
     // Colours that are declared as floats sometimes run to 255 all the same.
     if soup
+        .attributes
         .colors
         .values
         .iter()
         .any(|color| color[..3].iter().any(|&channel| channel >= 2.0))
     {
-        soup.colors
+        soup.attributes
+            .colors
             .values
             .iter_mut()
             .for_each(|color| *color = color.map(|channel| channel / 255.0));
@@ -208,10 +210,11 @@ impl<B: Body> Reader<'_, B> {
                 soup.normals
                     .values
                     .extend(normal.map(|fields| vector(fields).as_vec3()));
-                soup.uvs.values.extend(uv.map(|(u, v)| {
+                soup.attributes.uvs.values.extend(uv.map(|(u, v)| {
                     Vec2::new(record.values[u] as f32, 1.0 - record.values[v] as f32)
                 }));
-                soup.colors
+                soup.attributes
+                    .colors
                     .values
                     .extend(color.map(|fields| fields.read(record)));
             },
@@ -260,10 +263,19 @@ impl<B: Body> Reader<'_, B> {
                 face_colors.extend(color.map(|fields| fields.read(record)));
                 if let Some(uvs) = uvs {
                     for &[u, v] in record.list(uvs).as_chunks().0 {
-                        soup.uvs.indices.push(soup.uvs.values.len() as u32);
-                        soup.uvs.values.push(Vec2::new(u as f32, 1.0 - v as f32));
+                        soup.attributes
+                            .uvs
+                            .indices
+                            .push(soup.attributes.uvs.values.len() as u32);
+                        soup.attributes
+                            .uvs
+                            .values
+                            .push(Vec2::new(u as f32, 1.0 - v as f32));
                     }
-                    soup.uvs.indices.resize(soup.corners.len(), ABSENT);
+                    soup.attributes
+                        .uvs
+                        .indices
+                        .resize(soup.corners.len(), ABSENT);
                 }
                 if let Some(texture) = texture {
                     soup.extend_run(1, Some(record.values[texture] as usize));

@@ -5,6 +5,7 @@ use egui::Ui;
 use super::widgets::{color, menu, row, rows, slide, slider};
 use crate::asset::model::Origin;
 use crate::base::color::Color;
+use crate::geometry::attributes::Attribute;
 use crate::material::parameters::Material;
 use crate::material::preset::Preset;
 use crate::material::resolved::FileMaterial;
@@ -65,7 +66,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
             .and_then(|index| model.materials.get(index))
             .unwrap_or(&unnamed);
         let mut resolved = material
-            .resolve(own, !mesh.colors.is_empty(), transfer)
+            .resolve(own, mesh.has(Attribute::Color), transfer)
             .parameters;
         let colors = [
             ("Diffuse kd", &mut material.diffuse, resolved.diffuse),
