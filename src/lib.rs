@@ -71,5 +71,6 @@ pub use crate::scene::object::Object;
 pub use crate::scene::settings::{
     Cull, Lighting, Overlay, Settings, Shading, Show, Style, Visibility,
 };
+pub use crate::verify::Comparison;
+pub use crate::verify::class::Class;
 pub use crate::verify::mistakes::Mistake;
-pub use crate::verify::{Class, Comparison};

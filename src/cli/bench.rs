@@ -6,8 +6,7 @@ use std::time::{Duration, Instant};
 use glam::{DQuat, DVec3};
 use serde::Serialize;
 
-use super::Outcome;
-use super::common::{BackendArgs, SceneArgs, note, say, say_json};
+use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
 use crate::base::error::Result;
 use crate::base::stopwatch::Stopwatch;
 use crate::gpu::Gpu;

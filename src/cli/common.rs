@@ -124,3 +124,17 @@ pub(super) fn note(text: impl Display) {
 pub(super) fn say_json(value: &impl serde::Serialize) {
     say(serde_json::to_string_pretty(value).unwrap_or_default());
 }
+
+/// How a command that could run has ended.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Outcome {
+    Done,
+    /// Pictures differ, or some files failed.
+    Failed,
+}
+
+impl Outcome {
+    pub(super) fn of(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::Failed }
+    }
+}

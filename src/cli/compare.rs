@@ -4,16 +4,16 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::Outcome;
-use super::common::{BackendArgs, SceneArgs, note, say, say_json};
+use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
 use super::quiet::quietly;
 use crate::base::error::{Error, Result};
 use crate::gpu::adapter;
 use crate::image::Image;
 use crate::renderer::{Backend, Renderer};
 use crate::scene::Scene;
+use crate::verify::class::Class;
 use crate::verify::golden::Case;
-use crate::verify::{Class, Comparison, Summary, report, suite};
+use crate::verify::{Comparison, Summary, report, suite};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Outcome;
-use super::common::{BackendArgs, note, say, say_json, warn_of};
+use super::common::{BackendArgs, Outcome, note, say, say_json, warn_of};
 use super::compare::{Verdict, Verdicts, print_case, write_report};
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;

@@ -1,7 +1,6 @@
 //! `lambent info` and `lambent adapters`.
 
-use super::Outcome;
-use super::common::{SceneArgs, note, say, say_json};
+use super::common::{Outcome, SceneArgs, note, say, say_json};
 use crate::base::error::Result;
 use crate::geometry::orientation::Winding;
 use crate::gpu::adapter::{self, Adapter};

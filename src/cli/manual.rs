@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use super::Outcome;
+use super::common::Outcome;
 use crate::base::error::{Error, Result};
 
 pub(super) const OVERVIEW: &str = "\

@@ -19,7 +19,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use self::common::note;
+use self::common::{Outcome, note};
 use crate::base::error::{Error, Result};
 use crate::geometry::shapes::Shape;
 
@@ -64,20 +64,6 @@ enum Command {
     Completions(manual::CompletionArgs),
     /// Print the manual page
     Man(manual::ManArgs),
-}
-
-/// How a command that could run has ended.
-#[derive(Clone, Copy, PartialEq)]
-enum Outcome {
-    Done,
-    /// Pictures differ, or some files failed.
-    Failed,
-}
-
-impl Outcome {
-    fn of(passed: bool) -> Self {
-        if passed { Self::Done } else { Self::Failed }
-    }
 }
 
 /// Runs the `lambent` command. It is not part of the library's interface.

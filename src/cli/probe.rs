@@ -1,7 +1,6 @@
 //! `lambent probe`.
 
-use super::Outcome;
-use super::common::{BackendArgs, SceneArgs, note, say, say_json};
+use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
 use crate::base::error::Result;
 use crate::renderer::Backend;
 use crate::verify::probe::Probe;

@@ -3,8 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::Outcome;
-use super::common::{BackendArgs, SceneArgs, note, warn_of};
+use super::common::{BackendArgs, Outcome, SceneArgs, note, warn_of};
 use super::flags::key_of;
 use crate::base::error::{Error, Result, require};
 use crate::base::output::write_atomically;

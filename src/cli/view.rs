@@ -1,7 +1,6 @@
 //! `lambent view`.
 
-use super::Outcome;
-use super::common::{BackendArgs, SceneArgs};
+use super::common::{BackendArgs, Outcome, SceneArgs};
 use crate::base::error::{Error, Result};
 
 #[derive(clap::Args)]

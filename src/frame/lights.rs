@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
 
-use super::framing::Viewpoint;
+use super::viewpoint::Viewpoint;
 use crate::geometry::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::light::{Flaps, Light, LightKind, Space};

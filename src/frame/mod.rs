@@ -3,20 +3,24 @@
 //! Its "world" is the scene's own, moved and scaled by a power of two so that what the camera looks
 //! at is near the origin and of the order of 1, where f32 is at its best.
 
+mod collect;
 pub(crate) mod draws;
 pub(crate) mod framing;
+mod ground;
+pub(crate) mod instance;
 pub(crate) mod lights;
 mod overlay;
 pub(crate) mod shadows;
 pub(crate) mod view;
+pub(crate) mod viewpoint;
 
 use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
 
 use self::draws::Draw;
-use self::framing::Viewpoint;
 use self::lights::ResolvedLight;
 use self::shadows::Shadows;
 use self::view::View;
+use self::viewpoint::Viewpoint;
 use crate::base::color::Transfer;
 use crate::base::error::Result;
 use crate::geometry::bounds::Bounds;
@@ -87,7 +91,7 @@ impl Frame {
         let world_from_scene =
             DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
 
-        let mut draws = draws::collect(scene, bounds, &world_from_scene)?;
+        let mut draws = collect::collect(scene, bounds, &world_from_scene)?;
         let boxes: Vec<Bounds> = draws.iter().map(|draw| draw.bounds).collect();
         let mut viewpoint = pose
             .transformed(&world_from_scene)

@@ -1,42 +1,19 @@
-//! What is drawn besides the models: the ground, axes and bounding boxes.
+//! Lines that are drawn over the models: axes and bounding boxes.
 
 use std::sync::{Arc, LazyLock};
 
 use glam::{DMat4, DVec3, Vec3};
 
-use super::draws::{Draw, Face, Stroke, StrokeKind};
-use super::framing::{front, support};
-use crate::base::color::Color;
+use super::draws::{Draw, Stroke, StrokeKind};
+
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Topology;
 use crate::geometry::mesh::{Mesh, Vertex};
-use crate::material::parameters::Material;
-use crate::material::resolved::{FileMaterial, ResolvedMaterial};
+
+use crate::material::resolved::ResolvedMaterial;
 use crate::scene::Scene;
 use crate::scene::object::Object;
-use crate::scene::settings::{Overlay, Style};
-
-/// A disc of radius 1 in y = 0.
-static DISC: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
-    const SIDES: u32 = 128;
-    let rim = (0..SIDES).map(|i| libm::sincosf(std::f32::consts::TAU * i as f32 / SIDES as f32));
-    let positions = rim
-        .map(|(sin, cos)| Vec3::new(sin, 0.0, cos))
-        .chain([Vec3::ZERO]);
-    let vertices = positions
-        .map(|position| Vertex {
-            position,
-            normal: Vec3::Y,
-        })
-        .collect();
-    Arc::new(Mesh::new(
-        Topology::Triangles,
-        vertices,
-        (0..SIDES)
-            .flat_map(|i| [SIDES, i, (i + 1) % SIDES])
-            .collect(),
-    ))
-});
+use crate::scene::settings::Overlay;
 
 /// The edges of the cube from 0 to 1.
 static CUBE: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
@@ -81,37 +58,6 @@ fn line_mesh(positions: &[Vec3], indices: Vec<u32>) -> Mesh {
             .collect(),
         indices,
     )
-}
-
-pub(super) fn ground(scene: &Scene, bounds: Bounds, world_from_scene: &DMat4) -> Option<Draw> {
-    if !scene.render.ground || scene.render.style == Style::Wireframe {
-        return None;
-    }
-    let up = DVec3::from(scene.camera.up).normalize();
-    let radius = 3.0 * bounds.radius();
-    // A hair lower, so that a model's own floor wins the depth test.
-    let depth = support(scene, bounds.center(), [-up; 4]).x + 1e-4 * radius;
-    let axes = [up.cross(front(up)), up, front(up)].map(|axis| (axis * radius).extend(0.0));
-    let scene_from_local = DMat4::from_cols(
-        axes[0],
-        axes[1],
-        axes[2],
-        (bounds.center() - up * depth).extend(1.0),
-    );
-    let matt = Material {
-        diffuse: Some(Color::grey(0.4)),
-        specular: Some(Color::grey(0.0)),
-        ..Material::default()
-    };
-    let material = matt.resolve(&FileMaterial::default(), false, scene.render.transfer);
-    let mut disc = Draw::plain(
-        &DISC,
-        *world_from_scene * scene_from_local,
-        Arc::new(material),
-        None,
-    );
-    disc.cull = Some(Face::Back);
-    Some(disc)
 }
 
 /// Each overlay of `object` that has a mesh of its own, and where it stands in the model.

@@ -4,9 +4,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4};
 
 use super::draws::Draw;
-use super::framing::{Lens, Viewpoint};
 use super::lights::{ResolvedLight, lights_of};
 use super::view::View;
+use super::viewpoint::{Lens, Viewpoint};
 use crate::geometry::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::light::LightKind;

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat4, DVec2, DVec3, DVec4, Mat4, Vec2, Vec3};
 
-use super::framing::{Lens, Viewpoint};
+use super::viewpoint::{Lens, Viewpoint};
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]

@@ -8,7 +8,8 @@ use super::bindings::{Group, Layouts};
 use super::recipe::{PipelineKey, VertexSource};
 use super::shaders::Module;
 use super::targets::DEPTH;
-use crate::frame::draws::{Face, Instance};
+use crate::frame::draws::Face;
+use crate::frame::instance::Instance;
 use crate::geometry::mesh::Vertex;
 
 pub(super) const INSTANCE: [VertexAttribute; 8] = vertex_attr_array![

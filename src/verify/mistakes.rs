@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use super::{Class, Comparison, gap};
+use super::class::{Class, gap};
 use crate::base::choice::choice;
 use crate::base::color::Transfer;
 use crate::base::stopwatch::Stopwatch;
@@ -211,17 +211,20 @@ fn draw(scene: &Scene, change: impl FnOnce(&mut Frame), variation: Variation) ->
 }
 
 /// The mistake whose picture matches most of the wrong pixels and spoils few of the equal ones.
-pub(super) fn find(scene: &Scene, comparison: &Comparison) -> Option<Mistake> {
-    let wrong = comparison.count(Class::Wrong) as f64;
+pub(super) fn find(
+    scene: &Scene,
+    expected: &Image,
+    actual: &Image,
+    classes: &[Class],
+) -> Option<Mistake> {
+    let wrong = classes
+        .iter()
+        .filter(|&&class| class == Class::Wrong)
+        .count() as f64;
     let score = |picture: &Image| {
         let mut matched = 0.0;
         let mut spoilt = 0.0;
-        for ((&mine, &theirs), &class) in picture
-            .pixels
-            .iter()
-            .zip(&comparison.actual.pixels)
-            .zip(&comparison.classes)
-        {
+        for ((&mine, &theirs), &class) in picture.pixels.iter().zip(&actual.pixels).zip(classes) {
             matched += f64::from(class == Class::Wrong && gap(mine, theirs) <= 1);
             spoilt += f64::from(class == Class::Equal && gap(mine, theirs) > 2);
         }
@@ -230,7 +233,7 @@ pub(super) fn find(scene: &Scene, comparison: &Comparison) -> Option<Mistake> {
     let best = |&mistake: &Mistake| {
         Some((
             mistake
-                .pictures(scene, &comparison.expected)
+                .pictures(scene, expected)
                 .iter()
                 .filter_map(score)
                 .reduce(f64::max)?,

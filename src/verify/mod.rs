@@ -1,5 +1,6 @@
 //! Judging a picture of a scene: every pixel is equal to the reference's, explained, or wrong.
 
+pub(crate) mod class;
 mod envelope;
 pub(crate) mod golden;
 pub(crate) mod junit;
@@ -22,7 +23,8 @@ use serde::Serialize;
 use self::envelope::Envelope;
 use self::mistakes::Mistake;
 use self::pieces::TriangleIndex;
-use crate::base::choice::choice;
+
+use self::class::{Class, gap};
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
@@ -34,24 +36,6 @@ use crate::scene::Scene;
 /// A doubted pixel gets a second look, which is some fifty times as slow. If most of a sample of this
 /// many are still wrong, the picture has failed, and the others are not looked at again.
 const SECOND_LOOKS: usize = 256;
-
-choice! {
-    /// What a comparison makes of one pixel.
-    Class {
-        /// Within 1 of 255 in every channel, alpha included.
-        Equal = "equal",
-        /// Explained by an edge within the allowed sub-pixel precision.
-        Edge = "edge",
-        /// Explained by surfaces at the same depth.
-        DepthTie = "depth-tie",
-        /// Explained by the edge of a shadow, a cone or a flap.
-        LightEdge = "light-edge",
-        /// Explained by texture filtering.
-        Texture = "texture",
-        /// No correct renderer gives this colour here.
-        Wrong = "wrong",
-    }
-}
 
 /// The verdict on a picture.
 ///
@@ -95,15 +79,6 @@ const EXPLAINED: [Class; 4] = [
     Class::LightEdge,
     Class::Texture,
 ];
-
-/// The largest difference of a channel. Where nothing is seen, colour means nothing.
-pub(crate) fn gap(a: [u8; 4], b: [u8; 4]) -> u8 {
-    if a[3] == 0 && b[3] == 0 {
-        0
-    } else {
-        (0..4).fold(0, |gap, channel| a[channel].abs_diff(b[channel]).max(gap))
-    }
-}
 
 impl Comparison {
     /// Judges `picture`, from any renderer, against the CPU reference's picture of `scene`.
@@ -178,11 +153,10 @@ impl Comparison {
     pub fn mistake(&self) -> Option<Mistake> {
         let scene = self.scene.as_ref().filter(|_| !self.passed())?;
         // Not within `get_or_init`: a pool thread that waits in there may take up a task that calls this too.
-        let found = self
-            .mistake
-            .get()
-            .copied()
-            .unwrap_or_else(|| mistakes::find(scene, self));
+        let found =
+            self.mistake.get().copied().unwrap_or_else(|| {
+                mistakes::find(scene, &self.expected, &self.actual, &self.classes)
+            });
         *self.mistake.get_or_init(|| found)
     }
 
@@ -232,19 +206,6 @@ impl Comparison {
             largest_difference: self.largest_difference(),
             first_wrong: self.first_wrong(),
             mistake: self.mistake(),
-        }
-    }
-}
-
-impl Class {
-    pub(crate) fn color(self) -> Option<[u8; 4]> {
-        match self {
-            Self::Equal => None,
-            Self::Edge => Some([70, 140, 255, 255]),
-            Self::DepthTie => Some([170, 150, 255, 255]),
-            Self::LightEdge => Some([60, 210, 220, 255]),
-            Self::Texture => Some([90, 200, 110, 255]),
-            Self::Wrong => Some([255, 40, 30, 255]),
         }
     }
 }

@@ -6,8 +6,9 @@ use base64::Engine;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::class::Class;
 use super::golden::Case;
-use super::{Class, Comparison, Summary};
+use super::{Comparison, Summary};
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
 use crate::image::Image;

@@ -8,7 +8,7 @@ use crate::asset::model::{Model, ModelData, Node};
 use crate::base::error::Result;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Face, StrokeKind};
-use crate::frame::framing::Lens;
+use crate::frame::viewpoint::Lens;
 use crate::geometry::mesh::{Mesh, Part};
 use crate::scene::Scene;
 use crate::scene::settings::{Cull, Style};

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::frame::framing::{Lens, Viewpoint, direction_to_eye, front};
+use crate::frame::viewpoint::{Lens, Viewpoint, direction_to_eye, front};
 use crate::scene::camera::{Camera, Projection};
 
 /// Degrees turned by a drag across the height of the view.

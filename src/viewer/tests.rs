@@ -160,7 +160,7 @@ fn frozen_culling_shows_its_holes_from_behind() {
             .pixels
             .iter()
             .zip(&before.pixels)
-            .all(|(&a, &b)| crate::verify::gap(a, b) <= 1)
+            .all(|(&a, &b)| crate::verify::class::gap(a, b) <= 1)
     );
     state.apply(Action::LookFrom(90.0, 0.0)).unwrap();
     assert_eq!(draw(&state).pixel(200, 100), before.pixel(0, 0));

@@ -12,8 +12,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use self::plan::{Shard, Stamp, Task};
-use super::Outcome;
-use super::common::{BackendArgs, note, say};
+
+use super::common::{BackendArgs, Outcome, note, say};
 use super::flags::SceneFlags;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;

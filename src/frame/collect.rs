@@ -1,0 +1,220 @@
+//! From a scene's objects to the list of draws.
+
+use std::sync::Arc;
+
+use glam::{DMat4, Vec3};
+
+use super::draws::{Draw, Equation, Stroke, StrokeKind};
+use super::{ground, overlay};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::geometry::attributes::Attribute;
+use crate::geometry::bounds::Bounds;
+use crate::geometry::mesh::Topology;
+use crate::material::resolved::{FileMaterial, ResolvedMaterial};
+use crate::scene::Scene;
+use crate::scene::settings::{Overlay, Settings, Show, Style, Visibility};
+
+/// Elements that the 28 bits of a visibility buffer's entry can number.
+const MOST_ELEMENTS: usize = (1 << 28) - 1;
+/// Surfaces that a fragment of the A-buffer can tell apart.
+const SURFACE_MASK: u32 = (1 << 24) - 1;
+
+/// Surfaces in the scene's order, then all strokes, so that lines lie on top when nothing sorts them.
+pub(super) fn collect(
+    scene: &Scene,
+    bounds: Bounds,
+    world_from_scene: &DMat4,
+) -> Result<Vec<Draw>> {
+    let settings = &scene.render;
+    let mut list = List::new(settings, bounds.radius() * world_from_scene.x_axis.x);
+    list.surfaces.extend(
+        ground::ground(scene, bounds, world_from_scene).map(|ground| Draw {
+            equation: if settings.style == Style::HiddenLine {
+                Equation::Background
+            } else {
+                Equation::of(settings, &ground.material)
+            },
+            ..ground
+        }),
+    );
+    let unnamed = FileMaterial::default();
+    for (index, object) in scene.objects.iter().enumerate() {
+        let world_from_model = *world_from_scene * object.world_from_model();
+        for node in &object.model.0.nodes {
+            let has_vertex_colors = node.mesh.has(Attribute::Color);
+            let parts = node.mesh.parts.iter().map(|part| {
+                let own = part
+                    .material
+                    .and_then(|index| object.model.0.materials.get(index))
+                    .unwrap_or(&unnamed);
+                let mut material =
+                    object
+                        .material
+                        .resolve(own, has_vertex_colors, settings.transfer);
+                material.parameters.thickness *= world_from_scene.x_axis.x as f32;
+                let material = Arc::new(material);
+                let whole = Draw::plain(
+                    &node.mesh,
+                    world_from_model * node.model_from_local,
+                    material,
+                    Some(index),
+                );
+                Draw {
+                    primitives: part.primitives.clone(),
+                    has_vertex_colors,
+                    ..whole
+                }
+            });
+            list.add_mesh(parts.collect());
+        }
+        list.strokes
+            .extend(overlay::lines(scene, index, &world_from_model));
+    }
+    let mut draws = list.surfaces;
+    draws.append(&mut list.strokes);
+    (0..)
+        .zip(&mut draws)
+        .for_each(|(index, draw)| draw.instance.surface = index & SURFACE_MASK);
+
+    let primitives: usize = draws
+        .iter()
+        .filter(|draw| draw.stroke.is_none())
+        .map(|draw| draw.primitives.len())
+        .sum();
+    if primitives > limits::PRIMITIVES {
+        return Err(Error::invalid(
+            "object",
+            format!(
+                "{primitives} triangles are past the limit of {}",
+                limits::PRIMITIVES
+            ),
+        ));
+    }
+    let elements: usize = draws.iter().map(|draw| draw.element_count() as usize).sum();
+    if elements > MOST_ELEMENTS {
+        return Err(Error::invalid(
+            "render",
+            format!("{elements} faces and lines are past the limit of {MOST_ELEMENTS}"),
+        ));
+    }
+    Ok(draws)
+}
+
+struct List<'a> {
+    settings: &'a Settings,
+    surfaces: Vec<Draw>,
+    strokes: Vec<Draw>,
+    edge_color: Vec3,
+    normal_length: f32,
+}
+
+impl<'a> List<'a> {
+    fn new(settings: &'a Settings, radius: f64) -> Self {
+        let background = settings.background.linear(settings.transfer);
+        let is_on_light = settings.style == Style::Edges || background.element_sum() > 0.6;
+        let plain = Vec3::splat(if is_on_light { 0.01 } else { 0.85 });
+        Self {
+            settings,
+            surfaces: Vec::new(),
+            strokes: Vec::new(),
+            edge_color: settings
+                .line_color
+                .map_or(plain, |color| color.linear(settings.transfer)),
+            normal_length: 0.06 * radius as f32,
+        }
+    }
+
+    fn add_mesh(&mut self, parts: Vec<Draw>) {
+        let settings = self.settings;
+        let can_layer = settings.show == Show::Color
+            && settings.style != Style::HiddenLine
+            && matches!(settings.visibility, Visibility::Auto | Visibility::ABuffer);
+        let is_see_through =
+            |part: &Draw| can_layer && part.material.is_transparent() || part.material.is_cut_out();
+        let is_sealed = parts
+            .iter()
+            .all(|part| part.mesh.is_solid && !is_see_through(part));
+        for part in parts {
+            let equation = Equation::of(settings, &part.material);
+            match part.mesh.topology {
+                Topology::Lines => self.add_stroke(&part, StrokeKind::Lines, None),
+                Topology::Points => {
+                    let can_shade =
+                        equation == Equation::Depth || part.mesh.vertices[0].normal != Vec3::ZERO;
+                    let equation = if can_shade { equation } else { Equation::Unlit };
+                    self.add_stroke(&Draw { equation, ..part }, StrokeKind::Points, None);
+                }
+                Topology::Triangles => {
+                    self.add_lines_of(&part);
+                    let is_transparent = can_layer && part.material.is_transparent();
+                    let is_layered =
+                        is_transparent || can_layer && settings.visibility == Visibility::ABuffer;
+                    let equation = if settings.style == Style::HiddenLine {
+                        Equation::Background
+                    } else {
+                        equation
+                    };
+                    if settings.style != Style::Wireframe {
+                        self.surfaces.push(Draw {
+                            equation,
+                            is_layered,
+                            is_transparent,
+                            is_sealed,
+                            casts_shadows: true,
+                            ..part
+                        });
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_lines_of(&mut self, surface: &Draw) {
+        if self.settings.style != Style::Solid {
+            self.add_stroke(surface, StrokeKind::Edges, Some(self.edge_color));
+        }
+        if self.settings.overlays.contains(&Overlay::FaceNormals) {
+            self.add_stroke(
+                surface,
+                StrokeKind::FaceNormals,
+                Some(Vec3::new(0.9, 0.1, 0.7)),
+            );
+        }
+        if self.settings.overlays.contains(&Overlay::VertexNormals) {
+            self.add_stroke(
+                surface,
+                StrokeKind::VertexNormals,
+                Some(Vec3::new(0.05, 0.7, 0.9)),
+            );
+        }
+    }
+
+    /// Strokes over the primitives of `part`, in `color` or else in its own.
+    fn add_stroke(&mut self, part: &Draw, kind: StrokeKind, color: Option<Vec3>) {
+        let width = if kind == StrokeKind::Points {
+            self.settings.point_size
+        } else {
+            self.settings.line_width
+        };
+        let mut draw = Draw {
+            stroke: Some(Stroke {
+                kind,
+                width,
+                length: self.normal_length,
+            }),
+            ..part.clone()
+        };
+        let material = color.map_or_else(|| (*part.material).clone(), ResolvedMaterial::solid);
+        draw.material = Arc::new(material.bare());
+        draw.has_vertex_colors &= color.is_none();
+        if matches!(kind, StrokeKind::FaceNormals | StrokeKind::VertexNormals) {
+            let length = f64::from(self.normal_length);
+            draw.bounds = Bounds {
+                min: draw.bounds.min - length,
+                max: draw.bounds.max + length,
+            };
+        }
+        self.strokes.push(draw);
+    }
+}
