@@ -1,5 +1,5 @@
 // The A-buffer (Carpenter, 1984): adds each fragment to its pixel's list, with atomics.
-// With compose.wgsl, the twin of src/cpu/abuffer.rs.
+// With compose.wgsl, the twin of src/cpu/visibility/abuffer.rs.
 //
 // The scene is drawn once for each sample, since not every back end of wgpu gives a shader the
 // coverage mask. Where a triangle covers the whole pixel, the first drawing adds one layer for all.

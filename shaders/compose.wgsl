@@ -1,4 +1,4 @@
-// Composes the A-buffer's sorted lists over the opaque samples. The twin of src/cpu/abuffer.rs.
+// Composes the A-buffer's sorted lists over the opaque samples. The twin of src/cpu/visibility/abuffer.rs.
 
 // Refracting surfaces that may move one ray; those behind them only tint it.
 const MOST_SHIFTS = 8u;

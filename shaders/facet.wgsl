@@ -1,5 +1,5 @@
 // A triangle in the world, and perspective-correct interpolation across it.
-// The twin of src/cpu/facet.rs.
+// The twin of src/cpu/shading/interpolate.rs.
 //
 // Every fragment is handed its whole triangle. So flat shading has a centroid, shadows have the
 // face's plane, and mipmap levels need no derivatives.

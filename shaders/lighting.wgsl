@@ -1,4 +1,4 @@
-// The lighting equation. The twin of src/cpu/lighting.rs: same names, same order.
+// The lighting equation. The twin of src/cpu/lighting/classic.rs: same names, same order.
 
 struct Light {
     position: vec4f,

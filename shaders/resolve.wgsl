@@ -1,5 +1,5 @@
 // Passes over the whole picture: from linear light to bytes, and from there to a caller's target.
-// The twin of src/cpu/resolve.rs.
+// The twin of src/cpu/output.rs.
 
 @group(3) @binding(10) var source: texture_2d<f32>;
 

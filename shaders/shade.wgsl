@@ -1,4 +1,4 @@
-// Flat, Gouraud and Phong shading of a whole facet. The twin of src/cpu/shade.rs.
+// Flat, Gouraud and Phong shading of a whole facet. The twin of src/cpu/shading/mod.rs.
 
 const FLAT = 0u;
 const GOURAUD = 1u;

@@ -1,4 +1,4 @@
-// Shadows, by finding what each light sees. The twin of src/cpu/shadow.rs.
+// Shadows, by finding what each light sees. The twin of src/cpu/lighting/shadow.rs.
 // A map holds the nearest opaque depth at each texel, and a list of the transparent surfaces.
 
 const MOST_MAPS = 48u;

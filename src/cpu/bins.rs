@@ -3,9 +3,9 @@
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
-use super::geometry::VertexStage;
 use super::raster::{Rect, Route, Triangle};
-use super::visibility_id::Elements;
+use super::vertices::VertexStage;
+use super::visibility::id::Elements;
 use crate::frame::Samples;
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
@@ -17,14 +17,14 @@ const SLICE: u32 = 2048;
 
 /// Whose view is drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Observer {
+pub(crate) enum Observer {
     Camera,
     /// The camera, with nothing culled.
     Probe,
     Light,
 }
 
-pub(super) struct Pass<'a> {
+pub(crate) struct Pass<'a> {
     pub(super) draws: &'a [Draw],
     pub(super) elements: &'a Elements,
     pub(super) view: &'a View,
@@ -35,7 +35,7 @@ pub(super) struct Pass<'a> {
 
 /// The picture cut into tiles, numbered row by row.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tiling {
+pub(crate) struct Tiling {
     pub(super) size: [usize; 2],
     /// `TILE`, or a power of two no less than the picture's width.
     pub(super) tile_width: usize,
@@ -43,7 +43,7 @@ pub(super) struct Tiling {
 
 /// Kept from frame to frame for its allocations.
 #[derive(Default)]
-pub(super) struct Bins {
+pub(crate) struct Bins {
     pub(super) tiling: Tiling,
     /// For each job, which took a stretch of the frame's elements, its triangles in each tile.
     jobs: Vec<Vec<Vec<Triangle>>>,

@@ -1,9 +1,9 @@
 //! What the reference finds at one pixel, by the code that draws it.
 
 use super::bins::{Bins, Observer, Pass, TILE};
-use super::depth_buffer::{Fragments, SampleGrid};
-use super::shade::Shader;
-use super::visibility_id::ShadingPoint;
+use super::shading::Shader;
+use super::visibility::depth_buffer::{Fragments, SampleGrid};
+use super::visibility::id::ShadingPoint;
 use super::{Cpu, Scratch};
 
 /// A triangle's part of the pixel, whether or not it is culled.

@@ -10,37 +10,37 @@ use fearless_simd::prelude::*;
 use glam::{Vec3, Vec4};
 
 /// The lanes of the widest vector.
-pub(super) const MOST_LANES: usize = 16;
+pub(crate) const MOST_LANES: usize = 16;
 /// 0, 1, 2 and so on, one for each lane.
-pub(super) const RAMP: [i32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+pub(crate) const RAMP: [i32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
-pub(super) type Floats<S> = <S as Simd>::f32s;
-pub(super) type Ints<S> = <S as Simd>::i32s;
-pub(super) type Mask<S> = <S as Simd>::mask32s;
+pub(crate) type Floats<S> = <S as Simd>::f32s;
+pub(crate) type Ints<S> = <S as Simd>::i32s;
+pub(crate) type Mask<S> = <S as Simd>::mask32s;
 
 /// A 3-vector in each lane.
 #[derive(Clone, Copy)]
-pub(super) struct Vectors<S: Simd> {
-    pub(super) x: Floats<S>,
-    pub(super) y: Floats<S>,
-    pub(super) z: Floats<S>,
+pub(crate) struct Vectors<S: Simd> {
+    pub(crate) x: Floats<S>,
+    pub(crate) y: Floats<S>,
+    pub(crate) z: Floats<S>,
 }
 
 #[inline(always)]
-pub(super) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
+pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
     Floats::<S>::splat(simd, value)
 }
 
 /// The first lanes of `values`.
 #[inline(always)]
-pub(super) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
+pub(crate) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
     Floats::<S>::from_slice(simd, &values[..Floats::<S>::LEN])
 }
 
 /// From four values for each lane to four vectors. Fetching by fours and shuffling takes a third
 /// of the time of fetching each value into its place.
 #[inline(always)]
-pub(super) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
+pub(crate) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
     let lanes = Floats::<S>::LEN;
     let values = quads[..Floats::<S>::LEN].as_flattened();
     let (even, odd) = load(simd, values).deinterleave(load(simd, &values[lanes..]));
@@ -53,18 +53,18 @@ pub(super) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] 
 
 /// `max(x, 0)`, and 0 for NaN on every processor.
 #[inline(always)]
-pub(super) fn positive<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
+pub(crate) fn positive<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
     x.simd_gt(0.0).select(x, splat(simd, 0.0))
 }
 
 #[inline(always)]
-pub(super) fn saturate<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
+pub(crate) fn saturate<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
     positive(simd, x).min(1.0)
 }
 
 /// `base` to the power `exponent`, for a base in 0..=1 and an exponent of 0 or more; 0⁰ is 1.
 #[inline(always)]
-pub(super) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<S> {
+pub(crate) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<S> {
     if exponent == 0.0 {
         return splat(simd, 1.0);
     }
@@ -88,7 +88,7 @@ pub(super) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<
 
 impl<S: Simd> Vectors<S> {
     #[inline(always)]
-    pub(super) fn splat(simd: S, vector: Vec3) -> Self {
+    pub(crate) fn splat(simd: S, vector: Vec3) -> Self {
         Self {
             x: splat(simd, vector.x),
             y: splat(simd, vector.y),
@@ -98,18 +98,18 @@ impl<S: Simd> Vectors<S> {
 
     /// From the first three of each lane's four values.
     #[inline(always)]
-    pub(super) fn gather(simd: S, quads: &[[f32; 4]]) -> Self {
+    pub(crate) fn gather(simd: S, quads: &[[f32; 4]]) -> Self {
         let [x, y, z, _] = transpose(simd, quads);
         Self { x, y, z }
     }
 
     #[inline(always)]
-    pub(super) fn lane(&self, lane: usize) -> Vec3 {
+    pub(crate) fn lane(&self, lane: usize) -> Vec3 {
         Vec3::new(self.x[lane], self.y[lane], self.z[lane])
     }
 
     #[inline(always)]
-    pub(super) fn scale(self, factor: Floats<S>) -> Self {
+    pub(crate) fn scale(self, factor: Floats<S>) -> Self {
         Self {
             x: self.x * factor,
             y: self.y * factor,
@@ -118,24 +118,24 @@ impl<S: Simd> Vectors<S> {
     }
 
     #[inline(always)]
-    pub(super) fn dot(self, other: Self) -> Floats<S> {
+    pub(crate) fn dot(self, other: Self) -> Floats<S> {
         self.x * other.x + self.y * other.y + self.z * other.z
     }
 
     /// The dot product with one vector for all lanes.
     #[inline(always)]
-    pub(super) fn along(self, axis: Vec3) -> Floats<S> {
+    pub(crate) fn along(self, axis: Vec3) -> Floats<S> {
         self.x * axis.x + self.y * axis.y + self.z * axis.z
     }
 
     /// One row of a matrix applied to these points.
     #[inline(always)]
-    pub(super) fn apply(self, row: Vec4) -> Floats<S> {
+    pub(crate) fn apply(self, row: Vec4) -> Floats<S> {
         self.along(row.truncate()) + row.w
     }
 
     #[inline(always)]
-    pub(super) fn cross(self, other: Self) -> Self {
+    pub(crate) fn cross(self, other: Self) -> Self {
         Self {
             x: self.y * other.z - self.z * other.y,
             y: self.z * other.x - self.x * other.z,
@@ -145,12 +145,12 @@ impl<S: Simd> Vectors<S> {
 
     /// Of unit length; zero stays zero.
     #[inline(always)]
-    pub(super) fn unit(self) -> Self {
+    pub(crate) fn unit(self) -> Self {
         self.scale(self.dot(self).max(1e-37).sqrt().recip())
     }
 
     #[inline(always)]
-    pub(super) fn saturate(self, simd: S) -> Self {
+    pub(crate) fn saturate(self, simd: S) -> Self {
         Self {
             x: saturate(simd, self.x),
             y: saturate(simd, self.y),
@@ -160,7 +160,7 @@ impl<S: Simd> Vectors<S> {
 
     /// The mix of three corners' values by these barycentric weights.
     #[inline(always)]
-    pub(super) fn blend(self, corners: &[Self; 3]) -> Self {
+    pub(crate) fn blend(self, corners: &[Self; 3]) -> Self {
         corners[0].scale(self.x) + corners[1].scale(self.y) + corners[2].scale(self.z)
     }
 }

@@ -3,40 +3,35 @@
 //!
 //! `geometry` → `bins` → `depth_buffer` or `scanline` → `shade` → `abuffer` → `resolve`.
 
-pub(crate) mod abuffer;
 mod backface;
 mod bins;
 pub(crate) mod clip;
-mod depth_buffer;
-mod facet;
-pub(crate) mod geometry;
 pub(crate) mod inspect;
 mod lanes;
 pub(crate) mod lighting;
+mod output;
 mod raster;
 mod refraction;
-mod resolve;
-mod scanline;
-pub(crate) mod shade;
-pub(crate) mod shadow;
+pub(crate) mod shading;
 pub(crate) mod stroke;
 #[cfg(test)]
 mod tests;
 mod texture;
-pub(crate) mod visibility_id;
+pub(crate) mod vertices;
+pub(crate) mod visibility;
 
 use fearless_simd::Level;
 use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
-use self::abuffer::{Composer, LayeredTile};
 use self::bins::{Bins, Observer, Pass, TILE};
-use self::depth_buffer::{Fragments, SampleGrid};
+use self::lighting::shadow::ShadowMaps;
+use self::output::{Visible, encode_colors};
 use self::raster::Route;
-use self::resolve::{Visible, encode_colors};
-use self::scanline::Scanner;
-use self::shade::{Resources, Shader, Variation};
-use self::shadow::ShadowMaps;
+use self::shading::{Resources, Shader, Variation};
+use self::visibility::abuffer::{self, Composer, LayeredTile};
+use self::visibility::depth_buffer::{Fragments, SampleGrid};
+use self::visibility::scanline::Scanner;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::{Frame, Method};
 

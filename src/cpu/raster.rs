@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Mask, RAMP};
-use super::visibility_id::VisibilityId;
+use super::visibility::id::VisibilityId;
 use crate::frame::Samples;
 
 /// Steps across a pixel that vertices snap to.
@@ -11,7 +11,7 @@ pub(super) const SUBPIXELS: i32 = 256;
 
 /// A triangle on the screen, clockwise as seen, in sub-pixels.
 #[derive(Clone, Copy)]
-pub(super) struct Triangle {
+pub(crate) struct Triangle {
     pub(super) x: [i32; 3],
     pub(super) y: [i32; 3],
     pub(super) z: [f32; 3],
@@ -21,7 +21,7 @@ pub(super) struct Triangle {
 
 /// What becomes of a triangle's fragments.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Route {
+pub(crate) enum Route {
     Solid,
     /// To the depth buffer, where its alpha lets it.
     CutOut,
@@ -30,14 +30,14 @@ pub(super) enum Route {
 
 /// Pixels from `min` up to, but not including, `max`.
 #[derive(Clone, Copy)]
-pub(super) struct Rect {
+pub(crate) struct Rect {
     pub(super) min: [i32; 2],
     pub(super) max: [i32; 2],
 }
 
 /// `a·x + b·y + c`, which is not negative on the triangle's side of one edge.
 #[derive(Clone, Copy)]
-pub(super) struct Edge {
+pub(crate) struct Edge {
     a: i32,
     b: i32,
     c: i64,
@@ -45,7 +45,7 @@ pub(super) struct Edge {
 
 /// Depth across the screen: the plane equation solved for z.
 #[derive(Clone, Copy)]
-pub(super) struct DepthPlane {
+pub(crate) struct DepthPlane {
     origin: [i32; 2],
     depth: f32,
     /// Per sub-pixel.
@@ -53,7 +53,7 @@ pub(super) struct DepthPlane {
 }
 
 /// A span of pixels in one row, a vector wide.
-pub(super) struct Span<S: Simd, const SAMPLES: usize> {
+pub(crate) struct Span<S: Simd, const SAMPLES: usize> {
     pub(super) x: i32,
     pub(super) y: i32,
     pub(super) covered: [Mask<S>; SAMPLES],

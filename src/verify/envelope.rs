@@ -9,8 +9,8 @@ use super::pieces::TriangleIndex;
 use super::span::{Colors, Span};
 use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;
-use crate::cpu::abuffer::shifted;
-use crate::cpu::shade::{Shaded, Shader};
+use crate::cpu::shading::{Shaded, Shader};
+use crate::cpu::visibility::abuffer::shifted;
 
 /// The most layers of doubtful order whose orders are tried one by one.
 const PERMUTED: usize = 3;

@@ -7,7 +7,7 @@ use crate::base::choice::choice;
 use crate::base::color::Transfer;
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
-use crate::cpu::shade::Variation;
+use crate::cpu::shading::Variation;
 use crate::frame::Frame;
 use crate::image::Image;
 use crate::scene::Scene;

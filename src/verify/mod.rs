@@ -28,7 +28,7 @@ use self::class::{Class, gap};
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
-use crate::cpu::shade::Shader;
+use crate::cpu::shading::Shader;
 use crate::frame::Frame;
 use crate::image::Image;
 use crate::scene::Scene;

@@ -4,9 +4,9 @@ use glam::{DVec2, DVec3, IVec2, Vec3};
 use rayon::prelude::*;
 
 use crate::cpu::clip::{Polygon, guard_band};
-use crate::cpu::geometry::clip_rows;
 use crate::cpu::stroke::Segment;
-use crate::cpu::visibility_id::Elements;
+use crate::cpu::vertices::clip_rows;
+use crate::cpu::visibility::id::Elements;
 use crate::frame::Frame;
 
 /// How far, in pixels along each axis, a rasterizer may move a vertex. Vulkan and OpenGL promise

@@ -5,8 +5,8 @@ use glam::{DVec2, IVec2, Vec2};
 use super::pieces::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
-use crate::cpu::shade::{Lean, Shaded, Shader, Variation};
-use crate::cpu::visibility_id::{ShadingPoint, VisibilityId};
+use crate::cpu::shading::{Lean, Shaded, Shader, Variation};
+use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Method, Samples};
 

@@ -1,19 +1,21 @@
 //! Flat, Gouraud and Phong shading of the surfaces that visibility has chosen.
 //! The twin of `shaders/shade.wgsl`.
 
+pub(crate) mod interpolate;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3, Vec4};
 
-use super::facet::{BLOCK, Facet, Fetched};
-use super::lanes::{Floats, MOST_LANES, Vectors, splat, transpose};
-use super::lighting::{Point, Shadows, Trace, illuminate};
-use super::refraction::slab_shift;
-use super::shadow::{Receiver, ShadowMaps};
-use super::stroke::Segment;
-use super::texture::Mipmaps;
-use super::visibility_id::{Elements, ShadingPoint};
+use self::interpolate::{BLOCK, Facet, Fetched};
 use crate::base::limits::SHADOW_CASTERS;
+use crate::cpu::lanes::{Floats, MOST_LANES, Vectors, splat, transpose};
+use crate::cpu::lighting::classic::{Point, Shadows, Trace, illuminate};
+use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
+use crate::cpu::refraction::slab_shift;
+use crate::cpu::stroke::Segment;
+use crate::cpu::texture::Mipmaps;
+use crate::cpu::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
 use crate::frame::view::View;
@@ -37,10 +39,10 @@ pub(crate) struct Resources<'a> {
 pub(crate) struct Shader<'a> {
     pub(crate) frame: &'a Frame,
     pub(crate) resources: &'a Resources<'a>,
-    pub(super) view: &'a View,
-    pub(super) shadows: &'a ShadowMaps,
-    pub(super) level: Level,
-    pub(super) variation: Variation,
+    pub(crate) view: &'a View,
+    pub(crate) shadows: &'a ShadowMaps,
+    pub(crate) level: Level,
+    pub(crate) variation: Variation,
 }
 
 /// Departures from the reference's own choices. A comparison asks for them to learn what another
@@ -70,7 +72,7 @@ pub(crate) enum Lean {
 /// The results for a list of sites: planes of red, green, blue, opacity and the refraction's shift.
 #[derive(Default)]
 pub(crate) struct Shaded {
-    pub(super) planes: [Vec<f32>; 6],
+    pub(crate) planes: [Vec<f32>; 6],
     fetched: Option<Box<Fetched>>,
     /// If set, it collects the terms of the first site.
     pub(crate) traces: Option<Vec<Trace>>,
@@ -135,7 +137,7 @@ impl Shader<'_> {
         self.run(sites, Wanted::Everything, out);
     }
 
-    pub(super) fn opacity(&self, sites: &[ShadingPoint], out: &mut Shaded) {
+    pub(crate) fn opacity(&self, sites: &[ShadingPoint], out: &mut Shaded) {
         self.run(sites, Wanted::Opacity, out);
     }
 

@@ -5,10 +5,10 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
-use super::depth_buffer::SampleGrid;
 use super::lanes::{Floats, Ints, MOST_LANES, load, saturate, splat};
-use super::shade::{Shaded, Shader};
-use super::visibility_id::{ShadingPoint, VisibilityId};
+use super::shading::{Shaded, Shader};
+use super::visibility::depth_buffer::SampleGrid;
+use super::visibility::id::{ShadingPoint, VisibilityId};
 use crate::base::color::Transfer;
 use crate::frame::{Frame, Samples};
 

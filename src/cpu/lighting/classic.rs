@@ -3,9 +3,9 @@
 use fearless_simd::prelude::*;
 use glam::Vec3;
 
-use super::lanes::{Floats, Vectors, positive, power, saturate, splat};
-use super::shade::Shader;
 use crate::base::limits::SHADOW_CASTERS;
+use crate::cpu::lanes::{Floats, Vectors, positive, power, saturate, splat};
+use crate::cpu::shading::Shader;
 use crate::frame::draws::{Draw, Equation};
 use crate::frame::lights::ResolvedLight;
 use crate::material::resolved::ResolvedMaterial;
@@ -16,16 +16,16 @@ const HORIZON: f32 = 1e-4;
 
 /// A point of a surface.
 #[derive(Clone, Copy)]
-pub(super) struct Point<S: Simd> {
-    pub(super) position: Vectors<S>,
+pub(crate) struct Point<S: Simd> {
+    pub(crate) position: Vectors<S>,
     /// Of unit length, on the side that is seen.
-    pub(super) normal: Vectors<S>,
+    pub(crate) normal: Vectors<S>,
     /// The vertex colour times the texel.
-    pub(super) tint: Vectors<S>,
+    pub(crate) tint: Vectors<S>,
 }
 
 /// The share of each shadow caster's light that arrives.
-pub(super) type Shadows<S> = [Floats<S>; SHADOW_CASTERS];
+pub(crate) type Shadows<S> = [Floats<S>; SHADOW_CASTERS];
 
 /// One evaluation of the equation, for the probe.
 #[derive(Clone, Debug, Default)]
@@ -129,7 +129,7 @@ fn specular_coefficient<S: Simd>(
 
 /// I. `trace` is given the terms of the first lane.
 #[inline(always)]
-pub(super) fn illuminate<S: Simd>(
+pub(crate) fn illuminate<S: Simd>(
     simd: S,
     (shader, draw): (&Shader<'_>, &Draw),
     Point {

@@ -12,13 +12,13 @@ use crate::frame::draws::Draw;
 /// sample that it covers, so that it is never evaluated outside itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-pub(crate) struct VisibilityId(pub(super) u32);
+pub(crate) struct VisibilityId(pub(crate) u32);
 
 impl VisibilityId {
-    pub(super) const NONE: Self = Self(0);
-    pub(super) const BACK: u32 = 8;
+    pub(crate) const NONE: Self = Self(0);
+    pub(crate) const BACK: u32 = 8;
     /// In the place of a sample's index: the pixel's centre.
-    pub(super) const CENTER: u32 = 4;
+    pub(crate) const CENTER: u32 = 4;
 
     pub(crate) fn new(element: u32, is_back: bool) -> Self {
         Self(element << 4 | u32::from(is_back) << 3)

@@ -10,7 +10,7 @@ use super::clip::{Polygon, guard_band};
 use super::lanes::{Floats, Ints, Mask, Vectors};
 use super::raster::{Route, SUBPIXELS, Triangle, sample_extent};
 use super::stroke::Segment;
-use super::visibility_id::VisibilityId;
+use super::visibility::id::VisibilityId;
 use crate::frame::Samples;
 use crate::frame::draws::{Draw, Face, Stroke};
 use crate::frame::view::View;

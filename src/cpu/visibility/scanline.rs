@@ -3,9 +3,9 @@
 //! With four samples, each of a pixel's samples lies on a scan line of its own.
 
 use super::depth_buffer::SampleGrid;
-use super::raster::{DepthPlane, Edge, Rect, Route, SUBPIXELS, Triangle, sample_offset};
-use super::shade::{Shaded, Shader};
-use super::visibility_id::VisibilityId;
+use super::id::VisibilityId;
+use crate::cpu::raster::{DepthPlane, Edge, Rect, Route, SUBPIXELS, Triangle, sample_offset};
+use crate::cpu::shading::{Shaded, Shader};
 use crate::frame::Samples;
 
 /// An entry of the polygon table.
@@ -34,7 +34,7 @@ struct ScanEdge {
 }
 
 /// Scans a band of rows from the top down.
-pub(super) struct Scanner<'a> {
+pub(crate) struct Scanner<'a> {
     shader: &'a Shader<'a>,
     samples: Samples,
     band: Rect,
@@ -49,7 +49,7 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new<'t>(
+    pub(crate) fn new<'t>(
         triangles: impl Iterator<Item = &'t Triangle>,
         band: Rect,
         shader: &'a Shader<'a>,
@@ -112,7 +112,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Finds what the samples of row `y` see. Rows must be taken in order.
-    pub(super) fn scan_row(&mut self, y: i32, row: &mut SampleGrid) {
+    pub(crate) fn scan_row(&mut self, y: i32, row: &mut SampleGrid) {
         row.clear(Rect {
             min: [0, y],
             max: [self.band.max[0], y + 1],

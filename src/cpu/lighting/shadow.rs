@@ -6,11 +6,11 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::abuffer::Lists;
-use super::bins::{Bins, Observer, Pass, TILE, Tiling};
-use super::depth_buffer::{Fragments, SampleGrid};
-use super::raster::Route;
-use super::shade::{Lean, Shader};
+use crate::cpu::bins::{Bins, Observer, Pass, TILE, Tiling};
+use crate::cpu::raster::Route;
+use crate::cpu::shading::{Lean, Shader};
+use crate::cpu::visibility::abuffer::Lists;
+use crate::cpu::visibility::depth_buffer::{Fragments, SampleGrid};
 use crate::frame::shadows::Caster;
 use crate::frame::view::View;
 use crate::frame::{Frame, Method, Samples};
@@ -37,17 +37,17 @@ struct TransparentOccluder {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Receiver {
-    pub(super) position: Vec3,
+pub(crate) struct Receiver {
+    pub(crate) position: Vec3,
     /// The face's own.
-    pub(super) normal: Vec3,
+    pub(crate) normal: Vec3,
     /// See `Facet::terminator_offset`.
-    pub(super) terminator_offset: Vec3,
+    pub(crate) terminator_offset: Vec3,
 }
 
 impl ShadowMaps {
     /// `shader` supplies the opacity of cut-outs and transparent surfaces.
-    pub(super) fn draw(shader: &Shader<'_>, bins: &mut Bins) -> Self {
+    pub(crate) fn draw(shader: &Shader<'_>, bins: &mut Bins) -> Self {
         let frame = shader.frame;
         let mut maps = Vec::new();
         for view in &frame.shadows.views {
@@ -88,7 +88,7 @@ impl ShadowMaps {
     }
 
     /// The share of a caster's light that reaches the receiver.
-    pub(super) fn shadow(
+    pub(crate) fn shadow(
         &self,
         frame: &Frame,
         caster: &Caster,
@@ -191,7 +191,7 @@ impl MapTile {
         bins.of(tile)
             .for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, shader, fragments));
         let mut occluders = Lists::default();
-        for triangles in super::abuffer::batches(bins, tile, Route::Layered) {
+        for triangles in crate::cpu::visibility::abuffer::batches(bins, tile, Route::Layered) {
             grid.fragments(triangles, |_| 0.0, shader.level, fragments);
             shader.opacity(&fragments.sites, &mut fragments.shaded);
             for (index, fragment) in fragments.list.iter().enumerate() {

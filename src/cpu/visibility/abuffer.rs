@@ -3,23 +3,23 @@
 
 use glam::{IVec2, Vec2, Vec4};
 
-use super::bins::{Bins, TILE, Tiling};
 use super::depth_buffer::{Fragments, SampleGrid};
-use super::raster::{Route, Triangle};
-use super::shade::Shader;
 use crate::base::limits;
+use crate::cpu::bins::{Bins, TILE, Tiling};
+use crate::cpu::raster::{Route, Triangle};
+use crate::cpu::shading::Shader;
 use crate::frame::Frame;
 use crate::frame::view::View;
 
 /// A linked list for each pixel of a tile.
-pub(super) struct Lists<T> {
+pub(crate) struct Lists<T> {
     /// Links are an index into `nodes` plus 1, or 0 for the end. Empty until the first push.
     heads: Vec<u32>,
     nodes: Vec<(T, u32)>,
 }
 
 /// A fragment in a list.
-pub(super) struct Layer {
+pub(crate) struct Layer {
     /// Its colour, and in w its opacity.
     color: Vec4,
     depths: [f32; 4],
@@ -30,7 +30,7 @@ pub(super) struct Layer {
 }
 
 /// A tile's opaque samples and the lists in front of them.
-pub(super) struct LayeredTile {
+pub(crate) struct LayeredTile {
     /// Planes as in a [`SampleGrid`]; colours are premultiplied.
     depths: Vec<f32>,
     opaque: Vec<Vec4>,
@@ -47,14 +47,14 @@ impl<T> Default for Lists<T> {
 }
 
 impl<T> Lists<T> {
-    pub(super) fn push(&mut self, pixel: usize, value: T) {
+    pub(crate) fn push(&mut self, pixel: usize, value: T) {
         self.heads.resize(TILE * TILE, 0);
         self.nodes.push((value, self.heads[pixel]));
         self.heads[pixel] = self.nodes.len() as u32;
     }
 
     #[inline(always)]
-    pub(super) fn of(&self, pixel: usize) -> impl Iterator<Item = &T> {
+    pub(crate) fn of(&self, pixel: usize) -> impl Iterator<Item = &T> {
         let node = |link: u32| self.nodes.get((link as usize).wrapping_sub(1));
         std::iter::successors(
             self.heads.get(pixel).and_then(|&head| node(head)),
@@ -65,7 +65,7 @@ impl<T> Lists<T> {
 }
 
 /// A tile's triangles on `route`, few enough at a time for their fragments to stay in the cache.
-pub(super) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<Item = &[Triangle]> {
+pub(crate) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<Item = &[Triangle]> {
     let runs = bins
         .of(tile)
         .flat_map(|triangles| triangles.chunk_by(|a, b| a.route == b.route));
@@ -81,7 +81,7 @@ fn depth_bias(triangle: &Triangle, view: &View) -> f32 {
 
 impl LayeredTile {
     /// Shades the layered triangles that are in front of `grid`, whose samples are `opaque`.
-    pub(super) fn gather<'t>(
+    pub(crate) fn gather<'t>(
         batches: impl Iterator<Item = &'t [Triangle]>,
         grid: &SampleGrid,
         opaque: Vec<Vec4>,
@@ -130,7 +130,7 @@ impl LayeredTile {
 }
 
 /// Composes pixels from finished tiles.
-pub(super) struct Composer<'a, Tiles> {
+pub(crate) struct Composer<'a, Tiles> {
     frame: &'a Frame,
     tiling: Tiling,
     /// Gives a tile by its number; `None` for one that is all background.
@@ -141,7 +141,7 @@ pub(super) struct Composer<'a, Tiles> {
 }
 
 impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
-    pub(super) fn new(frame: &'a Frame, reach: u32, tiling: Tiling, tiles: Tiles) -> Self {
+    pub(crate) fn new(frame: &'a Frame, reach: u32, tiling: Tiling, tiles: Tiles) -> Self {
         Self {
             frame,
             tiling,
@@ -153,7 +153,7 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
 
     /// The premultiplied colour of one sample: `(1 − kt)·I + kt·behind` for each layer, summed
     /// from the front so that refraction can change which pixel lies behind.
-    pub(super) fn compose(&mut self, start: IVec2, sample: usize) -> Vec4 {
+    pub(crate) fn compose(&mut self, start: IVec2, sample: usize) -> Vec4 {
         let mut pixel = start;
         let mut color = Vec4::ZERO;
         let mut through = 1.0;

@@ -3,42 +3,42 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::bins::TILE;
-use super::lanes::{Floats, Mask, load};
-use super::raster::{Rect, Route, Span, Triangle};
-use super::shade::{Shaded, Shader};
-use super::visibility_id::{ShadingPoint, VisibilityId};
+use super::id::{ShadingPoint, VisibilityId};
+use crate::cpu::bins::TILE;
+use crate::cpu::lanes::{Floats, Mask, load};
+use crate::cpu::raster::{Rect, Route, Span, Triangle};
+use crate::cpu::shading::{Shaded, Shader};
 use crate::frame::{Method, Samples};
 
 /// What the samples of a rectangle of pixels see: one plane of `stride × rows` for each sample.
-pub(super) struct SampleGrid {
-    pub(super) rect: Rect,
-    pub(super) samples: Samples,
-    pub(super) stride: usize,
-    pub(super) depths: Vec<f32>,
-    pub(super) ids: Vec<VisibilityId>,
+pub(crate) struct SampleGrid {
+    pub(crate) rect: Rect,
+    pub(crate) samples: Samples,
+    pub(crate) stride: usize,
+    pub(crate) depths: Vec<f32>,
+    pub(crate) ids: Vec<VisibilityId>,
 }
 
 /// The part of one triangle that falls in one pixel.
 #[derive(Clone, Copy)]
-pub(super) struct Fragment {
+pub(crate) struct Fragment {
     /// Its index in a plane of the grid.
-    pub(super) pixel: usize,
+    pub(crate) pixel: usize,
     /// A bit for each sample that it covers in front of the depth buffer.
-    pub(super) coverage: u8,
-    pub(super) depths: [f32; 4],
+    pub(crate) coverage: u8,
+    pub(crate) depths: [f32; 4],
 }
 
 /// Fragments, and where each is shaded.
 #[derive(Default)]
-pub(super) struct Fragments {
-    pub(super) list: Vec<Fragment>,
-    pub(super) sites: Vec<ShadingPoint>,
-    pub(super) shaded: Shaded,
+pub(crate) struct Fragments {
+    pub(crate) list: Vec<Fragment>,
+    pub(crate) sites: Vec<ShadingPoint>,
+    pub(crate) shaded: Shaded,
 }
 
 impl SampleGrid {
-    pub(super) fn new(samples: Samples, stride: usize, rows: usize) -> Self {
+    pub(crate) fn new(samples: Samples, stride: usize, rows: usize) -> Self {
         let count = samples.count() * stride * rows;
         Self {
             rect: Rect {
@@ -52,18 +52,18 @@ impl SampleGrid {
         }
     }
 
-    pub(super) fn plane(&self) -> usize {
+    pub(crate) fn plane(&self) -> usize {
         self.ids.len() / self.samples.count()
     }
 
-    pub(super) fn clear(&mut self, rect: Rect) {
+    pub(crate) fn clear(&mut self, rect: Rect) {
         self.rect = rect;
         self.depths.fill(0.0);
         self.ids.fill(VisibilityId::NONE);
     }
 
     /// Draws all but the layered triangles into a tile. `shader` decides where cut-outs are.
-    pub(super) fn draw(
+    pub(crate) fn draw(
         &mut self,
         triangles: &[Triangle],
         method: Method,
@@ -157,7 +157,7 @@ impl SampleGrid {
 
     /// Lists the fragments of `triangles` that are in front of the tile's depths, once each
     /// triangle's `handicap` is added to its own.
-    pub(super) fn fragments(
+    pub(crate) fn fragments(
         &self,
         triangles: &[Triangle],
         handicap: impl Fn(&Triangle) -> f32,

@@ -4,38 +4,38 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3};
 
-use super::lanes::{Floats, Vectors, positive, splat, transpose};
-use super::visibility_id::{ShadingPoint, VisibilityId};
+use crate::cpu::lanes::{Floats, Vectors, positive, splat, transpose};
+use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
 
 /// Sites fetched at a time: a multiple of every vector width, and enough for the stores to have
 /// landed before vectors are loaded from them.
-pub(super) const BLOCK: usize = 64;
+pub(crate) const BLOCK: usize = 64;
 
 /// Four values for each site of a block.
 type Quads = [[f32; 4]; BLOCK];
 
 /// The corners of each site's triangle.
-pub(super) struct Fetched {
+pub(crate) struct Fetched {
     /// See `Vertex::quads`.
     positions: [Quads; 3],
     normals: [Quads; 3],
-    pub(super) colors: [Quads; 3],
-    pub(super) uvs: [[Vec2; 3]; BLOCK],
+    pub(crate) colors: [Quads; 3],
+    pub(crate) uvs: [[Vec2; 3]; BLOCK],
     /// x, y, and the bits of the id.
     sites: Quads,
 }
 
-pub(super) struct Facet<S: Simd> {
-    pub(super) positions: [Vectors<S>; 3],
+pub(crate) struct Facet<S: Simd> {
+    pub(crate) positions: [Vectors<S>; 3],
     /// Of unit length, on the side that is seen.
-    pub(super) normals: [Vectors<S>; 3],
+    pub(crate) normals: [Vectors<S>; 3],
     /// −1 where the back is seen, else 1.
     side: Floats<S>,
     /// The site, in pixels.
-    pub(super) x: Floats<S>,
-    pub(super) y: Floats<S>,
+    pub(crate) x: Floats<S>,
+    pub(crate) y: Floats<S>,
 }
 
 impl Default for Fetched {
@@ -54,7 +54,7 @@ impl Default for Fetched {
 impl Fetched {
     /// `sites` are all on `draw`, whose first element is `first_element`.
     #[inline(always)]
-    pub(super) fn fetch(
+    pub(crate) fn fetch(
         &mut self,
         sites: &[ShadingPoint],
         draw: &Draw,
@@ -104,7 +104,7 @@ impl Fetched {
 impl<S: Simd> Facet<S> {
     /// `is_upright` is the instance's, worked out once.
     #[inline(always)]
-    pub(super) fn new(
+    pub(crate) fn new(
         simd: S,
         fetched: &Fetched,
         first: usize,
@@ -159,7 +159,7 @@ impl<S: Simd> Facet<S> {
 
     /// Of unit length, on the side that is seen.
     #[inline(always)]
-    pub(super) fn face_normal(&self, draw: &Draw) -> Vectors<S> {
+    pub(crate) fn face_normal(&self, draw: &Draw) -> Vectors<S> {
         let [a, b, c] = self.positions;
         (b - a)
             .cross(c - a)
@@ -170,7 +170,7 @@ impl<S: Simd> Facet<S> {
     /// The barycentric coordinates, times a common factor, of the point where the ray through
     /// `x`, `y` meets the triangle's plane. Taken in the world, they are right in perspective.
     #[inline(always)]
-    pub(super) fn homogeneous_weights(
+    pub(crate) fn homogeneous_weights(
         &self,
         simd: S,
         x: Floats<S>,
@@ -200,7 +200,7 @@ impl<S: Simd> Facet<S> {
     /// The barycentric coordinates of the site, kept within the triangle: snapping can cover a
     /// sample that is just outside it.
     #[inline(always)]
-    pub(super) fn weights(&self, simd: S, view: &View) -> Vectors<S> {
+    pub(crate) fn weights(&self, simd: S, view: &View) -> Vectors<S> {
         let raw = self.homogeneous_weights(simd, self.x, self.y, view);
         let raw = raw.scale(splat(simd, 1.0).copysign(raw.x + raw.y + raw.z));
         let kept = Vectors::<S> {
@@ -213,7 +213,7 @@ impl<S: Simd> Facet<S> {
 
     /// How the `weights` at the site change over a step of `dx`, `dy` pixels.
     #[inline(always)]
-    pub(super) fn weight_step(
+    pub(crate) fn weight_step(
         &self,
         simd: S,
         weights: Vectors<S>,
@@ -232,7 +232,7 @@ impl<S: Simd> Facet<S> {
     /// The way from `position` up to the smooth surface that the normals describe.
     /// Hanika, "Hacking the Shadow Terminator", 2021.
     #[inline(always)]
-    pub(super) fn terminator_offset(
+    pub(crate) fn terminator_offset(
         &self,
         simd: S,
         position: Vectors<S>,
