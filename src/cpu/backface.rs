@@ -1,4 +1,9 @@
-//! The back-face test in object space: which side of a face's plane the eye is on.
+//! Back-face culling in object space.
+//!
+//! A face's plane Ax + By + Cz + D = 0, with its normal pointing out, is negative on the inner
+//! side. If it is negative at the eye, the eye sees the face's back. From outside a closed surface
+//! every back face lies behind a front face, so about half of the triangles can be dropped before
+//! they are even projected.
 
 use fearless_simd::prelude::*;
 use glam::Vec4;

@@ -3,6 +3,7 @@
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
+use super::pipeline::Pipeline;
 use super::raster::{Rect, Route, Triangle};
 use super::vertices::VertexStage;
 use super::visibility::id::Elements;
@@ -25,12 +26,12 @@ pub(crate) enum Observer {
 }
 
 pub(crate) struct Pass<'a> {
-    pub(super) draws: &'a [Draw],
-    pub(super) elements: &'a Elements,
-    pub(super) view: &'a View,
-    pub(super) samples: Samples,
-    pub(super) observer: Observer,
-    pub(super) level: Level,
+    draws: &'a [Draw],
+    elements: &'a Elements,
+    view: &'a View,
+    samples: Samples,
+    observer: Observer,
+    level: Level,
 }
 
 /// The picture cut into tiles, numbered row by row.
@@ -130,6 +131,15 @@ impl Bins {
             });
     }
 
+    /// The layered triangles of `tile`, few enough at a time for their fragments to stay in the cache.
+    pub(super) fn layered(&self, tile: usize) -> impl Iterator<Item = &[Triangle]> {
+        let runs = self
+            .of(tile)
+            .flat_map(|triangles| triangles.chunk_by(|a, b| a.route == b.route));
+        runs.filter(|run| run[0].route == Route::Layered)
+            .flat_map(|run| run.chunks(32))
+    }
+
     /// The triangles that may touch `tile`, in draw order, a slice at a time.
     pub(super) fn of(&self, tile: usize) -> impl Iterator<Item = &[Triangle]> + Clone {
         self.jobs
@@ -139,7 +149,30 @@ impl Bins {
     }
 }
 
-impl Pass<'_> {
+impl<'a> Pass<'a> {
+    pub(super) fn new(pipeline: &Pipeline<'a>, observer: Observer) -> Self {
+        let Pipeline {
+            frame,
+            elements,
+            view,
+            level,
+            ..
+        } = *pipeline;
+        let samples = if observer == Observer::Light {
+            Samples::One
+        } else {
+            frame.samples
+        };
+        Self {
+            draws: &frame.draws,
+            elements,
+            view,
+            samples,
+            observer,
+            level,
+        }
+    }
+
     fn run(&self, index: usize, elements: std::ops::Range<u32>, out: &mut Vec<Triangle>) {
         let draw = &self.draws[index];
         let (cull, is_layered) = match self.observer {

@@ -1,4 +1,10 @@
-//! Clipping in homogeneous space, by Sutherland and Hodgman's algorithm.
+//! Polygon clipping (Sutherland and Hodgman, 1974), in homogeneous coordinates.
+//!
+//! The polygon is cut by one plane at a time: walk round it, keep each corner that is inside, and
+//! add a corner where a side crosses the plane. The view volume is convex, so what is inside every
+//! plane is inside it. This comes before the division by w, which would fold what is behind the
+//! eye back into the picture. The side planes stand far out, as a guard band: the rasterizer skips
+//! what is off the picture anyway, so few triangles need cutting.
 
 use glam::{DVec4, Vec2, Vec4};
 

@@ -1,14 +1,15 @@
 //! What the reference finds at one pixel, by the code that draws it.
 
 use super::bins::{Bins, Observer, Pass, TILE};
-use super::shading::Shader;
-use super::visibility::depth_buffer::{Fragments, SampleGrid};
+use super::pipeline::Pipeline;
+use super::visibility::fragments::Fragments;
+use super::visibility::grid::SampleGrid;
 use super::visibility::id::ShadingPoint;
 use super::{Cpu, Scratch};
 
 /// A triangle's part of the pixel, whether or not it is culled.
 pub(crate) struct Found {
-    pub(crate) site: ShadingPoint,
+    pub(crate) point: ShadingPoint,
     /// A bit for each sample that it covers.
     pub(crate) coverage: u8,
     pub(crate) depths: [f32; 4],
@@ -22,28 +23,20 @@ pub(crate) struct Inspection {
 }
 
 impl Cpu {
-    pub(crate) fn inspect(&mut self, shader: &Shader<'_>, [x, y]: [u32; 2]) -> Inspection {
-        let frame = shader.frame;
-        self.bin(shader, TILE);
+    pub(crate) fn inspect(&mut self, pipeline: &Pipeline<'_>, [x, y]: [u32; 2]) -> Inspection {
+        let frame = pipeline.frame;
+        self.bin(pipeline, TILE);
         let (tile, pixel) = self.bins.tiling.locate(x as usize, y as usize);
         let mut scratch = Scratch::new(frame, TILE, TILE);
-        self.find_nearest(tile, shader, &mut scratch);
+        self.find_nearest(tile, pipeline, &mut scratch);
         let samples = (0..frame.samples.count()).map(|sample| sample * TILE * TILE + pixel);
         let winners = samples
             .map(|at| (scratch.grid.ids[at].element(), scratch.grid.depths[at]))
             .collect();
 
         let mut all = Bins::default();
-        let elements = &shader.resources.elements;
-        let pass = Pass {
-            draws: &frame.draws,
-            elements,
-            view: &frame.view,
-            samples: frame.samples,
-            observer: Observer::Probe,
-            level: self.level,
-        };
-        all.fill(&pass, TILE);
+
+        all.fill(&Pass::new(pipeline, Observer::Probe), TILE);
         let mut empty = SampleGrid::new(frame.samples, TILE, TILE);
         let mut listed = Fragments::default();
         let mut fragments = Vec::new();
@@ -53,10 +46,10 @@ impl Cpu {
             let here = listed
                 .list
                 .iter()
-                .zip(&listed.sites)
+                .zip(&listed.points)
                 .filter(|(fragment, _)| fragment.pixel == pixel);
-            fragments.extend(here.map(|(fragment, &site)| Found {
-                site,
+            fragments.extend(here.map(|(fragment, &point)| Found {
+                point,
                 coverage: fragment.coverage,
                 depths: fragment.depths,
             }));

@@ -122,6 +122,11 @@ impl<S: Simd> Vectors<S> {
         self.x * other.x + self.y * other.y + self.z * other.z
     }
 
+    #[inline(always)]
+    pub(crate) fn sum(self) -> Floats<S> {
+        self.x + self.y + self.z
+    }
+
     /// The dot product with one vector for all lanes.
     #[inline(always)]
     pub(crate) fn along(self, axis: Vec3) -> Floats<S> {

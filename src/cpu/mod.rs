@@ -1,22 +1,26 @@
 //! The reference renderer. It shares no code with any driver, and gives the same bytes for any
 //! thread count, vector width or processor.
 //!
-//! `geometry` → `bins` → `depth_buffer` or `scanline` → `shade` → `abuffer` → `resolve`.
+//! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster`,
+//! `visibility`, `shading` (with `surface` and `lighting`), and `output`.
 
 mod backface;
 mod bins;
 pub(crate) mod clip;
+pub(crate) mod hooks;
 pub(crate) mod inspect;
-mod lanes;
+pub(crate) mod lanes;
 pub(crate) mod lighting;
 mod output;
+pub(crate) mod pipeline;
 mod raster;
 mod refraction;
 pub(crate) mod shading;
 pub(crate) mod stroke;
+mod surface;
 #[cfg(test)]
 mod tests;
-mod texture;
+pub(crate) mod texture;
 pub(crate) mod vertices;
 pub(crate) mod visibility;
 
@@ -27,10 +31,13 @@ use rayon::prelude::*;
 use self::bins::{Bins, Observer, Pass, TILE};
 use self::lighting::shadow::ShadowMaps;
 use self::output::{Visible, encode_colors};
-use self::raster::Route;
-use self::shading::{Resources, Shader, Variation};
-use self::visibility::abuffer::{self, Composer, LayeredTile};
-use self::visibility::depth_buffer::{Fragments, SampleGrid};
+
+use self::hooks::Reference;
+use self::pipeline::Pipeline;
+use self::shading::{Resources, Shader};
+use self::visibility::abuffer::{Composer, LayeredTile};
+use self::visibility::fragments::Fragments;
+use self::visibility::grid::SampleGrid;
 use self::visibility::scanline::Scanner;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::{Frame, Method};
@@ -73,32 +80,16 @@ impl Cpu {
         )
     }
 
-    /// Draws the shadow maps, and calls `work` with a shader for the camera's view.
+    /// Draws the shadow maps, and calls `work` with the frame's shader.
     pub(crate) fn with_shader<T>(
         &mut self,
         frame: &Frame,
-        work: impl FnOnce(&mut Self, &Shader<'_>) -> T,
+        work: impl FnOnce(&mut Self, &Shader<'_, Reference>) -> T,
     ) -> T {
-        let resources = Resources::new(frame);
-        let unlit = ShadowMaps::default();
-        let level = self.level;
-        let variation = Variation::default();
-        let shader = Shader {
-            frame,
-            resources: &resources,
-            view: &frame.view,
-            shadows: &unlit,
-            level,
-            variation,
-        };
-        let shadows = ShadowMaps::draw(&shader, &mut self.bins);
-        work(
-            self,
-            &Shader {
-                shadows: &shadows,
-                ..shader
-            },
-        )
+        let resources = Resources::new(frame, self.level);
+        let none = ShadowMaps::default();
+        let shadows = ShadowMaps::draw(&Shader::new(&resources, &none).pipeline(), &mut self.bins);
+        work(self, &Shader::new(&resources, &shadows))
     }
 
     /// Fills `picture` with RGBA bytes, top row first.
@@ -110,20 +101,20 @@ impl Cpu {
     ) {
         self.with_shader(frame, |cpu, shader| {
             stopwatch.lap("shadows");
-            cpu.draw(shader, picture, stopwatch);
+            cpu.draw(&shader.pipeline(), picture, stopwatch);
         });
     }
 
     pub(crate) fn draw(
         &mut self,
-        shader: &Shader<'_>,
+        pipeline: &Pipeline<'_>,
         picture: &mut [[u8; 4]],
         stopwatch: &mut Stopwatch,
     ) {
-        let frame = shader.frame;
+        let frame = pipeline.frame;
         let is_scanned = frame.method == Method::ScanLine;
         self.bin(
-            shader,
+            pipeline,
             if is_scanned {
                 (frame.size[0] as usize).next_power_of_two()
             } else {
@@ -133,9 +124,9 @@ impl Cpu {
         stopwatch.lap("geometry");
         let tiles = self.bins.tiling.split(picture);
         match frame.reach() {
-            _ if is_scanned => self.scan_bands(shader, tiles),
-            0 => self.draw_tiles(shader, tiles),
-            reach => self.draw_refracting_tiles(shader, reach, tiles),
+            _ if is_scanned => self.scan_bands(pipeline, tiles),
+            0 => self.draw_tiles(pipeline, tiles),
+            reach => self.draw_refracting_tiles(pipeline, reach, tiles),
         }
         stopwatch.lap("pixels");
     }
@@ -143,12 +134,13 @@ impl Cpu {
     /// Fills `depths` from a frame of one sample.
     pub(crate) fn depths(&mut self, frame: &Frame, depths: &mut [f32]) {
         self.with_shader(frame, |cpu, shader| {
-            cpu.bin(shader, TILE);
+            let pipeline = &shader.pipeline();
+            cpu.bin(pipeline, TILE);
             let tiles = cpu.bins.tiling.split(depths).into_par_iter().enumerate();
             tiles.for_each_init(
                 || Scratch::new(frame, TILE, TILE),
                 |scratch, (tile, rows)| {
-                    cpu.find_nearest(tile, shader, scratch);
+                    cpu.find_nearest(tile, pipeline, scratch);
                     for (row, found) in rows.into_iter().zip(scratch.grid.depths.chunks(TILE)) {
                         row.copy_from_slice(&found[..row.len()]);
                     }
@@ -157,78 +149,57 @@ impl Cpu {
         });
     }
 
-    fn bin(&mut self, shader: &Shader<'_>, tile_width: usize) {
-        let Frame {
-            draws,
-            view,
-            samples,
-            ..
-        } = shader.frame;
-        let elements = &shader.resources.elements;
-        let level = self.level;
-        self.bins.fill(
-            &Pass {
-                draws,
-                elements,
-                view,
-                samples: *samples,
-                observer: Observer::Camera,
-                level,
-            },
-            tile_width,
-        );
+    fn bin(&mut self, pipeline: &Pipeline<'_>, tile_width: usize) {
+        self.bins
+            .fill(&Pass::new(pipeline, Observer::Camera), tile_width);
     }
 
-    fn find_nearest(&self, tile: usize, shader: &Shader<'_>, scratch: &mut Scratch) {
+    fn find_nearest(&self, tile: usize, pipeline: &Pipeline<'_>, scratch: &mut Scratch) {
         scratch.grid.clear(self.bins.tiling.rect(tile));
         for triangles in self.bins.of(tile) {
             scratch.grid.draw(
                 triangles,
-                shader.frame.method,
-                shader,
+                pipeline.frame.method,
+                pipeline,
                 &mut scratch.fragments,
             );
         }
     }
 
-    fn draw_tiles(&self, shader: &Shader<'_>, tiles: Vec<Rows<'_>>) {
-        let frame = shader.frame;
-        let background = background(shader);
+    fn draw_tiles(&self, pipeline: &Pipeline<'_>, tiles: Vec<Rows<'_>>) {
+        let frame = pipeline.frame;
+        let background = background(pipeline);
         let has_layers = frame.has_layers();
         tiles.into_par_iter().enumerate().for_each_init(
             || Scratch::new(frame, TILE, TILE),
             |scratch, (tile, mut rows)| {
                 if self.bins.of(tile).next().is_none() {
                     rows.iter_mut().for_each(|row| row.fill(background));
-                } else if has_layers
-                    && abuffer::batches(&self.bins, tile, Route::Layered)
-                        .next()
-                        .is_some()
-                {
-                    let layered = self.gather(tile, shader, scratch);
+                } else if has_layers && self.bins.layered(tile).next().is_some() {
+                    let layered = self.gather(tile, pipeline, scratch);
                     self.compose(
                         tile,
                         Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)),
-                        shader,
+                        pipeline,
                         rows,
                     );
                 } else {
-                    self.find_nearest(tile, shader, scratch);
-                    scratch.resolve(shader, background, &mut rows);
+                    self.find_nearest(tile, pipeline, scratch);
+                    scratch.resolve(pipeline, background, &mut rows);
                 }
             },
         );
     }
 
     /// A refracted ray can end in any tile near by, so all are gathered before any is composed.
-    fn draw_refracting_tiles(&self, shader: &Shader<'_>, reach: u32, tiles: Vec<Rows<'_>>) {
-        let frame = shader.frame;
+    fn draw_refracting_tiles(&self, pipeline: &Pipeline<'_>, reach: u32, tiles: Vec<Rows<'_>>) {
+        let frame = pipeline.frame;
         let scratch = || Scratch::new(frame, TILE, TILE);
         let gather = |scratch: &mut Scratch, tile: usize| {
             self.bins
                 .of(tile)
                 .next()
-                .map(|_| self.gather(tile, shader, scratch))
+                .map(|_| self.gather(tile, pipeline, scratch))
         };
         let layered: Vec<Option<LayeredTile>> = (0..tiles.len())
             .into_par_iter()
@@ -238,19 +209,19 @@ impl Cpu {
             let composer = Composer::new(frame, reach, self.bins.tiling, |tile| {
                 layered[tile].as_ref()
             });
-            self.compose(tile, composer, shader, rows);
+            self.compose(tile, composer, pipeline, rows);
         });
     }
 
-    fn gather(&self, tile: usize, shader: &Shader<'_>, scratch: &mut Scratch) -> LayeredTile {
-        self.find_nearest(tile, shader, scratch);
-        scratch.visible.shade(&scratch.grid, shader);
-        let opaque = scratch.visible.spread(&scratch.grid, shader.frame);
+    fn gather(&self, tile: usize, pipeline: &Pipeline<'_>, scratch: &mut Scratch) -> LayeredTile {
+        self.find_nearest(tile, pipeline, scratch);
+        scratch.visible.shade(&scratch.grid, pipeline);
+        let opaque = scratch.visible.spread(&scratch.grid, pipeline.frame);
         LayeredTile::gather(
-            abuffer::batches(&self.bins, tile, Route::Layered),
+            self.bins.layered(tile),
             &scratch.grid,
             opaque,
-            shader,
+            pipeline,
             &mut scratch.fragments,
         )
     }
@@ -259,11 +230,11 @@ impl Cpu {
         &self,
         tile: usize,
         mut composer: Composer<'a, impl Fn(usize) -> Option<&'a LayeredTile>>,
-        shader: &Shader<'_>,
+        pipeline: &Pipeline<'_>,
         rows: Rows<'_>,
     ) {
         let [left, top] = self.bins.tiling.rect(tile).min;
-        let samples = shader.frame.samples.count();
+        let samples = pipeline.frame.samples.count();
         for (y, row) in (top..).zip(rows) {
             let mean = |x: i32| {
                 (0..samples)
@@ -275,33 +246,33 @@ impl Cpu {
                 &(left..left + row.len() as i32)
                     .map(mean)
                     .collect::<Vec<_>>(),
-                shader,
+                pipeline,
                 row,
             );
         }
     }
 
-    fn scan_bands(&self, shader: &Shader<'_>, bands: Vec<Rows<'_>>) {
-        let background = background(shader);
+    fn scan_bands(&self, pipeline: &Pipeline<'_>, bands: Vec<Rows<'_>>) {
+        let background = background(pipeline);
         bands.into_par_iter().enumerate().for_each_init(
-            || Scratch::new(shader.frame, shader.frame.size[0] as usize, 1),
+            || Scratch::new(pipeline.frame, pipeline.frame.size[0] as usize, 1),
             |scratch, (band, rows)| {
                 let rect = self.bins.tiling.rect(band);
-                let mut scanner = Scanner::new(self.bins.of(band).flatten(), rect, shader);
+                let mut scanner = Scanner::new(self.bins.of(band).flatten(), rect, pipeline);
                 for (y, row) in (rect.min[1]..).zip(rows) {
                     scanner.scan_row(y, &mut scratch.grid);
-                    scratch.resolve(shader, background, &mut [row]);
+                    scratch.resolve(pipeline, background, &mut [row]);
                 }
             },
         );
     }
 }
 
-fn background(shader: &Shader<'_>) -> [u8; 4] {
+fn background(pipeline: &Pipeline<'_>) -> [u8; 4] {
     let mut bytes = [[0; 4]];
     encode_colors(
-        &[shader.frame.premultiplied_background()],
-        shader,
+        &[pipeline.frame.premultiplied_background()],
+        pipeline,
         &mut bytes,
     );
     bytes[0]
@@ -318,8 +289,13 @@ impl Scratch {
     }
 
     /// From a grid of opaque samples to bytes.
-    fn resolve(&mut self, shader: &Shader<'_>, background: [u8; 4], rows: &mut [&mut [[u8; 4]]]) {
-        self.visible.shade(&self.grid, shader);
-        self.visible.resolve(&self.grid, shader, background, rows);
+    fn resolve(
+        &mut self,
+        pipeline: &Pipeline<'_>,
+        background: [u8; 4],
+        rows: &mut [&mut [[u8; 4]]],
+    ) {
+        self.visible.shade(&self.grid, pipeline);
+        self.visible.resolve(&self.grid, pipeline, background, rows);
     }
 }

@@ -1,13 +1,17 @@
-//! From samples to bytes: shade what is visible once, average in linear light, and encode.
-//! The twin of `shaders/resolve.wgsl`.
+//! The output stage: shade what is visible, resolve the samples of MSAA, and encode bytes.
+//!
+//! A triangle is shaded once in a pixel, and weighs as much as the samples that see it. The mean
+//! is taken in linear light, before the sRGB curve, because that is where light adds up.
+//!
+//! The twin of `shaders/output.wgsl`.
 
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
 use super::lanes::{Floats, Ints, MOST_LANES, load, saturate, splat};
-use super::shading::{Shaded, Shader};
-use super::visibility::depth_buffer::SampleGrid;
+use super::pipeline::{Pipeline, Shaded};
+use super::visibility::grid::SampleGrid;
 use super::visibility::id::{ShadingPoint, VisibilityId};
 use crate::base::color::Transfer;
 use crate::frame::{Frame, Samples};
@@ -15,7 +19,7 @@ use crate::frame::{Frame, Samples};
 /// The visible fragments of a grid: one for each triangle that a pixel's samples see.
 #[derive(Default)]
 pub(super) struct Visible {
-    sites: Vec<ShadingPoint>,
+    points: Vec<ShadingPoint>,
     /// With four samples, the bits of those that see each fragment.
     masks: Vec<u8>,
     shaded: Shaded,
@@ -23,18 +27,18 @@ pub(super) struct Visible {
 }
 
 impl Visible {
-    pub(super) fn shade(&mut self, grid: &SampleGrid, shader: &Shader<'_>) {
-        self.sites.clear();
+    pub(super) fn shade(&mut self, grid: &SampleGrid, pipeline: &Pipeline<'_>) {
+        self.points.clear();
         self.masks.clear();
         let [left, top] = grid.rect.min.map(|v| v as u32);
         let width = (grid.rect.max[0] - grid.rect.min[0]) as usize;
         for (y, start) in (top..grid.rect.max[1] as u32).zip((0..).step_by(grid.stride)) {
             let row = |sample: usize| &grid.ids[sample * grid.plane() + start..][..width];
             if grid.samples == Samples::One {
-                // Every site is written and only the seen ones are kept, which takes no branch.
-                let mut end = self.sites.len();
+                // Every point is written and only the seen ones are kept, which takes no branch.
+                let mut end = self.points.len();
                 let y = y as f32 + 0.5;
-                self.sites.resize(
+                self.points.resize(
                     end + width,
                     ShadingPoint {
                         at: Vec2::ZERO,
@@ -42,13 +46,13 @@ impl Visible {
                     },
                 );
                 for (x, &id) in (left as i32..).zip(row(0)) {
-                    self.sites[end] = ShadingPoint {
+                    self.points[end] = ShadingPoint {
                         at: Vec2::new(x as f32 + 0.5, y),
                         id,
                     };
                     end += usize::from(id != VisibilityId::NONE);
                 }
-                self.sites.truncate(end);
+                self.points.truncate(end);
                 continue;
             }
             for (x, (((&a, &b), &c), &d)) in
@@ -62,47 +66,47 @@ impl Visible {
                         | u8::from(c == id) << 2
                         | u8::from(d == id) << 3;
                     if id != VisibilityId::NONE {
-                        self.sites.push(id.site(x, y, Samples::Four));
+                        self.points.push(id.shading_point(x, y, Samples::Four));
                         self.masks.push(same);
                     }
                     rest &= !same;
                 }
             }
         }
-        shader.shade(&self.sites, &mut self.shaded);
+        pipeline.shade(&self.points, &mut self.shaded);
     }
 
     /// Writes the grid's pixels to `rows`.
     pub(super) fn resolve(
         &mut self,
         grid: &SampleGrid,
-        shader: &Shader<'_>,
+        pipeline: &Pipeline<'_>,
         background: [u8; 4],
         rows: &mut [&mut [[u8; 4]]],
     ) {
         if grid.samples == Samples::Four {
-            self.average(shader.frame.premultiplied_background());
+            self.average(pipeline.frame.premultiplied_background());
         }
-        self.bytes.resize(self.sites.len(), [0; 4]);
-        encode(&self.shaded.planes[..4], shader, &mut self.bytes);
+        self.bytes.resize(self.points.len(), [0; 4]);
+        encode(&self.shaded.planes[..4], pipeline, &mut self.bytes);
         rows.iter_mut().for_each(|row| row.fill(background));
-        for (site, &bytes) in self.sites.iter().zip(&self.bytes) {
-            let [x, y] = within(site, grid);
+        for (point, &bytes) in self.points.iter().zip(&self.bytes) {
+            let [x, y] = within(point, grid);
             rows[y][x] = bytes;
         }
     }
 
-    /// Leaves one site for each pixel, with the mean of its samples.
+    /// Leaves one point for each pixel, with the mean of its samples.
     fn average(&mut self, background: Vec4) {
         let mut next = 0;
         let mut kept = 0;
-        while let Some(&first) = self.sites.get(next) {
+        while let Some(&first) = self.points.get(next) {
             let mut sum = Vec4::ZERO;
             let mut covered = 0.0;
-            let is_here = |site: &ShadingPoint| {
-                (site.at.x as i32, site.at.y as i32) == (first.at.x as i32, first.at.y as i32)
+            let is_here = |point: &ShadingPoint| {
+                (point.at.x as i32, point.at.y as i32) == (first.at.x as i32, first.at.y as i32)
             };
-            while covered < 1.0 && self.sites.get(next).is_some_and(is_here) {
+            while covered < 1.0 && self.points.get(next).is_some_and(is_here) {
                 let weight = SHARES[usize::from(self.masks[next] & 15)];
                 sum += self.shaded.color(next) * weight;
                 covered += weight;
@@ -110,16 +114,16 @@ impl Visible {
             }
             let mean = sum + background * (1.0 - covered);
             (0..4).for_each(|channel| self.shaded.planes[channel][kept] = mean[channel]);
-            (self.sites[kept], kept) = (first, kept + 1);
+            (self.points[kept], kept) = (first, kept + 1);
         }
-        self.sites.truncate(kept);
+        self.points.truncate(kept);
     }
 
     /// The colour of each sample, laid out like the grid.
     pub(super) fn spread(&self, grid: &SampleGrid, frame: &Frame) -> Vec<Vec4> {
         let mut colors = vec![frame.premultiplied_background(); grid.ids.len()];
-        for (index, site) in self.sites.iter().enumerate() {
-            let [x, y] = within(site, grid);
+        for (index, point) in self.points.iter().enumerate() {
+            let [x, y] = within(point, grid);
             let mask = self.masks.get(index).copied().unwrap_or(1);
             for sample in (0..4).filter(|sample| mask >> sample & 1 == 1) {
                 colors[sample * grid.plane() + y * grid.stride + x] = self.shaded.color(index);
@@ -129,12 +133,12 @@ impl Visible {
     }
 }
 
-/// The column and the row of a site in its grid.
+/// The column and the row of a point in its grid.
 #[inline(always)]
-fn within(site: &ShadingPoint, grid: &SampleGrid) -> [usize; 2] {
+fn within(point: &ShadingPoint, grid: &SampleGrid) -> [usize; 2] {
     [
-        (site.at.x as i32 - grid.rect.min[0]) as usize,
-        (site.at.y as i32 - grid.rect.min[1]) as usize,
+        (point.at.x as i32 - grid.rect.min[0]) as usize,
+        (point.at.y as i32 - grid.rect.min[1]) as usize,
     ]
 }
 
@@ -144,7 +148,7 @@ const SHARES: [f32; 16] = [
 ];
 
 /// RGBA bytes with straight alpha from premultiplied colours.
-pub(super) fn encode_colors(colors: &[Vec4], shader: &Shader<'_>, out: &mut [[u8; 4]]) {
+pub(super) fn encode_colors(colors: &[Vec4], pipeline: &Pipeline<'_>, out: &mut [[u8; 4]]) {
     let padded = |channel: usize| {
         colors
             .iter()
@@ -152,12 +156,12 @@ pub(super) fn encode_colors(colors: &[Vec4], shader: &Shader<'_>, out: &mut [[u8
             .chain([0.0; MOST_LANES])
             .collect()
     };
-    encode(&[0, 1, 2, 3].map(padded), shader, out);
+    encode(&[0, 1, 2, 3].map(padded), pipeline, out);
 }
 
 /// Each of the four `planes` is a vector longer than `out`.
-fn encode(planes: &[Vec<f32>], shader: &Shader<'_>, out: &mut [[u8; 4]]) {
-    dispatch!(shader.level, simd => encode_with(simd, planes, shader.frame, out));
+fn encode(planes: &[Vec<f32>], pipeline: &Pipeline<'_>, out: &mut [[u8; 4]]) {
+    dispatch!(pipeline.level, simd => encode_with(simd, planes, pipeline.frame, out));
 }
 
 #[inline(always)]

@@ -1,4 +1,9 @@
-//! Which samples a triangle covers: fixed-point edge functions with the top-left rule.
+//! Rasterization by edge functions (Pineda, 1988): which samples a triangle covers.
+//!
+//! Each edge has a linear function of x and y that is positive on the triangle's side, and a
+//! sample is covered where all three are. Vertices are snapped to a grid of sub-pixels, so the
+//! functions are exact whole numbers. With the top-left rule for a sample that lies on an edge,
+//! triangles that share the edge then cover each sample exactly once.
 
 use fearless_simd::prelude::*;
 

@@ -1,4 +1,9 @@
-//! Snell's law for a slab. The twin of `shaders/refraction.wgsl`.
+//! Refraction through a slab, by Snell's law: ηi·sin θi = ηr·sin θr.
+//!
+//! A ray bends where it enters a slab and bends back where it leaves, so it goes on parallel to how
+//! it came, moved aside. In the picture, that is a shift of what lies behind the slab.
+//!
+//! The twin of `shaders/refraction.wgsl`.
 
 use glam::{Vec2, Vec3};
 

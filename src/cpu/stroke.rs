@@ -1,4 +1,10 @@
-//! Edges, lines and points as rectangles of even width. The twin of `shaders/stroke.wgsl`.
+//! Edges, lines and points as rectangles of even width.
+//!
+//! A segment is clipped, projected, and widened on the screen into two triangles, which are then
+//! drawn like any others. It is pulled toward the eye so that it wins the depth test against the
+//! face that it lies on; faces drawn in the background's colour then remove hidden lines.
+//!
+//! The twin of `shaders/stroke.wgsl`.
 
 use glam::{Vec2, Vec3, Vec4};
 

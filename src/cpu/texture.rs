@@ -1,63 +1,110 @@
-//! Trilinear texture filtering. The twin of `shaders/texture.wgsl`.
+//! Trilinear texture filtering with mipmaps (Williams, 1983).
+//!
+//! A pixel can cover many texels, and reading only the nearest would alias. Each mipmap level is
+//! the one before at half the size, so some level has texels about as large as the pixel. The two
+//! levels either side of it are each read bilinearly, and the results mixed. On the GPU a sampler
+//! does this.
 
 use glam::{Vec2, Vec4};
 
 use crate::base::color::Transfer;
+use crate::material::resolved::Map;
 use crate::material::sampler::{Sampler, Wrap};
-use crate::material::texture::{Level, Texture};
+use crate::material::texture::Level;
 
-pub(super) struct Mipmaps<'a> {
-    levels: Vec<&'a Level>,
-    sampler: Sampler,
+pub(crate) struct Mipmaps<'a> {
+    pub(crate) levels: Vec<&'a Level>,
+    pub(crate) sampler: Sampler,
     decode: &'static [f32; 256],
 }
 
+/// Where a pixel lies in texture coordinates.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Footprint {
+    pub(crate) uv: Vec2,
+    /// The derivatives of `uv` along x and y, per pixel.
+    pub(crate) steps: [Vec2; 2],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Filter {
+    Nearest,
+    Linear,
+}
+
 impl<'a> Mipmaps<'a> {
-    pub(super) fn new(texture: &'a Texture, sampler: Sampler, transfer: Transfer) -> Self {
+    pub(super) fn new(map: &'a Map, transfer: Transfer) -> Self {
         Self {
-            levels: texture.levels(transfer),
-            sampler,
+            levels: map.texture.levels(transfer),
+            sampler: map.sampler,
             decode: transfer.table(),
         }
     }
 
-    /// The linear colour at `uv`, which changes by `steps` from one pixel to the next in x and y.
-    /// `bias` is added to the level.
-    pub(super) fn sample(&self, uv: Vec2, steps: [Vec2; 2], bias: f32) -> Vec4 {
+    /// The linear colour of a footprint.
+    pub(crate) fn sample(&self, footprint: Footprint) -> Vec4 {
+        let Footprint { uv, steps } = self.transformed(footprint);
+        self.trilinear(uv, self.level_of_detail(steps))
+    }
+
+    /// From the mesh's coordinates to the image's.
+    #[inline]
+    pub(crate) fn transformed(&self, footprint: Footprint) -> Footprint {
         let transform = &self.sampler.texture_from_uv;
-        let u_axis = transform.matrix2.x_axis;
-        let v_axis = transform.matrix2.y_axis;
-        let turned = |uv: Vec2| u_axis * uv.x + v_axis * uv.y;
-        let size = Vec2::new(self.levels[0].width as f32, self.levels[0].height as f32);
-        let [across, down] = steps.map(|step| (turned(step) * size).length_squared());
-        let level = (0.5 * libm::log2f(across.max(down).max(1e-12)) + bias)
-            .max(0.0)
-            .min((self.levels.len() - 1) as f32);
-        let at = (turned(uv) + transform.translation)
-            .clamp(Vec2::splat(-65_536.0), Vec2::splat(65_536.0));
-        let finer = self.filter(level as usize, at);
-        let share = level.fract();
-        if share == 0.0 {
-            finer
-        } else {
-            finer + (self.filter(level as usize + 1, at) - finer) * share
+        let turned = |uv: Vec2| transform.matrix2.x_axis * uv.x + transform.matrix2.y_axis * uv.y;
+        let limit = Vec2::splat(65_536.0);
+        Footprint {
+            uv: (turned(footprint.uv) + transform.translation).clamp(-limit, limit),
+            steps: footprint.steps.map(turned),
         }
     }
 
-    fn filter(&self, index: usize, at: Vec2) -> Vec4 {
-        let level = self.levels[index];
-        let at = at * Vec2::new(level.width as f32, level.height as f32) - 0.5;
-        let corner = at.floor();
-        let share = if self.sampler.nearest && index == 0 {
-            (at - corner + 0.5).floor()
+    /// In texels.
+    pub(crate) fn size(&self, level: usize) -> Vec2 {
+        Vec2::new(
+            self.levels[level].width as f32,
+            self.levels[level].height as f32,
+        )
+    }
+
+    /// λ: the level at which the longer of the `steps` is one texel long.
+    #[inline]
+    pub(crate) fn level_of_detail(&self, steps: [Vec2; 2]) -> f32 {
+        let [across, down] = steps.map(|step| (step * self.size(0)).length_squared());
+        0.5 * libm::log2f(across.max(down).max(1e-12))
+    }
+
+    #[inline]
+    pub(crate) fn trilinear(&self, uv: Vec2, level_of_detail: f32) -> Vec4 {
+        let level = level_of_detail.max(0.0).min((self.levels.len() - 1) as f32);
+        let index = level as usize;
+        let filter = if self.sampler.nearest && index == 0 {
+            Filter::Nearest
         } else {
-            at - corner
+            Filter::Linear
+        };
+        let finer = self.filter(index, uv * self.size(index), filter);
+        if level.fract() == 0.0 {
+            return finer;
+        }
+        let coarser = self.filter(index + 1, uv * self.size(index + 1), Filter::Linear);
+        finer + (coarser - finer) * level.fract()
+    }
+
+    /// Reads one level `at` a point in texels, whose centres lie at halves.
+    pub(crate) fn filter(&self, index: usize, at: Vec2, filter: Filter) -> Vec4 {
+        let level = self.levels[index];
+        let at = at - 0.5;
+        let corner = at.floor();
+        let share = match filter {
+            Filter::Nearest => (at - corner + 0.5).floor(),
+            Filter::Linear => at - corner,
         };
         let [left, right] =
             [0, 1].map(|step| wrap(corner.x as i32 + step, level.width, self.sampler.wrap[0]));
         let row = |step: i32| {
-            let start = wrap(corner.y as i32 + step, level.height, self.sampler.wrap[1])
-                * level.width as usize;
+            let y = wrap(corner.y as i32 + step, level.height, self.sampler.wrap[1]);
+            let start = y * level.width as usize;
             let left = self.texel(level.texels[start + left]);
             let right = self.texel(level.texels[start + right]);
             left + (right - left) * share.x

@@ -1,4 +1,5 @@
-//! The geometry stage: transform, cull, clip and snap, from a draw to triangles on the screen.
+//! The vertex stage: transform, cull, clip and snap, from a draw to triangles on the screen.
+//! It takes a vector of triangles at a time; the few that need clipping go one by one.
 
 use std::ops::Range;
 

@@ -158,6 +158,10 @@ impl Frame {
         self.background.with_w(1.0) * self.background.w
     }
 
+    pub(crate) fn shadows_fall_on(&self, draw: &Draw) -> bool {
+        !self.shadows.casters.is_empty() && draw.stroke.is_none() && draw.equation.uses_lights()
+    }
+
     pub(crate) fn has_layers(&self) -> bool {
         self.draws.iter().any(|draw| draw.is_layered)
     }

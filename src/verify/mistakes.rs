@@ -3,11 +3,11 @@
 use glam::Vec2;
 
 use super::class::{Class, gap};
+use super::variation::{Interpolation, Variation};
 use crate::base::choice::choice;
 use crate::base::color::Transfer;
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
-use crate::cpu::shading::Variation;
 use crate::frame::Frame;
 use crate::image::Image;
 use crate::scene::Scene;
@@ -184,7 +184,7 @@ impl Mistake {
                 s.shading = Shading::Phong
             }),
             Self::NoPerspectiveCorrection => varied(Variation {
-                is_affine: true,
+                interpolation: Interpolation::Affine,
                 ..Variation::default()
             }),
             Self::NormalsNotRenormalized => varied(Variation {
@@ -202,7 +202,7 @@ fn draw(scene: &Scene, change: impl FnOnce(&mut Frame), variation: Variation) ->
     change(&mut frame);
     Cpu::new().with_shader(&frame, |cpu, shader| {
         cpu.draw(
-            &shader.varied(variation),
+            &shader.with_hooks(variation).pipeline(),
             image.reset(frame.size),
             &mut Stopwatch::start(),
         )

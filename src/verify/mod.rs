@@ -12,6 +12,8 @@ mod sheets;
 mod span;
 mod stack;
 pub(crate) mod suite;
+pub(crate) mod trace;
+mod variation;
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -28,6 +30,7 @@ use self::class::{Class, gap};
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
+use crate::cpu::hooks::Reference;
 use crate::cpu::shading::Shader;
 use crate::frame::Frame;
 use crate::image::Image;
@@ -99,7 +102,11 @@ impl Comparison {
         Ok(Cpu::new().with_shader(&frame, |cpu, shader| {
             let expected = golden.cloned().unwrap_or_else(|| {
                 let mut reference = Image::default();
-                cpu.draw(shader, reference.reset(frame.size), &mut Stopwatch::start());
+                cpu.draw(
+                    &shader.pipeline(),
+                    reference.reset(frame.size),
+                    &mut Stopwatch::start(),
+                );
                 reference
             });
             let suspects: Vec<&Image> = golden.into_iter().chain([actual]).collect();
@@ -212,12 +219,12 @@ impl Comparison {
 
 /// Where `expected` and `actual` differ, each of `suspects` must have a possible colour.
 fn classify(
-    shader: &Shader<'_>,
+    shader: &Shader<'_, Reference>,
     expected: &Image,
     actual: &Image,
     suspects: &[&Image],
 ) -> Vec<Class> {
-    let frame = shader.frame;
+    let frame = shader.frame();
     let mut classes = vec![Class::Equal; expected.pixels.len()];
     let differing: Vec<usize> = (0..classes.len())
         .filter(|&at| gap(expected.pixels[at], actual.pixels[at]) > 1)
@@ -233,7 +240,7 @@ fn classify(
     };
     let index = TriangleIndex::new(
         frame,
-        &shader.resources.elements,
+        shader.pipeline().elements,
         differing.iter().map(|&at| pixel(at)),
         frame.reach() as i32,
     );
@@ -251,7 +258,7 @@ fn classify(
     };
     // Returns those that are wrong.
     let mut judge_all = |pixels: &[usize], is_thorough: bool| -> Vec<usize> {
-        let envelope = || Envelope::new(*shader, &index, is_thorough);
+        let envelope = || Envelope::new(shader, &index, is_thorough);
         let verdicts: Vec<Class> = pixels
             .par_iter()
             .with_min_len(32)

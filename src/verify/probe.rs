@@ -2,15 +2,17 @@
 
 use std::fmt;
 
-use glam::{DMat4, Vec3};
+use glam::Vec3;
 use serde::Serialize;
 
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
 use crate::cpu::inspect::{Found, Inspection};
-use crate::cpu::lighting::classic::Trace;
-use crate::cpu::shading::{Shaded, Shader};
+
+use super::trace::{Evaluation, Trace};
+use crate::cpu::pipeline::{Pipeline, Shaded};
+use crate::cpu::shading::Shader;
 use crate::frame::draws::{Draw, Face, StrokeKind};
 use crate::frame::{Frame, Method};
 use crate::geometry::plane::Plane;
@@ -59,32 +61,6 @@ pub(crate) enum Fate {
     Cut,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Evaluation {
-    pub(crate) position: [f64; 3],
-    pub(crate) n: [f32; 3],
-    pub(crate) v: [f32; 3],
-    emission: [f32; 3],
-    ambient: [f32; 3],
-    pub(crate) lights: Vec<Terms>,
-    color: [f32; 3],
-}
-
-#[derive(Serialize)]
-pub(crate) struct Terms {
-    pub(crate) l: [f32; 3],
-    pub(crate) r: [f32; 3],
-    pub(crate) h: [f32; 3],
-    n_dot_l: f32,
-    r_dot_v: f32,
-    n_dot_h: f32,
-    attenuation: f32,
-    spot: f32,
-    shadow: f32,
-    pub(crate) diffuse: [f32; 3],
-    pub(crate) specular: [f32; 3],
-}
-
 impl Probe {
     pub(crate) fn new(scene: &Scene, [x, y]: [u32; 2]) -> Result<Self> {
         let frame = Frame::new(scene)?;
@@ -94,13 +70,15 @@ impl Probe {
             format_args!("within the picture of {}x{}", frame.size[0], frame.size[1]),
         )?;
         Ok(Cpu::new().with_shader(&frame, |cpu, shader| {
+            let pipeline = &shader.pipeline();
+            let traced = shader.with_hooks(Trace::new(frame.scene_from_world));
             let mut image = Image::default();
-            cpu.draw(shader, image.reset(frame.size), &mut Stopwatch::start());
-            let inspection = cpu.inspect(shader, [x, y]);
+            cpu.draw(pipeline, image.reset(frame.size), &mut Stopwatch::start());
+            let inspection = cpu.inspect(pipeline, [x, y]);
             let mut fragments: Vec<Fragment> = inspection
                 .fragments
                 .iter()
-                .map(|found| Fragment::new(found, &inspection, shader))
+                .map(|found| Fragment::new(found, &inspection, &traced))
                 .collect();
             fragments.sort_by(|a, b| b.depth.total_cmp(&a.depth));
             Self {
@@ -115,10 +93,10 @@ impl Probe {
 }
 
 /// The draw of an element, and its primitive's index in the mesh.
-fn locate<'a>(id: u32, shader: &Shader<'a>) -> (&'a Draw, u32) {
-    let elements = &shader.resources.elements;
-    let index = shader.resources.elements.draw_of(id);
-    let draw = &shader.frame.draws[index];
+fn locate<'a>(id: u32, pipeline: &Pipeline<'a>) -> (&'a Draw, u32) {
+    let elements = pipeline.elements;
+    let index = pipeline.elements.draw_of(id);
+    let draw = &pipeline.frame.draws[index];
     (
         draw,
         draw.primitives.start
@@ -132,16 +110,17 @@ fn owner(object: Option<usize>) -> String {
 }
 
 impl Fragment {
-    fn new(found: &Found, inspection: &Inspection, shader: &Shader<'_>) -> Self {
-        let frame = shader.frame;
-        let id = found.site.id;
-        let (draw, triangle) = locate(id.element(), shader);
+    fn new(found: &Found, inspection: &Inspection, traced: &Shader<'_, Trace>) -> Self {
+        let pipeline = &traced.pipeline();
+        let frame = pipeline.frame;
+        let id = found.point.id;
+        let (draw, triangle) = locate(id.element(), pipeline);
         let samples: Vec<usize> = (0..4)
             .filter(|sample| found.coverage >> sample & 1 == 1)
             .collect();
         let mut shaded = Shaded::default();
-        shaded.traces = Some(Vec::new());
-        shader.shade(&[found.site], &mut shaded);
+
+        pipeline.shade(&[found.point], &mut shaded);
         let is_back = id.is_back() && draw.stroke.is_none();
         let (fate, reason) = if draw.stroke.is_none()
             && draw.cull == Some(if is_back { Face::Back } else { Face::Front })
@@ -156,7 +135,7 @@ impl Fragment {
         } else if shaded.is_cut(0) {
             (Fate::Cut, "its alpha is below the cut-off".into())
         } else {
-            contest(found, &samples, draw, inspection, shader)
+            contest(found, &samples, draw, inspection, pipeline)
         };
         let scene_from_local = frame.scene_from_world * draw.world_from_local;
         let plane = draw
@@ -175,11 +154,10 @@ impl Fragment {
                     Plane::through(a, b, c)
                 }
             });
-        let traces = shaded
-            .traces
-            .take()
-            .filter(|_| matches!(fate, Fate::Kept | Fate::Blended))
-            .unwrap_or_default();
+        let mut lighting = traced.hooks.take();
+        if !matches!(fate, Fate::Kept | Fate::Blended) {
+            lighting.clear();
+        }
         Self {
             object: draw.object,
             kind: match draw.stroke.map(|stroke| stroke.kind) {
@@ -202,10 +180,7 @@ impl Fragment {
             reason,
             opacity: shaded.color(0).w,
             color: shaded.color(0).truncate().into(),
-            lighting: traces
-                .iter()
-                .map(|trace| Evaluation::new(trace, &frame.scene_from_world))
-                .collect(),
+            lighting,
         }
     }
 }
@@ -216,13 +191,13 @@ fn contest(
     samples: &[usize],
     draw: &Draw,
     inspection: &Inspection,
-    shader: &Shader<'_>,
+    pipeline: &Pipeline<'_>,
 ) -> (Fate, String) {
     let is_seen = |&&sample: &&usize| match inspection.winners[sample] {
         (_, depth) if draw.is_layered => found.depths[sample] >= depth,
-        (winner, _) => winner == found.site.id.element(),
+        (winner, _) => winner == found.point.id.element(),
     };
-    let is_painted = shader.frame.method == Method::DrawOrder;
+    let is_painted = pipeline.frame.method == Method::DrawOrder;
     let seen = format!(
         "at {} of {} samples",
         samples.iter().filter(is_seen).count(),
@@ -246,7 +221,7 @@ fn contest(
         ),
         None => {
             let (winner, depth) = inspection.winners[samples[0]];
-            let (other, triangle) = locate(winner.max(1), shader);
+            let (other, triangle) = locate(winner.max(1), pipeline);
             let why = if is_painted {
                 "is drawn later".into()
             } else {
@@ -256,35 +231,6 @@ fn contest(
                 Fate::Hidden,
                 format!("triangle {triangle} of {} {why}", owner(other.object)),
             )
-        }
-    }
-}
-
-impl Evaluation {
-    fn new(trace: &Trace, scene_from_world: &DMat4) -> Self {
-        let terms = trace.lights.iter().map(|light| Terms {
-            l: light.l.into(),
-            r: light.r.into(),
-            h: light.h.into(),
-            n_dot_l: light.n_dot_l,
-            r_dot_v: light.r.dot(trace.v),
-            n_dot_h: trace.n.dot(light.h),
-            attenuation: light.attenuation,
-            spot: light.spot,
-            shadow: light.shadow,
-            diffuse: light.diffuse.into(),
-            specular: light.specular.into(),
-        });
-        Self {
-            position: scene_from_world
-                .transform_point3(trace.position.as_dvec3())
-                .into(),
-            n: trace.n.into(),
-            v: trace.v.into(),
-            emission: trace.emission.into(),
-            ambient: trace.ambient.into(),
-            lights: terms.collect(),
-            color: trace.color.into(),
         }
     }
 }

@@ -5,7 +5,10 @@ use glam::{DVec2, IVec2, Vec2};
 use super::pieces::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
-use crate::cpu::shading::{Lean, Shaded, Shader, Variation};
+use super::variation::{Interpolation, Lean, Variation};
+use crate::cpu::hooks::Reference;
+use crate::cpu::pipeline::Shaded;
+use crate::cpu::shading::Shader;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Method, Samples};
@@ -62,7 +65,7 @@ struct Look {
 }
 
 pub(super) struct Stacker<'a> {
-    pub(super) shader: Shader<'a>,
+    pub(super) shader: &'a Shader<'a, Reference>,
     pub(super) index: &'a TriangleIndex,
     /// Shades at many more points, to find a highlight's peak or a texel between the corners.
     pub(super) is_thorough: bool,
@@ -80,7 +83,7 @@ impl Depths {
 
 impl Stacker<'_> {
     pub(super) fn stack(&mut self, pixel: IVec2, sample: usize) -> Stack {
-        let frame = self.shader.frame;
+        let frame = self.shader.frame();
         let square =
             Square::around(pixel.as_dvec2() + frame.samples.positions()[sample].as_dvec2());
         let near = self
@@ -109,7 +112,7 @@ impl Stacker<'_> {
         pixel: IVec2,
         square: Square,
     ) -> f64 {
-        let frame = self.shader.frame;
+        let frame = self.shader.frame();
         let depths: Vec<Depths> = pieces
             .iter()
             .map(|piece| self.depths(piece, square))
@@ -174,7 +177,7 @@ impl Stacker<'_> {
         (pixel, square): (IVec2, Square),
         floor: f64,
     ) {
-        let draws = &self.shader.frame.draws;
+        let draws = &self.shader.frame().draws;
         let mut layers = Vec::new();
         let mut is_whole = true;
         for piece in sheet.members.iter().map(|&member| pieces[member]) {
@@ -226,8 +229,8 @@ impl Stacker<'_> {
 
     /// In draw order, the later is the nearer.
     fn depths(&self, piece: &ScreenTriangle, square: Square) -> Depths {
-        let frame = self.shader.frame;
-        let view = &self.shader.frame.view;
+        let frame = self.shader.frame();
+        let view = &self.shader.frame().view;
         if frame.method == Method::DrawOrder {
             return Depths {
                 far: piece.id.into(),
@@ -263,7 +266,7 @@ impl Stacker<'_> {
         square: Square,
         freedoms: &mut Freedoms,
     ) -> Look {
-        let frame = self.shader.frame;
+        let frame = self.shader.frame();
         let draw = &frame.draws[piece.draw];
         let center = Square::around(pixel.as_dvec2() + 0.5);
         let covers = |position: &Vec2| {
@@ -310,12 +313,18 @@ impl Stacker<'_> {
                     })
                     .collect::<Vec<_>>()
             };
-            self.shade(&sites(&points), draw, false, &mut look, freedoms);
+            self.shade(
+                &sites(&points),
+                draw,
+                Interpolation::Exact,
+                &mut look,
+                freedoms,
+            );
             if (is_partial || !piece.contains(center)) && draw.stroke.is_none() {
                 self.shade(
                     &sites(&[&center.corners()[..], &[center.center]].concat()),
                     draw,
-                    true,
+                    Interpolation::Extrapolated,
                     &mut look,
                     freedoms,
                 );
@@ -330,7 +339,7 @@ impl Stacker<'_> {
         &mut self,
         sites: &[ShadingPoint],
         draw: &Draw,
-        extrapolates: bool,
+        interpolation: Interpolation,
         look: &mut Look,
         freedoms: &mut Freedoms,
     ) {
@@ -346,12 +355,15 @@ impl Stacker<'_> {
             .flat_map(|bias| [(bias, Lean::Dark), (bias, Lean::Light)])
         {
             let variation = Variation {
-                lean,
+                lean: Some(lean),
                 level_bias,
-                extrapolates,
+                interpolation,
                 ..Variation::default()
             };
-            self.shader.varied(variation).shade(sites, &mut self.shaded);
+            self.shader
+                .with_hooks(variation)
+                .pipeline()
+                .shade(sites, &mut self.shaded);
             let mut own = Span::EMPTY;
             for (site, ShadingPoint { id, .. }) in sites.iter().enumerate() {
                 if self.shaded.is_cut(site) {

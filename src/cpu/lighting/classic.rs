@@ -1,55 +1,44 @@
-//! The lighting equation. The twin of `shaders/lighting.wgsl`: same names, same order.
+//! The classic lighting equation: ambient light, Lambert's diffuse term, and Phong's or Blinn's
+//! highlight.
+//!
+//! ```text
+//! I = emission + ka·Ia + Σ f(d) · spot · shadow · radiance · (kd·(N·L) + ks·S)
+//! ```
+//!
+//! A beam spreads over more of a surface the more it slants, so a matt surface's brightness goes
+//! with N·L and is the same from every side. A glossy one reflects most along the mirror direction
+//! R. Phong measures how near the eye is to R; Blinn, how near the normal is to the one that would
+//! mirror L into V. The exponent narrows the highlight.
+//!
+//! The twin of `shaders/lighting.wgsl`: same names, same order.
 
 use fearless_simd::prelude::*;
 use glam::Vec3;
 
 use crate::base::limits::SHADOW_CASTERS;
+use crate::cpu::hooks::{Hooks, LightTerms, PointTerms};
 use crate::cpu::lanes::{Floats, Vectors, positive, power, saturate, splat};
-use crate::cpu::shading::Shader;
-use crate::frame::draws::{Draw, Equation};
+use crate::cpu::surface::Surface;
+use crate::frame::Frame;
+use crate::frame::draws::Equation;
 use crate::frame::lights::ResolvedLight;
-use crate::material::resolved::ResolvedMaterial;
+use crate::frame::view::View;
 
 /// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
 /// a face that lies exactly along the light.
 const HORIZON: f32 = 1e-4;
 
-/// A point of a surface.
-#[derive(Clone, Copy)]
-pub(crate) struct Point<S: Simd> {
-    pub(crate) position: Vectors<S>,
-    /// Of unit length, on the side that is seen.
-    pub(crate) normal: Vectors<S>,
-    /// The vertex colour times the texel.
-    pub(crate) tint: Vectors<S>,
-}
-
 /// The share of each shadow caster's light that arrives.
 pub(crate) type Shadows<S> = [Floats<S>; SHADOW_CASTERS];
 
-/// One evaluation of the equation, for the probe.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Trace {
-    pub(crate) position: Vec3,
-    pub(crate) n: Vec3,
-    pub(crate) v: Vec3,
-    pub(crate) emission: Vec3,
-    pub(crate) ambient: Vec3,
-    pub(crate) lights: Vec<LightTrace>,
-    pub(crate) color: Vec3,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct LightTrace {
-    pub(crate) l: Vec3,
-    pub(crate) r: Vec3,
-    pub(crate) h: Vec3,
-    pub(crate) n_dot_l: f32,
-    pub(crate) attenuation: f32,
-    pub(crate) spot: f32,
-    pub(crate) shadow: f32,
-    pub(crate) diffuse: Vec3,
-    pub(crate) specular: Vec3,
+/// V.
+#[inline(always)]
+pub(crate) fn toward_eye<S: Simd>(simd: S, view: &View, position: Vectors<S>) -> Vectors<S> {
+    if view.perspective > 0.0 {
+        -(position - view.eye).unit()
+    } else {
+        Vectors::splat(simd, -view.forward)
+    }
 }
 
 /// f(d).
@@ -67,14 +56,14 @@ fn spot<S: Simd>(
     light: &ResolvedLight,
     position: Vectors<S>,
     l: Vectors<S>,
-    slack: f32,
+    margin: f32,
 ) -> Floats<S> {
     let cosine = -l.along(light.axis);
     let above = position - light.flap_min;
     let below = position - light.flap_max;
-    let is_lit = cosine.simd_ge(light.cos_cone - slack)
-        & above.x.min(above.y).min(above.z).simd_ge(-slack)
-        & below.x.max(below.y).max(below.z).simd_le(slack);
+    let is_lit = cosine.simd_ge(light.cos_cone - margin)
+        & above.x.min(above.y).min(above.z).simd_ge(-margin)
+        & below.x.max(below.y).max(below.z).simd_le(margin);
     is_lit.select(
         power(simd, saturate(simd, cosine), light.exponent),
         splat(simd, 0.0),
@@ -83,13 +72,13 @@ fn spot<S: Simd>(
 
 /// R.
 #[inline(always)]
-fn reflected<S: Simd>(n: Vectors<S>, l: Vectors<S>) -> Vectors<S> {
+pub(crate) fn reflected<S: Simd>(n: Vectors<S>, l: Vectors<S>) -> Vectors<S> {
     n.scale(n.dot(l) * 2.0) - l
 }
 
 /// H.
 #[inline(always)]
-fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
+pub(crate) fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
     (l + v).unit()
 }
 
@@ -98,131 +87,129 @@ fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
 fn highlight<S: Simd>(
     simd: S,
     equation: Equation,
-    material: &ResolvedMaterial,
-    [n, l, v]: [Vectors<S>; 3],
+    surface: &Surface<S>,
+    l: Vectors<S>,
+    v: Vectors<S>,
 ) -> Floats<S> {
     let cosine = match equation {
-        Equation::Phong => reflected(n, l).dot(v),
-        Equation::Blinn => n.dot(halfway(l, v)),
+        Equation::Phong => reflected(surface.normal, l).dot(v),
+        Equation::Blinn => surface.normal.dot(halfway(l, v)),
         _ => return splat(simd, 0.0),
     };
-    power(simd, saturate(simd, cosine), material.parameters.shininess)
+    power(simd, saturate(simd, cosine), surface.shininess)
 }
 
 /// ks, or W(θ) by Schlick's curve, 1994.
 #[inline(always)]
-fn specular_coefficient<S: Simd>(
-    simd: S,
-    material: &ResolvedMaterial,
-    n_dot_l: Floats<S>,
-) -> Vectors<S> {
-    let head_on = Vectors::splat(simd, material.parameters.specular);
-    if !material.parameters.fresnel {
-        return head_on;
+fn specular_coefficient<S: Simd>(simd: S, surface: &Surface<S>, n_dot_l: Floats<S>) -> Vectors<S> {
+    if !surface.fresnel {
+        return surface.specular;
     }
     let grazing = -saturate(simd, n_dot_l) + 1.0;
     let squared = grazing * grazing;
-    head_on
-        + Vectors::splat(simd, 1.0 - material.parameters.specular)
-            .scale(squared * squared * grazing)
+    surface.specular + (-surface.specular + Vec3::ONE).scale(squared * squared * grazing)
 }
 
-/// I. `trace` is given the terms of the first lane.
+/// One term of the sum over the lights.
+#[inline(always)]
+fn reflection<S: Simd>(
+    simd: S,
+    equation: Equation,
+    surface: &Surface<S>,
+    v: Vectors<S>,
+    light: &ResolvedLight,
+    shadows: &Shadows<S>,
+    hooks: &impl Hooks,
+) -> LightTerms<S> {
+    let one = splat(simd, 1.0);
+    let n = surface.normal;
+    let mut l = Vectors::splat(simd, light.position.truncate());
+    let mut f = one;
+    if !light.is_directional() {
+        l = l - surface.position;
+        let distance = l.dot(l).max(1e-30).sqrt();
+        l = l.scale(distance.recip());
+        if light.fades() {
+            f = attenuation::<S>(light, distance);
+        }
+    }
+    let margins = hooks.margins();
+    let spot = if light.is_spot == 1 {
+        spot(simd, light, surface.position, l, margins.spot)
+    } else {
+        one
+    };
+    let shadow = shadows.get(light.caster as usize).copied().unwrap_or(one);
+    let n_dot_l = n.dot(l);
+    let is_above_horizon = n_dot_l.simd_gt(HORIZON - margins.horizon);
+    let share = is_above_horizon.select(f * spot * shadow, splat(simd, 0.0));
+    let arriving = Vectors::splat(simd, light.radiance).scale(share);
+    let kd = surface.base_color * surface.diffuse;
+    let ks = specular_coefficient(simd, surface, n_dot_l);
+    LightTerms {
+        n,
+        l,
+        v,
+        attenuation: f,
+        spot,
+        shadow,
+        diffuse: arriving * kd.scale(positive(simd, n_dot_l)),
+        specular: arriving * ks.scale(highlight(simd, equation, surface, l, v)),
+    }
+}
+
+/// I, clamped to 0..=1.
 #[inline(always)]
 pub(crate) fn illuminate<S: Simd>(
     simd: S,
-    (shader, draw): (&Shader<'_>, &Draw),
-    Point {
+    frame: &Frame,
+    equation: Equation,
+    surface: &Surface<S>,
+    shadows: &Shadows<S>,
+    hooks: &impl Hooks,
+) -> Vectors<S> {
+    let Surface {
         position,
         normal: n,
-        tint,
-    }: Point<S>,
-    shadows: &Shadows<S>,
-    mut trace: Option<&mut Trace>,
-) -> Vectors<S> {
-    let frame = shader.frame;
-    let equation = draw.equation;
-    let material = &*draw.material;
-    let view = &frame.view;
-    let lean = shader.variation.lean as i32 as f32;
-    let v = if view.perspective > 0.0 {
-        -(position - view.eye).unit()
-    } else {
-        Vectors::splat(simd, -view.forward)
-    };
-    let ambient = tint * (material.parameters.ambient * frame.ambient);
+        ..
+    } = *surface;
+    let v = toward_eye(simd, &frame.view, position);
+    let mut emission = Vectors::splat(simd, Vec3::ZERO);
+    let mut ambient = emission;
     let mut color = match equation {
-        Equation::Unlit | Equation::Background => tint * material.parameters.diffuse,
+        Equation::Unlit | Equation::Background => surface.base_color * surface.diffuse,
         Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
         Equation::Depth => {
-            let depth = position.apply(view.clip_from_world.row(2))
-                / position.apply(view.clip_from_world.row(3));
+            let clip_from_world = &frame.view.clip_from_world;
+            let depth =
+                position.apply(clip_from_world.row(2)) / position.apply(clip_from_world.row(3));
             Vectors {
                 x: depth,
                 y: depth,
                 z: depth,
             }
         }
-        _ => ambient + material.parameters.emission,
+        Equation::Ambient | Equation::Lambert | Equation::Phong | Equation::Blinn => {
+            emission = surface.emission;
+            ambient = surface.base_color * (surface.ambient * frame.ambient);
+            ambient + emission
+        }
     };
-    for light in frame.lights.iter().filter(|_| equation.uses_lights()) {
-        let mut l = Vectors::splat(simd, light.position.truncate());
-        let mut f = splat(simd, 1.0);
-        let mut concentration = splat(simd, 1.0);
-        if !light.is_directional() {
-            l = l - position;
-            let distance = l.dot(l).max(1e-30).sqrt();
-            l = l.scale(distance.recip());
-            if light.fades() {
-                f = attenuation::<S>(light, distance);
-            }
-        }
-        if light.is_spot == 1 {
-            concentration = spot(simd, light, position, l, lean * 2e-6);
-        }
-        let shadow = shadows
-            .get(light.caster as usize)
-            .copied()
-            .unwrap_or(splat(simd, 1.0));
-        let n_dot_l = n.dot(l);
-        let share = n_dot_l
-            .simd_gt(HORIZON - lean * 9e-5)
-            .select(f * concentration * shadow, splat(simd, 0.0));
-        let arriving = Vectors::splat(simd, light.radiance).scale(share);
-        let diffuse =
-            arriving * (tint * material.parameters.diffuse).scale(positive(simd, n_dot_l));
-        let specular = arriving
-            * specular_coefficient(simd, material, n_dot_l).scale(highlight(
-                simd,
-                equation,
-                material,
-                [n, l, v],
-            ));
-        color = color + diffuse + specular;
-        if let Some(trace) = &mut trace {
-            trace.lights.push(LightTrace {
-                l: l.lane(0),
-                r: reflected(n, l).lane(0),
-                h: halfway(l, v).lane(0),
-                n_dot_l: n_dot_l[0],
-                attenuation: f[0],
-                spot: concentration[0],
-                shadow: shadow[0],
-                diffuse: diffuse.lane(0),
-                specular: specular.lane(0),
-            });
+    if equation.uses_lights() {
+        for light in &frame.lights {
+            let terms = reflection(simd, equation, surface, v, light, shadows, hooks);
+            color = color + terms.diffuse + terms.specular;
+            hooks.light_added(&terms);
         }
     }
-    color = color.saturate(simd);
-    if let Some(trace) = trace {
-        trace.position = position.lane(0);
-        trace.n = n.lane(0);
-        trace.v = v.lane(0);
-        trace.color = color.lane(0);
-        if equation == Equation::Ambient || equation.uses_lights() {
-            trace.emission = material.parameters.emission;
-            trace.ambient = ambient.lane(0);
-        }
-    }
+    let color = color.saturate(simd);
+    hooks.lit(&PointTerms {
+        position,
+        n,
+        v,
+        emission,
+        ambient,
+        color,
+    });
     color
 }

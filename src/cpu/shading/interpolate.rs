@@ -1,41 +1,35 @@
-//! A triangle in the world, and perspective-correct interpolation across it.
-//! The twin of `shaders/facet.wgsl`.
+//! The first step of shading: a triangle's attributes at a point of the picture.
+//!
+//! An attribute is linear across the triangle in the world, but not in the picture, where the far
+//! part is foreshortened. So the barycentric weights are taken in the world, at the point where the
+//! ray through the pixel meets the triangle. That is perspective-correct interpolation. On the GPU
+//! the hardware's interpolators do this.
 
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3};
 
-use crate::cpu::lanes::{Floats, Vectors, positive, splat, transpose};
+use crate::cpu::lanes::{Floats, MOST_LANES, Vectors, positive, splat, transpose};
+use crate::cpu::texture::Footprint;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
 
-/// Sites fetched at a time: a multiple of every vector width, and enough for the stores to have
+/// Points fetched at a time: a multiple of every vector width, and enough for the stores to have
 /// landed before vectors are loaded from them.
 pub(crate) const BLOCK: usize = 64;
 
-/// Four values for each site of a block.
+/// Four values for each point of a block.
 type Quads = [[f32; 4]; BLOCK];
 
-/// The corners of each site's triangle.
+/// The corners of each point's triangle.
 pub(crate) struct Fetched {
     /// See `Vertex::quads`.
     positions: [Quads; 3],
     normals: [Quads; 3],
-    pub(crate) colors: [Quads; 3],
-    pub(crate) uvs: [[Vec2; 3]; BLOCK],
+    colors: [Quads; 3],
+    uvs: [[Vec2; 3]; BLOCK],
     /// x, y, and the bits of the id.
-    sites: Quads,
-}
-
-pub(crate) struct Facet<S: Simd> {
-    pub(crate) positions: [Vectors<S>; 3],
-    /// Of unit length, on the side that is seen.
-    pub(crate) normals: [Vectors<S>; 3],
-    /// −1 where the back is seen, else 1.
-    side: Floats<S>,
-    /// The site, in pixels.
-    pub(crate) x: Floats<S>,
-    pub(crate) y: Floats<S>,
+    points: Quads,
 }
 
 impl Default for Fetched {
@@ -46,38 +40,38 @@ impl Default for Fetched {
             normals: corners,
             colors: corners,
             uvs: [[Vec2::ZERO; 3]; BLOCK],
-            sites: corners[0],
+            points: corners[0],
         }
     }
 }
 
 impl Fetched {
-    /// `sites` are all on `draw`, whose first element is `first_element`.
+    /// `points` are all on `draw`, whose first element is `first_element`.
     #[inline(always)]
     pub(crate) fn fetch(
         &mut self,
-        sites: &[ShadingPoint],
+        points: &[ShadingPoint],
         draw: &Draw,
         colors: &[[f32; 4]],
         first_element: u32,
     ) {
         let mesh = &*draw.mesh;
-        let sites = &sites[..sites.len().min(BLOCK)];
+        let points = &points[..points.len().min(BLOCK)];
         let vertices = &mesh.vertices[..];
         let triangles = mesh.triangles();
         let offset = draw.primitives.start.wrapping_sub(first_element);
         // In a loop of their own, so that their cache misses overlap.
         let mut corners = [[0; 3]; BLOCK];
-        for (corners, site) in corners.iter_mut().zip(sites) {
-            let primitive = site.id.element().wrapping_add(offset) as usize;
+        for (corners, point) in corners.iter_mut().zip(points) {
+            let primitive = point.id.element().wrapping_add(offset) as usize;
             *corners = triangles
                 .get(primitive)
                 .copied()
                 .unwrap_or_else(|| [mesh.indices[primitive]; 3]);
         }
-        let corners = &corners[..sites.len()];
-        for (place, (site, corners)) in sites.iter().zip(corners).enumerate() {
-            self.sites[place] = [site.at.x, site.at.y, f32::from_bits(site.id.0), 0.0];
+        let corners = &corners[..points.len()];
+        for (place, (point, corners)) in points.iter().zip(corners).enumerate() {
+            self.points[place] = [point.at.x, point.at.y, f32::from_bits(point.id.0), 0.0];
             for (corner, &index) in corners.iter().enumerate() {
                 [self.positions[corner][place], self.normals[corner][place]] =
                     vertices[index as usize].quads();
@@ -101,95 +95,140 @@ impl Fetched {
     }
 }
 
-impl<S: Simd> Facet<S> {
-    /// `is_upright` is the instance's, worked out once.
+/// What a point of a surface has, in the world.
+#[derive(Clone, Copy)]
+pub(crate) struct Attributes<S: Simd> {
+    pub(crate) position: Vectors<S>,
+    /// On the side that is seen. Of unit length at a corner, and shorter between corners.
+    pub(crate) normal: Vectors<S>,
+    /// White if the mesh has no colours.
+    pub(crate) vertex_color: Vectors<S>,
+    pub(crate) alpha: Floats<S>,
+}
+
+/// In each lane, a triangle and the point of the picture at which it is shaded.
+pub(crate) struct Facet<'a, S: Simd> {
+    pub(crate) corners: [Attributes<S>; 3],
+    uvs: &'a [[Vec2; 3]],
+    /// −1 where the side that is seen runs clockwise in the world, else 1.
+    winding: Floats<S>,
+    /// In pixels.
+    x: Floats<S>,
+    y: Floats<S>,
+}
+
+impl<'a, S: Simd> Facet<'a, S> {
+    /// For the fetched `places`, which fit one vector. `is_upright` is the instance's, worked out once.
     #[inline(always)]
-    pub(crate) fn new(
+    pub(super) fn new(
         simd: S,
-        fetched: &Fetched,
-        first: usize,
+        fetched: &'a Fetched,
+        places: std::ops::Range<usize>,
         draw: &Draw,
         is_upright: bool,
     ) -> Self {
-        let zero = Vectors::splat(simd, Vec3::ZERO);
+        let first = places.start;
         let rows = &draw.instance.rows;
         let normal_rows = &draw.instance.normal_rows;
-        let [x, y, ids, _] = transpose(simd, &fetched.sites[first..]);
-        let side = (ids.to_bits() & VisibilityId::BACK)
-            .simd_eq(0)
-            .select(splat(simd, 1.0), splat(simd, -1.0));
-        let mut facet = Self {
-            positions: [zero; 3],
-            normals: [zero; 3],
-            side,
-            x,
-            y,
-        };
-        for corner in 0..3 {
-            let [_, nx, ny, nz] = transpose(simd, &fetched.normals[corner][first..]);
-            let p = Vectors::gather(simd, &fetched.positions[corner][first..]);
-            let n = Vectors::<S> {
-                x: nx,
-                y: ny,
-                z: nz,
-            };
-            (facet.positions[corner], facet.normals[corner]) = if is_upright {
-                (
-                    p * Vec3::splat(rows[0].x) + Vec3::new(rows[0].w, rows[1].w, rows[2].w),
-                    n.scale(side),
-                )
+        let [x, y, ids, _] = transpose(simd, &fetched.points[first..]);
+        let is_front = (ids.to_bits() & VisibilityId::BACK).simd_eq(0);
+        let side = is_front.select(splat(simd, 1.0), splat(simd, -1.0));
+        let ones = Vectors::splat(simd, Vec3::ONE);
+        let mut corners = [Attributes {
+            position: ones,
+            normal: ones,
+            vertex_color: ones,
+            alpha: ones.x,
+        }; 3];
+        for (index, corner) in corners.iter_mut().enumerate() {
+            let p = Vectors::gather(simd, &fetched.positions[index][first..]);
+            let [_, x, y, z] = transpose(simd, &fetched.normals[index][first..]);
+            let n = Vectors::<S> { x, y, z };
+            if is_upright {
+                let offset = Vec3::new(rows[0].w, rows[1].w, rows[2].w);
+                corner.position = p * Vec3::splat(rows[0].x) + offset;
+                corner.normal = n.scale(side);
             } else {
-                let normal = Vectors::<S> {
+                corner.position = Vectors {
+                    x: p.apply(rows[0]),
+                    y: p.apply(rows[1]),
+                    z: p.apply(rows[2]),
+                };
+                let turned = Vectors::<S> {
                     x: n.along(normal_rows[0]),
                     y: n.along(normal_rows[1]),
                     z: n.along(normal_rows[2]),
                 };
-                (
-                    Vectors {
-                        x: p.apply(rows[0]),
-                        y: p.apply(rows[1]),
-                        z: p.apply(rows[2]),
-                    },
-                    normal.unit().scale(side),
-                )
-            };
+                corner.normal = turned.unit().scale(side);
+            }
+            if draw.has_vertex_colors {
+                let [x, y, z, alpha] = transpose(simd, &fetched.colors[index][first..]);
+                corner.vertex_color = Vectors { x, y, z };
+                corner.alpha = alpha;
+            }
         }
-        facet
+        Self {
+            corners,
+            uvs: &fetched.uvs[places],
+            winding: side * draw.instance.handedness,
+            x,
+            y,
+        }
+    }
+
+    /// The lanes that are in use.
+    #[inline(always)]
+    pub(crate) fn lanes(&self) -> usize {
+        self.uvs.len()
+    }
+
+    /// The attributes at the point with these barycentric `weights`.
+    #[inline(always)]
+    pub(crate) fn interpolate(&self, weights: Vectors<S>) -> Attributes<S> {
+        let [a, b, c] = self.corners;
+        Attributes {
+            position: weights.blend(&[a.position, b.position, c.position]),
+            normal: weights.blend(&[a.normal, b.normal, c.normal]),
+            vertex_color: weights.blend(&[a.vertex_color, b.vertex_color, c.vertex_color]),
+            alpha: weights.dot(Vectors {
+                x: a.alpha,
+                y: b.alpha,
+                z: c.alpha,
+            }),
+        }
     }
 
     /// Of unit length, on the side that is seen.
     #[inline(always)]
-    pub(crate) fn face_normal(&self, draw: &Draw) -> Vectors<S> {
-        let [a, b, c] = self.positions;
-        (b - a)
-            .cross(c - a)
+    pub(super) fn face_normal(&self) -> Vectors<S> {
+        let [a, b, c] = self.corners;
+        (b.position - a.position)
+            .cross(c.position - a.position)
             .unit()
-            .scale(self.side * draw.instance.handedness)
+            .scale(self.winding)
     }
 
-    /// The barycentric coordinates, times a common factor, of the point where the ray through
-    /// `x`, `y` meets the triangle's plane. Taken in the world, they are right in perspective.
+    /// The barycentric weights, times a common factor, of the point where a ray meets the
+    /// triangle's plane. The ray passes `step` pixels from the point that is shaded.
     #[inline(always)]
-    pub(crate) fn homogeneous_weights(
-        &self,
-        simd: S,
-        x: Floats<S>,
-        y: Floats<S>,
-        view: &View,
-    ) -> Vectors<S> {
-        let right = Vectors::splat(simd, view.right).scale((x - view.center.x) * view.pixel_size);
+    pub(crate) fn homogeneous_weights(&self, simd: S, step: Vec2, view: &View) -> Vectors<S> {
+        let x = (self.x + step.x - view.center.x) * view.pixel_size;
+        let y = (self.y + step.y - view.center.y) * view.pixel_size;
         let offset =
-            right - Vectors::splat(simd, view.up).scale((y - view.center.y) * view.pixel_size);
-        let [a, b, c] = self.positions;
+            Vectors::splat(simd, view.right).scale(x) - Vectors::splat(simd, view.up).scale(y);
+        let a = self.corners[0].position;
+        let ab = self.corners[1].position - a;
+        let ac = self.corners[2].position - a;
         let (direction, from_corner) = if view.perspective > 0.0 {
             (offset + view.forward, -(a - view.eye))
         } else {
             (Vectors::splat(simd, view.forward), offset + view.eye - a)
         };
+        // Each weight is the volume that the ray spans with the opposite edge.
         let moment = direction.cross(from_corner);
-        let whole = direction.dot((b - a).cross(c - a));
-        let second = (c - a).dot(moment);
-        let third = -(b - a).dot(moment);
+        let whole = direction.dot(ab.cross(ac));
+        let second = ac.dot(moment);
+        let third = -ab.dot(moment);
         Vectors {
             x: whole - second - third,
             y: second,
@@ -197,50 +236,57 @@ impl<S: Simd> Facet<S> {
         }
     }
 
-    /// The barycentric coordinates of the site, kept within the triangle: snapping can cover a
-    /// sample that is just outside it.
+    /// The barycentric weights of the point, kept within the triangle: snapping can cover a sample
+    /// that is just outside it.
     #[inline(always)]
     pub(crate) fn weights(&self, simd: S, view: &View) -> Vectors<S> {
-        let raw = self.homogeneous_weights(simd, self.x, self.y, view);
-        let raw = raw.scale(splat(simd, 1.0).copysign(raw.x + raw.y + raw.z));
+        let raw = self.homogeneous_weights(simd, Vec2::ZERO, view);
+        let raw = raw.scale(splat(simd, 1.0).copysign(raw.sum()));
         let kept = Vectors::<S> {
             x: positive(simd, raw.x) + 1e-30,
             y: positive(simd, raw.y),
             z: positive(simd, raw.z),
         };
-        kept.scale((kept.x + kept.y + kept.z).recip())
+        kept.scale(kept.sum().recip())
     }
 
-    /// How the `weights` at the site change over a step of `dx`, `dy` pixels.
+    /// Where each lane reads its maps, and how that changes from pixel to pixel.
     #[inline(always)]
-    pub(crate) fn weight_step(
+    pub(super) fn footprints(
         &self,
         simd: S,
         weights: Vectors<S>,
-        [dx, dy]: [f32; 2],
         view: &View,
-    ) -> Vectors<S> {
-        let here = self.homogeneous_weights(simd, self.x, self.y, view);
+    ) -> [Footprint; MOST_LANES] {
         // Homogeneous weights are linear across the picture, so a long step is exact and keeps digits.
-        let change =
-            self.homogeneous_weights(simd, self.x + dx * 64.0, self.y + dy * 64.0, view) - here;
-        let whole = here.x + here.y + here.z;
-        let factor = (whole.abs().max(1e-30).copysign(whole) * 64.0).recip();
-        (change - weights.scale(change.x + change.y + change.z)).scale(factor)
+        const STEP: f32 = 64.0;
+        let here = self.homogeneous_weights(simd, Vec2::ZERO, view);
+        let factor = (here.sum().abs().max(1e-30).copysign(here.sum()) * STEP).recip();
+        let mut footprints = [Footprint::default(); MOST_LANES];
+        for (axis, way) in Vec2::AXES.into_iter().enumerate() {
+            let change = self.homogeneous_weights(simd, way * STEP, view) - here;
+            // The quotient rule, for homogeneous weights over their sum.
+            let derivative = (change - weights.scale(change.sum())).scale(factor);
+            for (lane, &[a, b, c]) in self.uvs.iter().enumerate() {
+                footprints[lane].steps[axis] =
+                    (b - a) * derivative.y[lane] + (c - a) * derivative.z[lane];
+            }
+        }
+        for (lane, &[a, b, c]) in self.uvs.iter().enumerate() {
+            footprints[lane].uv = a + ((b - a) * weights.y[lane] + (c - a) * weights.z[lane]);
+        }
+        footprints
     }
 
-    /// The way from `position` up to the smooth surface that the normals describe.
-    /// Hanika, "Hacking the Shadow Terminator", 2021.
+    /// The way from a point of the face up to the smooth surface that the normals describe, where
+    /// it is not shadowed by its own neighbours. Hanika, "Hacking the Shadow Terminator", 2021.
     #[inline(always)]
-    pub(crate) fn terminator_offset(
-        &self,
-        simd: S,
-        position: Vectors<S>,
-        weights: Vectors<S>,
-    ) -> Vectors<S> {
-        let mut lifts = self.normals;
-        for (lift, corner) in lifts.iter_mut().zip(self.positions) {
-            *lift = lift.scale(positive(simd, (corner - position).dot(*lift)));
+    pub(super) fn terminator_offset(&self, simd: S, weights: Vectors<S>) -> Vectors<S> {
+        let position = self.interpolate(weights).position;
+        let mut lifts = [position; 3];
+        for (lift, corner) in lifts.iter_mut().zip(&self.corners) {
+            let height = (corner.position - position).dot(corner.normal);
+            *lift = corner.normal.scale(positive(simd, height));
         }
         weights.blend(&lifts)
     }

@@ -1,22 +1,23 @@
-//! The A-buffer (Carpenter, 1984): a list of fragments for each pixel, composed in depth order.
+//! The A-buffer (Carpenter, 1984): order-independent transparency.
+//!
+//! A transparent surface cannot simply replace what is behind it, and blending depends on order.
+//! So each pixel keeps a list of all its fragments, each with its depth and the samples that it
+//! covers. Once everything is drawn, each sample sorts its fragments and blends them by depth.
+//! Sorting fragments rather than triangles is right even where surfaces cut through each other.
+//!
 //! The twin of `shaders/abuffer.wgsl` and `shaders/compose.wgsl`.
 
 use glam::{IVec2, Vec2, Vec4};
 
-use super::depth_buffer::{Fragments, SampleGrid};
+use super::fragments::Fragments;
+use super::grid::SampleGrid;
+use super::lists::Lists;
 use crate::base::limits;
-use crate::cpu::bins::{Bins, TILE, Tiling};
-use crate::cpu::raster::{Route, Triangle};
-use crate::cpu::shading::Shader;
+use crate::cpu::bins::{TILE, Tiling};
+use crate::cpu::pipeline::Pipeline;
+use crate::cpu::raster::Triangle;
 use crate::frame::Frame;
 use crate::frame::view::View;
-
-/// A linked list for each pixel of a tile.
-pub(crate) struct Lists<T> {
-    /// Links are an index into `nodes` plus 1, or 0 for the end. Empty until the first push.
-    heads: Vec<u32>,
-    nodes: Vec<(T, u32)>,
-}
 
 /// A fragment in a list.
 pub(crate) struct Layer {
@@ -37,42 +38,6 @@ pub(crate) struct LayeredTile {
     layers: Lists<Layer>,
 }
 
-impl<T> Default for Lists<T> {
-    fn default() -> Self {
-        Self {
-            heads: Vec::new(),
-            nodes: Vec::new(),
-        }
-    }
-}
-
-impl<T> Lists<T> {
-    pub(crate) fn push(&mut self, pixel: usize, value: T) {
-        self.heads.resize(TILE * TILE, 0);
-        self.nodes.push((value, self.heads[pixel]));
-        self.heads[pixel] = self.nodes.len() as u32;
-    }
-
-    #[inline(always)]
-    pub(crate) fn of(&self, pixel: usize) -> impl Iterator<Item = &T> {
-        let node = |link: u32| self.nodes.get((link as usize).wrapping_sub(1));
-        std::iter::successors(
-            self.heads.get(pixel).and_then(|&head| node(head)),
-            move |(_, next)| node(*next),
-        )
-        .map(|(value, _)| value)
-    }
-}
-
-/// A tile's triangles on `route`, few enough at a time for their fragments to stay in the cache.
-pub(crate) fn batches(bins: &Bins, tile: usize, route: Route) -> impl Iterator<Item = &[Triangle]> {
-    let runs = bins
-        .of(tile)
-        .flat_map(|triangles| triangles.chunk_by(|a, b| a.route == b.route));
-    runs.filter(move |run| run[0].route == route)
-        .flat_map(|run| run.chunks(32))
-}
-
 /// A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
 fn depth_bias(triangle: &Triangle, view: &View) -> f32 {
     let pixel = view.nearness(triangle.z.into_iter().fold(1.0, f32::min)) * view.pixel_size;
@@ -85,23 +50,23 @@ impl LayeredTile {
         batches: impl Iterator<Item = &'t [Triangle]>,
         grid: &SampleGrid,
         opaque: Vec<Vec4>,
-        shader: &Shader<'_>,
+        pipeline: &Pipeline<'_>,
         fragments: &mut Fragments,
     ) -> Self {
         let mut layers = Lists::default();
         for triangles in batches {
             grid.fragments(
                 triangles,
-                |triangle| depth_bias(triangle, shader.view),
-                shader.level,
+                |triangle| depth_bias(triangle, pipeline.view),
+                pipeline.level,
                 fragments,
             );
-            shader.shade(&fragments.sites, &mut fragments.shaded);
-            for (index, (fragment, site)) in fragments.list.iter().zip(&fragments.sites).enumerate()
+            pipeline.shade(&fragments.points, &mut fragments.shaded);
+            for (index, (fragment, point)) in
+                fragments.list.iter().zip(&fragments.points).enumerate()
             {
-                let draw =
-                    &shader.frame.draws[shader.resources.elements.draw_of(site.id.element())];
-                let enters = draw.refracts() && !(site.id.is_back() && draw.mesh.is_solid);
+                let draw = &pipeline.frame.draws[pipeline.elements.draw_of(point.id.element())];
+                let enters = draw.refracts() && !(point.id.is_back() && draw.mesh.is_solid);
                 let color = fragments.shaded.color(index);
                 let shift = enters.then(|| fragments.shaded.shift(index));
                 if !fragments.shaded.is_cut(index) {

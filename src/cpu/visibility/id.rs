@@ -46,7 +46,7 @@ impl VisibilityId {
 
     /// Where the pixel at `x`, `y` is shaded.
     #[inline(always)]
-    pub(crate) fn site(self, x: u32, y: u32, samples: Samples) -> ShadingPoint {
+    pub(crate) fn shading_point(self, x: u32, y: u32, samples: Samples) -> ShadingPoint {
         let within = samples
             .positions()
             .get(self.0 as usize & 7)

@@ -2,5 +2,8 @@
 
 pub(crate) mod abuffer;
 pub(crate) mod depth_buffer;
+pub(crate) mod fragments;
+pub(crate) mod grid;
 pub(crate) mod id;
+pub(crate) mod lists;
 pub(crate) mod scanline;

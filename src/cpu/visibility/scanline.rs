@@ -1,11 +1,17 @@
-//! The scan-line method: visibility for one line at a time, from the edges that cross it.
+//! The scan-line method (Wylie, Romney, Evans and Erdahl, 1967): visibility a line at a time.
+//!
+//! Along a scan line, the set of polygons that cover a point changes only where an edge crosses
+//! the line. So the method keeps the crossing edges in order of x, walks them from the left, and
+//! flips a polygon's flag at each. Where one flag is on, that polygon is seen with no depth test;
+//! where several are, the nearest is. From one line to the next each crossing moves by a constant
+//! step, so the list stays nearly sorted.
 //!
 //! With four samples, each of a pixel's samples lies on a scan line of its own.
 
-use super::depth_buffer::SampleGrid;
+use super::grid::SampleGrid;
 use super::id::VisibilityId;
+use crate::cpu::pipeline::{Pipeline, Shaded};
 use crate::cpu::raster::{DepthPlane, Edge, Rect, Route, SUBPIXELS, Triangle, sample_offset};
-use crate::cpu::shading::{Shaded, Shader};
 use crate::frame::Samples;
 
 /// An entry of the polygon table.
@@ -35,7 +41,7 @@ struct ScanEdge {
 
 /// Scans a band of rows from the top down.
 pub(crate) struct Scanner<'a> {
-    shader: &'a Shader<'a>,
+    pipeline: &'a Pipeline<'a>,
     samples: Samples,
     band: Rect,
     polygons: Vec<Polygon>,
@@ -52,9 +58,9 @@ impl<'a> Scanner<'a> {
     pub(crate) fn new<'t>(
         triangles: impl Iterator<Item = &'t Triangle>,
         band: Rect,
-        shader: &'a Shader<'a>,
+        pipeline: &'a Pipeline<'a>,
     ) -> Self {
-        let samples = shader.frame.samples;
+        let samples = pipeline.frame.samples;
         let lines_per_row = samples.count() as i32;
         let spacing = SUBPIXELS / lines_per_row;
         let first_y = sample_offset(samples, 0)[1];
@@ -100,7 +106,7 @@ impl<'a> Scanner<'a> {
             });
         }
         Self {
-            shader,
+            pipeline,
             samples,
             band,
             polygons,
@@ -184,10 +190,10 @@ impl<'a> Scanner<'a> {
 
     fn is_cut(&mut self, polygon: usize, x: i32, y: i32) -> bool {
         self.polygons[polygon].is_cut_out && {
-            self.shader.opacity(
+            self.pipeline.opacity(
                 &[self
                     .id(polygon, x, y)
-                    .site(x as u32, y as u32, self.samples)],
+                    .shading_point(x as u32, y as u32, self.samples)],
                 &mut self.shaded,
             );
             self.shaded.is_cut(0)

@@ -1,0 +1,25 @@
+//! Flat shading: one colour for a whole face.
+//!
+//! The lighting equation is evaluated at the face's centroid, with the face's own normal. That is
+//! exact for the diffuse light of a real polyhedron under a distant light. On a curved surface it
+//! shows every facet.
+//!
+//! The twin of `shaders/flat.wgsl`.
+
+use fearless_simd::prelude::*;
+use glam::Vec3;
+
+use super::fragment::{Curvature, Fragment, Lit};
+use crate::cpu::hooks::Hooks;
+use crate::cpu::lanes::Vectors;
+
+#[inline(always)]
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+    let thirds = Vectors::splat(fragment.simd, Vec3::splat(1.0 / 3.0));
+    let mut centroid = fragment.facet.interpolate(thirds);
+    centroid.normal = fragment.facet.face_normal();
+    Lit {
+        color: fragment.light(centroid, &fragment.shadows(Curvature::Flat)),
+        normal: centroid.normal,
+    }
+}

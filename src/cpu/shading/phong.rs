@@ -1,0 +1,22 @@
+//! Phong shading (1975): interpolate the normals, and light every fragment.
+//!
+//! The interpolated normal is close to that of the curved surface which the mesh stands for, so a
+//! highlight appears wherever it belongs, even in the middle of a face. A mix of unit vectors is
+//! shorter than they are, so the normal is made a unit vector again.
+//!
+//! The twin of `shaders/phong.wgsl`.
+
+use fearless_simd::prelude::*;
+
+use super::fragment::{Curvature, Fragment, Lit};
+use crate::cpu::hooks::Hooks;
+
+#[inline(always)]
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+    let mut point = fragment.facet.interpolate(fragment.weights);
+    point.normal = fragment.hooks.normal(point.normal);
+    Lit {
+        color: fragment.light(point, &fragment.shadows(Curvature::Smooth)),
+        normal: point.normal,
+    }
+}

@@ -1,0 +1,21 @@
+//! The shading of a point of a cloud: it is lit where it is, on the side that faces the eye.
+
+use fearless_simd::prelude::*;
+
+use super::fragment::{Curvature, Fragment, Lit};
+use crate::cpu::hooks::Hooks;
+use crate::cpu::lanes::splat;
+use crate::cpu::lighting::classic::toward_eye;
+
+#[inline(always)]
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+    let mut point = fragment.facet.corners[0];
+    let v = toward_eye(fragment.simd, &fragment.frame.view, point.position);
+    point.normal = point
+        .normal
+        .scale(splat(fragment.simd, 1.0).copysign(point.normal.dot(v)));
+    Lit {
+        color: fragment.light(point, &fragment.shadows(Curvature::Flat)),
+        normal: point.normal,
+    }
+}

@@ -1,0 +1,133 @@
+//! Departures from the reference's own choices, to learn what another renderer might have drawn,
+//! rightly or wrongly.
+
+use fearless_simd::prelude::*;
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::cpu::hooks::{Hooks, Margins};
+use crate::cpu::lanes::Vectors;
+use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
+use crate::cpu::shading::interpolate::Facet;
+use crate::cpu::texture::{Footprint, Mipmaps};
+use crate::frame::view::View;
+
+/// More than rounding moves a point against a cone or a flap, and N·L against the horizon.
+const MARGINS: Margins = Margins {
+    spot: 2e-6,
+    horizon: 9e-5,
+};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Variation {
+    pub(super) interpolation: Interpolation,
+    /// Interpolated normals keep their length.
+    pub(super) skips_normalizing: bool,
+    /// Added to the mipmap level.
+    pub(super) level_bias: f32,
+    pub(super) lean: Option<Lean>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) enum Interpolation {
+    #[default]
+    Exact,
+    /// A point outside its triangle is shaded where it is.
+    Extrapolated,
+    /// Linear across the picture, with no perspective correction.
+    Affine,
+}
+
+/// Which way a close call goes at the edge of a shadow, a cone, a flap or a light's horizon.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lean {
+    Dark,
+    Light,
+}
+
+impl Hooks for Variation {
+    #[inline(always)]
+    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
+        match self.interpolation {
+            Interpolation::Exact => facet.weights(simd, view),
+            Interpolation::Extrapolated => {
+                let raw = facet.homogeneous_weights(simd, Vec2::ZERO, view);
+                raw.scale(raw.sum().abs().max(1e-20).copysign(raw.sum()).recip())
+            }
+            Interpolation::Affine => {
+                // Perspective correction divides each weight by its corner's w; this undoes it.
+                let [a, b, c] = facet.corners;
+                let w = view.clip_from_world.row(3);
+                let ws = Vectors::<S> {
+                    x: a.position.apply(w),
+                    y: b.position.apply(w),
+                    z: c.position.apply(w),
+                };
+                let flattened = facet.weights(simd, view) * ws;
+                flattened.scale(flattened.sum().recip())
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn normal<S: Simd>(&self, interpolated: Vectors<S>) -> Vectors<S> {
+        if self.skips_normalizing {
+            interpolated
+        } else {
+            interpolated.unit()
+        }
+    }
+
+    fn texel(&self, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
+        let Footprint { uv, steps } = mipmaps.transformed(footprint);
+        mipmaps.trilinear(uv, mipmaps.level_of_detail(steps) + self.level_bias)
+    }
+
+    fn shadow(&self, maps: &ShadowMaps, receiver: Receiver<'_>) -> f32 {
+        match self.lean {
+            None => maps.filtered(receiver),
+            Some(lean) => lean.shadow(maps, receiver),
+        }
+    }
+
+    #[inline(always)]
+    fn margins(&self) -> Margins {
+        match self.lean {
+            None => Margins::default(),
+            Some(Lean::Light) => MARGINS,
+            Some(Lean::Dark) => Margins {
+                spot: -MARGINS.spot,
+                horizon: -MARGINS.horizon,
+            },
+        }
+    }
+}
+
+impl Lean {
+    /// The least or the most light in the 3 × 3 and the 5 × 5 texels round the receiver.
+    fn shadow(self, maps: &ShadowMaps, receiver: Receiver<'_>) -> f32 {
+        let goal = f32::from(self == Self::Light);
+        let mut best = 1.0 - goal;
+        for radius in [1, 2] {
+            let Some(Vec3 { x, y, z }) = receiver.lifted(radius as f32 + 0.5) else {
+                best = self.further(best, 1.0);
+                continue;
+            };
+            for row in y as i32 - radius..=y as i32 + radius {
+                for column in x as i32 - radius..=x as i32 + radius {
+                    best = self.further(best, maps.tap(receiver.map, column, row, z));
+                    if best == goal {
+                        return goal;
+                    }
+                }
+            }
+        }
+        best
+    }
+
+    fn further(self, a: f32, b: f32) -> f32 {
+        match self {
+            Self::Dark => a.min(b),
+            Self::Light => a.max(b),
+        }
+    }
+}
