@@ -12,7 +12,7 @@ mod stl;
 pub(crate) mod text;
 
 use self::document::Document;
-use self::source::Source;
+use self::source::{Source, excerpt};
 use self::text::{split_keyword, uncommented};
 use crate::base::error::Result;
 
@@ -122,10 +122,7 @@ fn read_text(text: &str, source: &mut Source) -> Result<Document> {
         _ if lines.clone().any(is_obj) => obj::read(text, source),
         _ => Err(source.error(
             None,
-            format!(
-                "not a mesh: it begins `{}`. {READABLE}",
-                text::excerpt(first)
-            ),
+            format!("not a mesh: it begins `{}`. {READABLE}", excerpt(first)),
         )),
     }
 }

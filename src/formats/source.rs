@@ -109,7 +109,7 @@ impl Source {
     pub(crate) fn texture(&mut self, name: &str, at: Option<Location>) -> Option<Texture> {
         let found = self
             .find(name)
-            .ok_or_else(|| format!("texture `{}` was not found", super::text::excerpt(name)));
+            .ok_or_else(|| format!("texture `{}` was not found", excerpt(name)));
         let opened = found.and_then(|path| Texture::open(path).map_err(|error| error.to_string()));
         opened
             .map_err(|cause| self.warn(at, &format!("{cause}; drawing without it")))
@@ -158,4 +158,12 @@ fn entry_of_any_case(folder: &Path, name: &str) -> Option<PathBuf> {
         .filter(|entry| entry.to_string_lossy().to_lowercase() == wanted)
         .min()
         .map(|entry| folder.join(entry))
+}
+
+/// The start of `word`, fit to be quoted in a message.
+pub(crate) fn excerpt(word: &str) -> String {
+    word.chars()
+        .take(40)
+        .map(|c| if c.is_control() { '?' } else { c })
+        .collect()
 }

@@ -7,8 +7,8 @@ use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::document::Document;
-use super::source::Source;
-use super::text::{Words, excerpt};
+use super::source::{Source, excerpt};
+use super::text::Words;
 use crate::base::error::{Location, Result};
 use crate::geometry::soup::Soup;
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::source::Source;
+use super::source::{Source, excerpt};
 use crate::base::error::{Location, Result};
 
 /// The UTF-16 that `bytes` are in, if they are, and the bytes after any byte-order mark.
@@ -118,14 +118,6 @@ pub(crate) fn split_keyword(line: &str) -> (&str, &str) {
         .position(|byte| byte.is_ascii_whitespace())
         .unwrap_or(line.len());
     (&line[..end], line[end..].trim_ascii_start())
-}
-
-/// The start of `word`, fit to be quoted in a message.
-pub(crate) fn excerpt(word: &str) -> String {
-    word.chars()
-        .take(40)
-        .map(|c| if c.is_control() { '?' } else { c })
-        .collect()
 }
 
 /// Reads a number in any spelling that exporters use.

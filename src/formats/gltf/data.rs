@@ -9,8 +9,7 @@ use gltf_json::validation::{Checked, USize64};
 use gltf_json::{Accessor, Index, Root, buffer};
 
 use crate::base::input::read_regular_file;
-use crate::formats::source::Source;
-use crate::formats::text::excerpt;
+use crate::formats::source::{Source, excerpt};
 
 /// Failures here are words alone; the caller says which file they are about.
 pub(super) type Fallible<T> = Result<T, String>;

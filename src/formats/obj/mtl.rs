@@ -11,7 +11,7 @@ use crate::base::color::Color;
 use crate::base::error::Location;
 use crate::base::input::read_regular_file;
 use crate::formats::document::Document;
-use crate::formats::source::Source;
+use crate::formats::source::{Source, excerpt};
 use crate::formats::text::{self, number, split_keyword, uncommented};
 use crate::material::parameters::{Material, Slot};
 use crate::material::resolved::FileMaterial;
@@ -47,7 +47,7 @@ pub(super) fn load(
             None => {
                 let message = format!(
                     "material `{}` is not defined; using the default",
-                    text::excerpt(name)
+                    excerpt(name)
                 );
                 source.warn(Location::Line(*line), &message);
             }
@@ -90,7 +90,7 @@ fn library_paths(outline: &Outline, source: &mut Source) -> Vec<PathBuf> {
         };
         let found: Vec<PathBuf> = whole.map_or_else(several, |path| vec![path]);
         if found.is_empty() {
-            let message = format!("material library `{}` was not found", text::excerpt(names));
+            let message = format!("material library `{}` was not found", excerpt(names));
             source.warn(Location::Line(*line), &message);
         }
         for path in found {

@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 
 use crate::base::error::{Error, Location};
-use crate::formats::source::Source;
-use crate::formats::text::{excerpt, number, split_keyword, uncommented};
+use crate::formats::source::{Source, excerpt};
+use crate::formats::text::{number, split_keyword, uncommented};
 use crate::geometry::mesh::Topology;
 use crate::geometry::soup::Smoothing;
 

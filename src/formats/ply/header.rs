@@ -1,8 +1,8 @@
 //! A PLY file's header.
 
 use crate::base::error::{Location, Result};
-use crate::formats::source::Source;
-use crate::formats::text::{excerpt, split_keyword};
+use crate::formats::source::{Source, excerpt};
+use crate::formats::text::split_keyword;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Encoding {
