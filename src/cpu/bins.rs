@@ -7,8 +7,10 @@ use super::pipeline::Pipeline;
 use super::raster::{Rect, Route, Triangle};
 use super::vertices::VertexStage;
 use super::visibility::id::Elements;
+use crate::base::counts::Counts;
 use crate::frame::Samples;
 use crate::frame::draws::Draw;
+use crate::frame::frustum::Frustum;
 use crate::frame::view::View;
 
 /// The side of a tile in pixels: its depths and ids fit the second-level cache.
@@ -48,6 +50,8 @@ pub(crate) struct Bins {
     pub(super) tiling: Tiling,
     /// For each job, which took a stretch of the frame's elements, its triangles in each tile.
     jobs: Vec<Vec<Vec<Triangle>>>,
+    /// Of every pass since they were last taken.
+    pub(super) counts: Counts,
 }
 
 impl Tiling {
@@ -106,6 +110,12 @@ impl Bins {
         };
         let end = pass.elements.starts[pass.draws.len()];
         let jobs = (end / SLICE).clamp(1, (4 * rayon::current_num_threads() as u32).min(64));
+        let frustum = Frustum::of(pass.view);
+        let is_drawn = |draw: &Draw| {
+            (pass.observer != Observer::Light || draw.casts_shadows) && frustum.may_see(draw)
+        };
+        let is_drawn: Vec<bool> = pass.draws.iter().map(is_drawn).collect();
+        self.count(pass.draws, &is_drawn);
         self.tiling = tiling;
         self.jobs.resize_with(jobs as usize, Vec::new);
         self.jobs
@@ -121,6 +131,10 @@ impl Bins {
                 while id < stop {
                     let draw = pass.elements.draw_of(id);
                     let ids = pass.elements.ids_of(draw);
+                    if !is_drawn[draw] {
+                        id = ids.end;
+                        continue;
+                    }
                     let next = (id + SLICE).min(stop).min(ids.end);
                     pass.run(draw, id - ids.start..next - ids.start, &mut triangles);
                     triangles
@@ -129,6 +143,20 @@ impl Bins {
                     id = next;
                 }
             });
+    }
+
+    fn count(&mut self, draws: &[Draw], is_drawn: &[bool]) {
+        self.counts.passes += 1;
+        self.counts.geometry_passes += 1;
+        for (draw, _) in draws
+            .iter()
+            .zip(is_drawn)
+            .filter(|(_, is_drawn)| **is_drawn)
+        {
+            let corners = if draw.stroke.is_some() { 2 } else { 3 };
+            self.counts.draws += 1;
+            self.counts.vertices_shaded += corners * u64::from(draw.element_count());
+        }
     }
 
     /// The layered triangles of `tile`, few enough at a time for their fragments to stay in the cache.
@@ -178,8 +206,7 @@ impl<'a> Pass<'a> {
         let (cull, is_layered) = match self.observer {
             Observer::Camera => (draw.cull.filter(|_| draw.stroke.is_none()), draw.is_layered),
             Observer::Probe => (None, draw.is_layered),
-            Observer::Light if draw.casts_shadows => (None, draw.is_transparent),
-            Observer::Light => return,
+            Observer::Light => (None, draw.is_transparent),
         };
         let route = match draw.is_cut_out() {
             _ if is_layered => Route::Layered,

@@ -39,12 +39,15 @@ use self::visibility::abuffer::{Composer, LayeredTile};
 use self::visibility::fragments::Fragments;
 use self::visibility::grid::SampleGrid;
 use self::visibility::scanline::Scanner;
+use crate::base::counts::Counts;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::{Frame, Method};
 
 pub(crate) struct Cpu {
     level: Level,
     bins: Bins,
+    /// Kept while their lights and casters stand still.
+    shadow_maps: ShadowMaps,
 }
 
 /// What one thread needs for one tile.
@@ -61,7 +64,13 @@ impl Cpu {
         Self {
             level: Level::new(),
             bins: Bins::default(),
+            shadow_maps: ShadowMaps::default(),
         }
+    }
+
+    /// The work done since the last call.
+    pub(crate) fn take_counts(&mut self) -> Counts {
+        std::mem::take(&mut self.bins.counts)
     }
 
     /// The threads and the vector instructions in use.
@@ -80,7 +89,7 @@ impl Cpu {
         )
     }
 
-    /// Draws the shadow maps, and calls `work` with the frame's shader.
+    /// Brings the shadow maps up to date, and calls `work` with the frame's shader.
     pub(crate) fn with_shader<T>(
         &mut self,
         frame: &Frame,
@@ -88,8 +97,18 @@ impl Cpu {
     ) -> T {
         let resources = Resources::new(frame, self.level);
         let none = ShadowMaps::default();
-        let shadows = ShadowMaps::draw(&Shader::new(&resources, &none).pipeline(), &mut self.bins);
-        work(self, &Shader::new(&resources, &shadows))
+        let mut shadows = std::mem::take(&mut self.shadow_maps);
+        shadows.update(&Shader::new(&resources, &none).pipeline(), &mut self.bins);
+        let result = work(self, &Shader::new(&resources, &shadows));
+        self.shadow_maps = shadows;
+        result
+    }
+
+    /// Shadow maps with the opacities that `pipeline` gives.
+    pub(crate) fn draw_shadow_maps(&mut self, pipeline: &Pipeline<'_>) -> ShadowMaps {
+        let mut maps = ShadowMaps::default();
+        maps.update(pipeline, &mut self.bins);
+        maps
     }
 
     /// Fills `picture` with RGBA bytes, top row first.

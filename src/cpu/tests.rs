@@ -1,8 +1,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
+use super::Cpu;
 use super::lanes::{power, splat};
-use super::{Bins, Cpu};
+use crate::base::counts::Counts;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::Frame;
 use crate::scene::Scene;
@@ -38,7 +39,7 @@ fn the_vector_width_changes_no_byte() {
             let mut picture = vec![[0; 4]; 203 * 131];
             Cpu {
                 level,
-                bins: Bins::default(),
+                ..Cpu::new()
             }
             .render(&frame, &mut picture, &mut Stopwatch::start());
             picture
@@ -74,4 +75,30 @@ fn power_is_accurate() {
             );
         }
     }
+}
+
+fn draw(cpu: &mut Cpu, scene: &Scene) -> (Vec<[u8; 4]>, Counts) {
+    let frame = Frame::new(scene).unwrap();
+    let mut picture = vec![[0; 4]; (frame.size[0] * frame.size[1]) as usize];
+    cpu.render(&frame, &mut picture, &mut Stopwatch::start());
+    (picture, cpu.take_counts())
+}
+
+#[test]
+fn a_box_behind_the_eye_is_culled_and_a_shadow_map_is_kept() {
+    let text = "render = { size = [64, 48], shadows = true }
+                camera = { eye = [0, 1, 6], target = [0, 0, 0] }
+                light = [{ direction = [0.2, -1, -1] }]
+                object = [{ shape = 'box' }, { shape = 'box', translate = [0, 9, 9] }]";
+    let mut scene = Scene::from_toml(text, "a.toml").unwrap();
+    let cpu = &mut Cpu::new();
+    let (_, first) = draw(cpu, &scene);
+    assert_eq!((first.passes, first.draws), (2, 3));
+    scene.camera.eye = Some([1.0, 1.0, 6.0]);
+    let (picture, second) = draw(cpu, &scene);
+    assert_eq!(
+        (second.passes, second.draws, second.vertices_shaded),
+        (1, 1, 36)
+    );
+    assert!(picture == draw(&mut Cpu::new(), &scene).0);
 }

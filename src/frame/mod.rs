@@ -6,10 +6,12 @@
 mod collect;
 pub(crate) mod draws;
 pub(crate) mod framing;
+pub(crate) mod frustum;
 mod ground;
 pub(crate) mod instance;
 pub(crate) mod lights;
 mod overlay;
+pub(crate) mod shadow_history;
 pub(crate) mod shadows;
 pub(crate) mod view;
 pub(crate) mod viewpoint;
@@ -20,7 +22,7 @@ use self::draws::Draw;
 use self::lights::ResolvedLight;
 use self::shadows::Shadows;
 use self::view::View;
-use self::viewpoint::Viewpoint;
+use self::viewpoint::{Lens, Viewpoint};
 use crate::base::color::Transfer;
 use crate::base::error::Result;
 use crate::geometry::bounds::Bounds;
@@ -86,7 +88,7 @@ impl Frame {
         let settings = &scene.render;
         let bounds = framing::scene_bounds(scene);
         let pose = framing::pose(scene, bounds);
-        let origin = pose.target.clamp(bounds.min, bounds.max);
+        let origin = origin(bounds, &pose);
         let unit = bounds.unit();
         let world_from_scene =
             DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
@@ -176,4 +178,18 @@ impl Frame {
             0
         }
     }
+}
+
+/// The world's origin in the scene. It must be near what the camera looks at, measured by the size
+/// of the view, or a close-up would lose digits. It lies on a coarse lattice round the scene's
+/// centre, so that it stays put while the camera moves, and with it every instance and shadow map.
+fn origin(bounds: Bounds, pose: &Viewpoint) -> DVec3 {
+    let half_height = match pose.lens {
+        Lens::Perspective(tangent) => tangent * pose.eye.distance(pose.target),
+        Lens::Parallel(half_height) => half_height,
+    };
+    let step = libm::exp2(libm::log2(8.0 * half_height).ceil());
+    let target = pose.target.clamp(bounds.min, bounds.max);
+    let origin = bounds.center() + ((target - bounds.center()) / step).round() * step;
+    if origin.is_finite() { origin } else { target }
 }

@@ -5,7 +5,7 @@ use glam::{DMat4, DVec2, DVec3, DVec4, Mat4, Vec2, Vec3};
 
 use super::viewpoint::{Lens, Viewpoint};
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct View {
     /// Depth runs from 1 at the near plane to 0 at the far plane.

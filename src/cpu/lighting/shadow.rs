@@ -15,6 +15,7 @@ use crate::cpu::pipeline::Pipeline;
 use crate::cpu::visibility::fragments::Fragments;
 use crate::cpu::visibility::grid::SampleGrid;
 use crate::cpu::visibility::lists::Lists;
+use crate::frame::shadow_history::ShadowHistory;
 use crate::frame::shadows::Caster;
 use crate::frame::view::View;
 use crate::frame::{Frame, Method, Samples};
@@ -24,6 +25,7 @@ const ABSORBANCE_STEPS: f32 = 4096.0;
 
 #[derive(Default)]
 pub(crate) struct ShadowMaps {
+    history: ShadowHistory,
     tiling: Tiling,
     /// The tiles of each map; `None` where the light sees nothing.
     maps: Vec<Vec<Option<MapTile>>>,
@@ -99,13 +101,22 @@ impl<'a> Receiver<'a> {
 }
 
 impl ShadowMaps {
-    /// `pipeline` supplies the opacity of cut-outs and transparent surfaces.
-    pub(crate) fn draw(pipeline: &Pipeline<'_>, bins: &mut Bins) -> Self {
-        let views = pipeline.frame.shadows.views.iter();
-        let maps = views.map(|view| draw_map(&Pipeline { view, ..*pipeline }, bins));
-        Self {
-            maps: maps.collect(),
-            tiling: bins.tiling,
+    /// Draws the maps that are out of date. `pipeline` supplies the opacity of cut-outs and
+    /// transparent surfaces.
+    pub(crate) fn update(&mut self, pipeline: &Pipeline<'_>, bins: &mut Bins) {
+        let views = &pipeline.frame.shadows.views;
+        self.maps.resize_with(views.len(), Vec::new);
+        for (map, is_stale) in self.history.advance(pipeline.frame).into_iter().enumerate() {
+            if is_stale {
+                self.maps[map] = draw_map(
+                    &Pipeline {
+                        view: &views[map],
+                        ..*pipeline
+                    },
+                    bins,
+                );
+                self.tiling = bins.tiling;
+            }
         }
     }
 

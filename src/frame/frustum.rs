@@ -1,0 +1,50 @@
+//! View-frustum culling, of whole draws.
+//!
+//! Each side of the view volume is a plane, and a sum or difference of two rows of the projection
+//! (Gribb and Hartmann, 2001). A box whose innermost corner is outside one plane cannot be seen.
+
+use glam::{DVec2, DVec3, DVec4};
+
+use super::draws::Draw;
+use super::view::View;
+
+/// In the world: more than rounding to f32 moves a vertex.
+const ROUNDING: f64 = 1e-5;
+
+pub(crate) struct Frustum {
+    /// Of `clip_from_world`.
+    rows: [DVec4; 4],
+    /// In pixels.
+    size: DVec2,
+}
+
+impl Frustum {
+    pub(crate) fn of(view: &View) -> Self {
+        Self {
+            rows: [0, 1, 2, 3].map(|row| view.clip_from_world.row(row).as_dvec4()),
+            size: view.size.as_dvec2(),
+        }
+    }
+
+    /// False only if the draw covers no sample.
+    pub(crate) fn may_see(&self, draw: &Draw) -> bool {
+        // A stroke reaches past its ends by its width.
+        let pixels = 1.0 + draw.stroke.map_or(0.0, |stroke| f64::from(stroke.width));
+        let side = 1.0 + 2.0 * pixels / self.size;
+        let [x, y, z, w] = self.rows;
+        let planes = [
+            w * side.x + x,
+            w * side.x - x,
+            w * side.y + y,
+            w * side.y - y,
+            z,
+            w - z,
+        ];
+        let min = draw.bounds.min - ROUNDING;
+        let max = draw.bounds.max + ROUNDING;
+        !planes.into_iter().any(|plane| {
+            let innermost = DVec3::select(plane.truncate().cmpgt(DVec3::ZERO), max, min);
+            plane.dot(innermost.extend(1.0)) < 0.0
+        })
+    }
+}
