@@ -13,7 +13,7 @@ use crate::material::sampler::{Sampler, Wrap};
 use crate::material::texture::Level;
 
 pub(crate) struct Mipmaps<'a> {
-    pub(crate) levels: Vec<&'a Level>,
+    levels: Vec<&'a Level>,
     pub(crate) sampler: Sampler,
     decode: &'static [f32; 256],
 }
@@ -24,6 +24,9 @@ pub(crate) struct Footprint {
     pub(crate) uv: Vec2,
     /// The derivatives of `uv` along x and y, per pixel.
     pub(crate) steps: [Vec2; 2],
+    /// The relative change of 1/w per pixel. With it, `uv` at an offset d is exactly
+    /// `uv + steps·d / (1 + foreshortening·d)`.
+    pub(crate) foreshortening: Vec2,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,7 +36,7 @@ pub(crate) enum Filter {
 }
 
 impl<'a> Mipmaps<'a> {
-    pub(super) fn new(map: &'a Map, transfer: Transfer) -> Self {
+    pub(crate) fn new(map: &'a Map, transfer: Transfer) -> Self {
         Self {
             levels: map.texture.levels(transfer),
             sampler: map.sampler,
@@ -43,8 +46,20 @@ impl<'a> Mipmaps<'a> {
 
     /// The linear colour of a footprint.
     pub(crate) fn sample(&self, footprint: Footprint) -> Vec4 {
-        let Footprint { uv, steps } = self.transformed(footprint);
-        self.trilinear(uv, self.level_of_detail(steps))
+        let Footprint { uv, steps, .. } = self.transformed(footprint);
+        let level = self.level_of_detail(steps).max(0.0).min(self.last_level());
+        let index = level as usize;
+        let filter = if self.sampler.nearest && index == 0 {
+            Filter::Nearest
+        } else {
+            Filter::Linear
+        };
+        let finer = self.filter(index, uv * self.size(index), filter);
+        if level.fract() == 0.0 {
+            return finer;
+        }
+        let coarser = self.filter(index + 1, uv * self.size(index + 1), Filter::Linear);
+        finer + (coarser - finer) * level.fract()
     }
 
     /// From the mesh's coordinates to the image's.
@@ -56,7 +71,12 @@ impl<'a> Mipmaps<'a> {
         Footprint {
             uv: (turned(footprint.uv) + transform.translation).clamp(-limit, limit),
             steps: footprint.steps.map(turned),
+            ..footprint
         }
+    }
+
+    pub(crate) fn last_level(&self) -> f32 {
+        (self.levels.len() - 1) as f32
     }
 
     /// In texels.
@@ -72,23 +92,6 @@ impl<'a> Mipmaps<'a> {
     pub(crate) fn level_of_detail(&self, steps: [Vec2; 2]) -> f32 {
         let [across, down] = steps.map(|step| (step * self.size(0)).length_squared());
         0.5 * libm::log2f(across.max(down).max(1e-12))
-    }
-
-    #[inline]
-    pub(crate) fn trilinear(&self, uv: Vec2, level_of_detail: f32) -> Vec4 {
-        let level = level_of_detail.max(0.0).min((self.levels.len() - 1) as f32);
-        let index = level as usize;
-        let filter = if self.sampler.nearest && index == 0 {
-            Filter::Nearest
-        } else {
-            Filter::Linear
-        };
-        let finer = self.filter(index, uv * self.size(index), filter);
-        if level.fract() == 0.0 {
-            return finer;
-        }
-        let coarser = self.filter(index + 1, uv * self.size(index + 1), Filter::Linear);
-        finer + (coarser - finer) * level.fract()
     }
 
     /// Reads one level `at` a point in texels, whose centres lie at halves.

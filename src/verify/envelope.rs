@@ -9,9 +9,10 @@ use super::pieces::TriangleIndex;
 use super::span::{Colors, Span};
 use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;
-use crate::cpu::hooks::Reference;
+
 use crate::cpu::pipeline::Shaded;
-use crate::cpu::shading::Shader;
+
+use super::extremes::Extremes;
 use crate::cpu::visibility::abuffer::shifted;
 
 /// The most layers of doubtful order whose orders are tried one by one.
@@ -49,17 +50,17 @@ struct Ray {
 
 impl<'a> Envelope<'a> {
     pub(super) fn new(
-        shader: &'a Shader<'a, Reference>,
+        extremes: &'a Extremes<'a>,
         index: &'a TriangleIndex,
         is_thorough: bool,
     ) -> Self {
         let stacker = Stacker {
-            shader,
+            extremes,
             index,
             is_thorough,
             shaded: Shaded::default(),
         };
-        let reach = shader.frame().reach() as i32;
+        let reach = extremes.reference.frame().reach() as i32;
         Self {
             stacker,
             reach,
@@ -71,7 +72,7 @@ impl<'a> Envelope<'a> {
 
     /// Whether `bytes` is within 1 of 255 of a colour that is possible at `pixel`.
     pub(super) fn allows(&mut self, pixel: IVec2, bytes: [u8; 4]) -> bool {
-        let frame = self.stacker.shader.frame();
+        let frame = self.stacker.extremes.reference.frame();
         self.freedoms = Freedoms::default();
         if self.reach == 0 || self.stacks.len() > MOST_STACKS {
             self.stacks.clear();
@@ -200,7 +201,7 @@ impl<'a> Envelope<'a> {
         let Some((least, most)) = layer.shift else {
             return Vec::new();
         };
-        let frame = self.stacker.shader.frame();
+        let frame = self.stacker.extremes.reference.frame();
         let mut targets = Vec::new();
         for opaque in &stack.opaque_depths {
             let depths = [

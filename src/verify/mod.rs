@@ -2,12 +2,14 @@
 
 pub(crate) mod class;
 mod envelope;
+mod extremes;
 pub(crate) mod golden;
 pub(crate) mod junit;
 pub(crate) mod mistakes;
 mod pieces;
 pub(crate) mod probe;
 pub(crate) mod report;
+mod sampler;
 mod sheets;
 mod span;
 mod stack;
@@ -27,6 +29,7 @@ use self::mistakes::Mistake;
 use self::pieces::TriangleIndex;
 
 use self::class::{Class, gap};
+use self::extremes::Extremes;
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
@@ -111,7 +114,7 @@ impl Comparison {
             });
             let suspects: Vec<&Image> = golden.into_iter().chain([actual]).collect();
             Self {
-                classes: classify(shader, &expected, actual, &suspects),
+                classes: classify(cpu, shader, &expected, actual, &suspects),
                 expected,
                 actual: actual.clone(),
                 scene: golden.is_none().then(|| scene.clone()),
@@ -219,6 +222,7 @@ impl Comparison {
 
 /// Where `expected` and `actual` differ, each of `suspects` must have a possible colour.
 fn classify(
+    cpu: &mut Cpu,
     shader: &Shader<'_, Reference>,
     expected: &Image,
     actual: &Image,
@@ -244,6 +248,7 @@ fn classify(
         differing.iter().map(|&at| pixel(at)),
         frame.reach() as i32,
     );
+    let extremes = Extremes::new(cpu, shader);
     let judge = |envelope: &mut Envelope<'_>, &at: &usize| {
         let is_allowed = suspects
             .iter()
@@ -258,7 +263,7 @@ fn classify(
     };
     // Returns those that are wrong.
     let mut judge_all = |pixels: &[usize], is_thorough: bool| -> Vec<usize> {
-        let envelope = || Envelope::new(shader, &index, is_thorough);
+        let envelope = || Envelope::new(&extremes, &index, is_thorough);
         let verdicts: Vec<Class> = pixels
             .par_iter()
             .with_min_len(32)

@@ -5,10 +5,11 @@ use glam::{DVec2, IVec2, Vec2};
 use super::pieces::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
-use super::variation::{Interpolation, Lean, Variation};
-use crate::cpu::hooks::Reference;
+use super::variation::{Interpolation, Texel};
+
 use crate::cpu::pipeline::Shaded;
-use crate::cpu::shading::Shader;
+
+use super::extremes::{Extremes, choices};
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Method, Samples};
@@ -17,8 +18,6 @@ use crate::frame::{Method, Samples};
 const DEPTH_TIE: f32 = 1.0 / 32.0;
 /// OpenGL's depth range, and a 24-bit depth buffer, keep no more than this.
 const DEPTH_STEP: f32 = 2.5e-7;
-/// How far a driver's mipmap level may be from the exact one.
-const LEVEL_SLACK: f32 = 0.5;
 
 /// Which freedoms mattered.
 #[derive(Clone, Copy, Default)]
@@ -65,7 +64,7 @@ struct Look {
 }
 
 pub(super) struct Stacker<'a> {
-    pub(super) shader: &'a Shader<'a, Reference>,
+    pub(super) extremes: &'a Extremes<'a>,
     pub(super) index: &'a TriangleIndex,
     /// Shades at many more points, to find a highlight's peak or a texel between the corners.
     pub(super) is_thorough: bool,
@@ -83,7 +82,7 @@ impl Depths {
 
 impl Stacker<'_> {
     pub(super) fn stack(&mut self, pixel: IVec2, sample: usize) -> Stack {
-        let frame = self.shader.frame();
+        let frame = self.extremes.reference.frame();
         let square =
             Square::around(pixel.as_dvec2() + frame.samples.positions()[sample].as_dvec2());
         let near = self
@@ -112,7 +111,7 @@ impl Stacker<'_> {
         pixel: IVec2,
         square: Square,
     ) -> f64 {
-        let frame = self.shader.frame();
+        let frame = self.extremes.reference.frame();
         let depths: Vec<Depths> = pieces
             .iter()
             .map(|piece| self.depths(piece, square))
@@ -177,7 +176,7 @@ impl Stacker<'_> {
         (pixel, square): (IVec2, Square),
         floor: f64,
     ) {
-        let draws = &self.shader.frame().draws;
+        let draws = &self.extremes.reference.frame().draws;
         let mut layers = Vec::new();
         let mut is_whole = true;
         for piece in sheet.members.iter().map(|&member| pieces[member]) {
@@ -229,8 +228,8 @@ impl Stacker<'_> {
 
     /// In draw order, the later is the nearer.
     fn depths(&self, piece: &ScreenTriangle, square: Square) -> Depths {
-        let frame = self.shader.frame();
-        let view = &self.shader.frame().view;
+        let frame = self.extremes.reference.frame();
+        let view = &self.extremes.reference.frame().view;
         if frame.method == Method::DrawOrder {
             return Depths {
                 far: piece.id.into(),
@@ -266,7 +265,7 @@ impl Stacker<'_> {
         square: Square,
         freedoms: &mut Freedoms,
     ) -> Look {
-        let frame = self.shader.frame();
+        let frame = self.extremes.reference.frame();
         let draw = &frame.draws[piece.draw];
         let center = Square::around(pixel.as_dvec2() + 0.5);
         let covers = |position: &Vec2| {
@@ -343,25 +342,11 @@ impl Stacker<'_> {
         look: &mut Look,
         freedoms: &mut Freedoms,
     ) {
-        let biases: &[f32] = if draw.is_textured() {
-            &[0.0, -LEVEL_SLACK, LEVEL_SLACK]
-        } else {
-            &[0.0]
-        };
         let mut span = Span::EMPTY;
         let mut first = None;
-        for (&level_bias, lean) in biases
-            .iter()
-            .flat_map(|bias| [(bias, Lean::Dark), (bias, Lean::Light)])
-        {
-            let variation = Variation {
-                lean: Some(lean),
-                level_bias,
-                interpolation,
-                ..Variation::default()
-            };
-            self.shader
-                .with_hooks(variation)
+        for &(lean, texel) in choices(draw) {
+            self.extremes
+                .shader(lean, texel, interpolation)
                 .pipeline()
                 .shade(sites, &mut self.shaded);
             let mut own = Span::EMPTY;
@@ -378,7 +363,7 @@ impl Stacker<'_> {
                     }));
                 }
             }
-            freedoms.light_edge |= level_bias == 0.0 && *first.get_or_insert(own) != own;
+            freedoms.light_edge |= texel == Texel::Exact && *first.get_or_insert(own) != own;
             span = span.hull(own);
         }
         freedoms.texture |= draw.is_textured();

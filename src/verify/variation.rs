@@ -4,6 +4,7 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3, Vec4};
 
+use super::sampler::possible_texels;
 use crate::cpu::hooks::{Hooks, Margins};
 use crate::cpu::lanes::Vectors;
 use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
@@ -22,8 +23,7 @@ pub(super) struct Variation {
     pub(super) interpolation: Interpolation,
     /// Interpolated normals keep their length.
     pub(super) skips_normalizing: bool,
-    /// Added to the mipmap level.
-    pub(super) level_bias: f32,
+    pub(super) texel: Texel,
     pub(super) lean: Option<Lean>,
 }
 
@@ -35,6 +35,14 @@ pub(super) enum Interpolation {
     Extrapolated,
     /// Linear across the picture, with no perspective correction.
     Affine,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Texel {
+    #[default]
+    Exact,
+    /// The least or the most that a sampler may return. Light only grows with a texel, so these bound it.
+    Extreme { color: Lean, alpha: Lean },
 }
 
 /// Which way a close call goes at the edge of a shadow, a cone, a flap or a light's horizon.
@@ -78,8 +86,15 @@ impl Hooks for Variation {
     }
 
     fn texel(&self, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
-        let Footprint { uv, steps } = mipmaps.transformed(footprint);
-        mipmaps.trilinear(uv, mipmaps.level_of_detail(steps) + self.level_bias)
+        let Texel::Extreme { color, alpha } = self.texel else {
+            return mipmaps.sample(footprint);
+        };
+        let possible = possible_texels(mipmaps, footprint);
+        let end = |lean: Lean| match lean {
+            Lean::Dark => possible.low,
+            Lean::Light => possible.high,
+        };
+        end(color).with_w(end(alpha).w)
     }
 
     fn shadow(&self, maps: &ShadowMaps, receiver: Receiver<'_>) -> f32 {

@@ -265,11 +265,13 @@ impl<'a, S: Simd> Facet<'a, S> {
         let mut footprints = [Footprint::default(); MOST_LANES];
         for (axis, way) in Vec2::AXES.into_iter().enumerate() {
             let change = self.homogeneous_weights(simd, way * STEP, view) - here;
+            let foreshortening = change.sum() * factor;
             // The quotient rule, for homogeneous weights over their sum.
             let derivative = (change - weights.scale(change.sum())).scale(factor);
             for (lane, &[a, b, c]) in self.uvs.iter().enumerate() {
                 footprints[lane].steps[axis] =
                     (b - a) * derivative.y[lane] + (c - a) * derivative.z[lane];
+                footprints[lane].foreshortening[axis] = foreshortening[lane];
             }
         }
         for (lane, &[a, b, c]) in self.uvs.iter().enumerate() {
