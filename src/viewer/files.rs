@@ -29,7 +29,7 @@ pub(super) struct Files {
     pub(super) inputs: Vec<PathBuf>,
     overrides: Vec<Override>,
     waker: Waker,
-    job: Task<Result<Scene>>,
+    task: Task<Result<Scene>>,
     pub(super) progress: Progress,
     /// The inputs have been loaded well at least once.
     is_open: bool,
@@ -41,12 +41,12 @@ pub(super) struct Files {
 
 impl Files {
     pub(super) fn new(inputs: Vec<PathBuf>, overrides: Vec<Override>, waker: Waker) -> Self {
-        let (job, progress, references, changed_at) = Default::default();
+        let (task, progress, references, changed_at) = Default::default();
         let mut files = Self {
             inputs,
             overrides,
             waker,
-            job,
+            task,
             progress,
             is_open: false,
             watcher: None,
@@ -102,7 +102,7 @@ impl Files {
     }
 
     pub(super) fn is_loading(&self) -> bool {
-        self.job.is_running()
+        self.task.is_running()
     }
 
     /// How long until [`Files::poll`] has something to do by itself.
@@ -117,7 +117,7 @@ impl Files {
         if self.patience() == Some(Duration::ZERO) && !self.is_loading() {
             self.load();
         }
-        let loaded = self.job.take()?;
+        let loaded = self.task.take()?;
         let occasion = if self.is_open {
             Occasion::Saved
         } else {
@@ -141,7 +141,7 @@ impl Files {
         let inputs = self.inputs.clone();
         let overrides = self.overrides.clone();
         let progress = self.progress.clone();
-        self.job.start(&self.waker, move || {
+        self.task.start(&self.waker, move || {
             Scene::open_with_progress(&inputs, &overrides, progress)
         });
     }
