@@ -1,8 +1,9 @@
 //! Which files a batch draws, where each picture goes, and which are already there.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::str::FromStr;
 
 use crate::base::error::{Error, Result};
@@ -64,8 +65,10 @@ fn fingerprint(bytes: &[u8]) -> u64 {
 
 /// Each file once, in the order given. `-` stands for a list on standard input.
 pub(super) fn tasks(inputs: &[PathBuf]) -> Result<Vec<Task>> {
+    // On Windows the standard library's canonical paths start with `\\?\`, and so are a prefix of
+    // nothing that a user types.
     let here = std::env::current_dir()
-        .and_then(|here| here.canonicalize())
+        .and_then(dunce::canonicalize)
         .map_err(Error::io(Path::new(".")))?;
     let mut files = Vec::new();
     for input in inputs {
@@ -117,22 +120,42 @@ fn picture_name(input: &Path, here: &Path) -> PathBuf {
     let mut whole = here.join(input);
     // Links are followed only where `..` needs it, so that a linked folder keeps its name.
     if whole.components().any(|part| part == Component::ParentDir) {
-        whole = whole.canonicalize().unwrap_or(whole);
+        whole = dunce::canonicalize(&whole).unwrap_or(whole);
     }
-    let spell = |part: Component<'_>| match part {
-        Component::Normal(name) => name.to_owned(),
-        Component::Prefix(drive) => drive
-            .as_os_str()
-            .to_string_lossy()
-            .replace(['\\', ':', '?'], "")
-            .into(),
-        _ => Default::default(),
+    name_within(&steps(&whole), &steps(here)).with_added_extension("png")
+}
+
+/// The folders that lead to `path`, with a Windows drive or share spelt in one way.
+fn steps(path: &Path) -> Vec<OsString> {
+    let spell = |part| match part {
+        Component::Prefix(prefix) => spell_prefix(prefix.kind()),
+        Component::Normal(name) => vec![name.to_owned()],
+        Component::RootDir | Component::CurDir | Component::ParentDir => Vec::new(),
     };
-    let name = match whole.strip_prefix(here) {
-        Ok(inside) if !inside.starts_with(OUTSIDE) => inside.components().map(spell).collect(),
-        _ => Path::new(OUTSIDE).join(whole.components().map(spell).collect::<PathBuf>()),
-    };
-    name.with_added_extension("png")
+    path.components().flat_map(spell).collect()
+}
+
+fn spell_prefix(prefix: Prefix<'_>) -> Vec<OsString> {
+    match prefix {
+        Prefix::Disk(letter) | Prefix::VerbatimDisk(letter) => {
+            vec![char::from(letter).to_uppercase().to_string().into()]
+        }
+        Prefix::UNC(server, share) | Prefix::VerbatimUNC(server, share) => {
+            vec![server.into(), share.into()]
+        }
+        Prefix::Verbatim(name) | Prefix::DeviceNS(name) => {
+            vec![name.to_string_lossy().replace(':', "").into()]
+        }
+    }
+}
+
+fn name_within(whole: &[OsString], here: &[OsString]) -> PathBuf {
+    match whole.strip_prefix(here) {
+        Some(inside) if inside.first().is_none_or(|first| first != OUTSIDE) => {
+            inside.iter().collect()
+        }
+        _ => Path::new(OUTSIDE).join(whole.iter().collect::<PathBuf>()),
+    }
 }
 
 /// What a picture was made from. It is kept in the picture itself, so there is no record to lose
@@ -197,4 +220,39 @@ impl Stamp {
 
 fn settings(overrides: &[Override]) -> u64 {
     fingerprint(format!("{} {overrides:?}", env!("CARGO_PKG_VERSION")).as_bytes())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_windows_path_has_one_name_however_its_prefix_is_spelt() {
+        let path = |prefix, rest: &str| [spell_prefix(prefix), steps(Path::new(rest))].concat();
+        let here = path(Prefix::VerbatimDisk(b'C'), "work");
+        let name = |prefix, rest| name_within(&path(prefix, rest), &here);
+        assert_eq!(
+            name(Prefix::Disk(b'c'), "work/m/a.obj"),
+            Path::new("m/a.obj")
+        );
+        assert_eq!(
+            name(Prefix::Disk(b'D'), "work/a.obj"),
+            Path::new("_root/D/work/a.obj")
+        );
+        let [server, share] = ["nas", "models"].map(std::ffi::OsStr::new);
+        for prefix in [
+            Prefix::UNC(server, share),
+            Prefix::VerbatimUNC(server, share),
+        ] {
+            assert_eq!(name(prefix, "a.obj"), Path::new("_root/nas/models/a.obj"));
+        }
+    }
+
+    #[test]
+    fn an_absolute_path_under_the_working_folder_is_named_from_there() {
+        let here = std::env::current_dir().unwrap();
+        let named = tasks(&[here.join("m").join("a.obj"), "src/../Cargo.toml".into()]).unwrap();
+        assert_eq!(named[0].picture, Path::new("m/a.obj.png"));
+        assert_eq!(named[1].picture, Path::new("Cargo.toml.png"));
+    }
 }
