@@ -1,72 +1,79 @@
-// The A-buffer (Carpenter, 1984): adds each fragment to its pixel's list, with atomics.
-// With compose.wgsl, the twin of src/cpu/visibility/abuffer.rs.
-//
-// The scene is drawn once for each sample, since not every back end of wgpu gives a shader the
-// coverage mask. Where a triangle covers the whole pixel, the first drawing adds one layer for all.
+// The A-buffer's first pass: adds each fragment to its pixel's list, with atomics. With sort.wgsl
+// and compose.wgsl, the twin of src/cpu/visibility/abuffer.rs, which explains it.
 
-override CAN_REFRACT: bool = false;
-
-// The depth of the facet's plane at `offset` from the pixel's centre.
-fn plane_depth(facet: Facet, offset: vec2f) -> f32 {
-    let weights = weights_near(facet, offset);
-    return screen(stage.view, clip(stage.view, facet.positions * (weights / max(sum(weights), 1e-30)))).z;
-}
-
-// Samples lie an eighth of a pixel inside the corners, more than any rasterizer may err.
-fn covers_pixel(facet: Facet, depth: f32, slope: vec2f) -> bool {
-    let spread = 0.5 * (abs(slope.x) + abs(slope.y));
-    return covers(facet, vec2f(-0.5, -0.5)) && covers(facet, vec2f(0.5, -0.5))
-        && covers(facet, vec2f(-0.5, 0.5)) && covers(facet, vec2f(0.5, 0.5))
-        && depth - spread > 0.0 && depth + spread < 1.0;
-}
-
-// A layer with its depth, and the samples where it is in front of what is opaque.
-fn visible_part(facet: Facet, in: Corners) -> Layer {
-    var layer: Layer;
-    layer.depth = in.clip.z;
-    var covered = 1u << stage.sample;
-    let depth = plane_depth(facet, vec2f(0.0));
-    let slope = 2.0 * (vec2f(plane_depth(facet, vec2f(0.5, 0.0)), plane_depth(facet, vec2f(0.0, 0.5))) - depth);
-    if SAMPLES > 1u && covers_pixel(facet, depth, slope) {
-        layer.depth = depth;
-        layer.slope = slope;
-        covered = select(0u, 15u, stage.sample == 0u);
-    }
-    // A layer that lies on an opaque surface wins against it, rather than flickering with rounding.
-    let pixel = nearness(in.clip.z) * stage.view.pixel_size;
-    let depth_bias = (min(abs(slope.x) + abs(slope.y), 64.0 * pixel) + pixel) / 128.0;
+// The samples of `coverage` at which the layer is in front of what is opaque. The depth bias lets a
+// layer that lies on an opaque surface win against it, rather than flicker with rounding.
+fn visible_samples(layer: Layer, pixel: vec2i, coverage: u32, steepness: f32) -> u32 {
+    let per_pixel = nearness(saturate(layer.depth)) * frame.view.pixel_size;
+    let depth_bias = (min(steepness, 64.0 * per_pixel) + per_pixel) / 128.0;
+    var visible = 0u;
     for (var sample = 0u; sample < SAMPLES; sample++) {
-        let is_in_front = depth_at(layer, sample) + depth_bias > opaque_depth(vec2i(in.clip.xy), sample);
-        layer.flags |= covered & (u32(is_in_front) << sample);
+        if (coverage >> sample & 1u) == 1u {
+            let is_in_front = depth_at(layer, sample) + depth_bias > opaque_depth(pixel, sample);
+            visible |= u32(is_in_front) << sample;
+        }
     }
-    return layer;
+    return visible;
 }
 
-@fragment
-fn layer_fragment(in: Corners, @builtin(front_facing) is_front: bool) {
-    let facet = facet_of(in, is_front);
-    var layer = visible_part(facet, in);
-    if layer.flags == 0u {
-        return;
+fn add_layer(in: Varyings, is_front: bool, coverage: u32) {
+    choose_material(in.ids.y);
+    let fragment = interpolate(in, is_front);
+    let texels = sample_maps(fragment);
+    let lit = shade(in, is_front, fragment, texels);
+
+    // Depth is linear across the picture, so its derivatives carry it to every sample. The
+    // rasterizer's own is clamped where a pixel's centre lies far outside a steep triangle.
+    var layer: Layer;
+    layer.depth = select(in.clip.z, depth_of(fragment.center), IS_MULTISAMPLED);
+    let slope = vec2f(dpdx(layer.depth), dpdy(layer.depth));
+    if is_at_centroid() {
+        layer.slope = slope;
     }
-    let surface = surface_of(facet);
-    if surface.is_cut || atomicLoad(&pool.count) >= 1u << 31u {
+    let pixel = vec2i(in.clip.xy);
+    layer.flags = visible_samples(layer, pixel, coverage, abs(slope.x) + abs(slope.y));
+    if layer.flags == 0u || is_cut(fragment.at, texels) || atomicLoad(&pool.count) >= 1u << 31u {
         return;
     }
     let index = atomicAdd(&pool.count, 1u);
     if index >= arrayLength(&pool.nodes) {
         return;
     }
-    var color = vec4f(color_at(facet, surface), surface.opacity);
+
+    var opacity = opacity_of(fragment.at, texels);
     // The back of a solid is where the ray leaves the slab that it entered at the front.
-    if CAN_REFRACT && (is_front || material.is_solid == 0u) {
-        let shift = slab_shift(facet.positions * surface.weights, normal_at(facet, surface.weights));
-        color.a = select(color.a, 1.0, shift.is_totally_reflected);
-        layer.shift = pack2x16snorm(shift.pixels / stage.reach);
-        layer.flags |= REFRACTS;
+    if REFRACTS && (is_front || !IS_SOLID) {
+        let shift = slab_shift(fragment.at.position, lit.normal);
+        opacity = select(opacity, 1.0, shift.is_totally_reflected);
+        layer.shift = pack2x16snorm(shift.pixels / frame.reach);
+        layer.flags |= ENTERS_SLAB;
     }
-    layer.color = vec2u(pack2x16unorm(color.rg), pack2x16unorm(color.ba));
-    layer.flags |= u32(in.instance.y) << SURFACE_SHIFT;
-    layer.next = atomicExchange(&heads[head_index(vec2i(in.clip.xy))], index + 1u);
+    layer.color = vec2u(pack2x16unorm(lit.color.rg), pack2x16unorm(vec2f(lit.color.b, opacity)));
+    layer.flags |= in.ids.x << SURFACE_SHIFT;
+    layer.next = atomicExchange(&heads[head_index(pixel)], index + 1u);
     pool.nodes[index] = layer;
+}
+
+@fragment
+fn layer_fragment(in: Varyings, @builtin(front_facing) is_front: bool) {
+    add_layer(in, is_front, 1u << frame.sample);
+}
+
+@fragment
+fn multisampled_layer_fragment(
+    in: Varyings,
+    @builtin(front_facing) is_front: bool,
+    @builtin(sample_mask) coverage: u32,
+) {
+    add_layer(in, is_front, coverage);
+}
+
+// For where the coverage mask cannot be read: each sample adds a layer of its own.
+@fragment
+fn per_sample_layer_fragment(
+    in: Varyings,
+    @builtin(front_facing) is_front: bool,
+    @builtin(sample_index) sample: u32,
+) {
+    add_layer(in, is_front, 1u << sample);
 }

@@ -1,9 +1,8 @@
-// Composes the A-buffer's sorted lists over the opaque samples. The twin of src/cpu/visibility/abuffer.rs.
+// Composes the A-buffer's sorted lists over the opaque samples.
+// The twin of `Composer` in src/cpu/visibility/abuffer.rs.
 
 // Refracting surfaces that may move one ray; those behind them only tint it.
 const MOST_SHIFTS = 8u;
-
-@group(3) @binding(9) var opaque_colors: texture_2d_array<f32>;
 
 // A layer's place in the order at one sample.
 struct Rank {
@@ -52,7 +51,8 @@ fn twin_depth(pixel: vec2i, sample: u32, layer: Layer, depth: f32) -> f32 {
     for (var link = atomicLoad(&heads[head_index(pixel)]); link != 0u;) {
         let other = pool.nodes[link - 1u];
         let other_depth = depth_at(other, sample);
-        if other.flags >> 4u == layer.flags >> 4u && (other.flags >> sample & 1u) == 1u && abs(other_depth - depth) < gap {
+        let is_twin = other.flags >> 4u == layer.flags >> 4u;
+        if is_twin && (other.flags >> sample & 1u) == 1u && abs(other_depth - depth) < gap {
             gap = abs(other_depth - depth);
             twin = other_depth;
         }
@@ -63,8 +63,8 @@ fn twin_depth(pixel: vec2i, sample: u32, layer: Layer, depth: f32) -> f32 {
 
 fn shifted(start: vec2i, pixel: vec2i, shift: vec2f, layer: f32, behind: f32) -> vec2i {
     let moved = vec2f(pixel) + floor(shift * (nearness(behind) / nearness(layer)) + 0.5);
-    let within_reach = clamp(moved, vec2f(start) - stage.reach, vec2f(start) + stage.reach);
-    return vec2i(clamp(within_reach, vec2f(0.0), stage.view.size - 1.0));
+    let within_reach = clamp(moved, vec2f(start) - frame.reach, vec2f(start) + frame.reach);
+    return vec2i(clamp(within_reach, vec2f(0.0), frame.view.size - 1.0));
 }
 
 // The premultiplied colour of one sample: (1 − kt)·I + kt·behind for each layer, summed from the
@@ -85,11 +85,11 @@ fn compose(start: vec2i, sample: u32) -> vec4f {
         let own = vec4f(unpack2x16unorm(layer.color.x), unpack2x16unorm(layer.color.y));
         color += vec4f(own.rgb, 1.0) * (through * own.a);
         through *= 1.0 - own.a;
-        if (layer.flags & REFRACTS) == 0u || shifts == MOST_SHIFTS {
+        if (layer.flags & ENTERS_SLAB) == 0u || shifts == MOST_SHIFTS {
             continue;
         }
         shifts++;
-        let shift = unpack2x16snorm(layer.shift) * stage.reach;
+        let shift = unpack2x16snorm(layer.shift) * frame.reach;
         let moved = shifted(start, pixel, shift, cursor.depth, opaque_depth(pixel, sample));
         // What stands in front of the glass cannot be seen through it.
         if any(moved != pixel) && opaque_depth(moved, sample) < cursor.depth {
@@ -99,7 +99,7 @@ fn compose(start: vec2i, sample: u32) -> vec4f {
             first = atomicLoad(&heads[head_index(pixel)]);
         }
     }
-    return color + textureLoad(opaque_colors, pixel, sample, 0) * through;
+    return color + opaque_color(pixel, sample) * through;
 }
 
 @fragment

@@ -1,7 +1,7 @@
 // The A-buffer's storage: a linked list of layers for each pixel, in one pool.
 
 // In `Layer.flags`, above four bits of coverage: the ray enters a refracting surface here.
-const REFRACTS = 16u;
+const ENTERS_SLAB = 16u;
 const SURFACE_SHIFT = 8u;
 
 // Links are an index plus 1, or 0 for the end of a list.
@@ -11,7 +11,7 @@ struct Layer {
     // At the pixel's centre, and its change for a pixel in x and in y.
     slope: vec2f,
     depth: f32,
-    // Coverage, REFRACTS and the surface's number.
+    // Coverage, ENTERS_SLAB and the surface's number.
     flags: u32,
     // Two 16-bit fractions of the reach.
     shift: u32,
@@ -25,17 +25,18 @@ struct LayerPool {
     nodes: array<Layer>,
 }
 
-@group(3) @binding(6) var<storage, read_write> heads: array<atomic<u32>>;
-@group(3) @binding(7) var<storage, read_write> pool: LayerPool;
-// One array layer for each sample.
-@group(3) @binding(8) var opaque_depths: texture_2d_array<f32>;
+@group(3) @binding(5) var<storage, read_write> heads: array<atomic<u32>>;
+@group(3) @binding(6) var<storage, read_write> pool: LayerPool;
 
 fn head_index(pixel: vec2i) -> u32 {
-    return u32(pixel.y) * u32(stage.view.size.x) + u32(pixel.x);
+    return u32(pixel.y) * u32(frame.view.size.x) + u32(pixel.x);
 }
 
-fn opaque_depth(pixel: vec2i, sample: u32) -> f32 {
-    return textureLoad(opaque_depths, pixel, sample, 0).x;
+// From the pixel's centre.
+fn sample_offset(sample: u32) -> vec2f {
+    // The four standard positions, in eighths of a pixel, a hexadecimal digit each.
+    let eighths = (vec2u(0x5173u, 0x7531u) >> vec2u(4u * sample)) & vec2u(15u);
+    return select(vec2f(0.0), vec2f(eighths) / 8.0 - 0.5, SAMPLES == 4u);
 }
 
 fn depth_at(layer: Layer, sample: u32) -> f32 {
@@ -50,10 +51,10 @@ fn front_of(layer: Layer) -> f32 {
 // Mesa's software drivers end every loop once a shader has run 65,535 iterations. This loop of
 // three finds out whether that has happened, so that no layer is lost in silence.
 fn check_loops() {
-    let wanted = 2u + min(u32(stage.view.size.x), 1u);
+    let wanted = 2u + min(u32(frame.view.size.x), 1u);
     var done = 0u;
     while done < wanted {
-        done += min(u32(stage.view.size.y), 1u);
+        done += min(u32(frame.view.size.y), 1u);
     }
     if done < wanted {
         atomicStore(&pool.is_cut_short, 1u);

@@ -1,30 +1,39 @@
-// The vertex and index buffers read as storage, for shaders that need a whole primitive at once.
+// Vertex pulling: a mesh read as storage, by the shaders that need a whole primitive at once.
 
-override HAS_VERTEX_COLORS: bool = false;
+// It opens with where each of its streams begins. src/gpu/meshes.rs lays it out.
+@group(1) @binding(0) var<storage> mesh: array<u32>;
 
-// Position and normal: six numbers a vertex.
-@group(1) @binding(0) var<storage> vertices: array<f32>;
-@group(1) @binding(1) var<storage> indices: array<u32>;
-@group(1) @binding(2) var<storage> colors: array<vec4f>;
-@group(1) @binding(3) var<storage> uvs: array<vec2f>;
-// A byte a triangle, with a bit for each side that is a polygon's edge.
-@group(1) @binding(4) var<storage> edges: array<u32>;
+const VERTEX_STREAM = 0u;
+const INDEX_STREAM = 1u;
+const EDGE_STREAM = 2u;
+const FIRST_ATTRIBUTE_STREAM = 3u;
 
-fn vector_at(first: u32) -> vec3f {
-    return vec3f(vertices[first], vertices[first + 1u], vertices[first + 2u]);
+fn pull_index(corner: u32) -> u32 {
+    return mesh[mesh[INDEX_STREAM] + corner];
 }
 
-fn position_of(vertex: u32, instance: Instance) -> vec3f {
-    return place_point(instance, vector_at(6u * vertex));
+fn pull_pair(at: u32) -> vec2f {
+    return bitcast<vec2f>(vec2u(mesh[at], mesh[at + 1u]));
 }
 
-fn normal_of(vertex: u32, instance: Instance) -> vec3f {
-    return place_normal(instance, vector_at(6u * vertex + 3u));
-}
-
-fn color_of(vertex: u32) -> vec4f {
-    if HAS_VERTEX_COLORS {
-        return colors[vertex];
+fn pull_vertex(corner: u32, instance: Instance) -> Attributes {
+    let index = pull_index(corner);
+    let at = mesh[VERTEX_STREAM] + 6u * index;
+    let middle = pull_pair(at + 2u);
+    var vertex: Vertex;
+    vertex.position = vec3f(pull_pair(at), middle.x);
+    vertex.normal = vec3f(middle.y, pull_pair(at + 4u));
+    if has_attribute(UV) {
+        vertex.uv = pull_pair(mesh[FIRST_ATTRIBUTE_STREAM + UV] + 2u * index);
     }
-    return vec4f(1.0);
+    if has_attribute(COLOR) {
+        let color_at = mesh[FIRST_ATTRIBUTE_STREAM + COLOR] + 4u * index;
+        vertex.color = vec4f(pull_pair(color_at), pull_pair(color_at + 2u));
+    }
+    return to_world(instance, vertex);
+}
+
+// Whether a triangle's side is a polygon's edge rather than a diagonal: a bit in a byte.
+fn pull_is_edge(triangle: u32, side: u32) -> bool {
+    return (mesh[mesh[EDGE_STREAM] + triangle / 4u] >> (triangle % 4u * 8u + side) & 1u) == 1u;
 }

@@ -1,4 +1,4 @@
-// Snell's law for a slab. The twin of src/cpu/refraction.rs.
+// Snell's law for a slab. The twin of src/cpu/refraction.rs, which explains it.
 
 struct Shift {
     // How far the slab moves the ray, in pixels at the depth where it enters.
@@ -7,9 +7,9 @@ struct Shift {
 }
 
 fn slab_shift(position: vec3f, normal: vec3f) -> Shift {
-    let view = stage.view;
+    let view = frame.view;
     let v = toward_eye(position);
-    let eta = 1.0 / material.ior;
+    let eta = 1.0 / material.parameters.ior;
     let cos_i = saturate(dot(normal, v));
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);
     if cos_r_squared <= 0.0 {
@@ -18,7 +18,8 @@ fn slab_shift(position: vec3f, normal: vec3f) -> Shift {
     let cos_r = sqrt(cos_r_squared);
     let t = normal * (eta * cos_i - cos_r) - v * eta;
     // The ray leaves the far face parallel to how it came; follow it back to this depth.
-    let through = t * (material.thickness / cos_r);
+    let through = t * (material.parameters.thickness / cos_r);
     let aside = through - v * (dot(through, view.forward) / dot(v, view.forward));
-    return Shift(vec2f(dot(aside, view.right), -dot(aside, view.up)) / (view.pixel_size * clip(view, position).w), false);
+    let pixel = view.pixel_size * to_clip(view, position).w;
+    return Shift(vec2f(dot(aside, view.right), -dot(aside, view.up)) / pixel, false);
 }

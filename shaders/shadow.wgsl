@@ -1,11 +1,7 @@
-// Shadows, by finding what each light sees. The twin of src/cpu/lighting/shadow.rs.
-// A map holds the nearest opaque depth at each texel, and a list of the transparent surfaces.
+// Looking a fragment up in the shadow maps. The twin of src/cpu/lighting/shadow.rs, which
+// explains the method. `filtered` is in pcf.wgsl, or in pcf_transparent.wgsl.
 
 const MOST_MAPS = 48u;
-// Steps of absorbance that halve the light. Whole numbers add up alike in any order.
-const ABSORBANCE_STEPS = 4096.0;
-
-override HAS_TRANSPARENT_OCCLUDERS: bool = false;
 
 struct Caster {
     light: u32,
@@ -14,45 +10,20 @@ struct Caster {
     padding: u32,
 }
 
-struct ShadowPlan {
+struct ShadowUniforms {
     casters: array<Caster, MOST_CASTERS>,
     views: array<View, MOST_MAPS>,
 }
 
-// Links are an index plus 1, or 0 for the end of a list.
-struct TransparentOccluder {
-    depth: f32,
-    absorbance: u32,
-    next: u32,
-}
+@group(3) @binding(0) var<uniform> shadow_uniforms: ShadowUniforms;
+@group(3) @binding(1) var shadow_maps: texture_depth_2d_array;
+// It compares four texels with a depth, and mixes the results bilinearly.
+@group(3) @binding(2) var shadow_sampler: sampler_comparison;
 
-struct Veils {
-    count: u32,
-    is_cut_short: u32,
-    nodes: array<TransparentOccluder>,
-}
-
-@group(3) @binding(0) var<uniform> plan: ShadowPlan;
-@group(3) @binding(1) var shadow_maps: texture_2d_array<f32>;
-@group(3) @binding(2) var<storage> veil_heads: array<u32>;
-@group(3) @binding(3) var<storage> occluders: Veils;
-
-// The share of light that reaches `depth` at one texel.
-fn tap(map: u32, at: vec2i, depth: f32) -> f32 {
-    let size = textureDimensions(shadow_maps).x;
-    let texel = vec2u(clamp(at, vec2i(0), vec2i(i32(size) - 1)));
-    if textureLoad(shadow_maps, texel, map, 0).x > depth {
-        return 0.0;
-    }
-    var absorbance = 0u;
-    if HAS_TRANSPARENT_OCCLUDERS {
-        for (var link = veil_heads[(map * size + texel.y) * size + texel.x]; link != 0u;) {
-            let occluder = occluders.nodes[link - 1u];
-            absorbance = min(absorbance + select(0u, occluder.absorbance, occluder.depth > depth), 1u << 30u);
-            link = occluder.next;
-        }
-    }
-    return exp2(-f32(absorbance) / ABSORBANCE_STEPS);
+// The share of the four texels round `at` that hold nothing nearer than `depth`.
+fn compared(map: u32, at: vec2f, depth: f32) -> f32 {
+    let uv = at / shadow_uniforms.views[0].size;
+    return textureSampleCompareLevel(shadow_maps, shadow_sampler, uv, map, depth);
 }
 
 // The map of a cube that `direction` from the light falls in.
@@ -64,44 +35,34 @@ fn cube_face(direction: vec3f) -> u32 {
     return select(4u + u32(direction.z < 0.0), 2u + u32(direction.y < 0.0), size.y >= size.z);
 }
 
-// `position` in the map's clip space, lifted off its surface just so far that every texel within
-// `radius` passes above that surface's plane; so there is no acne and no bias to tune.
-fn lifted(view: View, position: vec3f, normal: vec3f, radius: f32) -> vec4f {
-    let texel = view.pixel_size * clip(view, position).w;
-    let tilt = abs(dot(normal, view.right)) + abs(dot(normal, view.up));
-    return clip(view, position + normal * (texel * ((radius + 0.125) * tilt + 0.25)));
-}
-
-// The quadratic B-spline's weights for a texel and its two neighbours.
-fn spline_weights(within: f32) -> vec3f {
-    let ends = 0.5 * vec2f(1.0 - within, within) * vec2f(1.0 - within, within);
-    return vec3f(ends.x, 1.0 - ends.x - ends.y, ends.y);
+// `position` in the map's clip space, with a normal-offset bias. It is lifted just so far that
+// every texel within `radius` passes above the face's plane, so there is no shadow acne.
+fn lifted(view: View, position: vec3f, face_normal: vec3f, radius: f32) -> vec4f {
+    let texel = view.pixel_size * to_clip(view, position).w;
+    let tilt = abs(dot(face_normal, view.right)) + abs(dot(face_normal, view.up));
+    return to_clip(view, position + face_normal * (texel * ((radius + 0.125) * tilt + 0.25)));
 }
 
 // The share of a caster's light that reaches a point of a face.
-fn shadow(caster: Caster, point: vec3f, normal: vec3f, to_surface: vec3f) -> f32 {
+fn shadow(caster: Caster, on_face: vec3f, face_normal: vec3f, offset: vec3f) -> f32 {
     let light = lights[caster.light].position;
-    let to_light = unit(light.xyz - point * light.w);
-    // Only where the light grazes would a facet be shaded by its own neighbours.
-    let position = point + to_surface * saturate(2.0 - 4.0 * dot(normal, to_light));
+    let to_light = unit(light.xyz - on_face * light.w);
+    // Only where the light grazes would a face be shadowed by its own neighbours.
+    let position = on_face + offset * saturate(2.0 - 4.0 * dot(face_normal, to_light));
     let map = caster.first_map + select(cube_face(position - light.xyz), 0u, caster.maps == 1u);
-    let view = plan.views[map];
-    let in_clip = lifted(view, position, normal, 1.5);
-    if in_clip.w <= 0.0 {
-        return 1.0;
-    }
-    let at = screen(view, in_clip);
-    if any(at.xy < vec2f(0.0)) || any(at.xy >= view.size) {
+    let view = shadow_uniforms.views[map];
+    let clip = lifted(view, position, face_normal, 1.5);
+    let at = to_screen(view, clip);
+    if clip.w <= 0.0 || any(at.xy < vec2f(0.0)) || any(at.xy >= view.size) {
         return 1.0;
     }
     // Beyond the far plane, everything in the map is nearer.
-    let depth = max(at.z, 0.0);
-    let across = spline_weights(fract(at.x));
-    var rows = vec3f(0.0);
-    for (var row = 0; row < 3; row++) {
-        let left = vec2i(at.xy) + vec2i(-1, row - 1);
-        let taps = vec3f(tap(map, left, depth), tap(map, left + vec2i(1, 0), depth), tap(map, left + vec2i(2, 0), depth));
-        rows = vec3f(rows.yz, dot(taps, across));
+    return filtered(map, at.xy, max(at.z, 0.0));
+}
+
+// Fills `shadows`. They are found at the fragment itself, wherever the method lights it.
+fn find_shadows(position: vec3f, face_normal: vec3f, offset: vec3f) {
+    for (var caster = 0u; caster < CASTERS; caster++) {
+        shadows[caster] = shadow(shadow_uniforms.casters[caster], position, face_normal, offset);
     }
-    return dot(rows, spline_weights(fract(at.y)));
 }

@@ -27,10 +27,11 @@ fn merge(left: u32, right: u32) -> u32 {
 
 @compute @workgroup_size(8, 8)
 fn sort_lists(@builtin(global_invocation_id) id: vec3u) {
-    if any(vec2f(id.xy) >= stage.view.size) {
+    let at = vec2f(id.xy) + frame.offset;
+    if any(at >= frame.view.size) {
         return;
     }
-    let pixel = head_index(vec2i(id.xy));
+    let pixel = head_index(vec2i(at));
     // Like the digits of a binary counter, runs[k] is empty or a sorted list of 2^k layers.
     var runs: array<u32, 32>;
     var used = 0u;

@@ -7,9 +7,6 @@ const POINTS = 2u;
 const FACE_NORMALS = 3u;
 const VERTEX_NORMALS = 4u;
 
-override STROKE: u32 = EDGES;
-override HAS_DIAGONALS: bool = false;
-
 struct Segment {
     ends: mat2x3f,
     colors: mat2x3f,
@@ -33,28 +30,36 @@ fn segment_of(element: u32, instance: Instance) -> Segment {
     let primitive = element / per_primitive;
     let side = element % per_primitive;
     let first = primitive * arity;
-    let ids = vec2u(indices[first + side], indices[first + (side + 1u) % arity]);
-    let start = position_of(ids.x, instance);
-    let colors = mat2x3f(color_of(ids.x).rgb * material.diffuse, color_of(ids.y).rgb * material.diffuse);
-    var segment = Segment(mat2x3f(start, position_of(ids.y, instance)), colors, 1.0, true);
+    let start = pull_vertex(first + side, instance);
+    let end = pull_vertex(first + (side + 1u) % arity, instance);
+    let kd = material.parameters.diffuse;
+    var segment = Segment(
+        mat2x3f(start.position, end.position),
+        mat2x3f(start.vertex_color.rgb * kd, end.vertex_color.rgb * kd),
+        1.0,
+        true,
+    );
     if STROKE == POINTS {
-        let normal = normal_of(ids.x, instance);
-        let color = illuminate(Point(start, select(-normal, normal, dot(normal, toward_eye(start)) >= 0.0), color_of(ids.x).rgb));
+        // A point is lit on the side that faces the eye.
+        var at = start;
+        at.normal *= side_of(dot(at.normal, toward_eye(at.position)) >= 0.0);
+        let color = illuminate(make_surface(at, no_texels()));
         segment.colors = mat2x3f(color, color);
     } else if STROKE == VERTEX_NORMALS {
-        segment.ends[1] = start + normal_of(ids.x, instance) * material.length;
+        segment.ends[1] = start.position + start.normal * material.normal_length;
     } else if STROKE != LINES {
-        let a = position_of(indices[first], instance);
-        let b = position_of(indices[first + 1u], instance);
-        let c = position_of(indices[first + 2u], instance);
+        let a = pull_vertex(first, instance).position;
+        let b = pull_vertex(first + 1u, instance).position;
+        let c = pull_vertex(first + 2u, instance).position;
         let face_normal = unit(cross(b - a, c - a)) * instance.handedness;
         if STROKE == FACE_NORMALS {
-            segment.ends = mat2x3f((a + b + c) / 3.0, (a + b + c) / 3.0 + face_normal * material.length);
+            let middle = (a + b + c) / 3.0;
+            segment.ends = mat2x3f(middle, middle + face_normal * material.normal_length);
         } else {
             let facing = dot(face_normal, toward_eye(a));
             segment.slope = sqrt(max(1.0 - facing * facing, 0.0)) / max(abs(facing), 0.125);
-            segment.is_drawn = material.culled != select(1.0, -1.0, facing < 0.0);
-            if HAS_DIAGONALS && (edges[primitive / 4u] >> (primitive % 4u * 8u + side) & 1u) == 0u {
+            segment.is_drawn = CULLED != select(1, -1, facing < 0.0);
+            if HAS_DIAGONALS && !pull_is_edge(primitive, side) {
                 segment.is_drawn = false;
             }
         }
@@ -78,29 +83,34 @@ fn narrowed(range: vec2f, start: f32, end: f32) -> vec2f {
 
 // The part of a segment that is in view, from 0 to 1. The sides leave room for the widest stroke.
 fn visible(a: vec4f, b: vec4f) -> vec2f {
-    let guard = 1.0 + 256.0 / stage.view.size;
-    let sides = mat2x4f(guard.xxyy * a.w + vec4f(a.x, -a.x, a.y, -a.y), guard.xxyy * b.w + vec4f(b.x, -b.x, b.y, -b.y));
+    let guard = 1.0 + 256.0 / frame.view.size;
+    let sides = mat2x4f(
+        guard.xxyy * a.w + vec4f(a.x, -a.x, a.y, -a.y),
+        guard.xxyy * b.w + vec4f(b.x, -b.x, b.y, -b.y),
+    );
     var range = narrowed(narrowed(vec2f(0.0, 1.0), a.w - a.z, b.w - b.z), a.z, b.z);
     range = narrowed(narrowed(range, sides[0].x, sides[1].x), sides[0].y, sides[1].y);
     return narrowed(narrowed(range, sides[0].z, sides[1].z), sides[0].w, sides[1].w);
 }
 
 @vertex
-fn stroke_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Rectangle {
+fn vertex_main(@builtin(vertex_index) index: u32, instance: Instance) -> Rectangle {
+    choose_material(instance.ids.y);
     var out: Rectangle;
     out.clip = vec4f(2.0, 2.0, 0.0, 1.0);
     let segment = segment_of(index / 6u, instance);
-    let whole = mat2x4f(clip(stage.view, segment.ends[0]), clip(stage.view, segment.ends[1]));
+    let whole = mat2x4f(to_clip(frame.view, segment.ends[0]), to_clip(frame.view, segment.ends[1]));
     let range = visible(whole[0], whole[1]);
     if !segment.is_drawn || range.x > range.y {
         return out;
     }
     let shares = mat2x2f(1.0 - range.x, range.x, 1.0 - range.y, range.y);
     let ends = whole * shares;
-    let a = screen(stage.view, ends[0]);
-    let b = screen(stage.view, ends[1]);
+    let a = to_screen(frame.view, ends[0]);
+    let b = to_screen(frame.view, ends[1]);
     let run = b.xy - a.xy;
-    let along = select(vec2f(1.0, 0.0), run / max(length(run), 1e-30), length(run) > 1.0 / 64.0) * (material.width / 2.0);
+    let direction = select(vec2f(1.0, 0.0), run / max(length(run), 1e-30), length(run) > 1.0 / 64.0);
+    let along = direction * (material.width / 2.0);
     let across = vec2f(-along.y, along.x);
 
     // The corners in order round the rectangle are 0, 1, 2 and 0, 2, 3.
@@ -109,8 +119,8 @@ fn stroke_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Recta
     let end = select(a, b, is_at_end);
     let at = end.xy + select(-along, along, is_at_end) + select(-across, across, corner >= 2u);
     // Toward the eye by as much as the surface rises within the stroke's width.
-    let pull = (0.75 * material.width * segment.slope + 0.25) * stage.view.pixel_size;
-    let ndc = (at / stage.view.size * 2.0 - 1.0) * vec2f(1.0, -1.0);
+    let pull = (0.75 * material.width * segment.slope + 0.25) * frame.view.pixel_size;
+    let ndc = (at / frame.view.size * 2.0 - 1.0) * vec2f(1.0, -1.0);
     out.clip = jittered(vec4f(ndc, min(end.z + pull * nearness(end.z), 1.0), 1.0));
     out.ends = vec4f(a.xy, b.xy);
     out.start = vec4f(segment.colors * shares[0], ends[0].w);
@@ -119,7 +129,7 @@ fn stroke_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Recta
 }
 
 @fragment
-fn stroke_fragment(in: Rectangle) -> @location(0) vec4f {
+fn opaque_fragment(in: Rectangle) -> @location(0) vec4f {
     let run = in.ends.zw - in.ends.xy;
     let t = saturate(dot(floor(in.clip.xy) + 0.5 - in.ends.xy, run) / max(dot(run, run), 1e-6));
     let share = t * in.start.w / (t * in.start.w + (1.0 - t) * in.end.w);

@@ -1,5 +1,5 @@
 //! A mesh renderer whose every pixel can be checked. It draws with the classic visibility, shading
-//! and lighting methods, in WGSL on the GPU and in an independent CPU reference.
+//! and lighting methods, in WGSL on the GPU and in a CPU reference that uses no driver.
 //!
 //! ```
 //! use lambent::{Backend, Renderer, Scene, Shading};
@@ -11,7 +11,8 @@
 //! # Ok::<(), lambent::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
+#![cfg_attr(not(test), forbid(unsafe_code))]
+#![deny(unsafe_code)]
 #![warn(missing_docs)]
 
 // In the order that data flows. A module uses only those above it.

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use crate::base::choice::choice;
+use crate::base::counts::Counts;
 use crate::base::error::{Error, Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
 use crate::frame::{Frame, Method};
-use crate::gpu::adapter::Adapter;
-use crate::gpu::{Gpu, Presented};
+use crate::gpu::adapter::{self, Adapter};
+use crate::gpu::{Gpu, Pace, Presented};
 use crate::image::Image;
 use crate::image::depth::DepthImage;
 use crate::scene::Scene;
@@ -16,13 +17,22 @@ use crate::scene::Scene;
 choice! {
     /// What draws.
     Backend {
-        /// An adapter, hardware first; the CPU if there is none or it cannot draw the scene.
+        /// A graphics card; the CPU if there is none, or it cannot draw the scene, or it fails. A
+        /// software adapter is slower than the CPU, and is taken only if the environment picks it.
         Auto = "auto",
         /// An adapter, and never the CPU.
         Gpu = "gpu",
         /// The CPU reference, on the current `rayon` thread pool.
         Cpu = "cpu",
     }
+}
+
+/// What [`Backend::Auto`] chooses for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Aim {
+    Speed,
+    /// An adapter's own picture, even if the adapter is software.
+    Adapter,
 }
 
 /// Draws scenes. Keep one for many pictures: it holds the device, the pipelines and the uploaded meshes.
@@ -37,12 +47,12 @@ pub struct Renderer {
 impl Renderer {
     /// Opens a back end. Only [`Backend::Gpu`] can fail.
     pub fn new(backend: Backend) -> Result<Self> {
-        Self::open(backend, None)
+        Self::open(backend, None, Aim::Speed)
     }
 
     /// Draws on the best adapter whose description, as [`Adapter`] prints it, contains `name`.
     pub fn with_adapter(name: &str) -> Result<Self> {
-        Self::open(Backend::Gpu, Some(name))
+        Self::open(Backend::Gpu, Some(name), Aim::Adapter)
     }
 
     /// Draws on a device of the caller's own. It needs no features, and only the default limits.
@@ -51,7 +61,7 @@ impl Renderer {
         device: &wgpu::Device,
         queue: &wgpu::Queue,
     ) -> Self {
-        Self::from_gpu(Backend::Gpu, Gpu::new(adapter, device, queue))
+        Self::from_gpu(Backend::Gpu, Gpu::lent(adapter, device, queue))
     }
 
     pub(crate) fn from_gpu(backend: Backend, gpu: Gpu) -> Self {
@@ -72,16 +82,25 @@ impl Renderer {
         }
     }
 
-    pub(crate) fn open(backend: Backend, adapter: Option<&str>) -> Result<Self> {
+    pub(crate) fn open(backend: Backend, name: Option<&str>, aim: Aim) -> Result<Self> {
         if backend == Backend::Cpu {
             return Ok(Self::on_cpu(None));
         }
-        match Gpu::headless(adapter) {
-            Ok(gpu) => Ok(Self::from_gpu(backend, gpu)),
-            Err(error) if backend == Backend::Auto && adapter.is_none() => Ok(Self::on_cpu(
+        let is_free_to_choose = backend == Backend::Auto && name.is_none();
+        let shuns_software =
+            is_free_to_choose && aim == Aim::Speed && !adapter::is_chosen_by_environment();
+        let opened = adapter::headless(name).and_then(|found| {
+            if shuns_software && adapter::describe(&found).software {
+                return Ok(Self::on_cpu(Some("there is no graphics card".into())));
+            }
+            Ok(Self::from_gpu(backend, Gpu::open(&found)?))
+        });
+        match opened {
+            // What follows the semicolon is advice on getting an adapter.
+            Err(error) if is_free_to_choose => Ok(Self::on_cpu(
                 error.to_string().split(';').next().map(str::to_owned),
             )),
-            Err(error) => Err(error),
+            opened => opened,
         }
     }
 
@@ -115,7 +134,9 @@ impl Renderer {
 
     /// Draws a scene into a texture of the device given to [`Renderer::with_device`], at the
     /// texture's size. It must be a single-sampled render attachment; whether or not its format is
-    /// sRGB, it ends up with the bytes of the PNG. The work is submitted, not waited for.
+    /// sRGB, it ends up with the bytes of the PNG. The work is submitted and not waited for,
+    /// unless the scene uses the A-buffer: then it waits for the count of the fragments, so that
+    /// none is dropped.
     ///
     /// ```
     /// use lambent::{Renderer, Scene, wgpu};
@@ -146,7 +167,12 @@ impl Renderer {
         let gpu = self.gpu.as_mut().ok_or_else(|| {
             Error::NoAdapter("the CPU back end cannot draw into a texture".into())
         })?;
-        gpu.render_to(&Frame::new(&scene)?, texture, Presented::Straight)
+        gpu.render_to(
+            &Frame::new(&scene)?,
+            texture,
+            Presented::Straight,
+            Pace::Wait,
+        )
     }
 
     pub(crate) fn render_timed(
@@ -164,6 +190,20 @@ impl Renderer {
         Ok(())
     }
 
+    /// Draws a scene, and counts the work that it took.
+    pub(crate) fn count(&mut self, scene: &Scene) -> Result<Counts> {
+        self.cpu.take_counts();
+        if let Some(gpu) = &mut self.gpu {
+            // A device that fails here does so again below, where that is dealt with.
+            _ = gpu.start_counts();
+        }
+        self.render(scene)?;
+        let on_gpu = self.gpu.as_mut().and_then(Gpu::take_counts);
+        Ok(on_gpu
+            .filter(|_| self.adapter().is_some())
+            .unwrap_or_else(|| self.cpu.take_counts()))
+    }
+
     /// Returns whether `draw` did the work; if not, the CPU is to.
     pub(crate) fn try_gpu(
         &mut self,
@@ -179,6 +219,9 @@ impl Renderer {
             }
             backend => match draw(gpu) {
                 Err(Error::Unsupported(cause)) if backend == Backend::Auto => Some(cause),
+                Err(error @ Error::Device(_)) if backend == Backend::Auto => {
+                    Some(error.to_string())
+                }
                 drawn => drawn.map(|()| None)?,
             },
         };

@@ -7,6 +7,7 @@ use glam::{DQuat, DVec3};
 use serde::Serialize;
 
 use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
+use crate::base::counts::Counts;
 use crate::base::error::Result;
 use crate::base::stopwatch::Stopwatch;
 use crate::gpu::Gpu;
@@ -47,6 +48,9 @@ struct Report {
     load_ms: f64,
     #[serde(flatten)]
     timing: Timing,
+    /// Of one more frame, after the camera has moved.
+    #[serde(flatten)]
+    counts: Counts,
     features: BTreeMap<&'static str, Cost>,
 }
 
@@ -80,6 +84,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     };
     let timing = measure(&scene, &mut renderer, budget(FOR_THE_SCENE))?;
     let name = renderer.to_string();
+    let counts = renderer.count(&scene)?;
     let features = if args.no_features {
         BTreeMap::new()
     } else {
@@ -91,6 +96,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         triangles: scene.info().triangles,
         load_ms,
         timing,
+        counts,
         features,
     };
     if args.json {
@@ -124,6 +130,21 @@ fn print(report: &Report) {
         .timing
         .gpu_ms
         .inspect(|time| row("on the device", *time, "  (timestamp queries)"));
+    let counts = &report.counts;
+    let count =
+        |name: &str, count: u64, remark: &str| say(format_args!("{name:<18}{count:9}{remark}"));
+    count(
+        "passes",
+        counts.passes,
+        &format!("     ({} over geometry)", counts.geometry_passes),
+    );
+    count("draws", counts.draws, "");
+    count("vertices shaded", counts.vertices_shaded, "");
+    count(
+        "bytes uploaded",
+        counts.uploaded_bytes,
+        &format!("     ({} of uniforms)", counts.uniform_bytes),
+    );
     for (feature, cost) in &report.features {
         let place = if cost.on_cpu { ", on the CPU" } else { "" };
         row(

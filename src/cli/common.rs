@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::flags::SceneFlags;
 use super::quiet::quietly;
 use crate::base::error::{Error, Result};
-use crate::renderer::{Backend, Renderer};
+use crate::renderer::{Aim, Backend, Renderer};
 use crate::scene::Scene;
 use crate::scene::settings::Visibility;
 
@@ -26,7 +26,7 @@ pub(super) struct SceneArgs {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Back end")]
 pub(super) struct BackendArgs {
-    /// What draws; auto takes an adapter, hardware first, or else the CPU
+    /// What draws; auto takes a graphics card, or else the CPU
     #[arg(long, value_name = "NAME", default_value = "auto", value_parser = backends())]
     pub(super) backend: Backend,
     /// The adapter whose description in `lambent adapters` contains NAME
@@ -35,6 +35,8 @@ pub(super) struct BackendArgs {
     /// Threads for loading and for the CPU back end [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    #[arg(skip = Aim::Speed)]
+    aim: Aim,
 }
 
 fn backends() -> impl TypedValueParser<Value = Backend> {
@@ -86,18 +88,20 @@ pub(super) fn warn_of(scene: &Scene) {
 }
 
 impl BackendArgs {
-    pub(super) fn only_gpu(&self) -> Self {
+    /// For a command that is about the adapter, and so takes a software one too.
+    pub(super) fn about_adapter(&self, backend: Backend) -> Self {
         Self {
-            backend: Backend::Gpu,
+            backend,
             adapter: self.adapter.clone(),
             threads: self.threads,
+            aim: Aim::Adapter,
         }
     }
 
     pub(super) fn open(&self) -> Result<Renderer> {
         match self.backend {
             Backend::Cpu => Renderer::new(Backend::Cpu),
-            backend => quietly(|| Renderer::open(backend, self.adapter.as_deref())),
+            backend => quietly(|| Renderer::open(backend, self.adapter.as_deref(), self.aim)),
         }
     }
 

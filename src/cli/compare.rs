@@ -86,7 +86,9 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
             (scene, picture, None)
         }
         None => {
-            let (scene, mut renderer) = args.scene.open_with(&args.backend.only_gpu())?;
+            let (scene, mut renderer) = args
+                .scene
+                .open_with(&args.backend.about_adapter(Backend::Gpu))?;
             let picture = renderer.render(&scene)?;
             (scene, picture, Some(renderer.to_string()))
         }
@@ -223,7 +225,7 @@ fn run_suite(args: &Args) -> Result<Outcome> {
     for adapter in adapters {
         let name = adapter::describe(&adapter).to_string();
         tell(&format_args!("\n{name}"));
-        if adapter::describe(&adapter).misplaces_depth() {
+        if adapter::misplaces_depth(&adapter) {
             tell(
                 &"note: this driver's multisampled depth is known to be wrong, so four samples are drawn as four passes",
             );

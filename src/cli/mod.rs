@@ -69,6 +69,7 @@ enum Command {
 /// Runs the `lambent` command. It is not part of the library's interface.
 pub fn main() -> ExitCode {
     let cli = Cli::parse_from(with_command(flags::join_switches(std::env::args_os())));
+    quiet::hide_recovered_panics();
     match run(&cli.command) {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::from(1),

@@ -27,7 +27,8 @@ fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    let (scene, mut renderer) = args.scene.open_with(&args.backend)?;
+    let backend = args.backend.about_adapter(args.backend.backend);
+    let (scene, mut renderer) = args.scene.open_with(&backend)?;
     let mut probe = Probe::new(&scene, args.at)?;
     if renderer.adapter().is_some() {
         let picture = renderer.render(&scene)?;

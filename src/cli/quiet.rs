@@ -1,4 +1,4 @@
-//! Keeps drivers' start-up chatter off standard error.
+//! Keeps drivers' chatter off standard error.
 
 /// Runs `start` with standard error closed off. Mesa and libwayland print harmless complaints,
 /// worded as errors, on any machine without a desktop. `WGPU_DEBUG=1` lets them through.
@@ -26,4 +26,17 @@ impl Drop for Muted {
     fn drop(&mut self) {
         let _ = rustix::stdio::dup2_stderr(&self.0);
     }
+}
+
+/// wgpu and egui panic where a device is lost or out of memory. Those panics are caught and
+/// recovered from, so their messages would only alarm.
+pub(super) fn hide_recovered_panics() {
+    let print = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        let message = panic.payload_as_str().unwrap_or_default();
+        let starts = ["Error in Device::poll", "Failed to create staging buffer"];
+        if !starts.iter().any(|start| message.starts_with(start)) {
+            print(panic);
+        }
+    }));
 }

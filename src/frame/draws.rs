@@ -147,15 +147,23 @@ impl Draw {
         self.instance.handedness < 0.0
     }
 
-    /// The map in `slot`, if the mesh has the coordinates to read it with.
-    pub(crate) fn map(&self, slot: Slot) -> Option<&Map> {
-        self.material.maps[slot as usize]
-            .as_ref()
-            .filter(|_| self.mesh.has(Attribute::Uv))
+    /// The map in each slot, if the mesh has the coordinates to read it with.
+    pub(crate) fn maps(&self) -> [Option<&Map>; Slot::COUNT] {
+        self.material
+            .maps
+            .each_ref()
+            .map(|map| map.as_ref().filter(|_| self.mesh.has(Attribute::Uv)))
     }
 
     pub(crate) fn is_textured(&self) -> bool {
-        Slot::ALL.into_iter().any(|slot| self.map(slot).is_some())
+        self.maps().iter().any(Option::is_some)
+    }
+
+    pub(crate) fn uses(&self, attribute: Attribute) -> bool {
+        match attribute {
+            Attribute::Uv => self.is_textured(),
+            Attribute::Color => self.has_vertex_colors,
+        }
     }
 
     pub(crate) fn is_cut_out(&self) -> bool {

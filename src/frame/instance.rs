@@ -15,7 +15,8 @@ pub(crate) struct Instance {
     pub(crate) handedness: f32,
     /// Tells this draw's fragments from others' in the A-buffer.
     pub(crate) surface: u32,
-    pub(crate) padding: u32,
+    /// Its index among the GPU's materials.
+    pub(crate) material: u32,
 }
 
 impl Instance {
@@ -36,7 +37,7 @@ impl Instance {
             normal_rows: [0, 1, 2].map(|row| (cofactors.row(row) * handedness / largest).as_vec3()),
             handedness: handedness as f32,
             surface: 0,
-            padding: 0,
+            material: 0,
         }
     }
 

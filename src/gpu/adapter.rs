@@ -2,7 +2,11 @@
 
 use serde::Serialize;
 
+use super::workarounds::Workarounds;
 use crate::base::error::{Error, Result};
+
+/// An adapter that can be opened.
+pub(crate) type Found = wgpu::Adapter;
 
 /// A graphics adapter, with its driver.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -26,12 +30,6 @@ impl Adapter {
             .iter()
             .map(describe)
             .collect()
-    }
-
-    /// With multisampling, SwiftShader finds a sample's depth at the mirror image of its place in
-    /// the pixel, and hidden faces show along outlines. Its samples are drawn one at a time instead.
-    pub(crate) fn misplaces_depth(&self) -> bool {
-        self.name.starts_with("SwiftShader")
     }
 
     /// Whether `wanted` is part of its description, in any letter case.
@@ -100,7 +98,7 @@ pub(crate) fn choose(
     // Starting OpenGL takes as long as drawing a small model. It can only win with hardware,
     // which on Linux has a device file.
     let may_have_card = !cfg!(target_os = "linux")
-        || ["/dev/dri", "/dev/dxg"]
+        || ["/dev/dri", "/dev/dxg", "/dev/nvidiactl"]
             .iter()
             .any(|file| std::fs::exists(file).unwrap_or(true));
     if best(&adapters).is_none_or(|adapter| describe(&adapter).software && may_have_card) {
@@ -178,4 +176,16 @@ pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<(wgpu::Device, wgpu::Queue
     let name = adapter.get_info().name;
     pollster::block_on(adapter.request_device(&descriptor))
         .map_err(|error| Error::NoAdapter(format!("{name} cannot be opened: {error}")))
+}
+
+/// Whether the environment picks a driver, which shows that an adapter is wanted.
+pub(crate) fn is_chosen_by_environment() -> bool {
+    ["WGPU_BACKEND", "VK_ICD_FILENAMES", "VK_DRIVER_FILES"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()))
+}
+
+/// See `Workarounds::misplaces_depth`.
+pub(crate) fn misplaces_depth(adapter: &Found) -> bool {
+    Workarounds::of(&adapter.get_info()).misplaces_depth
 }

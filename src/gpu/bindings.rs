@@ -2,7 +2,12 @@
 
 use std::collections::HashMap;
 
-use wgpu::{BindingResource, BindingType, BufferBindingType, ShaderStages};
+use wgpu::{
+    BindingResource, BindingType, BufferBindingType, SamplerBindingType, ShaderStages,
+    TextureSampleType, TextureViewDimension,
+};
+
+use crate::material::parameters::Slot;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Group {
@@ -11,46 +16,118 @@ pub(super) enum Group {
     /// Group 1.
     Mesh,
     /// Group 2.
-    Texture,
+    Maps,
     // The rest are group 3.
-    Shadows,
-    NewVeils,
-    ShadowsAndLists,
-    Lists,
+    NewOccluders,
+    Shadows {
+        has_transparent_occluders: bool,
+    },
+    ShadowsAndLayers {
+        has_transparent_occluders: bool,
+        is_multisampled: bool,
+    },
+    Layers {
+        is_multisampled: bool,
+    },
+    /// The colours of samples that were drawn one at a time.
+    Samples,
     Source,
 }
 
-#[derive(Clone, Copy)]
-enum Slot {
-    Uniform,
-    /// One of many blocks in a buffer, chosen by a dynamic offset.
-    Chosen,
-    Read,
-    Write,
-    Texture,
-    Array,
+const UNIFORM: BindingType = buffer(BufferBindingType::Uniform, false);
+/// One of many blocks in a buffer, chosen by a dynamic offset.
+const CHOSEN: BindingType = buffer(BufferBindingType::Uniform, true);
+const READ: BindingType = buffer(BufferBindingType::Storage { read_only: true }, false);
+const WRITE: BindingType = buffer(BufferBindingType::Storage { read_only: false }, false);
+/// Read with no sampler, which also lets a depth texture be read as floats.
+const LOADED: TextureSampleType = TextureSampleType::Float { filterable: false };
+
+const fn buffer(ty: BufferBindingType, has_dynamic_offset: bool) -> BindingType {
+    BindingType::Buffer {
+        ty,
+        has_dynamic_offset,
+        min_binding_size: None,
+    }
 }
 
-const SHADOWS: [(u32, Slot); 4] = [
-    (0, Slot::Uniform),
-    (1, Slot::Array),
-    (2, Slot::Read),
-    (3, Slot::Read),
-];
-const LISTS: [(u32, Slot); 3] = [(6, Slot::Write), (7, Slot::Write), (8, Slot::Array)];
+fn texture(sample_type: TextureSampleType, view_dimension: TextureViewDimension) -> BindingType {
+    BindingType::Texture {
+        sample_type,
+        view_dimension,
+        multisampled: false,
+    }
+}
+
+/// A target that holds each pixel's samples: as those of MSAA, or as the layers of an array.
+fn samples(sample_type: TextureSampleType, is_multisampled: bool) -> BindingType {
+    if !is_multisampled {
+        return texture(LOADED, TextureViewDimension::D2Array);
+    }
+    BindingType::Texture {
+        sample_type,
+        view_dimension: TextureViewDimension::D2,
+        multisampled: true,
+    }
+}
 
 impl Group {
     /// Binding numbers as in the WGSL, in the order that [`Layouts::bind`] takes resources.
-    fn slots(self) -> Vec<(u32, Slot)> {
+    pub(super) fn bindings(self) -> Vec<(u32, BindingType)> {
+        let numbered = |types: &[BindingType]| (0..).zip(types.iter().copied()).collect();
+        let lists = |is_multisampled| {
+            vec![
+                (5, WRITE),
+                (6, WRITE),
+                (7, samples(TextureSampleType::Depth, is_multisampled)),
+            ]
+        };
         match self {
-            Self::Frame => vec![(0, Slot::Chosen), (1, Slot::Chosen), (2, Slot::Uniform)],
-            Self::Mesh => (0..5).map(|binding| (binding, Slot::Read)).collect(),
-            Self::Texture => vec![(0, Slot::Texture), (1, Slot::Texture)],
-            Self::Shadows => SHADOWS.to_vec(),
-            Self::NewVeils => vec![(4, Slot::Write), (5, Slot::Write)],
-            Self::ShadowsAndLists => [&SHADOWS[..], &LISTS].concat(),
-            Self::Lists => [&LISTS[..], &[(9, Slot::Array)]].concat(),
-            Self::Source => vec![(10, Slot::Texture)],
+            Self::Frame => numbered(&[CHOSEN, CHOSEN, UNIFORM]),
+            Self::Mesh => numbered(&[READ]),
+            Self::Maps => {
+                let filtered = TextureSampleType::Float { filterable: true };
+                let map = [
+                    texture(filtered, TextureViewDimension::D2),
+                    BindingType::Sampler(SamplerBindingType::Filtering),
+                ];
+                numbered(&map.repeat(Slot::COUNT))
+            }
+            Self::NewOccluders => numbered(&[WRITE, WRITE]),
+            Self::Shadows {
+                has_transparent_occluders,
+            } => {
+                let maps = texture(TextureSampleType::Depth, TextureViewDimension::D2Array);
+                let all = [
+                    UNIFORM,
+                    maps,
+                    BindingType::Sampler(SamplerBindingType::Comparison),
+                    READ,
+                    READ,
+                ];
+                numbered(if has_transparent_occluders {
+                    &all
+                } else {
+                    &all[..3]
+                })
+            }
+            Self::ShadowsAndLayers {
+                has_transparent_occluders,
+                is_multisampled,
+            } => [
+                Self::Shadows {
+                    has_transparent_occluders,
+                }
+                .bindings(),
+                lists(is_multisampled),
+            ]
+            .concat(),
+            Self::Layers { is_multisampled } => [
+                lists(is_multisampled),
+                vec![(8, samples(LOADED, is_multisampled))],
+            ]
+            .concat(),
+            Self::Samples => vec![(8, samples(LOADED, false))],
+            Self::Source => numbered(&[texture(LOADED, TextureViewDimension::D2)]),
         }
     }
 
@@ -58,33 +135,8 @@ impl Group {
         match self {
             Self::Frame => ShaderStages::VERTEX_FRAGMENT | ShaderStages::COMPUTE,
             Self::Mesh => ShaderStages::VERTEX,
-            Self::Lists => ShaderStages::FRAGMENT | ShaderStages::COMPUTE,
+            Self::Layers { .. } => ShaderStages::FRAGMENT | ShaderStages::COMPUTE,
             _ => ShaderStages::FRAGMENT,
-        }
-    }
-}
-
-impl Slot {
-    fn binding_type(self) -> BindingType {
-        let buffer = |ty, has_dynamic_offset| BindingType::Buffer {
-            ty,
-            has_dynamic_offset,
-            min_binding_size: None,
-        };
-        // Nothing is filtered by a sampler, which lets depth textures be read as floats.
-        let sample_type = wgpu::TextureSampleType::Float { filterable: false };
-        let texture = |view_dimension| BindingType::Texture {
-            sample_type,
-            view_dimension,
-            multisampled: false,
-        };
-        match self {
-            Self::Uniform => buffer(BufferBindingType::Uniform, false),
-            Self::Chosen => buffer(BufferBindingType::Uniform, true),
-            Self::Read => buffer(BufferBindingType::Storage { read_only: true }, false),
-            Self::Write => buffer(BufferBindingType::Storage { read_only: false }, false),
-            Self::Texture => texture(wgpu::TextureViewDimension::D2),
-            Self::Array => texture(wgpu::TextureViewDimension::D2Array),
         }
     }
 }
@@ -103,15 +155,15 @@ impl Layouts {
         }
     }
 
-    pub(super) fn get(&mut self, group: Group) -> wgpu::BindGroupLayout {
-        let entry = |(binding, slot): (u32, Slot)| wgpu::BindGroupLayoutEntry {
+    fn get(&mut self, group: Group) -> wgpu::BindGroupLayout {
+        let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: group.stages(),
-            ty: slot.binding_type(),
+            ty,
             count: None,
         };
         let make = || {
-            let entries: Vec<_> = group.slots().into_iter().map(entry).collect();
+            let entries: Vec<_> = group.bindings().into_iter().map(entry).collect();
             self.device
                 .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
                     label: None,
@@ -121,13 +173,27 @@ impl Layouts {
         self.made.entry(group).or_insert_with(make).clone()
     }
 
+    pub(super) fn for_pipeline(&mut self, groups: [Option<Group>; 4]) -> wgpu::PipelineLayout {
+        let layouts = groups.map(|group| group.map(|group| self.get(group)));
+        let used = groups
+            .iter()
+            .rposition(Option::is_some)
+            .map_or(0, |last| last + 1);
+        self.device
+            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label: None,
+                bind_group_layouts: &layouts.each_ref().map(Option::as_ref)[..used],
+                immediate_size: 0,
+            })
+    }
+
     pub(super) fn bind<'a>(
         &mut self,
         group: Group,
         resources: impl IntoIterator<Item = BindingResource<'a>>,
     ) -> wgpu::BindGroup {
-        let slots = group.slots().into_iter().zip(resources);
-        let entries: Vec<_> = slots
+        let bindings = group.bindings().into_iter().zip(resources);
+        let entries: Vec<_> = bindings
             .map(|((binding, _), resource)| wgpu::BindGroupEntry { binding, resource })
             .collect();
         let layout = self.get(group);

@@ -1,107 +1,88 @@
-//! The wgpu renderer. One path, [`Gpu::draw`], serves windows, PNG files and tests.
+//! The wgpu renderer. One path serves windows, PNG files and tests.
+//!
+//! `schedule` runs the `passes` of a frame. A pass asks `calls` for its draw calls, which come from
+//! the scene that is `resident` on the device and from a pipeline for each `key`, and the `recorder`
+//! submits them. This file keeps a device to do that on, and replaces one that fails.
 
 pub(crate) mod adapter;
-mod batches;
 mod bindings;
+mod buffers;
+mod calls;
+mod capabilities;
+mod chunk;
+mod context;
+pub(crate) mod device;
+mod key;
+mod lists;
+mod meshes;
+mod order;
 mod passes;
 mod pipelines;
 mod readback;
-mod recipe;
+mod recorder;
 mod region;
+mod resident;
+mod schedule;
 mod shaders;
 mod targets;
 #[cfg(test)]
 mod tests;
+mod textures;
 mod timer;
 mod uniforms;
-mod upload;
+mod workarounds;
 
-use wgpu::{BufferUsages, DownlevelFlags};
+use std::time::Duration;
 
 use self::adapter::Adapter;
-use self::bindings::Layouts;
-use self::passes::{Attachments, Output};
-use self::pipelines::Pipelines;
-use self::readback::Readback;
-use self::recipe::Common;
-use self::region::Region;
-use self::targets::Growing;
+use self::device::{Device, Fault};
+pub(crate) use self::passes::output::Presented;
+use self::schedule::{Budget, Destination, Schedule};
+pub(crate) use self::schedule::{Pace, Progress};
 use self::timer::Timer;
-use self::uniforms::{MaterialUniforms, SLOT, ShadowPlan, slotted};
-use self::upload::Uploads;
+use crate::base::counts::Counts;
 use crate::base::error::{Error, Result};
-use crate::base::limits;
 use crate::base::stopwatch::Stopwatch;
-use crate::frame::lights::ResolvedLight;
 use crate::frame::{Frame, Method};
 
-/// How alpha is left in a caller's texture.
-#[derive(Clone, Copy)]
-pub(crate) enum Presented {
-    Straight,
-    /// The bytes are multiplied by it, as egui expects.
-    #[cfg(feature = "viewer")]
-    Premultiplied,
-}
+/// After each fault in turn, what the next attempt divides its budget by. The first changes
+/// nothing, since the fault may have come from what earlier frames left on the device.
+const RETRIES: [u64; 4] = [1, 4, 16, 64];
+/// Smaller regions would save no memory worth having.
+const LEAST_PIXELS: u64 = 256 * 256;
+/// Each loss may be a reset of the whole desktop's card, so a frame may cause only so many.
+const MOST_LOSSES: usize = 3;
 
 pub(crate) struct Gpu {
     pub(crate) adapter: Adapter,
-    device: wgpu::Device,
-    queue: wgpu::Queue,
-    /// Vertex shaders can read storage buffers and fragment shaders can write them.
-    has_storage: bool,
-    /// In bytes.
-    largest_buffer: u64,
-    layouts: Layouts,
-    pipelines: Pipelines,
-    uploads: Uploads,
-    attachments: Attachments,
-    readback: Readback,
-    /// Only while frames are being timed.
-    timer: Option<Timer>,
-    stages: Growing,
-    materials: Growing,
-    lights: Growing,
-    shadow_plan: Growing,
-    instances: Growing,
+    /// Lambent opened the device itself, and so can open another.
+    is_own: bool,
+    // Each is `None` after a fault, until it is next needed.
+    schedule: Option<Box<Schedule>>,
+    device: Option<Device>,
 }
 
 impl Gpu {
-    /// The best adapter, or the one that `wanted` names, without a display.
-    pub(crate) fn headless(wanted: Option<&str>) -> Result<Self> {
-        let adapter = adapter::headless(wanted)?;
-        let (device, queue) = adapter::open(&adapter)?;
-        Ok(Self::new(&adapter, &device, &queue))
+    pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        Ok(Self {
+            adapter: adapter::describe(adapter),
+            is_own: true,
+            schedule: None,
+            device: Some(Device::open(adapter)?),
+        })
     }
 
-    pub(crate) fn new(adapter: &wgpu::Adapter, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let needed = DownlevelFlags::VERTEX_STORAGE
-            | DownlevelFlags::FRAGMENT_WRITABLE_STORAGE
-            | DownlevelFlags::COMPUTE_SHADERS;
-        let has_storage = adapter.get_downlevel_capabilities().flags.contains(needed)
-            && device.limits().max_storage_buffers_per_shader_stage >= 5;
-        let is_main_memory = adapter::describe(adapter).software
-            && device
-                .features()
-                .contains(wgpu::Features::MAPPABLE_PRIMARY_BUFFERS);
-        let uniform = |size: usize| Growing::new(device, BufferUsages::UNIFORM, size as u64);
+    /// On a device of the caller's.
+    pub(crate) fn lent(
+        adapter: &wgpu::Adapter,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+    ) -> Self {
         Self {
             adapter: adapter::describe(adapter),
-            device: device.clone(),
-            queue: queue.clone(),
-            has_storage,
-            largest_buffer: upload::largest_buffer(device, has_storage),
-            layouts: Layouts::new(device),
-            pipelines: Pipelines::default(),
-            uploads: Uploads::new(queue, has_storage, is_main_memory),
-            attachments: Attachments::default(),
-            readback: Readback::new(device, queue),
-            timer: None,
-            stages: uniform(SLOT),
-            materials: uniform(SLOT),
-            lights: uniform(limits::LIGHTS * size_of::<ResolvedLight>()),
-            shadow_plan: uniform(size_of::<ShadowPlan>()),
-            instances: Growing::new(device, BufferUsages::VERTEX, 256),
+            is_own: false,
+            schedule: None,
+            device: Some(Device::lent(adapter, device, queue)),
         }
     }
 
@@ -112,20 +93,15 @@ impl Gpu {
         picture: &mut [[u8; 4]],
         stopwatch: &mut Stopwatch,
     ) -> Result<()> {
-        self.read(frame, Output::Color, picture, stopwatch)
+        self.draw(frame, Destination::Pixels(picture, stopwatch))
     }
 
     /// Fills `depths` from a frame of one sample.
     pub(crate) fn depths(&mut self, frame: &Frame, depths: &mut [f32]) -> Result<()> {
-        self.read(
-            frame,
-            Output::DepthBits,
-            bytemuck::cast_slice_mut(depths),
-            &mut Stopwatch::start(),
-        )?;
-        depths
-            .iter_mut()
-            .for_each(|depth| *depth = f32::from_bits(u32::from_le(depth.to_bits())));
+        self.draw(frame, Destination::Depths(bytemuck::cast_slice_mut(depths)))?;
+        for depth in depths {
+            *depth = f32::from_bits(u32::from_le(depth.to_bits()));
+        }
         Ok(())
     }
 
@@ -135,130 +111,110 @@ impl Gpu {
         frame: &Frame,
         target: &wgpu::Texture,
         presented: Presented,
+        pace: Pace,
     ) -> Result<()> {
-        self.draw(frame, Output::Color, |gpu, regions| {
-            gpu.present(frame, regions, target, presented);
-            Ok(())
-        })
+        self.draw(frame, Destination::Texture(target, presented, pace))
+    }
+
+    /// What has become of the frames that were drawn in a hurry. It does not wait.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
+    pub(crate) fn progress(&mut self) -> Progress {
+        if self.schedule.is_none() {
+            return Progress::Whole;
+        }
+        self.once(Schedule::progress)
+            .unwrap_or(Progress::Incomplete)
     }
 
     /// The device's own time for the passes since the last call, which the first call starts to
     /// keep; `None` if the adapter has no timestamp queries.
-    pub(crate) fn device_time(&mut self) -> Result<Option<std::time::Duration>> {
-        let total = self
-            .timer
-            .as_ref()
-            .map(|timer| timer.total(&self.device, &mut self.readback))
-            .transpose()?;
-        self.timer = self
-            .timer
-            .take()
-            .or_else(|| Timer::new(&self.device, &self.queue));
-        Ok(total)
+    pub(crate) fn device_time(&mut self) -> Result<Option<Duration>> {
+        self.once(|Schedule { context, .. }| match &context.timer {
+            Some(timer) => timer.total(&context.device, &context.queue).map(Some),
+            None => {
+                context.timer = Timer::new(&context.device);
+                Ok(None)
+            }
+        })
     }
 
-    fn read(
-        &mut self,
-        frame: &Frame,
-        output: Output,
-        picture: &mut [[u8; 4]],
-        stopwatch: &mut Stopwatch,
-    ) -> Result<()> {
-        self.draw(frame, output, |gpu, regions| {
-            stopwatch.lap("submit");
-            let Some(source) = &gpu.attachments.picture else {
-                return Ok(());
-            };
-            gpu.readback
-                .pixels(&source.texture, regions, picture, frame.size[0])?;
-            stopwatch.lap("readback");
+    /// Starts to count the work that is done, until [`Gpu::take_counts`].
+    pub(crate) fn start_counts(&mut self) -> Result<()> {
+        self.once(|schedule| {
+            schedule.context.counts = Some(Counts::default());
             Ok(())
         })
     }
 
-    /// Draws the frame, in parts if it must. `deliver` is given each finished region, and the
-    /// window around it that the picture texture then holds.
-    fn draw(
-        &mut self,
-        frame: &Frame,
-        output: Output,
-        deliver: impl FnMut(&mut Self, [Region; 2]) -> Result<()>,
-    ) -> Result<()> {
+    pub(crate) fn take_counts(&mut self) -> Option<Counts> {
+        self.schedule.as_mut()?.context.counts.take()
+    }
+
+    /// Tries again after a fault, in ever smaller regions and submissions.
+    fn draw(&mut self, frame: &Frame, mut destination: Destination<'_>) -> Result<()> {
         if frame.method == Method::ScanLine {
             return Err(scan_line_error());
         }
-        // Without these, wgpu panics on an error.
-        let filters = [
-            wgpu::ErrorFilter::Internal,
-            wgpu::ErrorFilter::Validation,
-            wgpu::ErrorFilter::OutOfMemory,
-        ];
-        let scopes = filters.map(|filter| self.device.push_error_scope(filter));
-        let drawn = self.draw_regions(frame, output, deliver);
-        let errors: Vec<wgpu::Error> = scopes
-            .into_iter()
-            .rev()
-            .filter_map(|scope| pollster::block_on(scope.pop()))
-            .collect();
-        errors
-            .first()
-            .map_or(drawn, |error| Err(Error::Device(error.to_string())))
+        let usual = Budget::usual(frame);
+        let pixels = usual
+            .pixels
+            .min(u64::from(frame.size[0]) * u64::from(frame.size[1]));
+        let mut budget = usual;
+        let mut divisors = RETRIES.into_iter();
+        let mut losses = 0;
+        loop {
+            let fault =
+                match self.attempt(|schedule| schedule.draw(frame, &mut destination, budget)) {
+                    Ok(outcome) => return outcome,
+                    Err(fault) => fault,
+                };
+            losses += usize::from(matches!(fault, Fault::Lost(_)));
+            let may_pass = !matches!(fault, Fault::Refused(_)) && losses < MOST_LOSSES;
+            let Some(divisor) = divisors.next().filter(|_| may_pass) else {
+                return Err(Error::Device(fault.to_string()));
+            };
+            budget = Budget {
+                pixels: (pixels / divisor).max(LEAST_PIXELS),
+                work: usual.work / divisor,
+            };
+        }
     }
 
-    fn draw_regions(
+    fn once<T>(&mut self, work: impl FnOnce(&mut Schedule) -> Result<T>) -> Result<T> {
+        self.attempt(work)
+            .unwrap_or_else(|fault| Err(Error::Device(fault.to_string())))
+    }
+
+    /// A fault leaves nothing behind for later work to trip over.
+    fn attempt<T>(
         &mut self,
-        frame: &Frame,
-        output: Output,
-        mut deliver: impl FnMut(&mut Self, [Region; 2]) -> Result<()>,
-    ) -> Result<()> {
-        self.uploads.forget_dropped();
-        self.write_frame(frame);
-        let common = Common::new(frame);
-        self.draw_shadows(frame, &common)?;
-        let reach = frame.reach();
-        let longest = self.device.limits().max_texture_dimension_2d;
-        let mut pending = vec![Region {
-            origin: [0; 2],
-            size: frame.size,
-        }];
-        while let Some(region) = pending.pop() {
-            let window = region.grown(reach, frame.size);
-            if window.fits(longest) && self.draw_window(frame, &common, window, output)? {
-                deliver(self, [region, window])?;
+        work: impl FnOnce(&mut Schedule) -> Result<T>,
+    ) -> Result<Result<T>, Fault> {
+        let device = match &mut self.device {
+            Some(device) => device,
+            // A reset can take the adapter with it, so that is looked for again too.
+            none => {
+                let found = adapter::headless(Some(&self.adapter.to_string()));
+                let opened = found.and_then(|adapter| Device::open(&adapter));
+                none.insert(opened.map_err(|error| Fault::Lost(error.to_string()))?)
+            }
+        };
+        let outcome = device.guard(|| {
+            work(
+                self.schedule
+                    .get_or_insert_with(|| Box::new(Schedule::new(device))),
+            )
+        });
+        if outcome.is_err() {
+            self.schedule = None;
+            if self.is_own {
+                self.device = None;
             } else {
-                // A region much smaller than its margin saves nothing.
-                let too_many = || {
-                    Error::Unsupported(
-                        "so many transparent layers do not fit this adapter's buffers".into(),
-                    )
-                };
-                pending.extend(region.halves(reach / 2).ok_or_else(too_many)?);
+                // The memory is freed only once the device is done with it. A lost one fails again.
+                _ = device::poll(&device.device, wgpu::PollType::wait_indefinitely());
             }
         }
-        Ok(())
-    }
-
-    /// All that a frame changes on the device: uniforms and instances.
-    fn write_frame(&mut self, frame: &Frame) {
-        let device = &self.device;
-        let queue = &self.queue;
-        let instances: Vec<_> = frame.draws.iter().map(|draw| draw.instance).collect();
-        self.instances
-            .write(device, queue, bytemuck::cast_slice(&instances));
-        self.materials.write(
-            device,
-            queue,
-            &slotted(batches::runs(&frame.draws).map(|run| MaterialUniforms::new(&run[0]))),
-        );
-        self.lights
-            .write(device, queue, bytemuck::cast_slice(&frame.lights));
-        if !frame.shadows.casters.is_empty() {
-            self.shadow_plan.write(
-                device,
-                queue,
-                bytemuck::bytes_of(&ShadowPlan::new(&frame.shadows)),
-            );
-        }
+        outcome
     }
 }
 

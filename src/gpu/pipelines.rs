@@ -2,114 +2,164 @@
 
 use std::collections::HashMap;
 
-use wgpu::{VertexAttribute, VertexBufferLayout, VertexStepMode, vertex_attr_array};
+use wgpu::{
+    ShaderStages, VertexAttribute, VertexBufferLayout, VertexFormat, VertexStepMode,
+    vertex_attr_array,
+};
 
-use super::bindings::{Group, Layouts};
-use super::recipe::{PipelineKey, VertexSource};
-use super::shaders::Module;
+use super::bindings::Layouts;
+use super::key::{PipelineKey, VertexSource};
+use super::shaders::Source;
 use super::targets::DEPTH;
+use super::workarounds::Workarounds;
 use crate::frame::draws::Face;
 use crate::frame::instance::Instance;
+use crate::geometry::attributes::Attribute;
 use crate::geometry::mesh::Vertex;
 
-pub(super) const INSTANCE: [VertexAttribute; 8] = vertex_attr_array![
-    3 => Float32x4, 4 => Float32x4, 5 => Float32x4, 6 => Float32x3, 7 => Float32x3, 8 => Float32x3, 9 => Float32, 10 => Uint32
-];
 pub(super) const VERTEX: [VertexAttribute; 2] = vertex_attr_array![0 => Float32x3, 1 => Float32x3];
-const COLOR: [VertexAttribute; 1] = vertex_attr_array![2 => Float32x4];
+pub(super) const INSTANCE: [VertexAttribute; 8] = vertex_attr_array![
+    8 => Float32x4, 9 => Float32x4, 10 => Float32x4,
+    11 => Float32x3, 12 => Float32x3, 13 => Float32x3,
+    14 => Float32, 15 => Uint32x2,
+];
 
-#[derive(Default)]
+/// One stage of a pipeline.
+#[derive(Clone, Copy)]
+pub(super) struct ShaderStage<'a> {
+    pub(super) key: &'a PipelineKey,
+    pub(super) stage: ShaderStages,
+    pub(super) entry: &'static str,
+}
+
+#[cfg(test)]
+pub(super) type Compiler = fn(&wgpu::Device, ShaderStage<'_>) -> wgpu::ShaderModule;
+
 pub(super) struct Pipelines {
-    /// By whether they are for a multisampled target.
-    modules: HashMap<(Module, bool), wgpu::ShaderModule>,
+    workarounds: Workarounds,
+    modules: HashMap<Source, wgpu::ShaderModule>,
     render: HashMap<PipelineKey, wgpu::RenderPipeline>,
-    sort: Option<wgpu::ComputePipeline>,
+    compute: HashMap<(PipelineKey, &'static str), wgpu::ComputePipeline>,
+    /// Compiles in wgpu's place.
+    #[cfg(test)]
+    pub(super) compiler: Option<Compiler>,
+}
+
+impl ShaderStage<'_> {
+    pub(super) fn source(&self, workarounds: Workarounds) -> Source {
+        Source {
+            module: self.key.module,
+            interpolation: self.key.interpolation(),
+            drops_invariant: workarounds.rejects_invariant_input
+                && self.stage == ShaderStages::FRAGMENT,
+        }
+    }
 }
 
 impl Pipelines {
-    pub(super) fn get(
+    pub(super) fn new(workarounds: Workarounds) -> Self {
+        Self {
+            workarounds,
+            modules: HashMap::new(),
+            render: HashMap::new(),
+            compute: HashMap::new(),
+            #[cfg(test)]
+            compiler: None,
+        }
+    }
+
+    pub(super) fn render(
         &mut self,
-        recipe: &PipelineKey,
+        key: &PipelineKey,
         layouts: &mut Layouts,
     ) -> wgpu::RenderPipeline {
-        if let Some(pipeline) = self.render.get(recipe) {
+        if let Some(pipeline) = self.render.get(key) {
             return pipeline.clone();
         }
-        let pipeline = build(
-            recipe,
-            &self.module(recipe.module, recipe.samples > 1, &layouts.device),
-            layouts,
-        );
-        self.render.insert(recipe.clone(), pipeline.clone());
+        let mut module =
+            |stage, entry| self.module(ShaderStage { key, stage, entry }, &layouts.device);
+        let vertex = module(ShaderStages::VERTEX, key.vertex);
+        let fragment = key
+            .fragment
+            .map(|entry| module(ShaderStages::FRAGMENT, entry));
+        let pipeline = build(key, &vertex, fragment.as_ref(), layouts);
+        self.render.insert(*key, pipeline.clone());
         pipeline
     }
 
-    pub(super) fn sort(&mut self, layouts: &mut Layouts) -> wgpu::ComputePipeline {
-        let module = self.module(Module::Screen, false, &layouts.device);
-        let build = || {
-            let layout = layout(
-                [Some(Group::Frame), None, None, Some(Group::Lists)],
-                layouts,
-            );
-            layouts
-                .device
-                .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                    label: Some("sort_lists"),
-                    layout: Some(&layout),
-                    module: &module,
-                    entry_point: Some("sort_lists"),
-                    compilation_options: Default::default(),
-                    cache: None,
-                })
-        };
-        self.sort.get_or_insert_with(build).clone()
+    /// For a compute `entry` with the module, switches and bindings of `key`.
+    pub(super) fn compute(
+        &mut self,
+        key: &PipelineKey,
+        entry: &'static str,
+        layouts: &mut Layouts,
+    ) -> wgpu::ComputePipeline {
+        if let Some(pipeline) = self.compute.get(&(*key, entry)) {
+            return pipeline.clone();
+        }
+        let module = self.module(
+            ShaderStage {
+                key,
+                stage: ShaderStages::COMPUTE,
+                entry,
+            },
+            &layouts.device,
+        );
+        let layout = layouts.for_pipeline(key.groups());
+        let constants = key.switches.constants();
+        let pipeline = layouts
+            .device
+            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: wgpu::PipelineCompilationOptions {
+                    constants: &borrowed(&constants),
+                    ..Default::default()
+                },
+                cache: None,
+            });
+        self.compute.insert((*key, entry), pipeline.clone());
+        pipeline
     }
 
-    fn module(
-        &mut self,
-        module: Module,
-        is_multisampled: bool,
-        device: &wgpu::Device,
-    ) -> wgpu::ShaderModule {
+    fn module(&mut self, stage: ShaderStage<'_>, device: &wgpu::Device) -> wgpu::ShaderModule {
+        #[cfg(test)]
+        if let Some(compile) = self.compiler {
+            return compile(device, stage);
+        }
+        let source = stage.source(self.workarounds);
         let compile = || {
-            let source = if is_multisampled {
-                module.source().into()
-            } else {
-                module.source_for_one_sample().into()
-            };
             device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: None,
-                source: wgpu::ShaderSource::Wgsl(source),
+                label: Some(stage.entry),
+                source: wgpu::ShaderSource::Wgsl(source.text().into()),
             })
         };
-        self.modules
-            .entry((module, is_multisampled))
-            .or_insert_with(compile)
-            .clone()
+        self.modules.entry(source).or_insert_with(compile).clone()
     }
 }
 
-fn layout(groups: [Option<Group>; 4], layouts: &mut Layouts) -> wgpu::PipelineLayout {
-    let groups = groups.map(|group| group.map(|group| layouts.get(group)));
-    let used = groups
+fn borrowed(constants: &[(String, f64)]) -> Vec<(&str, f64)> {
+    constants
         .iter()
-        .rposition(Option::is_some)
-        .map_or(0, |last| last + 1);
-    let bind_group_layouts = &groups.each_ref().map(Option::as_ref)[..used];
-    layouts
-        .device
-        .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            label: None,
-            bind_group_layouts,
-            immediate_size: 0,
-        })
+        .map(|(name, value)| (name.as_str(), *value))
+        .collect()
 }
 
-fn build(
-    recipe: &PipelineKey,
-    module: &wgpu::ShaderModule,
-    layouts: &mut Layouts,
-) -> wgpu::RenderPipeline {
+static ATTRIBUTES: std::sync::LazyLock<[VertexAttribute; Attribute::COUNT]> =
+    std::sync::LazyLock::new(|| {
+        use VertexFormat::{Float32, Float32x2, Float32x3, Float32x4};
+        Attribute::ALL.map(|attribute| VertexAttribute {
+            format: [Float32, Float32x2, Float32x3, Float32x4][attribute.width() - 1],
+            offset: 0,
+            shader_location: (VERTEX.len() + attribute as usize) as u32,
+        })
+    });
+
+/// Instances, vertices, and then a buffer for each attribute. For one that is not used, the
+/// vertices stand in.
+fn vertex_buffers(key: &PipelineKey) -> Vec<Option<VertexBufferLayout<'static>>> {
     let buffer = |stride: usize, step_mode, attributes| {
         Some(VertexBufferLayout {
             array_stride: stride as u64,
@@ -117,71 +167,81 @@ fn build(
             attributes,
         })
     };
-    let buffers = [
+    let mut buffers = vec![
         buffer(
             size_of::<Instance>(),
             VertexStepMode::Instance,
             &INSTANCE[..],
         ),
         buffer(size_of::<Vertex>(), VertexStepMode::Vertex, &VERTEX),
-        buffer(size_of::<[f32; 4]>(), VertexStepMode::Vertex, &COLOR),
     ];
-    let buffers = match recipe.feed {
-        VertexSource::Screen => &[],
-        VertexSource::Pulled(_) => &buffers[..1],
-        VertexSource::Indexed => &buffers[..2],
-        VertexSource::IndexedWithColors => &buffers[..],
-    };
-    let constants: Vec<(&str, f64)> = recipe
-        .constants
-        .iter()
-        .map(|&(name, value)| (name, value.into()))
-        .collect();
+    for (index, attribute) in ATTRIBUTES.iter().enumerate() {
+        let is_used = key.switches.attributes >> index & 1 == 1;
+        let stride = if is_used {
+            attribute.format.size() as usize
+        } else {
+            size_of::<Vertex>()
+        };
+        buffers.push(buffer(
+            stride,
+            VertexStepMode::Vertex,
+            std::slice::from_ref(attribute),
+        ));
+    }
+    buffers.truncate(match key.source {
+        VertexSource::Screen => 0,
+        VertexSource::Pulled(_) => 1,
+        VertexSource::Bare => 2,
+        VertexSource::Indexed => buffers.len(),
+    });
+    buffers
+}
+
+fn build(
+    key: &PipelineKey,
+    vertex: &wgpu::ShaderModule,
+    fragment: Option<&wgpu::ShaderModule>,
+    layouts: &mut Layouts,
+) -> wgpu::RenderPipeline {
+    let constants = key.switches.constants();
+    let constants = borrowed(&constants);
     let options = || wgpu::PipelineCompilationOptions {
         constants: &constants,
         ..Default::default()
     };
-    let target = |(format, writes): (wgpu::TextureFormat, bool)| {
-        let write_mask = if writes {
-            wgpu::ColorWrites::ALL
-        } else {
-            wgpu::ColorWrites::empty()
-        };
+    let target = |(format, write_mask)| {
         Some(wgpu::ColorTargetState {
             format,
             blend: None,
             write_mask,
         })
     };
-    let targets: Vec<_> = recipe.color.map(target).into_iter().collect();
-    let layout = layout(recipe.groups, layouts);
+    let targets: Vec<_> = key.color.map(target).into_iter().collect();
+    let layout = layouts.for_pipeline(key.groups());
     layouts
         .device
         .create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: recipe.fragment,
+            label: key.fragment,
             layout: Some(&layout),
             vertex: wgpu::VertexState {
-                module,
-                entry_point: Some(recipe.vertex),
+                module: vertex,
+                entry_point: Some(key.vertex),
                 compilation_options: options(),
-                buffers,
+                buffers: &vertex_buffers(key),
             },
             primitive: wgpu::PrimitiveState {
-                front_face: if recipe.is_mirrored {
+                front_face: if key.is_mirrored {
                     wgpu::FrontFace::Cw
                 } else {
                     wgpu::FrontFace::Ccw
                 },
-                cull_mode: recipe.cull.map(|face| {
-                    if face == Face::Front {
-                        wgpu::Face::Front
-                    } else {
-                        wgpu::Face::Back
-                    }
+                cull_mode: key.cull.map(|face| match face {
+                    Face::Front => wgpu::Face::Front,
+                    Face::Back => wgpu::Face::Back,
                 }),
                 ..Default::default()
             },
-            depth_stencil: recipe.depth.map(|(test, writes)| wgpu::DepthStencilState {
+            depth_stencil: key.depth.map(|(test, writes)| wgpu::DepthStencilState {
                 format: DEPTH,
                 depth_write_enabled: Some(writes),
                 depth_compare: Some(test),
@@ -189,12 +249,12 @@ fn build(
                 bias: Default::default(),
             }),
             multisample: wgpu::MultisampleState {
-                count: recipe.samples,
+                count: key.sample_count(),
                 ..Default::default()
             },
-            fragment: recipe.fragment.map(|entry| wgpu::FragmentState {
+            fragment: fragment.map(|module| wgpu::FragmentState {
                 module,
-                entry_point: Some(entry),
+                entry_point: key.fragment,
                 compilation_options: options(),
                 targets: &targets,
             }),

@@ -1,8 +1,5 @@
 //! Parts of a picture that is too large, or has too many layers, to be drawn at once.
 
-/// The most pixels drawn at once: a 4K screen fits, and its multisampled targets take 450 MB.
-const MOST_PIXELS: u64 = 4096 * 2304;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Region {
     pub(super) origin: [u32; 2],
@@ -10,6 +7,13 @@ pub(super) struct Region {
 }
 
 impl Region {
+    pub(super) fn whole(size: [u32; 2]) -> Self {
+        Self {
+            origin: [0; 2],
+            size,
+        }
+    }
+
     pub(super) fn area(self) -> u64 {
         u64::from(self.size[0]) * u64::from(self.size[1])
     }
@@ -26,7 +30,18 @@ impl Region {
 
     /// Whether textures of at most `longest` pixels each way can hold it.
     pub(super) fn fits(self, longest: u32) -> bool {
-        self.size[0].max(self.size[1]) <= longest && self.area() <= MOST_PIXELS
+        self.size[0].max(self.size[1]) <= longest
+    }
+
+    /// About `count` bands of rows, each but the last a multiple of `step` high.
+    pub(super) fn bands(self, count: u64, step: u32) -> Vec<Self> {
+        let [width, height] = self.size;
+        let rows = (u64::from(height).div_ceil(count) as u32).next_multiple_of(step);
+        let band = |top: u32| Self {
+            origin: [self.origin[0], self.origin[1] + top],
+            size: [width, rows.min(height - top)],
+        };
+        (0..height).step_by(rows as usize).map(band).collect()
     }
 
     /// Its halves across the longer side; `None` if that is no more than `least`.

@@ -1,42 +1,121 @@
 //! The shader modules, each joined from the files that it needs.
 
 macro_rules! join {
-    ($($file:literal),+) => { concat!($(include_str!(concat!("../../shaders/", $file, ".wgsl"))),+) };
+    ($($file:literal),+) => {
+        concat!($(include_str!(concat!("../../shaders/", $file, ".wgsl"))),+)
+    };
 }
+
+const FRAME: &str = join!("switches", "frame", "output");
+/// The three steps of shading.
+const SHADING: &str = join!("vertices", "interpolate", "surface", "lighting");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Module {
-    Smooth,
-    Facet,
+    Surface {
+        method: Method,
+        /// It adds to the A-buffer, rather than drawing through the depth buffer.
+        is_layered: bool,
+        has_transparent_occluders: bool,
+    },
+    PhongBare,
     Stroke,
+    ShadowMap,
+    /// Sorts and composes the A-buffer.
+    Compose,
     Screen,
 }
 
-impl Module {
-    pub(super) fn source(self) -> &'static str {
-        match self {
-            Self::Smooth => join!("frame", "lighting", "smooth"),
-            Self::Facet => join!(
-                "frame",
-                "lighting",
-                "mesh",
-                "facet",
-                "texture",
-                "shadow",
-                "refraction",
-                "shade",
-                "cast",
-                "layer",
-                "abuffer"
-            ),
-            Self::Stroke => join!("frame", "lighting", "mesh", "stroke"),
-            Self::Screen => join!("frame", "resolve", "layer", "sort", "compose"),
-        }
+/// A shading method, as the GPU carries it out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Method {
+    Flat,
+    Gouraud,
+    GouraudCorners,
+    Phong,
+}
+
+/// Where in a pixel its attributes are interpolated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Interpolation {
+    /// Without MSAA.
+    Center,
+    Centroid,
+    Sample,
+}
+
+/// All that decides a module's text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Source {
+    pub(super) module: Module,
+    pub(super) interpolation: Interpolation,
+    /// See `Workarounds::rejects_invariant_input`.
+    pub(super) drops_invariant: bool,
+}
+
+impl Method {
+    pub(super) fn pulls_corners(self) -> bool {
+        matches!(self, Self::Flat | Self::GouraudCorners)
     }
 
-    /// Centroid sampling changes nothing with one sample, but llvmpipe charges for it all the same,
-    /// and no override constant can reach an attribute.
-    pub(super) fn source_for_one_sample(self) -> String {
-        self.source().replace(", centroid)", ")")
+    fn files(self) -> &'static str {
+        match self {
+            Self::Flat => join!("mesh", "corners", "flat"),
+            Self::Gouraud => join!("gouraud"),
+            Self::GouraudCorners => join!("mesh", "corners", "gouraud_corners"),
+            Self::Phong => join!("phong"),
+        }
+    }
+}
+
+impl Source {
+    pub(super) fn text(self) -> String {
+        // No override constant can reach an attribute. Centroid sampling changes nothing with one
+        // sample, but a driver may charge for it all the same.
+        let attribute = match self.interpolation {
+            Interpolation::Center => "perspective)",
+            Interpolation::Centroid => "perspective, centroid)",
+            Interpolation::Sample => "perspective, sample)",
+        };
+        let mut text = self
+            .files()
+            .concat()
+            .replace("perspective, centroid)", attribute);
+        if self.drops_invariant {
+            text = text.replace(" @invariant", "");
+        }
+        text
+    }
+
+    pub(super) fn files(self) -> Vec<&'static str> {
+        let backdrop = match self.interpolation {
+            Interpolation::Center => join!("backdrop"),
+            Interpolation::Centroid | Interpolation::Sample => join!("backdrop_msaa"),
+        };
+        match self.module {
+            Module::Surface {
+                method,
+                is_layered,
+                has_transparent_occluders,
+            } => {
+                let mut files = vec![FRAME, SHADING, join!("texture", "shadow"), method.files()];
+                files.push(if has_transparent_occluders {
+                    join!("occluder", "pcf_transparent")
+                } else {
+                    join!("pcf")
+                });
+                if is_layered {
+                    files.extend([backdrop, join!("refraction", "layer", "abuffer")]);
+                } else {
+                    files.push(join!("opaque"));
+                }
+                files
+            }
+            Module::PhongBare => vec![FRAME, SHADING, join!("phong_bare")],
+            Module::Stroke => vec![FRAME, SHADING, join!("mesh", "stroke")],
+            Module::ShadowMap => vec![FRAME, SHADING, join!("texture", "occluder", "shadow_map")],
+            Module::Compose => vec![FRAME, backdrop, join!("screen", "layer", "sort", "compose")],
+            Module::Screen => vec![FRAME, backdrop, join!("screen")],
+        }
     }
 }

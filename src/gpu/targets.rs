@@ -1,6 +1,6 @@
-//! The textures and buffers that passes draw into. They are kept from frame to frame.
+//! The textures that passes draw into. They are kept from frame to frame.
 
-use wgpu::{BufferUsages, TextureFormat, TextureUsages};
+use wgpu::{TextureFormat, TextureUsages, TextureViewDimension};
 
 /// The finished picture.
 pub(super) const BYTES: TextureFormat = TextureFormat::Rgba8Unorm;
@@ -11,6 +11,9 @@ pub(super) const DEPTH: TextureFormat = TextureFormat::Depth32Float;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
     Single,
+    /// The hardware resolves its samples, and no shader reads them.
+    Resolved,
+    /// Shaders read its samples.
     Multisampled,
     Layers(u32),
 }
@@ -23,27 +26,57 @@ pub(super) struct Target {
     shape: Shape,
 }
 
-impl Target {
-    /// The target in `slot`, which is made anew unless it fits `size` without much waste.
-    pub(super) fn fit<'a>(
-        slot: &'a mut Option<Self>,
+/// The targets of the camera's passes.
+#[derive(Default)]
+pub(super) struct Targets {
+    /// Of them all.
+    extent: [u32; 2],
+    picture: Option<Target>,
+    depth: Option<Target>,
+    light: Option<Target>,
+    resolved: Option<Target>,
+}
+
+/// The targets for a window of the frame, which is drawn into their top left.
+pub(super) struct Canvas<'a> {
+    pub(super) size: [u32; 2],
+    pub(super) picture: &'a Target,
+    pub(super) depth: &'a Target,
+    /// The samples, unless they go straight into the picture.
+    pub(super) light: Option<&'a Target>,
+    pub(super) resolved: Option<&'a Target>,
+}
+
+impl Targets {
+    /// For samples of this `shape`. A window that is being resized keeps its targets for as long
+    /// as they hold it without much waste.
+    pub(super) fn canvas(
+        &mut self,
         device: &wgpu::Device,
-        format: TextureFormat,
         size: [u32; 2],
         shape: Shape,
-    ) -> &'a Self {
-        let fits = |target: &mut Self| {
-            let has = [target.texture.width(), target.texture.height()];
-            let is_square = size[0] == size[1];
-            target.shape == shape
-                && (has == size
-                    || !is_square && (0..2).all(|i| (size[i]..=2 * size[i]).contains(&has[i])))
-        };
-        slot.take_if(|target| !fits(target));
-        slot.get_or_insert_with(|| Self::new(device, format, size, shape))
+    ) -> Canvas<'_> {
+        if !(0..2).all(|axis| (size[axis]..=2 * size[axis]).contains(&self.extent[axis])) {
+            *self = Self {
+                extent: size,
+                ..Self::default()
+            };
+        }
+        let extent = self.extent;
+        Canvas {
+            size,
+            picture: Target::fit(&mut self.picture, device, BYTES, extent, Shape::Single),
+            depth: Target::fit(&mut self.depth, device, DEPTH, extent, shape),
+            light: (shape != Shape::Single)
+                .then(|| Target::fit(&mut self.light, device, LIGHT, extent, shape)),
+            resolved: (shape == Shape::Resolved)
+                .then(|| Target::fit(&mut self.resolved, device, LIGHT, extent, Shape::Single)),
+        }
     }
+}
 
-    fn new(
+impl Target {
+    pub(super) fn new(
         device: &wgpu::Device,
         format: TextureFormat,
         [width, height]: [u32; 2],
@@ -51,14 +84,14 @@ impl Target {
     ) -> Self {
         let (layers, dimension) = match shape {
             // wgpu's OpenGL back end takes one layer for no array, and a multiple of six for a cube.
-            Shape::Layers(count) => (
-                count + u32::from(count == 1 || count % 6 == 0),
-                wgpu::TextureViewDimension::D2Array,
-            ),
-            _ => (1, wgpu::TextureViewDimension::D2),
+            Shape::Layers(count) if count == 1 || count % 6 == 0 => {
+                (count + 1, TextureViewDimension::D2Array)
+            }
+            Shape::Layers(count) => (count, TextureViewDimension::D2Array),
+            Shape::Single | Shape::Resolved | Shape::Multisampled => (1, TextureViewDimension::D2),
         };
         let mut usage = TextureUsages::RENDER_ATTACHMENT;
-        usage.set(TextureUsages::TEXTURE_BINDING, shape != Shape::Multisampled);
+        usage.set(TextureUsages::TEXTURE_BINDING, shape != Shape::Resolved);
         usage.set(TextureUsages::COPY_SRC, format == BYTES);
         let texture = device.create_texture(&wgpu::TextureDescriptor {
             label: None,
@@ -68,19 +101,20 @@ impl Target {
                 depth_or_array_layers: layers,
             },
             mip_level_count: 1,
-            sample_count: if shape == Shape::Multisampled { 4 } else { 1 },
+            sample_count: match shape {
+                Shape::Resolved | Shape::Multisampled => 4,
+                Shape::Single | Shape::Layers(_) => 1,
+            },
             dimension: wgpu::TextureDimension::D2,
             format,
             usage,
             view_formats: &[],
         });
         let layer = |base_array_layer| {
-            let dimension = Some(wgpu::TextureViewDimension::D2);
-            let array_layer_count = Some(1);
             texture.create_view(&wgpu::TextureViewDescriptor {
-                dimension,
+                dimension: Some(TextureViewDimension::D2),
                 base_array_layer,
-                array_layer_count,
+                array_layer_count: Some(1),
                 ..Default::default()
             })
         };
@@ -95,81 +129,20 @@ impl Target {
             shape,
         }
     }
-}
 
-/// A buffer that is replaced by a larger one when it is too small.
-pub(super) struct Growing {
-    pub(super) buffer: wgpu::Buffer,
-}
-
-impl Growing {
-    pub(super) fn new(device: &wgpu::Device, usage: BufferUsages, size: u64) -> Self {
-        let usage = usage | BufferUsages::COPY_DST;
-        Self {
-            buffer: device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size,
-                usage,
-                mapped_at_creation: false,
-            }),
-        }
+    pub(super) fn is(&self, size: [u32; 2], shape: Shape) -> bool {
+        [self.texture.width(), self.texture.height()] == size && self.shape == shape
     }
 
-    pub(super) fn reserve(&mut self, device: &wgpu::Device, size: u64) {
-        if self.buffer.size() < size {
-            *self = Self::new(device, self.buffer.usage(), size.next_multiple_of(16));
-        }
-    }
-
-    pub(super) fn write(&mut self, device: &wgpu::Device, queue: &wgpu::Queue, bytes: &[u8]) {
-        self.reserve(device, bytes.len() as u64);
-        queue.write_buffer(&self.buffer, 0, bytes);
-    }
-}
-
-/// Linked lists: a head for each pixel, and a pool of nodes behind a count and a flag.
-pub(super) struct Lists {
-    pub(super) heads: Growing,
-    pub(super) pool: Growing,
-    node_bytes: u64,
-}
-
-impl Lists {
-    pub(super) const HEADER_BYTES: u64 = 8;
-
-    pub(super) fn new(device: &wgpu::Device, node_bytes: u64) -> Self {
-        let usage = BufferUsages::STORAGE | BufferUsages::COPY_SRC;
-        Self {
-            heads: Growing::new(device, usage, 16),
-            pool: Growing::new(device, usage, 64),
-            node_bytes,
-        }
-    }
-
-    pub(super) fn capacity(&self) -> u64 {
-        (self.pool.buffer.size() - Self::HEADER_BYTES) / self.node_bytes
-    }
-
-    /// Makes room for `nodes` and some more, or as many as fit in `largest` bytes. Returns whether all fit.
-    pub(super) fn reserve(&mut self, device: &wgpu::Device, nodes: u64, largest: u64) -> bool {
-        if nodes > self.capacity() {
-            self.pool.reserve(
-                device,
-                (Self::HEADER_BYTES + (nodes + nodes / 4) * self.node_bytes).min(largest & !15),
-            );
-        }
-        nodes <= self.capacity()
-    }
-
-    pub(super) fn clear(&self, encoder: &mut wgpu::CommandEncoder) {
-        encoder.clear_buffer(&self.heads.buffer, 0, None);
-        encoder.clear_buffer(&self.pool.buffer, 0, Some(Self::HEADER_BYTES));
-    }
-
-    pub(super) fn bindings(&self) -> [wgpu::BindingResource<'_>; 2] {
-        [
-            self.heads.buffer.as_entire_binding(),
-            self.pool.buffer.as_entire_binding(),
-        ]
+    /// The target in `slot`. One of another kind is freed before its successor is made.
+    fn fit<'a>(
+        slot: &'a mut Option<Self>,
+        device: &wgpu::Device,
+        format: TextureFormat,
+        size: [u32; 2],
+        shape: Shape,
+    ) -> &'a Self {
+        slot.take_if(|target| !target.is(size, shape));
+        slot.get_or_insert_with(|| Self::new(device, format, size, shape))
     }
 }

@@ -1,18 +1,18 @@
-//! The uniform blocks that exist only for the shaders. `tests.rs` holds them to the WGSL.
+//! The uniform blocks that exist only for the shaders. The tests hold them to the WGSL.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
 use crate::base::limits::SHADOW_CASTERS;
 use crate::frame::Frame;
-use crate::frame::draws::{Draw, Face};
+use crate::frame::draws::Draw;
 use crate::frame::shadows::{Caster, Shadows};
 use crate::frame::view::View;
-use crate::material::parameters::Slot;
-use crate::material::resolved::Alpha;
+use crate::material::parameters::{Parameters, Slot};
+use crate::material::resolved::{Alpha, Map};
 
-/// The distance between blocks that a dynamic offset chooses from: the most that WebGPU may ask.
-pub(super) const SLOT: usize = 256;
+/// What a dynamic offset is a multiple of: the most that WebGPU may ask.
+pub(super) const OFFSET_STEP: usize = 256;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -21,7 +21,7 @@ pub(super) struct PassUniforms {
     pub(super) background: Vec4,
     pub(super) ambient: Vec3,
     pub(super) reach: f32,
-    pub(super) jitter: Vec2,
+    pub(super) offset: Vec2,
     pub(super) sample: u32,
     pub(super) first_head: u32,
 }
@@ -29,109 +29,105 @@ pub(super) struct PassUniforms {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct MaterialUniforms {
-    pub(super) ambient: Vec3,
-    pub(super) shininess: f32,
-    pub(super) diffuse: Vec3,
-    pub(super) opacity: f32,
-    pub(super) specular: Vec3,
-    pub(super) ior: f32,
-    pub(super) emission: Vec3,
-    pub(super) thickness: f32,
-    pub(super) uv_axes: [f32; 4],
-    pub(super) uv_offset: Vec2,
-    pub(super) wrap: [u32; 2],
+    pub(super) parameters: [f32; Parameters::WORDS],
+    pub(super) maps: [MapTransform; Slot::COUNT],
     pub(super) cutoff: f32,
-    pub(super) is_nearest: u32,
-    pub(super) is_solid: u32,
-    pub(super) last_level: u32,
     pub(super) width: f32,
-    pub(super) length: f32,
-    pub(super) culled: f32,
+    pub(super) normal_length: f32,
     pub(super) padding: f32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct ShadowPlan {
+pub(super) struct MapTransform {
+    pub(super) u_axis: Vec2,
+    pub(super) v_axis: Vec2,
+    pub(super) offset: Vec2,
+    pub(super) padding: Vec2,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct ShadowUniforms {
     pub(super) casters: [Caster; SHADOW_CASTERS],
     pub(super) views: [View; 6 * SHADOW_CASTERS],
 }
 
 impl PassUniforms {
-    pub(super) fn new(frame: &Frame, view: View, reach: u32) -> Self {
+    pub(super) fn new(frame: &Frame, view: View) -> Self {
         Self {
             view,
             background: frame.background,
             ambient: frame.ambient,
-            reach: reach as f32,
+            reach: frame.reach() as f32,
             ..Zeroable::zeroed()
         }
     }
 }
 
+/// Each member with its first word, as WGSL lays out a struct: a colour starts a row of four.
+pub(super) fn laid_out(
+    parameters: &Parameters,
+) -> impl Iterator<Item = (&'static str, usize, &[f32])> {
+    let mut end = 0usize;
+    parameters.members().map(move |(name, numbers)| {
+        let start = end.next_multiple_of(numbers.len().next_power_of_two());
+        end = start + numbers.len();
+        (name, start, numbers)
+    })
+}
+
 impl MaterialUniforms {
     pub(super) fn new(draw: &Draw) -> Self {
-        let material = &*draw.material;
-        let map = draw.map(Slot::Color);
-        let sampler = map.map(|map| map.sampler).unwrap_or_default();
-        let largest_side = map
-            .map(|map| &map.texture)
-            .map_or(1, |texture| texture.0.base.width.max(texture.0.base.height));
+        let mut parameters = [0.0; Parameters::WORDS];
+        for (_, start, numbers) in laid_out(&draw.material.parameters) {
+            parameters[start..start + numbers.len()].copy_from_slice(numbers);
+        }
+        let transform = |map: &Map| {
+            let transform = map.sampler.texture_from_uv;
+            MapTransform {
+                u_axis: transform.matrix2.x_axis,
+                v_axis: transform.matrix2.y_axis,
+                offset: transform.translation,
+                padding: Vec2::ZERO,
+            }
+        };
         Self {
-            ambient: material.parameters.ambient,
-            shininess: material.parameters.shininess,
-            diffuse: material.parameters.diffuse,
-            opacity: if draw.is_transparent {
-                material.opacity()
-            } else {
-                1.0
+            parameters,
+            maps: draw
+                .maps()
+                .map(|map| map.map_or(Zeroable::zeroed(), transform)),
+            cutoff: match draw.material.alpha {
+                Alpha::Cutout(cutoff) => cutoff,
+                Alpha::Ignored | Alpha::Blend => 0.0,
             },
-            specular: material.parameters.specular,
-            ior: material.parameters.ior,
-            emission: material.parameters.emission,
-            thickness: material.parameters.thickness,
-            uv_axes: sampler.texture_from_uv.matrix2.to_cols_array(),
-            uv_offset: sampler.texture_from_uv.translation,
-            wrap: sampler.wrap.map(|wrap| wrap as u32),
-            cutoff: if let Alpha::Cutout(cutoff) = material.alpha {
-                cutoff
-            } else {
-                0.0
-            },
-            is_nearest: sampler.nearest.into(),
-            is_solid: draw.mesh.is_solid.into(),
-            last_level: largest_side.ilog2(),
             width: draw.stroke.map_or(0.0, |stroke| stroke.width),
-            length: draw.stroke.map_or(0.0, |stroke| stroke.length),
-            culled: draw
-                .cull
-                .map_or(0.0, |face| if face == Face::Front { 1.0 } else { -1.0 }),
+            normal_length: draw.stroke.map_or(0.0, |stroke| stroke.length),
             padding: 0.0,
         }
     }
 }
 
-impl ShadowPlan {
+impl ShadowUniforms {
     pub(super) fn new(shadows: &Shadows) -> Self {
-        let mut plan = Self::zeroed();
-        plan.casters
-            .iter_mut()
-            .zip(&shadows.casters)
-            .for_each(|(slot, caster)| *slot = *caster);
-        plan.views
-            .iter_mut()
-            .zip(&shadows.views)
-            .for_each(|(slot, view)| *slot = *view);
-        plan
+        let mut uniforms = Self::zeroed();
+        uniforms.casters[..shadows.casters.len()].copy_from_slice(&shadows.casters);
+        uniforms.views[..shadows.views.len()].copy_from_slice(&shadows.views);
+        uniforms
     }
 }
 
-/// `blocks`, each at the start of its own slot.
-pub(super) fn slotted<T: Pod>(blocks: impl IntoIterator<Item = T>) -> Vec<u8> {
+/// `blocks` in windows of `each`, every window at an offset that can be bound.
+pub(super) fn in_windows<T: Pod>(blocks: &[T], each: usize) -> Vec<u8> {
     let mut bytes = Vec::new();
-    for block in blocks {
-        bytes.extend_from_slice(bytemuck::bytes_of(&block));
-        bytes.resize(bytes.len().next_multiple_of(SLOT), 0);
+    for window in blocks.chunks(each) {
+        bytes.resize(bytes.len().next_multiple_of(OFFSET_STEP), 0);
+        bytes.extend_from_slice(bytemuck::cast_slice(window));
     }
     bytes
+}
+
+/// Of the window that holds the block numbered `index`.
+pub(super) fn window_offset<T>(index: usize, each: usize) -> u32 {
+    (index / each * (each * size_of::<T>()).next_multiple_of(OFFSET_STEP)) as u32
 }

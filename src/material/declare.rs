@@ -120,6 +120,21 @@ macro_rules! declare_material {
             }
         }
 
+            impl Parameters {
+            /// The size of the shaders' `Parameters`, in numbers. Each colour starts a row of four.
+            pub(crate) const WORDS: usize = (4 * [$(stringify!($color)),+].len() - 1
+                + [$(stringify!($number)),+].len())
+            .next_multiple_of(4);
+
+            /// The colours and numbers by name, in the order of the shaders' `Parameters`.
+            pub(crate) fn members(&self) -> impl Iterator<Item = (&'static str, &[f32])> {
+                [
+                    $((stringify!($color), &self.$color.as_ref()[..]),)+
+                    $((stringify!($number), std::slice::from_ref(&self.$number)),)+
+                ]
+                .into_iter()
+            }
+        }
     };
 }
 pub(super) use declare_material;

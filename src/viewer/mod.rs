@@ -15,6 +15,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -37,8 +38,8 @@ use crate::scene::file::overrides::Override;
 
 /// A device that is lost again so soon is not worth opening a third time.
 const SHORTEST_LIFE: Duration = Duration::from_secs(5);
-/// How often the device is asked whether the frame being timed is done.
-const TIMING_POLL: Duration = Duration::from_millis(2);
+/// How often the device is asked whether a frame is done.
+const DEVICE_POLL: Duration = Duration::from_millis(2);
 
 pub(crate) struct Options {
     pub(crate) inputs: Vec<PathBuf>,
@@ -198,8 +199,12 @@ impl EventHandler {
             outcome =
                 std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.app.run(ui, pictures));
         });
-        pictures.paint(&context, &mut output, &target.texture);
-        screen.present(target);
+        // egui panics if it cannot upload its shapes, as on a device that has just been lost.
+        let paint = AssertUnwindSafe(|| pictures.paint(&context, &mut output, &target.texture));
+        match catch_unwind(paint) {
+            Ok(()) => screen.present(target),
+            Err(_) => screen.give_up(),
+        }
         input.handle_platform_output(&window, std::mem::take(&mut output.platform_output));
         let delay = output
             .viewport_output
@@ -257,17 +262,18 @@ impl ApplicationHandler for EventHandler {
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         let Some(shown) = &mut self.shown else { return };
-        let timing = shown.pictures.poll_timing();
+        let news = shown.pictures.poll();
         let now = Instant::now();
         if self.repaint_at.take_if(|at| *at <= now).is_some()
-            || timing == Some(true) && self.app.shows_panel
+            || news.must_redraw
+            || news.has_time && self.app.shows_panel
         {
             shown.screen.window.request_redraw();
         }
         let wake_at = self
             .repaint_at
             .into_iter()
-            .chain((timing == Some(false)).then(|| now + TIMING_POLL))
+            .chain(news.is_busy.then(|| now + DEVICE_POLL))
             .min();
         events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }

@@ -7,7 +7,7 @@ use super::screen::Screen;
 use super::task::{Task, Waker};
 use crate::base::error::Result;
 use crate::frame::Frame;
-use crate::gpu::{Gpu, Presented};
+use crate::gpu::{Gpu, Pace, Presented, Progress, device};
 use crate::image::Image;
 use crate::renderer::{Backend, Renderer};
 use crate::scene::Scene;
@@ -20,6 +20,15 @@ pub(super) enum Content {
     Gpu,
     Cpu,
     Difference,
+}
+
+/// What has become of the work that was given to the device.
+pub(super) struct News {
+    /// The A-buffer overflowed, and the picture on show lacks fragments.
+    pub(super) must_redraw: bool,
+    /// A frame's time has come in.
+    pub(super) has_time: bool,
+    pub(super) is_busy: bool,
 }
 
 struct Pane {
@@ -58,7 +67,7 @@ impl Pictures {
             painter: egui_wgpu::Renderer::new(&screen.device, screen.format, options),
             renderer: Renderer::from_gpu(
                 Backend::Auto,
-                Gpu::new(&screen.adapter, &screen.device, &screen.queue),
+                Gpu::lent(&screen.adapter, &screen.device, &screen.queue),
             ),
             cpu: Renderer::on_cpu(None),
             device: screen.device.clone(),
@@ -130,7 +139,7 @@ impl Pictures {
         let frame = Frame::new(scene)?;
         if *content == Content::Cpu
             || !self.renderer.try_gpu(&frame, |gpu| {
-                gpu.render_to(&frame, &pane.texture, Presented::Premultiplied)
+                gpu.render_to(&frame, &pane.texture, Presented::Premultiplied, Pace::Hurry)
             })?
         {
             let picture = self.cpu.render(scene)?;
@@ -152,17 +161,30 @@ impl Pictures {
         Ok(())
     }
 
-    /// Looks, without waiting, whether the frame being timed is done. `None` if none is being timed.
-    pub(super) fn poll_timing(&mut self) -> Option<bool> {
-        self.timing.as_ref()?;
+    /// Looks, without waiting, at what the device has finished.
+    pub(super) fn poll(&mut self) -> News {
         // A lost device is noticed elsewhere.
-        let _ = self.device.poll(wgpu::PollType::Poll);
-        let finished = self.timing.take_if(|elapsed| elapsed.get().is_some());
-        self.frame_time = finished
+        _ = device::poll(&self.device, wgpu::PollType::Poll);
+        let progress = self
+            .renderer
+            .gpu
+            .as_mut()
+            .map_or(Progress::Whole, Gpu::progress);
+        if progress == Progress::Incomplete {
+            for pane in self.panes.iter_mut().flatten() {
+                pane.shows.take_if(|(_, content)| *content == Content::Gpu);
+            }
+        }
+        let timed = self.timing.take_if(|elapsed| elapsed.get().is_some());
+        self.frame_time = timed
             .as_ref()
             .and_then(|elapsed| elapsed.get().copied())
             .or(self.frame_time);
-        Some(finished.is_some())
+        News {
+            must_redraw: progress == Progress::Incomplete,
+            has_time: timed.is_some(),
+            is_busy: self.timing.is_some() || progress == Progress::Unknown,
+        }
     }
 
     /// The side's pane, made anew if its size has changed.

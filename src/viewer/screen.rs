@@ -53,15 +53,22 @@ impl Screen {
             choose_format(&surface.get_capabilities(&adapter).formats).ok_or_else(unusable)?;
         let (device, queue) = adapter::open(&adapter)?;
 
-        // By default wgpu panics. A surface that fails to configure shows as such on the next frame.
-        device.on_uncaptured_error(Arc::new(|_| {}));
         let is_lost = Arc::new(AtomicBool::new(false));
         let flag = is_lost.clone();
         let to_wake = Arc::downgrade(&window);
-        device.set_device_lost_callback(move |_, _| {
+        let give_up = move || {
             flag.store(true, Ordering::Relaxed);
             to_wake.upgrade().inspect(|window| window.request_redraw());
-        });
+        };
+        let on_loss = give_up.clone();
+        device.set_device_lost_callback(move |_, _| on_loss());
+        // By default wgpu panics. A failed allocation leaves the interface with an invalid texture or
+        // buffer, so all is made anew. A surface that fails to configure shows as such on the next frame.
+        device.on_uncaptured_error(Arc::new(move |error| {
+            if matches!(error, wgpu::Error::OutOfMemory { .. }) {
+                give_up();
+            }
+        }));
         Ok(Self {
             window,
             adapter,
@@ -73,6 +80,12 @@ impl Screen {
             size: None,
             is_lost,
         })
+    }
+
+    /// Has the next frame open another device.
+    pub(super) fn give_up(&self) {
+        self.is_lost.store(true, Ordering::Relaxed);
+        self.window.request_redraw();
     }
 
     pub(super) fn is_lost(&self) -> bool {

@@ -29,7 +29,8 @@ fn a_magnified_texture_is_bilinear_upright_and_multiplies_kd() {
         [0, 0, 255, 255],
         [255; 4],
     ];
-    let mut scene = square(40, texture(2, 2, |x, y| corners[(2 * y + x) as usize]));
+    // The weights are then multiples of 1/32, which a sampler with 8 sub-texel bits holds exactly.
+    let mut scene = square(32, texture(2, 2, |x, y| corners[(2 * y + x) as usize]));
     scene.objects[0].material.diffuse = Some(Color::rgb(1.0, 0.5, 1.0));
     scene.render.samples = 1;
     scene.render.lighting = lambent::Lighting::Lambert;
@@ -40,10 +41,10 @@ fn a_magnified_texture_is_bilinear_upright_and_multiplies_kd() {
     {
         scene.render.shading = shading;
         let image = render(&scene, backend);
-        for (x, y) in [(10, 10), (29, 10), (10, 29), (15, 24), (0, 39)] {
-            // Texel centres lie at 10 and 30, and the texture repeats.
+        for (x, y) in [(8, 8), (23, 8), (8, 23), (12, 19), (0, 31)] {
+            // Texel centres lie at 8 and 24, and the texture repeats.
             let [s, t] = [x, y]
-                .map(|at| ((f64::from(at) + 0.5 - 10.0) / 20.0).abs())
+                .map(|at| ((f64::from(at) + 0.5 - 8.0) / 16.0).abs())
                 .map(|share| share.min(2.0 - share));
             let red = (1.0 - s) * (1.0 - t) + s * t;
             let green = s;

@@ -282,14 +282,21 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// The way from a point of the face up to the smooth surface that the normals describe, where
     /// it is not shadowed by its own neighbours. Hanika, "Hacking the Shadow Terminator", 2021.
+    /// In a hollow that would lead behind the face, so it is kept to the outer side.
     #[inline(always)]
-    pub(super) fn terminator_offset(&self, simd: S, weights: Vectors<S>) -> Vectors<S> {
+    pub(super) fn terminator_offset(
+        &self,
+        simd: S,
+        weights: Vectors<S>,
+        face_normal: Vectors<S>,
+    ) -> Vectors<S> {
         let position = self.interpolate(weights).position;
         let mut lifts = [position; 3];
         for (lift, corner) in lifts.iter_mut().zip(&self.corners) {
             let height = (corner.position - position).dot(corner.normal);
-            *lift = corner.normal.scale(positive(simd, height));
+            *lift = corner.normal.scale(height);
         }
-        weights.blend(&lifts)
+        let offset = weights.blend(&lifts);
+        offset + face_normal.scale(positive(simd, -offset.dot(face_normal)))
     }
 }

@@ -29,7 +29,7 @@ use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
 use crate::frame::view::View;
-use crate::material::parameters::Slot;
+
 use crate::scene::settings::Shading;
 
 thread_local! {
@@ -76,7 +76,8 @@ impl<'a> Resources<'a> {
             }
         };
         let maps = |draw: &'a Draw| {
-            Slot::ALL.map(|slot| Some(Mipmaps::new(draw.map(slot)?, frame.transfer)))
+            draw.maps()
+                .map(|map| Some(Mipmaps::new(map?, frame.transfer)))
         };
         Self {
             frame,

@@ -1,22 +1,27 @@
 // Passes over the whole picture: from linear light to bytes, and from there to a caller's target.
-// The twin of src/cpu/output.rs.
 
-@group(3) @binding(10) var source: texture_2d<f32>;
+@group(3) @binding(0) var source: texture_2d<f32>;
 
 // One triangle that covers the viewport.
 @vertex
-fn screen_vertex(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
+fn vertex_main(@builtin(vertex_index) corner: u32) -> @builtin(position) vec4f {
     return vec4f(f32(corner & 1u) * 4.0 - 1.0, f32(corner >> 1u) * 4.0 - 1.0, 0.0, 1.0);
 }
 
-// Bytes with straight alpha from a premultiplied mean.
-fn resolved(mean: vec4f) -> vec4f {
-    return to_bytes(vec4f(select(stage.background.rgb, mean.rgb / max(mean.a, 1e-30), mean.a > 0.0), mean.a));
-}
-
+// The hardware has resolved the samples of MSAA into `source`.
 @fragment
 fn encode_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
     return resolved(textureLoad(source, vec2i(at.xy), 0));
+}
+
+// The resolve of samples that were drawn one at a time.
+@fragment
+fn average_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
+    var total = vec4f(0.0);
+    for (var sample = 0u; sample < SAMPLES; sample++) {
+        total += opaque_color(vec2i(at.xy), sample);
+    }
+    return resolved(total / f32(SAMPLES));
 }
 
 // The bits of each depth as a pixel's bytes, since not every back end can copy a depth texture.
@@ -26,10 +31,15 @@ fn depth_bits_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
     return vec4f((vec4u(bits) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)) / 255.0;
 }
 
-// Here the jitter is where the source lies in the target. An sRGB target encodes what it is given.
+fn srgb_to_linear(value: vec3f) -> vec3f {
+    let curved = pow((value + 0.055) / 1.055, vec3f(2.4));
+    return select(curved, value / 12.92, value <= vec3f(0.04045));
+}
+
+// An sRGB target encodes what it is given, so it is given the bytes decoded.
 @fragment
 fn present_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let bytes = textureLoad(source, vec2i(at.xy - stage.jitter), 0);
+    let bytes = textureLoad(source, vec2i(at.xy - frame.offset), 0);
     if WRITES_BYTES {
         return bytes;
     }
@@ -38,6 +48,6 @@ fn present_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
 
 @fragment
 fn premultiply_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let bytes = textureLoad(source, vec2i(at.xy - stage.jitter), 0);
+    let bytes = textureLoad(source, vec2i(at.xy - frame.offset), 0);
     return vec4f(bytes.rgb * bytes.a, bytes.a);
 }

@@ -1,0 +1,70 @@
+// The first step of shading: a fragment's attributes, from the hardware's interpolators.
+// The twin of src/cpu/shading/interpolate.rs.
+//
+// Each shading method's file declares `Varyings`, `vertex_main`, `interpolate` and `shade`, and
+// each pass's file calls the last two.
+//
+// Attributes are interpolated at the centroid, so that under MSAA a partly covered pixel is not
+// shaded outside its triangle. Centroids are unevenly spaced, so whatever needs derivatives is
+// interpolated at the pixel's centre as well.
+
+struct Fragment {
+    // With its normal on the side that is seen.
+    at: Attributes,
+    // Where the pixel's centre meets the triangle's plane.
+    center: vec3f,
+    center_uv: vec2f,
+    // See `terminator_offset`.
+    to_smooth_surface: vec3f,
+}
+
+// What a shading method makes of a fragment.
+struct Lit {
+    color: vec3f,
+    // The normal that refraction bends about.
+    normal: vec3f,
+}
+
+// 1 where the front is seen, and −1 where the back is.
+fn side_of(is_front: bool) -> f32 {
+    return select(-1.0, 1.0, is_front);
+}
+
+// A 1 to interpolate. The compiler cannot foresee it, or it would not be interpolated.
+fn interpolated_one(instance: Instance) -> f32 {
+    return abs(instance.handedness);
+}
+
+// At a centroid or a sample, llvmpipe scales every interpolated value by one wrong factor. This
+// undoes that, given what it made of a 1.
+fn centroid_scale(one: f32) -> f32 {
+    if MENDS_CENTROID {
+        return 1.0 / one;
+    }
+    return 1.0;
+}
+
+fn is_at_centroid() -> bool {
+    return IS_MULTISAMPLED && !SHADES_SAMPLES;
+}
+
+fn fragment_of(at: Attributes, center: vec3f, center_uv: vec2f, offset: vec3f) -> Fragment {
+    if is_at_centroid() {
+        return Fragment(at, center, center_uv, offset);
+    }
+    return Fragment(at, at.position, at.uv, offset);
+}
+
+// Neighbouring pixels lie in the triangle's plane, so the derivatives of the position span it.
+fn face_normal_of(fragment: Fragment) -> vec3f {
+    let normal = unit(cross(dpdx(fragment.center), dpdy(fragment.center)));
+    return normal * side_of(dot(normal, toward_eye(fragment.at.position)) >= 0.0);
+}
+
+// The way from a point P of a face up to the smooth surface that the normals describe, where it is
+// not shadowed by its own neighbours: Σ wᵢ·nᵢ(nᵢ·(Pᵢ − P)). Hanika, "Hacking the Shadow Terminator",
+// 2021. In a hollow that would lead behind the face, so it is kept to the outer side.
+fn terminator_offset(fragment: Fragment, face_normal: vec3f) -> vec3f {
+    let offset = fragment.to_smooth_surface;
+    return offset - face_normal * min(dot(offset, face_normal), 0.0);
+}

@@ -1,0 +1,192 @@
+//! From the drawn samples to the picture's bytes, and from there to main memory or to a caller's
+//! texture.
+
+use glam::Vec2;
+use wgpu::BindingResource::TextureView;
+
+use crate::base::error::Result;
+use crate::base::stopwatch::Stopwatch;
+use crate::gpu::bindings::Group;
+use crate::gpu::buffers::Growing;
+use crate::gpu::readback::Readback;
+use crate::gpu::recorder::{Attachments, Recorder, Shared};
+use crate::gpu::region::Region;
+use crate::gpu::targets::{BYTES, Canvas, Target};
+use crate::gpu::uniforms::PassUniforms;
+
+/// How alpha is left in a caller's texture.
+#[derive(Clone, Copy)]
+pub(crate) enum Presented {
+    Straight,
+    /// The bytes are multiplied by it, as egui expects.
+    #[cfg(feature = "viewer")]
+    Premultiplied,
+}
+
+/// A finished `region` of the frame. The canvas holds it as part of `window`.
+#[derive(Clone, Copy)]
+pub(in crate::gpu) struct Finished {
+    pub(crate) region: Region,
+    pub(crate) window: Region,
+}
+
+/// Makes the picture of a frame that has no layers, unless the opaque pass has.
+pub(in crate::gpu) fn encode(recorder: &mut Recorder<'_>, canvas: &Canvas<'_>) {
+    match (canvas.resolved, canvas.light) {
+        (Some(resolved), _) => {
+            convert(recorder, canvas, "encode_fragment", Group::Source, resolved)
+        }
+        (None, Some(samples)) => convert(
+            recorder,
+            canvas,
+            "average_fragment",
+            Group::Samples,
+            samples,
+        ),
+        (None, None) => {}
+    }
+}
+
+/// Makes the picture of a frame of one sample hold the bits of its depths.
+pub(in crate::gpu) fn encode_depths(recorder: &mut Recorder<'_>, canvas: &Canvas<'_>) {
+    convert(
+        recorder,
+        canvas,
+        "depth_bits_fragment",
+        Group::Source,
+        canvas.depth,
+    );
+}
+
+fn convert(
+    recorder: &mut Recorder<'_>,
+    canvas: &Canvas<'_>,
+    fragment: &'static str,
+    group: Group,
+    source: &Target,
+) {
+    let key = recorder.keys.for_screen(fragment, group, BYTES);
+    let lookups = recorder
+        .context
+        .layouts
+        .bind(group, [TextureView(&source.whole)]);
+    let whole = Region::whole(canvas.size);
+    // Clearing spares a tiling GPU from loading what is about to be replaced.
+    let color = Some((
+        &canvas.picture.whole,
+        wgpu::LoadOp::Clear(wgpu::Color::TRANSPARENT),
+    ));
+    let attachments = Attachments {
+        size: canvas.size,
+        color,
+        resolve: None,
+        depth: None,
+    };
+    recorder.cover(
+        &key,
+        attachments,
+        whole,
+        Shared {
+            uniforms: 0,
+            lookups: Some(&lookups),
+        },
+        whole.area(),
+    );
+}
+
+/// Copies a region to its place in `target`.
+pub(in crate::gpu) fn present(
+    recorder: &mut Recorder<'_>,
+    canvas: &Canvas<'_>,
+    Finished { region, window }: Finished,
+    target: &wgpu::Texture,
+    presented: Presented,
+) {
+    let fragment = match presented {
+        Presented::Straight => "present_fragment",
+        #[cfg(feature = "viewer")]
+        Presented::Premultiplied => "premultiply_fragment",
+    };
+    let frame = recorder.keys.frame;
+    let key = recorder
+        .keys
+        .for_screen(fragment, Group::Source, target.format());
+    let view = target.create_view(&wgpu::TextureViewDescriptor {
+        mip_level_count: Some(1),
+        ..Default::default()
+    });
+    let offset = Vec2::from(window.origin.map(|start| start as f32));
+    recorder.set_uniforms(&[PassUniforms {
+        offset,
+        ..PassUniforms::new(frame, frame.view)
+    }]);
+    let lookups = recorder
+        .context
+        .layouts
+        .bind(Group::Source, [TextureView(&canvas.picture.whole)]);
+    recorder.cover(
+        &key,
+        Attachments::over(&view, frame.size),
+        region,
+        Shared {
+            uniforms: 0,
+            lookups: Some(&lookups),
+        },
+        region.area(),
+    );
+    recorder.submit();
+}
+
+/// Copies a region to its place in `picture`, by way of `staging`. It waits for the device.
+pub(in crate::gpu) fn read(
+    recorder: &mut Recorder<'_>,
+    canvas: &Canvas<'_>,
+    Finished { region, window }: Finished,
+    staging: &mut Growing,
+    picture: &mut [[u8; 4]],
+    stopwatch: &mut Stopwatch,
+) -> Result<()> {
+    let [width, height] = region.size;
+    let row_bytes = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
+    let size = u64::from(row_bytes) * u64::from(height);
+    staging.reserve(recorder.context, size);
+    let origin = wgpu::Origin3d {
+        x: region.origin[0] - window.origin[0],
+        y: region.origin[1] - window.origin[1],
+        z: 0,
+    };
+    let layout = wgpu::TexelCopyBufferLayout {
+        offset: 0,
+        bytes_per_row: Some(row_bytes),
+        rows_per_image: None,
+    };
+    recorder.encoder().copy_texture_to_buffer(
+        wgpu::TexelCopyTextureInfo {
+            origin,
+            ..canvas.picture.texture.as_image_copy()
+        },
+        wgpu::TexelCopyBufferInfo {
+            buffer: &staging.buffer,
+            layout,
+        },
+        wgpu::Extent3d {
+            width,
+            height,
+            depth_or_array_layers: 1,
+        },
+    );
+    recorder.submit();
+    stopwatch.lap("submit");
+    let [left, top] = region.origin.map(|start| start as usize);
+    let rows = picture
+        .chunks_mut(recorder.keys.frame.size[0] as usize)
+        .skip(top);
+    Readback::start(&staging.buffer, size).read(&recorder.context.device, |bytes| {
+        for (row, padded) in rows.zip(bytes.chunks(row_bytes as usize)) {
+            let row = row[left..left + width as usize].as_flattened_mut();
+            row.copy_from_slice(&padded[..row.len()]);
+        }
+    })?;
+    stopwatch.lap("readback");
+    Ok(())
+}

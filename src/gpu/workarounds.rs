@@ -1,0 +1,30 @@
+//! The faults of particular drivers. Each is named here, and costs other drivers nothing.
+
+use wgpu::{AdapterInfo, Backend};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Workarounds {
+    /// With MSAA, SwiftShader finds a sample's depth at the mirror image of its place in the pixel,
+    /// and hidden faces show along outlines. Its samples are drawn one at a time instead.
+    pub(super) misplaces_depth: bool,
+    /// At a centroid or a sample, llvmpipe scales every interpolated value by one wrong factor.
+    /// The shaders divide by an interpolated 1.
+    pub(super) scales_centroid: bool,
+    /// For a fragment input that is `@invariant`, naga writes `invariant gl_FragCoord`, which GLSL
+    /// forbids. The fragment stage is compiled without that attribute.
+    pub(super) rejects_invariant_input: bool,
+    /// In SPIR-V, naga declares the coverage mask as a number, where Vulkan requires an array.
+    /// The A-buffer's layers are shaded for each sample instead.
+    pub(super) misdeclares_sample_mask: bool,
+}
+
+impl Workarounds {
+    pub(super) fn of(info: &AdapterInfo) -> Self {
+        Self {
+            misplaces_depth: info.name.starts_with("SwiftShader"),
+            scales_centroid: info.name.contains("llvmpipe"),
+            rejects_invariant_input: info.backend == Backend::Gl,
+            misdeclares_sample_mask: info.backend == Backend::Vulkan,
+        }
+    }
+}
