@@ -1,0 +1,295 @@
+//! The work that a frame takes. With no card to time, these counts stand in for speed.
+
+use super::{counted, gpu, render, scene};
+use crate::base::color::Color;
+use crate::base::counts::Counts;
+use crate::base::stopwatch::Stopwatch;
+use crate::frame::Frame;
+use crate::gpu::schedule::{Budget, Destination, Schedule};
+use crate::gpu::targets::{BYTES, Shape, Target};
+use crate::gpu::{Gpu, Pace, Presented, Progress, device};
+use crate::image::Image;
+use crate::material::texture::Texture;
+use crate::scene::Scene;
+use crate::scene::settings::{Shading, Style};
+use crate::verify::Comparison;
+
+/// Each shape has 24 vertices, or 4.
+const ROOM: &str = "render = { size = [96, 64], shadows = true }
+    camera = { eye = [2, 3, 7], target = [0, 0, 0] }
+    light = [{ direction = [1, -2, -1] }]
+    object = [{ shape = 'box' }, { shape = 'plane', scale = 4, translate = [0, -1, 0] }]";
+
+fn textured_room(alpha: u8) -> Scene {
+    let mut scene = scene(ROOM);
+    let texels = [[200, 90, 20, 255], [20, 90, 200, alpha]].concat();
+    scene.objects[0].material.texture = Some(Texture::from_rgba(2, 1, &texels).unwrap());
+    scene
+}
+
+/// A grid of `side × side` boxes that do not touch.
+fn boxes(side: usize, color: impl Fn(usize) -> f32) -> Scene {
+    let mut scene =
+        scene("render = { size = [96, 64], samples = 1 }\nobject = [{ shape = 'box' }]");
+    let one = scene.objects.remove(0);
+    for index in 0..side * side {
+        let object = scene.objects.push_mut(one.clone());
+        object.translate = [
+            3.0 * (index % side) as f64,
+            0.0,
+            3.0 * (index / side) as f64,
+        ];
+        object.material.diffuse = Some(Color::rgb(color(index), 0.5, 0.5));
+    }
+    scene
+}
+
+#[track_caller]
+fn checked(gpu: &mut Gpu, scene: &Scene) -> Counts {
+    let (picture, counts) = counted(gpu, scene);
+    let comparison = Comparison::new(scene, &picture).unwrap();
+    assert!(comparison.passed(), "{comparison}");
+    counts
+}
+
+#[test]
+fn a_moving_camera_takes_one_pass_over_the_geometry_and_uploads_only_uniforms() {
+    let gpu = &mut gpu();
+    let mut scene = textured_room(255);
+    let first = checked(gpu, &scene);
+    assert!(first.geometry_passes == 2 && first.uploaded_bytes > first.uniform_bytes);
+    for (eye, target) in [
+        ([3.0, 3.0, 6.0], [0.0; 3]),
+        ([3.0, 2.0, 5.0], [0.5, -0.3, 0.2]),
+    ] {
+        scene.camera.eye = Some(eye);
+        scene.camera.target = Some(target);
+        let counts = checked(gpu, &scene);
+        // The meshes, and then the triangle that encodes the picture.
+        let work = [
+            counts.passes,
+            counts.geometry_passes,
+            counts.draws,
+            counts.vertices_shaded,
+        ];
+        assert_eq!(work, [2, 1, 3, 24 + 4 + 3]);
+        assert!(counts.uploaded_bytes == counts.uniform_bytes && counts.uploaded_bytes <= 256);
+    }
+}
+
+#[test]
+fn a_shadow_map_is_drawn_again_when_its_light_or_a_caster_changes() {
+    let gpu = &mut gpu();
+    let mut scene = textured_room(0);
+    scene
+        .lights
+        .push(crate::Light::directional([-1.0, -2.0, 0.0]));
+    type Change = fn(&mut Scene);
+    let changes: [(Change, u64); 7] = [
+        (|_| {}, 2),
+        (|scene| scene.lights[0].intensity = 0.5, 0),
+        (
+            |scene| scene.lights[1].direction = Some([-1.0, -1.0, 0.5]),
+            1,
+        ),
+        (
+            |scene| scene.objects[1].material.diffuse = Some(Color::grey(0.9)),
+            0,
+        ),
+        (|scene| scene.objects[0].rotate[1] = 90.0, 2),
+        (|scene| scene.objects[0].material.texture = None, 2),
+        (|scene| scene.render.size = [600, 8], 2),
+    ];
+    for (index, (change, maps)) in changes.into_iter().enumerate() {
+        change(&mut scene);
+        let (picture, counts) = counted(gpu, &scene);
+        assert_eq!(counts.geometry_passes, 1 + maps, "change {index}");
+        assert!(
+            picture == render(&mut super::gpu(), &scene).unwrap(),
+            "change {index}"
+        );
+    }
+}
+
+#[test]
+fn only_flat_shading_lines_and_some_gouraud_shading_pull_corners() {
+    let gpu = &mut gpu();
+    let mut vertices = |scene: &Scene| {
+        render(gpu, scene).unwrap();
+        let counts = checked(gpu, scene);
+        // A pass over the picture has three, and the sort none.
+        let over_picture = (counts.passes - counts.geometry_passes).min(1);
+        counts.vertices_shaded - 3 * over_picture
+    };
+    let (indexed, pulled) = (24 + 4, 36 + 6);
+    let mut scene = textured_room(0);
+    assert_eq!(vertices(&scene), indexed, "cut out");
+    scene.objects[0].material.transparency = Some(0.5);
+    assert_eq!(vertices(&scene), indexed, "transparent");
+    scene.render.shading = Shading::Gouraud;
+    assert_eq!(vertices(&scene), pulled, "Gouraud with shadows");
+    scene.render.shadows = false;
+    scene.objects[0].material.texture = None;
+    assert_eq!(vertices(&scene), indexed, "transparent Gouraud");
+    scene.render.shading = Shading::Flat;
+    assert_eq!(vertices(&scene), pulled, "flat");
+}
+
+#[test]
+fn a_pane_of_glass_adds_one_pass_over_itself() {
+    let gpu = &mut gpu();
+    let mut scene = scene(ROOM);
+    scene.render.shadows = false;
+    scene.objects[1].material.transparency = Some(0.5);
+    render(gpu, &scene).unwrap();
+    let counts = checked(gpu, &scene);
+    assert_eq!(
+        (counts.geometry_passes, counts.vertices_shaded),
+        (2, 24 + 4 + 3)
+    );
+}
+
+#[test]
+fn objects_outside_the_view_are_not_drawn() {
+    let mut scene = boxes(5, |_| 0.5);
+    scene.camera.eye = Some([6.0, 9.0, 6.01]);
+    scene.camera.target = Some([6.0, 0.0, 6.0]);
+    scene.camera.fov = 10.0;
+    assert_eq!(checked(&mut gpu(), &scene).vertices_shaded, 24);
+}
+
+#[test]
+fn like_draws_become_instances_wherever_they_stand_in_the_scene() {
+    let gpu = &mut gpu();
+    assert_eq!(checked(gpu, &boxes(7, |index| index as f32 % 2.0)).draws, 2);
+    // Of many materials, 64 are bound at a time.
+    assert_eq!(
+        checked(gpu, &boxes(12, |index| index as f32 / 144.0)).draws,
+        3
+    );
+}
+
+#[test]
+fn surfaces_that_tie_keep_their_order() {
+    // The second and third boxes coincide, and sorting would put the third beside the first.
+    let mut scene = boxes(2, |index| index as f32 % 2.0);
+    scene.objects[2].translate = scene.objects[1].translate;
+    let gpu = &mut gpu();
+    let with_third = render(gpu, &scene).unwrap();
+    scene.objects.remove(2);
+    assert!(with_third == render(gpu, &scene).unwrap());
+}
+
+#[test]
+fn the_parts_of_a_mesh_cast_their_shadow_in_one_draw() {
+    let folder = tempfile::tempdir().unwrap();
+    let material = |i: u32| format!("newmtl m{i}\nKd {} 0.5 0.5\n", f64::from(i) / 100.0);
+    let part = |i: u32| format!("usemtl m{i}\nv {i} 0 0\nv {i}.8 0 1\nv {i} 9 0\nf -3 -2 -1\n");
+    std::fs::write(
+        folder.path().join("a.mtl"),
+        (0..100).map(material).collect::<String>(),
+    )
+    .unwrap();
+    std::fs::write(
+        folder.path().join("a.obj"),
+        (0..100).map(part).collect::<String>(),
+    )
+    .unwrap();
+    let mut scene = scene(ROOM);
+    scene.objects = Scene::open(folder.path().join("a.obj")).unwrap().objects;
+    scene.camera = Default::default();
+    assert_eq!(checked(&mut gpu(), &scene).draws, 1 + 100 + 1);
+}
+
+#[test]
+fn settings_upload_no_mesh_again() {
+    let gpu = &mut gpu();
+    let mut scene = scene("render.size = [32, 32]");
+    assert!(counted(gpu, &scene).1.uploaded_bytes > 100_000);
+    for (&shading, &style) in Shading::ALL.iter().zip(Style::ALL) {
+        scene.render.shading = shading;
+        scene.render.style = style;
+        assert!(
+            counted(gpu, &scene).1.uploaded_bytes < 2000,
+            "{shading} {style}"
+        );
+    }
+}
+
+#[test]
+fn meshes_share_a_buffer_and_a_dropped_one_gives_its_place_back() {
+    let gpu = &mut gpu();
+    for round in 0..12 {
+        let sphere = |index| {
+            format!(
+                "{{ shape = 'sphere', tessellation = {}, translate = [{index}, 0, 0] }},",
+                60 + round + index
+            )
+        };
+        let spheres: String = (0..8).map(sphere).collect();
+        checked(
+            gpu,
+            &scene(&format!("render.size = [64, 16]\nobject = [{spheres}]")),
+        );
+        assert_eq!(
+            gpu.schedule.as_ref().unwrap().resident.meshes.pages.len(),
+            1
+        );
+    }
+}
+
+#[test]
+fn long_work_is_submitted_in_pieces_and_draws_the_same() {
+    let gpu = &mut gpu();
+    let mut scene = boxes(6, |_| 0.5);
+    scene
+        .objects
+        .extend(super::scene("object = [{ scale = 3, material = 'glass' }]").objects);
+    scene.render.samples = 4;
+    scene.render.shadows = true;
+    let (whole, at_once) = counted(gpu, &scene);
+
+    let gpu = &mut super::gpu();
+    let frame = Frame::new(&scene).unwrap();
+    let mut picture = Image::default();
+    let mut stopwatch = Stopwatch::start();
+    let destination = &mut Destination::Pixels(picture.reset(frame.size), &mut stopwatch);
+    let budget = Budget {
+        work: 1000,
+        ..Budget::usual(&frame)
+    };
+    gpu.start_counts().unwrap();
+    gpu.once(|schedule: &mut Schedule| schedule.draw(&frame, destination, budget))
+        .unwrap();
+    let in_pieces = gpu.take_counts().unwrap();
+    assert!(picture == whole);
+    // The teapot has 48,768 corners, and is drawn for the light and for the camera.
+    assert!(
+        at_once.submissions < 10 && in_pieces.submissions > 2 * 48,
+        "{at_once:?} {in_pieces:?}"
+    );
+}
+
+#[test]
+fn a_hurried_frame_that_overflows_asks_to_be_drawn_again() {
+    let sheet =
+        |z| format!("{{ shape = 'box', translate = [0, 0, 0.{z}], material.transparency = 0.8 }},");
+    let sheets: String = (0..9).map(sheet).collect();
+    let scene = scene(&format!(
+        "render = {{ size = [64, 64], shadows = true }}\nobject = [{sheets}]"
+    ));
+    let frame = Frame::new(&scene).unwrap();
+    let gpu = &mut gpu();
+    let handle = gpu.device.as_ref().unwrap().device.clone();
+    let target = Target::new(&handle, BYTES, frame.size, Shape::Single);
+    let mut hurry = || {
+        gpu.render_to(&frame, &target.texture, Presented::Straight, Pace::Hurry)
+            .unwrap();
+        device::poll(&handle, wgpu::PollType::wait_indefinitely()).unwrap();
+        gpu.progress()
+    };
+    assert_eq!([hurry(), hurry()], [Progress::Incomplete, Progress::Whole]);
+    // The shadows that were kept are whole too.
+    let (picture, counts) = counted(gpu, &scene);
+    assert!(counts.geometry_passes == 2 && picture == render(&mut super::gpu(), &scene).unwrap());
+}
