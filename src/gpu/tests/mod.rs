@@ -1,7 +1,11 @@
 //! The shaders, checked without a GPU, and what the public interface cannot show.
 
+#[cfg(target_os = "linux")]
+mod compilers;
 mod counts;
 mod faults;
+#[cfg(target_os = "linux")]
+mod hlsl;
 mod layouts;
 mod variants;
 
