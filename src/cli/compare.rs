@@ -2,18 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-
-use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
-use super::quiet::quietly;
+use super::common::{BackendArgs, Outcome, SceneArgs, say, say_json};
+use super::suite::{self, Format};
+use super::verdict::{Verdict, write_report};
 use crate::base::error::{Error, Result};
-use crate::gpu::adapter;
 use crate::image::Image;
-use crate::renderer::{Backend, Renderer};
+use crate::renderer::Backend;
 use crate::scene::Scene;
+use crate::verify::Comparison;
+use crate::verify::case::Case;
 use crate::verify::class::Class;
-use crate::verify::golden::Case;
-use crate::verify::{Comparison, Summary, report, suite};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -38,36 +36,6 @@ pub(super) struct Args {
     pub(super) backend: BackendArgs,
 }
 
-/// One comparison, as JSON.
-#[derive(Serialize)]
-pub(super) struct Verdict<'a> {
-    name: &'a str,
-    adapter: Option<&'a str>,
-    error: Option<&'a str>,
-    #[serde(flatten)]
-    summary: Option<Summary>,
-}
-
-/// Many comparisons, as JSON.
-#[derive(Serialize)]
-pub(super) struct Verdicts<'a> {
-    pub(super) passed: bool,
-    pub(super) cases: Vec<Verdict<'a>>,
-}
-
-impl<'a> Verdict<'a> {
-    pub(super) fn new(case: &'a Case, adapter: Option<&'a str>) -> Self {
-        let error = case.outcome.as_ref().err().map(String::as_str);
-        let summary = case.outcome.as_ref().ok().map(Comparison::summary);
-        Self {
-            name: &case.name,
-            adapter,
-            error,
-            summary,
-        }
-    }
-}
-
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     if args.backend.backend == Backend::Cpu && args.image.is_none() {
         return Err(Error::invalid(
@@ -76,7 +44,22 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         ));
     }
     if args.suite {
-        return run_suite(args);
+        if !args.scene.flags.0.is_empty() {
+            return Err(Error::invalid(
+                "--suite",
+                "its scenes are fixed, and take no scene flags",
+            ));
+        }
+        let format = if args.json {
+            Format::Json
+        } else {
+            Format::Text
+        };
+        return suite::run(
+            args.backend.adapter.as_deref(),
+            format,
+            args.report.as_deref(),
+        );
     }
     let (scene, picture, adapter) = match &args.image {
         Some(path) => {
@@ -114,7 +97,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     }
     let case = Case {
         name: args.scene.name(),
-        outcome: Ok(comparison),
+        finding: comparison.into(),
     };
     if args.json {
         say_json(&Verdict::new(&case, adapter.as_deref()));
@@ -180,108 +163,4 @@ fn print(comparison: &Comparison, what: &str, judged: &str) {
             "FAIL; no usual mistake fits. `lambent probe --at {x},{y}` explains the first wrong pixel"
         )),
     }
-}
-
-pub(super) fn print_case(case: &Case) {
-    say(format_args!(
-        "{}  {:<38} {}",
-        if case.passed() { "pass" } else { "FAIL" },
-        case.name,
-        case.message()
-    ));
-}
-
-pub(super) fn write_report(
-    folder: Option<&Path>,
-    title: &str,
-    labels: [&str; 2],
-    cases: &[Case],
-) -> Result<()> {
-    let written = folder
-        .map(|folder| report::write(folder, title, labels, cases))
-        .transpose()?;
-    written.inspect(|path| note(format_args!("report: {}", path.display())));
-    Ok(())
-}
-
-fn run_suite(args: &Args) -> Result<Outcome> {
-    if !args.scene.flags.0.is_empty() {
-        return Err(Error::invalid(
-            "--suite",
-            "its scenes are fixed, and take no scene flags",
-        ));
-    }
-    let scenes = suite::scenes()?;
-    let adapters = quietly(|| adapter::every(args.backend.adapter.as_deref()))?;
-    let heading = format!(
-        "lambent {} on {} {}",
-        env!("CARGO_PKG_VERSION"),
-        std::env::consts::OS,
-        std::env::consts::ARCH
-    );
-    let tell = |text: &dyn std::fmt::Display| (!args.json).then(|| say(text));
-    tell(&heading);
-    let mut results: Vec<(String, Vec<Case>)> = Vec::new();
-    for adapter in adapters {
-        let name = adapter::describe(&adapter).to_string();
-        tell(&format_args!("\n{name}"));
-        if adapter::misplaces_depth(&adapter) {
-            tell(
-                &"note: this driver's multisampled depth is known to be wrong, so four samples are drawn as four passes",
-            );
-        }
-        let mut renderer = quietly(|| adapter::open(&adapter))
-            .map(|(device, queue)| Renderer::with_device(&adapter, &device, &queue));
-        let run = |(name, scene): &(String, Scene)| {
-            let renderer = renderer.as_mut().map_err(|error| error.to_string());
-            let compare =
-                |renderer: &mut Renderer| Comparison::new(scene, &renderer.render(scene)?);
-            let case = Case {
-                name: name.clone(),
-                outcome: renderer
-                    .and_then(|renderer| compare(renderer).map_err(|error| error.to_string())),
-            };
-            (!args.json).then(|| print_case(&case));
-            case
-        };
-        let cases: Vec<Case> = scenes.iter().map(run).collect();
-        let comparisons = || cases.iter().filter_map(|case| case.outcome.as_ref().ok());
-        let share = comparisons().map(Comparison::explained).sum::<usize>() as f64
-            / comparisons().map(|c| c.classes.len()).sum::<usize>().max(1) as f64;
-        let passed = cases.iter().filter(|case| case.passed()).count();
-        tell(&format_args!(
-            "{passed} of {} scenes pass; {:.3}% of pixels are explained",
-            cases.len(),
-            100.0 * share
-        ));
-        results.push((name, cases));
-    }
-    let passed = results
-        .iter()
-        .flat_map(|(_, cases)| cases)
-        .all(Case::passed);
-    if args.json {
-        let cases = results.iter().flat_map(|(adapter, cases)| {
-            cases
-                .iter()
-                .map(move |case| Verdict::new(case, Some(adapter)))
-        });
-        say_json(&Verdicts {
-            passed,
-            cases: cases.collect(),
-        });
-    }
-    let named = results.into_iter().flat_map(|(adapter, cases)| {
-        cases.into_iter().map(move |case| Case {
-            name: format!("{}: {adapter}", case.name),
-            ..case
-        })
-    });
-    write_report(
-        args.report.as_deref(),
-        &heading,
-        ["reference", "GPU"],
-        &named.collect::<Vec<_>>(),
-    )?;
-    Ok(Outcome::of(passed))
 }

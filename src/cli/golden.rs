@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::common::{BackendArgs, Outcome, note, say, say_json, warn_of};
-use super::compare::{Verdict, Verdicts, print_case, write_report};
+use super::verdict::{Verdict, Verdicts, print_case, write_report};
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
 use crate::image::Image;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
-use crate::verify::golden::{self, Case};
+use crate::verify::case::{Case, Finding};
+use crate::verify::golden;
 use crate::verify::{Comparison, junit};
 
 #[derive(clap::Args)]
@@ -53,7 +54,8 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
             .to_string();
         let case = Case {
             name,
-            outcome: test(path, &mut renderer, args.bless).map_err(|error| error.to_string()),
+            finding: test(path, &mut renderer, args.bless)
+                .map_or_else(|error| Finding::Broken(error.to_string()), Finding::from),
         };
         (!args.json).then(|| print_case(&case));
         case

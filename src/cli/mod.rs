@@ -11,6 +11,8 @@ mod manual;
 mod probe;
 mod quiet;
 mod render;
+mod suite;
+mod verdict;
 mod view;
 
 use std::ffi::OsString;

@@ -13,24 +13,6 @@ use crate::scene::file::is_scene_file;
 /// What is left beside a golden that fails, in place of its `png`.
 const EVIDENCE: [&str; 3] = ["expected.png", "actual.png", "difference.png"];
 
-/// One named comparison, or the reason why it could not be made.
-pub(crate) struct Case {
-    pub(crate) name: String,
-    pub(crate) outcome: std::result::Result<Comparison, String>,
-}
-
-impl Case {
-    pub(crate) fn passed(&self) -> bool {
-        self.outcome.as_ref().is_ok_and(Comparison::passed)
-    }
-
-    pub(crate) fn message(&self) -> String {
-        self.outcome
-            .as_ref()
-            .map_or_else(String::clone, Comparison::to_string)
-    }
-}
-
 /// The files in and under `folder` that are `wanted`, in order of their paths. Hidden ones are
 /// left out, and links to folders are not followed.
 pub(crate) fn files_under(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {

@@ -1,6 +1,6 @@
 //! Results as JUnit XML, which CI services display.
 
-use super::golden::Case;
+use super::case::Case;
 
 pub(crate) fn xml(suite: &str, cases: &[Case]) -> String {
     let suite = escape(suite);

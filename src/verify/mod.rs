@@ -1,5 +1,6 @@
 //! Judging a picture of a scene: every pixel is equal to the reference's, explained, or wrong.
 
+pub(crate) mod case;
 pub(crate) mod class;
 mod envelope;
 mod extremes;

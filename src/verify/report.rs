@@ -6,8 +6,8 @@ use base64::Engine;
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::case::Case;
 use super::class::Class;
-use super::golden::Case;
 use super::{Comparison, Summary};
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
@@ -26,6 +26,7 @@ struct Page<'a> {
 struct Entry<'a> {
     name: &'a str,
     passed: bool,
+    skipped: bool,
     message: String,
     summary: Option<Summary>,
     planes: Option<String>,
@@ -39,7 +40,7 @@ pub(crate) fn write(
     cases: &[Case],
 ) -> Result<PathBuf> {
     let mut cases = cases.par_iter().map(entry).collect::<Result<Vec<_>>>()?;
-    cases.sort_by_key(|case| case.passed);
+    cases.sort_by_key(|case| (case.passed, case.skipped));
     let page = Page {
         title,
         labels,
@@ -65,12 +66,13 @@ pub(crate) fn write(
 }
 
 fn entry(case: &Case) -> Result<Entry<'_>> {
-    let comparison = case.outcome.as_ref().ok();
+    let comparison = case.comparison();
     let summary = comparison.map(Comparison::summary);
     let planes = comparison.map(planes).transpose()?;
     Ok(Entry {
         name: &case.name,
         passed: case.passed(),
+        skipped: case.is_skipped(),
         message: case.message(),
         summary,
         planes,
