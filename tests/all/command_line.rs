@@ -1,7 +1,5 @@
 //! The binary as a user meets it.
 
-use std::process::Command;
-
 use lambent::{Backend, Image, Scene};
 
 use crate::support::{differing, folder, lambent, render, run};
@@ -9,20 +7,13 @@ use crate::support::{differing, folder, lambent, render, run};
 const TETRAHEDRON: &[u8] =
     b"v 1 2 3\nv 3 2 3\nv 1 6 3\nv 1 2 9\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
-/// Hides every driver from the Vulkan and EGL loaders.
-fn without_drivers(command: &mut Command) -> &mut Command {
-    command
-        .env("VK_ICD_FILENAMES", "none.json")
-        .env("VK_DRIVER_FILES", "none.json")
-        .env("__EGL_VENDOR_LIBRARY_FILENAMES", "none.json")
-}
-
 #[test]
 fn render_writes_what_the_library_draws_and_says_one_line() {
     let folder = folder(&[("model.obj", TETRAHEDRON)]);
+    let adapter = lambent::Adapter::all()[0].to_string();
     for (flag, backend, name) in [
         ("cpu", Backend::Cpu, "CPU reference"),
-        ("gpu", Backend::Gpu, "vulkan"),
+        ("gpu", Backend::Gpu, adapter.as_str()),
     ] {
         let ran = run(&mut lambent(
             folder.path(),
@@ -99,32 +90,14 @@ fn info_gives_the_box_its_centre_and_its_size() {
 }
 
 #[test]
-fn without_a_driver_auto_draws_on_the_cpu_and_gpu_names_the_package() {
-    let folder = folder(&[]);
-    let ran = run(without_drivers(&mut lambent(
-        folder.path(),
-        "render -o out.png",
-    )))
-    .expect(0, &["CPU", "no graphics adapter"]);
-    assert_eq!(ran.stderr.lines().count(), 1, "{}", ran.stderr);
-    run(without_drivers(&mut lambent(
-        folder.path(),
-        "render --backend gpu -o gpu.png",
-    )))
-    .expect(3, &["mesa-vulkan-drivers"]);
-    assert!(folder.path().join("out.png").exists() && !folder.path().join("gpu.png").exists());
-    run(&mut lambent(folder.path(), "render --adapter nonesuch"))
-        .expect(3, &["nonesuch", "llvmpipe"]);
-    run(&mut lambent(folder.path(), "adapters")).expect(0, &["vulkan", "gl"]);
-}
-
-#[test]
 fn the_scan_line_method_is_for_the_cpu() {
     let folder = folder(&[]);
-    run(&mut lambent(
+    let adapter = &lambent::Adapter::all()[0].name;
+    run(lambent(
         folder.path(),
-        "render --visibility scanline --size 32x32",
-    ))
+        "render --visibility scanline --size 32x32 --adapter",
+    )
+    .arg(adapter))
     .expect(0, &["CPU", "scan-line"]);
     run(&mut lambent(
         folder.path(),
@@ -185,6 +158,7 @@ fn a_wrong_key_or_value_names_its_line_and_what_is_allowed() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_failure_leaves_the_old_picture_alone() {
     let folder = folder(&[("out.png", b"precious"), ("bad.obj", b"v 1 2 x\n")]);
     run(&mut lambent(folder.path(), "render bad.obj -o out.png")).expect(2, &["bad.obj", "line 1"]);
@@ -193,7 +167,7 @@ fn a_failure_leaves_the_old_picture_alone() {
         "trap '' XFSZ; ulimit -f 2; exec {} render --backend cpu -o out.png",
         env!("CARGO_BIN_EXE_lambent")
     );
-    run(Command::new("sh")
+    run(std::process::Command::new("sh")
         .args(["-c", &script])
         .current_dir(folder.path()))
     .expect(2, &["out.png"]);

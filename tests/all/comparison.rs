@@ -1,7 +1,6 @@
 //! The comparison raises no false alarm, and is not blind.
 
 use std::path::Path;
-use std::process::Command;
 
 use lambent::{
     Backend, Class, Color, Comparison, Cull, Image, Light, Lighting, MeshArrays, Mistake, Model,
@@ -11,70 +10,6 @@ use lambent::{
 use crate::support::{folder, lambent, pixel_scene, pixels, rectangle, render, run, scene};
 
 type Change = fn(&mut Scene);
-
-const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
-
-pub fn on_swiftshader(command: &mut Command) -> &mut Command {
-    command
-        .env("VK_ICD_FILENAMES", SWIFTSHADER)
-        .env("VK_DRIVER_FILES", SWIFTSHADER)
-        .env("WGPU_BACKEND", "vulkan")
-}
-
-/// Returns the explained pixels.
-#[track_caller]
-fn assert_suite_passes(command: &mut Command, driver: &str) -> u64 {
-    let verdicts = run(command).json();
-    let cases = verdicts["cases"].as_array().unwrap();
-    for case in cases {
-        assert!(
-            case["wrong"] == 0 && case["adapter"].as_str().unwrap().contains(driver),
-            "{case}"
-        );
-    }
-    assert!(cases.len() > 40 && verdicts["passed"] == true);
-    cases
-        .iter()
-        .map(|case| case["explained"].as_u64().unwrap())
-        .sum()
-}
-
-#[test]
-fn the_suite_passes_on_lavapipe_and_the_validation_layer_is_silent() {
-    let folder = folder(&[]);
-    let settings = "khronos_validation.debug_action = VK_DBG_LAYER_ACTION_LOG_MSG\nkhronos_validation.log_filename = layer.log\n\
-                    khronos_validation.report_flags = error,warn,info\n";
-    std::fs::write(folder.path().join("vk_layer_settings.txt"), settings).unwrap();
-    let mut command = lambent(folder.path(), "compare --suite --json --adapter lavapipe");
-    assert_suite_passes(
-        command.env("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_validation"),
-        "vulkan",
-    );
-    // The layer announces itself, which shows that it ran.
-    let log = std::fs::read_to_string(folder.path().join("layer.log")).unwrap();
-    assert!(log.contains("Validation Layer Active"), "{log}");
-    assert!(
-        !log.contains("Validation Error") && !log.contains("Validation Warning"),
-        "{log}"
-    );
-}
-
-#[test]
-fn the_suite_passes_on_llvmpipe_through_opengl() {
-    assert_suite_passes(
-        lambent(folder(&[]).path(), "compare --suite --json").env("WGPU_BACKEND", "gl"),
-        "on gl",
-    );
-}
-
-#[test]
-fn the_suite_passes_on_swiftshader_with_its_four_sub_pixel_bits() {
-    let explained = assert_suite_passes(
-        on_swiftshader(&mut lambent(folder(&[]).path(), "compare --suite --json")),
-        "SwiftShader",
-    );
-    assert!(explained > 5000, "{explained}");
-}
 
 fn still_life() -> Scene {
     let mut scene = scene(
@@ -477,7 +412,6 @@ fn compare_prints_the_classes_and_exits_1_on_a_wrong_pixel() {
         0,
         &[
             "adapter",
-            "llvmpipe",
             "equal",
             "explained",
             "wrong",
@@ -567,53 +501,8 @@ fn probe_explains_a_pixel() {
     run(&mut lambent(folder.path(), "probe a.toml --at 9,4")).expect(2, &["9x9"]);
 }
 
-const SCENE: &[u8] =
+pub const SCENE: &[u8] =
     b"render = { size = [120, 90], ground = true }\nobject = [{ tessellation = 6 }]";
-
-#[test]
-fn goldens_made_on_one_driver_pass_on_the_others() {
-    let folder = folder(&[("g/deep/a.toml", SCENE), ("empty/readme.txt", b"")]);
-    let test = |flags: &str| lambent(folder.path(), &format!("test {flags}"));
-    let exists = |name: &str| folder.path().join(name).exists();
-    run(&mut test("empty")).expect(2, &["no .toml scene"]);
-    run(&mut test("g")).expect(1, &["no golden", "0 passed, 1 failed"]);
-    assert!(!exists("g/deep/a.png") && exists("g/deep/a.actual.png"));
-    run(on_swiftshader(&mut test("g --bless"))).expect(0, &["wrote"]);
-    assert!(
-        run(&mut test("g --backend cpu --json"))
-            .expect(0, &[])
-            .json()["cases"][0]["explained"]
-            .as_u64()
-            .unwrap()
-            > 50
-    );
-    assert!(
-        !run(&mut test("g --bless --backend gpu"))
-            .expect(0, &[])
-            .stderr
-            .contains("wrote")
-    );
-
-    std::fs::write(
-        folder.path().join("g/deep/a.toml"),
-        [SCENE, b"\ncamera.azimuth = 26"].concat(),
-    )
-    .unwrap();
-    run(&mut test("g --junit results.xml")).expect(1, &["FAIL", "deep/a"]);
-    assert!(
-        ["expected", "actual", "difference"]
-            .iter()
-            .all(|part| exists(&format!("g/deep/a.{part}.png")))
-    );
-    let xml = std::fs::read_to_string(folder.path().join("results.xml")).unwrap();
-    assert!(
-        xml.contains(r#"tests="1" failures="1""#)
-            && xml.contains(r#"name="deep/a"><failure message="#),
-        "{xml}"
-    );
-    run(&mut test("g --bless")).expect(0, &["1 passed"]);
-    assert!(!exists("g/deep/a.actual.png"));
-}
 
 #[test]
 fn the_golden_assertion_fails_for_a_missing_or_wrong_picture() {
@@ -647,6 +536,7 @@ fn our_own_snapshots() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn the_report_works_in_a_browser_and_keeps_names_as_text() {
     let hostile = "z<img src=x onerror=document.title='owned'><!--<script>&\".toml";
     let folder = folder(&[("g/a.toml", SCENE), (&format!("g/{hostile}"), SCENE)]);
@@ -667,7 +557,7 @@ fn the_report_works_in_a_browser_and_keeps_names_as_text() {
     ))
     .expect(1, &["index.html"]);
 
-    let mut chromium = Command::new("chromium");
+    let mut chromium = std::process::Command::new("chromium");
     chromium.args("--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update --disable-sync".split(' '));
     // Chromium's sandbox cannot start as root.
     chromium.args(

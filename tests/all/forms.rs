@@ -1,7 +1,6 @@
 //! Files as people really have them. The folders of `tests/forms` say what each file must give.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use lambent::{Backend, Color, Error, Image, Location, Model, Scene};
 
@@ -257,6 +256,7 @@ fn standard_input_is_a_model() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn bad_files_exit_2_with_the_place_and_the_cause_within_2_gib() {
     let expected: [(&str, &[&str]); 21] = [
         ("all_nan.obj", &["line 1", "nothing to draw", "not finite"]),
@@ -285,7 +285,7 @@ fn bad_files_exit_2_with_the_place_and_the_cause_within_2_gib() {
     let out = folder(&[]);
     for (name, words) in expected {
         let script = r#"ulimit -v 2097152; exec "$0" render "$1" --backend cpu --threads 2"#;
-        let mut command = Command::new("sh");
+        let mut command = std::process::Command::new("sh");
         command
             .args(["-c", script, env!("CARGO_BIN_EXE_lambent")])
             .arg(path("refused").join(name))
@@ -296,13 +296,14 @@ fn bad_files_exit_2_with_the_place_and_the_cause_within_2_gib() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_reference_to_a_pipe_does_not_hang() {
     let folder = folder(&[(
         "a.obj",
         b"mtllib a.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n",
     )]);
     assert!(
-        Command::new("mkfifo")
+        std::process::Command::new("mkfifo")
             .arg(folder.path().join("a.mtl"))
             .status()
             .unwrap()

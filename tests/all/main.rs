@@ -5,6 +5,10 @@ mod api;
 mod bulk;
 mod command_line;
 mod comparison;
+#[cfg(target_os = "linux")]
+mod drivers;
+#[cfg(target_os = "linux")]
+mod faulty_driver;
 mod forms;
 mod known_answers;
 mod layering;
@@ -16,5 +20,5 @@ mod support;
 mod surfaces;
 mod textures;
 mod transparency;
-#[cfg(feature = "viewer")]
+#[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;
