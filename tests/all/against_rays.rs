@@ -4,29 +4,49 @@ use glam::{DVec3, dvec3};
 use lambent::LightKind::{Directional, Head, Point, Spot};
 use lambent::{Backend, Image, Lighting, Shading, Visibility};
 
-use crate::ray_caster::{Body, Lamp, World};
-use crate::support::{BOTH, differing, gap, pixels, render};
+use crate::ray_caster::{Body, Cast, Lamp, World};
+use crate::support::{BOTH, gap, pixels, render};
 
-/// Within 1 of 255 on all but 0.2% of the pixels.
-fn agrees(actual: &Image, expected: &Image) -> bool {
-    differing(actual, expected, 1) * 500 <= pixels(expected).len()
+/// Every pixel that is `judged` must be within 1 of 255, but for those at an edge, of which 0.2% of
+/// all may differ.
+fn agreement(
+    actual: &Image,
+    cast: &Cast,
+    (shading, lighting): (Shading, Lighting),
+    judged: impl Fn(usize) -> bool,
+) -> Result<(), String> {
+    let expected = cast.picture(shading, lighting);
+    let judged: Vec<usize> = (0..pixels(actual).len())
+        .filter(|&index| judged(index))
+        .collect();
+    let differs = |index: &&usize| gap(pixels(actual)[**index], pixels(&expected)[**index]) > 1;
+    let wrong: Vec<&usize> = judged.iter().filter(differs).collect();
+    if wrong.len() * 500 > judged.len() {
+        return Err(format!("{} pixels differ", wrong.len()));
+    }
+    match wrong
+        .into_iter()
+        .find(|&&index| !cast.is_at_edge(index, shading, lighting))
+    {
+        Some(&index) => Err(format!(
+            "pixel {index} is at no edge, and is {:?}, not {:?}",
+            pixels(actual)[index],
+            pixels(&expected)[index]
+        )),
+        None => Ok(()),
+    }
 }
 
 #[track_caller]
 fn check(world: &World, lightings: &[Lighting]) {
     let cast = world.cast();
-    for (&shading, &lighting) in Shading::ALL
-        .iter()
-        .flat_map(|shading| lightings.iter().map(move |lighting| (shading, lighting)))
-    {
-        let expected = cast.picture(shading, lighting);
-        for backend in BOTH {
-            let actual = render(&world.scene(shading, lighting), backend);
-            assert!(
-                agrees(&actual, &expected),
-                "{backend} {shading} {lighting}: {} pixels",
-                differing(&actual, &expected, 1)
-            );
+    for &shading in Shading::ALL {
+        for &lighting in lightings {
+            for backend in BOTH {
+                let actual = render(&world.scene(shading, lighting), backend);
+                let agreement = agreement(&actual, &cast, (shading, lighting), |_| true);
+                assert_eq!(agreement, Ok(()), "{backend} {shading} {lighting}");
+            }
         }
     }
 }
@@ -74,18 +94,19 @@ fn every_shading_and_lighting_pair() {
 }
 
 #[test]
-fn the_check_rejects_a_neighbouring_method() {
+fn the_check_rejects_a_neighbouring_method_and_one_wrong_pixel() {
     let world = still_life();
-    let expected = world.cast().picture(Shading::Phong, Lighting::Blinn);
-    for (shading, lighting) in [
-        (Shading::Gouraud, Lighting::Blinn),
-        (Shading::Phong, Lighting::Phong),
-    ] {
-        assert!(!agrees(
-            &render(&world.scene(shading, lighting), Backend::Cpu),
-            &expected
-        ));
-    }
+    let cast = world.cast();
+    let check =
+        |picture: &Image| agreement(picture, &cast, (Shading::Phong, Lighting::Blinn), |_| true);
+    let draw = |shading, lighting| render(&world.scene(shading, lighting), Backend::Cpu);
+    assert!(check(&draw(Shading::Gouraud, Lighting::Blinn)).is_err());
+    assert!(check(&draw(Shading::Phong, Lighting::Phong)).is_err());
+    // A point of the floor, near the bottom left.
+    let mut rgba = draw(Shading::Phong, Lighting::Blinn).rgba().to_vec();
+    rgba[4 * (110 * 160 + 10)] += 3;
+    let fault = check(&Image::from_rgba(160, 120, &rgba).unwrap()).unwrap_err();
+    assert!(fault.contains("at no edge"), "{fault}");
 }
 
 #[test]
@@ -198,22 +219,21 @@ fn the_visibility_setting_decides_what_is_transparent() {
         (Visibility::ZBuffer, &solid),
         (Visibility::ScanLine, &solid),
     ] {
-        let expected = world.cast().picture(Shading::Phong, Lighting::Blinn);
+        let cast = world.cast();
         let mut scene = clear.scene(Shading::Phong, Lighting::Blinn);
         scene.render.visibility = visibility;
         for backend in BOTH
             .into_iter()
             .filter(|&backend| backend == Backend::Cpu || visibility != Visibility::ScanLine)
         {
-            assert!(
-                agrees(&render(&scene, backend), &expected),
-                "{backend} {visibility}"
-            );
+            let method = (Shading::Phong, Lighting::Blinn);
+            let agreement = agreement(&render(&scene, backend), &cast, method, |_| true);
+            assert_eq!(agreement, Ok(()), "{backend} {visibility}");
         }
     }
 }
 
-/// Every pixel that is more than two from a shadow's edge must agree, bar the usual 0.2%.
+/// Every pixel that is more than two from a shadow's edge must agree.
 #[track_caller]
 fn check_shadows(world: World) {
     let world = World {
@@ -232,16 +252,11 @@ fn check_shadows(world: World) {
         judged().count()
     );
     for &shading in Shading::ALL {
-        let expected = cast.picture(shading, Lighting::Blinn);
         for backend in BOTH {
             let actual = render(&world.scene(shading, Lighting::Blinn), backend);
-            let wrong = judged()
-                .filter(|&index| gap(pixels(&actual)[index], pixels(&expected)[index]) > 1)
-                .count();
-            assert!(
-                wrong * 500 <= judged().count(),
-                "{backend} {shading}: {wrong} pixels"
-            );
+            let method = (shading, Lighting::Blinn);
+            let agreement = agreement(&actual, &cast, method, |index| !near_edge[index]);
+            assert_eq!(agreement, Ok(()), "{backend} {shading}");
         }
     }
 }
@@ -306,18 +321,12 @@ fn a_smooth_convex_body_does_not_shade_itself() {
         vec![Lamp::new(Directional, [1.0, 0.4, 0.2], [1.0; 3])],
         vec![ball],
     );
-    let expected = world.cast().picture(Shading::Phong, Lighting::Lambert);
-    let scene = World {
-        shadows: true,
-        ..world
-    }
-    .scene(Shading::Phong, Lighting::Lambert);
+    let cast = world.cast();
+    let mut scene = world.scene(Shading::Phong, Lighting::Lambert);
+    scene.render.shadows = true;
     for backend in BOTH {
-        let actual = render(&scene, backend);
-        assert!(
-            agrees(&actual, &expected),
-            "{backend}: {} pixels",
-            differing(&actual, &expected, 1)
-        );
+        let method = (Shading::Phong, Lighting::Lambert);
+        let agreement = agreement(&render(&scene, backend), &cast, method, |_| true);
+        assert_eq!(agreement, Ok(()), "{backend}");
     }
 }

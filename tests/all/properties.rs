@@ -116,17 +116,33 @@ fn culling_a_closed_opaque_mesh_changes_nothing() {
             } else {
                 Lighting::Blinn
             };
-            let [none, back, auto, front] =
-                [Cull::None, Cull::Back, Cull::Auto, Cull::Front].map(|cull| {
-                    scene.render.cull = cull;
-                    render(&scene, backend)
-                });
+            let [none, back, auto] = [Cull::None, Cull::Back, Cull::Auto].map(|cull| {
+                scene.render.cull = cull;
+                render(&scene, backend)
+            });
             assert_eq!(
                 (differing(&none, &back, 0), differing(&none, &auto, 0)),
                 (0, 0),
                 "{backend}, seed {seed}"
             );
-            assert!(backend == Backend::Gpu || differing(&none, &front, 0) > 100);
+            // These must differ: lit, the inside is unlike the outside, and with no depth test it shows
+            // wherever it is drawn last.
+            let mut lit = scene.clone();
+            lit.render.lighting = Lighting::Blinn;
+            for (visibility, cull) in [
+                (Visibility::Auto, Cull::Front),
+                (Visibility::None, Cull::Back),
+            ] {
+                lit.render.visibility = visibility;
+                let [whole, culled] = [Cull::None, cull].map(|cull| {
+                    lit.render.cull = cull;
+                    render(&lit, backend)
+                });
+                assert!(
+                    differing(&whole, &culled, 1) > 100,
+                    "{backend} {cull}, seed {seed}"
+                );
+            }
         }
     }
 }

@@ -340,6 +340,19 @@ impl World {
 
     pub fn cast(&self) -> Cast<'_> {
         let faces: Vec<Face> = self.bodies.iter().flat_map(Body::faces).collect();
+        let pixels = (0..self.size[1]).flat_map(|y| (0..self.size[0]).map(move |x| (x, y)));
+        let samples = pixels
+            .flat_map(|(x, y)| self.cast_pixel(&faces, x.into(), y.into()))
+            .collect();
+        Cast {
+            world: self,
+            faces,
+            samples,
+        }
+    }
+
+    /// What each sample sees of the pixel whose corner is at `x`, `y`.
+    fn cast_pixel(&self, faces: &[Face], x: f64, y: f64) -> Vec<Vec<Hit>> {
         let offsets: &[[f64; 2]] = if self.samples == 1 {
             &[[0.5, 0.5]]
         } else {
@@ -351,54 +364,46 @@ impl World {
             ]
         };
         let mut samples = Vec::new();
-        for (x, y) in (0..self.size[1])
-            .flat_map(|y| (0..self.size[0]).map(move |x| (f64::from(x), f64::from(y))))
-        {
-            let rays: Vec<_> = offsets
+        let rays: Vec<_> = offsets
+            .iter()
+            .map(|[dx, dy]| self.ray(x + dx, y + dy))
+            .collect();
+        for ray in &rays {
+            let mut hits: Vec<_> = faces
                 .iter()
-                .map(|[dx, dy]| self.ray(x + dx, y + dy))
+                .enumerate()
+                .filter_map(|(index, face)| Some((face.hit(*ray)?.0, index)))
                 .collect();
-            for ray in &rays {
-                let mut hits: Vec<_> = faces
+            hits.sort_by(|a, b| a.0.total_cmp(&b.0));
+            hits.truncate(
+                hits.iter()
+                    .position(|hit| faces[hit.1].body.kt == 0.0)
+                    .map_or(hits.len(), |last| last + 1),
+            );
+            let shade = |&(_, index): &(f64, usize)| {
+                // At the centre if the face covers every sample, else at the first that it covers.
+                let face = &faces[index];
+                let covered: Vec<_> = rays.iter().filter_map(|ray| face.hit(*ray)).collect();
+                let weights = face
+                    .hit(self.ray(x + 0.5, y + 0.5))
+                    .filter(|_| covered.len() == rays.len())
+                    .unwrap_or(covered[0])
+                    .1;
+                let light = self
+                    .lamps
                     .iter()
-                    .enumerate()
-                    .filter_map(|(index, face)| Some((face.hit(*ray)?.0, index)))
+                    .map(|lamp| self.shadow(faces, lamp, mix(face.p, weights)))
                     .collect();
-                hits.sort_by(|a, b| a.0.total_cmp(&b.0));
-                hits.truncate(
-                    hits.iter()
-                        .position(|hit| faces[hit.1].body.kt == 0.0)
-                        .map_or(hits.len(), |last| last + 1),
-                );
-                let shade = |&(_, index): &(f64, usize)| {
-                    // At the centre if the face covers every sample, else at the first that it covers.
-                    let face = &faces[index];
-                    let covered: Vec<_> = rays.iter().filter_map(|ray| face.hit(*ray)).collect();
-                    let weights = face
-                        .hit(self.ray(x + 0.5, y + 0.5))
-                        .filter(|_| covered.len() == rays.len())
-                        .unwrap_or(covered[0])
-                        .1;
-                    let light = self
-                        .lamps
-                        .iter()
-                        .map(|lamp| self.shadow(&faces, lamp, mix(face.p, weights)))
-                        .collect();
-                    Hit {
-                        face: index,
-                        weights,
-                        side: -ray.1.dot(face.outward).signum(),
-                        light,
-                    }
-                };
-                samples.push(hits.iter().map(shade).collect());
-            }
+                Hit {
+                    face: index,
+                    weights,
+                    side: -ray.1.dot(face.outward).signum(),
+                    light,
+                }
+            };
+            samples.push(hits.iter().map(shade).collect());
         }
-        Cast {
-            world: self,
-            faces,
-            samples,
-        }
+        samples
     }
 
     fn shadow(&self, faces: &[Face], lamp: &Lamp, point: DVec3) -> f64 {
@@ -496,40 +501,67 @@ impl Cast<'_> {
         }
     }
 
-    pub fn picture(&self, shading: Shading, lighting: Lighting) -> Image {
+    fn pixel(&self, samples: &[Vec<Hit>], shading: Shading, lighting: Lighting) -> [u8; 4] {
         let world = self.world;
         let background = DVec3::from_slice(&world.background);
-        let mut rgba = Vec::new();
-        for samples in self.samples.chunks(world.samples as usize) {
-            let compose = |hits: &Vec<Hit>| {
-                hits.iter().rev().fold(
-                    background.extend(1.0) * world.background[3],
-                    |behind, hit| {
-                        let kt = self.faces[hit.face].body.kt;
-                        (1.0 - kt) * self.color(hit, shading, lighting).extend(1.0) + kt * behind
-                    },
-                )
-            };
-            let mean = samples.iter().map(compose).sum::<glam::DVec4>() / samples.len() as f64;
-            let straight = if mean.w > 0.0 {
-                mean.truncate() / mean.w
-            } else {
-                background
-            };
-            let encode = |c: f64| match world.is_srgb {
-                true if c > 0.0031308 => 1.055 * c.powf(1.0 / 2.4) - 0.055,
-                true => 12.92 * c,
-                false => c,
-            };
-            rgba.extend(
-                straight
-                    .map(encode)
-                    .extend(mean.w)
-                    .to_array()
-                    .map(|c| (255.0 * c).round() as u8),
-            );
-        }
-        Image::from_rgba(world.size[0], world.size[1], &rgba).unwrap()
+        let compose = |hits: &Vec<Hit>| {
+            hits.iter().rev().fold(
+                background.extend(1.0) * world.background[3],
+                |behind, hit| {
+                    let kt = self.faces[hit.face].body.kt;
+                    (1.0 - kt) * self.color(hit, shading, lighting).extend(1.0) + kt * behind
+                },
+            )
+        };
+        let mean = samples.iter().map(compose).sum::<glam::DVec4>() / samples.len() as f64;
+        let straight = if mean.w > 0.0 {
+            mean.truncate() / mean.w
+        } else {
+            background
+        };
+        let encode = |c: f64| match world.is_srgb {
+            true if c > 0.0031308 => 1.055 * c.powf(1.0 / 2.4) - 0.055,
+            true => 12.92 * c,
+            false => c,
+        };
+        straight
+            .map(encode)
+            .extend(mean.w)
+            .to_array()
+            .map(|c| (255.0 * c).round() as u8)
+    }
+
+    pub fn picture(&self, shading: Shading, lighting: Lighting) -> Image {
+        let pixels = self.samples.chunks(self.world.samples as usize);
+        let rgba: Vec<u8> = pixels
+            .flat_map(|samples| self.pixel(samples, shading, lighting))
+            .collect();
+        Image::from_rgba(self.world.size[0], self.world.size[1], &rgba).unwrap()
+    }
+
+    /// Whether moving the pixel's rays by as much as a rasterizer may move a vertex changes the faces
+    /// that they meet, or makes its colour jump, as at the rim of a spotlight. With shadows, an
+    /// edge anywhere in the pixel counts: in a crease, PCF reaches the neighbouring wall.
+    pub fn is_at_edge(&self, index: usize, shading: Shading, lighting: Lighting) -> bool {
+        let width = self.world.size[0] as usize;
+        let look = |[dx, dy]: [f64; 2], reach: f64| {
+            let x = (index % width) as f64 + dx * reach;
+            let y = (index / width) as f64 + dy * reach;
+            let samples = self.world.cast_pixel(&self.faces, x, y);
+            let faces: Vec<Vec<usize>> = samples
+                .iter()
+                .map(|hits| hits.iter().map(|hit| hit.face).collect())
+                .collect();
+            (faces, self.pixel(&samples, shading, lighting))
+        };
+        let (faces, color) = look([0.0; 2], 0.0);
+        let snapping = 1.0 / 16.0;
+        let reach = if self.world.shadows { 0.5 } else { snapping };
+        let moves = [[-1.0, -1.0], [1.0, -1.0], [-1.0, 1.0], [1.0, 1.0]];
+        moves.into_iter().any(|way| {
+            let other = look(way, snapping).1;
+            look(way, reach).0 != faces || (0..4).any(|c| other[c].abs_diff(color[c]) > 1)
+        })
     }
 
     /// For each pixel of a one-sample world, whether the shadows change within `reach` pixels of it.
