@@ -39,10 +39,15 @@ fn agreement(
 
 #[track_caller]
 fn check(world: &World, lightings: &[Lighting]) {
+    check_on(&BOTH, world, lightings);
+}
+
+#[track_caller]
+fn check_on(backends: &[Backend], world: &World, lightings: &[Lighting]) {
     let cast = world.cast();
     for &shading in Shading::ALL {
         for &lighting in lightings {
-            for backend in BOTH {
+            for &backend in backends {
                 let actual = render(&world.scene(shading, lighting), backend);
                 let agreement = agreement(&actual, &cast, (shading, lighting), |_| true);
                 assert_eq!(agreement, Ok(()), "{backend} {shading} {lighting}");
@@ -206,7 +211,10 @@ fn layers_with_four_samples_on_a_transparent_background() {
         ..glassware()
     };
     world.bodies.remove(0);
-    check(&world, &[Lighting::Blinn]);
+    check_on(&[Backend::Cpu], &world, &[Lighting::Blinn]);
+    // Shaders cannot read the coverage mask there.
+    world.supersamples_layers = lambent::Adapter::all()[0].api == "vulkan";
+    check_on(&[Backend::Gpu], &world, &[Lighting::Blinn]);
 }
 
 #[test]

@@ -46,6 +46,8 @@ pub struct World {
     pub opening: f64,
     pub is_parallel: bool,
     pub samples: u32,
+    /// Transparent faces are shaded at each sample, rather than once in a pixel.
+    pub supersamples_layers: bool,
     pub is_srgb: bool,
     pub shadows: bool,
     pub background: [f64; 4],
@@ -240,6 +242,7 @@ impl World {
             opening: 40.0,
             is_parallel: false,
             samples: 1,
+            supersamples_layers: false,
             is_srgb: false,
             shadows: false,
             background,
@@ -384,11 +387,13 @@ impl World {
                 // At the centre if the face covers every sample, else at the first that it covers.
                 let face = &faces[index];
                 let covered: Vec<_> = rays.iter().filter_map(|ray| face.hit(*ray)).collect();
-                let weights = face
+                let own = face
+                    .hit(*ray)
+                    .filter(|_| self.supersamples_layers && face.body.kt > 0.0);
+                let center = face
                     .hit(self.ray(x + 0.5, y + 0.5))
-                    .filter(|_| covered.len() == rays.len())
-                    .unwrap_or(covered[0])
-                    .1;
+                    .filter(|_| covered.len() == rays.len());
+                let weights = own.or(center).unwrap_or(covered[0]).1;
                 let light = self
                     .lamps
                     .iter()
