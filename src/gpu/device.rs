@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use wgpu::ErrorFilter;
 
@@ -86,6 +87,17 @@ impl Device {
         });
         buffer.get_mapped_range_mut(..).is_err()
     }
+}
+
+/// Tries `open` for two seconds, since an adapter is away while it is being reset.
+pub(crate) fn reopen<T>(mut open: impl FnMut() -> Result<T>) -> Result<T> {
+    for pause in [100, 400, 1500] {
+        if let Ok(opened) = open() {
+            return Ok(opened);
+        }
+        std::thread::sleep(Duration::from_millis(pause));
+    }
+    open()
 }
 
 /// `Device::poll`, which panics if the driver reports a loss just then.

@@ -9,6 +9,7 @@ mod bindings;
 mod buffers;
 mod calls;
 mod capabilities;
+pub(crate) mod caution;
 mod chunk;
 mod context;
 pub(crate) mod device;
@@ -35,9 +36,10 @@ mod workarounds;
 use std::time::Duration;
 
 use self::adapter::Adapter;
+use self::caution::Caution;
 use self::device::{Device, Fault};
 pub(crate) use self::passes::output::Presented;
-use self::schedule::{Budget, Destination, Schedule};
+use self::schedule::{Destination, Schedule};
 pub(crate) use self::schedule::{Pace, Progress};
 use self::timer::Timer;
 use crate::base::counts::Counts;
@@ -45,16 +47,9 @@ use crate::base::error::{Error, Result};
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::{Frame, Method};
 
-/// After each fault in turn, what the next attempt divides its budget by. The first changes
-/// nothing, since the fault may have come from what earlier frames left on the device.
-const RETRIES: [u64; 4] = [1, 4, 16, 64];
-/// Smaller regions would save no memory worth having.
-const LEAST_PIXELS: u64 = 256 * 256;
-/// Each loss may be a reset of the whole desktop's card, so a frame may cause only so many.
-const MOST_LOSSES: usize = 3;
-
 pub(crate) struct Gpu {
     pub(crate) adapter: Adapter,
+    pub(crate) caution: Caution,
     /// Lambent opened the device itself, and so can open another.
     is_own: bool,
     // Each is `None` after a fault, until it is next needed.
@@ -66,6 +61,7 @@ impl Gpu {
     pub(crate) fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         Ok(Self {
             adapter: adapter::describe(adapter),
+            caution: Caution::default(),
             is_own: true,
             schedule: None,
             device: Some(Device::open(adapter)?),
@@ -80,6 +76,7 @@ impl Gpu {
     ) -> Self {
         Self {
             adapter: adapter::describe(adapter),
+            caution: Caution::default(),
             is_own: false,
             schedule: None,
             device: Some(Device::lent(adapter, device, queue)),
@@ -155,28 +152,19 @@ impl Gpu {
         if frame.method == Method::ScanLine {
             return Err(scan_line_error());
         }
-        let usual = Budget::usual(frame);
-        let pixels = usual
-            .pixels
-            .min(u64::from(frame.size[0]) * u64::from(frame.size[1]));
-        let mut budget = usual;
-        let mut divisors = RETRIES.into_iter();
-        let mut losses = 0;
         loop {
-            let fault =
-                match self.attempt(|schedule| schedule.draw(frame, &mut destination, budget)) {
-                    Ok(outcome) => return outcome,
-                    Err(fault) => fault,
-                };
-            losses += usize::from(matches!(fault, Fault::Lost(_)));
-            let may_pass = !matches!(fault, Fault::Refused(_)) && losses < MOST_LOSSES;
-            let Some(divisor) = divisors.next().filter(|_| may_pass) else {
-                return Err(Error::Device(fault.to_string()));
-            };
-            budget = Budget {
-                pixels: (pixels / divisor).max(LEAST_PIXELS),
-                work: usual.work / divisor,
-            };
+            let budget = self.caution.budget(frame);
+            // A pool that must grow may not fit, which a hurried frame would never learn.
+            if let Destination::Texture(.., pace) = &mut destination
+                && self.caution.is_short_of_memory()
+            {
+                *pace = Pace::Wait;
+            }
+            match self.attempt(|schedule| schedule.draw(frame, &mut destination, budget)) {
+                Ok(outcome) => return outcome.inspect(|()| self.caution.note_success()),
+                Err(fault) if self.caution.note(&fault, frame) => {}
+                Err(fault) => return Err(Error::Device(fault.to_string())),
+            }
         }
     }
 
@@ -194,8 +182,8 @@ impl Gpu {
             Some(device) => device,
             // A reset can take the adapter with it, so that is looked for again too.
             none => {
-                let found = adapter::headless(Some(&self.adapter.to_string()));
-                let opened = found.and_then(|adapter| Device::open(&adapter));
+                let name = self.adapter.to_string();
+                let opened = device::reopen(|| Device::open(&adapter::headless(Some(&name))?));
                 none.insert(opened.map_err(|error| Fault::Lost(error.to_string()))?)
             }
         };

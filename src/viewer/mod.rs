@@ -32,6 +32,8 @@ use self::pictures::Pictures;
 use self::screen::Screen;
 use self::task::Waker;
 use crate::base::error::{Error, Result};
+use crate::gpu::caution::Caution;
+use crate::gpu::device::reopen;
 use crate::renderer::Backend;
 use crate::scene::Scene;
 use crate::scene::file::overrides::Override;
@@ -63,6 +65,7 @@ struct EventHandler {
     shown: Option<Shown>,
     title: String,
     lost_at: Option<Instant>,
+    caution: Caution,
     repaint_at: Option<Instant>,
     outcome: Result<()>,
 }
@@ -90,6 +93,7 @@ pub(crate) fn run(options: Options) -> Result<()> {
         shown: None,
         title: String::new(),
         lost_at: None,
+        caution: Caution::default(),
         repaint_at: None,
         outcome: Ok(()),
     };
@@ -162,7 +166,7 @@ impl EventHandler {
         );
         window.request_redraw();
         self.shown = Some(Shown {
-            pictures: Pictures::new(&screen),
+            pictures: Pictures::new(&screen, self.caution),
             screen,
             input,
         });
@@ -187,7 +191,13 @@ impl EventHandler {
             {
                 return Err(Error::Device("it was lost twice in a row".into()));
             }
-            return self.open_device(window, events);
+            self.caution.note_loss();
+            let unheeded = std::mem::take(&mut input.egui_input_mut().events);
+            reopen(|| self.open_device(window.clone(), events))?;
+            if let Some(shown) = &mut self.shown {
+                shown.input.egui_input_mut().events = unheeded;
+            }
+            return Ok(());
         }
         self.repaint_at = None;
         let Some(target) = screen.acquire()? else {

@@ -7,6 +7,7 @@ use super::screen::Screen;
 use super::task::{Task, Waker};
 use crate::base::error::Result;
 use crate::frame::Frame;
+use crate::gpu::caution::Caution;
 use crate::gpu::{Gpu, Pace, Presented, Progress, device};
 use crate::image::Image;
 use crate::renderer::{Backend, Renderer};
@@ -57,7 +58,9 @@ pub(super) struct Pictures {
 }
 
 impl Pictures {
-    pub(super) fn new(screen: &Screen) -> Self {
+    pub(super) fn new(screen: &Screen, caution: Caution) -> Self {
+        let mut gpu = Gpu::lent(&screen.adapter, &screen.device, &screen.queue);
+        gpu.caution = caution;
         // Dithering would change the picture's bytes.
         let options = egui_wgpu::RendererOptions {
             dithering: false,
@@ -65,10 +68,7 @@ impl Pictures {
         };
         Self {
             painter: egui_wgpu::Renderer::new(&screen.device, screen.format, options),
-            renderer: Renderer::from_gpu(
-                Backend::Auto,
-                Gpu::lent(&screen.adapter, &screen.device, &screen.queue),
-            ),
+            renderer: Renderer::from_gpu(Backend::Auto, gpu),
             cpu: Renderer::on_cpu(None),
             device: screen.device.clone(),
             queue: screen.queue.clone(),

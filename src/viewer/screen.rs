@@ -63,7 +63,7 @@ impl Screen {
         let on_loss = give_up.clone();
         device.set_device_lost_callback(move |_, _| on_loss());
         // By default wgpu panics. A failed allocation leaves the interface with an invalid texture or
-        // buffer, so all is made anew. A surface that fails to configure shows as such on the next frame.
+        // buffer, so all is made anew.
         device.on_uncaptured_error(Arc::new(move |error| {
             if matches!(error, wgpu::Error::OutOfMemory { .. }) {
                 give_up();
@@ -108,19 +108,15 @@ impl Screen {
                         .map_err(|e| Error::NoDisplay(e.to_string()))?,
                 ),
             };
+            // wgpu panics if a surface that was never configured is asked for a texture.
             if self.size.replace(size) != Some(size)
-                && let Some(config) = surface.get_default_config(&self.adapter, size[0], size[1])
+                && !configure(surface, &self.adapter, &self.device, self.format, size)
             {
-                let format = self.format;
-                let present_mode = wgpu::PresentMode::AutoVsync;
-                surface.configure(
-                    &self.device,
-                    &wgpu::SurfaceConfiguration {
-                        format,
-                        present_mode,
-                        ..config
-                    },
-                );
+                (self.surface, self.size) = (None, None);
+                continue;
+            }
+            if self.is_lost.load(Ordering::Relaxed) {
+                break;
             }
             match surface.get_current_texture() {
                 CurrentSurfaceTexture::Success(texture) => return Ok(Some(texture)),
@@ -150,6 +146,27 @@ impl Screen {
         self.window.pre_present_notify();
         self.queue.present(texture);
     }
+}
+
+/// Returns false if it is refused. A lost device and a lack of memory are told to the callbacks.
+fn configure(
+    surface: &wgpu::Surface<'_>,
+    adapter: &wgpu::Adapter,
+    device: &wgpu::Device,
+    format: wgpu::TextureFormat,
+    [width, height]: [u32; 2],
+) -> bool {
+    let Some(usual) = surface.get_default_config(adapter, width, height) else {
+        return false;
+    };
+    let config = wgpu::SurfaceConfiguration {
+        format,
+        present_mode: wgpu::PresentMode::AutoVsync,
+        ..usual
+    };
+    let scope = device.push_error_scope(wgpu::ErrorFilter::Validation);
+    surface.configure(device, &config);
+    pollster::block_on(scope.pop()).is_none()
 }
 
 /// Eight bits a channel that are stored as written, if the surface offers that.

@@ -5,8 +5,9 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use lambent::{Backend, Image, Scene};
+use lambent::{Backend, Comparison, Image, Scene};
 
+use crate::faulty_driver::FaultyDriver;
 use crate::support::{differing, folder, lambent, pixels, render, run};
 
 /// The panel's width.
@@ -44,7 +45,7 @@ fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 }
 
 impl<'a> Desktop<'a> {
-    fn open(folder: &'a Path, arguments: &str) -> Self {
+    fn open(folder: &'a Path, viewer: &mut Command) -> Self {
         let mut server = Command::new("Xvfb");
         server
             .args("-displayfd 1 -nolisten tcp -screen 0 1000x700x24 -fbdir".split(' '))
@@ -64,7 +65,7 @@ impl<'a> Desktop<'a> {
                 .unwrap()
                 .unwrap()
         );
-        let viewer = lambent(folder, arguments)
+        let viewer = viewer
             .env("DISPLAY", &display)
             .env("WINIT_X11_SCALE_FACTOR", "1")
             .spawn()
@@ -146,7 +147,10 @@ fn a_session_in_the_viewer() {
         ("a.off", include_bytes!("../forms/colored/face_colors.off")),
     ]);
     let model = folder.path().join("a.obj");
-    let mut desktop = Desktop::open(folder.path(), "a.obj --size 400x300");
+    let mut desktop = Desktop::open(
+        folder.path(),
+        &mut lambent(folder.path(), "a.obj --size 400x300"),
+    );
     let mut scene = Scene::open(&model).unwrap();
     scene.render.size = [400, 300];
     desktop.expect_scene("the window shows the headless picture", &scene);
@@ -222,6 +226,53 @@ fn a_session_in_the_viewer() {
         std::thread::sleep(Duration::from_secs(1));
         (desktop.processor_time() == before).then_some(())
     });
+    desktop.xdotool("key ctrl+q");
+    assert!(eventually("it quits", || desktop.viewer.0.try_wait().unwrap()).success());
+}
+
+#[test]
+fn the_window_outlives_an_overflow_a_lost_device_and_a_lack_of_memory() {
+    // Twelve layers, where the first pool has room for little more than one.
+    let pane =
+        |z| format!("{{ shape = 'box', translate = [0, 0, 0.{z}], material.transparency = 0.8 }},");
+    let text = format!("object = [{}]", (0..6).map(pane).collect::<String>());
+    let folder = folder(&[("a.toml", text.as_bytes())]);
+    let driver = FaultyDriver::new();
+    let mut command = lambent(folder.path(), "a.toml --size 400x300");
+    let mut desktop = Desktop::open(folder.path(), driver.under(&mut command));
+    let mut scene = Scene::open(folder.path().join("a.toml")).unwrap();
+    scene.render.size = [400, 300];
+    desktop.expect_scene("the window shows every layer", &scene);
+    scene.camera = scene.fitted_camera().unwrap();
+
+    driver.start("lose-at-submit");
+    desktop.xdotool("key l");
+    scene.render.lighting = lambent::Lighting::Unlit;
+    desktop.expect_scene("the window has a new device", &scene);
+    assert_eq!(driver.faults("lost"), 1);
+    let first_loss = Instant::now();
+
+    // The pool of the larger view no longer fits, so it is drawn in regions or by the CPU.
+    driver.limit_allocations(16);
+    desktop.xdotool(&format!(
+        "search --name Lambent windowsize --sync {} 680",
+        680 + PANEL
+    ));
+    scene.render.size = [680, 680];
+    eventually("the larger view is right", || {
+        let is_right = Comparison::new(&scene, &desktop.screenshot([680, 680]))
+            .unwrap()
+            .passed();
+        (is_right && driver.faults("memory") > 0).then_some(())
+    });
+    driver.stop("memory");
+    // A device that is lost twice within five seconds is given up.
+    std::thread::sleep(Duration::from_secs(6).saturating_sub(first_loss.elapsed()));
+    driver.start("lose-at-acquire");
+    desktop.xdotool("key l");
+    scene.render.lighting = lambent::Lighting::Ambient;
+    desktop.expect_scene("a third device draws it whole again", &scene);
+    assert_eq!(driver.faults("lost"), 2);
     desktop.xdotool("key ctrl+q");
     assert!(eventually("it quits", || desktop.viewer.0.try_wait().unwrap()).success());
 }

@@ -1,9 +1,10 @@
 // A Vulkan driver that is lavapipe until a test tells it to fail, by writing a file in $FAULTS:
 //
-//   lose-at-submit  the next submission finds the device lost
-//   lose-at-wait    the next wait for the device does
-//   lose-always     every submission does
-//   memory          holds the size of the largest allocation that succeeds
+//   lose-at-submit   the next submission finds the device lost
+//   lose-at-wait     the next wait for the device does
+//   lose-at-acquire  the next request for a window's image does
+//   lose-always      every submission does
+//   memory           holds the size of the largest allocation that succeeds
 //
 // Each fault that it makes adds a line to the file `log` there.
 
@@ -22,6 +23,7 @@ typedef struct { int type; const void *next; uint64_t size; } AllocateInfo;
 static Lookup real_device_lookup;
 static int (*real_submit)(void *, uint32_t, const void *, uint64_t);
 static int (*real_wait)(void *, const void *, uint64_t);
+static int (*real_acquire)(void *, uint64_t, uint64_t, uint64_t, uint64_t, uint32_t *);
 static int (*real_allocate)(void *, const AllocateInfo *, const void *, uint64_t *);
 
 static const char *path(const char *name) {
@@ -47,6 +49,12 @@ static int wait_for(void *device, const void *info, uint64_t timeout) {
     return timeout > 0 && unlink(path("lose-at-wait")) == 0 ? fail(DEVICE_LOST) : result;
 }
 
+static int acquire(void *device, uint64_t chain, uint64_t timeout, uint64_t semaphore, uint64_t fence,
+                   uint32_t *image) {
+    int is_lost = unlink(path("lose-at-acquire")) == 0;
+    return is_lost ? fail(DEVICE_LOST) : real_acquire(device, chain, timeout, semaphore, fence, image);
+}
+
 static int allocate(void *device, const AllocateInfo *info, const void *hooks, uint64_t *memory) {
     unsigned long long largest = -1;
     FILE *file = fopen(path("memory"), "r");
@@ -64,6 +72,7 @@ static void *wrapped(const char *name, void *real) {
     WRAP("vkGetDeviceProcAddr", real_device_lookup, device_lookup);
     WRAP("vkQueueSubmit", real_submit, submit);
     WRAP("vkWaitSemaphores", real_wait, wait_for);
+    WRAP("vkAcquireNextImageKHR", real_acquire, acquire);
     WRAP("vkAllocateMemory", real_allocate, allocate);
     return real;
 }
