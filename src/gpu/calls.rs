@@ -212,7 +212,9 @@ impl DrawCall {
         if same_pipeline.is_none() {
             pass.set_pipeline(&self.pipeline);
         }
-        if before.is_none_or(|before| before.material_offset != self.material_offset) {
+        // wgpu does not bind the later groups again when a new pipeline merely leaves one out,
+        // though their places move. Setting group 0 makes it.
+        if same_pipeline.is_none_or(|before| before.material_offset != self.material_offset) {
             pass.set_bind_group(0, frame_group, &[pass_offset, self.material_offset]);
         }
         if self.maps.is_some() && before.is_none_or(|before| before.maps != self.maps) {
