@@ -22,6 +22,9 @@ use crate::base::stopwatch::Stopwatch;
 use crate::frame::Frame;
 use crate::frame::view::View;
 
+/// What so many frames in a row have not used is freed.
+const IDLE_FRAMES: u32 = 8;
+
 /// Where a frame goes.
 pub(super) enum Destination<'a> {
     /// RGBA bytes, top row first.
@@ -78,6 +81,8 @@ struct Pools {
     has_dropped: bool,
     /// The last frame could not be drawn whole by growing a pool, so the next one waits.
     must_wait: bool,
+    /// Frames in a row with no layers, and with no shadows.
+    idle: [u32; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -110,6 +115,7 @@ impl Schedule {
                 pending: Vec::new(),
                 has_dropped: false,
                 must_wait: false,
+                idle: [0; 2],
             },
             context,
         }
@@ -132,6 +138,7 @@ impl Schedule {
             self.pools.settle(&self.context.device, |_| true);
             self.pools.must_wait = false;
         }
+        self.pools.free_idle(&self.context, frame);
         self.resident.update(&mut self.context, frame);
         let keys = Keys::new(frame, &capabilities, self.resident.indexes_materials);
         let shape = shape_of_samples(&keys);
@@ -226,6 +233,20 @@ fn deliver(
 }
 
 impl Pools {
+    fn free_idle(&mut self, context: &Context, frame: &Frame) {
+        let is_used = [frame.has_layers(), !frame.shadows.views.is_empty()];
+        for (idle, is_used) in self.idle.iter_mut().zip(is_used) {
+            *idle = if is_used { 0 } else { idle.saturating_add(1) };
+        }
+        let [layers, shadows] = self.idle.map(|idle| idle == IDLE_FRAMES);
+        if layers {
+            self.layers = None;
+        }
+        if shadows {
+            self.shadows = ShadowMaps::new(context);
+        }
+    }
+
     fn draw_shadows(&mut self, recorder: &mut Recorder<'_>, pace: Pace) -> Result<()> {
         while let Some(tally) = self.shadows.update(recorder)? {
             if self.accept(Pool::Occluders, tally, pace, &recorder.context.device)? {

@@ -112,6 +112,18 @@ fn a_shadow_map_is_drawn_again_when_its_light_or_a_caster_changes() {
 }
 
 #[test]
+fn shadow_maps_are_freed_after_eight_frames_without_them() {
+    let gpu = &mut gpu();
+    let room = scene(ROOM);
+    let plain = boxes(1, |_| 0.5);
+    render(gpu, &room).unwrap();
+    for (frames, passes) in [(7, 1), (8, 2)] {
+        (0..frames).for_each(|_| _ = render(gpu, &plain).unwrap());
+        assert_eq!(checked(gpu, &room).geometry_passes, passes);
+    }
+}
+
+#[test]
 fn only_flat_shading_lines_and_some_gouraud_shading_pull_corners() {
     let gpu = &mut gpu();
     let mut vertices = |scene: &Scene| {
