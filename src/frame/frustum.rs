@@ -47,4 +47,26 @@ impl Frustum {
             plane.dot(innermost.extend(1.0)) < 0.0
         })
     }
+
+    /// A guess at the fragments of a draw: the pixels of its box, shared among its mesh's parts, or
+    /// a square for each stroke. A mesh that folds over itself many times has more.
+    pub(crate) fn fragments(&self, draw: &Draw) -> f64 {
+        let primitives = draw.primitives.len() as f64;
+        if let Some(stroke) = draw.stroke {
+            return primitives * f64::from(stroke.width).powi(2);
+        }
+        let [x, y, _, w] = self.rows;
+        let (mut least, mut most) = (DVec2::ONE, DVec2::NEG_ONE);
+        for corner in draw.bounds.corners().map(|corner| corner.extend(1.0)) {
+            if w.dot(corner) <= 0.0 {
+                (least, most) = (DVec2::NEG_ONE, DVec2::ONE);
+                break;
+            }
+            let at = DVec2::new(x.dot(corner), y.dot(corner)) / w.dot(corner);
+            (least, most) = (least.min(at), most.max(at));
+        }
+        let extent = (most.min(DVec2::ONE) - least.max(DVec2::NEG_ONE)).max(DVec2::ZERO);
+        (0.5 * extent * self.size).element_product() * primitives
+            / draw.mesh.primitive_count() as f64
+    }
 }

@@ -17,6 +17,9 @@ use crate::frame::frustum::Frustum;
 use crate::frame::view::View;
 use crate::geometry::attributes::Attribute;
 
+/// So many fragments are about as much work as one corner.
+const FRAGMENTS_PER_CORNER: u64 = 8;
+
 #[derive(Clone)]
 pub(super) struct DrawCall {
     pipeline: wgpu::RenderPipeline,
@@ -31,6 +34,8 @@ pub(super) struct DrawCall {
     /// Within the chunk.
     primitives: Range<u32>,
     instances: Range<u32>,
+    /// About how many it shades.
+    fragments: u64,
     /// Only while a frame is being counted.
     pub(super) vertices_shaded: u64,
 }
@@ -43,6 +48,7 @@ struct Batch<'a> {
     material_offset: u32,
     primitives: Range<u32>,
     instances: Range<u32>,
+    fragments: f64,
 }
 
 impl Batch<'_> {
@@ -57,6 +63,7 @@ impl Batch<'_> {
         }
         if self.primitives == next.primitives && self.instances.end == next.instances.start {
             self.instances.end = next.instances.end;
+            self.fragments += next.fragments;
             return true;
         }
         // Depth alone does not depend on the material, so the parts of a mesh are drawn as one.
@@ -66,6 +73,7 @@ impl Batch<'_> {
             && self.first.world_from_local == next.first.world_from_local;
         if is_next_part {
             self.primitives.end = next.primitives.end;
+            self.fragments += next.fragments;
         }
         is_next_part
     }
@@ -114,6 +122,7 @@ fn batches<'a>(
             },
             primitives: draw.primitives.clone(),
             instances: instance..instance + 1,
+            fragments: frustum.fragments(draw),
         };
         if !batches.last_mut().is_some_and(|last| last.join(&batch)) {
             batches.push(batch);
@@ -151,6 +160,7 @@ pub(super) fn calls(
             } else {
                 0
             };
+            let share = primitives.len() as f64 / batch.primitives.len() as f64;
             calls.push(DrawCall {
                 pipeline: pipeline.clone(),
                 source: key.source,
@@ -162,6 +172,7 @@ pub(super) fn calls(
                 material_offset: batch.material_offset,
                 primitives: primitives.start - start..primitives.end - start,
                 instances: batch.instances.clone(),
+                fragments: (batch.fragments * share) as u64,
                 vertices_shaded: (each * batch.instances.len()) as u64,
             });
         }
@@ -177,14 +188,19 @@ impl DrawCall {
         }
     }
 
-    pub(super) fn corners(&self) -> u64 {
+    /// In the units of `Budget::work`.
+    pub(super) fn work(&self) -> u64 {
         let primitives = self.primitives.len() as u64 * self.instances.len() as u64;
-        primitives * u64::from(self.corners_per_primitive())
+        primitives * u64::from(self.corners_per_primitive()) + self.fragments / FRAGMENTS_PER_CORNER
     }
 
     /// Two calls that draw the same in the same order; `None` for one primitive.
     pub(super) fn halves(&self) -> Option<[Self; 2]> {
-        let mut halves = [self.clone(), self.clone()];
+        let half = Self {
+            fragments: self.fragments / 2,
+            ..self.clone()
+        };
+        let mut halves = [half.clone(), half];
         let [first, second] = halves.each_mut().map(|half| {
             if self.instances.len() > 1 {
                 &mut half.instances

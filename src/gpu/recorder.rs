@@ -23,7 +23,7 @@ pub(super) struct Recorder<'a> {
     encoder: Option<wgpu::CommandEncoder>,
     /// Group 0.
     frame_group: Option<wgpu::BindGroup>,
-    /// Corners and pixels since the last submission, and the most that one should have.
+    /// The work since the last submission, and the most that one should have.
     work: u64,
     most_work: u64,
 }
@@ -180,19 +180,19 @@ impl<'a> Recorder<'a> {
     fn pieces(&self, calls: &[DrawCall]) -> Vec<Vec<DrawCall>> {
         let mut pieces = Vec::new();
         let mut piece = Vec::new();
-        let mut corners = 0;
+        let mut work = 0;
         let mut pending: Vec<DrawCall> = calls.iter().rev().cloned().collect();
         while let Some(call) = pending.pop() {
-            if call.corners() > self.most_work
+            if call.work() > self.most_work
                 && let Some([first, second]) = call.halves()
             {
                 pending.extend([second, first]);
                 continue;
             }
-            corners += call.corners();
-            if corners > self.most_work && !piece.is_empty() {
+            work += call.work();
+            if work > self.most_work && !piece.is_empty() {
                 pieces.push(std::mem::take(&mut piece));
-                corners = call.corners();
+                work = call.work();
             }
             piece.push(call);
         }
@@ -202,7 +202,7 @@ impl<'a> Recorder<'a> {
 
     fn draw_piece(&mut self, attachments: Attachments<'_>, calls: &[DrawCall], shared: Shared<'_>) {
         let pixels = Region::whole(attachments.size).area();
-        self.begin_work(pixels + calls.iter().map(DrawCall::corners).sum::<u64>());
+        self.begin_work(pixels + calls.iter().map(DrawCall::work).sum::<u64>());
         self.context
             .count(|counts| counts.draws += calls.len() as u64);
         let (Some(encoder), Some(frame_group)) = (&mut self.encoder, &self.frame_group) else {

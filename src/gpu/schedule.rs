@@ -59,7 +59,7 @@ pub(crate) enum Progress {
 pub(super) struct Budget {
     /// Of a region.
     pub(super) pixels: u64,
-    /// Corners and pixels of a submission.
+    /// Of a submission. A corner is a unit of work, and so is a pixel of a target.
     pub(super) work: u64,
 }
 
@@ -93,11 +93,12 @@ enum Pool {
 
 impl Budget {
     /// A 4K screen fits a region, whose multisampled targets take 450 MB. A submission has about
-    /// five million triangles, and fewer pixels where each has many lights.
+    /// five million triangles or 130 million fragments. Both are less under many lights.
     pub(super) fn usual(frame: &Frame) -> Self {
+        let cost = (frame.lights.len() as u64 / 16).max(1);
         Self {
-            pixels: 4096 * 2304 / (frame.lights.len() as u64 / 16).max(1),
-            work: 1 << 24,
+            pixels: 4096 * 2304 / cost,
+            work: (1 << 24) / cost,
         }
     }
 }

@@ -250,6 +250,21 @@ fn meshes_share_a_buffer_and_a_dropped_one_gives_its_place_back() {
     }
 }
 
+fn within_budget(gpu: &mut Gpu, scene: &Scene, work: u64) -> (Image, Counts) {
+    let frame = Frame::new(scene).unwrap();
+    let mut picture = Image::default();
+    let mut stopwatch = Stopwatch::start();
+    let destination = &mut Destination::Pixels(picture.reset(frame.size), &mut stopwatch);
+    let budget = Budget {
+        work,
+        ..Budget::usual(&frame)
+    };
+    gpu.start_counts().unwrap();
+    gpu.once(|schedule: &mut Schedule| schedule.draw(&frame, destination, budget))
+        .unwrap();
+    (picture, gpu.take_counts().unwrap())
+}
+
 #[test]
 fn long_work_is_submitted_in_pieces_and_draws_the_same() {
     let gpu = &mut gpu();
@@ -261,25 +276,29 @@ fn long_work_is_submitted_in_pieces_and_draws_the_same() {
     scene.render.shadows = true;
     let (whole, at_once) = counted(gpu, &scene);
 
-    let gpu = &mut super::gpu();
-    let frame = Frame::new(&scene).unwrap();
-    let mut picture = Image::default();
-    let mut stopwatch = Stopwatch::start();
-    let destination = &mut Destination::Pixels(picture.reset(frame.size), &mut stopwatch);
-    let budget = Budget {
-        work: 1000,
-        ..Budget::usual(&frame)
-    };
-    gpu.start_counts().unwrap();
-    gpu.once(|schedule: &mut Schedule| schedule.draw(&frame, destination, budget))
-        .unwrap();
-    let in_pieces = gpu.take_counts().unwrap();
+    let (picture, in_pieces) = within_budget(&mut super::gpu(), &scene, 1000);
     assert!(picture == whole);
     // The teapot has 48,768 corners, and is drawn for the light and for the camera.
     assert!(
         at_once.submissions < 10 && in_pieces.submissions > 2 * 48,
         "{at_once:?} {in_pieces:?}"
     );
+}
+
+#[test]
+fn many_large_panes_are_long_work_too() {
+    let pane = |z| format!("{{ shape = 'plane', translate = [0, {z}e-3, 0] }},");
+    let panes: String = (0..200).map(pane).collect();
+    let submissions = |height: f64| {
+        let scene = scene(&format!(
+            "render = {{ size = [64, 64], samples = 1 }}
+             camera = {{ eye = [0, {height}, 0.01], target = [0, 0, 0] }}
+             object = [{panes}]"
+        ));
+        within_budget(&mut gpu(), &scene, 10_000).1.submissions
+    };
+    // Near, they cover 200 × 64 × 64 pixels, which is ten budgets.
+    assert!(submissions(1.0) > 10 && submissions(100.0) <= 3);
 }
 
 #[test]
