@@ -28,8 +28,8 @@ pub(super) fn run(wanted: Option<&str>, format: Format, report: Option<&Path>) -
         say(&heading);
     }
     let mut results = Vec::new();
-    for adapter in &adapters {
-        let name = adapter::describe(adapter).to_string();
+    for adapter in adapters {
+        let name = adapter::describe(&adapter).to_string();
         results.extend(
             run_on(adapter, &scenes, format)
                 .into_iter()
@@ -63,15 +63,17 @@ pub(super) fn run(wanted: Option<&str>, format: Format, report: Option<&Path>) -
     }
 }
 
-fn run_on(adapter: &adapter::Found, scenes: &[(String, Scene)], format: Format) -> Vec<Case> {
+fn run_on(adapter: adapter::Found, scenes: &[(String, Scene)], format: Format) -> Vec<Case> {
     if format == Format::Text {
-        say(format_args!("\n{}", adapter::describe(adapter)));
-        if adapter::misplaces_depth(adapter) {
+        say(format_args!("\n{}", adapter::describe(&adapter)));
+        if adapter::misplaces_depth(&adapter) {
             say("note: this driver's multisampled depth is wrong, so four samples are four passes");
         }
     }
     let mut renderer =
-        quietly(|| Gpu::open(adapter)).map(|gpu| Renderer::from_gpu(Backend::Gpu, gpu));
+        quietly(|| Gpu::open(&adapter)).map(|gpu| Renderer::from_gpu(Backend::Gpu, gpu));
+    // DirectX 12 opens no new device while an adapter still holds the one that was lost.
+    drop(adapter);
     let mut cases = Vec::new();
     for (name, scene) in scenes {
         let finding = match &mut renderer {
