@@ -26,7 +26,7 @@ fn with_status(ran: &Ran, status: &str) -> BTreeSet<String> {
     lines(ran)
         .iter()
         .filter(|line| line["status"] == status)
-        .map(|line| line["input"].as_str().unwrap().to_owned())
+        .map(|line| line["input"].as_str().unwrap().replace('\\', "/"))
         .collect()
 }
 
