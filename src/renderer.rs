@@ -190,6 +190,17 @@ impl Renderer {
         Ok(())
     }
 
+    /// Draws on the adapter alone. `None` leaves the scene to the CPU, for the reason that `Display` gives.
+    pub(crate) fn render_on_adapter(&mut self, scene: &Scene) -> Result<Option<Image>> {
+        let frame = Frame::new(scene)?;
+        let mut image = Image::default();
+        let pixels = image.reset(frame.size);
+        let is_drawn = self.try_gpu(&frame, |gpu| {
+            gpu.render(&frame, pixels, &mut Stopwatch::start())
+        })?;
+        Ok(is_drawn.then_some(image))
+    }
+
     /// Draws a scene, and counts the work that it took.
     pub(crate) fn count(&mut self, scene: &Scene) -> Result<Counts> {
         self.cpu.take_counts();

@@ -58,16 +58,21 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
                 .map_or_else(|error| Finding::Broken(error.to_string()), Finding::from),
         };
         (!args.json).then(|| print_case(&case));
-        case
+        let drawn_by = renderer.to_string();
+        if drawn_by != title {
+            note(format_args!("{}: drawn by {drawn_by}", case.name));
+        }
+        (case, drawn_by)
     };
-    let cases: Vec<Case> = scenes.iter().map(run).collect();
+    let (cases, renderers): (Vec<Case>, Vec<String>) = scenes.iter().map(run).unzip();
     let failures = cases.iter().filter(|case| !case.passed()).count();
     if args.json {
         say_json(&Verdicts {
             passed: failures == 0,
             cases: cases
                 .iter()
-                .map(|case| Verdict::new(case, Some(&title)))
+                .zip(&renderers)
+                .map(|(case, renderer)| Verdict::new(case, Some(renderer)))
                 .collect(),
         });
     } else {

@@ -202,6 +202,9 @@ fn opengl_without_shader_bindings_is_refused_and_auto_takes_the_cpu() {
         run("render a.toml --backend gpu").expect(3, &["shader bindings (OpenGL 4.2)"]);
         run("render a.toml").expect(0, &["CPU reference", "shader bindings"]);
         assert_right(folder.path(), "a.toml", "out.png");
+        run("batch a.toml --out-dir out --force")
+            .expect(0, &["1 that it left to the CPU", "shader bindings"]);
+        run("test . --bless").expect(0, &["a: drawn by CPU reference"]);
         run("compare --suite").expect(3, &["skip ", "0 fail", "every scene was skipped"]);
     }
 }

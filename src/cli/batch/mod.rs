@@ -68,6 +68,8 @@ struct Batch<'a> {
     bar: ProgressBar,
     /// For each status.
     counts: [AtomicUsize; 3],
+    /// The files that the adapter could not draw.
+    left_to_cpu: AtomicUsize,
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
@@ -100,6 +102,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         gpu,
         bar,
         counts: Default::default(),
+        left_to_cpu: AtomicUsize::new(0),
         tasks,
     };
     // Whole files side by side beat one file on all cores, as long as there are enough of them.
@@ -123,8 +126,12 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
 
     batch.bar.finish_and_clear();
     let [drawn, skipped, failed] = batch.counts.map(AtomicUsize::into_inner);
+    let exceptions = match batch.left_to_cpu.into_inner() {
+        0 => String::new(),
+        count => format!(", but for {count} that it left to the CPU"),
+    };
     note(format_args!(
-        "{drawn} drawn, {skipped} skipped, {failed} failed in {:.1} s, by {drawn_by}",
+        "{drawn} drawn, {skipped} skipped, {failed} failed in {:.1} s, by {drawn_by}{exceptions}",
         start.elapsed().as_secs_f64()
     ));
     Ok(Outcome::of(failed == 0))
@@ -172,18 +179,23 @@ impl Batch<'_> {
     /// Returns the file's warnings.
     fn draw(&self, input: &Path, output: &Path, cpu: &mut Renderer) -> Result<Vec<String>> {
         let scene = Scene::open_all(&[input], &self.args.flags.0)?;
-        let picture = match &self.gpu {
-            Some(gpu) => gpu
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .render(&scene)?,
-            None => cpu.render(&scene)?,
-        };
+        let mut warnings: Vec<String> = scene.warnings().iter().map(ToString::to_string).collect();
+        let mut picture = None;
+        if let Some(gpu) = &self.gpu {
+            let mut gpu = gpu.lock().unwrap_or_else(PoisonError::into_inner);
+            picture = gpu.render_on_adapter(&scene)?;
+            if picture.is_none() {
+                warnings.push(format!("drawn by {gpu}"));
+                self.left_to_cpu.fetch_add(1, Ordering::Relaxed);
+            }
+        }
+        // Outside the lock, so that the workers draw side by side.
+        let picture = picture.map_or_else(|| cpu.render(&scene), Ok)?;
         let stamp = serde_json::to_string(&Stamp::new(&scene, input, &self.args.flags.0))
             .unwrap_or_default();
         let folder = output.parent().unwrap_or(output);
         std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
         write_atomically(output, &picture.to_png_with_text(Stamp::KEYWORD, stamp)?)?;
-        Ok(scene.warnings().iter().map(ToString::to_string).collect())
+        Ok(warnings)
     }
 }
