@@ -25,6 +25,17 @@ pub(crate) trait Hooks: Sync {
         mipmaps.sample(footprint)
     }
 
+    #[inline(always)]
+    fn terminator_offset<S: Simd>(
+        &self,
+        simd: S,
+        facet: &Facet<'_, S>,
+        weights: Vectors<S>,
+        face_normal: Vectors<S>,
+    ) -> Vectors<S> {
+        facet.terminator_offset(simd, weights, face_normal)
+    }
+
     fn shadow(&self, maps: &ShadowMaps, receiver: Receiver<'_>) -> f32 {
         maps.filtered(receiver)
     }

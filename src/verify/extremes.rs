@@ -1,6 +1,6 @@
 //! Shaders for the darkest and the lightest that a correct renderer may make a point.
 
-use super::variation::{Interpolation, Lean, Texel, Variation};
+use super::variation::{Interpolation, Lean, Terminator, Texel, Variation};
 use crate::cpu::Cpu;
 use crate::cpu::hooks::Reference;
 use crate::cpu::lighting::shadow::ShadowMaps;
@@ -45,11 +45,13 @@ impl<'a> Extremes<'a> {
         lean: Lean,
         texel: Texel,
         interpolation: Interpolation,
+        terminator: Terminator,
     ) -> Shader<'_, Variation> {
         let mut shader = self.reference.with_hooks(Variation {
             lean: Some(lean),
             texel,
             interpolation,
+            terminator,
             ..Variation::default()
         });
         if let Some([darkest, lightest]) = &self.shadow_maps {

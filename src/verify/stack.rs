@@ -5,7 +5,7 @@ use glam::{DVec2, IVec2, Vec2};
 use super::pieces::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
-use super::variation::{Interpolation, Texel};
+use super::variation::{Interpolation, Terminator, Texel};
 
 use crate::cpu::pipeline::Shaded;
 
@@ -344,9 +344,20 @@ impl Stacker<'_> {
     ) {
         let mut span = Span::EMPTY;
         let mut first = None;
-        for &(lean, texel) in choices(draw) {
+        let frame = self.extremes.reference.frame();
+        let terminators: &[Terminator] = if self.is_thorough && frame.shadows_fall_on(draw) {
+            &[Terminator::AtFace, Terminator::AtCorners]
+        } else {
+            &[Terminator::AtFace]
+        };
+        let under = |&terminator| {
+            choices(draw)
+                .iter()
+                .map(move |&choice| (choice, terminator))
+        };
+        for ((lean, texel), terminator) in terminators.iter().flat_map(under) {
             self.extremes
-                .shader(lean, texel, interpolation)
+                .shader(lean, texel, interpolation, terminator)
                 .pipeline()
                 .shade(sites, &mut self.shaded);
             let mut own = Span::EMPTY;

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::sampler::possible_texels;
 use crate::cpu::hooks::{Hooks, Margins};
-use crate::cpu::lanes::Vectors;
+use crate::cpu::lanes::{Vectors, positive};
 use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
 use crate::cpu::shading::interpolate::Facet;
 use crate::cpu::texture::{Footprint, Mipmaps};
@@ -25,6 +25,17 @@ pub(super) struct Variation {
     pub(super) skips_normalizing: bool,
     pub(super) texel: Texel,
     pub(super) lean: Option<Lean>,
+    pub(super) terminator: Terminator,
+}
+
+/// Where the terminator offset is kept from leading behind the face. The two differ on coarse
+/// saddles and hollows.
+#[derive(Clone, Copy, Default)]
+pub(super) enum Terminator {
+    #[default]
+    AtFace,
+    /// As Hanika has it, and as stored goldens may.
+    AtCorners,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -95,6 +106,26 @@ impl Hooks for Variation {
             Lean::Light => possible.high,
         };
         end(color).with_w(end(alpha).w)
+    }
+
+    #[inline(always)]
+    fn terminator_offset<S: Simd>(
+        &self,
+        simd: S,
+        facet: &Facet<'_, S>,
+        weights: Vectors<S>,
+        face_normal: Vectors<S>,
+    ) -> Vectors<S> {
+        match self.terminator {
+            Terminator::AtFace => facet.terminator_offset(simd, weights, face_normal),
+            Terminator::AtCorners => {
+                let position = weights.blend(&facet.corners.map(|corner| corner.position));
+                weights.blend(&facet.corners.map(|corner| {
+                    let height = (corner.position - position).dot(corner.normal);
+                    corner.normal.scale(positive(simd, height))
+                }))
+            }
+        }
     }
 
     fn shadow(&self, maps: &ShadowMaps, receiver: Receiver<'_>) -> f32 {

@@ -70,9 +70,10 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         let face_normal = self.facet.face_normal();
         let terminator_offset = match curvature {
             Curvature::Flat => Vectors::splat(self.simd, glam::Vec3::ZERO),
-            Curvature::Smooth => self
-                .facet
-                .terminator_offset(self.simd, self.weights, face_normal),
+            Curvature::Smooth => {
+                self.hooks
+                    .terminator_offset(self.simd, &self.facet, self.weights, face_normal)
+            }
         };
         for (shadow, caster) in shadows.iter_mut().zip(&self.frame.shadows.casters) {
             for lane in 0..self.facet.lanes() {

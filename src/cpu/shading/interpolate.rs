@@ -284,7 +284,7 @@ impl<'a, S: Simd> Facet<'a, S> {
     /// it is not shadowed by its own neighbours. Hanika, "Hacking the Shadow Terminator", 2021.
     /// In a hollow that would lead behind the face, so it is kept to the outer side.
     #[inline(always)]
-    pub(super) fn terminator_offset(
+    pub(crate) fn terminator_offset(
         &self,
         simd: S,
         weights: Vectors<S>,
