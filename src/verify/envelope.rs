@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use glam::{IVec2, Vec2, Vec3, Vec4};
 
-use super::pieces::TriangleIndex;
+use super::screen_triangles::TriangleIndex;
 use super::span::{Colors, Span};
 use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;

@@ -7,10 +7,10 @@ mod extremes;
 pub(crate) mod golden;
 pub(crate) mod junit;
 pub(crate) mod mistakes;
-mod pieces;
 pub(crate) mod probe;
 pub(crate) mod report;
 mod sampler;
+mod screen_triangles;
 mod sheets;
 mod span;
 mod stack;
@@ -25,12 +25,11 @@ use glam::IVec2;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use self::envelope::Envelope;
-use self::mistakes::Mistake;
-use self::pieces::TriangleIndex;
-
 use self::class::{Class, gap};
+use self::envelope::Envelope;
 use self::extremes::Extremes;
+use self::mistakes::Mistake;
+use self::screen_triangles::TriangleIndex;
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;

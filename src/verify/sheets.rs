@@ -1,40 +1,40 @@
 //! What certainly covers a sample, however a rasterizer snaps the vertices.
 //!
 //! Near an edge that two triangles share, neither is sure to cover the sample, but one of them
-//! must. So pieces are joined into sheets along the edges that pass near the sample. If all such
+//! must. So triangles are joined into sheets along the edges that pass near the sample. If all such
 //! edges of a sheet are shared, snapping cannot change how often the sheet winds round the sample.
 
 use std::collections::HashMap;
 
 use glam::DVec2;
 
-use super::pieces::{ScreenTriangle, Square};
+use super::screen_triangles::{ScreenTriangle, Square};
 
 pub(super) struct Sheet {
-    /// Indices into the pieces that were given.
+    /// Indices into the triangles that were given.
     pub(super) members: Vec<usize>,
-    /// How many more clockwise than counter-clockwise pieces cover the sample; `None` if the
+    /// How many more clockwise than counter-clockwise triangles cover the sample; `None` if the
     /// sheet's own border is near.
     pub(super) winding: Option<i32>,
 }
 
-/// `pieces` all meet `square`.
-pub(super) fn join(pieces: &[&ScreenTriangle], square: Square) -> Vec<Sheet> {
-    let mut sheet_of: Vec<usize> = (0..pieces.len()).collect();
-    let root = |sheet_of: &[usize], mut piece: usize| {
-        while sheet_of[piece] != piece {
-            piece = sheet_of[piece];
+/// `triangles` all meet `square`.
+pub(super) fn join(triangles: &[&ScreenTriangle], square: Square) -> Vec<Sheet> {
+    let mut sheet_of: Vec<usize> = (0..triangles.len()).collect();
+    let root = |sheet_of: &[usize], mut triangle: usize| {
+        while sheet_of[triangle] != triangle {
+            triangle = sheet_of[triangle];
         }
-        piece
+        triangle
     };
-    // For each edge, a piece that has it, and how much more often it is walked one way than the other.
+    // For each edge, a triangle that has it, and how much more often it is walked one way than the other.
     let mut edges: HashMap<[[u32; 3]; 2], (usize, i32)> = HashMap::new();
-    for (index, piece) in pieces.iter().enumerate() {
-        for side in
-            (0..3).filter(|&side| square.meets_segment(piece.point(side), piece.point(side + 1)))
+    for (index, triangle) in triangles.iter().enumerate() {
+        for side in (0..3)
+            .filter(|&side| square.meets_segment(triangle.point(side), triangle.point(side + 1)))
         {
             let [from, to] = [side, (side + 1) % 3]
-                .map(|corner| piece.corners[corner].to_array().map(f32::to_bits));
+                .map(|corner| triangle.corners[corner].to_array().map(f32::to_bits));
             let (other, balance) = edges
                 .entry([from.min(to), from.max(to)])
                 .or_insert((index, 0));
@@ -44,7 +44,7 @@ pub(super) fn join(pieces: &[&ScreenTriangle], square: Square) -> Vec<Sheet> {
             sheet_of[own.max(other)] = own.min(other);
         }
     }
-    let mut sheets: Vec<Sheet> = pieces
+    let mut sheets: Vec<Sheet> = triangles
         .iter()
         .map(|_| Sheet {
             members: Vec::new(),
@@ -56,20 +56,20 @@ pub(super) fn join(pieces: &[&ScreenTriangle], square: Square) -> Vec<Sheet> {
         center: square.center + DVec2::new(1.23e-6, 3.21e-7),
         half: 0.0,
     };
-    for (index, piece) in pieces.iter().enumerate() {
+    for (index, triangle) in triangles.iter().enumerate() {
         let sheet = &mut sheets[root(&sheet_of, index)];
         sheet.members.push(index);
         sheet.winding = sheet.winding.map(|winding| {
             winding
-                + if piece.contains(point) {
-                    piece.twice_area().signum() as i32
+                + if triangle.contains(point) {
+                    triangle.twice_area().signum() as i32
                 } else {
                     0
                 }
         });
     }
-    for (piece, _) in edges.into_values().filter(|(_, balance)| *balance != 0) {
-        sheets[root(&sheet_of, piece)].winding = None;
+    for (triangle, _) in edges.into_values().filter(|(_, balance)| *balance != 0) {
+        sheets[root(&sheet_of, triangle)].winding = None;
     }
     sheets.retain(|sheet| !sheet.members.is_empty());
     sheets

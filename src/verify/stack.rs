@@ -2,14 +2,12 @@
 
 use glam::{DVec2, IVec2, Vec2};
 
-use super::pieces::{SLACK, ScreenTriangle, Square, TriangleIndex};
+use super::extremes::{Extremes, choices};
+use super::screen_triangles::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
 use super::variation::{Interpolation, Terminator, Texel};
-
 use crate::cpu::pipeline::Shaded;
-
-use super::extremes::{Extremes, choices};
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::{Draw, Face};
 use crate::frame::{Method, Samples};
@@ -55,7 +53,7 @@ pub(super) struct Stack {
     pub(super) freedoms: Freedoms,
 }
 
-/// What one piece may look like at one sample.
+/// What one triangle may look like at one sample.
 #[derive(Default)]
 struct Look {
     colors: Colors,
@@ -89,9 +87,9 @@ impl Stacker<'_> {
             .index
             .near(pixel)
             .iter()
-            .filter(|piece| piece.meets(square));
+            .filter(|triangle| triangle.meets(square));
         let (layered, opaque): (Vec<&ScreenTriangle>, Vec<&ScreenTriangle>) =
-            near.partition(|piece| frame.draws[piece.draw].is_layered);
+            near.partition(|triangle| frame.draws[triangle.draw].is_layered);
         let mut stack = Stack::default();
         let floor = self.add_opaque(&mut stack, &opaque, pixel, square);
         for sheet in sheets::join(&layered, square) {
@@ -107,16 +105,16 @@ impl Stacker<'_> {
     fn add_opaque(
         &mut self,
         stack: &mut Stack,
-        pieces: &[&ScreenTriangle],
+        triangles: &[&ScreenTriangle],
         pixel: IVec2,
         square: Square,
     ) -> f64 {
         let frame = self.extremes.reference.frame();
-        let depths: Vec<Depths> = pieces
+        let depths: Vec<Depths> = triangles
             .iter()
-            .map(|piece| self.depths(piece, square))
+            .map(|triangle| self.depths(triangle, square))
             .collect();
-        let sheets = sheets::join(pieces, square);
+        let sheets = sheets::join(triangles, square);
         let mut floor = f64::NEG_INFINITY;
         for sheet in &sheets {
             let far = sheet
@@ -125,14 +123,14 @@ impl Stacker<'_> {
                 .map(|&member| depths[member].far)
                 .fold(f64::INFINITY, f64::min);
             let mut is_whole = |&member: &usize| {
-                let piece = pieces[member];
-                !frame.draws[piece.draw].is_cut_out()
+                let triangle = triangles[member];
+                !frame.draws[triangle.draw].is_cut_out()
                     || !self
-                        .look(piece, pixel, square, &mut stack.freedoms)
+                        .look(triangle, pixel, square, &mut stack.freedoms)
                         .may_be_cut
             };
             if far > floor
-                && count_drawn(sheet, pieces, &frame.draws) > 0
+                && count_drawn(sheet, triangles, &frame.draws) > 0
                 && sheet.members.iter().all(&mut is_whole)
             {
                 floor = far;
@@ -146,7 +144,7 @@ impl Stacker<'_> {
                 .iter()
                 .filter(|&&member| depths[member].near >= floor)
             {
-                let look = self.look(pieces[member], pixel, square, &mut stack.freedoms);
+                let look = self.look(triangles[member], pixel, square, &mut stack.freedoms);
                 stack
                     .opaque_depths
                     .extend((!look.colors.0.is_empty()).then_some(depths[member]));
@@ -172,21 +170,21 @@ impl Stacker<'_> {
         &mut self,
         stack: &mut Stack,
         sheet: &Sheet,
-        pieces: &[&ScreenTriangle],
+        triangles: &[&ScreenTriangle],
         (pixel, square): (IVec2, Square),
         floor: f64,
     ) {
         let draws = &self.extremes.reference.frame().draws;
         let mut layers = Vec::new();
         let mut is_whole = true;
-        for piece in sheet.members.iter().map(|&member| pieces[member]) {
-            let depths = self.depths(piece, square);
+        for triangle in sheet.members.iter().map(|&member| triangles[member]) {
+            let depths = self.depths(triangle, square);
             is_whole &= stack
                 .opaque_depths
                 .iter()
                 .all(|opaque| depths.far > opaque.near);
             let look = if depths.near >= floor {
-                self.look(piece, pixel, square, &mut stack.freedoms)
+                self.look(triangle, pixel, square, &mut stack.freedoms)
             } else {
                 Look::default()
             };
@@ -196,7 +194,7 @@ impl Stacker<'_> {
                     depths,
                     color,
                     is_certain: false,
-                    surface: draws[piece.draw].instance.surface,
+                    surface: draws[triangle.draw].instance.surface,
                     shift: look.shift,
                 });
             }
@@ -207,16 +205,16 @@ impl Stacker<'_> {
         stack.freedoms.edge |= sheet.members.len() > 1 || sheet.winding.is_none();
         stack.freedoms.depth_tie |= !is_whole;
         // Unless the sheet folds, or snapping can fold it, it covers the sample no more often than it winds round it.
-        let is_clockwise = |member: usize| pieces[member].twice_area() > 0.0;
+        let is_clockwise = |member: usize| triangles[member].twice_area() > 0.0;
         let is_flat = sheet.members.iter().all(|&member| {
-            !pieces[member].can_flip() && is_clockwise(member) == is_clockwise(sheet.members[0])
+            !triangles[member].can_flip() && is_clockwise(member) == is_clockwise(sheet.members[0])
         });
         let most = sheet
             .winding
             .filter(|_| is_flat)
             .map_or(layers.len(), |winding| winding.unsigned_abs() as usize);
         let certain = if is_whole {
-            count_drawn(sheet, pieces, draws)
+            count_drawn(sheet, triangles, draws)
         } else {
             0
         };
@@ -227,20 +225,20 @@ impl Stacker<'_> {
     }
 
     /// In draw order, the later is the nearer.
-    fn depths(&self, piece: &ScreenTriangle, square: Square) -> Depths {
+    fn depths(&self, triangle: &ScreenTriangle, square: Square) -> Depths {
         let frame = self.extremes.reference.frame();
         let view = &self.extremes.reference.frame().view;
         if frame.method == Method::DrawOrder {
             return Depths {
-                far: piece.id.into(),
-                near: piece.id.into(),
+                far: triangle.id.into(),
+                near: triangle.id.into(),
             };
         }
         let empty = Depths {
             far: f64::INFINITY,
             near: f64::NEG_INFINITY,
         };
-        let Depths { far, near } = piece.within(square).iter().fold(empty, |all, point| {
+        let Depths { far, near } = triangle.within(square).iter().fold(empty, |all, point| {
             all.hull(Depths {
                 far: point.z,
                 near: point.z,
@@ -260,16 +258,16 @@ impl Stacker<'_> {
     /// the pixel, or at the pixel's centre.
     fn look(
         &mut self,
-        piece: &ScreenTriangle,
+        triangle: &ScreenTriangle,
         pixel: IVec2,
         square: Square,
         freedoms: &mut Freedoms,
     ) -> Look {
         let frame = self.extremes.reference.frame();
-        let draw = &frame.draws[piece.draw];
+        let draw = &frame.draws[triangle.draw];
         let center = Square::around(pixel.as_dvec2() + 0.5);
         let covers = |position: &Vec2| {
-            piece.contains(Square::around(pixel.as_dvec2() + position.as_dvec2()))
+            triangle.contains(Square::around(pixel.as_dvec2() + position.as_dvec2()))
         };
         let is_partial =
             frame.samples == Samples::Four && !frame.samples.positions().iter().all(covers);
@@ -281,7 +279,7 @@ impl Stacker<'_> {
         } else {
             center
         };
-        let mut points: Vec<DVec2> = piece
+        let mut points: Vec<DVec2> = triangle
             .within(region)
             .iter()
             .map(|point| point.truncate())
@@ -296,32 +294,32 @@ impl Stacker<'_> {
             .map(|position| pixel.as_dvec2() + position.as_dvec2());
         points.extend(
             samples
-                .filter(|&at| piece.meets(Square::around(at)))
+                .filter(|&at| triangle.meets(Square::around(at)))
                 .chain((!is_partial).then_some(center.center)),
         );
-        freedoms.edge |= is_partial || !piece.contains(square);
+        freedoms.edge |= is_partial || !triangle.contains(square);
 
         let mut look = Look::default();
-        for is_back in sides(piece, draw) {
-            let sites = |points: &[DVec2]| {
+        for is_back in sides(triangle, draw) {
+            let on_side = |points: &[DVec2]| {
                 points
                     .iter()
                     .map(|at| ShadingPoint {
                         at: at.as_vec2(),
-                        id: VisibilityId::new(piece.id, is_back),
+                        id: VisibilityId::new(triangle.id, is_back),
                     })
                     .collect::<Vec<_>>()
             };
             self.shade(
-                &sites(&points),
+                &on_side(&points),
                 draw,
                 Interpolation::Exact,
                 &mut look,
                 freedoms,
             );
-            if (is_partial || !piece.contains(center)) && draw.stroke.is_none() {
+            if (is_partial || !triangle.contains(center)) && draw.stroke.is_none() {
                 self.shade(
-                    &sites(&[&center.corners()[..], &[center.center]].concat()),
+                    &on_side(&[&center.corners()[..], &[center.center]].concat()),
                     draw,
                     Interpolation::Extrapolated,
                     &mut look,
@@ -329,14 +327,14 @@ impl Stacker<'_> {
                 );
             }
         }
-        look.may_be_cut |= piece.is_doubtful;
+        look.may_be_cut |= triangle.is_doubtful;
         look
     }
 
-    /// Adds the span of `sites`, under every choice that is open, to `look`.
+    /// Adds the span of `points`, under every choice that is open, to `look`.
     fn shade(
         &mut self,
-        sites: &[ShadingPoint],
+        points: &[ShadingPoint],
         draw: &Draw,
         interpolation: Interpolation,
         look: &mut Look,
@@ -359,16 +357,16 @@ impl Stacker<'_> {
             self.extremes
                 .shader(lean, texel, interpolation, terminator)
                 .pipeline()
-                .shade(sites, &mut self.shaded);
+                .shade(points, &mut self.shaded);
             let mut own = Span::EMPTY;
-            for (site, ShadingPoint { id, .. }) in sites.iter().enumerate() {
-                if self.shaded.is_cut(site) {
+            for (index, ShadingPoint { id, .. }) in points.iter().enumerate() {
+                if self.shaded.is_cut(index) {
                     look.may_be_cut = true;
                     continue;
                 }
-                own = own.hull(Span::of(self.shaded.color(site)));
+                own = own.hull(Span::of(self.shaded.color(index)));
                 if draw.refracts() && !(id.is_back() && draw.mesh.is_solid) {
-                    let shift = self.shaded.shift(site);
+                    let shift = self.shaded.shift(index);
                     look.shift = Some(look.shift.map_or((shift, shift), |(least, most)| {
                         (least.min(shift), most.max(shift))
                     }));
@@ -406,10 +404,10 @@ fn is_drawn(draw: &Draw, is_back: bool) -> bool {
     draw.stroke.is_some() || draw.cull != Some(if is_back { Face::Back } else { Face::Front })
 }
 
-/// For each side of the piece that may be drawn, whether it is the back.
-fn sides(piece: &ScreenTriangle, draw: &Draw) -> Vec<bool> {
-    let is_back = (piece.twice_area() > 0.0) != draw.is_mirrored();
-    [Some(is_back), piece.can_flip().then_some(!is_back)]
+/// For each side of the triangle that may be drawn, whether it is the back.
+fn sides(triangle: &ScreenTriangle, draw: &Draw) -> Vec<bool> {
+    let is_back = (triangle.twice_area() > 0.0) != draw.is_mirrored();
+    [Some(is_back), triangle.can_flip().then_some(!is_back)]
         .into_iter()
         .flatten()
         .filter(|&is_back| is_drawn(draw, is_back))
@@ -417,16 +415,20 @@ fn sides(piece: &ScreenTriangle, draw: &Draw) -> Vec<bool> {
 }
 
 /// How often the sheet is sure to be drawn at its sample.
-fn count_drawn(sheet: &Sheet, pieces: &[&ScreenTriangle], draws: &[Draw]) -> usize {
+fn count_drawn(sheet: &Sheet, triangles: &[&ScreenTriangle], draws: &[Draw]) -> usize {
     let winding = sheet.winding.unwrap_or(0);
-    let is_sure = |piece: &ScreenTriangle| {
-        !piece.is_doubtful
+    let is_sure = |triangle: &ScreenTriangle| {
+        !triangle.is_doubtful
             && is_drawn(
-                &draws[piece.draw],
-                (winding > 0) != draws[piece.draw].is_mirrored(),
+                &draws[triangle.draw],
+                (winding > 0) != draws[triangle.draw].is_mirrored(),
             )
     };
-    if sheet.members.iter().all(|&member| is_sure(pieces[member])) {
+    if sheet
+        .members
+        .iter()
+        .all(|&member| is_sure(triangles[member]))
+    {
         winding.unsigned_abs() as usize
     } else {
         0

@@ -29,7 +29,6 @@ use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
 use crate::frame::view::View;
-
 use crate::scene::settings::Shading;
 
 thread_local! {

@@ -131,7 +131,7 @@ impl ScreenTriangle {
     }
 }
 
-/// Pieces by the cells of the picture that they touch.
+/// Triangles by the cells of the picture that they touch.
 pub(super) struct TriangleIndex {
     cells: Vec<Option<Vec<ScreenTriangle>>>,
     counts: IVec2,
@@ -169,24 +169,24 @@ impl TriangleIndex {
                 frame,
                 elements,
                 first..(first + 4096).min(ids.end),
-                |piece| {
-                    let (min, max) = piece.extent();
-                    let cells = index
-                        .cells_over(min, max)
-                        .filter(|&(slot, cell)| index.cells[slot].is_some() && piece.meets(cell));
-                    found.extend(cells.map(|(slot, _)| (slot, piece)));
+                |triangle| {
+                    let (min, max) = triangle.extent();
+                    let cells = index.cells_over(min, max).filter(|&(slot, cell)| {
+                        index.cells[slot].is_some() && triangle.meets(cell)
+                    });
+                    found.extend(cells.map(|(slot, _)| (slot, triangle)));
                 },
             );
             found
         };
-        for (slot, piece) in chunks
+        for (slot, triangle) in chunks
             .par_iter()
             .map(find)
             .collect::<Vec<_>>()
             .into_iter()
             .flatten()
         {
-            index.cells[slot].get_or_insert_default().push(piece);
+            index.cells[slot].get_or_insert_default().push(triangle);
         }
         index
     }
