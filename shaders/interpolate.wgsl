@@ -62,8 +62,8 @@ fn face_normal_of(fragment: Fragment) -> vec3f {
 }
 
 // The way from a point P of a face up to the smooth surface that the normals describe, where it is
-// not shadowed by its own neighbours: Σ wᵢ·nᵢ(nᵢ·(Pᵢ − P)). Hanika, "Hacking the Shadow Terminator",
-// 2021. In a hollow that would lead behind the face, so it is kept to the outer side.
+// not shadowed by its own neighbours: Σ wᵢ·nᵢ(nᵢ·(Pᵢ − P)). Hanika, "Hacking the Shadow
+// Terminator", 2021. In a hollow that would lead behind the face, so it is kept to the outer side.
 fn terminator_offset(fragment: Fragment, face_normal: vec3f) -> vec3f {
     let offset = fragment.to_smooth_surface;
     return offset - face_normal * min(dot(offset, face_normal), 0.0);

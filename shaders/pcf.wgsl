@@ -1,7 +1,8 @@
 // Percentage-closer filtering over 3 × 3 texels, in four taps of the comparison sampler.
 //
 // Along an axis, the quadratic B-spline weighs three texels by ½(1 − t)², the rest, and ½t². That
-// is the mean of two linear taps: one (1 − t)² of a texel before the middle centre, and one t² after.
+// is the mean of two linear taps: one (1 − t)² of a texel before the middle centre, and one t²
+// after.
 
 fn filtered(map: u32, at: vec2f, depth: f32) -> f32 {
     let t = fract(at);

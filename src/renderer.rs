@@ -35,7 +35,8 @@ pub(crate) enum Aim {
     Adapter,
 }
 
-/// Draws scenes. Keep one for many pictures: it holds the device, the pipelines and the uploaded meshes.
+/// Draws scenes. Keep one for many pictures: it holds the device, the pipelines and the uploaded
+/// meshes.
 pub struct Renderer {
     backend: Backend,
     pub(crate) gpu: Option<Gpu>,
@@ -190,7 +191,8 @@ impl Renderer {
         Ok(())
     }
 
-    /// Draws on the adapter alone. `None` leaves the scene to the CPU, for the reason that `Display` gives.
+    /// Draws on the adapter alone. `None` leaves the scene to the CPU, for the reason that
+    /// `Display` gives.
     pub(crate) fn render_on_adapter(&mut self, scene: &Scene) -> Result<Option<Image>> {
         let frame = Frame::new(scene)?;
         let mut image = Image::default();

@@ -5,7 +5,6 @@ use serde::Serialize;
 
 use super::model::Model;
 use crate::geometry::bounds::Bounds;
-
 use crate::geometry::mesh::Topology;
 use crate::geometry::orientation::Winding;
 

@@ -24,7 +24,8 @@ use crate::geometry::soup::Soup;
 use crate::geometry::{bezier, implicit, parametric};
 use crate::material::resolved::FileMaterial;
 
-/// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it once.
+/// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it
+/// once.
 #[derive(Clone)]
 pub struct Model(pub(crate) Arc<ModelData>);
 
@@ -168,7 +169,8 @@ impl Model {
         )
     }
 
-    /// Tessellates the surface whose x, y and z are `formulas` of u and v, over their two intervals.
+    /// Tessellates the surface whose x, y and z are `formulas` of u and v, over their two
+    /// intervals.
     pub fn parametric(
         formulas: [&str; 3],
         u: [f64; 2],

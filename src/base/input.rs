@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use super::error::{Error, Result};
 
-/// Bytes that one thread reads. Most of the time goes to faulting in fresh pages, which cores can share.
+/// Bytes that one thread reads. Most of the time goes to faulting in fresh pages, which cores can
+/// share.
 const PIECE: usize = 4 << 20;
 
 /// `path` may be a pipe, or `-` for standard input.

@@ -34,8 +34,8 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
         if let Some(existing) = existing {
             file.as_file().set_permissions(existing.permissions())?;
         }
-        // The standard library's rename, unlike the crate's, replaces a file that is open on Windows
-        // wherever the program that has it open allows that.
+        // The standard library's rename, unlike the crate's, replaces a file that is open on
+        // Windows wherever the program that has it open allows that.
         let mut temporary = file.into_temp_path();
         let rename = || std::fs::rename(&temporary, &target);
         if renamed_patiently(rename, is_held_open)? {

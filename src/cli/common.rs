@@ -63,7 +63,8 @@ impl SceneArgs {
         Scene::open_all(&self.inputs, &self.flags.0).inspect(warn_of)
     }
 
-    /// Opens the scene while the device starts, since each takes a while. Bad input is reported first.
+    /// Opens the scene while the device starts, since each takes a while. Bad input is reported
+    /// first.
     pub(super) fn open_with(&self, backend: &BackendArgs) -> Result<(Scene, Renderer)> {
         std::thread::scope(|scope| {
             let renderer = scope.spawn(|| backend.open());

@@ -206,7 +206,8 @@ pub(super) fn key_of(name: &str) -> String {
         .to_owned()
 }
 
-/// Joins `--shadows false` into one word. A switch cannot take any next word, which may be an input.
+/// Joins `--shadows false` into one word. A switch cannot take any next word, which may be an
+/// input.
 pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
     let switches: Vec<String> = table()
         .iter()

@@ -92,7 +92,8 @@ pub fn main() -> ExitCode {
 fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let command = Cli::command();
     let is_own = |word: &OsString| {
-        // A bare word that is no file or shape is more likely a mistyped command, which clap explains.
+        // A bare word that is no file or shape is more likely a mistyped command, which clap
+        // explains.
         let is_input = word.to_str().is_none_or(|word| {
             !word.chars().all(char::is_alphabetic) || word.parse::<Shape>().is_ok()
         });

@@ -14,7 +14,8 @@ use crate::scene::file::overrides::{Override, split_list};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A .png picture, a .npy array of depths, an .apng turntable, or - for a PNG on standard output
+    /// A .png picture, a .npy array of depths, an .apng turntable, or - for a PNG on standard
+    /// output
     #[arg(short, long, value_name = "FILE", default_value = "out.png")]
     output: PathBuf,
     /// Go once round the model in N pictures: OUT-000.png and so on

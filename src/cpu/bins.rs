@@ -159,7 +159,8 @@ impl Bins {
         }
     }
 
-    /// The layered triangles of `tile`, few enough at a time for their fragments to stay in the cache.
+    /// The layered triangles of `tile`, few enough at a time for their fragments to stay in the
+    /// cache.
     pub(super) fn layered(&self, tile: usize) -> impl Iterator<Item = &[Triangle]> {
         let runs = self
             .of(tile)

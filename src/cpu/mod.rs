@@ -29,10 +29,9 @@ use glam::{IVec2, Vec4};
 use rayon::prelude::*;
 
 use self::bins::{Bins, Observer, Pass, TILE};
+use self::hooks::Reference;
 use self::lighting::shadow::ShadowMaps;
 use self::output::{Visible, encode_colors};
-
-use self::hooks::Reference;
 use self::pipeline::Pipeline;
 use self::shading::{Resources, Shader};
 use self::visibility::abuffer::{Composer, LayeredTile};

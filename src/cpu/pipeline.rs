@@ -32,7 +32,8 @@ pub(super) enum Wanted {
     Everything,
 }
 
-/// The results for a list of points: planes of red, green, blue, opacity and the refraction's shift.
+/// The results for a list of points: planes of red, green, blue, opacity and the refraction's
+/// shift.
 #[derive(Default)]
 pub(crate) struct Shaded {
     pub(super) planes: [Vec<f32>; 6],

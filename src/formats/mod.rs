@@ -37,7 +37,8 @@ const FOREIGN: [(&[u8], &str); 11] = [
     (b"PXR-USDC", "a USD file"),
 ];
 
-/// Whether a search of a folder should take `path`. A file that is named outright may have any name.
+/// Whether a search of a folder should take `path`. A file that is named outright may have any
+/// name.
 pub(crate) fn is_model_file(path: &std::path::Path) -> bool {
     let known = ["obj", "stl", "ply", "off", "gltf", "glb", "bpt"];
     path.extension().is_some_and(|extension| {

@@ -20,7 +20,8 @@ const MOST_ELEMENTS: usize = (1 << 28) - 1;
 /// Surfaces that a fragment of the A-buffer can tell apart.
 const SURFACE_MASK: u32 = (1 << 24) - 1;
 
-/// Surfaces in the scene's order, then all strokes, so that lines lie on top when nothing sorts them.
+/// Surfaces in the scene's order, then all strokes, so that lines lie on top when nothing sorts
+/// them.
 pub(super) fn collect(
     scene: &Scene,
     bounds: Bounds,

@@ -5,13 +5,11 @@ use std::sync::Arc;
 
 use glam::{DMat4, DVec3};
 
+use super::instance::Instance;
 use super::viewpoint::{Lens, Viewpoint};
-
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
-
-use super::instance::Instance;
 use crate::material::parameters::Slot;
 use crate::material::resolved::{Map, ResolvedMaterial};
 use crate::scene::Scene;

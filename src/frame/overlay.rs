@@ -5,11 +5,9 @@ use std::sync::{Arc, LazyLock};
 use glam::{DMat4, DVec3, Vec3};
 
 use super::draws::{Draw, Stroke, StrokeKind};
-
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Topology;
 use crate::geometry::mesh::{Mesh, Vertex};
-
 use crate::material::resolved::ResolvedMaterial;
 use crate::scene::Scene;
 use crate::scene::object::Object;

@@ -21,7 +21,8 @@ pub(super) fn add_grid(soup: &mut Soup, [columns, rows]: [u32; 2], surface: impl
                 f64::from(row) / f64::from(rows),
             );
             let jet = surface(uv);
-            // At a pole one derivative vanishes, and the normal is the limit from inside the square.
+            // At a pole one derivative vanishes, and the normal is the limit from inside the
+            // square.
             let nearby = || normal(&surface(uv + (DVec2::new(0.51, 0.52) - uv) * 1e-5));
             soup.normals
                 .values

@@ -15,7 +15,8 @@ const DEFAULT_LEVEL: u32 = 64;
 /// Steps toward the root along an edge.
 const REFINEMENTS: usize = 12;
 /// The six tetrahedra round a cube's diagonal, all of one handedness; bits 0, 1 and 2 of a corner
-/// step along x, y and z. Neighbouring cubes cut their common face alike, so the mesh has no cracks.
+/// step along x, y and z. Neighbouring cubes cut their common face alike, so the mesh has no
+/// cracks.
 const TETRAHEDRA: [[usize; 4]; 6] = [
     [0, 1, 3, 7],
     [0, 5, 1, 7],

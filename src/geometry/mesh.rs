@@ -33,7 +33,8 @@ pub(crate) struct Vertex {
 }
 
 impl Vertex {
-    /// The position with one more number after it, and the normal with one before it: each a single load.
+    /// The position with one more number after it, and the normal with one before it: each a single
+    /// load.
     #[inline(always)]
     pub(crate) fn quads(&self) -> [[f32; 4]; 2] {
         let [x, y, z, nx, ny, nz] = *bytemuck::cast_ref::<_, [f32; 6]>(self);

@@ -61,7 +61,8 @@ impl<'a> Smoother<'a> {
                 areas.resize(areas.len() + polygon.len(), area as f32);
             }
         }
-        // Asking for a weighting or a crease overrides `s off`, which many exporters write everywhere.
+        // Asking for a weighting or a crease overrides `s off`, which many exporters write
+        // everywhere.
         let is_asked = options.normals != Normals::File || options.crease.is_some();
         let has_groups = runs
             .iter()
@@ -183,7 +184,8 @@ impl<'a> Smoother<'a> {
     #[inline(always)]
     fn weighed(&self, triangle: usize) -> (Vec3, [f32; 3]) {
         let ([ab, bc, ca], normal) = self.sides(&self.triangles[triangle]);
-        // A polygon that is cut at a corner counts once there, shared between its first and last triangle.
+        // A polygon that is cut at a corner counts once there, shared between its first and last
+        // triangle.
         let flags = self.edges.get(triangle).copied().unwrap_or(7);
         let shares = |whole: f32| {
             [(0, 2), (1, 0), (2, 1)].map(|(out, back)| {

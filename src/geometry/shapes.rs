@@ -6,9 +6,8 @@ use glam::{DVec2, DVec3, dvec2, dvec3};
 
 use super::bezier::{self, Patch};
 use super::grid::{Jet, add_grid};
-use crate::base::choice::choice;
-
 use super::soup::Soup;
+use crate::base::choice::choice;
 
 choice! {
     /// A built-in shape. All but the teapot are centred on the origin and reach from −1 to 1.
@@ -104,7 +103,8 @@ fn arc(center: f64, radius: f64, angle: f64) -> (DVec2, DVec2) {
     (dvec2(center + radius * cos, radius * sin), dvec2(-sin, cos))
 }
 
-/// Turns a profile about the y axis. It gives (radius, height) and its tangent, outside on the right.
+/// Turns a profile about the y axis. It gives (radius, height) and its tangent, outside on the
+/// right.
 fn revolve(soup: &mut Soup, segments: [u32; 2], profile: impl Fn(f64) -> (DVec2, DVec2)) {
     add_grid(soup, segments, |uv| {
         let (sin, cos) = libm::sincos(TAU * (uv.x.fract() - 0.5));

@@ -43,7 +43,8 @@ pub(crate) fn weld(
     )
 }
 
-/// Returns where each point went. Most have no twin, and never enter the hash table, which misses the cache.
+/// Returns where each point went. Most have no twin, and never enter the hash table, which misses
+/// the cache.
 fn drop_repeats(points: &mut Vec<Vec3>) -> Vec<u32> {
     let hash = |&point: &Vec3| {
         cell(point)

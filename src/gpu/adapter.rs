@@ -23,7 +23,8 @@ pub struct Adapter {
 }
 
 impl Adapter {
-    /// The adapters of this machine, the best first. `WGPU_BACKEND` narrows them to some interfaces.
+    /// The adapters of this machine, the best first. `WGPU_BACKEND` narrows them to some
+    /// interfaces.
     pub fn all() -> Vec<Self> {
         every(None)
             .unwrap_or_default()

@@ -141,7 +141,8 @@ impl Group {
     }
 }
 
-/// Made when first used, so that an adapter without storage buffers never sees those that have them.
+/// Made when first used, so that an adapter without storage buffers never sees those that have
+/// them.
 pub(super) struct Layouts {
     pub(super) device: wgpu::Device,
     made: HashMap<Group, wgpu::BindGroupLayout>,

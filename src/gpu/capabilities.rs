@@ -79,8 +79,8 @@ impl Capabilities {
         };
         Self {
             workarounds: Workarounds::of(&info),
-            // wgpu leaves bindings to the shader wherever the driver has compute shaders, even as an
-            // extension. Before GLSL 4.20 a shader cannot state them, and all become binding 0.
+            // wgpu leaves bindings to the shader wherever the driver has compute shaders, even as
+            // an extension. Before GLSL 4.20 a shader cannot state them, and all become binding 0.
             has_bindings: !(is_gl_below([4, 2]) && flags.contains(DownlevelFlags::COMPUTE_SHADERS)),
             has_vertex_storage,
             has_fragment_storage: storage_buffers >= 4

@@ -1,8 +1,8 @@
 //! The wgpu renderer. One path serves windows, PNG files and tests.
 //!
 //! `schedule` runs the `passes` of a frame. A pass asks `calls` for its draw calls, which come from
-//! the scene that is `resident` on the device and from a pipeline for each `key`, and the `recorder`
-//! submits them. This file keeps a device to do that on, and replaces one that fails.
+//! the scene that is `resident` on the device and from a pipeline for each `key`, and the
+//! `recorder` submits them. This file keeps a device to do that on, and replaces one that fails.
 
 pub(crate) mod adapter;
 mod bindings;

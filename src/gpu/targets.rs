@@ -83,7 +83,8 @@ impl Target {
         shape: Shape,
     ) -> Self {
         let (layers, dimension) = match shape {
-            // wgpu's OpenGL back end takes one layer for no array, and a multiple of six for a cube.
+            // wgpu's OpenGL back end takes one layer for no array, and a multiple of six for a
+            // cube.
             Shape::Layers(count) if count == 1 || count % 6 == 0 => {
                 (count + 1, TextureViewDimension::D2Array)
             }

@@ -5,7 +5,8 @@ use std::path::Path;
 use crate::base::error::Result;
 use crate::base::output::write_atomically;
 
-/// The depth at each pixel's centre: 1 at the near plane, 0 at the far plane and where there is nothing.
+/// The depth at each pixel's centre: 1 at the near plane, 0 at the far plane and where there is
+/// nothing.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DepthImage {
     pub(crate) size: [u32; 2],

@@ -44,7 +44,8 @@ impl Image {
         })
     }
 
-    /// Reads a PNG, JPEG, TGA or BMP file. Its bytes are taken as they are, whatever it says of gamma.
+    /// Reads a PNG, JPEG, TGA or BMP file. Its bytes are taken as they are, whatever it says of
+    /// gamma.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let Level {

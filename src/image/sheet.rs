@@ -55,7 +55,8 @@ pub(crate) fn sheet(cells: &[(Image, Vec<String>)], columns: usize) -> Result<Im
     Ok(sheet)
 }
 
-/// Centres `text` in `width` pixels. If it is too long, its end is kept: that is where the value is.
+/// Centres `text` in `width` pixels. If it is too long, its end is kept: that is where the value
+/// is.
 fn write(sheet: &mut Image, text: &str, [left, top]: [u32; 2], width: u32) {
     let weight = FontWeight::Regular;
     let size = RasterHeight::Size20;

@@ -13,7 +13,8 @@ macro_rules! declare_material {
         #[derive(Clone, Debug, Default, PartialEq)]
         #[non_exhaustive]
         pub struct Material {
-            /// A named material that replaces the model's own; the other fields override it in turn.
+            /// A named material that replaces the model's own; the other fields override it in
+            /// turn.
             pub preset: Option<Preset>,
             $($(#[$color_doc])+ pub $color: Option<Color>,)+
             $($(#[$number_doc])+ pub $number: Option<f32>,)+
@@ -120,7 +121,7 @@ macro_rules! declare_material {
             }
         }
 
-            impl Parameters {
+        impl Parameters {
             /// The size of the shaders' `Parameters`, in numbers. Each colour starts a row of four.
             pub(crate) const WORDS: usize = (4 * [$(stringify!($color)),+].len() - 1
                 + [$(stringify!($number)),+].len())

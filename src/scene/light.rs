@@ -14,7 +14,8 @@ choice! {
         Point = "point",
         /// Parallel rays along its direction.
         Directional = "directional",
-        /// Warn's light: from its position, concentrated about its direction, within a cone and flaps.
+        /// Warn's light: from its position, concentrated about its direction, within a cone and
+        /// flaps.
         Spot = "spot",
         /// A point light at the eye.
         Head = "head",

@@ -5,14 +5,12 @@ use std::rc::Rc;
 
 use glam::{IVec2, Vec2, Vec3, Vec4};
 
+use super::extremes::Extremes;
 use super::screen_triangles::TriangleIndex;
 use super::span::{Colors, Span};
 use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;
-
 use crate::cpu::pipeline::Shaded;
-
-use super::extremes::Extremes;
 use crate::cpu::visibility::abuffer::shifted;
 
 /// The most layers of doubtful order whose orders are tried one by one.

@@ -87,7 +87,8 @@ pub(crate) fn bless(scene: &Scene, actual: &Image, golden: &Path) -> Result<bool
 
 impl Renderer {
     /// For tests: draws `scene` and checks it against the PNG at `golden`, which any back end or
-    /// driver may have made. With `LAMBENT_BLESS=1` in the environment, it writes that file instead.
+    /// driver may have made. With `LAMBENT_BLESS=1` in the environment, it writes that file
+    /// instead.
     ///
     /// ```
     /// use lambent::{Backend, Renderer, Scene};

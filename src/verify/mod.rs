@@ -39,8 +39,8 @@ use crate::frame::Frame;
 use crate::image::Image;
 use crate::scene::Scene;
 
-/// A doubted pixel gets a second look, which is some fifty times as slow. If most of a sample of this
-/// many are still wrong, the picture has failed, and the others are not looked at again.
+/// A doubted pixel gets a second look, which is some fifty times as slow. If most of a sample of
+/// this many are still wrong, the picture has failed, and the others are not looked at again.
 const SECOND_LOOKS: usize = 256;
 
 /// The verdict on a picture.
@@ -92,7 +92,8 @@ impl Comparison {
         Self::between(scene, None, picture)
     }
 
-    /// With a `golden` picture, that is what is expected, and where the two differ both must be possible.
+    /// With a `golden` picture, that is what is expected, and where the two differ both must be
+    /// possible.
     pub(crate) fn between(scene: &Scene, golden: Option<&Image>, actual: &Image) -> Result<Self> {
         let frame = Frame::new(scene)?;
         for [width, height] in golden.into_iter().chain([actual]).map(Image::size) {
@@ -162,7 +163,8 @@ impl Comparison {
     /// A usual mistake that accounts for the wrong pixels, if one does.
     pub fn mistake(&self) -> Option<Mistake> {
         let scene = self.scene.as_ref().filter(|_| !self.passed())?;
-        // Not within `get_or_init`: a pool thread that waits in there may take up a task that calls this too.
+        // Not within `get_or_init`: a pool thread that waits in there may take up a task that calls
+        // this too.
         let found =
             self.mistake.get().copied().unwrap_or_else(|| {
                 mistakes::find(scene, &self.expected, &self.actual, &self.classes)

@@ -5,12 +5,11 @@ use std::fmt;
 use glam::Vec3;
 use serde::Serialize;
 
+use super::trace::{Evaluation, Trace};
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
 use crate::cpu::inspect::{Found, Inspection};
-
-use super::trace::{Evaluation, Trace};
 use crate::cpu::pipeline::{Pipeline, Shaded};
 use crate::cpu::shading::Shader;
 use crate::frame::draws::{Draw, Face, StrokeKind};

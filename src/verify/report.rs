@@ -50,7 +50,8 @@ pub(crate) fn write(
             .collect(),
         cases,
     };
-    // The page shows these strings as text. Without `<`, none of them can end the script they stand in.
+    // The page shows these strings as text. Without `<`, none of them can end the script they stand
+    // in.
     let json = serde_json::to_string(&page)
         .unwrap_or_default()
         .replace('<', "\\u003c");

@@ -27,7 +27,8 @@ pub(super) fn join(triangles: &[&ScreenTriangle], square: Square) -> Vec<Sheet> 
         }
         triangle
     };
-    // For each edge, a triangle that has it, and how much more often it is walked one way than the other.
+    // For each edge, a triangle that has it, and how much more often it is walked one way than the
+    // other.
     let mut edges: HashMap<[[u32; 3]; 2], (usize, i32)> = HashMap::new();
     for (index, triangle) in triangles.iter().enumerate() {
         for side in (0..3)

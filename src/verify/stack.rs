@@ -204,7 +204,8 @@ impl Stacker<'_> {
         };
         stack.freedoms.edge |= sheet.members.len() > 1 || sheet.winding.is_none();
         stack.freedoms.depth_tie |= !is_whole;
-        // Unless the sheet folds, or snapping can fold it, it covers the sample no more often than it winds round it.
+        // Unless the sheet folds, or snapping can fold it, it covers the sample no more often than
+        // it winds round it.
         let is_clockwise = |member: usize| triangles[member].twice_area() > 0.0;
         let is_flat = sheet.members.iter().all(|&member| {
             !triangles[member].can_flip() && is_clockwise(member) == is_clockwise(sheet.members[0])

@@ -52,7 +52,8 @@ pub(super) enum Interpolation {
 pub(super) enum Texel {
     #[default]
     Exact,
-    /// The least or the most that a sampler may return. Light only grows with a texel, so these bound it.
+    /// The least or the most that a sampler may return. Light only grows with a texel, so these
+    /// bound it.
     Extreme { color: Lean, alpha: Lean },
 }
 

@@ -70,7 +70,8 @@ impl Files {
         self.load();
     }
 
-    /// Opens the file `steps` further on in the folder of the first input. Returns whether there is one.
+    /// Opens the file `steps` further on in the folder of the first input. Returns whether there is
+    /// one.
     pub(super) fn step(&mut self, steps: isize) -> bool {
         let next = self
             .inputs

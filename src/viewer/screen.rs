@@ -62,8 +62,8 @@ impl Screen {
         };
         let on_loss = give_up.clone();
         device.set_device_lost_callback(move |_, _| on_loss());
-        // By default wgpu panics. A failed allocation leaves the interface with an invalid texture or
-        // buffer, so all is made anew.
+        // By default wgpu panics. A failed allocation leaves the interface with an invalid texture
+        // or buffer, so all is made anew.
         device.on_uncaptured_error(Arc::new(move |error| {
             if matches!(error, wgpu::Error::OutOfMemory { .. }) {
                 give_up();

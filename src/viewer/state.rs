@@ -71,7 +71,8 @@ impl State {
         self.loaded.is_some()
     }
 
-    /// Shows a scene that was loaded. A scene file brings its own settings; a mere model keeps the user's.
+    /// Shows a scene that was loaded. A scene file brings its own settings; a mere model keeps the
+    /// user's.
     pub(super) fn take(
         &mut self,
         loaded: Scene,

@@ -230,7 +230,8 @@ fn stepping_goes_round_the_models_of_a_folder() {
     );
 }
 
-/// Feeds one event a frame to a view of 400 × 200 points, and returns the commands that come of them.
+/// Feeds one event a frame to a view of 400 × 200 points, and returns the commands that come of
+/// them.
 fn commands(modifiers: Modifiers, events: Vec<Event>) -> Vec<Command> {
     let context = egui::Context::default();
     let mut commands = Vec::new();

@@ -64,7 +64,8 @@ fn floor(half_width: f64) -> Body {
     )
 }
 
-/// A squashed ball cut by a cube, a mirrored ball, a sheet seen from behind, and a floor that passes behind the eye.
+/// A squashed ball cut by a cube, a mirrored ball, a sheet seen from behind, and a floor that
+/// passes behind the eye.
 fn still_life() -> World {
     let bodies = vec![
         floor(30.0),

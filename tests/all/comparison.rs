@@ -254,7 +254,8 @@ fn tiny_triangles_do_not_excuse_a_wrong_shade() {
 
 #[test]
 fn explained_does_not_mean_that_anything_goes() {
-    // Column 4 is within a sixteenth of a pixel of the edge between red and blue; column 12, an eighth.
+    // Column 4 is within a sixteenth of a pixel of the edge between red and blue; column 12, an
+    // eighth.
     let objects = rectangle([0.0, 0.0, 4.53, 4.0], 0.0, "diffuse = [1, 0, 0]")
         + &rectangle([12.375, 0.0, 16.0, 4.0], 0.0, "diffuse = [1, 0, 0]");
     let scene = pixel_scene(

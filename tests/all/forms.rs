@@ -177,7 +177,8 @@ pub fn model(text: &str) -> Model {
 
 #[test]
 fn a_concave_polygon_has_its_own_area() {
-    // A U of area 7, from each of its corners in turn and standing in a slanted plane; and an arrowhead of area 3.
+    // A U of area 7, from each of its corners in turn and standing in a slanted plane; and an
+    // arrowhead of area 3.
     let u = [
         (0, 0),
         (3, 0),

@@ -4,7 +4,8 @@ use lambent::{Cull, MeshArrays, Model, Plane, Scene, Shading, Show, Side};
 
 use crate::support::{BOTH, assert_pixel, pixel_scene, rectangle, render, scene, with_renderer};
 
-/// A square in y = 0 under a light `light` degrees off its normal, seen from `eye` degrees off it on the other side.
+/// A square in y = 0 under a light `light` degrees off its normal, seen from `eye` degrees off it
+/// on the other side.
 fn lit_square(lighting: &str, material: &str, light: f64, eye: f64) -> Scene {
     let light = light.to_radians().sin_cos();
     let eye = eye.to_radians().sin_cos();
@@ -107,7 +108,8 @@ fn three_vertex_intensities_interpolate() {
             let image = render(&scene, backend);
             let mut checked = 0;
             for (x, y) in (0..64).flat_map(|y| (0..64).map(move |x| (x, y))) {
-                // The textbook's way: along the two edges that cross the scan line, then along the line.
+                // The textbook's way: along the two edges that cross the scan line, then along the
+                // line.
                 let px = f64::from(x) + 0.5;
                 let py = f64::from(y) + 0.5;
                 let crossing = |(a, b): (usize, usize)| {

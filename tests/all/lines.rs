@@ -66,7 +66,8 @@ fn cubes(render_keys: &str) -> Scene {
 
 #[test]
 fn culling_hides_a_convex_body_s_far_edges_but_not_what_it_covers() {
-    // The near vertical edge runs down from the centre, the far one up, and the small cube's is at x = 75.
+    // The near vertical edge runs down from the centre, the far one up, and the small cube's is at
+    // x = 75.
     let probes = [(50, 70), (50, 30), (75, 54)];
     let cases = [
         ("style = 'wireframe'", [true, true, true]),
@@ -171,7 +172,8 @@ fn overlays_lie_where_the_geometry_says() {
 
 #[test]
 fn the_ground_catches_a_shadow_with_no_gap_and_no_acne() {
-    // From above, a cube on the ground; light at 45° throws its shadow 2 units, 40 pixels, to the right.
+    // From above, a cube on the ground; light at 45° throws its shadow 2 units, 40 pixels, to the
+    // right.
     let scene = scene(
         "render = { size = [160, 40], ground = true, lighting = 'lambert', transfer = 'linear', ambient = 0.25 }
          camera = { projection = 'orthographic', eye = [1, 9, 0], target = [1, 0, 0], height = 2 }

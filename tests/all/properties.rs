@@ -110,7 +110,8 @@ fn culling_a_closed_opaque_mesh_changes_nothing() {
     for seed in 0..16 {
         let mut scene = random_scene(&mut Rng::with_seed(seed), &CLOSED);
         for backend in BOTH {
-            // On an outline both faces have one depth, and a driver may let either win; unlit, they look alike.
+            // On an outline both faces have one depth, and a driver may let either win; unlit, they
+            // look alike.
             scene.render.lighting = if backend == Backend::Gpu {
                 Lighting::Unlit
             } else {
@@ -125,8 +126,8 @@ fn culling_a_closed_opaque_mesh_changes_nothing() {
                 (0, 0),
                 "{backend}, seed {seed}"
             );
-            // These must differ: lit, the inside is unlike the outside, and with no depth test it shows
-            // wherever it is drawn last.
+            // These must differ: lit, the inside is unlike the outside, and with no depth test it
+            // shows wherever it is drawn last.
             let mut lit = scene.clone();
             lit.render.lighting = Lighting::Blinn;
             for (visibility, cull) in [

@@ -544,9 +544,9 @@ impl Cast<'_> {
         Image::from_rgba(self.world.size[0], self.world.size[1], &rgba).unwrap()
     }
 
-    /// Whether moving the pixel's rays by as much as a rasterizer may move a vertex changes the faces
-    /// that they meet, or makes its colour jump, as at the rim of a spotlight. With shadows, an
-    /// edge anywhere in the pixel counts: in a crease, PCF reaches the neighbouring wall.
+    /// Whether moving the pixel's rays by as much as a rasterizer may move a vertex changes the
+    /// faces that they meet, or makes its colour jump, as at the rim of a spotlight. With shadows,
+    /// an edge anywhere in the pixel counts: in a crease, PCF reaches the neighbouring wall.
     pub fn is_at_edge(&self, index: usize, shading: Shading, lighting: Lighting) -> bool {
         let width = self.world.size[0] as usize;
         let look = |[dx, dy]: [f64; 2], reach: f64| {
@@ -569,7 +569,8 @@ impl Cast<'_> {
         })
     }
 
-    /// For each pixel of a one-sample world, whether the shadows change within `reach` pixels of it.
+    /// For each pixel of a one-sample world, whether the shadows change within `reach` pixels of
+    /// it.
     pub fn near_shadow_edge(&self, reach: i64) -> Vec<bool> {
         let [width, height] = self.world.size.map(i64::from);
         let light = |x: i64, y: i64| {

@@ -84,7 +84,8 @@ fn vertex_normals_weigh_the_faces_round_a_corner() {
 
 #[test]
 fn the_crease_angle_and_smoothing_groups_decide_what_is_smooth() {
-    // A roof whose two sides meet at `degrees`; the normal just beside the ridge is upright if it is smooth.
+    // A roof whose two sides meet at `degrees`; the normal just beside the ridge is upright if it
+    // is smooth.
     let check = |degrees: f64, [left, right]: [&str; 2], crease: Option<f64>, is_smooth: bool| {
         let drop = (degrees / 2.0).to_radians().tan();
         let roof = format!(

@@ -82,7 +82,8 @@ fn a_minified_texture_averages_in_linear_light() {
 
 #[test]
 fn the_level_follows_the_scale() {
-    // Stripes four texels wide survive in level 2, and level 3 is grey. At 2^2.5 texels a pixel they mix evenly.
+    // Stripes four texels wide survive in level 2, and level 3 is grey. At 2^2.5 texels a pixel
+    // they mix evenly.
     let stripes = texture(64, 64, |x, _| {
         if x / 4 % 2 == 0 {
             [240, 0, 0, 255]

@@ -12,7 +12,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 
 use self::plan::{Shard, Stamp, Task};
-
 use super::common::{BackendArgs, Outcome, note, say};
 use super::flags::SceneFlags;
 use crate::base::error::{Error, Result};

@@ -72,7 +72,7 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
             Curvature::Flat => Vectors::splat(self.simd, glam::Vec3::ZERO),
             Curvature::Smooth => {
                 self.hooks
-                    .terminator_offset(self.simd, &self.facet, self.weights, face_normal)
+                    .terminator_offset(self.simd, self.facet, self.weights, face_normal)
             }
         };
         for (shadow, caster) in shadows.iter_mut().zip(&self.frame.shadows.casters) {

@@ -118,7 +118,8 @@ pub(crate) struct Facet<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Facet<'a, S> {
-    /// For the fetched `places`, which fit one vector. `is_upright` is the instance's, worked out once.
+    /// For the fetched `places`, which fit one vector. `is_upright` is the instance's, worked out
+    /// once.
     #[inline(always)]
     pub(super) fn new(
         simd: S,
@@ -258,7 +259,8 @@ impl<'a, S: Simd> Facet<'a, S> {
         weights: Vectors<S>,
         view: &View,
     ) -> [Footprint; MOST_LANES] {
-        // Homogeneous weights are linear across the picture, so a long step is exact and keeps digits.
+        // Homogeneous weights are linear across the picture, so a long step is exact and keeps
+        // digits.
         const STEP: f32 = 64.0;
         let here = self.homogeneous_weights(simd, Vec2::ZERO, view);
         let factor = (here.sum().abs().max(1e-30).copysign(here.sum()) * STEP).recip();

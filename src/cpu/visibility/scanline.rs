@@ -31,7 +31,8 @@ struct ScanEdge {
     polygon: usize,
     /// The first scan line that it no longer crosses.
     end: i32,
-    /// Its x on the current line is exactly `x / height` sub-pixels, and `x` grows by `step` a line.
+    /// Its x on the current line is exactly `x / height` sub-pixels, and `x` grows by `step` a
+    /// line.
     x: i64,
     step: i64,
     height: i64,
@@ -76,7 +77,8 @@ impl<'a> Scanner<'a> {
                 } else {
                     (b, a)
                 };
-                // An edge owns its top end and not its bottom end, so a horizontal one crosses nothing.
+                // An edge owns its top end and not its bottom end, so a horizontal one crosses
+                // nothing.
                 let start = line_at_or_below(triangle.y[top]).max(lines.start);
                 let end = line_at_or_below(triangle.y[bottom]);
                 if start < end.min(lines.end) {

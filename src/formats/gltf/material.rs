@@ -114,14 +114,16 @@ fn convert(root: &Root, material: &Stated) -> FileMaterial {
     let base = Vec3::from_slice(&factor).map(unit);
     let (metallic, roughness) = match &extensions.pbr_specular_glossiness {
         Some(old) => (0.0, (1.0 - unit(old.glossiness_factor.0)).max(0.4)),
-        // The factors then only scale a map that is not read; most of such a map is half-rough paint.
+        // The factors then only scale a map that is not read; most of such a map is half-rough
+        // paint.
         None if pbr.metallic_roughness_texture.is_some() => {
             (0.0, 0.5 * unit(pbr.roughness_factor.0))
         }
         None => (unit(pbr.metallic_factor.0), unit(pbr.roughness_factor.0)),
     };
     // Blinn's exponent for a Beckmann slope of roughness² (Walter and others, 2007), and the factor
-    // that keeps the highlight's energy. With no surroundings to mirror, a metal keeps some diffuse.
+    // that keeps the highlight's energy. With no surroundings to mirror, a metal keeps some
+    // diffuse.
     let shininess =
         (2.0 / (roughness * roughness * roughness * roughness).max(1e-6) - 2.0).clamp(1.0, 400.0);
     let highlight = Vec3::splat(0.04).lerp(base, metallic)

@@ -12,7 +12,8 @@ use crate::formats::text::{number, split_keyword, uncommented};
 use crate::geometry::mesh::Topology;
 use crate::geometry::soup::Smoothing;
 
-/// Small enough for tobj, which holds a hundred bytes for each face of a group, to stay in the cache.
+/// Small enough for tobj, which holds a hundred bytes for each face of a group, to stay in the
+/// cache.
 const BLOCK_BYTES: usize = 1 << 18;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -232,7 +233,8 @@ impl<'a> Tidy<'a> {
         Ok(())
     }
 
-    /// Copies a line that tobj reads correctly as it stands, as nearly all lines of a large file are.
+    /// Copies a line that tobj reads correctly as it stands, as nearly all lines of a large file
+    /// are.
     fn copy_if_plain(&mut self, line: &str) -> bool {
         let numbers = |rest: &[u8]| {
             let plain = rest.iter().fold(true, |ok, b| {

@@ -25,7 +25,8 @@ fn name(index: usize, object: &Object) -> String {
     format!("{index}: {what}")
 }
 
-/// Each control shows the value in force on the object's first part, and overrides all its parts once changed.
+/// Each control shows the value in force on the object's first part, and overrides all its parts
+/// once changed.
 pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
     let transfer = scene.render.transfer;
     let count = scene.objects.len();
