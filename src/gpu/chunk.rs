@@ -4,6 +4,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::capabilities::Capabilities;
 use crate::base::color::Transfer;
 use crate::geometry::attributes::Attribute;
@@ -83,11 +85,12 @@ pub(super) fn chunks<'a>(
             streams: streams.map(Cow::Borrowed),
         }];
     }
-    let chunk = |Cut {
-                     primitives,
-                     vertices,
-                     indices,
-                 }| {
+    let chunk = |cut: Cut| {
+        let Cut {
+            primitives,
+            vertices,
+            indices,
+        } = cut;
         let part = |stream: usize| match stream {
             INDEX_STREAM => bytemuck::cast_slice(&indices).to_vec(),
             EDGE_STREAM => mesh
@@ -97,8 +100,11 @@ pub(super) fn chunks<'a>(
                 .to_vec(),
             _ => {
                 let width = streams[stream].len() / mesh.vertices.len();
-                let value = |&vertex: &u32| &streams[stream][vertex as usize * width..][..width];
-                vertices.iter().flat_map(value).copied().collect()
+                let mut bytes = Vec::with_capacity(vertices.len() * width);
+                for &vertex in &vertices {
+                    bytes.extend_from_slice(&streams[stream][vertex as usize * width..][..width]);
+                }
+                bytes
             }
         };
         Chunk {
@@ -106,7 +112,7 @@ pub(super) fn chunks<'a>(
             primitives: primitives.start as u32..primitives.end as u32,
         }
     };
-    cut(mesh, fits).into_iter().map(chunk).collect()
+    cut(mesh, fits).into_par_iter().map(chunk).collect()
 }
 
 struct Cut {
