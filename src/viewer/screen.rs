@@ -42,6 +42,14 @@ impl Screen {
             adapters.retain(|adapter| adapter.is_surface_supported(&surface));
             opened.push((apis, instance, surface));
             adapters
+        });
+        let adapter = adapter.map_err(|error| match adapter::headless(wanted) {
+            // As with SwiftShader, which has no Xlib surfaces.
+            Ok(found) => Error::NoAdapter(format!(
+                "{} cannot draw on this display's windows",
+                adapter::describe(&found)
+            )),
+            Err(_) => error,
         })?;
         let api = wgpu::Backends::from(adapter.get_info().backend);
         let unusable = || Error::NoDisplay("the adapter cannot draw on this window".into());

@@ -12,7 +12,7 @@ use crate::support::{folder, lambent, run};
 
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
-fn on_swiftshader(command: &mut Command) -> &mut Command {
+pub fn on_swiftshader(command: &mut Command) -> &mut Command {
     command
         .env("VK_ICD_FILENAMES", SWIFTSHADER)
         .env("VK_DRIVER_FILES", SWIFTSHADER)

@@ -45,7 +45,7 @@ fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
 }
 
 impl<'a> Desktop<'a> {
-    fn open(folder: &'a Path, viewer: &mut Command) -> Self {
+    fn launch(folder: &'a Path, viewer: &mut Command) -> Self {
         let mut server = Command::new("Xvfb");
         server
             .args("-displayfd 1 -nolisten tcp -screen 0 1000x700x24 -fbdir".split(' '))
@@ -70,12 +70,17 @@ impl<'a> Desktop<'a> {
             .env("WINIT_X11_SCALE_FACTOR", "1")
             .spawn()
             .unwrap();
-        let desktop = Self {
+        Self {
             viewer: Running(viewer),
             _server: server,
             display,
             folder,
-        };
+        }
+    }
+
+    /// Waits for the window, too.
+    fn open(folder: &'a Path, viewer: &mut Command) -> Self {
+        let desktop = Self::launch(folder, viewer);
         desktop.xdotool(
             "search --sync --onlyvisible --name Lambent windowfocus --sync mousemove 990 690",
         );
@@ -275,6 +280,24 @@ fn the_window_outlives_an_overflow_a_lost_device_and_a_lack_of_memory() {
     assert_eq!(driver.faults("lost"), 2);
     desktop.xdotool("key ctrl+q");
     assert!(eventually("it quits", || desktop.viewer.0.try_wait().unwrap()).success());
+}
+
+#[test]
+fn an_adapter_that_cannot_draw_on_windows_is_named() {
+    let folder = folder(&[]);
+    let mut command = lambent(folder.path(), "teapot");
+    crate::drivers::on_swiftshader(&mut command).stderr(Stdio::piped());
+    let mut desktop = Desktop::launch(folder.path(), &mut command);
+    let viewer = &mut desktop.viewer.0;
+    assert_eq!(
+        eventually("it exits", || viewer.try_wait().unwrap()).code(),
+        Some(3)
+    );
+    let message = std::io::read_to_string(viewer.stderr.take().unwrap()).unwrap();
+    assert!(
+        message.contains("SwiftShader driver cannot draw"),
+        "{message}"
+    );
 }
 
 #[test]
