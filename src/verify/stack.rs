@@ -293,6 +293,13 @@ impl Stacker<'_> {
             .positions()
             .iter()
             .map(|position| pixel.as_dvec2() + position.as_dvec2());
+        if self.is_thorough {
+            // A renderer that shades each sample sees the moved triangle there too.
+            let around = samples
+                .clone()
+                .flat_map(|at| triangle.within(Square::around(at)));
+            points.extend(around.map(|point| point.truncate()));
+        }
         points.extend(
             samples
                 .filter(|&at| triangle.meets(Square::around(at)))

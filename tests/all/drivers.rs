@@ -74,6 +74,14 @@ fn the_suite_passes_on_swiftshader_with_its_four_sub_pixel_bits() {
     assert!(explained > 5000, "{explained}");
 }
 
+/// SwiftShader's samples are shaded one by one, and one of them lies at the edge of a flap.
+#[test]
+fn a_sample_that_is_shaded_on_a_snapped_triangle_passes() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let arguments = "compare assets/scenes/studio.toml --ground --size 320x240";
+    run(on_swiftshader(&mut lambent(root, arguments))).expect(0, &["SwiftShader"]);
+}
+
 #[test]
 fn goldens_made_on_one_driver_pass_on_the_others() {
     let folder = folder(&[("g/deep/a.toml", SCENE), ("empty/readme.txt", b"")]);
