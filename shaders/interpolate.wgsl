@@ -56,9 +56,9 @@ fn fragment_of(at: Attributes, center: vec3f, center_uv: vec2f, offset: vec3f) -
 }
 
 // Neighbouring pixels lie in the triangle's plane, so the derivatives of the position span it.
+// Down × right is the side that is drawn, even of a sliver that snapping has turned over.
 fn face_normal_of(fragment: Fragment) -> vec3f {
-    let normal = unit(cross(dpdx(fragment.center), dpdy(fragment.center)));
-    return normal * side_of(dot(normal, toward_eye(fragment.at.position)) >= 0.0);
+    return unit(cross(dpdy(fragment.center), dpdx(fragment.center)));
 }
 
 // The way from a point P of a face up to the smooth surface that the normals describe, where it is
