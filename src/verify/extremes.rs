@@ -1,6 +1,6 @@
 //! Shaders for the darkest and the lightest that a correct renderer may make a point.
 
-use super::variation::{Interpolation, Lean, Terminator, Texel, Variation};
+use super::variation::{Lean, Texel, Variation};
 use crate::cpu::Cpu;
 use crate::cpu::hooks::Reference;
 use crate::cpu::lighting::shadow::ShadowMaps;
@@ -40,19 +40,17 @@ impl<'a> Extremes<'a> {
         }
     }
 
+    /// `others` gives the rest of the variation.
     pub(super) fn shader(
         &self,
         lean: Lean,
         texel: Texel,
-        interpolation: Interpolation,
-        terminator: Terminator,
+        others: Variation,
     ) -> Shader<'_, Variation> {
         let mut shader = self.reference.with_hooks(Variation {
             lean: Some(lean),
             texel,
-            interpolation,
-            terminator,
-            ..Variation::default()
+            ..others
         });
         if let Some([darkest, lightest]) = &self.shadow_maps {
             shader.shadow_maps = if lean == Lean::Dark {

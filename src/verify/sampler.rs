@@ -15,9 +15,14 @@ const TEXEL_SLACK: f32 = 1.0 / 16.0;
 /// How far, in pixels, the other centres of a quad can be from a point of one of its pixels.
 const QUAD_REACH: f32 = 1.5;
 
-pub(super) fn possible_texels(mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Span {
+/// Snapping may have changed the triangle's width by the share `distortion`, and its derivatives with it.
+pub(super) fn possible_texels(
+    mipmaps: &Mipmaps<'_>,
+    footprint: Footprint,
+    distortion: f32,
+) -> Span {
     let footprint = mipmaps.transformed(footprint);
-    let [least, most] = possible_levels(mipmaps, footprint);
+    let [least, most] = possible_levels(mipmaps, footprint, distortion);
     let at_level = |level: usize| {
         let at = footprint.uv * mipmaps.size(level);
         let filtered = |filter: Filter| around(mipmaps, level, at, filter);
@@ -54,7 +59,7 @@ pub(super) fn possible_texels(mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Sp
 }
 
 /// The least and the greatest λ, for coarse or fine derivatives in any quad that holds the pixel.
-fn possible_levels(mipmaps: &Mipmaps<'_>, footprint: Footprint) -> [f32; 2] {
+fn possible_levels(mipmaps: &Mipmaps<'_>, footprint: Footprint, distortion: f32) -> [f32; 2] {
     let Footprint {
         steps,
         foreshortening,
@@ -82,8 +87,8 @@ fn possible_levels(mipmaps: &Mipmaps<'_>, footprint: Footprint) -> [f32; 2] {
         }
     }
     [
-        mipmaps.level_of_detail(shortest) - LEVEL_SLACK,
-        mipmaps.level_of_detail(longest) + LEVEL_SLACK,
+        mipmaps.level_of_detail(shortest) - LEVEL_SLACK - libm::log2f(1.0 + distortion),
+        mipmaps.level_of_detail(longest) + LEVEL_SLACK - libm::log2f((1.0 - distortion).max(0.0)),
     ]
     .map(|level| level.max(0.0).min(mipmaps.last_level()))
 }
@@ -115,6 +120,10 @@ mod tests {
 
     /// The least and the most red of a 4 × 1 texture: black, white, black, black.
     fn reds(texel: f32, texels_per_pixel: f32) -> [f32; 2] {
+        distorted_reds(texel, texels_per_pixel, 0.0)
+    }
+
+    fn distorted_reds(texel: f32, texels_per_pixel: f32, distortion: f32) -> [f32; 2] {
         let rgba = [0, 255, 0, 0].map(|red| [red, 0, 0, 255]);
         let map = Map {
             texture: Texture::from_rgba(4, 1, rgba.as_flattened()).unwrap(),
@@ -125,7 +134,7 @@ mod tests {
             steps: [vec2(texels_per_pixel / 4.0, 0.0), Vec2::ZERO],
             foreshortening: Vec2::ZERO,
         };
-        let span = possible_texels(&Mipmaps::new(&map, Transfer::Linear), footprint);
+        let span = possible_texels(&Mipmaps::new(&map, Transfer::Linear), footprint, distortion);
         [span.low.x, span.high.x]
     }
 
@@ -134,6 +143,13 @@ mod tests {
         assert_eq!(reds(1.0, 0.1), [7.0 / 16.0, 9.0 / 16.0]);
         assert_eq!(reds(1.53125, 0.1), [29.0 / 32.0, 1.0]);
         assert_eq!(reds(3.0, 0.1), [0.0, 0.0]);
+    }
+
+    #[test]
+    fn a_sliver_that_snapping_can_flatten_may_take_the_last_level() {
+        // A black texel, magnified. The last level is a quarter white.
+        assert_eq!(distorted_reds(3.0, 0.1, 0.5), [0.0, 0.0]);
+        assert!((distorted_reds(3.0, 0.1, 1.0)[1] - 0.25).abs() < 0.005);
     }
 
     #[test]

@@ -78,6 +78,15 @@ impl ScreenTriangle {
 
     /// Whether snapping could turn it over.
     pub(super) fn can_flip(&self) -> bool {
+        self.twice_area().abs() <= self.twice_area_doubt()
+    }
+
+    /// The share of its area that snapping could add or take away.
+    pub(super) fn distortion(&self) -> f32 {
+        (self.twice_area_doubt() / self.twice_area().abs()) as f32
+    }
+
+    fn twice_area_doubt(&self) -> f64 {
         let perimeter: f64 = (0..3)
             .map(|side| {
                 (self.point(side + 1) - self.point(side))
@@ -85,7 +94,7 @@ impl ScreenTriangle {
                     .element_sum()
             })
             .sum();
-        self.twice_area().abs() <= SLACK * (perimeter + 8.0 * SLACK)
+        SLACK * (perimeter + 8.0 * SLACK)
     }
 
     /// For each edge, how far inside it the square's worst and best points are.

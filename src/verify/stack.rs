@@ -6,7 +6,7 @@ use super::extremes::{Extremes, choices};
 use super::screen_triangles::{SLACK, ScreenTriangle, Square, TriangleIndex};
 use super::sheets::{self, Sheet};
 use super::span::{Colors, Span};
-use super::variation::{Interpolation, Terminator, Texel};
+use super::variation::{Interpolation, Terminator, Texel, Variation};
 use crate::cpu::pipeline::Shaded;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::{Draw, Face};
@@ -307,6 +307,18 @@ impl Stacker<'_> {
         );
         freedoms.edge |= is_partial || !triangle.contains(square);
 
+        let exact = Variation {
+            distortion: if self.is_thorough {
+                triangle.distortion()
+            } else {
+                0.0
+            },
+            ..Variation::default()
+        };
+        let extrapolated = Variation {
+            interpolation: Interpolation::Extrapolated,
+            ..exact
+        };
         let mut look = Look::default();
         for is_back in sides(triangle, draw) {
             let on_side = |points: &[DVec2]| {
@@ -318,18 +330,12 @@ impl Stacker<'_> {
                     })
                     .collect::<Vec<_>>()
             };
-            self.shade(
-                &on_side(&points),
-                draw,
-                Interpolation::Exact,
-                &mut look,
-                freedoms,
-            );
+            self.shade(&on_side(&points), draw, exact, &mut look, freedoms);
             if (is_partial || !triangle.contains(center)) && draw.stroke.is_none() {
                 self.shade(
                     &on_side(&[&center.corners()[..], &[center.center]].concat()),
                     draw,
-                    Interpolation::Extrapolated,
+                    extrapolated,
                     &mut look,
                     freedoms,
                 );
@@ -344,7 +350,7 @@ impl Stacker<'_> {
         &mut self,
         points: &[ShadingPoint],
         draw: &Draw,
-        interpolation: Interpolation,
+        variation: Variation,
         look: &mut Look,
         freedoms: &mut Freedoms,
     ) {
@@ -363,7 +369,14 @@ impl Stacker<'_> {
         };
         for ((lean, texel), terminator) in terminators.iter().flat_map(under) {
             self.extremes
-                .shader(lean, texel, interpolation, terminator)
+                .shader(
+                    lean,
+                    texel,
+                    Variation {
+                        terminator,
+                        ..variation
+                    },
+                )
                 .pipeline()
                 .shade(points, &mut self.shaded);
             let mut own = Span::EMPTY;

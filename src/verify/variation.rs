@@ -24,6 +24,8 @@ pub(super) struct Variation {
     /// Interpolated normals keep their length.
     pub(super) skips_normalizing: bool,
     pub(super) texel: Texel,
+    /// Of the triangle; see `ScreenTriangle::distortion`.
+    pub(super) distortion: f32,
     pub(super) lean: Option<Lean>,
     pub(super) terminator: Terminator,
 }
@@ -101,7 +103,7 @@ impl Hooks for Variation {
         let Texel::Extreme { color, alpha } = self.texel else {
             return mipmaps.sample(footprint);
         };
-        let possible = possible_texels(mipmaps, footprint);
+        let possible = possible_texels(mipmaps, footprint, self.distortion);
         let end = |lean: Lean| match lean {
             Lean::Dark => possible.low,
             Lean::Light => possible.high,
