@@ -15,7 +15,8 @@ const TEXEL_SLACK: f32 = 1.0 / 16.0;
 /// How far, in pixels, the other centres of a quad can be from a point of one of its pixels.
 const QUAD_REACH: f32 = 1.5;
 
-/// Snapping may have changed the triangle's width by the share `distortion`, and its derivatives with it.
+/// Snapping may have changed the triangle's width by the share `distortion`, and its derivatives
+/// with it.
 pub(super) fn possible_texels(
     mipmaps: &Mipmaps<'_>,
     footprint: Footprint,

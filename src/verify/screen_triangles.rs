@@ -174,7 +174,7 @@ impl TriangleIndex {
         let chunks: Vec<u32> = ids.clone().step_by(4096).collect();
         let find = |&first: &u32| {
             let mut found = Vec::new();
-            for_each_piece(
+            for_each_triangle(
                 frame,
                 elements,
                 first..(first + 4096).min(ids.end),
@@ -227,7 +227,7 @@ impl TriangleIndex {
     }
 }
 
-fn for_each_piece(
+fn for_each_triangle(
     frame: &Frame,
     elements: &Elements,
     ids: std::ops::Range<u32>,

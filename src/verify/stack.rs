@@ -228,7 +228,7 @@ impl Stacker<'_> {
     /// In draw order, the later is the nearer.
     fn depths(&self, triangle: &ScreenTriangle, square: Square) -> Depths {
         let frame = self.extremes.reference.frame();
-        let view = &self.extremes.reference.frame().view;
+        let view = &frame.view;
         if frame.method == Method::DrawOrder {
             return Depths {
                 far: triangle.id.into(),

@@ -122,7 +122,7 @@ impl Hooks for Variation {
         match self.terminator {
             Terminator::AtFace => facet.terminator_offset(simd, weights, face_normal),
             Terminator::AtCorners => {
-                let position = weights.blend(&facet.corners.map(|corner| corner.position));
+                let position = facet.interpolate(weights).position;
                 weights.blend(&facet.corners.map(|corner| {
                     let height = (corner.position - position).dot(corner.normal);
                     corner.normal.scale(positive(simd, height))
