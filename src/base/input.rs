@@ -10,7 +10,7 @@ use super::error::{Error, Result};
 
 /// Bytes that one thread reads. Most of the time goes to faulting in fresh pages, which cores can
 /// share.
-const PIECE: usize = 4 << 20;
+const BYTES_PER_BLOCK: usize = 4 << 20;
 
 /// `path` may be a pipe, or `-` for standard input.
 pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
@@ -27,22 +27,22 @@ pub(crate) fn read_input(path: &Path) -> Result<Vec<u8>> {
         return Err(Error::input(path, "a device is not a model"));
     }
     match usize::try_from(file.len()) {
-        Ok(length) if file.is_file() && length > PIECE => read_in_pieces(path, length),
+        Ok(length) if file.is_file() && length > BYTES_PER_BLOCK => read_in_blocks(path, length),
         _ => std::fs::read(path),
     }
     .map_err(Error::io(path))
 }
 
-fn read_in_pieces(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
+fn read_in_blocks(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
     let mut bytes = bytemuck::allocation::try_zeroed_vec(length)
         .map_err(|()| std::io::ErrorKind::OutOfMemory)?;
     bytes
-        .par_chunks_mut(PIECE)
+        .par_chunks_mut(BYTES_PER_BLOCK)
         .enumerate()
-        .try_for_each(|(index, piece)| {
+        .try_for_each(|(index, block)| {
             let mut file = File::open(path)?;
-            file.seek(SeekFrom::Start((index * PIECE) as u64))?;
-            file.read_exact(piece)
+            file.seek(SeekFrom::Start((index * BYTES_PER_BLOCK) as u64))?;
+            file.read_exact(block)
         })?;
     Ok(bytes)
 }

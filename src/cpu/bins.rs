@@ -96,7 +96,7 @@ impl Tiling {
             tiles
                 .iter_mut()
                 .zip(row.chunks_mut(self.tile_width))
-                .for_each(|(tile, piece)| tile.push(piece));
+                .for_each(|(tile, span)| tile.push(span));
         }
         tiles
     }

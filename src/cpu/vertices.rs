@@ -172,8 +172,8 @@ impl VertexStage<'_> {
     #[cold]
     fn clip(&self, corners: [Vec3; 3], rows: &[Vec4; 4], element: u32, out: &mut Vec<Triangle>) {
         let corners = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
-        for piece in Polygon::clipped(corners, guard_band(self.view.size)).triangles() {
-            self.emit_points(piece.map(|corner| self.snap(corner)), element, out);
+        for triangle in Polygon::clipped(corners, guard_band(self.view.size)).triangles() {
+            self.emit_points(triangle.map(|corner| self.snap(corner)), element, out);
         }
     }
 

@@ -15,7 +15,7 @@ use crate::geometry::soup::Soup;
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
 /// Triangles that one thread reads.
-const PIECE: usize = 1 << 16;
+const TRIANGLES_PER_BLOCK: usize = 1 << 16;
 
 fn stated_count(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
@@ -62,32 +62,35 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
         &triangles[..stated]
     };
     source.check_count(triangles.len(), "triangles", Location::Byte(80))?;
-    let pieces: Vec<Soup> = triangles.par_chunks(PIECE).map(read_piece).collect();
+    let blocks: Vec<Soup> = triangles
+        .par_chunks(TRIANGLES_PER_BLOCK)
+        .map(read_block)
+        .collect();
     let mut soup = Soup {
         corners: vec![0; 3 * triangles.len()],
         ..Soup::default()
     };
     soup.positions
-        .reserve_exact(pieces.iter().map(|piece| piece.positions.len()).sum());
+        .reserve_exact(blocks.iter().map(|block| block.positions.len()).sum());
     let mut firsts = Vec::new();
-    for piece in &pieces {
+    for block in &blocks {
         firsts.push(soup.positions.len() as u32);
-        soup.positions.extend_from_slice(&piece.positions);
+        soup.positions.extend_from_slice(&block.positions);
     }
     soup.corners
-        .par_chunks_mut(3 * PIECE)
-        .zip(pieces)
+        .par_chunks_mut(3 * TRIANGLES_PER_BLOCK)
+        .zip(blocks)
         .zip(firsts)
-        .for_each(|((corners, piece), first)| {
+        .for_each(|((corners, block), first)| {
             corners
                 .iter_mut()
-                .zip(piece.corners)
+                .zip(block.corners)
                 .for_each(|(corner, index)| *corner = first + index);
         });
     Ok(soup.into())
 }
 
-fn read_piece(triangles: &[[u8; TRIANGLE_BYTES]]) -> Soup {
+fn read_block(triangles: &[[u8; TRIANGLE_BYTES]]) -> Soup {
     let mut builder = Builder::new(triangles.len());
     for triangle in triangles {
         for corner in triangle[12..48].as_chunks::<12>().0 {

@@ -14,8 +14,8 @@ use super::normals::Smoother;
 use super::options::{ModelOptions, Normals};
 use super::soup::Soup;
 
-/// Points whose rings one job takes.
-const POINTS_PER_JOB: usize = 4096;
+/// Points whose rings one thread takes at a time.
+const POINTS_PER_BLOCK: usize = 4096;
 /// A corner is compared with this many variants before it at the same point.
 const RECENT_VARIANTS: usize = 16;
 
@@ -116,11 +116,11 @@ impl Vertices {
         let rings: Vec<&[u32]> = members
             .chunk_by(|&a, &b| ids[a as usize] == ids[b as usize])
             .collect();
-        let jobs: Vec<SplitPoints> = rings
-            .par_chunks(POINTS_PER_JOB)
+        let splits: Vec<SplitPoints> = rings
+            .par_chunks(POINTS_PER_BLOCK)
             .map(|rings| SplitPoints::run(rings, ids, &corners, smoother.as_ref()))
             .collect();
-        jobs.into_iter().for_each(|job| all.add(job, points));
+        splits.into_iter().for_each(|split| all.add(split, points));
         all
     }
 
@@ -134,10 +134,10 @@ impl Vertices {
     }
 
     /// A point's first variant is that of its first corner, whose vertex is there already.
-    fn add(&mut self, job: SplitPoints, points: &[Vec3]) {
-        let mut indices = Vec::with_capacity(job.variants.len());
-        for (place, &(id, stated, computed)) in job.variants.iter().enumerate() {
-            if place > 0 && job.variants[place - 1].0 == id {
+    fn add(&mut self, split: SplitPoints, points: &[Vec3]) {
+        let mut indices = Vec::with_capacity(split.variants.len());
+        for (place, &(id, stated, computed)) in split.variants.iter().enumerate() {
+            if place > 0 && split.variants[place - 1].0 == id {
                 indices.push(self.vertices.len() as u32);
                 self.push(points[id as usize], stated, computed);
             } else {
@@ -146,7 +146,8 @@ impl Vertices {
             }
         }
         self.moved.extend(
-            job.corners
+            split
+                .corners
                 .into_iter()
                 .map(|(corner, variant)| (corner, indices[variant as usize])),
         );
@@ -168,12 +169,12 @@ impl SplitPoints {
         corners: &Corners<'_>,
         smoother: Option<&Smoother<'_>>,
     ) -> Self {
-        let mut job = Self::default();
+        let mut split = Self::default();
         let mut neighbours = Vec::new();
         let mut normals = Vec::new();
         for ring in rings {
             smoother.inspect(|smoother| smoother.smooth(ring, &mut neighbours, &mut normals));
-            let first = job.variants.len();
+            let first = split.variants.len();
             for (place, &corner) in ring.iter().enumerate() {
                 let stated = corners.stated(corner as usize);
                 let variant = (
@@ -185,19 +186,20 @@ impl SplitPoints {
                         .filter(|_| stated.normal.is_none())
                         .unwrap_or_default(),
                 );
-                let found = (first..job.variants.len())
+                let found = (first..split.variants.len())
                     .rev()
                     .take(RECENT_VARIANTS)
-                    .find(|&index| job.variants[index] == variant);
+                    .find(|&index| split.variants[index] == variant);
                 let index = found.unwrap_or_else(|| {
-                    job.variants.push(variant);
-                    job.variants.len() - 1
+                    split.variants.push(variant);
+                    split.variants.len() - 1
                 });
-                job.corners
+                split
+                    .corners
                     .extend((index != first).then_some((corner, index as u32)));
             }
         }
-        job
+        split
     }
 }
 

@@ -4,7 +4,7 @@ use glam::{DVec3, dvec3};
 use lambent::LightKind::{Directional, Head, Point, Spot};
 use lambent::{Backend, Image, Lighting, Shading, Visibility};
 
-use crate::ray_caster::{Body, Cast, Lamp, World};
+use crate::ray_caster::{Body, Cast, Light, World};
 use crate::support::{BOTH, gap, pixels, render};
 
 /// Every pixel that is `judged` must be within 1 of 255, but for those at an edge, of which 0.2% of
@@ -86,12 +86,12 @@ fn still_life() -> World {
             [0.8, 1.7, -1.5],
         ),
     ];
-    let lamps = vec![
-        Lamp::new(Point, [2.0, 4.0, 3.0], [0.8, 0.7, 0.6]),
-        Lamp::new(Directional, [-1.0, 1.0, 0.5], [0.1, 0.2, 0.4]),
-        Lamp::new(Head, [0.0, 0.0, 1.0], [0.2, 0.1, 0.1]),
+    let lights = vec![
+        Light::new(Point, [2.0, 4.0, 3.0], [0.8, 0.7, 0.6]),
+        Light::new(Directional, [-1.0, 1.0, 0.5], [0.1, 0.2, 0.4]),
+        Light::new(Head, [0.0, 0.0, 1.0], [0.2, 0.1, 0.1]),
     ];
-    World::new([1.0, 2.2, 5.0], lamps, bodies)
+    World::new([1.0, 2.2, 5.0], lights, bodies)
 }
 
 #[test]
@@ -144,19 +144,19 @@ fn four_samples_average_in_linear_light() {
 #[test]
 fn attenuation_warn_lights_fresnel_emission_and_vertex_colours() {
     let mut world = still_life();
-    world.lamps = vec![
-        Lamp {
+    world.lights = vec![
+        Light {
             attenuation: [0.2, 0.1, 0.08],
-            ..Lamp::new(Point, [0.5, 1.5, 2.0], [0.7, 0.6, 0.5])
+            ..Light::new(Point, [0.5, 1.5, 2.0], [0.7, 0.6, 0.5])
         },
-        Lamp {
+        Light {
             exponent: 12.0,
             cone: 24.0,
-            ..Lamp::new(Spot, [-2.0, 4.0, 1.0], [0.2, 0.9, 0.3])
+            ..Light::new(Spot, [-2.0, 4.0, 1.0], [0.2, 0.9, 0.3])
         },
-        Lamp {
+        Light {
             flaps: Some([dvec3(0.4, -1.0, -2.0), dvec3(1.5, 1.2, 1.5)]),
-            ..Lamp::new(Spot, [1.0, 3.0, -3.0], [0.9, 0.3, 0.8])
+            ..Light::new(Spot, [1.0, 3.0, -3.0], [0.9, 0.3, 0.8])
         },
     ];
     world.bodies[0].fresnel = true;
@@ -175,15 +175,15 @@ fn attenuation_warn_lights_fresnel_emission_and_vertex_colours() {
 #[test]
 fn a_hundred_and_twenty_eight_lights() {
     let mut world = still_life();
-    let lamp = |i: i32| {
+    let light = |i: i32| {
         let (sin, cos) = f64::from(i).sin_cos();
-        Lamp::new(
+        Light::new(
             Point,
             [4.0 * sin, 3.0, 4.0 * cos],
             [0.012 + 0.01 * sin, 0.012, 0.012 + 0.01 * cos],
         )
     };
-    world.lamps = (0..128).map(lamp).collect();
+    world.lights = (0..128).map(light).collect();
     check(&world, &[Lighting::Phong]);
 }
 
@@ -280,19 +280,19 @@ fn blocks() -> Vec<Body> {
 
 #[test]
 fn shadows_of_four_lights_at_once() {
-    let lamps = vec![
-        Lamp::new(Directional, [-1.0, 1.2, 0.5], [0.5, 0.2, 0.1]),
-        Lamp::new(Point, [2.5, 4.0, 1.0], [0.1, 0.5, 0.1]),
-        Lamp {
+    let lights = vec![
+        Light::new(Directional, [-1.0, 1.2, 0.5], [0.5, 0.2, 0.1]),
+        Light::new(Point, [2.5, 4.0, 1.0], [0.1, 0.5, 0.1]),
+        Light {
             exponent: 4.0,
             cone: 40.0,
-            ..Lamp::new(Spot, [0.3, 4.0, -2.5], [0.1, 0.2, 0.6])
+            ..Light::new(Spot, [0.3, 4.0, -2.5], [0.1, 0.2, 0.6])
         },
-        Lamp::new(Directional, [0.3, 0.25, -1.0], [0.3, 0.3, 0.3]),
+        Light::new(Directional, [0.3, 0.25, -1.0], [0.3, 0.3, 0.3]),
     ];
     check_shadows(World::new(
         [1.0, 3.5, 5.0],
-        lamps,
+        lights,
         [vec![floor(200.0)], blocks()].concat(),
     ));
 }
@@ -300,10 +300,10 @@ fn shadows_of_four_lights_at_once() {
 #[test]
 fn shadows_of_a_point_light_inside_a_room() {
     let room = Body::cube(DVec3::splat(0.7)).at([2.5, 1.5, 4.0], [0.0; 3], [0.0, 1.499, 1.5]);
-    let lamps = vec![Lamp::new(Point, [0.0, 0.9, 1.0], [0.9, 0.8, 0.7])];
+    let lights = vec![Light::new(Point, [0.0, 0.9, 1.0], [0.9, 0.8, 0.7])];
     check_shadows(World {
         opening: 60.0,
-        ..World::new([1.0, 2.2, 5.0], lamps, [vec![room], blocks()].concat())
+        ..World::new([1.0, 2.2, 5.0], lights, [vec![room], blocks()].concat())
     });
 }
 
@@ -314,11 +314,11 @@ fn transparent_surfaces_dim_light_by_kt() {
     bodies[2].kt = 0.5;
     // Where its base touches the floor, whether light has passed through it is a tie.
     bodies[1].translate.y += 0.05;
-    let lamps = vec![
-        Lamp::new(Directional, [0.9, 1.0, -0.3], [0.6; 3]),
-        Lamp::new(Point, [-1.5, 3.0, -1.0], [0.5; 3]),
+    let lights = vec![
+        Light::new(Directional, [0.9, 1.0, -0.3], [0.6; 3]),
+        Light::new(Point, [-1.5, 3.0, -1.0], [0.5; 3]),
     ];
-    check_shadows(World::new([1.0, 3.5, 5.0], lamps, bodies));
+    check_shadows(World::new([1.0, 3.5, 5.0], lights, bodies));
 }
 
 #[test]
@@ -327,7 +327,7 @@ fn a_smooth_convex_body_does_not_shade_itself() {
     let ball = Body::ball(8, DVec3::splat(0.9)).at([1.0; 3], [10.0, 0.0, 20.0], [0.0, 0.6, 0.0]);
     let world = World::new(
         [0.0, 1.0, 4.0],
-        vec![Lamp::new(Directional, [1.0, 0.4, 0.2], [1.0; 3])],
+        vec![Light::new(Directional, [1.0, 0.4, 0.2], [1.0; 3])],
         vec![ball],
     );
     let cast = world.cast();

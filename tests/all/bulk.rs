@@ -295,8 +295,8 @@ fn a_picture_past_the_texture_limit_is_tiled_without_a_seam() {
 }
 
 #[test]
-fn a_file_that_is_read_in_pieces_is_joined_again() {
-    // 180,000 triangles: three pieces of the file, and three of its triangles.
+fn a_file_that_is_read_in_blocks_is_joined_again() {
+    // 180,000 triangles: three blocks of the file, and three of its triangles.
     let corners = |cell: u32| {
         [[0, 0], [1, 0], [1, 1], [0, 0], [1, 1], [0, 1]]
             .map(|[x, y]| [cell % 300 + x, cell / 300 + y, 0])

@@ -5,7 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::{DMat3, DVec3, dvec3};
 use lambent::{
-    Color, Flaps, Image, Light, LightKind, Lighting, MeshArrays, Model, Object, Projection, Scene,
+    Color, Flaps, Image, LightKind, Lighting, MeshArrays, Model, Object, Projection, Scene,
     Shading, Transfer,
 };
 
@@ -26,7 +26,7 @@ pub struct Body {
 }
 
 #[derive(Clone, Copy)]
-pub struct Lamp {
+pub struct Light {
     pub kind: LightKind,
     pub position: DVec3,
     pub direction: DVec3,
@@ -51,7 +51,7 @@ pub struct World {
     pub is_srgb: bool,
     pub shadows: bool,
     pub background: [f64; 4],
-    pub lamps: Vec<Lamp>,
+    pub lights: Vec<Light>,
     pub bodies: Vec<Body>,
 }
 
@@ -171,7 +171,7 @@ impl Body {
     }
 }
 
-impl Lamp {
+impl Light {
     pub fn new(kind: LightKind, place: [f64; 3], color: [f64; 3]) -> Self {
         let position = DVec3::from(place);
         let color = color.into();
@@ -211,12 +211,12 @@ impl Face<'_> {
     }
 }
 
-/// One surface that a sample sees, and how much of each lamp reaches it.
+/// One surface that a sample sees, and how much of each light reaches it.
 struct Hit {
     face: usize,
     weights: DVec3,
     side: f64,
-    light: Vec<f64>,
+    shadows: Vec<f64>,
 }
 
 /// What every sample of a world sees, nearest first.
@@ -231,7 +231,7 @@ fn mix(corners: [DVec3; 3], weights: DVec3) -> DVec3 {
 }
 
 impl World {
-    pub fn new(eye: [f64; 3], lamps: Vec<Lamp>, bodies: Vec<Body>) -> Self {
+    pub fn new(eye: [f64; 3], lights: Vec<Light>, bodies: Vec<Body>) -> Self {
         let size = [160, 120];
         let target = dvec3(0.03, 0.61, 0.0);
         let background = [0.05, 0.1, 0.2, 1.0];
@@ -246,7 +246,7 @@ impl World {
             is_srgb: false,
             shadows: false,
             background,
-            lamps,
+            lights,
             bodies,
         }
     }
@@ -278,18 +278,19 @@ impl World {
             }
             false => scene.camera.fov = self.opening,
         }
-        for lamp in &self.lamps {
-            let mut light = Light::spot(lamp.position.into(), lamp.direction.into(), lamp.cone);
-            light.kind = lamp.kind;
-            light.color = color(lamp.color / 2.0);
-            light.intensity = 2.0;
-            light.attenuation = lamp.attenuation;
-            light.exponent = lamp.exponent as f32;
-            light.flaps = lamp.flaps.map(|[min, max]| Flaps {
+        for light in &self.lights {
+            let mut stated =
+                lambent::Light::spot(light.position.into(), light.direction.into(), light.cone);
+            stated.kind = light.kind;
+            stated.color = color(light.color / 2.0);
+            stated.intensity = 2.0;
+            stated.attenuation = light.attenuation;
+            stated.exponent = light.exponent as f32;
+            stated.flaps = light.flaps.map(|[min, max]| Flaps {
                 min: min.into(),
                 max: max.into(),
             });
-            scene.lights.push(light);
+            scene.lights.push(stated);
         }
         for body in &self.bodies {
             let column = |index: usize| body.vertices.iter().map(move |vertex| vertex[index]);
@@ -332,12 +333,12 @@ impl World {
         }
     }
 
-    /// L, and the distance to the lamp.
-    fn toward(&self, lamp: &Lamp, point: DVec3) -> (DVec3, f64) {
-        match lamp.kind {
-            LightKind::Directional => (-lamp.direction.normalize(), f64::INFINITY),
+    /// L, and the distance to the light.
+    fn toward(&self, light: &Light, point: DVec3) -> (DVec3, f64) {
+        match light.kind {
+            LightKind::Directional => (-light.direction.normalize(), f64::INFINITY),
             LightKind::Head => (self.eye - point).normalize_and_length(),
-            _ => (lamp.position - point).normalize_and_length(),
+            _ => (light.position - point).normalize_and_length(),
         }
     }
 
@@ -394,16 +395,16 @@ impl World {
                     .hit(self.ray(x + 0.5, y + 0.5))
                     .filter(|_| covered.len() == rays.len());
                 let weights = own.or(center).unwrap_or(covered[0]).1;
-                let light = self
-                    .lamps
+                let shadows = self
+                    .lights
                     .iter()
-                    .map(|lamp| self.shadow(faces, lamp, mix(face.p, weights)))
+                    .map(|light| self.shadow(faces, light, mix(face.p, weights)))
                     .collect();
                 Hit {
                     face: index,
                     weights,
                     side: -ray.1.dot(face.outward).signum(),
-                    light,
+                    shadows,
                 }
             };
             samples.push(hits.iter().map(shade).collect());
@@ -411,8 +412,8 @@ impl World {
         samples
     }
 
-    fn shadow(&self, faces: &[Face], lamp: &Lamp, point: DVec3) -> f64 {
-        let (l, distance) = self.toward(lamp, point);
+    fn shadow(&self, faces: &[Face], light: &Light, point: DVec3) -> f64 {
+        let (l, distance) = self.toward(light, point);
         let blockers = faces
             .iter()
             .filter(|face| face.hit((point, l)).is_some_and(|hit| hit.0 < distance));
@@ -427,10 +428,10 @@ impl World {
         &self,
         lighting: Lighting,
         body: &Body,
-        [point, n, tint]: [DVec3; 3],
-        light: &[f64],
+        [point, n, vertex_color]: [DVec3; 3],
+        shadows: &[f64],
     ) -> DVec3 {
-        let kd = body.kd * tint;
+        let kd = body.kd * vertex_color;
         let v = if self.is_parallel {
             self.eye - self.target
         } else {
@@ -442,28 +443,28 @@ impl World {
         } else {
             body.emission + kd * AMBIENT
         };
-        for (lamp, shadow) in self
-            .lamps
+        for (light, shadow) in self
+            .lights
             .iter()
-            .zip(light)
+            .zip(shadows)
             .filter(|_| !matches!(lighting, Lighting::Unlit | Lighting::Ambient))
         {
-            let (l, d) = self.toward(lamp, point);
-            let [a0, a1, a2] = lamp.attenuation;
-            let f = if lamp.kind == LightKind::Directional {
+            let (l, d) = self.toward(light, point);
+            let [a0, a1, a2] = light.attenuation;
+            let f = if light.kind == LightKind::Directional {
                 1.0
             } else {
                 (1.0 / (a0 + a1 * d + a2 * d * d)).min(1.0)
             };
-            let along = -l.dot(lamp.direction.normalize());
-            let is_between_flaps = lamp
+            let along = -l.dot(light.direction.normalize());
+            let is_between_flaps = light
                 .flaps
                 .is_none_or(|[min, max]| point.clamp(min, max) == point);
-            let spot = match lamp.kind {
-                LightKind::Spot if along.acos().to_degrees() > lamp.cone || !is_between_flaps => {
+            let spot = match light.kind {
+                LightKind::Spot if along.acos().to_degrees() > light.cone || !is_between_flaps => {
                     0.0
                 }
-                LightKind::Spot => along.max(0.0).powf(lamp.exponent),
+                LightKind::Spot => along.max(0.0).powf(light.exponent),
                 _ => 1.0,
             };
             let s = match lighting {
@@ -477,7 +478,7 @@ impl World {
                 body.ks
             };
             if n.dot(l) > 0.0 {
-                sum += f * spot * shadow * lamp.color * (kd * n.dot(l) + ks * s);
+                sum += f * spot * shadow * light.color * (kd * n.dot(l) + ks * s);
             }
         }
         sum.min(DVec3::ONE)
@@ -487,9 +488,13 @@ impl World {
 impl Cast<'_> {
     fn color(&self, hit: &Hit, shading: Shading, lighting: Lighting) -> DVec3 {
         let face = &self.faces[hit.face];
-        let light = |p: DVec3, n: DVec3, tint: DVec3| {
-            self.world
-                .intensity(lighting, face.body, [p, n * hit.side, tint], &hit.light)
+        let light = |p: DVec3, n: DVec3, vertex_color: DVec3| {
+            self.world.intensity(
+                lighting,
+                face.body,
+                [p, n * hit.side, vertex_color],
+                &hit.shadows,
+            )
         };
         let third = DVec3::splat(1.0 / 3.0);
         match shading {
@@ -576,7 +581,7 @@ impl Cast<'_> {
         let light = |x: i64, y: i64| {
             self.samples[(y.clamp(0, height - 1) * width + x.clamp(0, width - 1)) as usize]
                 .iter()
-                .map(|hit| &hit.light)
+                .map(|hit| &hit.shadows)
         };
         let changes = |x: i64, y: i64| {
             (-reach..=reach)
@@ -587,13 +592,13 @@ impl Cast<'_> {
             .collect()
     }
 
-    /// For each pixel of a one-sample world, whether some lamp is blocked or dimmed there.
+    /// For each pixel of a one-sample world, whether some light is blocked or dimmed there.
     pub fn in_shadow(&self) -> Vec<bool> {
         self.samples
             .iter()
             .map(|hits| {
                 hits.iter()
-                    .any(|hit| hit.light.iter().any(|&light| light < 1.0))
+                    .any(|hit| hit.shadows.iter().any(|&share| share < 1.0))
             })
             .collect()
     }
