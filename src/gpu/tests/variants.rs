@@ -10,35 +10,52 @@ use crate::frame::Frame;
 use crate::gpu::bindings::Group;
 use crate::gpu::key::{Keys, Pass, PipelineKey};
 use crate::gpu::pipelines::ShaderStage;
+use crate::gpu::schedule::Schedule;
 use crate::gpu::targets::BYTES;
+use crate::gpu::workarounds::Workarounds;
+use crate::scene::camera::Projection;
 use crate::scene::settings::Shading;
-use crate::verify::suite;
+use crate::verify::{Comparison, suite};
 
-/// The suite under every shading method and with one and four samples, in each way to draw them.
+/// The samples, and the faults that choose other pipelines for them.
+fn ways_to_sample() -> Vec<(u32, Workarounds)> {
+    let none = Workarounds::default();
+    let supersampled = Workarounds {
+        misplaces_depth: true,
+        ..none
+    };
+    let mut ways = vec![(1, none), (4, supersampled)];
+    for scales_centroid in [false, true] {
+        for misdeclares_sample_mask in [false, true] {
+            let multisampled = Workarounds {
+                scales_centroid,
+                misdeclares_sample_mask,
+                ..none
+            };
+            ways.push((4, multisampled));
+        }
+    }
+    ways
+}
+
+/// The suite under every shading method, in each way to sample it.
 pub(super) fn every_key() -> Vec<PipelineKey> {
-    let capabilities = super::gpu()
+    let mut capabilities = super::gpu()
         .once(|schedule| Ok(schedule.context.capabilities))
         .unwrap();
-    let mut without_msaa = capabilities;
-    without_msaa.workarounds.misplaces_depth = true;
-    let mut with_mask = capabilities;
-    with_mask.workarounds.misdeclares_sample_mask = false;
     let mut keys = Vec::new();
     for (_, mut scene) in suite::scenes().unwrap() {
         for &shading in Shading::ALL {
-            for (samples, capabilities) in [
-                (1, &capabilities),
-                (4, &capabilities),
-                (4, &with_mask),
-                (4, &without_msaa),
-            ] {
+            for (samples, workarounds) in ways_to_sample() {
                 scene.render.shading = shading;
                 scene.render.samples = samples;
+                capabilities.workarounds = workarounds;
                 let frame = Frame::new(&scene).unwrap();
+                let indexes_materials = frame.draws.len() > 64;
                 keys.extend(keys_of(&Keys::new(
                     &frame,
-                    capabilities,
-                    frame.draws.len() > 64,
+                    &capabilities,
+                    indexes_materials,
                 )));
             }
         }
@@ -198,5 +215,30 @@ fn every_entry_point_translates_to_metal() {
                 "{entry}"
             );
         }
+    }
+}
+
+/// No driver here gets the MSAA pipelines that a card does. But llvmpipe's fault at a centroid is in
+/// its perspective correction, so it can draw with them under a parallel projection.
+#[test]
+fn the_multisampled_pipelines_of_a_card_draw_rightly() {
+    let gpu = &mut super::gpu();
+    let as_on_a_card = |schedule: &mut Schedule| {
+        schedule.context.capabilities.workarounds.scales_centroid = false;
+        Ok(())
+    };
+    gpu.once(as_on_a_card).unwrap();
+    let scenes = suite::scenes().unwrap();
+    let (_, still_life) = scenes
+        .iter()
+        .find(|(name, _)| name == "combined-still-life")
+        .unwrap();
+    let mut scene = still_life.clone();
+    scene.render.samples = 4;
+    scene.camera.projection = Projection::Orthographic;
+    for &shading in Shading::ALL {
+        scene.render.shading = shading;
+        let comparison = Comparison::new(&scene, &super::render(gpu, &scene).unwrap()).unwrap();
+        assert!(comparison.passed(), "{shading}: {comparison}");
     }
 }
