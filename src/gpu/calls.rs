@@ -34,7 +34,7 @@ pub(super) struct DrawCall {
     /// Within the chunk.
     primitives: Range<u32>,
     instances: Range<u32>,
-    /// About how many it shades.
+    /// About how many it shades, each weighed by its cost.
     fragments: u64,
     /// Only while a frame is being counted.
     pub(super) vertices_shaded: u64,
@@ -172,7 +172,7 @@ pub(super) fn calls(
                 material_offset: batch.material_offset,
                 primitives: primitives.start - start..primitives.end - start,
                 instances: batch.instances.clone(),
-                fragments: (batch.fragments * share) as u64,
+                fragments: (batch.fragments * share * key.fragment_cost()) as u64,
                 vertices_shaded: (each * batch.instances.len()) as u64,
             });
         }

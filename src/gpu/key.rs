@@ -144,6 +144,19 @@ impl PipelineKey {
         }
     }
 
+    /// About how many times the work of a plain fragment each of its fragments takes. A look-up in
+    /// a shadow map counts as much as all the rest.
+    pub(super) fn fragment_cost(&self) -> f64 {
+        let Switches {
+            shades_samples,
+            samples,
+            casters,
+            ..
+        } = self.switches;
+        let invocations = if shades_samples { samples } else { 1 };
+        f64::from(invocations * (1 + casters))
+    }
+
     /// Of its targets. A pass over the picture reads the samples but writes one.
     pub(super) fn sample_count(&self) -> u32 {
         if self.switches.is_multisampled && self.source != VertexSource::Screen {
@@ -405,7 +418,6 @@ impl<'a> Keys<'a> {
             "multisampled_layer_fragment"
         } else {
             switches.shades_samples = true;
-
             "per_sample_layer_fragment"
         };
         PipelineKey {

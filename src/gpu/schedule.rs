@@ -93,7 +93,7 @@ enum Pool {
 
 impl Budget {
     /// A 4K screen fits a region, whose multisampled targets take 450 MB. A submission has about
-    /// five million triangles or 130 million fragments. Both are less under many lights.
+    /// five million triangles or 130 million plain fragments. Both are less under many lights.
     pub(super) fn usual(frame: &Frame) -> Self {
         let cost = (frame.lights.len() as u64 / 16).max(1);
         Self {

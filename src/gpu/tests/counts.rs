@@ -5,6 +5,8 @@ use crate::base::color::Color;
 use crate::base::counts::Counts;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::Frame;
+use crate::gpu::calls::calls;
+use crate::gpu::key::{Keys, Pass};
 use crate::gpu::schedule::{Budget, Destination, Schedule};
 use crate::gpu::targets::{BYTES, Shape, Target};
 use crate::gpu::{Gpu, Pace, Presented, Progress, device};
@@ -299,6 +301,34 @@ fn many_large_panes_are_long_work_too() {
     };
     // Near, they cover 200 × 64 × 64 pixels, which is ten budgets.
     assert!(submissions(1.0) > 10 && submissions(100.0) <= 3);
+}
+
+#[test]
+fn shadows_and_shaded_samples_make_fragments_longer_work() {
+    let work = |keys: &str| {
+        let scene = scene(&format!(
+            "render = {{ size = [64, 64], {keys} }}
+             camera = {{ eye = [0, 1, 0.01], target = [0, 0, 0] }}
+             light = [{{ direction = [0, -1, 0] }}, {{ direction = [1, -1, 0] }}]
+             object = [{{ shape = 'box', scale = [1, 0.1, 1], material.transparency = 0.5 }}]"
+        ));
+        let frame = Frame::new(&scene).unwrap();
+        let of_layers = |schedule: &mut Schedule| {
+            let Schedule {
+                context, resident, ..
+            } = schedule;
+            context.capabilities.workarounds.misdeclares_sample_mask = true;
+            resident.update(context, &frame);
+            let keys = Keys::new(&frame, &context.capabilities, false);
+            calls(context, resident, &keys, Pass::Layers, &frame.view)
+        };
+        // Less the box's corners.
+        gpu().once(of_layers).unwrap()[0].work() - 36
+    };
+    let plain = work("samples = 1");
+    assert!(plain >= 64 * 64 / 8);
+    assert_eq!(work("samples = 1, shadows = true"), 3 * plain);
+    assert_eq!(work("samples = 4"), 4 * plain);
 }
 
 #[test]
