@@ -190,7 +190,7 @@ fn auto_takes_a_software_adapter_only_where_an_adapter_is_asked_for() {
     ));
 }
 
-fn on_old_opengl<'a>(command: &'a mut Command, version: &str) -> &'a mut Command {
+pub fn on_old_opengl<'a>(command: &'a mut Command, version: &str) -> &'a mut Command {
     command
         .env("WGPU_BACKEND", "gl")
         .env("MESA_GL_VERSION_OVERRIDE", version)

@@ -84,6 +84,26 @@ fn collect_keys(path: &str, value: &Value, keys: &mut BTreeSet<String>) {
     }
 }
 
+/// Old OpenGL passes some scenes and skips others.
+#[cfg(target_os = "linux")]
+fn keys_of_the_suite() -> BTreeSet<String> {
+    let mut command = lambent(Path::new("."), "compare --suite --json");
+    let verdicts = run(crate::drivers::on_old_opengl(&mut command, "4.2")).json();
+    let mut keys = BTreeSet::new();
+    collect_keys("compare ", &verdicts, &mut keys);
+    keys
+}
+
+/// Only Mesa can be made to skip a scene, so these are taken from the record.
+#[cfg(not(target_os = "linux"))]
+fn keys_of_the_suite() -> BTreeSet<String> {
+    let recorded = include_str!("../promises/json.txt").lines();
+    recorded
+        .filter(|line| line.starts_with("compare .cases[]"))
+        .map(str::to_owned)
+        .collect()
+}
+
 #[test]
 fn every_released_json_key_is_there() {
     let odd = b"mtllib odd.mtl\nusemtl a\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nf 1 2 9\n";
@@ -123,6 +143,7 @@ fn every_released_json_key_is_there() {
             );
         }
     }
+    keys.extend(keys_of_the_suite());
     check("json.txt", keys);
 }
 
