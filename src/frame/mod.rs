@@ -183,6 +183,7 @@ impl Frame {
 /// The world's origin in the scene. It must be near what the camera looks at, measured by the size
 /// of the view, or a close-up would lose digits. It lies on a coarse lattice round the scene's
 /// centre, so that it stays put while the camera moves, and with it every instance and shadow map.
+/// Only a close-up of a part far from that centre moves it, once in four heights of the view.
 fn origin(bounds: Bounds, pose: &Viewpoint) -> DVec3 {
     let half_height = match pose.lens {
         Lens::Perspective(tangent) => tangent * pose.eye.distance(pose.target),

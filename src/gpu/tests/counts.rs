@@ -80,6 +80,20 @@ fn a_moving_camera_takes_one_pass_over_the_geometry_and_uploads_only_uniforms() 
 }
 
 #[test]
+fn a_close_up_draws_the_shadow_map_again_only_when_the_origin_takes_a_step() {
+    let gpu = &mut gpu();
+    let mut scene = scene(ROOM);
+    // The view is 0.2 high, so the origin's steps are 1 apart, and it takes one at x = 1.5.
+    scene.camera.fov = 2.0 * 0.1f64.atan().to_degrees();
+    let passes = [1.2, 1.4, 1.6, 1.8].map(|x| {
+        scene.camera.eye = Some([x, -0.2, 0.6]);
+        scene.camera.target = Some([x, -1.0, 0.0]);
+        checked(gpu, &scene).geometry_passes
+    });
+    assert_eq!(passes, [2, 1, 2, 1]);
+}
+
+#[test]
 fn a_shadow_map_is_drawn_again_when_its_light_or_a_caster_changes() {
     let gpu = &mut gpu();
     let mut scene = textured_room(0);
