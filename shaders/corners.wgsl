@@ -1,6 +1,7 @@
 // Interpolation for the methods that need a fragment's whole triangle: flat shading, and Gouraud
 // shading under a map or a shadow. Each vertex pulls all three corners, so these draws are not
 // indexed. The hardware interpolates the barycentric weights.
+// The twin of `Facet` in src/cpu/shading/interpolate.rs.
 
 struct Varyings {
     @builtin(position) @invariant clip: vec4f,

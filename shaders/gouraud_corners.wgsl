@@ -1,5 +1,6 @@
 // Gouraud shading under a map or a shadow. Those change from pixel to pixel, and a corner's light
 // is clamped before it is interpolated, so each fragment lights the three corners itself.
+// The twin of src/cpu/shading/gouraud.rs.
 
 fn shade(in: Varyings, is_front: bool, fragment: Fragment, texels: Texels) -> Lit {
     let face_normal = corners_normal(in, is_front);

@@ -1,4 +1,5 @@
 // Percentage-closer filtering over 3 × 3 texels, in four taps of the comparison sampler.
+// The twin of `ShadowMaps::filtered` in src/cpu/lighting/shadow.rs.
 //
 // Along an axis, the quadratic B-spline weighs three texels by ½(1 − t)², the rest, and ½t². That
 // is the mean of two linear taps: one (1 − t)² of a texel before the middle centre, and one t²

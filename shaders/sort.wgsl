@@ -1,4 +1,5 @@
 // Sorts each pixel's list in place, nearest first, by merging: any number of layers in n log n.
+// The twin of the sort in src/cpu/visibility/abuffer.rs.
 
 // Joins two sorted lists.
 fn merge(left: u32, right: u32) -> u32 {

@@ -1,4 +1,4 @@
-//! Writing a file so that a failure never damages the one that is there.
+//! Writing a file so that a failure does not damage the one that is there.
 
 use std::io::Write;
 use std::path::Path;

@@ -1,8 +1,8 @@
 //! The vertex attributes that a mesh may have besides positions and normals, declared once.
 //!
-//! A new one is a line in the table below, its readers, and its use in the shaders and in
-//! `cpu/shading/interpolate.rs`. Triangulation, the splitting of vertices, uploads and vertex
-//! layouts follow from the table.
+//! A new one is a line in the table below, its readers, the draws that need it (`Draw::uses`), and
+//! its use in the shaders and in `cpu/shading/interpolate.rs`. Triangulation, the splitting of
+//! vertices, uploads and vertex layouts follow from the table.
 
 use glam::Vec2;
 

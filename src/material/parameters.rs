@@ -1,8 +1,9 @@
 //! Every parameter and texture slot of a material, declared once.
 //!
 //! A new one is a line here, a member in `shaders/surface.wgsl`, its use in the two `surface`
-//! files, and whichever readers can supply it. The scene file, validation, overriding and the
-//! shaders' uniforms and bindings follow from this table.
+//! files, and whichever readers can supply it. A slot also takes its bindings and a look-up in
+//! `shaders/texture.wgsl`. The scene file, validation, overriding, the uniforms and the bind group
+//! follow from this table. A parameter that chooses a pipeline also takes a switch in `gpu/key.rs`.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! Every pipeline's shaders through compilers that are not naga: glslang, and the SPIR-V tools.
+//! Every variant of the shaders through compilers that are not naga: glslang, and the SPIR-V tools.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -116,7 +116,7 @@ fn on_opengl() -> Workarounds {
 }
 
 #[test]
-fn glslang_accepts_the_glsl_of_every_pipeline() {
+fn glslang_accepts_the_glsl_of_every_variant() {
     let mut keys = every_key();
     // OpenGL never reads the samples of MSAA.
     keys.retain(|key| {
@@ -184,7 +184,7 @@ fn reads_sample_mask(key: &PipelineKey) -> bool {
 }
 
 #[test]
-fn the_spir_v_of_every_pipeline_is_valid_and_crosses_to_metal() {
+fn the_spir_v_of_every_variant_is_valid_and_crosses_to_metal() {
     let mut keys = every_key();
     keys.retain(|key| !reads_sample_mask(key));
     check_every_variant(&keys, check_spir_v);

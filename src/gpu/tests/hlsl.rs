@@ -173,7 +173,7 @@ fn failures(compiler: Compiler, part: &str) -> Vec<String> {
 }
 
 #[test]
-fn glslang_accepts_the_hlsl_of_every_pipeline() {
+fn glslang_accepts_the_hlsl_of_every_variant() {
     check_every_variant(&every_key(), |stage| {
         to_spir_v(&text_of(stage), stage).map(drop)
     });
