@@ -31,7 +31,8 @@ fn vertex_main(vertex: Vertex, instance: Instance) -> Varyings {
 fn interpolate(in: Varyings, is_front: bool) -> Fragment {
     let scale = centroid_scale(in.front.w);
     let color = vertex_color_or_white(vec4f(vec3f(1.0), in.back.a * scale));
-    let at = Attributes(in.position * scale, in.normal * side_of(is_front), vec2f(0.0), color);
+    let normal = in.normal * (scale * side_of(is_front));
+    let at = Attributes(in.position * scale, normal, vec2f(0.0), color);
     return fragment_of(at, in.center, vec2f(0.0), vec3f(0.0));
 }
 

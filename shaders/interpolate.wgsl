@@ -36,7 +36,7 @@ fn interpolated_one(instance: Instance) -> f32 {
 }
 
 // At a centroid or a sample, llvmpipe scales every interpolated value by one wrong factor. This
-// undoes that, given what it made of a 1.
+// undoes that, given what it made of a 1. The factor can be negative, so normals need it too.
 fn centroid_scale(one: f32) -> f32 {
     if MENDS_CENTROID {
         return 1.0 / one;

@@ -41,7 +41,7 @@ fn interpolate(in: Varyings, is_front: bool) -> Fragment {
     let scale = centroid_scale(in.position.w);
     let p = in.position.xyz * scale;
     let vertex_color = vertex_color_or_white(in.vertex_color * scale);
-    let at = Attributes(p, in.normal * side_of(is_front), in.uv * scale, vertex_color);
+    let at = Attributes(p, in.normal * (scale * side_of(is_front)), in.uv * scale, vertex_color);
     let along_normals = in.squares * p + in.products * p.yzx + in.products.zxy * p.zxy;
     return fragment_of(at, in.center, in.center_uv, (in.height - along_normals) * scale);
 }

@@ -18,7 +18,8 @@ fn vertex_main(@location(0) local: vec3f, @location(1) normal: vec3f, instance: 
 @fragment
 fn opaque_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
     choose_material(0u);
-    let position = in.position.xyz * centroid_scale(in.position.w);
-    let at = Attributes(position, unit(in.normal * side_of(is_front)), vec2f(0.0), vec4f(1.0));
+    let scale = centroid_scale(in.position.w);
+    let normal = unit(in.normal * (scale * side_of(is_front)));
+    let at = Attributes(in.position.xyz * scale, normal, vec2f(0.0), vec4f(1.0));
     return opaque(illuminate(make_surface(at, no_texels())));
 }

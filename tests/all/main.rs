@@ -10,6 +10,7 @@ mod drivers;
 #[cfg(target_os = "linux")]
 mod faulty_driver;
 mod forms;
+mod horizon;
 mod known_answers;
 mod layering;
 mod lines;
