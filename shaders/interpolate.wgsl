@@ -55,10 +55,18 @@ fn fragment_of(at: Attributes, center: vec3f, center_uv: vec2f, offset: vec3f) -
     return Fragment(at, at.position, at.uv, offset);
 }
 
-// Neighbouring pixels lie in the triangle's plane, so the derivatives of the position span it.
+// Neighbouring pixels lie in the triangle's plane, so the derivatives of the position P span it.
+// They are taken of P/w and 1/w, which are linear across the picture. P itself is not: beside a
+// triangle that is seen edge on, a neighbour can meet the plane behind the eye, and turn it over.
 // Down × right is the side that is drawn, even of a sliver that snapping has turned over.
 fn face_normal_of(fragment: Fragment) -> vec3f {
-    return unit(cross(dpdy(fragment.center), dpdx(fragment.center)));
+    let over_w = vec4f(fragment.center, 1.0) / to_clip(frame.view, fragment.center).w;
+    let right = dpdx(over_w);
+    let down = dpdy(over_w);
+    let p = fragment.at.position;
+    let normal = unit(cross(down.xyz - p * down.w, right.xyz - p * right.w));
+    // A neighbour that is exactly on the plane's horizon never meets it, and gives NaN.
+    return select(unit(fragment.at.normal), normal, dot(normal, normal) > 0.5);
 }
 
 // The way from a point P of a face up to the smooth surface that the normals describe, where it is

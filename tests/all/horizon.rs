@@ -40,3 +40,14 @@ fn a_floor_is_lit_up_to_its_horizon() {
     let glass = format!("{SLAB}, material.transparency = 0.5");
     assert_evenly_lit(floor("cull = 'back'", 0.3, &glass));
 }
+
+#[test]
+fn a_floor_does_not_shadow_itself_at_its_horizon() {
+    for samples in [1, 4] {
+        let keys = format!("shadows = true, samples = {samples}");
+        assert_evenly_lit(floor(&keys, 0.3, SLAB));
+        // This horizon runs through pixels' centres. The box gives the shadow map a caster.
+        let plane = "shape = 'plane', scale = 2000 }, { shape = 'box', translate = [0, -50, 0]";
+        assert_evenly_lit(floor(&keys, 1.0, plane));
+    }
+}
