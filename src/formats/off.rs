@@ -99,19 +99,7 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
         }
     }
     // Colours run from 0 to 255 or from 0 to 1, and only the whole file tells which.
-    if soup
-        .attributes
-        .colors
-        .values
-        .iter()
-        .any(|color| color[..3].iter().any(|&channel| channel >= 2.0))
-    {
-        soup.attributes
-            .colors
-            .values
-            .iter_mut()
-            .for_each(|color| *color = color.map(|channel| channel / 255.0));
-    }
+    soup.normalize_colors();
     if has_face_colors {
         soup.attributes.colors.indices = color_indices;
     }

@@ -73,6 +73,17 @@ impl Soup {
         self.end_face(corners.len());
     }
 
+    /// Brings colours that run to 255 down to 1. One channel of 2 or more shows that they do.
+    pub(crate) fn normalize_colors(&mut self) {
+        let colors = &mut self.attributes.colors.values;
+        let is_in_bytes = |color: &[f32; 4]| color[..3].iter().any(|&channel| channel >= 2.0);
+        if colors.iter().any(is_in_bytes) {
+            for channel in colors.as_flattened_mut() {
+                *channel /= 255.0;
+            }
+        }
+    }
+
     /// Every second triangle of a strip is turned round; those that only join strips are left out.
     pub(crate) fn push_strip(&mut self, strip: &[u32]) {
         for (index, &[a, b, c]) in strip

@@ -97,19 +97,7 @@ fn read_body(header: &Header, body: impl Body, source: &mut Source) -> Result<So
         soup.attributes.colors.values = face_colors;
     }
     // Colours that are declared as floats sometimes run to 255 all the same.
-    if soup
-        .attributes
-        .colors
-        .values
-        .iter()
-        .any(|color| color[..3].iter().any(|&channel| channel >= 2.0))
-    {
-        soup.attributes
-            .colors
-            .values
-            .iter_mut()
-            .for_each(|color| *color = color.map(|channel| channel / 255.0));
-    }
+    soup.normalize_colors();
     if soup.runs.iter().map(|run| run.faces).sum::<usize>() != soup.face_count() {
         soup.runs = vec![Run {
             faces: soup.face_count(),
