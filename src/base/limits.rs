@@ -1,5 +1,7 @@
 //! The largest input that is accepted. `docs/formats.md` lists these for users.
 
+use crate::base::error::{Result, require};
+
 /// Pixels along one side of a picture. The rasterizer's 32-bit edge functions depend on it.
 pub(crate) const PICTURE_SIDE: u32 = 16_384;
 /// Texels along one side of a texture.
@@ -24,3 +26,11 @@ pub(crate) const FORMULA_DEPTH: usize = 64;
 /// Nodes and instances of a glTF scene, and nodes inside each other.
 pub(crate) const NODES: usize = 1_000_000;
 pub(crate) const NODE_DEPTH: usize = 4096;
+
+pub(crate) fn check_picture_size(size: [u32; 2]) -> Result<()> {
+    require(
+        size.iter().all(|side| (1..=PICTURE_SIDE).contains(side)),
+        "size",
+        format_args!("from 1 to the limit of {PICTURE_SIDE} pixels each way"),
+    )
+}

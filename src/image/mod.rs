@@ -22,17 +22,7 @@ pub struct Image {
 impl Image {
     /// From RGBA bytes, top row first.
     pub fn from_rgba(width: u32, height: u32, rgba: &[u8]) -> Result<Self> {
-        let fits = [width, height]
-            .iter()
-            .all(|side| (1..=limits::PICTURE_SIDE).contains(side));
-        require(
-            fits,
-            "size",
-            format_args!(
-                "from 1 to the limit of {} pixels each way",
-                limits::PICTURE_SIDE
-            ),
-        )?;
+        limits::check_picture_size([width, height])?;
         require(
             rgba.len() == 4 * width as usize * height as usize,
             "rgba",

@@ -174,18 +174,7 @@ impl Default for Settings {
 
 impl Settings {
     pub(crate) fn validate(&self) -> Result<()> {
-        let fits = self
-            .size
-            .iter()
-            .all(|side| (1..=limits::PICTURE_SIDE).contains(side));
-        require(
-            fits,
-            "size",
-            format_args!(
-                "from 1 to the limit of {} pixels each way",
-                limits::PICTURE_SIDE
-            ),
-        )?;
+        limits::check_picture_size(self.size)?;
         require(matches!(self.samples, 1 | 4), "samples", "1 or 4")?;
         for (key, width) in [
             ("line_width", self.line_width),
