@@ -97,11 +97,13 @@ fn reflection(surface: Surface, v: vec3f, light: Light) -> vec3f {
     if HAS_FADING {
         share = attenuation(light, length(to_light));
     }
-    if HAS_SPOTS && light.is_spot == 1u {
-        share *= spot(light, surface.position, l);
+    // No branch on a uniform: lavapipe would build the shader again whenever a binding changes,
+    // and never free it.
+    if HAS_SPOTS {
+        share *= select(1.0, spot(light, surface.position, l), light.is_spot == 1u);
     }
-    if CASTERS > 0u && light.caster < CASTERS {
-        share *= shadows[light.caster];
+    if CASTERS > 0u {
+        share *= select(1.0, shadows[light.caster % MOST_CASTERS], light.caster < CASTERS);
     }
     let n_dot_l = dot(surface.normal, l);
     let arriving = light.radiance * select(0.0, share, n_dot_l > HORIZON);

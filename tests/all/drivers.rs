@@ -82,6 +82,27 @@ fn a_sample_that_is_shaded_on_a_snapped_triangle_passes() {
     run(on_swiftshader(&mut lambent(root, arguments))).expect(0, &["SwiftShader"]);
 }
 
+/// A shader that lavapipe builds again for every frame costs it over a megabyte each time.
+#[test]
+fn lavapipe_does_not_grow_from_frame_to_frame() {
+    let scene = b"render = { size = [32, 32], ground = true }
+        light = [{ type = 'spot' }, { type = 'directional', shadows = false }]
+        object = [{ shape = 'box' }]";
+    let folder = folder(&[("a.toml", scene)]);
+    let peak_kilobytes = |frames: &str| -> u64 {
+        let mut command = Command::new("time");
+        command
+            .args(["-f", "%M", env!("CARGO_BIN_EXE_lambent")])
+            .args("bench a.toml --adapter lavapipe --no-features --frames".split(' '))
+            .arg(frames)
+            .current_dir(folder.path());
+        let ran = run(&mut command).expect(0, &["llvmpipe"]);
+        ran.stderr.lines().last().unwrap().parse().unwrap()
+    };
+    let (few, many) = (peak_kilobytes("3"), peak_kilobytes("203"));
+    assert!(many < few + 50_000, "{few} kB, then {many} kB");
+}
+
 #[test]
 fn goldens_made_on_one_driver_pass_on_the_others() {
     let folder = folder(&[("g/deep/a.toml", SCENE), ("empty/readme.txt", b"")]);
