@@ -6,6 +6,11 @@ use crate::base::error::{Result, require};
 pub(crate) const PICTURE_SIDE: u32 = 16_384;
 /// Texels along one side of a texture.
 pub(crate) const TEXTURE_SIDE: u32 = 16_384;
+/// Texels across and down an environment.
+pub(crate) const ENVIRONMENT_SIZE: [u32; 2] = [16_384, 8192];
+/// Maps that one draw may read. WebGPU promises a shader 16 textures, and the environment, the
+/// albedo table, the shadow maps and the depth behind the A-buffer take four.
+pub(crate) const MAPS: usize = 12;
 /// Triangles, lines and points of a scene, each instance counted. Three edges of each must fit
 /// the 28 bits of a visibility buffer's entry.
 pub(crate) const PRIMITIVES: usize = 60_000_000;

@@ -1,9 +1,12 @@
-//! Materials: their parameters, texture slots and mipmaps.
+//! Materials: their parameters, texture slots and mipmaps; and the environments that light them.
 
+pub(crate) mod albedo;
 mod declare;
+pub(crate) mod environment;
 pub(crate) mod parameters;
 pub(crate) mod preset;
 mod preset_values;
 pub(crate) mod resolved;
 pub(crate) mod sampler;
+pub(crate) mod table;
 pub(crate) mod texture;
