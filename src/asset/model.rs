@@ -227,6 +227,7 @@ impl Model {
                         .map(|[r, g, b]| [r, g, b, 1.0])
                         .collect(),
                 ),
+                ..CornerAttributes::default()
             },
             linear_colors: true,
             corners: arrays.triangles.into_flattened(),

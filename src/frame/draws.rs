@@ -161,6 +161,7 @@ impl Draw {
         match attribute {
             Attribute::Uv => self.is_textured(),
             Attribute::Color => self.has_vertex_colors,
+            Attribute::SecondUv | Attribute::Tangent => false,
         }
     }
 

@@ -4,7 +4,7 @@
 //! its use in the shaders and in `cpu/shading/interpolate.rs`. Triangulation, the splitting of
 //! vertices, uploads and vertex layouts follow from the table.
 
-use glam::Vec2;
+use glam::{Vec2, Vec3};
 
 macro_rules! declare_attributes {
     ($($(#[$doc:meta])+ $name:ident: $type:ty = $variant:ident, $tidy:path;)+) => {
@@ -67,7 +67,6 @@ macro_rules! declare_attributes {
             }
 
             /// Those of some of the vertices.
-            #[cfg(feature = "viewer")]
             pub(crate) fn picked(&self, vertices: &[u32]) -> Self {
                 Self {
                     $($name: vertices.iter().filter_map(|&vertex| self.$name.get(vertex as usize)).copied().collect(),)+
@@ -89,11 +88,22 @@ declare_attributes! {
     uvs: Vec2 = Uv, tidy_uv;
     /// RGBA.
     colors: [f32; 4] = Color, tidy_color;
+    /// For the maps that do not share the first.
+    second_uvs: Vec2 = SecondUv, tidy_uv;
+    /// Along u, and in w the sign that makes `N × T` point up the image. Zero where there is none.
+    tangents: [f32; 4] = Tangent, tidy_tangent;
 }
 
 fn tidy_uv(uv: Option<Vec2>) -> Vec2 {
     uv.filter(|uv| uv.abs().cmplt(Vec2::splat(1e6)).all())
         .unwrap_or_default()
+}
+
+fn tidy_tangent(tangent: Option<[f32; 4]>) -> [f32; 4] {
+    let [x, y, z, w] = tangent.unwrap_or_default();
+    let sign = if w < 0.0 { -1.0 } else { 1.0 };
+    let unit = Vec3::new(x, y, z).try_normalize();
+    unit.map_or([0.0; 4], |unit| unit.extend(sign).into())
 }
 
 pub(crate) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {

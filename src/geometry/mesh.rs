@@ -1,14 +1,15 @@
 //! The one mesh type that renderers see.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat3, DMat4, DVec3, Vec3};
+use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
 
 use super::attributes::{Attribute, VertexAttributes};
 use super::bounds::Bounds;
 use crate::base::color::Transfer;
+use crate::material::sampler::UvSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Topology {
@@ -52,6 +53,8 @@ pub(crate) struct Mesh {
     pub(crate) has_linear_colors: bool,
     /// Filled when sRGB colours are first needed as linear light.
     pub(crate) decoded_colors: OnceLock<Vec<[f32; 4]>>,
+    /// For each set of coordinates, filled when tangents are first needed; `None` if it has them.
+    pub(crate) tangent_twins: [OnceLock<Option<Arc<Mesh>>>; 2],
     pub(crate) indices: Vec<u32>,
     /// For each triangle, bit `i` is set if the side from corner `i` to the next is a polygon's
     /// edge rather than a diagonal. Empty if there are no diagonals.
@@ -87,6 +90,7 @@ impl Mesh {
             attributes: VertexAttributes::default(),
             has_linear_colors: true,
             decoded_colors: OnceLock::new(),
+            tangent_twins: Default::default(),
             edges: Vec::new(),
             is_solid: false,
         }
@@ -106,6 +110,14 @@ impl Mesh {
 
     pub(crate) fn has(&self, attribute: Attribute) -> bool {
         !self.attributes.numbers(attribute).is_empty()
+    }
+
+    /// Empty if it has no such set.
+    pub(crate) fn uvs(&self, set: UvSet) -> &[Vec2] {
+        match set {
+            UvSet::First => &self.attributes.uvs,
+            UvSet::Second => &self.attributes.second_uvs,
+        }
     }
 
     /// The vertex colours in linear light.

@@ -14,6 +14,7 @@ pub(crate) mod parametric;
 pub(crate) mod plane;
 pub(crate) mod shapes;
 pub(crate) mod soup;
+mod tangents;
 pub(crate) mod triangulate;
 pub(crate) mod vertices;
 pub(crate) mod weld;

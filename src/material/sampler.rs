@@ -27,7 +27,20 @@ choice! {
 pub(crate) struct Sampler {
     pub(crate) wrap: [Wrap; 2],
     pub(crate) filters: Filters,
+    pub(crate) uv_set: UvSet,
     pub(crate) texture_from_uv: Affine2,
+}
+
+/// Which of a mesh's texture coordinates a map is read with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum UvSet {
+    #[default]
+    First,
+    Second,
+}
+
+impl UvSet {
+    pub(crate) const ALL: [Self; 2] = [Self::First, Self::Second];
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

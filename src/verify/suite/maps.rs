@@ -130,6 +130,7 @@ impl MapKeys {
             texture_from_uv: Affine2::from_translation(self.offset)
                 * Affine2::from_scale(self.scale.into())
                 * Affine2::from_angle(self.degrees.to_radians()),
+            ..Sampler::default()
         };
         let material = FileMaterial {
             alpha: (self.pattern == Pattern::Fading).then_some(Alpha::Blend),

@@ -1,0 +1,151 @@
+//! Tangents, which turn a normal map or an anisotropic highlight to lie along a surface.
+//!
+//! A normal map is right only in the tangent space that it was baked in, and bakers agree on
+//! Mikkelsen's (MikkTSpace, 2008). It takes longer than reading most files, so it is worked out
+//! only for a mesh that is drawn with such a map.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bevy_mikktspace::{Geometry, Ops, TangentSpace, generate_tangents};
+use glam::{Vec2, Vec3};
+
+use super::mesh::Mesh;
+use crate::material::sampler::UvSet;
+
+impl Mesh {
+    /// With a tangent at every vertex: the file's own where it has one, and otherwise along u of
+    /// `set`. Its triangles are the same, in the same order.
+    pub(crate) fn with_tangents(self: &Arc<Self>, set: UvSet) -> Arc<Self> {
+        let has_all = || {
+            let tangents = &self.attributes.tangents;
+            !tangents.is_empty() && tangents.iter().all(is_stated)
+        };
+        // It runs on one thread, so the others can safely wait for it.
+        let twin = self.tangent_twins[set as usize].get_or_init(|| {
+            (!has_all()).then(|| Arc::new(self.split_by(&corner_tangents(self, set))))
+        });
+        twin.as_ref().unwrap_or(self).clone()
+    }
+
+    /// One vertex for each distinct tangent that `corners` gives a vertex.
+    fn split_by(&self, corners: &[[f32; 4]]) -> Self {
+        let mut numbers = HashMap::new();
+        let mut sources = Vec::new();
+        let mut tangents = Vec::new();
+        let mut indices = Vec::with_capacity(corners.len());
+        for (&vertex, &tangent) in self.indices.iter().zip(corners) {
+            let add = || {
+                sources.push(vertex);
+                tangents.push(tangent);
+                sources.len() as u32 - 1
+            };
+            indices.push(
+                *numbers
+                    .entry((vertex, tangent.map(f32::to_bits)))
+                    .or_insert_with(add),
+            );
+        }
+        let vertices = sources.iter().map(|&vertex| self.vertices[vertex as usize]);
+        let mut attributes = self.attributes.picked(&sources);
+        attributes.tangents = tangents;
+        Self {
+            attributes,
+            has_linear_colors: self.has_linear_colors,
+            edges: self.edges.clone(),
+            parts: self.parts.clone(),
+            is_solid: self.is_solid,
+            ..Self::new(self.topology, vertices.collect(), indices)
+        }
+    }
+}
+
+fn is_stated(tangent: &[f32; 4]) -> bool {
+    tangent[3] != 0.0
+}
+
+fn corner_tangents(mesh: &Mesh, set: UvSet) -> Vec<[f32; 4]> {
+    // With no coordinates to follow, they run round the y axis, as a lathe would leave them.
+    let round = |&vertex: &u32| {
+        let normal = mesh.vertices[vertex as usize].normal;
+        Vec3::Y
+            .cross(normal)
+            .normalize_or(Vec3::X)
+            .extend(1.0)
+            .to_array()
+    };
+    let mut baker = Baker {
+        mesh,
+        uvs: mesh.uvs(set),
+        tangents: mesh.indices.iter().map(round).collect(),
+    };
+    if !baker.uvs.is_empty() {
+        // Its error type has no variant.
+        _ = generate_tangents::<_, Portable>(&mut baker);
+    }
+    for (tangent, &vertex) in baker.tangents.iter_mut().zip(&mesh.indices) {
+        let stated = mesh.attributes.tangents.get(vertex as usize);
+        *tangent = stated.copied().filter(is_stated).unwrap_or(*tangent);
+    }
+    baker.tangents
+}
+
+struct Baker<'a> {
+    mesh: &'a Mesh,
+    uvs: &'a [Vec2],
+    /// For each corner.
+    tangents: Vec<[f32; 4]>,
+}
+
+/// The same on every platform, which the system's `acos` is not.
+struct Portable;
+
+impl Ops for Portable {
+    fn sqrt(x: f32) -> f32 {
+        x.sqrt()
+    }
+
+    fn acos(x: f32) -> f32 {
+        libm::acosf(x)
+    }
+}
+
+impl Baker<'_> {
+    fn vertex(&self, face: usize, corner: usize) -> usize {
+        self.mesh.indices[3 * face + corner] as usize
+    }
+}
+
+impl Geometry<Portable> for Baker<'_> {
+    fn num_faces(&self) -> usize {
+        self.mesh.triangles().len()
+    }
+
+    fn num_vertices_of_face(&self, _: usize) -> usize {
+        3
+    }
+
+    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.mesh.vertices[self.vertex(face, corner)]
+            .position
+            .into()
+    }
+
+    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
+        self.mesh.vertices[self.vertex(face, corner)].normal.into()
+    }
+
+    /// A normal map's green points up the image, and our v points down.
+    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
+        let uv = self.uvs[self.vertex(face, corner)];
+        [uv.x, 1.0 - uv.y]
+    }
+
+    fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {
+        let is_usable =
+            |space: &TangentSpace| Vec3::from(space.tangent()).try_normalize().is_some();
+        if let Some(space) = space.filter(is_usable) {
+            self.tangents[3 * face + corner] = space.tangent_encoded();
+        }
+    }
+}
