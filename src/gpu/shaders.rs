@@ -8,7 +8,7 @@ macro_rules! join {
 
 const FRAME: &str = join!("switches", "frame", "output");
 /// The three steps of shading.
-const SHADING: &str = join!("vertices", "interpolate", "surface", "lighting");
+const SHADING: &str = join!("vertices", "interpolate", "surface", "classic");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Module {

@@ -10,7 +10,7 @@
 //! R. Phong measures how near the eye is to R; Blinn, how near the normal is to the one that would
 //! mirror L into V. The exponent narrows the highlight.
 //!
-//! The twin of `shaders/lighting.wgsl`: same names, same order.
+//! The twin of `shaders/classic.wgsl`: same names, same order.
 
 use fearless_simd::prelude::*;
 use glam::Vec3;
