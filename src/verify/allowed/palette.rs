@@ -1,0 +1,201 @@
+//! The colours that a sample may have, as layers are laid over it from the back.
+//!
+//! Without a tone map, laying one colour over another is linear, and `Colors` holds the results
+//! exactly. With one, the layers' radiance is summed first and mapped last. That is followed in
+//! intervals, one for each channel.
+
+use glam::{BVec4A, Vec4};
+
+use super::colors::Colors;
+use super::look::Radiance;
+use super::mixture::{Loose, Mixture};
+use super::span::Span;
+use super::stack::{Layer, Opaque};
+use crate::cpu::tone::{IS_RADIANCE, finished};
+use crate::frame::tone::Curve;
+
+/// A set is kept to this many alternatives by joining the newest to one like it.
+const MOST_ALTERNATIVES: usize = 16;
+
+pub(super) trait Palette: Clone + Default {
+    fn of(opaque: &Opaque) -> Self;
+    /// Adds the alternatives of `other`.
+    fn merge(&mut self, other: Self);
+    fn under(&self, layer: &Layer) -> Self;
+    /// Holds every order of `layers`, with or without the doubtful ones, and perhaps more.
+    fn under_any_order_of(&self, layers: &[Layer]) -> Self;
+}
+
+impl Palette for Colors {
+    fn of(opaque: &Opaque) -> Self {
+        opaque.colors.clone()
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.extend(other.iter());
+    }
+
+    fn under(&self, layer: &Layer) -> Self {
+        layer.colors.over(self)
+    }
+
+    fn under_any_order_of(&self, layers: &[Layer]) -> Self {
+        let loose = |layer: &Layer| Loose {
+            colors: Mixture::any(layer.colors.iter().collect()),
+            is_certain: layer.is_certain,
+        };
+        let layers: Vec<Loose> = layers.iter().map(loose).collect();
+        self.iter()
+            .map(|behind| behind.under_any_order_of(&layers))
+            .collect()
+    }
+}
+
+/// For a frame with a tone.
+#[derive(Clone, Default)]
+pub(super) struct Radiances {
+    /// Where no layer covers the sample, its colours are known exactly.
+    bare: Colors,
+    piles: Vec<Pile>,
+}
+
+/// The arguments of [`finished`].
+#[derive(Clone, Copy)]
+struct Pile {
+    layers: Span,
+    through: Span,
+    behind: Span,
+}
+
+impl Pile {
+    fn is_on_radiance(&self) -> bool {
+        self.behind.low.w == IS_RADIANCE
+    }
+
+    fn under(self, Radiance { color, tint }: Radiance) -> Self {
+        let [thin, thick] = color.premultiplied();
+        // The thinner a layer is, the more it lets through.
+        let passing = |tint: Vec4, opacity: f32| tint.with_w(0.0) * opacity + (1.0 - opacity);
+        let least = passing(tint.low, color.high.w);
+        let most = passing(tint.high, color.low.w);
+        let covered = |own: f32, behind: f32| own + behind * (1.0 - own);
+        Self {
+            layers: Span {
+                low: (thin.low + self.layers.low * least)
+                    .with_w(covered(color.low.w, self.layers.low.w)),
+                high: (thick.high + self.layers.high * most)
+                    .with_w(covered(color.high.w, self.layers.high.w)),
+            },
+            through: Span {
+                low: self.through.low * least,
+                high: self.through.high * most,
+            },
+            behind: self.behind,
+        }
+    }
+
+    /// A tone map mixes the channels, so each corner is tried.
+    fn finished(&self, curve: Curve) -> Span {
+        let corner = |bits: u32| {
+            let is_high = BVec4A::from([1, 2, 4, 8].map(|bit| bits & bit != 0));
+            let pick = |span: Span| Vec4::select(is_high, span.high, span.low);
+            Span::of(finished(
+                curve,
+                pick(self.layers),
+                pick(self.through).truncate(),
+                pick(self.behind),
+            ))
+        };
+        (0..16).map(corner).fold(Span::EMPTY, Span::union)
+    }
+}
+
+impl Radiances {
+    pub(super) fn finished(mut self, curve: Curve) -> Colors {
+        let covered = self
+            .piles
+            .iter()
+            .filter(|pile| pile.layers.high.w > 0.0 || self.bare.is_empty());
+        let colors: Vec<_> = covered
+            .map(|pile| Mixture::hull(vec![pile.finished(curve)]))
+            .collect();
+        self.bare.extend(colors);
+        self.bare
+    }
+
+    fn add(&mut self, pile: Pile) {
+        let is_full = self.piles.len() >= MOST_ALTERNATIVES;
+        let distance =
+            |other: &Pile| other.behind.distance(pile.behind) + other.layers.distance(pile.layers);
+        let alike = self
+            .piles
+            .iter_mut()
+            .filter(|other| is_full && other.is_on_radiance() == pile.is_on_radiance());
+        match alike.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
+            Some(other) => {
+                other.layers = other.layers.union(pile.layers);
+                other.through = other.through.union(pile.through);
+                other.behind = other.behind.union(pile.behind);
+            }
+            None => self.piles.push(pile),
+        }
+    }
+
+    fn under_radiance(&self, radiance: Option<Radiance>) -> Self {
+        let piles = self
+            .piles
+            .iter()
+            .filter_map(|pile| Some(pile.under(radiance?)));
+        Self {
+            bare: Colors::default(),
+            piles: piles.collect(),
+        }
+    }
+}
+
+impl Palette for Radiances {
+    fn of(opaque: &Opaque) -> Self {
+        let behind = match opaque.radiance {
+            Some(Radiance { color, .. }) => Span {
+                low: color.low.with_w(IS_RADIANCE),
+                high: color.high.with_w(IS_RADIANCE),
+            },
+            None => opaque
+                .colors
+                .iter()
+                .map(|one| one.bounds())
+                .fold(Span::EMPTY, Span::union),
+        };
+        Self {
+            bare: opaque.colors.clone(),
+            piles: vec![Pile {
+                layers: Span::of(Vec4::ZERO),
+                through: Span::of(Vec4::ONE),
+                behind,
+            }],
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.bare.merge(other.bare);
+        other.piles.into_iter().for_each(|pile| self.add(pile));
+    }
+
+    fn under(&self, layer: &Layer) -> Self {
+        self.under_radiance(layer.radiance)
+    }
+
+    fn under_any_order_of(&self, layers: &[Layer]) -> Self {
+        let any = layers
+            .iter()
+            .map(|layer| layer.radiance)
+            .fold(None, Radiance::either);
+        layers.iter().fold(self.clone(), |behind, layer| {
+            let mut covered = behind.under_radiance(any);
+            if !layer.is_certain {
+                covered.merge(behind);
+            }
+            covered
+        })
+    }
+}
