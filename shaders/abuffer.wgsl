@@ -35,20 +35,26 @@ fn add_layer(in: Varyings, is_front: bool, coverage: u32) {
     if layer.flags == 0u || is_cut(fragment.at, texels) || atomicLoad(&pool.count) >= 1u << 31u {
         return;
     }
-    let index = atomicAdd(&pool.count, 1u);
-    if index >= arrayLength(&pool.nodes) {
+    let nodes = select(1u, 2u, HAS_TRANSMISSION);
+    let index = atomicAdd(&pool.count, nodes);
+    if index + nodes > arrayLength(&pool.nodes) {
         return;
+    }
+    if HAS_TRANSMISSION {
+        layer.flags |= IS_TINTED;
+        pool.nodes[index + 1u].color = packed_fractions(vec4f(lit.tint, 0.0));
     }
 
     var opacity = opacity_of(fragment.at, texels);
     // The back of a solid is where the ray leaves the slab that it entered at the front.
     if REFRACTS && (is_front || !IS_SOLID) {
-        let shift = slab_shift(fragment.at.position, lit.normal);
+        let thickness = texel(texels, THICKNESS_SLOT).g * material.parameters.thickness;
+        let shift = slab_shift(fragment.at.position, lit.normal, thickness);
         opacity = select(opacity, 1.0, shift.is_totally_reflected);
         layer.shift = pack2x16snorm(shift.pixels / frame.reach);
         layer.flags |= ENTERS_SLAB;
     }
-    layer.color = vec2u(pack2x16unorm(lit.color.rg), pack2x16unorm(vec2f(lit.color.b, opacity)));
+    layer.color = packed_layer(lit.color, opacity);
     layer.flags |= in.ids.x << SURFACE_SHIFT;
     layer.next = atomicExchange(&heads[head_index(pixel)], index + 1u);
     pool.nodes[index] = layer;

@@ -72,19 +72,24 @@ fn shifted(start: vec2i, pixel: vec2i, shift: vec2f, layer: f32, behind: f32) ->
 fn compose(start: vec2i, sample: u32) -> vec4f {
     var pixel = start;
     var color = vec4f(0.0);
-    var through = 1.0;
+    // Of each channel, and in w the share of the sample that no layer covers.
+    var through = vec4f(1.0);
     var shifts = 0u;
     var first = atomicLoad(&heads[head_index(pixel)]);
     var cursor = Rank(2.0, vec2u(0u), 0u);
-    while through > 0.0 {
+    while any(through > vec4f(0.0)) {
         cursor = next_layer(&first, cursor, sample);
         if cursor.link == 0u {
             break;
         }
         let layer = pool.nodes[cursor.link - 1u];
-        let own = vec4f(unpack2x16unorm(layer.color.x), unpack2x16unorm(layer.color.y));
+        let own = unpacked_layer(layer.color);
+        var tint = vec4f(0.0);
+        if COMPOSES_RADIANCE && (layer.flags & IS_TINTED) != 0u {
+            tint = unpacked_fractions(pool.nodes[cursor.link].color);
+        }
         color += vec4f(own.rgb, 1.0) * (through * own.a);
-        through *= 1.0 - own.a;
+        through *= tint * own.a + (1.0 - own.a);
         if (layer.flags & ENTERS_SLAB) == 0u || shifts == MOST_SHIFTS {
             continue;
         }
@@ -99,7 +104,11 @@ fn compose(start: vec2i, sample: u32) -> vec4f {
             first = atomicLoad(&heads[head_index(pixel)]);
         }
     }
-    return color + opaque_color(pixel, sample) * through;
+    let behind = opaque_color(pixel, sample);
+    if COMPOSES_RADIANCE {
+        return finished(color, through.rgb, behind);
+    }
+    return color + behind * through;
 }
 
 @fragment

@@ -8,7 +8,7 @@ struct Varyings {
     @location(0) @interpolate(perspective, centroid) weights: vec3f,
     // With the instance's handedness in w.
     @location(1) center_weights: vec4f,
-    // Texture coordinates ride in w: u with the positions, v with the normals.
+    // The first texture coordinates ride in w: u with the positions, v with the normals.
     @location(2) @interpolate(flat, either) position0: vec4f,
     @location(3) @interpolate(flat, either) position1: vec4f,
     @location(4) @interpolate(flat, either) position2: vec4f,
@@ -18,7 +18,11 @@ struct Varyings {
     @location(8) @interpolate(flat, either) color0: vec4f,
     @location(9) @interpolate(flat, either) color1: vec4f,
     @location(10) @interpolate(flat, either) color2: vec4f,
-    @location(11) @interpolate(flat, either) ids: vec2u,
+    // The second texture coordinates: two corners' here, and the bits of the third's after the ids.
+    // That leaves room within WebGPU's 16 variables for the built-in ones.
+    @location(11) @interpolate(flat, either) second_uvs: vec4f,
+    @location(12) @interpolate(flat, either) ids: vec4u,
+    @location(13) @interpolate(perspective, centroid) tangent: vec4f,
 }
 
 // With their normals on the side that is seen.
@@ -35,33 +39,36 @@ fn vertex_main(@builtin(vertex_index) corner: u32, instance: Instance) -> Varyin
     let b = pull_vertex(first + 1u, instance);
     let c = pull_vertex(first + 2u, instance);
     let weights = vec3f(vec3u(corner % 3u) == vec3u(0u, 1u, 2u));
+    let own = pull_vertex(corner, instance);
     return Varyings(
-        project(pull_vertex(corner, instance).position),
+        project(own.position),
         weights,
         vec4f(weights, instance.handedness),
-        vec4f(a.position, a.uv.x),
-        vec4f(b.position, b.uv.x),
-        vec4f(c.position, c.uv.x),
-        vec4f(a.normal, a.uv.y),
-        vec4f(b.normal, b.uv.y),
-        vec4f(c.normal, c.uv.y),
+        vec4f(a.position, a.uvs.x),
+        vec4f(b.position, b.uvs.x),
+        vec4f(c.position, c.uvs.x),
+        vec4f(a.normal, a.uvs.y),
+        vec4f(b.normal, b.uvs.y),
+        vec4f(c.normal, c.uvs.y),
         a.vertex_color,
         b.vertex_color,
         c.vertex_color,
-        instance.ids,
+        vec4f(a.uvs.zw, b.uvs.zw),
+        vec4u(instance.ids, bitcast<vec2u>(c.uvs.zw)),
+        own.tangent,
     );
 }
 
-fn corner_of(position: vec4f, normal: vec4f, color: vec4f, is_front: bool) -> Attributes {
-    let uv = vec2f(position.w, normal.w);
-    return Attributes(position.xyz, normal.xyz * side_of(is_front), uv, vertex_color_or_white(color));
+fn corner_of(position: vec4f, normal: vec4f, color: vec4f, second_uv: vec2f, is_front: bool) -> Attributes {
+    let uvs = vec4f(position.w, normal.w, second_uv);
+    return Attributes(position.xyz, normal.xyz * side_of(is_front), uvs, vertex_color_or_white(color), vec4f(0.0));
 }
 
 fn corners_of(in: Varyings, is_front: bool) -> Corners {
     return Corners(
-        corner_of(in.position0, in.normal0, in.color0, is_front),
-        corner_of(in.position1, in.normal1, in.color1, is_front),
-        corner_of(in.position2, in.normal2, in.color2, is_front),
+        corner_of(in.position0, in.normal0, in.color0, in.second_uvs.xy, is_front),
+        corner_of(in.position1, in.normal1, in.color1, in.second_uvs.zw, is_front),
+        corner_of(in.position2, in.normal2, in.color2, bitcast<vec2f>(in.ids.zw), is_front),
     );
 }
 
@@ -77,9 +84,10 @@ fn blend(corners: Corners, weights: vec3f) -> Attributes {
     return Attributes(
         a.position + (b.position - a.position) * weights.y + (c.position - a.position) * weights.z,
         a.normal + (b.normal - a.normal) * weights.y + (c.normal - a.normal) * weights.z,
-        a.uv + (b.uv - a.uv) * weights.y + (c.uv - a.uv) * weights.z,
+        a.uvs + (b.uvs - a.uvs) * weights.y + (c.uvs - a.uvs) * weights.z,
         a.vertex_color + (b.vertex_color - a.vertex_color) * weights.y
             + (c.vertex_color - a.vertex_color) * weights.z,
+        vec4f(0.0),
     );
 }
 
@@ -97,9 +105,10 @@ fn lift(corner: Attributes, position: vec3f) -> vec3f {
 fn interpolate(in: Varyings, is_front: bool) -> Fragment {
     let corners = corners_of(in, is_front);
     let weights = weights_of(in);
-    let at = blend(corners, weights);
+    var at = blend(corners, weights);
+    at.tangent = in.tangent * (centroid_scale(dot(in.weights, vec3f(1.0))) * side_of(is_front));
     let center = blend(corners, in.center_weights.xyz);
     let p = at.position;
     let offset = mat3x3f(lift(corners.a, p), lift(corners.b, p), lift(corners.c, p)) * weights;
-    return fragment_of(at, center.position, center.uv, offset);
+    return fragment_of(at, center.position, center.uvs, offset);
 }

@@ -5,5 +5,5 @@ fn shade(in: Varyings, is_front: bool, fragment: Fragment, texels: Texels) -> Li
     var middle = blend(corners_of(in, is_front), vec3f(1.0 / 3.0));
     middle.normal = corners_normal(in, is_front);
     find_shadows(fragment.at.position, middle.normal, vec3f(0.0));
-    return Lit(illuminate(make_surface(middle, texels)), middle.normal);
+    return light_point(middle, texels);
 }

@@ -28,6 +28,8 @@ struct PassUniforms {
     sample: u32,
     // Where a shadow map's lists begin among the heads.
     first_head: u32,
+    padding: vec3f,
+    exposure: f32,
 }
 
 @group(0) @binding(0) var<uniform> frame: PassUniforms;

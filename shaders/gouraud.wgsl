@@ -17,12 +17,12 @@ struct Varyings {
 fn vertex_main(vertex: Vertex, instance: Instance) -> Varyings {
     choose_material(instance.ids.y);
     let at = to_world(instance, vertex);
-    let front = vec4f(illuminate(make_surface(at, no_texels())), interpolated_one(instance));
+    let front = vec4f(light_point(at, no_texels()).color, interpolated_one(instance));
     var back = vec4f(vec3f(0.0), at.vertex_color.a);
     if CULLED >= 0 {
         var behind = at;
         behind.normal = -at.normal;
-        back = vec4f(illuminate(make_surface(behind, no_texels())), back.a);
+        back = vec4f(light_point(behind, no_texels()).color, back.a);
     }
     let position = at.position;
     return Varyings(project(position), front, back, position, position, at.normal, instance.ids);
@@ -32,11 +32,11 @@ fn interpolate(in: Varyings, is_front: bool) -> Fragment {
     let scale = centroid_scale(in.front.w);
     let color = vertex_color_or_white(vec4f(vec3f(1.0), in.back.a * scale));
     let normal = in.normal * (scale * side_of(is_front));
-    let at = Attributes(in.position * scale, normal, vec2f(0.0), color);
-    return fragment_of(at, in.center, vec2f(0.0), vec3f(0.0));
+    let at = Attributes(in.position * scale, normal, vec4f(0.0), color, vec4f(0.0));
+    return fragment_of(at, in.center, vec4f(0.0), vec3f(0.0));
 }
 
 fn shade(in: Varyings, is_front: bool, fragment: Fragment, texels: Texels) -> Lit {
     let color = select(in.back.rgb, in.front.rgb, is_front) * centroid_scale(in.front.w);
-    return Lit(color, unit(fragment.at.normal));
+    return Lit(color, vec3f(0.0), unit(fragment.at.normal));
 }

@@ -6,10 +6,13 @@ fn shade(in: Varyings, is_front: bool, fragment: Fragment, texels: Texels) -> Li
     let face_normal = corners_normal(in, is_front);
     find_shadows(fragment.at.position, face_normal, terminator_offset(fragment, face_normal));
     let corners = corners_of(in, is_front);
-    let colors = mat3x3f(
-        illuminate(make_surface(corners.a, texels)),
-        illuminate(make_surface(corners.b, texels)),
-        illuminate(make_surface(corners.c, texels)),
+    let a = light_point(corners.a, texels);
+    let b = light_point(corners.b, texels);
+    let c = light_point(corners.c, texels);
+    let weights = weights_of(in);
+    return Lit(
+        mat3x3f(a.color, b.color, c.color) * weights,
+        mat3x3f(a.tint, b.tint, c.tint) * weights,
+        unit(mat3x3f(a.normal, b.normal, c.normal) * weights),
     );
-    return Lit(colors * weights_of(in), unit(fragment.at.normal));
 }

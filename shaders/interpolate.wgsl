@@ -9,11 +9,11 @@
 // interpolated at the pixel's centre as well.
 
 struct Fragment {
-    // With its normal on the side that is seen.
+    // With its normal and its tangent on the side that is seen.
     at: Attributes,
     // Where the pixel's centre meets the triangle's plane.
     center: vec3f,
-    center_uv: vec2f,
+    center_uvs: vec4f,
     // See `terminator_offset`.
     to_smooth_surface: vec3f,
 }
@@ -21,6 +21,8 @@ struct Fragment {
 // What a shading method makes of a fragment.
 struct Lit {
     color: vec3f,
+    // The share of what lies behind that shows through the material.
+    tint: vec3f,
     // The normal that refraction bends about.
     normal: vec3f,
 }
@@ -48,11 +50,11 @@ fn is_at_centroid() -> bool {
     return IS_MULTISAMPLED && !SHADES_SAMPLES;
 }
 
-fn fragment_of(at: Attributes, center: vec3f, center_uv: vec2f, offset: vec3f) -> Fragment {
+fn fragment_of(at: Attributes, center: vec3f, center_uvs: vec4f, offset: vec3f) -> Fragment {
     if is_at_centroid() {
-        return Fragment(at, center, center_uv, offset);
+        return Fragment(at, center, center_uvs, offset);
     }
-    return Fragment(at, at.position, at.uv, offset);
+    return Fragment(at, at.position, at.uvs, offset);
 }
 
 // Neighbouring pixels lie in the triangle's plane, so the derivatives of the position P span it.

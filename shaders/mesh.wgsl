@@ -16,6 +16,10 @@ fn pull_pair(at: u32) -> vec2f {
     return bitcast<vec2f>(vec2u(mesh[at], mesh[at + 1u]));
 }
 
+fn pull_quad(at: u32) -> vec4f {
+    return vec4f(pull_pair(at), pull_pair(at + 2u));
+}
+
 fn pull_vertex(corner: u32, instance: Instance) -> Attributes {
     let index = pull_index(corner);
     let at = mesh[VERTEX_STREAM] + 6u * index;
@@ -27,8 +31,13 @@ fn pull_vertex(corner: u32, instance: Instance) -> Attributes {
         vertex.uv = pull_pair(mesh[FIRST_ATTRIBUTE_STREAM + UV] + 2u * index);
     }
     if has_attribute(COLOR) {
-        let color_at = mesh[FIRST_ATTRIBUTE_STREAM + COLOR] + 4u * index;
-        vertex.color = vec4f(pull_pair(color_at), pull_pair(color_at + 2u));
+        vertex.color = pull_quad(mesh[FIRST_ATTRIBUTE_STREAM + COLOR] + 4u * index);
+    }
+    if has_attribute(SECOND_UV) {
+        vertex.second_uv = pull_pair(mesh[FIRST_ATTRIBUTE_STREAM + SECOND_UV] + 2u * index);
+    }
+    if has_attribute(TANGENT) {
+        vertex.tangent = pull_quad(mesh[FIRST_ATTRIBUTE_STREAM + TANGENT] + 4u * index);
     }
     return to_world(instance, vertex);
 }

@@ -30,3 +30,14 @@ fn resolved(mean: vec4f) -> vec4f {
     let straight = select(frame.background.rgb, mean.rgb / max(mean.a, 1e-30), mean.a > 0.0);
     return to_bytes(vec4f(straight, mean.a));
 }
+
+// What the target takes for an opaque surface.
+fn opaque(color: vec3f) -> vec4f {
+    if !HAS_TONE {
+        return for_target(select(vec4f(color, 1.0), frame.background, EQUATION == BACKGROUND));
+    }
+    if COMPOSES_RADIANCE {
+        return vec4f(exposed(color), IS_RADIANCE);
+    }
+    return for_target(vec4f(tone_mapped(exposed(color)), 1.0));
+}

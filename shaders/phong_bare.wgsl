@@ -20,6 +20,6 @@ fn opaque_fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @loca
     choose_material(0u);
     let scale = centroid_scale(in.position.w);
     let normal = unit(in.normal * (scale * side_of(is_front)));
-    let at = Attributes(in.position.xyz * scale, normal, vec2f(0.0), vec4f(1.0));
-    return opaque(illuminate(make_surface(at, no_texels())));
+    let at = Attributes(in.position.xyz * scale, normal, vec4f(0.0), vec4f(1.0), vec4f(0.0));
+    return opaque(light_point(at, no_texels()).color);
 }

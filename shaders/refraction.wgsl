@@ -6,7 +6,7 @@ struct Shift {
     is_totally_reflected: bool,
 }
 
-fn slab_shift(position: vec3f, normal: vec3f) -> Shift {
+fn slab_shift(position: vec3f, normal: vec3f, thickness: f32) -> Shift {
     let view = frame.view;
     let v = toward_eye(position);
     let eta = 1.0 / material.parameters.ior;
@@ -18,7 +18,7 @@ fn slab_shift(position: vec3f, normal: vec3f) -> Shift {
     let cos_r = sqrt(cos_r_squared);
     let t = normal * (eta * cos_i - cos_r) - v * eta;
     // The ray leaves the far face parallel to how it came; follow it back to this depth.
-    let through = t * (material.parameters.thickness / cos_r);
+    let through = t * (thickness / cos_r);
     let aside = through - v * (dot(through, view.forward) / dot(v, view.forward));
     let pixel = view.pixel_size * to_clip(view, position).w;
     return Shift(vec2f(dot(aside, view.right), -dot(aside, view.up)) / pixel, false);

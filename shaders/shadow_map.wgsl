@@ -3,7 +3,7 @@
 
 struct Varyings {
     @builtin(position) @invariant clip: vec4f,
-    @location(0) uv: vec2f,
+    @location(0) uvs: vec4f,
     @location(1) alpha: f32,
     @location(2) @interpolate(flat, either) ids: vec2u,
 }
@@ -27,13 +27,13 @@ fn depth_vertex(@location(0) local: vec3f, instance: Instance) -> @builtin(posit
 @vertex
 fn vertex_main(vertex: Vertex, instance: Instance) -> Varyings {
     let at = to_world(instance, vertex);
-    return Varyings(project(at.position), at.uv, at.vertex_color.a, instance.ids);
+    return Varyings(project(at.position), at.uvs, at.vertex_color.a, instance.ids);
 }
 
 // Only what the alpha test and the opacity read.
 fn interpolate(in: Varyings) -> Fragment {
     var fragment: Fragment;
-    fragment.at.uv = in.uv;
+    fragment.at.uvs = in.uvs;
     fragment.at.vertex_color = vertex_color_or_white(vec4f(in.alpha));
     return fragment;
 }
@@ -59,7 +59,7 @@ fn transparent_fragment(in: Varyings) {
     if index < arrayLength(&pool.nodes) {
         let texel = vec2u(in.clip.xy);
         let head = frame.first_head + texel.y * u32(frame.view.size.x) + texel.x;
-        let kt = max(1.0 - opacity_of(fragment.at, texels), 1e-6);
+        let kt = max(1.0 - opacity_of(fragment.at, texels) * (1.0 - clearness(texels)), 1e-6);
         let absorbance = u32(-log2(kt) * ABSORBANCE_STEPS + 0.5);
         let next = atomicExchange(&heads[head], index + 1u);
         pool.nodes[index] = TransparentOccluder(in.clip.z, absorbance, next);

@@ -43,7 +43,7 @@ fn segment_of(element: u32, instance: Instance) -> Segment {
         // A point is lit on the side that faces the eye.
         var at = start;
         at.normal *= side_of(dot(at.normal, toward_eye(at.position)) >= 0.0);
-        let color = illuminate(make_surface(at, no_texels()));
+        let color = light_point(at, no_texels()).color;
         segment.colors = mat2x3f(color, color);
     } else if STROKE == VERTEX_NORMALS {
         segment.ends[1] = start.position + start.normal * material.normal_length;
@@ -133,5 +133,6 @@ fn opaque_fragment(in: Rectangle) -> @location(0) vec4f {
     let run = in.ends.zw - in.ends.xy;
     let t = saturate(dot(floor(in.clip.xy) + 0.5 - in.ends.xy, run) / max(dot(run, run), 1e-6));
     let share = t * in.start.w / (t * in.start.w + (1.0 - t) * in.end.w);
-    return opaque(saturate(mix(in.start.rgb, in.end.rgb, share)));
+    let color = mix(in.start.rgb, in.end.rgb, share);
+    return opaque(select(saturate(color), color, HAS_TONE));
 }

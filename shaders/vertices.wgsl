@@ -4,6 +4,8 @@
 // As in src/geometry/attributes.rs. An attribute's location is 2 more.
 const UV = 0u;
 const COLOR = 1u;
+const SECOND_UV = 2u;
+const TANGENT = 3u;
 
 // An attribute that the mesh lacks holds anything.
 struct Vertex {
@@ -11,6 +13,8 @@ struct Vertex {
     @location(1) normal: vec3f,
     @location(2) uv: vec2f,
     @location(3) color: vec4f,
+    @location(4) second_uv: vec2f,
+    @location(5) tangent: vec4f,
 }
 
 struct Instance {
@@ -30,9 +34,12 @@ struct Attributes {
     position: vec3f,
     // Of unit length at a vertex, and shorter between vertices.
     normal: vec3f,
-    uv: vec2f,
+    // Both sets.
+    uvs: vec4f,
     // White if the mesh has no colours.
     vertex_color: vec4f,
+    // With its handedness in w.
+    tangent: vec4f,
 }
 
 fn has_attribute(index: u32) -> bool {
@@ -52,12 +59,22 @@ fn world_normal(instance: Instance, local: vec3f) -> vec3f {
     return unit(local * mat3x3f(instance.normal_row0, instance.normal_row1, instance.normal_row2));
 }
 
+// Tangents lie in the surface, so they turn as its points do.
+fn world_tangent(instance: Instance, local: vec4f) -> vec4f {
+    if !has_attribute(TANGENT) {
+        return vec4f(0.0);
+    }
+    let turned = local.xyz * mat3x3f(instance.row0.xyz, instance.row1.xyz, instance.row2.xyz);
+    return vec4f(unit(turned), local.w * instance.handedness);
+}
+
 fn to_world(instance: Instance, vertex: Vertex) -> Attributes {
     return Attributes(
         world_position(instance, vertex.position),
         world_normal(instance, vertex.normal),
-        vertex.uv,
+        vec4f(vertex.uv, select(vec2f(0.0), vertex.second_uv, has_attribute(SECOND_UV))),
         vertex_color_or_white(vertex.color),
+        world_tangent(instance, vertex.tangent),
     );
 }
 

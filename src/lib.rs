@@ -1,5 +1,6 @@
 //! A mesh renderer whose every pixel can be checked. It draws with the classic visibility, shading
-//! and lighting methods, in WGSL on the GPU and in a CPU reference that uses no driver.
+//! and lighting methods and with physical materials, in WGSL on the GPU and in a CPU reference that
+//! uses no driver.
 //!
 //! ```
 //! use lambent::{Backend, Renderer, Scene, Shading};
@@ -68,11 +69,12 @@ pub use crate::material::texture::Texture;
 pub use crate::renderer::{Backend, Renderer};
 pub use crate::scene::Scene;
 pub use crate::scene::camera::{Camera, Projection};
+pub use crate::scene::environment::Environment;
 pub use crate::scene::file::overrides::Override;
 pub use crate::scene::light::{Flaps, Light, LightKind, Space};
 pub use crate::scene::object::Object;
 pub use crate::scene::settings::{
-    Cull, Lighting, Overlay, Settings, Shading, Show, Style, Visibility,
+    Cull, Lighting, Maps, Overlay, Settings, Shading, Show, Style, ToneMap, Visibility,
 };
 pub use crate::verify::Comparison;
 pub use crate::verify::class::Class;

@@ -192,6 +192,7 @@ fn add_surface(
         has_linear_colors: soup.linear_colors,
         edges,
         parts,
+        file_unit: 1.0 / assembly.soup_from_local.x_axis.x,
         is_solid: orientation.is_solid,
         ..Mesh::new(Topology::Triangles, vertices.vertices, indices)
     };

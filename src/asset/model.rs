@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_input;
 use crate::base::progress::Progress;
 use crate::formats;
-use crate::formats::document::Document;
+use crate::formats::document::{Document, FileCamera, FileLight};
 use crate::formats::source::Source;
 use crate::geometry::attributes::{CornerAttributes, Indexed};
 use crate::geometry::bounds::Bounds;
@@ -22,7 +22,7 @@ use crate::geometry::orientation::Winding;
 use crate::geometry::shapes::Shape;
 use crate::geometry::soup::Soup;
 use crate::geometry::{bezier, implicit, parametric};
-use crate::material::resolved::FileMaterial;
+use crate::material::file_material::FileMaterial;
 
 /// Geometry with its own materials, ready to draw. Cloning shares it, and a renderer uploads it
 /// once.
@@ -33,6 +33,10 @@ pub struct Model(pub(crate) Arc<ModelData>);
 pub(crate) struct ModelData {
     pub(crate) nodes: Vec<Node>,
     pub(crate) materials: Vec<FileMaterial>,
+    pub(crate) default_material: FileMaterial,
+    pub(crate) variants: Vec<String>,
+    pub(crate) cameras: Vec<FileCamera>,
+    pub(crate) lights: Vec<FileLight>,
     pub(crate) bounds: Bounds,
     pub(crate) points: usize,
     pub(crate) is_closed: bool,
@@ -274,10 +278,11 @@ impl Model {
             None,
         )?;
 
+        let settled = options.for_format(document.is_flat_without_normals);
         let mut assemblies: Vec<Assembly> = document
             .soups
             .into_iter()
-            .map(|soup| assemble(soup, options, &mut source))
+            .map(|soup| assemble(soup, &settled, &mut source))
             .collect();
         let share = |assembly: &mut Assembly| assembly.meshes.drain(..).map(Arc::new).collect();
         let meshes: Vec<Vec<Arc<Mesh>>> = assemblies.iter_mut().map(share).collect();
@@ -331,6 +336,10 @@ impl Model {
         Ok(Self(Arc::new(ModelData {
             nodes,
             materials: document.materials,
+            default_material: document.default_material,
+            variants: document.variants,
+            cameras: document.cameras,
+            lights: document.lights,
             bounds,
             points,
             is_closed: !surfaces.is_empty() && surfaces.iter().all(|surface| surface.0),

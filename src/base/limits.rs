@@ -14,8 +14,10 @@ pub(crate) const MAPS: usize = 12;
 /// Triangles, lines and points of a scene, each instance counted. Three edges of each must fit
 /// the 28 bits of a visibility buffer's entry.
 pub(crate) const PRIMITIVES: usize = 60_000_000;
-/// Lights of a scene: they fill 12 KiB of the 16 KiB that any adapter allows a uniform buffer.
+/// Lights of a scene: they fill 14 KiB of the 16 KiB that any adapter allows a uniform buffer.
 pub(crate) const LIGHTS: usize = 128;
+/// Of a light. One that fades with the square of millimetres needs so much.
+pub(crate) const INTENSITY: f32 = 1e12;
 /// Lights that cast shadows at once.
 pub(crate) const SHADOW_CASTERS: usize = 8;
 /// Segments along one side of a built-in shape, patch or formula.

@@ -1,10 +1,11 @@
 //! The few places where another program may watch the reference shade, or choose otherwise.
 
 use fearless_simd::prelude::*;
-use glam::Vec4;
+use glam::{Vec2, Vec4};
 
-use super::lanes::{Floats, Vectors};
+use super::lanes::{MOST_LANES, Vectors};
 use super::lighting::shadow::{Receiver, ShadowMaps};
+use super::lighting::terms::{LightTerms, PointTerms};
 use super::shading::interpolate::Facet;
 use super::texture::{Footprint, Mipmaps};
 use crate::frame::view::View;
@@ -22,8 +23,22 @@ pub(crate) trait Hooks: Sync {
         interpolated.unit()
     }
 
-    fn texel(&self, _point: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
+    /// `map` is its place among the draw's.
+    fn texel(
+        &self,
+        _point: usize,
+        _map: usize,
+        mipmaps: &Mipmaps<'_>,
+        footprint: Footprint,
+    ) -> Vec4 {
         mipmaps.sample(footprint)
+    }
+
+    /// For a vector of points: how far, in texels, their look-ups in the environment and the table
+    /// of albedos are moved.
+    #[inline(always)]
+    fn slips(&self, _first_point: usize) -> &[Vec2; MOST_LANES] {
+        &[Vec2::ZERO; MOST_LANES]
     }
 
     #[inline(always)]
@@ -54,11 +69,34 @@ pub(crate) trait Hooks: Sync {
 
     /// Called for each light, before [`Hooks::lit`].
     #[inline(always)]
-    fn light_added<S: Simd>(&self, _: &LightTerms<S>) {}
+    fn light_added<S: Simd>(&self, _: &LightTerms<'_, S>) {}
 
     /// Called each time the lighting equation has been evaluated.
     #[inline(always)]
-    fn lit<S: Simd>(&self, _: &PointTerms<S>) {}
+    fn lit<S: Simd>(&self, _: &PointTerms<'_, S>) {}
+}
+
+/// The hooks of physical lighting. It is too large to compile again for each set of them.
+pub(crate) trait Watcher<S: Simd> {
+    fn margins(&self, light: usize) -> Margins;
+    fn light_added(&self, terms: &LightTerms<'_, S>);
+    fn lit(&self, terms: &PointTerms<'_, S>);
+}
+
+pub(super) struct Watching<'a, H>(pub(super) &'a H);
+
+impl<S: Simd, H: Hooks> Watcher<S> for Watching<'_, H> {
+    fn margins(&self, light: usize) -> Margins {
+        self.0.margins(light)
+    }
+
+    fn light_added(&self, terms: &LightTerms<'_, S>) {
+        self.0.light_added(terms);
+    }
+
+    fn lit(&self, terms: &PointTerms<'_, S>) {
+        self.0.lit(terms);
+    }
 }
 
 /// No departure from the reference.
@@ -73,26 +111,4 @@ pub(crate) struct Margins {
     pub(crate) spot: f32,
     /// Of N·L.
     pub(crate) horizon: f32,
-}
-
-/// What one light adds to a point.
-pub(crate) struct LightTerms<S: Simd> {
-    pub(crate) n: Vectors<S>,
-    pub(crate) l: Vectors<S>,
-    pub(crate) v: Vectors<S>,
-    pub(crate) attenuation: Floats<S>,
-    pub(crate) spot: Floats<S>,
-    pub(crate) shadow: Floats<S>,
-    pub(crate) diffuse: Vectors<S>,
-    pub(crate) specular: Vectors<S>,
-}
-
-/// The terms of the equation that belong to no light, and its value.
-pub(crate) struct PointTerms<S: Simd> {
-    pub(crate) position: Vectors<S>,
-    pub(crate) n: Vectors<S>,
-    pub(crate) v: Vectors<S>,
-    pub(crate) emission: Vectors<S>,
-    pub(crate) ambient: Vectors<S>,
-    pub(crate) color: Vectors<S>,
 }

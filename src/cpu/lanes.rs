@@ -68,6 +68,12 @@ pub(crate) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<
     if exponent == 0.0 {
         return splat(simd, 1.0);
     }
+    power_each(simd, base, splat(simd, exponent))
+}
+
+/// With an exponent for each lane. A base of 0 gives 0.
+#[inline(always)]
+pub(crate) fn power_each<S: Simd>(simd: S, base: Floats<S>, exponent: Floats<S>) -> Floats<S> {
     // base = 2^e · m with m in √½..√2, and log2(m) = 2/ln 2 · artanh((m − 1)/(m + 1)).
     let bits: Ints<S> = base.max(f32::MIN_POSITIVE).bitcast();
     let e = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
@@ -76,14 +82,29 @@ pub(crate) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<
     let t2 = t * t;
     let artanh = t * (((t2 * (1.0 / 7.0) + 0.2) * t2 + 1.0 / 3.0) * t2 + 1.0);
     let log = e.to_float::<Floats<S>>() + artanh * (2.0 * std::f32::consts::LOG2_E);
+    base.simd_gt(0.0)
+        .select(exp2::<S>(log * exponent), splat(simd, 0.0))
+}
+
+#[inline(always)]
+pub(crate) fn exp2<S: Simd>(y: Floats<S>) -> Floats<S> {
     // 2^y = 2^n · e^r with n whole, by Taylor's series. Cutting off at 2⁻⁶⁰ avoids slow subnormals.
-    let y = (log * exponent).max(-60.0).min(60.0);
+    let y = y.max(-60.0).min(60.0);
     let n = y.round_ties_even();
     let r = (y - n) * std::f32::consts::LN_2;
     let series =
         ((((r * (1.0 / 120.0) + 1.0 / 24.0) * r + 1.0 / 6.0) * r + 0.5) * r + 1.0) * r + 1.0;
     let scale: Floats<S> = ((n.to_int::<Ints<S>>() + 127) << 23).bitcast();
-    base.simd_gt(0.0).select(series * scale, splat(simd, 0.0))
+    series * scale
+}
+
+/// The cosine of so many whole turns, to within 4·10⁻⁶.
+#[inline(always)]
+pub(crate) fn cos_turns<S: Simd>(turns: Floats<S>) -> Floats<S> {
+    // It is the sine of what is left to a quarter turn, by Taylor's series.
+    let x = (-(turns - turns.round_ties_even()).abs() + 0.25) * std::f32::consts::TAU;
+    let x2 = x * x;
+    x * ((((x2 * (1.0 / 362_880.0) - 1.0 / 5040.0) * x2 + 1.0 / 120.0) * x2 - 1.0 / 6.0) * x2 + 1.0)
 }
 
 impl<S: Simd> Vectors<S> {
@@ -93,6 +114,15 @@ impl<S: Simd> Vectors<S> {
             x: splat(simd, vector.x),
             y: splat(simd, vector.y),
             z: splat(simd, vector.z),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn grey(level: Floats<S>) -> Self {
+        Self {
+            x: level,
+            y: level,
+            z: level,
         }
     }
 
@@ -125,6 +155,43 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub(crate) fn sum(self) -> Floats<S> {
         self.x + self.y + self.z
+    }
+
+    /// Of the three components.
+    #[inline(always)]
+    pub(crate) fn greatest(self) -> Floats<S> {
+        self.x.max(self.y).max(self.z)
+    }
+
+    #[inline(always)]
+    pub(crate) fn recip(self) -> Self {
+        Self {
+            x: self.x.recip(),
+            y: self.y.recip(),
+            z: self.z.recip(),
+        }
+    }
+
+    /// `share` of the way to `other`.
+    #[inline(always)]
+    pub(crate) fn mix(self, other: Self, share: Floats<S>) -> Self {
+        self + (other - self).scale(share)
+    }
+
+    /// The part that is at right angles to the unit vector `axis`.
+    #[inline(always)]
+    pub(crate) fn across(self, axis: Self) -> Self {
+        self - axis.scale(self.dot(axis))
+    }
+
+    /// Its coordinates along three unit `axes`.
+    #[inline(always)]
+    pub(crate) fn within(self, axes: &[Self; 3]) -> Self {
+        Self {
+            x: self.dot(axes[0]),
+            y: self.dot(axes[1]),
+            z: self.dot(axes[2]),
+        }
     }
 
     /// The dot product with one vector for all lanes.

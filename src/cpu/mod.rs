@@ -2,7 +2,7 @@
 //! thread count, vector width or processor.
 //!
 //! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster`,
-//! `visibility`, `shading` (with `surface` and `lighting`), and `output`.
+//! `visibility`, `shading` (with `texels`, `surface` and `lighting`), `tone` and `output`.
 
 mod backface;
 mod bins;
@@ -12,6 +12,7 @@ pub(crate) mod inspect;
 pub(crate) mod lanes;
 pub(crate) mod lighting;
 mod output;
+pub(crate) mod physical_surface;
 pub(crate) mod pipeline;
 mod raster;
 mod refraction;
@@ -20,7 +21,9 @@ pub(crate) mod stroke;
 pub(crate) mod surface;
 #[cfg(test)]
 mod tests;
+mod texels;
 pub(crate) mod texture;
+pub(crate) mod tone;
 pub(crate) mod vertices;
 pub(crate) mod visibility;
 
@@ -234,7 +237,7 @@ impl Cpu {
     fn gather(&self, tile: usize, pipeline: &Pipeline<'_>, scratch: &mut Scratch) -> LayeredTile {
         self.find_nearest(tile, pipeline, scratch);
         scratch.visible.shade(&scratch.grid, pipeline);
-        let opaque = scratch.visible.spread(&scratch.grid, pipeline.frame);
+        let opaque = scratch.visible.spread(&scratch.grid, pipeline);
         LayeredTile::gather(
             self.bins.layered(tile),
             &scratch.grid,

@@ -11,6 +11,7 @@ use glam::{Vec2, Vec4};
 
 use super::lanes::{Floats, Ints, MOST_LANES, load, saturate, splat};
 use super::pipeline::{Pipeline, Shaded};
+use super::tone::IS_RADIANCE;
 use super::visibility::grid::SampleGrid;
 use super::visibility::id::{ShadingPoint, VisibilityId};
 use crate::base::color::Transfer;
@@ -119,14 +120,22 @@ impl Visible {
         self.points.truncate(kept);
     }
 
-    /// The colour of each sample, laid out like the grid.
-    pub(super) fn spread(&self, grid: &SampleGrid, frame: &Frame) -> Vec<Vec4> {
+    /// The colour of each sample, laid out like the grid, for layers to be composed over.
+    pub(super) fn spread(&self, grid: &SampleGrid, pipeline: &Pipeline<'_>) -> Vec<Vec4> {
+        let frame = pipeline.frame;
         let mut colors = vec![frame.premultiplied_background(); grid.ids.len()];
         for (index, point) in self.points.iter().enumerate() {
             let [x, y] = within(point, grid);
             let mask = self.masks.get(index).copied().unwrap_or(1);
+            let color = match frame
+                .tone
+                .and_then(|_| frame.tone_of(pipeline.draw_at(point)))
+            {
+                Some(_) => self.shaded.radiance(index).extend(IS_RADIANCE),
+                None => self.shaded.color(index),
+            };
             for sample in (0..4).filter(|sample| mask >> sample & 1 == 1) {
-                colors[sample * grid.plane() + y * grid.stride + x] = self.shaded.color(index);
+                colors[sample * grid.plane() + y * grid.stride + x] = color;
             }
         }
         colors

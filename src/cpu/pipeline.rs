@@ -1,11 +1,13 @@
 //! What the fixed stages know of a frame, and the fragment shader that they call.
 
 use fearless_simd::Level;
-use glam::{Vec2, Vec4};
+use fearless_simd::prelude::*;
+use glam::{Vec2, Vec3, Vec4};
 
-use super::lanes::MOST_LANES;
+use super::lanes::{Floats, MOST_LANES, Vectors};
 use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
+use crate::frame::draws::Draw;
 use crate::frame::view::View;
 
 /// The opacity of a point where the surface is cut away.
@@ -29,23 +31,40 @@ pub(super) trait FragmentShader: Sync {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
     Opacity,
+    /// Nothing: the maps are read for the sake of the hooks.
+    Texels,
     Everything,
 }
 
-/// The results for a list of points: planes of red, green, blue, opacity and the refraction's
-/// shift.
+/// Where each result begins among the planes, after red, green and blue.
+pub(super) const OPACITY: usize = 3;
+pub(super) const SHIFT: usize = 4;
+pub(super) const RADIANCE: usize = 6;
+pub(super) const TINT: usize = 9;
+
+/// The results for a list of points, each number in a plane of its own.
 #[derive(Default)]
 pub(crate) struct Shaded {
-    pub(super) planes: [Vec<f32>; 6],
+    pub(super) planes: [Vec<f32>; TINT + 3],
 }
 
-impl Pipeline<'_> {
+impl<'a> Pipeline<'a> {
+    pub(crate) fn draw_at(&self, point: &ShadingPoint) -> &'a Draw {
+        &self.frame.draws[self.elements.draw_of(point.id.element())]
+    }
+
     pub(crate) fn shade(&self, points: &[ShadingPoint], out: &mut Shaded) {
         out.reserve(points.len());
         self.shader.run(self.view, points, Wanted::Everything, out);
     }
 
-    /// Finds opacities alone: the alpha test.
+    /// Reads every map, and goes no further.
+    pub(crate) fn read_maps(&self, points: &[ShadingPoint], out: &mut Shaded) {
+        out.reserve(points.len());
+        self.shader.run(self.view, points, Wanted::Texels, out);
+    }
+
+    /// Finds opacities alone, for the alpha test and for shadows. Glass has little of it here.
     pub(crate) fn opacity(&self, points: &[ShadingPoint], out: &mut Shaded) {
         out.reserve(points.len());
         self.shader.run(self.view, points, Wanted::Opacity, out);
@@ -60,7 +79,37 @@ impl Shaded {
         }
     }
 
-    /// With straight alpha, except that the background's own is premultiplied.
+    /// Stores a vector of values in the planes from `first` on.
+    #[inline(always)]
+    pub(super) fn store<S: Simd>(&mut self, first: usize, point: usize, values: Vectors<S>) {
+        let lanes = point..point + Floats::<S>::LEN;
+        values.x.store_slice(&mut self.planes[first][lanes.clone()]);
+        values
+            .y
+            .store_slice(&mut self.planes[first + 1][lanes.clone()]);
+        values.z.store_slice(&mut self.planes[first + 2][lanes]);
+    }
+
+    #[inline(always)]
+    pub(super) fn triple(&self, first: usize, point: usize) -> Vec3 {
+        Vec3::new(
+            self.planes[first][point],
+            self.planes[first + 1][point],
+            self.planes[first + 2][point],
+        )
+    }
+
+    /// Exposed, and not yet tone-mapped. Only for a draw that has a tone.
+    pub(crate) fn radiance(&self, point: usize) -> Vec3 {
+        self.triple(RADIANCE, point)
+    }
+
+    /// The share of what lies behind that shows through. Only for a draw that has a tone.
+    pub(crate) fn tint(&self, point: usize) -> Vec3 {
+        self.triple(TINT, point)
+    }
+
+    /// For the display. With straight alpha, except that the background's own is premultiplied.
     #[inline(always)]
     pub(crate) fn color(&self, point: usize) -> Vec4 {
         let [red, green, blue, opacity, ..] = &self.planes;
@@ -73,11 +122,11 @@ impl Shaded {
     }
 
     pub(crate) fn is_cut(&self, point: usize) -> bool {
-        self.planes[3][point] == CUT
+        self.planes[OPACITY][point] == CUT
     }
 
     /// Only for a draw that refracts.
     pub(crate) fn shift(&self, point: usize) -> Vec2 {
-        Vec2::new(self.planes[4][point], self.planes[5][point])
+        Vec2::new(self.planes[SHIFT][point], self.planes[SHIFT + 1][point])
     }
 }

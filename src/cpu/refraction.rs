@@ -8,18 +8,18 @@
 use glam::{Vec2, Vec3};
 
 use crate::frame::view::View;
-use crate::material::resolved::ResolvedMaterial;
 
 /// How far, in pixels at the depth of `position`, the slab moves the ray that enters it there.
 /// `None` if the ray is totally reflected.
 pub(super) fn slab_shift(
-    material: &ResolvedMaterial,
+    ior: f32,
+    thickness: f32,
     position: Vec3,
     normal: Vec3,
     view: &View,
 ) -> Option<Vec2> {
     let v = view.toward_eye(position);
-    let eta = 1.0 / material.parameters.ior;
+    let eta = 1.0 / ior;
     let cos_i = normal.dot(v).clamp(0.0, 1.0);
     let cos_r_squared = 1.0 - eta * eta * (1.0 - cos_i * cos_i);
     if cos_r_squared <= 0.0 {
@@ -28,7 +28,7 @@ pub(super) fn slab_shift(
     let cos_r = cos_r_squared.sqrt();
     let t = normal * (eta * cos_i - cos_r) - v * eta;
     // The ray leaves the far face parallel to how it came; follow it back to this depth.
-    let through = t * (material.parameters.thickness / cos_r);
+    let through = t * (thickness / cos_r);
     let aside = through - v * (through.dot(view.forward) / v.dot(view.forward));
     Some(
         Vec2::new(aside.dot(view.right), -aside.dot(view.up))

@@ -4,21 +4,17 @@
 use fearless_simd::prelude::*;
 use glam::Vec3;
 
-use super::hooks::Hooks;
-use super::lanes::{Floats, MOST_LANES, Vectors, splat, transpose};
+use super::lanes::{Floats, Vectors, splat};
 use super::pipeline::CUT;
 use super::shading::interpolate::Attributes;
-use super::texture::{Footprint, Mipmaps};
+use super::texels::Texels;
 use crate::frame::draws::Draw;
-use crate::material::parameters::{Parameters, Slot};
-use crate::material::resolved::Alpha;
+use crate::material::file_material::Alpha;
+use crate::material::parameters::Slot;
+use crate::material::resolved::ResolvedMaterial;
+use crate::material::slot::Channel;
 
-/// A draw's map in each slot.
-pub(crate) type Maps<'a> = [Option<Mipmaps<'a>>; Slot::COUNT];
-
-/// What each slot's map holds at a fragment, as linear RGB and alpha. White where there is no map.
-pub(super) struct Texels<S: Simd>([(Vectors<S>, Floats<S>); Slot::COUNT]);
-
+/// For the classic lighting models.
 pub(crate) struct Surface<S: Simd> {
     pub(super) position: Vectors<S>,
     /// Of unit length, on the side that is seen.
@@ -29,57 +25,53 @@ pub(crate) struct Surface<S: Simd> {
     pub(super) diffuse: Vectors<S>,
     pub(super) specular: Vectors<S>,
     pub(super) emission: Vectors<S>,
+    pub(super) occlusion: Floats<S>,
     pub(super) shininess: f32,
     pub(super) fresnel: bool,
-}
-
-impl<S: Simd> Texels<S> {
-    #[inline(always)]
-    pub(super) fn white(simd: S) -> Self {
-        Self([(Vectors::splat(simd, Vec3::ONE), splat(simd, 1.0)); Slot::COUNT])
-    }
-
-    /// `footprints` has one for each lane that is in use, from the point numbered `first_point`.
-    #[inline(always)]
-    pub(super) fn sample(
-        simd: S,
-        maps: &Maps<'_>,
-        first_point: usize,
-        footprints: &[Footprint],
-        hooks: &impl Hooks,
-    ) -> Self {
-        let mut texels = Self::white(simd);
-        for (texel, map) in texels.0.iter_mut().zip(maps) {
-            let Some(mipmaps) = map else { continue };
-            let mut lanes = [[0.0; 4]; MOST_LANES];
-            for (lane, &footprint) in footprints.iter().enumerate() {
-                lanes[lane] = hooks.texel(first_point + lane, mipmaps, footprint).into();
-            }
-            let [x, y, z, alpha] = transpose(simd, &lanes);
-            *texel = (Vectors { x, y, z }, alpha);
-        }
-        texels
-    }
 }
 
 #[inline(always)]
 pub(super) fn make_surface<S: Simd>(
     simd: S,
-    material: &Parameters,
+    material: &ResolvedMaterial,
     point: Attributes<S>,
-    texels: &Texels<S>,
+    texels: &Texels<'_, S>,
 ) -> Surface<S> {
+    let parameters = &material.parameters;
     Surface {
         position: point.position,
-        normal: point.normal,
-        base_color: point.vertex_color * texels.0[Slot::Color as usize].0,
-        ambient: Vectors::splat(simd, material.ambient),
-        diffuse: Vectors::splat(simd, material.diffuse),
-        specular: Vectors::splat(simd, material.specular),
-        emission: Vectors::splat(simd, material.emission),
-        shininess: material.shininess,
-        fresnel: material.fresnel,
+        normal: texels.mapped_normal(Slot::Normal, parameters.normal_scale, point.normal),
+        base_color: shown_color(material.shown, point, texels),
+        ambient: Vectors::splat(simd, parameters.ambient),
+        diffuse: Vectors::splat(simd, parameters.diffuse),
+        specular: texels.color(Slot::Specular) * parameters.specular,
+        emission: texels.color(Slot::Emission) * parameters.emission,
+        occlusion: occlusion(parameters.occlusion_strength, texels),
+        shininess: parameters.shininess,
+        fresnel: parameters.fresnel,
     }
+}
+
+/// That of the diffuse map and the vertices, unless another slot is shown in its place.
+#[inline(always)]
+fn shown_color<S: Simd>(shown: Slot, point: Attributes<S>, texels: &Texels<'_, S>) -> Vectors<S> {
+    match shown {
+        Slot::Color => point.vertex_color * texels.color(Slot::Color),
+        Slot::Alpha => Vectors::grey(point.alpha * mapped_alpha(texels)),
+        _ if shown.channel() == Channel::Rgb => texels.color(shown),
+        _ => Vectors::grey(texels.number(shown)),
+    }
+}
+
+/// The share of the light from all around that arrives.
+#[inline(always)]
+pub(super) fn occlusion<S: Simd>(strength: f32, texels: &Texels<'_, S>) -> Floats<S> {
+    (texels.number(Slot::Occlusion) - 1.0) * strength + 1.0
+}
+
+#[inline(always)]
+fn mapped_alpha<S: Simd>(texels: &Texels<'_, S>) -> Floats<S> {
+    texels.channel(Slot::Color, Channel::Alpha) * texels.number(Slot::Alpha)
 }
 
 /// 1 − kt, or [`CUT`] where the alpha test fails.
@@ -88,9 +80,9 @@ pub(super) fn opacity<S: Simd>(
     simd: S,
     draw: &Draw,
     point: Attributes<S>,
-    texels: &Texels<S>,
+    texels: &Texels<'_, S>,
 ) -> Floats<S> {
-    let mut alpha = texels.0[Slot::Color as usize].1;
+    let mut alpha = mapped_alpha(texels);
     if draw.has_vertex_colors {
         alpha = point.alpha * alpha;
     }
@@ -108,3 +100,16 @@ pub(super) fn opacity<S: Simd>(
         Alpha::Blend | Alpha::Ignored => opacity,
     }
 }
+
+/// The share of a light that goes on through a material that transmits. A shadow has no colour, so
+/// this is the mean of the channels.
+#[inline(always)]
+pub(super) fn clearness<S: Simd>(material: &ResolvedMaterial, texels: &Texels<'_, S>) -> Floats<S> {
+    let parameters = &material.parameters;
+    let dielectric = -texels.number(Slot::Metallic) * parameters.metallic + 1.0;
+    let tint = parameters.base_color.min(Vec3::ONE).element_sum() / 3.0;
+    texels.number(Slot::Transmission) * dielectric * (CLEAREST * parameters.transmission * tint)
+}
+
+/// Glass reflects about a tenth of what falls on it from all sides.
+const CLEAREST: f32 = 0.9;

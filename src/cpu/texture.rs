@@ -8,8 +8,8 @@
 use glam::{IVec2, Vec2, Vec4};
 
 use crate::base::color::Transfer;
-use crate::material::resolved::Map;
 use crate::material::sampler::{MOST_ANISOTROPY, MipmapFilter, Sampler, TexelFilter, Wrap};
+use crate::material::slot::Map;
 use crate::material::texture::Level;
 
 #[derive(Clone, Copy)]
@@ -17,6 +17,8 @@ pub(crate) struct Mipmaps<'a> {
     pub(crate) base: &'a Level,
     pub(crate) smaller: &'a [Level],
     pub(crate) sampler: &'a Sampler,
+    /// What its bytes are encoded with.
+    pub(crate) transfer: Transfer,
     /// The linear light of each byte.
     pub(crate) decode: &'static [f32; 256],
 }
@@ -33,12 +35,14 @@ pub(crate) struct Footprint {
 }
 
 impl<'a> Mipmaps<'a> {
+    /// `transfer` is the frame's.
     pub(crate) fn new(map: &'a Map, transfer: Transfer) -> Self {
         Self {
             base: &map.texture.0.base,
             smaller: map.mipmaps(transfer),
             sampler: &map.sampler,
-            decode: transfer.table(),
+            transfer: map.transfer(transfer),
+            decode: map.transfer(transfer).table(),
         }
     }
 
@@ -238,6 +242,7 @@ mod tests {
                 wrap: [Wrap::Repeat, Wrap::Clamp],
                 ..Sampler::default()
             },
+            transfer: Transfer::Linear,
             decode: Transfer::Linear.table(),
         };
         let (rows, within) = mipmaps.neighborhood(0, Vec2::new(-0.25, 0.5));

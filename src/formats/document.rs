@@ -6,7 +6,7 @@ use glam::DMat4;
 
 use crate::geometry::bezier::Patch;
 use crate::geometry::soup::{ABSENT, Soup};
-use crate::material::resolved::FileMaterial;
+use crate::material::file_material::FileMaterial;
 
 #[derive(Default)]
 pub(crate) struct Document {
@@ -14,9 +14,61 @@ pub(crate) struct Document {
     /// Where the soups stand, by index. A soup may stand many times.
     pub(crate) nodes: Vec<(usize, DMat4)>,
     pub(crate) materials: Vec<FileMaterial>,
+    /// For what names none.
+    pub(crate) default_material: FileMaterial,
+    /// The names of its sets of materials.
+    pub(crate) variants: Vec<String>,
+    pub(crate) cameras: Vec<FileCamera>,
+    pub(crate) lights: Vec<FileLight>,
+    /// Its format says that faces without normals are flat.
+    pub(crate) is_flat_without_normals: bool,
     pub(crate) patches: Vec<Patch>,
     /// The other files that were read for it.
     pub(crate) references: Vec<PathBuf>,
+}
+
+/// It looks along its own −z, with y up.
+#[derive(Clone)]
+pub(crate) struct FileCamera {
+    /// Its node's and its own, where they have any.
+    pub(crate) names: Vec<String>,
+    pub(crate) model_from_camera: DMat4,
+    pub(crate) lens: FileLens,
+    pub(crate) near: Option<f64>,
+    pub(crate) far: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum FileLens {
+    /// Vertical, in degrees.
+    Perspective {
+        fov: f64,
+    },
+    Orthographic {
+        height: f64,
+    },
+}
+
+/// It shines along its own −z.
+#[derive(Clone, Copy)]
+pub(crate) struct FileLight {
+    pub(crate) kind: FileLightKind,
+    pub(crate) model_from_light: DMat4,
+    pub(crate) color: [f32; 3],
+    /// In candela, or in lux if it is directional.
+    pub(crate) intensity: f32,
+    pub(crate) range: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum FileLightKind {
+    Directional,
+    Point,
+    /// Half-angles, in degrees.
+    Spot {
+        inner: f64,
+        outer: f64,
+    },
 }
 
 impl From<Soup> for Document {

@@ -6,14 +6,17 @@ use glam::{DMat4, Vec3};
 
 use super::draws::{Draw, Equation, Stroke, StrokeKind};
 use super::{ground, overlay};
+use crate::asset::model::Node;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Topology;
-use crate::material::resolved::{FileMaterial, ResolvedMaterial};
+use crate::material::resolved::{Circumstances, Family, Purpose, ResolvedMaterial};
+use crate::material::sampler::UvSet;
 use crate::scene::Scene;
-use crate::scene::settings::{Overlay, Settings, Show, Style, Visibility};
+use crate::scene::contents::mean_scale;
+use crate::scene::settings::{Lighting, Maps, Overlay, Settings, Show, Style, Visibility};
 
 /// Elements that the 28 bits of a visibility buffer's entry can number.
 const MOST_ELEMENTS: usize = (1 << 28) - 1;
@@ -29,8 +32,9 @@ pub(super) fn collect(
 ) -> Result<Vec<Draw>> {
     let settings = &scene.render;
     let mut list = List::new(settings, bounds.radius() * world_from_scene.x_axis.x);
+    let given = circumstances(settings);
     list.surfaces.extend(
-        ground::ground(scene, bounds, world_from_scene).map(|ground| Draw {
+        ground::ground(scene, &given, bounds, world_from_scene).map(|ground| Draw {
             equation: if settings.style == Style::HiddenLine {
                 Equation::Background
             } else {
@@ -39,35 +43,30 @@ pub(super) fn collect(
             ..ground
         }),
     );
-    let unnamed = FileMaterial::default();
+    let scale = world_from_scene.x_axis.x as f32;
     for (index, object) in scene.objects.iter().enumerate() {
-        let world_from_model = *world_from_scene * object.world_from_model();
+        let scene_from_model = object.world_from_model();
+        let world_from_model = *world_from_scene * scene_from_model;
         for node in &object.model.0.nodes {
-            let has_vertex_colors = node.mesh.has(Attribute::Color);
+            let given = on_node(given, &scene_from_model, node);
             let parts = node.mesh.parts.iter().map(|part| {
-                let own = part
-                    .material
-                    .and_then(|index| object.model.0.materials.get(index))
-                    .unwrap_or(&unnamed);
-                let mut material =
-                    object
-                        .material
-                        .resolve(own, has_vertex_colors, settings.transfer);
-                material.parameters.thickness *= world_from_scene.x_axis.x as f32;
-                for map in material.maps.iter_mut().flatten() {
-                    map.sampler.filters = settings.filter.resolve(map.sampler.filters);
-                }
-                let material = Arc::new(material);
-                let whole = Draw::plain(
-                    &node.mesh,
-                    world_from_model * node.model_from_local,
-                    material,
-                    Some(index),
-                );
+                let own = object.own_material(part, settings.variant.as_deref());
+                let mut material = object.material.resolve(own, &given);
+                let parameters = &mut material.parameters;
+                parameters.thickness *= scale;
+                parameters.attenuation_distance =
+                    (parameters.attenuation_distance * scale).clamp(1e-30, 1e30);
+                let mesh = match material.tangent_set() {
+                    Some(set) if node.mesh.topology == Topology::Triangles => {
+                        &node.mesh.with_tangents(set)
+                    }
+                    _ => &node.mesh,
+                };
+                let world_from_local = world_from_model * node.model_from_local;
                 Draw {
                     primitives: part.primitives.clone(),
-                    has_vertex_colors,
-                    ..whole
+                    has_vertex_colors: given.has_vertex_colors,
+                    ..Draw::plain(mesh, world_from_local, Arc::new(material), Some(index))
                 }
             });
             list.add_mesh(parts.collect());
@@ -103,6 +102,45 @@ pub(super) fn collect(
         ));
     }
     Ok(draws)
+}
+
+/// What the settings ask of every material.
+pub(crate) fn circumstances(settings: &Settings) -> Circumstances {
+    let family = match settings.lighting {
+        _ if settings.show.slot().is_some() => Family::Physical,
+        Lighting::Pbr => Family::Physical,
+        Lighting::Auto => Family::Own,
+        _ => Family::Classic,
+    };
+    let purpose = match (settings.show, settings.show.slot()) {
+        (_, Some(slot)) => Purpose::Showing(slot),
+        (Show::Normals, _) => Purpose::Normals,
+        (Show::Color, _) if settings.lighting != Lighting::Unlit => Purpose::Lighting,
+        _ => Purpose::Unlit,
+    };
+    Circumstances {
+        family,
+        purpose,
+        reads_all_maps: settings.maps == Maps::All,
+        filter: settings.filter,
+        ..Circumstances::plain(settings.transfer)
+    }
+}
+
+/// With what the mesh of `node` has, and how large it is.
+pub(crate) fn on_node(
+    given: Circumstances,
+    scene_from_model: &DMat4,
+    node: &Node,
+) -> Circumstances {
+    let model_unit = mean_scale(scene_from_model);
+    Circumstances {
+        has_vertex_colors: node.mesh.has(Attribute::Color),
+        has_uvs: UvSet::ALL.map(|set| !node.mesh.uvs(set).is_empty()),
+        mesh_unit: (model_unit * mean_scale(&node.model_from_local) * node.mesh.file_unit) as f32,
+        model_unit: model_unit as f32,
+        ..given
+    }
 }
 
 struct List<'a> {

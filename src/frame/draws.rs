@@ -10,9 +10,10 @@ use super::viewpoint::{Lens, Viewpoint};
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Mesh;
-use crate::material::parameters::Slot;
-use crate::material::resolved::{Map, ResolvedMaterial};
-use crate::scene::Scene;
+use crate::material::resolved::ResolvedMaterial;
+use crate::material::sampler::UvSet;
+use crate::material::slot::Map;
+use crate::scene::camera::Camera;
 use crate::scene::settings::{Cull, Lighting, Settings, Show, Visibility};
 
 #[derive(Clone)]
@@ -36,7 +37,7 @@ pub(crate) struct Draw {
     pub(crate) is_transparent: bool,
     /// Nothing of its mesh can be seen through.
     pub(super) is_sealed: bool,
-    /// Its index in the scene; `None` for the ground.
+    /// Its index in the scene; `None` for the ground and the skybox.
     pub(crate) object: Option<usize>,
 }
 
@@ -71,6 +72,9 @@ pub(crate) enum Equation {
     Depth,
     /// The background, alpha and all: a face that only hides lines.
     Background,
+    Physical,
+    /// The environment, straight ahead.
+    Sky,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -95,17 +99,25 @@ impl Equation {
         match (settings.show, settings.lighting) {
             (Show::Depth, _) => Self::Depth,
             (Show::Normals, _) => Self::Normal,
-            _ if material.unlit => Self::Unlit,
+            _ if material.unlit || settings.show != Show::Color => Self::Unlit,
+            _ if material.is_physical => Self::Physical,
             (_, Lighting::Unlit) => Self::Unlit,
             (_, Lighting::Ambient) => Self::Ambient,
             (_, Lighting::Lambert) => Self::Lambert,
             (_, Lighting::Phong) => Self::Phong,
-            (_, Lighting::Blinn) => Self::Blinn,
+            (_, Lighting::Blinn | Lighting::Pbr | Lighting::Auto) => Self::Blinn,
         }
     }
 
     pub(crate) fn uses_lights(self) -> bool {
-        matches!(self, Self::Lambert | Self::Phong | Self::Blinn)
+        matches!(
+            self,
+            Self::Lambert | Self::Phong | Self::Blinn | Self::Physical
+        )
+    }
+
+    pub(crate) fn uses_environment(self) -> bool {
+        self.uses_lights() || matches!(self, Self::Ambient | Self::Sky)
     }
 }
 
@@ -145,24 +157,37 @@ impl Draw {
         self.instance.handedness < 0.0
     }
 
-    /// The map in each slot, if the mesh has the coordinates to read it with.
-    pub(crate) fn maps(&self) -> [Option<&Map>; Slot::COUNT] {
-        self.material
-            .maps
-            .each_ref()
-            .map(|map| map.as_ref().filter(|_| self.mesh.has(Attribute::Uv)))
+    /// Each is read once, whichever slots share it.
+    pub(crate) fn maps(&self) -> &[Map] {
+        &self.material.maps.list
     }
 
     pub(crate) fn is_textured(&self) -> bool {
-        self.maps().iter().any(Option::is_some)
+        !self.maps().is_empty()
+    }
+
+    pub(crate) fn reads(&self, set: UvSet) -> bool {
+        self.maps().iter().any(|map| map.sampler.uv_set == set)
     }
 
     pub(crate) fn uses(&self, attribute: Attribute) -> bool {
         match attribute {
-            Attribute::Uv => self.is_textured(),
+            Attribute::Uv => self.reads(UvSet::First),
+            Attribute::SecondUv => self.reads(UvSet::Second),
             Attribute::Color => self.has_vertex_colors,
-            Attribute::SecondUv | Attribute::Tangent => false,
+            Attribute::Tangent => self.material.tangent_set().is_some(),
         }
+    }
+
+    /// A stroke that is no point.
+    pub(crate) fn is_line(&self) -> bool {
+        self.stroke
+            .is_some_and(|stroke| stroke.kind != StrokeKind::Points)
+    }
+
+    /// What lies behind shows through its material, and not only past it.
+    pub(crate) fn transmits(&self) -> bool {
+        self.is_transparent && self.material.features().transmission
     }
 
     pub(crate) fn is_cut_out(&self) -> bool {
@@ -181,7 +206,12 @@ impl Draw {
             .map(|corner| self.world_from_local.transform_point3(corner))
     }
 
-    pub(super) fn settle_culling(&mut self, scene: &Scene, viewpoint: &Viewpoint) {
+    pub(super) fn settle_culling(
+        &mut self,
+        settings: &Settings,
+        camera: &Camera,
+        viewpoint: &Viewpoint,
+    ) {
         let has_faces = self
             .stroke
             .is_none_or(|stroke| stroke.kind == StrokeKind::Edges);
@@ -195,7 +225,7 @@ impl Draw {
                 .all(|&corner| viewpoint.local(corner).z > viewpoint.near)
         };
         let is_outside = || match viewpoint.lens {
-            Lens::Perspective(_) if scene.camera.near.is_none() => {
+            Lens::Perspective(_) if camera.near.is_none() => {
                 viewpoint
                     .eye
                     .distance(viewpoint.eye.clamp(self.bounds.min, self.bounds.max))
@@ -204,9 +234,8 @@ impl Draw {
             }
             _ => is_whole(),
         };
-        let is_harmless =
-            self.is_sealed && scene.render.visibility != Visibility::None && is_outside();
-        self.cull = match scene.render.cull {
+        let is_harmless = self.is_sealed && settings.visibility != Visibility::None && is_outside();
+        self.cull = match settings.cull {
             Cull::Auto => (self.material.single_sided || is_harmless).then_some(Face::Back),
             Cull::Back => Some(Face::Back),
             Cull::Front => Some(Face::Front),

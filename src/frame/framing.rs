@@ -52,14 +52,15 @@ pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> D
 
 /// The camera of `scene` in the scene's own coordinates, without its planes.
 pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
-    let camera = match scene.camera.projection {
+    let stated = scene.stated_camera();
+    let camera = match stated.projection {
         Projection::Identity => Camera {
             projection: Projection::Identity,
             azimuth: 0.0,
             elevation: 0.0,
             ..Camera::default()
         },
-        _ => scene.camera,
+        _ => stated,
     };
     let target = camera.target.map_or(bounds.center(), DVec3::from);
     let up = DVec3::from(camera.up).normalize();
@@ -135,11 +136,11 @@ impl Scene {
     /// Cameras at `count` even steps round the up axis. One that is fitted stands back far enough
     /// for every step.
     pub(crate) fn turntable(&self, count: u32) -> crate::base::error::Result<Vec<Camera>> {
+        self.validate()?;
+        let stated = self.stated_camera();
         let mut scene = self.clone();
-        scene.camera.target = self
-            .camera
-            .target
-            .or(Some(scene_bounds(self).center().into()));
+        scene.camera = stated;
+        scene.camera.target = stated.target.or(Some(scene_bounds(self).center().into()));
         let first = scene.fitted_camera()?;
         let target = DVec3::from(first.target.unwrap_or_default());
         let up = DVec3::from(first.up).normalize();
@@ -147,10 +148,10 @@ impl Scene {
         let degrees = |step: u32| 360.0 * f64::from(step) / f64::from(count);
         let mut distance = offset(&first).length();
         let mut height = first.height;
-        for step in (1..count).filter(|_| self.camera.eye.is_none()) {
+        for step in (1..count).filter(|_| stated.eye.is_none()) {
             scene.camera = Camera {
                 eye: None,
-                height: self.camera.height,
+                height: stated.height,
                 azimuth: first.azimuth + degrees(step),
                 ..first
             };
@@ -177,10 +178,9 @@ impl Scene {
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
         self.validate()?;
         let pose = pose(self, scene_bounds(self));
-        let stated = if self.camera.projection == Projection::Identity {
-            Camera::default()
-        } else {
-            self.camera
+        let stated = match self.stated_camera() {
+            stated if stated.projection == Projection::Identity => Camera::default(),
+            stated => stated,
         };
         let camera = Camera {
             eye: Some(pose.eye.into()),

@@ -10,8 +10,9 @@ use super::viewpoint::front;
 use crate::base::color::Color;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::{Mesh, Topology, Vertex};
+use crate::material::file_material::FileMaterial;
 use crate::material::parameters::Material;
-use crate::material::resolved::FileMaterial;
+use crate::material::resolved::Circumstances;
 use crate::scene::Scene;
 use crate::scene::settings::Style;
 
@@ -37,7 +38,12 @@ static DISC: LazyLock<Arc<Mesh>> = LazyLock::new(|| {
     ))
 });
 
-pub(super) fn ground(scene: &Scene, bounds: Bounds, world_from_scene: &DMat4) -> Option<Draw> {
+pub(super) fn ground(
+    scene: &Scene,
+    given: &Circumstances,
+    bounds: Bounds,
+    world_from_scene: &DMat4,
+) -> Option<Draw> {
     if !scene.render.ground || scene.render.style == Style::Wireframe {
         return None;
     }
@@ -57,7 +63,7 @@ pub(super) fn ground(scene: &Scene, bounds: Bounds, world_from_scene: &DMat4) ->
         specular: Some(Color::grey(0.0)),
         ..Material::default()
     };
-    let material = matt.resolve(&FileMaterial::default(), false, scene.render.transfer);
+    let material = matt.resolve(&FileMaterial::default(), given);
     let mut disc = Draw::plain(
         &DISC,
         *world_from_scene * scene_from_local,

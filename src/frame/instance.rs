@@ -52,6 +52,12 @@ impl Instance {
                 .all(|(row, axis)| row.truncate() == axis * scale)
     }
 
+    /// Tangents lie in the surface, so they turn as its points do.
+    #[inline(always)]
+    pub(crate) fn tangent_rows(&self) -> [Vec3; 3] {
+        self.rows.map(Vec4::truncate)
+    }
+
     pub(crate) fn point(&self, local: Vec3) -> Vec3 {
         self.rows
             .map(|row| row.truncate().dot(local) + row.w)

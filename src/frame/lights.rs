@@ -1,11 +1,14 @@
 //! Lights as the renderers take them.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat3, DMat4, DVec3, Vec3, Vec4};
+use glam::{DMat3, DMat4, DVec3, Vec2, Vec3, Vec4};
 
+use super::environment::is_automatic_studio;
 use super::viewpoint::Viewpoint;
+use crate::base::color::Transfer;
 use crate::geometry::bounds::Bounds;
 use crate::scene::Scene;
+use crate::scene::environment::Environment;
 use crate::scene::light::{Flaps, Light, LightKind, Space};
 
 /// In [`ResolvedLight::caster`]: the light casts no shadow.
@@ -13,6 +16,12 @@ pub(crate) const NO_CASTER: u32 = u32::MAX;
 
 /// More than rounding moves a point, so that a floor which lies exactly on a flap is evenly lit.
 const FLAP_SLACK: f32 = 4e-6;
+
+/// The shares of the key, the fill and the rim light that stay beside the studio. It fills the
+/// shadows itself, and the key is there to cast one.
+const BESIDE_STUDIO: [f32; 3] = [0.6, 0.0, 0.4];
+/// The square of the distance, in the frame's world, within which an inverse square stops growing.
+const NEAREST_SQUARED: f32 = 1e-8;
 
 /// A light in world space. The same bytes are the shaders' `Light`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -31,12 +40,18 @@ pub(crate) struct ResolvedLight {
     pub(crate) flap_min: Vec3,
     pub(crate) cos_cone: f32,
     pub(crate) flap_max: Vec3,
-    pub(crate) padding: f32,
+    /// 1 over the fall of the cosine from the inner cone to the outer; 0 for a sharp edge.
+    pub(crate) cone_scale: f32,
+    /// f(d) is at most 1 over this.
+    pub(crate) least_divisor: f32,
+    /// 0 if it reaches everywhere.
+    pub(crate) inverse_range: f32,
+    pub(crate) padding: Vec2,
 }
 
 impl ResolvedLight {
     pub(crate) fn fades(&self) -> bool {
-        self.attenuation != Vec3::X
+        self.attenuation != Vec3::X || self.inverse_range > 0.0
     }
 
     pub(crate) fn is_directional(&self) -> bool {
@@ -44,12 +59,33 @@ impl ResolvedLight {
     }
 }
 
-/// The scene's lights, or the default ones.
+/// The lights of the scene and its models, or the default ones. A stated environment needs none.
 pub(crate) fn lights_of(scene: &Scene) -> Vec<Light> {
-    if scene.lights.is_empty() {
-        Light::studio().to_vec()
-    } else {
-        scene.lights.clone()
+    let stated = scene.stated_lights();
+    let is_surrounded = matches!(
+        scene.render.environment,
+        Environment::Studio | Environment::Map(_)
+    );
+    if !stated.is_empty() || is_surrounded {
+        return stated;
+    }
+    if !is_automatic_studio(scene) {
+        return Light::studio().to_vec();
+    }
+    let dimmed = |(light, share): (Light, f32)| Light {
+        intensity: light.intensity * share,
+        ..light
+    };
+    let lights = Light::studio().into_iter().zip(BESIDE_STUDIO).map(dimmed);
+    lights.filter(|light| light.intensity > 0.0).collect()
+}
+
+/// Those that the scene's own list would hold if it were spelled out: all but the models'.
+#[cfg(feature = "viewer")]
+pub(crate) fn editable_lights(scene: &Scene) -> Vec<Light> {
+    match scene.file_lights().next() {
+        Some(_) => scene.lights.clone(),
+        None => lights_of(scene),
     }
 }
 
@@ -94,7 +130,8 @@ fn frame_of(light: &Light, pose: &Viewpoint) -> (DVec3, DMat3) {
 }
 
 pub(super) fn place(
-    scene: &Scene,
+    lights: &[Light],
+    transfer: Transfer,
     bounds: Bounds,
     pose: &Viewpoint,
     world_from_scene: &DMat4,
@@ -116,16 +153,26 @@ pub(super) fn place(
         });
         let attenuation = DVec3::from(light.attenuation) * DVec3::new(1.0, unit, unit * unit);
         let is_directional = light.kind == LightKind::Directional;
+        let is_inverse_square = light.inverse_square && !is_directional;
+        let mut radiance = light.color.linear(transfer) * light.intensity;
+        if is_inverse_square {
+            radiance = (radiance.as_dvec3() / (unit * unit)).min(limit).as_vec3();
+        }
+        let cosine = |degrees: f64| libm::cos(degrees.to_radians());
+        let fall = |inner: f64| (cosine(inner) - cosine(light.cone)).max(1e-3);
+        let range = light.range.filter(|_| !is_directional);
         ResolvedLight {
             position: if is_directional {
                 (-direction).as_vec3().extend(0.0)
             } else {
                 point(position).extend(1.0)
             },
-            radiance: light.color.linear(scene.render.transfer) * light.intensity,
+            radiance,
             caster: NO_CASTER,
             attenuation: if is_directional {
                 Vec3::X
+            } else if is_inverse_square {
+                Vec3::Z
             } else {
                 attenuation.min(limit).as_vec3()
             },
@@ -134,13 +181,20 @@ pub(super) fn place(
             exponent: light.exponent,
             flap_min: point(flaps.min.into()) - FLAP_SLACK,
             cos_cone: if light.cone < 180.0 {
-                libm::cos(light.cone.to_radians()) as f32
+                cosine(light.cone) as f32
             } else {
                 -2.0
             },
             flap_max: point(flaps.max.into()) + FLAP_SLACK,
-            padding: 0.0,
+            cone_scale: light.inner_cone.map_or(0.0, |inner| 1.0 / fall(inner)) as f32,
+            least_divisor: if is_inverse_square {
+                NEAREST_SQUARED
+            } else {
+                1.0
+            },
+            inverse_range: range.map_or(0.0, |range| (unit / range).min(limit.x)) as f32,
+            padding: Vec2::ZERO,
         }
     };
-    lights_of(scene).iter().map(resolve).collect()
+    lights.iter().map(resolve).collect()
 }

@@ -3,30 +3,35 @@
 //! Its "world" is the scene's own, moved and scaled by a power of two so that what the camera looks
 //! at is near the origin and of the order of 1, where f32 is at its best.
 
-mod collect;
+pub(crate) mod collect;
 pub(crate) mod draws;
+pub(crate) mod environment;
 pub(crate) mod framing;
 pub(crate) mod frustum;
 mod ground;
 pub(crate) mod instance;
 pub(crate) mod lights;
+mod omissions;
 mod overlay;
 pub(crate) mod shadow_history;
 pub(crate) mod shadows;
+pub(crate) mod tone;
 pub(crate) mod view;
 pub(crate) mod viewpoint;
 
 use glam::{DMat4, DVec3, Vec2, Vec3, Vec4};
 
-use self::draws::Draw;
+use self::draws::{Draw, Equation};
+use self::environment::ResolvedEnvironment;
 use self::lights::ResolvedLight;
 use self::shadows::Shadows;
+use self::tone::Tone;
 use self::view::View;
 use self::viewpoint::{Lens, Viewpoint};
 use crate::base::color::Transfer;
 use crate::base::error::Result;
 use crate::geometry::bounds::Bounds;
-use crate::material::resolved::Map;
+use crate::material::slot::{Content, Map};
 use crate::scene::Scene;
 use crate::scene::settings::{Shading, Show, Visibility};
 
@@ -40,6 +45,9 @@ pub(crate) struct Frame {
     /// With straight alpha.
     pub(crate) background: Vec4,
     pub(crate) ambient: Vec3,
+    /// It takes the place of `ambient`.
+    pub(crate) environment: Option<ResolvedEnvironment>,
+    pub(crate) tone: Option<Tone>,
     pub(crate) viewpoint: Viewpoint,
     pub(crate) view: View,
     pub(crate) lights: Vec<ResolvedLight>,
@@ -99,14 +107,40 @@ impl Frame {
         let mut viewpoint = pose
             .transformed(&world_from_scene)
             .with_planes(&boxes, settings.size);
-        viewpoint.set_planes(&scene.camera, unit);
+        let environment = (settings.show == Show::Color)
+            .then(|| ResolvedEnvironment::of(scene))
+            .flatten();
+        let has_skybox = settings.skybox && environment.is_some();
+        if has_skybox {
+            environment::make_room_for_skybox(&mut viewpoint);
+        }
+        let camera = scene.stated_camera();
+        viewpoint.set_planes(&camera, unit);
         draws
             .iter_mut()
-            .for_each(|draw| draw.settle_culling(scene, &viewpoint));
+            .for_each(|draw| draw.settle_culling(settings, &camera, &viewpoint));
 
-        let mut lights = lights::place(scene, bounds, &pose, &world_from_scene);
-        let shadows = Shadows::fit(scene, &mut lights, &draws);
-        let is_data = settings.show != Show::Color;
+        let stated_lights = lights::lights_of(scene);
+        let mut lights = lights::place(
+            &stated_lights,
+            settings.transfer,
+            bounds,
+            &pose,
+            &world_from_scene,
+        );
+        let shadows = Shadows::fit(settings, &viewpoint, &stated_lights, &mut lights, &draws);
+        if has_skybox {
+            // After the surfaces, so that the depth test spares what they hide.
+            let place = match settings.visibility {
+                Visibility::None => 0,
+                _ => draws.partition_point(|draw| draw.stroke.is_none()),
+            };
+            draws.insert(place, environment::skybox(&viewpoint, settings.size));
+        }
+        let is_data = match settings.show.slot() {
+            Some(slot) => slot.content() == Content::Data,
+            None => settings.show != Show::Color,
+        };
         let background = if is_data {
             Vec3::ZERO
         } else {
@@ -124,7 +158,7 @@ impl Frame {
                 Visibility::ScanLine => Method::ScanLine,
                 Visibility::Auto | Visibility::ZBuffer | Visibility::ABuffer => Method::DepthBuffer,
             },
-            shading: if settings.show == Show::Depth {
+            shading: if settings.show == Show::Depth || settings.show.slot().is_some() {
                 Shading::Phong
             } else {
                 settings.shading
@@ -136,6 +170,8 @@ impl Frame {
             },
             background: background.extend(settings.background.alpha()),
             ambient: settings.ambient.linear(settings.transfer),
+            environment,
+            tone: Tone::of(scene),
             view: View::new(&viewpoint, settings.size),
             viewpoint,
             lights,
@@ -167,7 +203,26 @@ impl Frame {
 
     /// Those of every draw. One that draws share comes once for each.
     pub(crate) fn maps(&self) -> impl Iterator<Item = &Map> {
-        self.draws.iter().flat_map(Draw::maps).flatten()
+        self.draws.iter().flat_map(Draw::maps)
+    }
+
+    /// Where lighting is evaluated for `draw`.
+    pub(crate) fn shading_of(&self, draw: &Draw) -> Shading {
+        match draw.equation {
+            Equation::Sky => Shading::Phong,
+            _ => self.shading,
+        }
+    }
+
+    /// `None` if the colour of `draw` goes to the picture as it is.
+    pub(crate) fn tone_of(&self, draw: &Draw) -> Option<Tone> {
+        self.tone
+            .filter(|_| !draw.is_line() && draw.equation != Equation::Background)
+    }
+
+    /// Whether samples keep their radiance until the A-buffer has been composed over them.
+    pub(crate) fn composes_radiance(&self) -> bool {
+        self.tone.is_some() && self.has_layers()
     }
 
     pub(crate) fn has_layers(&self) -> bool {

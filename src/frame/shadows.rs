@@ -4,12 +4,12 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4};
 
 use super::draws::Draw;
-use super::lights::{ResolvedLight, lights_of};
+use super::lights::ResolvedLight;
 use super::view::View;
 use super::viewpoint::{Lens, Viewpoint};
 use crate::geometry::bounds::Bounds;
-use crate::scene::Scene;
-use crate::scene::light::LightKind;
+use crate::scene::light::{Light, LightKind};
+use crate::scene::settings::Settings;
 
 /// The tangent of the widest half-angle that one map covers; a wider light takes a cube of six.
 const WIDEST: f64 = 1.75;
@@ -40,8 +40,14 @@ pub(crate) struct Caster {
 
 impl Shadows {
     /// Fits maps for the lights that cast shadows, and numbers those lights.
-    pub(super) fn fit(scene: &Scene, lights: &mut [ResolvedLight], draws: &[Draw]) -> Self {
-        if !scene.render.shadows || !draws.iter().any(|draw| draw.equation.uses_lights()) {
+    pub(super) fn fit(
+        settings: &Settings,
+        camera: &Viewpoint,
+        stated: &[Light],
+        lights: &mut [ResolvedLight],
+        draws: &[Draw],
+    ) -> Self {
+        if !settings.shadows || !draws.iter().any(|draw| draw.equation.uses_lights()) {
             return Self::default();
         }
         let boxes: Vec<Bounds> = draws
@@ -52,11 +58,10 @@ impl Shadows {
         let has_transparent_occluders = draws
             .iter()
             .any(|draw| draw.casts_shadows && draw.is_transparent);
-        let is_perspective =
-            scene.camera.projection == crate::scene::camera::Projection::Perspective;
+        let is_perspective = matches!(camera.lens, Lens::Perspective(_));
         let mut viewpoints = Vec::new();
         let mut casters = Vec::new();
-        for ((index, light), stated) in (0..).zip(lights).zip(lights_of(scene)) {
+        for ((index, light), stated) in (0..).zip(lights).zip(stated) {
             // Whatever the eye sees, a light at the eye sees too.
             let is_unseen =
                 stated.kind == LightKind::Head && is_perspective && !has_transparent_occluders;
@@ -81,7 +86,7 @@ impl Shadows {
             0..=24 => 1024,
             _ => 768,
         };
-        let size = (2 * scene.render.size[0].max(scene.render.size[1]))
+        let size = (2 * settings.size[0].max(settings.size[1]))
             .next_power_of_two()
             .max(1024)
             .min(largest);

@@ -61,6 +61,8 @@ pub(crate) struct Mesh {
     pub(crate) edges: Vec<u8>,
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
+    /// The length here of one unit of its file's mesh.
+    pub(crate) file_unit: f64,
     /// Closed, with every shell facing outward: no back face can be seen from outside.
     pub(crate) is_solid: bool,
 }
@@ -92,6 +94,7 @@ impl Mesh {
             decoded_colors: OnceLock::new(),
             tangent_twins: Default::default(),
             edges: Vec::new(),
+            file_unit: 1.0,
             is_solid: false,
         }
     }

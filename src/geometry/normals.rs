@@ -195,7 +195,7 @@ impl<'a> Smoother<'a> {
         let weights = match self.weights {
             Normals::Uniform => shares(1.0),
             Normals::Area => shares(self.areas[triangle]),
-            Normals::File | Normals::Angle => {
+            Normals::File | Normals::Auto | Normals::Angle => {
                 let lengths = Vec4::new(
                     ab.length_squared(),
                     bc.length_squared(),

@@ -17,6 +17,9 @@ choice! {
         Area = "area",
         /// Every face counts the same.
         Uniform = "uniform",
+        /// The file's own. Where it has none, flat if its format says so, as glTF does, and
+        /// otherwise by angle.
+        Auto = "auto",
     }
 }
 
@@ -50,6 +53,15 @@ pub struct ModelOptions {
 }
 
 impl ModelOptions {
+    /// With `Normals::Auto` decided.
+    pub(crate) fn for_format(mut self, is_flat_without_normals: bool) -> Self {
+        if self.normals == Normals::Auto {
+            self.normals = Normals::File;
+            self.crease = self.crease.or(is_flat_without_normals.then_some(0.0));
+        }
+        self
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         require(
             self.crease

@@ -54,6 +54,7 @@ impl Mesh {
             has_linear_colors: self.has_linear_colors,
             edges: self.edges.clone(),
             parts: self.parts.clone(),
+            file_unit: self.file_unit,
             is_solid: self.is_solid,
             ..Self::new(self.topology, vertices.collect(), indices)
         }

@@ -7,16 +7,14 @@ use wgpu::{
     TextureSampleType, TextureViewDimension,
 };
 
-use crate::material::parameters::Slot;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Group {
     /// Group 0.
     Frame,
     /// Group 1.
     Mesh,
-    /// Group 2.
-    Maps,
+    /// Group 2, with so many.
+    Maps(usize),
     // The rest are group 3.
     NewOccluders,
     Shadows {
@@ -81,16 +79,18 @@ impl Group {
                 (7, samples(TextureSampleType::Depth, is_multisampled)),
             ]
         };
+        let filtered = texture(
+            TextureSampleType::Float { filterable: true },
+            TextureViewDimension::D2,
+        );
+        let sampler = BindingType::Sampler(SamplerBindingType::Filtering);
         match self {
-            Self::Frame => numbered(&[CHOSEN, CHOSEN, UNIFORM]),
+            Self::Frame => numbered(&[
+                CHOSEN, CHOSEN, UNIFORM, UNIFORM, filtered, filtered, sampler,
+            ]),
             Self::Mesh => numbered(&[READ]),
-            Self::Maps => {
-                let filtered = TextureSampleType::Float { filterable: true };
-                let map = [
-                    texture(filtered, TextureViewDimension::D2),
-                    BindingType::Sampler(SamplerBindingType::Filtering),
-                ];
-                numbered(&map.repeat(Slot::COUNT))
+            Self::Maps(count) => {
+                numbered(&[vec![UNIFORM], [filtered, sampler].repeat(count)].concat())
             }
             Self::NewOccluders => numbered(&[WRITE, WRITE]),
             Self::Shadows {

@@ -111,10 +111,7 @@ fn batches<'a>(
         let batch = Batch {
             first: draw,
             key,
-            maps: maps_id(
-                draw.maps().map(|map| map.filter(|_| has_material)),
-                frame.transfer,
-            ),
+            maps: maps_id(&draw.maps()[..key.maps], frame.transfer),
             material_offset: if has_material {
                 entry.material_offset
             } else {
@@ -144,7 +141,7 @@ pub(super) fn calls(
     for batch in batches(frame, resident, keys, pass, view) {
         let Batch { first, key, .. } = &batch;
         let pipeline = context.pipeline(key);
-        let maps = key.binds_maps().then(|| {
+        let maps = (key.maps > 0).then(|| {
             resident
                 .textures
                 .bind(context, first.maps(), frame.transfer)

@@ -6,8 +6,8 @@ use super::targets::{DEPTH, LIGHT};
 use super::workarounds::Workarounds;
 use crate::base::error::{Error, Result};
 use crate::frame::{Frame, Samples};
-use crate::material::resolved::Map;
 use crate::material::sampler::MipmapFilter;
+use crate::material::slot::Map;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Capabilities {
@@ -139,7 +139,13 @@ impl Capabilities {
                 .maps()
                 .flat_map(|map| [map.texture.0.base.width, map.texture.0.base.height])
         };
-        let longest = sides().fold(frame.shadows.size, u32::max);
+        let tables = frame
+            .environment
+            .iter()
+            .flat_map(|environment| environment.atlas.table.size);
+        let longest = sides()
+            .chain(tables.map(|side| side as u32))
+            .fold(frame.shadows.size, u32::max);
         let lacking = if !self.has_bindings {
             "shader bindings (OpenGL 4.2), which every scene needs"
         } else if has_layers && !self.has_fragment_storage {

@@ -5,12 +5,12 @@ use wgpu::{CompareFunction, TextureFormat};
 use super::bindings::Group;
 use super::capabilities::{Capabilities, Sampling};
 use super::shaders::{Interpolation, Method, Module};
+use super::switches::Switches;
 use super::targets::{BYTES, LIGHT};
 use crate::base::color::Transfer;
-use crate::frame::draws::{Draw, Face};
+use crate::frame::draws::{Draw, Equation, Face};
 use crate::frame::{self, Frame};
 use crate::geometry::attributes::Attribute;
-use crate::material::resolved::Alpha;
 use crate::scene::settings::Shading;
 
 /// A pass over meshes.
@@ -45,6 +45,8 @@ pub(super) struct PipelineKey {
     pub(super) vertex: &'static str,
     pub(super) fragment: Option<&'static str>,
     pub(super) source: VertexSource,
+    /// How many group 2 holds.
+    pub(super) maps: usize,
     pub(super) switches: Switches,
     /// Group 3.
     pub(super) lookups: Option<Group>,
@@ -53,49 +55,6 @@ pub(super) struct PipelineKey {
     pub(super) depth: Option<(CompareFunction, bool)>,
     pub(super) cull: Option<Face>,
     pub(super) is_mirrored: bool,
-}
-
-macro_rules! switches {
-    ($($name:ident: $type:ty,)+) => {
-        /// The values of `shaders/switches.wgsl`, which says what each means.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-        pub(super) struct Switches {
-            $(pub(super) $name: $type,)+
-        }
-
-        impl Switches {
-            pub(super) fn constants(&self) -> Vec<(String, f64)> {
-                vec![$((stringify!($name).to_uppercase(), self.$name.into()),)+]
-            }
-        }
-    };
-}
-
-switches! {
-    samples: u32,
-    is_multisampled: bool,
-    shades_samples: bool,
-    is_perspective: bool,
-    is_srgb: bool,
-    writes_bytes: bool,
-    mends_centroid: bool,
-    attributes: u32,
-    maps: u32,
-    indexes_materials: bool,
-    is_cut_out: bool,
-    is_transparent: bool,
-    blends: bool,
-    refracts: bool,
-    is_solid: bool,
-    culled: i32,
-    equation: u32,
-    lights: u32,
-    casters: u32,
-    has_fading: bool,
-    has_spots: bool,
-    has_fresnel: bool,
-    stroke: u32,
-    has_diagonals: bool,
 }
 
 /// Makes a frame's keys. It holds what they have in common, worked out once.
@@ -125,13 +84,13 @@ impl PipelineKey {
         [
             Some(Group::Frame),
             is_pulled.then_some(Group::Mesh),
-            self.binds_maps().then_some(Group::Maps),
+            (self.maps > 0).then_some(Group::Maps(self.maps)),
             self.lookups,
         ]
     }
 
-    pub(super) fn binds_maps(&self) -> bool {
-        self.fragment.is_some() && matches!(self.module, Module::Surface { .. } | Module::ShadowMap)
+    pub(super) fn is_physical(&self) -> bool {
+        self.switches.equation == Equation::Physical as u32
     }
 
     pub(super) fn interpolation(&self) -> Interpolation {
@@ -145,7 +104,7 @@ impl PipelineKey {
     }
 
     /// About how many times the work of a plain fragment each of its fragments takes. A look-up in
-    /// a shadow map counts as much as all the rest.
+    /// a shadow map counts as much as all the rest, and physical lighting three times as much.
     pub(super) fn fragment_cost(&self) -> f64 {
         let Switches {
             shades_samples,
@@ -154,7 +113,7 @@ impl PipelineKey {
             ..
         } = self.switches;
         let invocations = if shades_samples { samples } else { 1 };
-        f64::from(invocations * (1 + casters))
+        f64::from(invocations * (1 + casters + 3 * u32::from(self.is_physical())))
     }
 
     /// Of its targets. A pass over the picture reads the samples but writes one.
@@ -169,11 +128,15 @@ impl PipelineKey {
 
 /// The one place where the shading method is chosen.
 fn method(frame: &Frame, draw: &Draw) -> Method {
-    match frame.shading {
+    let needs_corners = || {
+        draw.is_textured()
+            || frame.shadows_fall_on(draw)
+            || draw.transmits()
+            || draw.uses(Attribute::Tangent)
+    };
+    match frame.shading_of(draw) {
         Shading::Flat => Method::Flat,
-        Shading::Gouraud if draw.is_textured() || frame.shadows_fall_on(draw) => {
-            Method::GouraudCorners
-        }
+        Shading::Gouraud if needs_corners() => Method::GouraudCorners,
         Shading::Gouraud => Method::Gouraud,
         Shading::Phong => Method::Phong,
     }
@@ -184,13 +147,6 @@ pub(super) fn pulls_vertices(frame: &Frame) -> bool {
         .draws
         .iter()
         .any(|draw| draw.stroke.is_some() || method(frame, draw).pulls_corners())
-}
-
-fn bits(set: impl IntoIterator<Item = bool>) -> u32 {
-    (0..)
-        .zip(set)
-        .map(|(bit, is_set)| u32::from(is_set) << bit)
-        .sum()
 }
 
 impl<'a> Keys<'a> {
@@ -216,6 +172,8 @@ impl<'a> Keys<'a> {
                 is_perspective: frame.view.perspective > 0.0,
                 is_srgb: frame.transfer == Transfer::Srgb,
                 writes_bytes: sampling == Sampling::Single && !has_layers,
+                curve: frame.tone.map_or(0, |tone| tone.curve as u32),
+                composes_radiance: frame.composes_radiance(),
                 mends_centroid: is_multisampled && capabilities.workarounds.scales_centroid,
                 indexes_materials,
                 has_fading: frame.lights.iter().any(|light| light.fades()),
@@ -270,10 +228,13 @@ impl<'a> Keys<'a> {
             vertex: "vertex_main",
             fragment: Some(fragment),
             source: VertexSource::Screen,
+            maps: 0,
             switches: Switches {
                 samples: self.common.samples,
                 is_multisampled: composes && self.common.is_multisampled,
                 is_srgb: self.common.is_srgb,
+                curve: if composes { self.common.curve } else { 0 },
+                composes_radiance: composes && self.common.composes_radiance,
                 writes_bytes: !format.is_srgb(),
                 ..Switches::default()
             },
@@ -285,25 +246,13 @@ impl<'a> Keys<'a> {
         }
     }
 
-    /// `others`, with the switches that the surface of `draw` and its opacity depend on.
-    fn surface_switches(&self, draw: &Draw, others: Switches) -> Switches {
-        Switches {
-            attributes: bits(Attribute::ALL.map(|attribute| draw.uses(attribute))),
-            maps: bits(draw.maps().map(|map| map.is_some())),
-            indexes_materials: self.common.indexes_materials,
-            is_cut_out: draw.is_cut_out(),
-            is_transparent: draw.is_transparent,
-            blends: draw.is_transparent && draw.material.alpha == Alpha::Blend,
-            ..others
-        }
-    }
-
     fn for_light(&self, pass: Pass, draw: &Draw) -> PipelineKey {
         let depth_only = PipelineKey {
             module: Module::ShadowMap,
             vertex: "depth_vertex",
             fragment: None,
             source: VertexSource::Bare,
+            maps: 0,
             switches: Switches {
                 samples: 1,
                 ..Switches::default()
@@ -323,35 +272,17 @@ impl<'a> Keys<'a> {
             vertex: "vertex_main",
             fragment: Some(fragment),
             source: VertexSource::Indexed,
-            switches: self.surface_switches(draw, depth_only.switches),
+            maps: draw.maps().len(),
+            switches: Switches {
+                indexes_materials: self.common.indexes_materials,
+                ..depth_only.switches.with_surface(draw)
+            },
             ..depth_only
         }
     }
 
-    fn camera_switches(&self, draw: &Draw) -> Switches {
-        let frame = self.frame;
-        let count_if = |condition: bool, count: usize| if condition { count as u32 } else { 0 };
-        let own = Switches {
-            refracts: draw.refracts(),
-            is_solid: draw.refracts() && draw.mesh.is_solid,
-            culled: match draw.cull {
-                Some(Face::Front) => 1,
-                Some(Face::Back) => -1,
-                None => 0,
-            },
-            equation: draw.equation as u32,
-            lights: count_if(draw.equation.uses_lights(), frame.lights.len()),
-            casters: count_if(frame.shadows_fall_on(draw), frame.shadows.casters.len()),
-            has_fresnel: draw.material.parameters.fresnel,
-            stroke: draw.stroke.map_or(0, |stroke| stroke.kind as u32),
-            has_diagonals: draw.stroke.is_some() && !draw.mesh.edges.is_empty(),
-            ..self.common
-        };
-        self.surface_switches(draw, own)
-    }
-
     fn for_camera(&self, pass: Pass, draw: &Draw) -> PipelineKey {
-        let switches = self.camera_switches(draw);
+        let switches = self.common.with_shading(self.frame, draw);
         let method = method(self.frame, draw);
         let test = match self.frame.method {
             frame::Method::DrawOrder => CompareFunction::Always,
@@ -370,6 +301,7 @@ impl<'a> Keys<'a> {
             } else {
                 VertexSource::Indexed
             },
+            maps: draw.maps().len(),
             switches,
             lookups: self.lookups(pass),
             color: Some((

@@ -13,6 +13,7 @@ pub(crate) mod caution;
 mod chunk;
 mod context;
 pub(crate) mod device;
+mod environment;
 mod key;
 mod lists;
 mod meshes;
@@ -27,6 +28,7 @@ mod schedule;
 #[cfg(test)]
 mod seed;
 mod shaders;
+mod switches;
 mod targets;
 #[cfg(test)]
 mod tests;

@@ -50,6 +50,8 @@ impl ShaderStage<'_> {
         Source {
             module: self.key.module,
             interpolation: self.key.interpolation(),
+            is_physical: self.key.is_physical(),
+            maps: self.key.maps,
             drops_invariant: workarounds.rejects_invariant_input
                 && self.stage == ShaderStages::FRAGMENT,
         }

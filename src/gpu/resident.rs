@@ -9,6 +9,7 @@ use wgpu::BufferUsages;
 use super::bindings::Group;
 use super::buffers::Mirrored;
 use super::context::Context;
+use super::environment::Surroundings;
 use super::meshes::Meshes;
 use super::order;
 use super::textures::{Textures, maps_id};
@@ -34,6 +35,7 @@ pub(super) struct Resident {
     /// One for each instance.
     pub(super) entries: Vec<Entry>,
     pub(super) indexes_materials: bool,
+    surroundings: Surroundings,
     materials: Mirrored,
     lights: Mirrored,
     passes: Mirrored,
@@ -65,7 +67,8 @@ impl Resident {
     pub(super) fn new(context: &mut Context) -> Self {
         Self {
             meshes: Meshes::default(),
-            textures: Textures::new(context),
+            textures: Textures::default(),
+            surroundings: Surroundings::new(context),
             instances: Mirrored::new(context, BufferUsages::VERTEX, size_of::<Instance>()),
             entries: Vec::new(),
             indexes_materials: false,
@@ -83,6 +86,7 @@ impl Resident {
     pub(super) fn update(&mut self, context: &mut Context, frame: &Frame) {
         self.meshes.forget_dropped();
         self.textures.forget_dropped();
+        self.surroundings.update(context, frame);
         let (materials, material_of) = distinct_materials(frame);
         self.indexes_materials = materials.len() > MATERIALS_AT_ONCE;
         let each = if self.indexes_materials {
@@ -126,7 +130,10 @@ impl Resident {
             self.materials.window(MATERIAL_WINDOW),
             self.lights.buffer().as_entire_binding(),
         ];
-        context.layouts.bind(Group::Frame, resources)
+        context.layouts.bind(
+            Group::Frame,
+            resources.into_iter().chain(self.surroundings.bindings()),
+        )
     }
 }
 
@@ -157,13 +164,17 @@ fn states(frame: &Frame, material_offsets: &[u32]) -> Vec<[usize; 5]> {
         let kinds = [
             draw.is_layered,
             draw.is_cut_out(),
-            draw.is_textured(),
             draw.is_mirrored(),
             draw.has_vertex_colors,
             draw.material.parameters.fresnel,
         ];
         [
-            pipelines.of((draw.equation, kinds)),
+            pipelines.of((
+                draw.equation,
+                kinds,
+                draw.material.features(),
+                draw.maps().len(),
+            )),
             maps.of(maps_id(draw.maps(), frame.transfer)),
             material as usize,
             meshes.of(Arc::as_ptr(&draw.mesh)),

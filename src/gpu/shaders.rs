@@ -6,9 +6,13 @@ macro_rules! join {
     };
 }
 
-const FRAME: &str = join!("switches", "frame", "output");
-/// The three steps of shading.
-const SHADING: &str = join!("vertices", "interpolate", "surface", "classic");
+const FRAME: &str = join!("switches", "frame", "tone", "output");
+/// What the three steps of shading have in common, whatever the lighting.
+const SHADING: &str = join!("vertices", "interpolate", "material", "texture");
+const LIGHTS: &str = join!("incident", "environment");
+// Each declares `light_point`.
+const CLASSIC: &str = join!("surface", "classic");
+const PHYSICAL: &str = join!("physical_surface", "microfacet", "iridescence", "physical");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Module {
@@ -49,6 +53,9 @@ pub(super) enum Interpolation {
 pub(super) struct Source {
     pub(super) module: Module,
     pub(super) interpolation: Interpolation,
+    pub(super) is_physical: bool,
+    /// How many maps it binds.
+    pub(super) maps: usize,
     /// See `Workarounds::rejects_invariant_input`.
     pub(super) drops_invariant: bool,
 }
@@ -81,6 +88,9 @@ impl Source {
             .files()
             .concat()
             .replace("perspective, centroid)", attribute);
+        if !matches!(self.module, Module::Compose | Module::Screen) {
+            text += &map_bindings(self.maps);
+        }
         if self.drops_invariant {
             text = text.replace(" @invariant", "");
         }
@@ -92,13 +102,21 @@ impl Source {
             Interpolation::Center => join!("backdrop"),
             Interpolation::Centroid | Interpolation::Sample => join!("backdrop_msaa"),
         };
+        let lighting = if self.is_physical { PHYSICAL } else { CLASSIC };
         match self.module {
             Module::Surface {
                 method,
                 is_layered,
                 has_transparent_occluders,
             } => {
-                let mut files = vec![FRAME, SHADING, join!("texture", "shadow"), method.files()];
+                let mut files = vec![
+                    FRAME,
+                    SHADING,
+                    LIGHTS,
+                    lighting,
+                    join!("shadow"),
+                    method.files(),
+                ];
                 files.push(if has_transparent_occluders {
                     join!("occluder", "pcf_transparent")
                 } else {
@@ -111,11 +129,29 @@ impl Source {
                 }
                 files
             }
-            Module::PhongBare => vec![FRAME, SHADING, join!("phong_bare")],
-            Module::Stroke => vec![FRAME, SHADING, join!("mesh", "stroke")],
-            Module::ShadowMap => vec![FRAME, SHADING, join!("texture", "occluder", "shadow_map")],
+            Module::PhongBare => vec![FRAME, SHADING, LIGHTS, lighting, join!("phong_bare")],
+            Module::Stroke => vec![FRAME, SHADING, LIGHTS, lighting, join!("mesh", "stroke")],
+            Module::ShadowMap => vec![FRAME, SHADING, join!("occluder", "shadow_map")],
             Module::Compose => vec![FRAME, backdrop, join!("screen", "layer", "sort", "compose")],
             Module::Screen => vec![FRAME, backdrop, join!("screen")],
         }
     }
+}
+
+/// WGSL has no array of textures, and a pipeline must bind every one that its text names.
+fn map_bindings(count: usize) -> String {
+    let mut declarations = format!("\nconst MAPS = {count}u;\n");
+    let mut values = "vec4f(1.0)".to_owned();
+    for map in 0..count {
+        let [texture, sampler] = [2 * map + 1, 2 * map + 2];
+        declarations += &format!(
+            "@group(2) @binding({texture}) var map_{map}: texture_2d<f32>;\n\
+             @group(2) @binding({sampler}) var sampler_{map}: sampler;\n"
+        );
+        values += &format!(", sample_map({map}u, map_{map}, sampler_{map}, fragment)");
+    }
+    format!(
+        "{declarations}fn sample_maps(fragment: Fragment) -> Texels {{\n    \
+         return Texels(array({values}), fragment.at.tangent);\n}}\n"
+    )
 }

@@ -6,10 +6,13 @@ use glam::{Vec2, Vec3, Vec4};
 use crate::base::limits::SHADOW_CASTERS;
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
+use crate::frame::environment::ResolvedEnvironment;
 use crate::frame::shadows::{Caster, Shadows};
 use crate::frame::view::View;
-use crate::material::parameters::{Parameters, Slot};
-use crate::material::resolved::{Alpha, Map};
+use crate::material::environment::atlas;
+use crate::material::file_material::Alpha;
+use crate::material::parameters::Parameters;
+use crate::material::slot::Map;
 
 /// What a dynamic offset is a multiple of: the most that WebGPU may ask.
 pub(super) const OFFSET_STEP: usize = 256;
@@ -24,13 +27,14 @@ pub(super) struct PassUniforms {
     pub(super) offset: Vec2,
     pub(super) sample: u32,
     pub(super) first_head: u32,
+    pub(super) padding: Vec3,
+    pub(super) exposure: f32,
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct MaterialUniforms {
     pub(super) parameters: [f32; Parameters::WORDS],
-    pub(super) maps: [MapTransform; Slot::COUNT],
     pub(super) cutoff: f32,
     pub(super) width: f32,
     pub(super) normal_length: f32,
@@ -53,6 +57,40 @@ pub(super) struct ShadowUniforms {
     pub(super) views: [View; 6 * SHADOW_CASTERS],
 }
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct EnvironmentUniforms {
+    pub(super) axes: [Vec4; 3],
+    pub(super) maps: [Vec4; atlas::MAPS],
+    pub(super) size: Vec2,
+    pub(super) scale: f32,
+    pub(super) padding: f32,
+}
+
+impl EnvironmentUniforms {
+    pub(super) fn new(environment: &ResolvedEnvironment) -> Self {
+        Self {
+            axes: environment.axes.map(|axis| axis.extend(0.0)),
+            maps: environment.atlas.maps,
+            size: environment.atlas.table.size.map(|side| side as f32).into(),
+            scale: environment.scale,
+            padding: 0.0,
+        }
+    }
+}
+
+impl MapTransform {
+    pub(super) fn new(map: &Map) -> Self {
+        let transform = map.sampler.texture_from_uv;
+        Self {
+            u_axis: transform.matrix2.x_axis,
+            v_axis: transform.matrix2.y_axis,
+            offset: transform.translation,
+            padding: Vec2::ZERO,
+        }
+    }
+}
+
 impl PassUniforms {
     pub(super) fn new(frame: &Frame, view: View) -> Self {
         Self {
@@ -60,6 +98,7 @@ impl PassUniforms {
             background: frame.background,
             ambient: frame.ambient,
             reach: frame.reach() as f32,
+            exposure: frame.tone.map_or(1.0, |tone| tone.exposure),
             ..Zeroable::zeroed()
         }
     }
@@ -83,20 +122,8 @@ impl MaterialUniforms {
         for (_, start, numbers) in laid_out(&draw.material.parameters) {
             parameters[start..start + numbers.len()].copy_from_slice(numbers);
         }
-        let transform = |map: &Map| {
-            let transform = map.sampler.texture_from_uv;
-            MapTransform {
-                u_axis: transform.matrix2.x_axis,
-                v_axis: transform.matrix2.y_axis,
-                offset: transform.translation,
-                padding: Vec2::ZERO,
-            }
-        };
         Self {
             parameters,
-            maps: draw
-                .maps()
-                .map(|map| map.map_or(Zeroable::zeroed(), transform)),
             cutoff: match draw.material.alpha {
                 Alpha::Cutout(cutoff) => cutoff,
                 Alpha::Ignored | Alpha::Blend => 0.0,

@@ -50,12 +50,25 @@ macro_rules! declare_material {
         impl Slot {
             pub(crate) const COUNT: usize = [$(Self::$slot),+].len();
             pub(crate) const ALL: [Self; Self::COUNT] = [$(Self::$slot),+];
+
+            /// The key of its map.
+            pub(crate) fn key(self) -> &'static str {
+                match self {
+                    $(Self::$slot => stringify!($map),)+
+                }
+            }
         }
 
         impl Material {
             pub(crate) fn map(&self, slot: Slot) -> Option<&Texture> {
                 match slot {
                     $(Slot::$slot => self.$map.as_ref(),)+
+                }
+            }
+
+            pub(crate) fn set_map(&mut self, slot: Slot, texture: Option<Texture>) {
+                match slot {
+                    $(Slot::$slot => self.$map = texture,)+
                 }
             }
 

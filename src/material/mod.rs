@@ -3,10 +3,13 @@
 pub(crate) mod albedo;
 mod declare;
 pub(crate) mod environment;
+pub(crate) mod equivalents;
+pub(crate) mod file_material;
 pub(crate) mod parameters;
 pub(crate) mod preset;
 mod preset_values;
 pub(crate) mod resolved;
 pub(crate) mod sampler;
+pub(crate) mod slot;
 pub(crate) mod table;
 pub(crate) mod texture;

@@ -43,4 +43,36 @@ impl Preset {
             },
         }
     }
+
+    /// What physical lighting takes in place of the equivalents of those keys.
+    pub(crate) fn physical_keys(self) -> Material {
+        let dielectric = |roughness: f32| Material {
+            roughness: Some(roughness),
+            ..Material::default()
+        };
+        // A metal's colour is its reflectance head on.
+        let metal = |color: [f32; 3], roughness: f32| Material {
+            base_color: Some(color.into()),
+            metallic: Some(1.0),
+            ..dielectric(roughness)
+        };
+        match self {
+            Self::Plastic | Self::Jade => dielectric(0.22),
+            Self::Clay | Self::Chalk => dielectric(0.9),
+            Self::Rubber => dielectric(0.65),
+            Self::Porcelain => dielectric(0.1),
+            Self::Brass => metal([0.91, 0.78, 0.42], 0.3),
+            Self::Copper => metal([0.96, 0.64, 0.54], 0.25),
+            Self::Gold => metal([1.0, 0.78, 0.34], 0.2),
+            Self::Silver => metal([0.97, 0.96, 0.92], 0.15),
+            Self::Chrome => metal([0.55, 0.56, 0.55], 0.03),
+            Self::Steel => metal([0.56, 0.57, 0.58], 0.4),
+            Self::Glass => Material {
+                base_color: Some(Color::rgb(0.93, 0.98, 0.97)),
+                transparency: Some(0.0),
+                transmission: Some(1.0),
+                ..dielectric(0.0)
+            },
+        }
+    }
 }

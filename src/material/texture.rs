@@ -13,7 +13,7 @@ use crate::base::error::{Error, Result, require};
 use crate::base::input::read_regular_file;
 use crate::base::limits;
 
-/// An image that multiplies a material's ambient and diffuse colours. Cloning shares the pixels.
+/// An image for one of a material's maps. Cloning shares the pixels.
 #[derive(Clone)]
 pub struct Texture(pub(crate) Arc<Texels>);
 
@@ -21,8 +21,17 @@ pub(crate) struct Texels {
     pub(crate) base: Level,
     pub(crate) path: Option<PathBuf>,
     pub(crate) has_alpha: bool,
-    /// The levels after the base, for each transfer.
-    smaller: [OnceLock<Vec<Level>>; 2],
+    /// The levels after the base, for each transfer and each weighting.
+    smaller: [[OnceLock<Vec<Level>>; 2]; 2],
+    is_gradual: OnceLock<bool>,
+}
+
+/// What a texel counts for in the next mipmap level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Weighting {
+    /// So that hidden texels do not bleed.
+    ByAlpha,
+    Even,
 }
 
 /// One mipmap level: display-encoded RGBA with straight alpha, top row first.
@@ -72,19 +81,37 @@ impl Texture {
             path,
             has_alpha,
             smaller: Default::default(),
+            is_gradual: OnceLock::new(),
         }))
+    }
+
+    /// Another of the same size, with each texel changed.
+    pub(crate) fn converted(&self, change: impl Fn([u8; 4]) -> [u8; 4]) -> Self {
+        let base = &self.0.base;
+        let texels = base.texels.iter().copied().map(change).collect();
+        Self::new(Level { texels, ..*base }, None)
+    }
+
+    /// Whether, as a mask, it has more greys than the soft rims of a cut-out would give it.
+    pub(super) fn is_gradual(&self) -> bool {
+        *self.0.is_gradual.get_or_init(|| {
+            let texels = &self.0.base.texels;
+            let greys = texels.iter().filter(|texel| (16..240).contains(&texel[1]));
+            8 * greys.count() > texels.len()
+        })
     }
 
     /// The levels after the base, down to one texel, averaged in the linear light that `transfer`
     /// gives.
-    pub(crate) fn mipmaps(&self, transfer: Transfer) -> &[Level] {
-        let smaller = &self.0.smaller[transfer as usize];
+    pub(crate) fn mipmaps(&self, transfer: Transfer, weighting: Weighting) -> &[Level] {
+        let smaller = &self.0.smaller[transfer as usize][weighting as usize];
         if let Some(levels) = smaller.get() {
             return levels;
         }
         // Built outside the lock: a pool thread that waits for it could steal a job that needs it.
-        let first = self.0.base.halved(transfer);
-        let levels = std::iter::successors(first, |level| level.halved(transfer)).collect();
+        let first = self.0.base.halved(transfer, weighting);
+        let levels =
+            std::iter::successors(first, |level| level.halved(transfer, weighting)).collect();
         smaller.get_or_init(|| levels)
     }
 }
@@ -111,8 +138,8 @@ impl Level {
         })
     }
 
-    /// The next level, by a box filter weighted with alpha so that hidden texels do not bleed.
-    fn halved(&self, transfer: Transfer) -> Option<Self> {
+    /// The next level, by a box filter.
+    fn halved(&self, transfer: Transfer, weighting: Weighting) -> Option<Self> {
         if self.width == 1 && self.height == 1 {
             return None;
         }
@@ -131,7 +158,11 @@ impl Level {
                 for x in span(index % width, self.width, width) {
                     let [r, g, b, a] = self.texels[(y * self.width + x) as usize];
                     let color = Vec3::from([r, g, b].map(|byte| table[usize::from(byte)]));
-                    sum += color.extend(1.0) * (f32::from(a) + 1e-3);
+                    let weight = match weighting {
+                        Weighting::ByAlpha => f32::from(a) + 1e-3,
+                        Weighting::Even => 1.0,
+                    };
+                    sum += color.extend(1.0) * weight;
                     alpha += u32::from(a);
                     count += 1;
                 }

@@ -46,6 +46,9 @@ pub struct Camera {
     pub near: Option<f64>,
     /// The distance from the eye to the far plane.
     pub far: Option<f64>,
+    /// One of the cameras in the models' files, counted from 0. It decides all but `up`, which
+    /// stays the ground's, and the planes that are stated here.
+    pub from_file: Option<usize>,
 }
 
 impl Default for Camera {
@@ -61,6 +64,7 @@ impl Default for Camera {
             height: None,
             near: None,
             far: None,
+            from_file: None,
         }
     }
 }

@@ -6,6 +6,7 @@ use super::values::{self, check_direction, check_vector};
 use crate::base::choice::choice;
 use crate::base::color::Color;
 use crate::base::error::{Result, require};
+use crate::base::limits;
 
 choice! {
     /// The kind of a light.
@@ -63,6 +64,12 @@ pub struct Light {
     pub flaps: Option<Flaps>,
     /// Whether it casts shadows when the scene has them.
     pub shadows: bool,
+    /// Whether `f(d)` is `1/d²`, however near, in place of `attenuation`.
+    pub inverse_square: bool,
+    /// The distance at which it has faded to nothing.
+    pub range: Option<f64>,
+    /// The half-angle, in degrees, from which a spot fades toward its `cone`.
+    pub inner_cone: Option<f64>,
 }
 
 /// A box in world space that confines a spot light, like a studio lamp's barn doors.
@@ -91,6 +98,9 @@ impl Default for Light {
             cone: 90.0,
             flaps: None,
             shadows: true,
+            inverse_square: false,
+            range: None,
+            inner_cone: None,
         }
     }
 }
@@ -145,9 +155,20 @@ impl Light {
         check_direction("direction", self.direction)?;
         self.color.validate("color")?;
         require(
-            (0.0..=1e6).contains(&self.intensity),
+            (0.0..=limits::INTENSITY).contains(&self.intensity),
             "intensity",
-            "from 0 to 1000000",
+            format_args!("from 0 to {:e}", limits::INTENSITY),
+        )?;
+        require(
+            self.range.is_none_or(|range| range > 0.0),
+            "range",
+            "more than 0",
+        )?;
+        let is_within = |inner: f64| (0.0..=self.cone).contains(&inner);
+        require(
+            self.inner_cone.is_none_or(is_within),
+            "inner_cone",
+            "from 0 to `cone`",
         )?;
         let is_coefficient = |a: &f64| (0.0..1e100).contains(a);
         require(

@@ -1,6 +1,8 @@
 //! A scene as its user describes it, in code or in a file.
 
 pub(crate) mod camera;
+pub(crate) mod contents;
+pub(crate) mod environment;
 pub(crate) mod file;
 pub(crate) mod light;
 pub(crate) mod object;
@@ -17,6 +19,7 @@ use crate::asset::info::Info;
 use crate::asset::model::{Model, Origin};
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
+use crate::material::environment::EnvironmentMap;
 use crate::material::parameters::Slot;
 
 /// Everything that makes a picture. Its fields mirror the tables of a scene file.
@@ -27,10 +30,13 @@ pub struct Scene {
     pub render: Settings,
     /// Where it is seen from.
     pub camera: Camera,
-    /// Its lights. With none, a key, a fill and a rim light follow the camera.
+    /// Its lights. With none here or in its models, and no stated environment, a key, a fill and a
+    /// rim light follow the camera.
     pub lights: Vec<Light>,
     /// What is in it, in draw order.
     pub objects: Vec<Object>,
+    /// It was read from a file of version 1 that does not say which lighting it wants.
+    pub(crate) has_old_lighting: bool,
 }
 
 impl Scene {
@@ -58,9 +64,10 @@ impl Scene {
         )
     }
 
-    /// What was assumed or repaired while the models were read, each thing once.
+    /// What was assumed or repaired while its files were read, each thing once.
     pub fn warnings(&self) -> Vec<&Warning> {
-        let mut warnings = Vec::new();
+        let environment = self.render.environment.map();
+        let mut warnings = Vec::from_iter(environment.and_then(EnvironmentMap::warning));
         for warning in self
             .objects
             .iter()
@@ -73,9 +80,10 @@ impl Scene {
         warnings
     }
 
-    /// The mesh, material and texture files that the objects were read from.
+    /// The mesh, material, texture and environment files that it was read from.
     pub(crate) fn files(&self) -> Vec<&Path> {
-        let mut files = Vec::new();
+        let mut files =
+            Vec::from_iter(self.render.environment.map().and_then(EnvironmentMap::path));
         for Object {
             model, material, ..
         } in &self.objects
@@ -95,6 +103,12 @@ impl Scene {
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
+        self.validate_keys()?;
+        self.validate_contents()
+    }
+
+    /// All that can be checked without looking into the models.
+    fn validate_keys(&self) -> Result<()> {
         self.render
             .validate()
             .map_err(|error| error.within("render"))?;

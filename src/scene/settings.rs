@@ -2,10 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::environment::Environment;
 use crate::base::choice::choice;
 use crate::base::color::{Color, Transfer};
 use crate::base::error::{Result, require};
 use crate::base::limits;
+use crate::material::parameters::Slot;
 use crate::material::sampler::Filter;
 
 choice! {
@@ -33,6 +35,34 @@ choice! {
         Phong = "phong",
         /// Adds a highlight from the halfway vector, `(N·H)ⁿ`.
         Blinn = "blinn",
+        /// Physical: the metallic-roughness BRDF of glTF, with its extensions.
+        Pbr = "pbr",
+        /// Physical for a material that is given as physical, and otherwise Blinn's.
+        Auto = "auto",
+    }
+}
+
+choice! {
+    /// How radiance is brought into the range of a display.
+    ToneMap {
+        /// `Neutral` where anything is drawn with physical lighting, and otherwise `None`.
+        Auto = "auto",
+        /// Each channel is clamped.
+        None = "none",
+        /// Khronos's PBR Neutral, which keeps base colours and compresses only highlights.
+        Neutral = "neutral",
+        /// Stephen Hill's fit to the filmic curve of ACES.
+        Aces = "aces",
+    }
+}
+
+choice! {
+    /// Which of a model's own maps the classic lighting models read. Physical lighting reads all.
+    Maps {
+        /// The diffuse map alone.
+        Diffuse = "diffuse",
+        /// Those of alpha, normals, emission, occlusion and the highlight too.
+        All = "all",
     }
 }
 
@@ -89,6 +119,72 @@ choice! {
         Depth = "depth",
         /// World-space normals, with −1..1 as 0..255.
         Normals = "normals",
+        /// The base colour, with its map and the vertex colours.
+        BaseColor = "base-color",
+        /// Opacity, with every alpha that multiplies it.
+        Alpha = "alpha",
+        /// The normal map, in tangent space.
+        NormalMap = "normal-map",
+        /// Roughness.
+        Roughness = "roughness",
+        /// Metalness.
+        Metallic = "metallic",
+        /// Emission.
+        Emission = "emission",
+        /// Transmission.
+        Transmission = "transmission",
+        /// The occlusion map.
+        Occlusion = "occlusion",
+        /// The specular colour.
+        Specular = "specular",
+        /// How much a clear coat covers.
+        Clearcoat = "clearcoat",
+        /// The clear coat's roughness.
+        ClearcoatRoughness = "clearcoat-roughness",
+        /// The clear coat's normal map.
+        ClearcoatNormal = "clearcoat-normal",
+        /// The sheen's colour.
+        SheenColor = "sheen-color",
+        /// The sheen's roughness.
+        SheenRoughness = "sheen-roughness",
+        /// The specular weight.
+        SpecularWeight = "specular-weight",
+        /// The thickness map.
+        Thickness = "thickness",
+        /// The direction of anisotropy in red and green, and its strength in blue.
+        Anisotropy = "anisotropy",
+        /// How much a thin film covers.
+        Iridescence = "iridescence",
+        /// The map of the film's thickness.
+        IridescenceThickness = "iridescence-thickness",
+    }
+}
+
+impl Show {
+    /// The slot of the material whose value it shows.
+    pub(crate) fn slot(self) -> Option<Slot> {
+        Some(match self {
+            Self::Color | Self::Depth | Self::Normals => return None,
+            Self::BaseColor => Slot::Color,
+            Self::Alpha => Slot::Alpha,
+            Self::NormalMap => Slot::Normal,
+            Self::Roughness => Slot::Roughness,
+            Self::Metallic => Slot::Metallic,
+            Self::Emission => Slot::Emission,
+            Self::Transmission => Slot::Transmission,
+            Self::Occlusion => Slot::Occlusion,
+            Self::Specular => Slot::Specular,
+            Self::Clearcoat => Slot::Clearcoat,
+            Self::ClearcoatRoughness => Slot::ClearcoatRoughness,
+            Self::ClearcoatNormal => Slot::ClearcoatNormal,
+            Self::SheenColor => Slot::SheenColor,
+            Self::SheenRoughness => Slot::SheenRoughness,
+            Self::SpecularWeight => Slot::SpecularWeight,
+            Self::Thickness => Slot::Thickness,
+            Self::Anisotropy => Slot::Anisotropy,
+            Self::Iridescence => Slot::Iridescence,
+            Self::IridescenceThickness => Slot::IridescenceThickness,
+        })
     }
 }
 
@@ -149,6 +245,24 @@ pub struct Settings {
     pub line_width: f32,
     /// The width of points, in pixels.
     pub point_size: f32,
+    /// The light from all around. It takes the place of `ambient`.
+    pub environment: Environment,
+    /// Multiplies the environment's light.
+    pub environment_intensity: f32,
+    /// Turns the environment about the up axis, in degrees counter-clockwise seen from above.
+    pub environment_rotation: f64,
+    /// Whether the environment is drawn behind the scene.
+    pub skybox: bool,
+    /// How radiance is brought into the range of a display.
+    pub tone_map: ToneMap,
+    /// Multiplies radiance before the tone map.
+    pub exposure: f32,
+    /// Which of a model's own maps the classic lighting models read.
+    pub maps: Maps,
+    /// Whether the lights in a model's file shine.
+    pub model_lights: bool,
+    /// The name of one of the sets of materials in a model's file.
+    pub variant: Option<String>,
 }
 
 impl Default for Settings {
@@ -172,6 +286,15 @@ impl Default for Settings {
             line_color: None,
             line_width: 1.0,
             point_size: 3.0,
+            environment: Environment::None,
+            environment_intensity: 1.0,
+            environment_rotation: 0.0,
+            skybox: false,
+            tone_map: ToneMap::None,
+            exposure: 1.0,
+            maps: Maps::Diffuse,
+            model_lights: false,
+            variant: None,
         }
     }
 }
@@ -186,6 +309,14 @@ impl Settings {
         ] {
             require((0.1..=64.0).contains(&width), key, "from 0.1 to 64 pixels")?;
         }
+        for (key, factor) in [
+            ("environment_intensity", self.environment_intensity),
+            ("exposure", self.exposure),
+        ] {
+            require((0.0..=1e6).contains(&factor), key, "from 0 to 1000000")?;
+        }
+        let is_angle = self.environment_rotation.abs() <= 1e6;
+        require(is_angle, "environment_rotation", "a finite angle")?;
         self.background.validate("background")?;
         self.ambient.validate("ambient")?;
         self.line_color

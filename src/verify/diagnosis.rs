@@ -104,7 +104,9 @@ impl Forger<'_> {
             }
             Mistake::ReversedCulling => self.with(|s| s.cull = Cull::Front),
             Mistake::NoDepthTest => self.with(|s| s.visibility = Visibility::None),
-            Mistake::PhongForBlinn if settings.lighting == Lighting::Blinn => {
+            Mistake::PhongForBlinn
+                if matches!(settings.lighting, Lighting::Blinn | Lighting::Auto) =>
+            {
                 self.with(|s| s.lighting = Lighting::Phong)
             }
             Mistake::BlinnForPhong if settings.lighting == Lighting::Phong => {
@@ -126,7 +128,9 @@ impl Forger<'_> {
             }
             Mistake::NoInverseTranspose => self.with_wrong_normals(),
             Mistake::PremultipliedAlpha => self.with_wrong_alpha(),
-            Mistake::HorizontalFov if self.scene.camera.projection == Projection::Perspective => {
+            Mistake::HorizontalFov
+                if self.scene.stated_camera().projection == Projection::Perspective =>
+            {
                 self.with_horizontal_fov()
             }
             _ => Vec::new(),
@@ -174,7 +178,6 @@ impl Forger<'_> {
             .draws
             .iter()
             .flat_map(Draw::maps)
-            .flatten()
             .any(|map| !map.mipmaps(self.scene.render.transfer).is_empty());
         let filters = [Filter::Bilinear, Filter::Nearest]
             .into_iter()
@@ -192,7 +195,7 @@ impl Forger<'_> {
     }
 
     fn undecoded(&self) -> Vec<Image> {
-        let maps = self.draws.iter().flat_map(Draw::maps).flatten();
+        let maps = self.draws.iter().flat_map(Draw::maps);
         let as_bytes: Vec<Mipmaps<'_>> = maps
             .map(|map| Mipmaps::new(map, Transfer::Linear))
             .collect();
@@ -238,6 +241,7 @@ impl Forger<'_> {
                     let parameters = &mut Arc::make_mut(&mut draw.material).parameters;
                     parameters.ambient *= factor;
                     parameters.diffuse *= factor;
+                    parameters.base_color *= factor;
                     parameters.specular *= factor;
                     parameters.emission *= factor;
                 };
@@ -275,7 +279,7 @@ impl Forger<'_> {
 
     fn with_samplers(&self, change: impl Fn(&mut Sampler)) -> Vec<Image> {
         let change = |draw: &mut Draw| {
-            let maps = Arc::make_mut(&mut draw.material).maps.iter_mut().flatten();
+            let maps = Arc::make_mut(&mut draw.material).maps.list.iter_mut();
             maps.for_each(|map| change(&mut map.sampler));
         };
         self.with_draws(change, Variation::None)

@@ -8,6 +8,7 @@ pub(crate) mod golden;
 mod judge;
 pub(crate) mod junit;
 pub(crate) mod mistakes;
+mod physical_trace;
 pub(crate) mod probe;
 pub(crate) mod report;
 pub(crate) mod suite;

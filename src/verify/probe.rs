@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use glam::Vec3;
 use serde::Serialize;
 
+use super::physical_trace::triple;
 use super::trace::{Evaluation, Trace};
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
@@ -12,11 +12,15 @@ use crate::cpu::Cpu;
 use crate::cpu::inspect::{Found, Inspection};
 use crate::cpu::pipeline::{Pipeline, Shaded};
 use crate::cpu::shading::Shader;
-use crate::frame::draws::{Draw, Face, StrokeKind};
+use crate::frame::draws::{Draw, Equation, Face, StrokeKind};
+use crate::frame::tone::Curve;
 use crate::frame::{Frame, Method};
 use crate::geometry::plane::Plane;
 use crate::image::Image;
 use crate::scene::Scene;
+use crate::scene::settings::ToneMap;
+
+const SKYBOX: &str = "skybox";
 
 #[derive(Serialize)]
 pub(crate) struct Probe {
@@ -31,7 +35,7 @@ pub(crate) struct Probe {
 
 #[derive(Serialize)]
 pub(crate) struct Fragment {
-    /// `None` for the ground.
+    /// `None` for the ground and the skybox.
     object: Option<usize>,
     kind: &'static str,
     /// Its index in the object's mesh, after polygons are cut up and sorted by material.
@@ -44,10 +48,18 @@ pub(crate) struct Fragment {
     pub(crate) fate: Fate,
     reason: String,
     opacity: f32,
-    /// Linear.
+    /// Linear. With a tone, it is what the fragment would show with nothing over or under it.
     color: [f32; 3],
+    #[serde(flatten)]
+    toning: Option<Toning>,
     /// Where the lighting equation was evaluated for it: at three vertices with Gouraud shading.
     pub(crate) lighting: Vec<Evaluation>,
+}
+
+#[derive(Clone, Copy, Serialize)]
+struct Toning {
+    exposure: f32,
+    tone_map: ToneMap,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -160,6 +172,7 @@ impl Fragment {
         Self {
             object: draw.object,
             kind: match draw.stroke.map(|stroke| stroke.kind) {
+                None if draw.equation == Equation::Sky => SKYBOX,
                 None => "triangle",
                 Some(StrokeKind::Edges) => "edge",
                 Some(StrokeKind::Lines) => "line",
@@ -179,6 +192,17 @@ impl Fragment {
             reason,
             opacity: shaded.color(0).w,
             color: shaded.color(0).truncate().into(),
+            toning: frame
+                .tone_of(draw)
+                .filter(|_| !lighting.is_empty())
+                .map(|tone| Toning {
+                    exposure: tone.exposure,
+                    tone_map: match tone.curve {
+                        Curve::Clamp => ToneMap::None,
+                        Curve::Neutral => ToneMap::Neutral,
+                        Curve::Aces => ToneMap::Aces,
+                    },
+                }),
             lighting,
         }
     }
@@ -234,11 +258,6 @@ fn contest(
     }
 }
 
-fn triple(values: [f32; 3]) -> String {
-    let [x, y, z] = (Vec3::from(values) + 0.0).to_array();
-    format!("({x:.3}, {y:.3}, {z:.3})")
-}
-
 impl fmt::Display for Probe {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "pixel {},{}", self.pixel[0], self.pixel[1])?;
@@ -264,6 +283,14 @@ impl fmt::Display for Probe {
 impl fmt::Display for Fragment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let fate = format!("{:?}", self.fate).to_lowercase();
+        if self.kind == SKYBOX {
+            return write!(
+                f,
+                "the skybox\n  {fate}: {}\n  colour {}",
+                self.reason,
+                triple(self.color)
+            );
+        }
         writeln!(
             f,
             "{} {} of {}, {} face, depth {:.6}",
@@ -291,46 +318,10 @@ impl fmt::Display for Fragment {
             } else {
                 String::new()
             };
-            write!(
-                f,
-                "\n  lit at {place}({x:.4}, {y:.4}, {z:.4})\n    N {}\n    V {}",
-                triple(at.n),
-                triple(at.v)
-            )?;
-            write!(
-                f,
-                "\n    emission {}\n    ambient  {}",
-                triple(at.emission),
-                triple(at.ambient)
-            )?;
-            for (index, light) in at.lights.iter().enumerate() {
-                write!(
-                    f,
-                    "\n    light {index}\n      L {}  N·L {:.3}",
-                    triple(light.l),
-                    light.n_dot_l
-                )?;
-                write!(
-                    f,
-                    "\n      R {}  R·V {:.3}\n      H {}  N·H {:.3}",
-                    triple(light.r),
-                    light.r_dot_v,
-                    triple(light.h),
-                    light.n_dot_h
-                )?;
-                write!(
-                    f,
-                    "\n      f(d) {:.3}  spot {:.3}  shadow {:.3}",
-                    light.attenuation, light.spot, light.shadow
-                )?;
-                write!(
-                    f,
-                    "\n      diffuse  {}\n      specular {}",
-                    triple(light.diffuse),
-                    triple(light.specular)
-                )?;
-            }
-            write!(f, "\n    I {}", triple(at.color))?;
+            write!(f, "\n  lit at {place}({x:.4}, {y:.4}, {z:.4}){at}")?;
+        }
+        if let Some(Toning { exposure, tone_map }) = self.toning {
+            write!(f, "\n  exposure {exposure}, then tone map {tone_map}")?;
         }
         if matches!(self.fate, Fate::Kept | Fate::Blended) {
             write!(

@@ -1,13 +1,16 @@
 //! Records each term of the lighting equation while the reference shades one point.
 
+use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::prelude::*;
 use glam::DMat4;
 use serde::Serialize;
 
-use crate::cpu::hooks::{Hooks, LightTerms, PointTerms};
-use crate::cpu::lighting::classic::{halfway, reflected};
+use super::physical_trace::{LampTerms, SurfaceTerms, triple};
+use crate::cpu::hooks::Hooks;
+use crate::cpu::lighting::incident::{halfway, reflected};
+use crate::cpu::lighting::terms::{LightTerms, PointTerms};
 
 #[derive(Serialize)]
 pub(crate) struct Evaluation {
@@ -18,6 +21,8 @@ pub(crate) struct Evaluation {
     pub(super) ambient: [f32; 3],
     pub(crate) lights: Vec<Terms>,
     pub(super) color: [f32; 3],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    physical: Option<SurfaceTerms>,
 }
 
 #[derive(Serialize)]
@@ -33,6 +38,8 @@ pub(crate) struct Terms {
     pub(super) shadow: f32,
     pub(crate) diffuse: [f32; 3],
     pub(crate) specular: [f32; 3],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    physical: Option<LampTerms>,
 }
 
 /// The point is in the first lane.
@@ -67,8 +74,9 @@ impl Trace {
 
 impl Hooks for Trace {
     #[inline(always)]
-    fn light_added<S: Simd>(&self, terms: &LightTerms<S>) {
-        let LightTerms { n, l, v, .. } = *terms;
+    fn light_added<S: Simd>(&self, terms: &LightTerms<'_, S>) {
+        let LightTerms { n, v, incident, .. } = *terms;
+        let l = incident.l;
         let r = reflected(n, l).lane(0);
         let h = halfway(l, v).lane(0);
         self.recorded().lights.push(Terms {
@@ -78,16 +86,17 @@ impl Hooks for Trace {
             n_dot_l: n.dot(l)[0],
             r_dot_v: r.dot(v.lane(0)),
             n_dot_h: n.lane(0).dot(h),
-            attenuation: terms.attenuation[0],
-            spot: terms.spot[0],
-            shadow: terms.shadow[0],
+            attenuation: incident.attenuation[0],
+            spot: incident.spot[0],
+            shadow: incident.shadow[0],
             diffuse: terms.diffuse.lane(0).into(),
             specular: terms.specular.lane(0).into(),
+            physical: terms.physical.map(LampTerms::new),
         });
     }
 
     #[inline(always)]
-    fn lit<S: Simd>(&self, terms: &PointTerms<S>) {
+    fn lit<S: Simd>(&self, terms: &PointTerms<'_, S>) {
         let mut recorded = self.recorded();
         let position = terms.position.lane(0).as_dvec3();
         let evaluation = Evaluation {
@@ -98,7 +107,49 @@ impl Hooks for Trace {
             ambient: terms.ambient.lane(0).into(),
             lights: std::mem::take(&mut recorded.lights),
             color: terms.color.lane(0).into(),
+            physical: terms.physical.map(SurfaceTerms::new),
         };
         recorded.evaluations.push(evaluation);
+    }
+}
+
+/// Each line opens with its own line break.
+impl fmt::Display for Evaluation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "\n    N {}\n    V {}", triple(self.n), triple(self.v))?;
+        write!(f, "\n    emission {}", triple(self.emission))?;
+        match &self.physical {
+            Some(surface) => write!(f, "{surface}")?,
+            None => write!(f, "\n    ambient  {}", triple(self.ambient))?,
+        }
+        for (index, light) in self.lights.iter().enumerate() {
+            write!(f, "\n    light {index}{light}")?;
+        }
+        write!(f, "\n    I {}", triple(self.color))
+    }
+}
+
+impl fmt::Display for Terms {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            attenuation,
+            spot,
+            shadow,
+            ..
+        } = self;
+        write!(f, "\n      L {}  N·L {:.3}", triple(self.l), self.n_dot_l)?;
+        if self.physical.is_none() {
+            write!(f, "\n      R {}  R·V {:.3}", triple(self.r), self.r_dot_v)?;
+        }
+        write!(f, "\n      H {}  N·H {:.3}", triple(self.h), self.n_dot_h)?;
+        write!(
+            f,
+            "\n      f(d) {attenuation:.3}  spot {spot:.3}  shadow {shadow:.3}"
+        )?;
+        if let Some(lamp) = &self.physical {
+            return write!(f, "{lamp}");
+        }
+        write!(f, "\n      diffuse  {}", triple(self.diffuse))?;
+        write!(f, "\n      specular {}", triple(self.specular))
     }
 }

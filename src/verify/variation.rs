@@ -48,7 +48,7 @@ impl Hooks for Variation<'_> {
         }
     }
 
-    fn texel(&self, _: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
+    fn texel(&self, _: usize, _: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
         match *self {
             Self::OtherMipmaps(others) => {
                 let twin = others.iter().find(|other| {

@@ -139,6 +139,7 @@ fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
     (!picks.is_empty()).then(|| Mesh {
         attributes: mesh.attributes.picked(&picks),
         has_linear_colors: mesh.has_linear_colors,
+        file_unit: mesh.file_unit,
         edges: triangles
             .iter()
             .filter_map(|&triangle| mesh.edges.get(triangle))

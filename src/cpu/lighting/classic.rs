@@ -15,72 +15,18 @@
 use fearless_simd::prelude::*;
 use glam::Vec3;
 
-use crate::base::limits::SHADOW_CASTERS;
-use crate::cpu::hooks::{Hooks, LightTerms, Margins, PointTerms};
+use super::environment::Surroundings;
+use super::incident::{Shadows, halfway, incident, reflected, toward_eye};
+use super::terms::{LightTerms, PointTerms};
+use crate::cpu::hooks::{Hooks, Margins};
 use crate::cpu::lanes::{Floats, Vectors, positive, power, saturate, splat};
 use crate::cpu::surface::Surface;
-use crate::frame::Frame;
 use crate::frame::draws::Equation;
 use crate::frame::lights::ResolvedLight;
-use crate::frame::view::View;
 
 /// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
 /// a face that lies exactly along the light.
 const HORIZON: f32 = 1e-4;
-
-/// The share of each shadow caster's light that arrives.
-pub(crate) type Shadows<S> = [Floats<S>; SHADOW_CASTERS];
-
-/// V.
-#[inline(always)]
-pub(crate) fn toward_eye<S: Simd>(simd: S, view: &View, position: Vectors<S>) -> Vectors<S> {
-    if view.perspective > 0.0 {
-        -(position - view.eye).unit()
-    } else {
-        Vectors::splat(simd, -view.forward)
-    }
-}
-
-/// f(d).
-#[inline(always)]
-fn attenuation<S: Simd>(light: &ResolvedLight, distance: Floats<S>) -> Floats<S> {
-    ((distance * light.attenuation.z + light.attenuation.y) * distance + light.attenuation.x)
-        .max(1.0)
-        .recip()
-}
-
-/// Warn, "Lighting Controls for Synthetic Images", 1983.
-#[inline(always)]
-fn spot<S: Simd>(
-    simd: S,
-    light: &ResolvedLight,
-    position: Vectors<S>,
-    l: Vectors<S>,
-    margin: f32,
-) -> Floats<S> {
-    let cosine = -l.along(light.axis);
-    let above = position - light.flap_min;
-    let below = position - light.flap_max;
-    let is_lit = cosine.simd_ge(light.cos_cone - margin)
-        & above.x.min(above.y).min(above.z).simd_ge(-margin)
-        & below.x.max(below.y).max(below.z).simd_le(margin);
-    is_lit.select(
-        power(simd, saturate(simd, cosine), light.exponent),
-        splat(simd, 0.0),
-    )
-}
-
-/// R.
-#[inline(always)]
-pub(crate) fn reflected<S: Simd>(n: Vectors<S>, l: Vectors<S>) -> Vectors<S> {
-    n.scale(n.dot(l) * 2.0) - l
-}
-
-/// H.
-#[inline(always)]
-pub(crate) fn halfway<S: Simd>(l: Vectors<S>, v: Vectors<S>) -> Vectors<S> {
-    (l + v).unit()
-}
 
 /// S: Phong, 1975, and Blinn, 1977.
 #[inline(always)]
@@ -120,48 +66,40 @@ fn reflection<S: Simd>(
     light: &ResolvedLight,
     shadows: &Shadows<S>,
     margins: Margins,
-) -> LightTerms<S> {
-    let one = splat(simd, 1.0);
+) -> LightTerms<'static, S> {
     let n = surface.normal;
-    let mut l = Vectors::splat(simd, light.position.truncate());
-    let mut f = one;
-    if !light.is_directional() {
-        l = l - surface.position;
-        let distance = l.dot(l).max(1e-30).sqrt();
-        l = l.scale(distance.recip());
-        if light.fades() {
-            f = attenuation::<S>(light, distance);
-        }
-    }
-    let spot = if light.is_spot == 1 {
-        spot(simd, light, surface.position, l, margins.spot)
-    } else {
-        one
-    };
-    let shadow = shadows.get(light.caster as usize).copied().unwrap_or(one);
+    let incident = incident(simd, light, surface.position, shadows, margins.spot);
+    let l = incident.l;
     let n_dot_l = n.dot(l);
     let is_above_horizon = n_dot_l.simd_gt(HORIZON - margins.horizon);
-    let share = is_above_horizon.select(f * spot * shadow, splat(simd, 0.0));
+    let share = is_above_horizon.select(incident.share(), splat(simd, 0.0));
     let arriving = Vectors::splat(simd, light.radiance).scale(share);
     let kd = surface.base_color * surface.diffuse;
     let ks = specular_coefficient(simd, surface, n_dot_l);
     LightTerms {
         n,
-        l,
         v,
-        attenuation: f,
-        spot,
-        shadow,
+        incident,
+        physical: None,
         diffuse: arriving * kd.scale(positive(simd, n_dot_l)),
         specular: arriving * ks.scale(highlight(simd, equation, surface, l, v)),
     }
 }
 
-/// I, clamped to 0..=1.
+/// ka·Ia, or in its place an environment's diffuse light.
+#[inline(always)]
+fn ambient_term<S: Simd>(surroundings: Surroundings<'_, S>, surface: &Surface<S>) -> Vectors<S> {
+    let reflected = match surroundings.frame.environment {
+        Some(_) => surface.diffuse * surroundings.diffuse(surface.normal),
+        None => surface.ambient * surroundings.frame.ambient,
+    };
+    surface.base_color * reflected.scale(surface.occlusion)
+}
+
+/// I, clamped to 0..=1. Only the sky's has no bound.
 #[inline(always)]
 pub(crate) fn illuminate<S: Simd>(
-    simd: S,
-    frame: &Frame,
+    surroundings: Surroundings<'_, S>,
     equation: Equation,
     surface: &Surface<S>,
     shadows: &Shadows<S>,
@@ -172,11 +110,13 @@ pub(crate) fn illuminate<S: Simd>(
         normal: n,
         ..
     } = *surface;
+    let Surroundings { simd, frame, .. } = surroundings;
     let v = toward_eye(simd, &frame.view, position);
     let mut emission = Vectors::splat(simd, Vec3::ZERO);
     let mut ambient = emission;
     let mut color = match equation {
         Equation::Unlit | Equation::Background => surface.base_color * surface.diffuse,
+        Equation::Sky => surroundings.radiance(-v, splat(simd, 0.0)),
         Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
         Equation::Depth => {
             let clip_from_world = &frame.view.clip_from_world;
@@ -188,9 +128,13 @@ pub(crate) fn illuminate<S: Simd>(
                 z: depth,
             }
         }
-        Equation::Ambient | Equation::Lambert | Equation::Phong | Equation::Blinn => {
+        Equation::Ambient
+        | Equation::Lambert
+        | Equation::Phong
+        | Equation::Blinn
+        | Equation::Physical => {
             emission = surface.emission;
-            ambient = surface.base_color * (surface.ambient * frame.ambient);
+            ambient = ambient_term(surroundings, surface);
             ambient + emission
         }
     };
@@ -202,7 +146,9 @@ pub(crate) fn illuminate<S: Simd>(
             hooks.light_added(&terms);
         }
     }
-    let color = color.saturate(simd);
+    if equation != Equation::Sky {
+        color = color.saturate(simd);
+    }
     hooks.lit(&PointTerms {
         position,
         n,
@@ -210,6 +156,7 @@ pub(crate) fn illuminate<S: Simd>(
         emission,
         ambient,
         color,
+        physical: None,
     });
     color
 }

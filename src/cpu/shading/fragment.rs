@@ -1,16 +1,21 @@
 //! What a shading method is given. It chooses the points to light, and how to mix them.
 
 use fearless_simd::prelude::*;
+use glam::Vec3;
 
 use super::interpolate::{Attributes, Facet};
 use crate::base::limits::SHADOW_CASTERS;
-use crate::cpu::hooks::Hooks;
+use crate::cpu::hooks::{Hooks, Watcher, Watching};
 use crate::cpu::lanes::{Vectors, splat};
-use crate::cpu::lighting::classic::{Shadows, illuminate};
+use crate::cpu::lighting::environment::Surroundings;
+use crate::cpu::lighting::incident::{Shadows, toward_eye};
 use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
-use crate::cpu::surface::{Texels, make_surface};
+use crate::cpu::lighting::{classic, physical};
+use crate::cpu::physical_surface::make_physical_surface;
+use crate::cpu::surface::make_surface;
+use crate::cpu::texels::Texels;
 use crate::frame::Frame;
-use crate::frame::draws::Draw;
+use crate::frame::draws::{Draw, Equation};
 
 /// A fragment in each lane, all of one draw.
 pub(super) struct Fragment<'a, S: Simd, H> {
@@ -24,12 +29,14 @@ pub(super) struct Fragment<'a, S: Simd, H> {
     pub(super) facet: &'a Facet<'a, S>,
     /// Barycentric.
     pub(super) weights: Vectors<S>,
-    pub(super) texels: &'a Texels<S>,
+    pub(super) texels: &'a Texels<'a, S>,
 }
 
 /// What a shading method makes of a fragment.
 pub(super) struct Lit<S: Simd> {
     pub(super) color: Vectors<S>,
+    /// The share of what lies behind that shows through the material.
+    pub(super) tint: Vectors<S>,
     /// The normal that refraction bends about.
     pub(super) normal: Vectors<S>,
 }
@@ -44,21 +51,26 @@ pub(super) enum Curvature {
 impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
     /// Makes the surface at `point`, with the fragment's texels, and lights it.
     #[inline(always)]
-    pub(super) fn light(&self, point: Attributes<S>, shadows: &Shadows<S>) -> Vectors<S> {
-        let surface = make_surface(
-            self.simd,
-            &self.draw.material.parameters,
-            point,
-            self.texels,
-        );
-        illuminate(
-            self.simd,
-            self.frame,
-            self.draw.equation,
-            &surface,
-            shadows,
-            self.hooks,
-        )
+    pub(super) fn light(&self, point: Attributes<S>, shadows: &Shadows<S>) -> Lit<S> {
+        let Self {
+            simd,
+            frame,
+            draw,
+            texels,
+            hooks,
+            ..
+        } = *self;
+        let slips = hooks.slips(self.first_point);
+        let surroundings = Surroundings { simd, frame, slips };
+        if draw.equation == Equation::Physical {
+            return light_physically(surroundings, draw, point, texels, shadows, &Watching(hooks));
+        }
+        let surface = make_surface(simd, &draw.material, point, texels);
+        Lit {
+            color: classic::illuminate(surroundings, draw.equation, &surface, shadows, hooks),
+            tint: Vectors::splat(simd, Vec3::ZERO),
+            normal: surface.normal,
+        }
     }
 
     /// Shadows are found at the fragment itself, wherever the method lights it.
@@ -71,7 +83,7 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         let position = self.facet.interpolate(self.weights).position;
         let face_normal = self.facet.face_normal();
         let terminator_offset = match curvature {
-            Curvature::Flat => Vectors::splat(self.simd, glam::Vec3::ZERO),
+            Curvature::Flat => Vectors::splat(self.simd, Vec3::ZERO),
             Curvature::Smooth => {
                 self.hooks
                     .terminator_offset(self.simd, self.facet, self.weights, face_normal)
@@ -93,4 +105,31 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         }
         shadows
     }
+}
+
+/// One copy serves every shading method and every set of hooks.
+#[inline(never)]
+fn light_physically<S: Simd>(
+    surroundings: Surroundings<'_, S>,
+    draw: &Draw,
+    point: Attributes<S>,
+    texels: &Texels<'_, S>,
+    shadows: &Shadows<S>,
+    watcher: &dyn Watcher<S>,
+) -> Lit<S> {
+    let simd = surroundings.simd;
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let v = toward_eye(simd, &surroundings.frame.view, point.position);
+            let surface = make_physical_surface(simd, &draw.material, point, v, texels);
+            let (color, tint) =
+                physical::illuminate(surroundings, &surface, draw.transmits(), shadows, watcher);
+            Lit {
+                color,
+                tint,
+                normal: surface.normal,
+            }
+        },
+    )
 }

@@ -10,17 +10,26 @@ use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
 use crate::cpu::hooks::Hooks;
+use crate::frame::draws::Equation;
 
 #[inline(always)]
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let shadows = fragment.shadows(Curvature::Smooth);
-    let mut colors = [fragment.weights; 3];
-    for (color, &corner) in colors.iter_mut().zip(&fragment.facet.corners) {
-        *color = fragment.light(corner, &shadows);
+    let weights = fragment.weights;
+    let [mut colors, mut tints, mut normals] = [[weights; 3]; 3];
+    for (index, &corner) in fragment.facet.corners.iter().enumerate() {
+        let lit = fragment.light(corner, &shadows);
+        colors[index] = lit.color;
+        tints[index] = lit.tint;
+        normals[index] = lit.normal;
     }
-    let point = fragment.facet.interpolate(fragment.weights);
+    let color = weights.blend(&colors);
     Lit {
-        color: fragment.weights.blend(&colors).saturate(fragment.simd),
-        normal: fragment.hooks.normal(point.normal),
+        color: match fragment.draw.equation {
+            Equation::Physical => color,
+            _ => color.saturate(fragment.simd),
+        },
+        tint: weights.blend(&tints),
+        normal: fragment.hooks.normal(weights.blend(&normals)),
     }
 }

@@ -12,7 +12,10 @@ use crate::cpu::lanes::{Floats, MOST_LANES, Vectors, positive, splat, transpose}
 use crate::cpu::texture::Footprint;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
+use crate::frame::instance::Instance;
 use crate::frame::view::View;
+use crate::geometry::attributes::Attribute;
+use crate::material::sampler::UvSet;
 
 /// Points fetched at a time: a multiple of every vector width, and enough for the stores to have
 /// landed before vectors are loaded from them.
@@ -27,7 +30,9 @@ pub(crate) struct Fetched {
     positions: [Quads; 3],
     normals: [Quads; 3],
     colors: [Quads; 3],
-    uvs: [[Vec2; 3]; BLOCK],
+    tangents: [Quads; 3],
+    /// For each set.
+    uvs: [[[Vec2; 3]; BLOCK]; 2],
     /// x, y, and the bits of the id.
     points: Quads,
 }
@@ -39,7 +44,8 @@ impl Default for Fetched {
             positions: corners,
             normals: corners,
             colors: corners,
-            uvs: [[Vec2::ZERO; 3]; BLOCK],
+            tangents: corners,
+            uvs: [[[Vec2::ZERO; 3]; BLOCK]; 2],
             points: corners[0],
         }
     }
@@ -84,13 +90,21 @@ impl Fetched {
         {
             (0..3).for_each(|corner| self.colors[corner][place] = colors[corners[corner] as usize]);
         }
-        for (uvs, corners) in self
-            .uvs
-            .iter_mut()
-            .zip(corners)
-            .take_while(|_| draw.is_textured())
-        {
-            *uvs = corners.map(|index| mesh.attributes.uvs[index as usize]);
+        if !draw.is_textured() && !draw.material.is_physical {
+            return;
+        }
+        for set in UvSet::ALL.into_iter().filter(|&set| draw.reads(set)) {
+            let all = mesh.uvs(set);
+            for (uvs, corners) in self.uvs[set as usize].iter_mut().zip(corners) {
+                *uvs = corners.map(|index| all[index as usize]);
+            }
+        }
+        if draw.uses(Attribute::Tangent) {
+            for (place, corners) in corners.iter().enumerate() {
+                for (tangents, &index) in self.tangents.iter_mut().zip(corners) {
+                    tangents[place] = mesh.attributes.tangents[index as usize];
+                }
+            }
         }
     }
 }
@@ -109,7 +123,10 @@ pub(crate) struct Attributes<S: Simd> {
 /// In each lane, a triangle and the point of the picture at which it is shaded.
 pub(crate) struct Facet<'a, S: Simd> {
     pub(crate) corners: [Attributes<S>; 3],
-    uvs: &'a [[Vec2; 3]],
+    fetched: &'a Fetched,
+    places: std::ops::Range<usize>,
+    /// −1 where the back is seen, else 1.
+    side: Floats<S>,
     /// −1 where the side that is seen runs clockwise in the world, else 1.
     winding: Floats<S>,
     /// In pixels.
@@ -170,7 +187,9 @@ impl<'a, S: Simd> Facet<'a, S> {
         }
         Self {
             corners,
-            uvs: &fetched.uvs[places],
+            fetched,
+            places,
+            side,
             winding: side * draw.instance.handedness,
             x,
             y,
@@ -180,7 +199,7 @@ impl<'a, S: Simd> Facet<'a, S> {
     /// The lanes that are in use.
     #[inline(always)]
     pub(crate) fn lanes(&self) -> usize {
-        self.uvs.len()
+        self.places.len()
     }
 
     /// The attributes at the point with these barycentric `weights`.
@@ -197,6 +216,33 @@ impl<'a, S: Simd> Facet<'a, S> {
                 z: c.alpha,
             }),
         }
+    }
+
+    /// The tangent and its handedness. Like the normal, they are turned round on a back face.
+    #[inline(always)]
+    pub(super) fn tangent(
+        &self,
+        simd: S,
+        weights: Vectors<S>,
+        instance: &Instance,
+    ) -> (Vectors<S>, Floats<S>) {
+        let [x_row, y_row, z_row] = instance.tangent_rows();
+        let mut tangents = [weights; 3];
+        let mut signs = [weights.x; 3];
+        for (corner, quads) in self.fetched.tangents.iter().enumerate() {
+            let [x, y, z, sign] = transpose(simd, &quads[self.places.start..]);
+            let local = Vectors::<S> { x, y, z };
+            let turned = Vectors::<S> {
+                x: local.along(x_row),
+                y: local.along(y_row),
+                z: local.along(z_row),
+            };
+            tangents[corner] = turned.unit();
+            signs[corner] = sign;
+        }
+        let [x, y, z] = signs;
+        let handedness = weights.dot(Vectors { x, y, z }) * self.winding;
+        (weights.blend(&tangents).scale(self.side), handedness)
     }
 
     /// Of unit length, on the side that is seen.
@@ -258,7 +304,9 @@ impl<'a, S: Simd> Facet<'a, S> {
         simd: S,
         weights: Vectors<S>,
         view: &View,
+        set: UvSet,
     ) -> [Footprint; MOST_LANES] {
+        let uvs = &self.fetched.uvs[set as usize][self.places.clone()];
         // Homogeneous weights are linear across the picture, so a long step is exact and keeps
         // digits.
         const STEP: f32 = 64.0;
@@ -270,13 +318,13 @@ impl<'a, S: Simd> Facet<'a, S> {
             let foreshortening = change.sum() * factor;
             // The quotient rule, for homogeneous weights over their sum.
             let derivative = (change - weights.scale(change.sum())).scale(factor);
-            for (lane, &[a, b, c]) in self.uvs.iter().enumerate() {
+            for (lane, &[a, b, c]) in uvs.iter().enumerate() {
                 footprints[lane].steps[axis] =
                     (b - a) * derivative.y[lane] + (c - a) * derivative.z[lane];
                 footprints[lane].foreshortening[axis] = foreshortening[lane];
             }
         }
-        for (lane, &[a, b, c]) in self.uvs.iter().enumerate() {
+        for (lane, &[a, b, c]) in uvs.iter().enumerate() {
             footprints[lane].uv = a + ((b - a) * weights.y[lane] + (c - a) * weights.z[lane]);
         }
         footprints

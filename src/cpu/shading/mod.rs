@@ -18,17 +18,26 @@ use glam::{Vec2, Vec3};
 use self::fragment::{Fragment, Lit};
 use self::interpolate::{BLOCK, Facet, Fetched};
 use super::hooks::{Hooks, Reference};
-use super::lanes::{Floats, Vectors, splat};
+use super::lanes::{Floats, MOST_LANES, Vectors, positive, splat};
 use super::lighting::shadow::ShadowMaps;
-use super::pipeline::{CUT, FragmentShader, Pipeline, Shaded, Wanted};
+use super::pipeline::{
+    CUT, FragmentShader, OPACITY, Pipeline, RADIANCE, SHIFT, Shaded, TINT, Wanted,
+};
 use super::refraction::slab_shift;
 use super::stroke::Segment;
-use super::surface::{Maps, Texels, opacity};
+use super::surface::{clearness, opacity};
+use super::texels::Texels;
 use super::texture::Mipmaps;
+use super::tone::tone_mapped;
 use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
+use crate::frame::tone::{BRIGHTEST, Tone};
 use crate::frame::view::View;
+use crate::geometry::attributes::Attribute;
+use crate::material::albedo;
+use crate::material::parameters::Slot;
+use crate::material::sampler::UvSet;
 use crate::scene::settings::Shading;
 
 thread_local! {
@@ -43,7 +52,7 @@ pub(super) struct Resources<'a> {
     elements: Elements,
     /// For each draw.
     vertex_colors: Vec<&'a [[f32; 4]]>,
-    maps: Vec<Maps<'a>>,
+    maps: Vec<Vec<Mipmaps<'a>>>,
     reach: f32,
 }
 
@@ -75,9 +84,17 @@ impl<'a> Resources<'a> {
             }
         };
         let maps = |draw: &'a Draw| {
-            draw.maps()
-                .map(|map| Some(Mipmaps::new(map?, frame.transfer)))
+            let maps = draw.maps().iter();
+            maps.map(|map| Mipmaps::new(map, frame.transfer)).collect()
         };
+        // Made here, on every thread, rather than by each thread that finds it missing.
+        if frame
+            .draws
+            .iter()
+            .any(|draw| draw.equation == Equation::Physical)
+        {
+            albedo::table();
+        }
         Self {
             frame,
             level,
@@ -110,8 +127,8 @@ impl<'a> Shader<'a, Reference> {
         self.resources.frame
     }
 
-    pub(crate) fn maps(&self, draw: usize) -> Maps<'a> {
-        self.resources.maps[draw]
+    pub(crate) fn maps(&self, draw: usize) -> &'a [Mipmaps<'a>] {
+        &self.resources.maps[draw]
     }
 }
 
@@ -174,12 +191,45 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
 /// The one place where the shading method is chosen.
 #[inline(always)]
 fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
-    match fragment.frame.shading {
+    match fragment.frame.shading_of(fragment.draw) {
         _ if fragment.draw.stroke.is_some() => point::shade(fragment),
         Shading::Flat => flat::shade(fragment),
         Shading::Gouraud => gouraud::shade(fragment),
         Shading::Phong => phong::shade(fragment),
     }
+}
+
+/// A bit for each of the draw's maps that must be read.
+fn wanted_maps(draw: &Draw, wanted: Wanted) -> u32 {
+    if wanted != Wanted::Opacity || !draw.is_textured() {
+        return (1 << draw.maps().len()) - 1;
+    }
+    let slots = Slot::ALL
+        .into_iter()
+        .filter(|slot| slot.bears_on_opacity(draw.transmits()));
+    let places = slots.filter_map(|slot| draw.material.maps.place(slot));
+    places.fold(0, |bits, place| bits | 1 << place)
+}
+
+/// The exposed radiance is kept beside the colour for the display, in case layers come over it.
+#[inline(always)]
+fn store_toned<S: Simd>(simd: S, tone: Tone, lit: &Lit<S>, at: usize, out: &mut Shaded) {
+    let exposed = lit.color * Vec3::splat(tone.exposure);
+    let radiance = Vectors::<S> {
+        x: positive(simd, exposed.x).min(BRIGHTEST),
+        y: positive(simd, exposed.y).min(BRIGHTEST),
+        z: positive(simd, exposed.z).min(BRIGHTEST),
+    };
+    out.store(RADIANCE, at, radiance);
+    out.store(TINT, at, lit.tint.saturate(simd));
+    let mut mapped = radiance;
+    for lane in 0..Floats::<S>::LEN {
+        let color = tone_mapped(tone.curve, radiance.lane(lane));
+        mapped.x[lane] = color.x;
+        mapped.y[lane] = color.y;
+        mapped.z[lane] = color.z;
+    }
+    out.store(0, at, mapped);
 }
 
 impl<H: Hooks> Run<'_, H> {
@@ -218,7 +268,10 @@ impl<H: Hooks> Run<'_, H> {
         let draw = self.draw;
         let lanes = Floats::<S>::LEN;
         let is_upright = draw.instance.is_upright();
-        let is_textured = draw.is_textured();
+        let has_tangents = wanted == Wanted::Everything && draw.uses(Attribute::Tangent);
+        let tone = frame.tone_of(draw);
+        let texels = &mut Texels::new(simd, &draw.material.maps);
+        let wanted_maps = wanted_maps(draw, wanted);
         for (batch, done) in self.points.chunks(lanes).zip((0..).step_by(lanes)) {
             let at = self.start + done;
             let first = done % BLOCK;
@@ -228,22 +281,20 @@ impl<H: Hooks> Run<'_, H> {
             }
             let facet = &Facet::new(simd, fetched, first..first + batch.len(), draw, is_upright);
             let weights = hooks.weights(simd, facet, self.view);
-            let texels = &if is_textured {
-                let footprints = &facet.footprints(simd, weights, self.view)[..batch.len()];
-                Texels::sample(
-                    simd,
-                    &resources.maps[self.draw_index],
-                    at,
-                    footprints,
-                    hooks,
-                )
-            } else {
-                Texels::white(simd)
-            };
-            let opacity = opacity(simd, draw, facet.interpolate(weights), texels);
-            opacity.store_slice(&mut out.planes[3][at..at + lanes]);
-            if wanted == Wanted::Opacity {
+            if wanted_maps != 0 {
+                self.read_maps(simd, facet, weights, at, wanted_maps, texels);
+            }
+            let mut opacity = opacity(simd, draw, facet.interpolate(weights), texels);
+            if wanted == Wanted::Opacity && draw.transmits() {
+                let stopped = opacity * (-clearness(&draw.material, texels) + 1.0);
+                opacity = opacity.simd_eq(CUT).select(opacity, stopped);
+            }
+            opacity.store_slice(&mut out.planes[OPACITY][at..at + lanes]);
+            if wanted != Wanted::Everything {
                 continue;
+            }
+            if has_tangents {
+                texels.tangent = facet.tangent(simd, weights, &draw.instance);
             }
             let mut lit = shade(&Fragment {
                 simd,
@@ -262,35 +313,87 @@ impl<H: Hooks> Run<'_, H> {
                 let alpha = opacity
                     .simd_eq(CUT)
                     .select(opacity, splat(simd, background.w));
-                alpha.store_slice(&mut out.planes[3][at..at + lanes]);
+                alpha.store_slice(&mut out.planes[OPACITY][at..at + lanes]);
             }
-            lit.color.x.store_slice(&mut out.planes[0][at..at + lanes]);
-            lit.color.y.store_slice(&mut out.planes[1][at..at + lanes]);
-            lit.color.z.store_slice(&mut out.planes[2][at..at + lanes]);
+            match tone {
+                Some(tone) => store_toned(simd, tone, &lit, at, out),
+                None => out.store(0, at, lit.color),
+            }
             if draw.refracts() {
                 let position = facet.interpolate(weights).position;
+                let thickness = texels.number(Slot::Thickness) * draw.material.parameters.thickness;
                 for lane in 0..batch.len() {
-                    self.refract(done + lane, position.lane(lane), lit.normal.lane(lane), out);
+                    self.refract(
+                        done + lane,
+                        position.lane(lane),
+                        lit.normal.lane(lane),
+                        thickness[lane],
+                        out,
+                    );
                 }
             }
         }
     }
 
+    /// Those whose bits are set in `wanted`, for the points from the one numbered `first_point`.
+    #[inline(always)]
+    fn read_maps<S: Simd>(
+        &self,
+        simd: S,
+        facet: &Facet<'_, S>,
+        weights: Vectors<S>,
+        first_point: usize,
+        wanted: u32,
+        texels: &mut Texels<'_, S>,
+    ) {
+        let Shader {
+            resources, hooks, ..
+        } = self.shader;
+        for set in UvSet::ALL.into_iter().filter(|&set| self.draw.reads(set)) {
+            let footprints = &facet.footprints(simd, weights, self.view, set)[..facet.lanes()];
+            for (map, mipmaps) in resources.maps[self.draw_index].iter().enumerate() {
+                if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
+                    continue;
+                }
+                let mut lanes = [[0.0; 4]; MOST_LANES];
+                for (lane, &footprint) in footprints.iter().enumerate() {
+                    lanes[lane] = hooks
+                        .texel(first_point + lane, map, mipmaps, footprint)
+                        .into();
+                }
+                texels.set(map, &lanes);
+            }
+        }
+    }
+
     /// Stores the shift of the run's point numbered `index`. Total reflection makes it opaque.
-    fn refract(&self, index: usize, position: Vec3, normal: Vec3, out: &mut Shaded) {
+    fn refract(
+        &self,
+        index: usize,
+        position: Vec3,
+        normal: Vec3,
+        thickness: f32,
+        out: &mut Shaded,
+    ) {
         // The back of a solid is where the ray leaves the slab that it entered at the front.
         let shift = if self.points[index].id.is_back() && self.draw.mesh.is_solid {
             Some(Vec2::ZERO)
         } else {
-            slab_shift(&self.draw.material, position, normal, self.view)
+            slab_shift(
+                self.draw.material.parameters.ior,
+                thickness,
+                position,
+                normal,
+                self.view,
+            )
         };
         let at = self.start + index;
         if shift.is_none() && !out.is_cut(at) {
-            out.planes[3][at] = 1.0;
+            out.planes[OPACITY][at] = 1.0;
         }
         let reach = Vec2::splat(self.shader.resources.reach);
         let shift = shift.unwrap_or_default().max(-reach).min(reach);
-        out.planes[4][at] = shift.x;
-        out.planes[5][at] = shift.y;
+        out.planes[SHIFT][at] = shift.x;
+        out.planes[SHIFT + 1][at] = shift.y;
     }
 }

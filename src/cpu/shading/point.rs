@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::fragment::{Curvature, Fragment, Lit};
 use crate::cpu::hooks::Hooks;
 use crate::cpu::lanes::splat;
-use crate::cpu::lighting::classic::toward_eye;
+use crate::cpu::lighting::incident::toward_eye;
 
 #[inline(always)]
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
@@ -14,8 +14,5 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     point.normal = point
         .normal
         .scale(splat(fragment.simd, 1.0).copysign(point.normal.dot(v)));
-    Lit {
-        color: fragment.light(point, &fragment.shadows(Curvature::Flat)),
-        normal: point.normal,
-    }
+    fragment.light(point, &fragment.shadows(Curvature::Flat))
 }

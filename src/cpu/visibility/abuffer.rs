@@ -7,7 +7,7 @@
 //!
 //! The twin of `shaders/abuffer.wgsl` and `shaders/compose.wgsl`.
 
-use glam::{IVec2, Vec2, Vec4};
+use glam::{IVec2, Vec2, Vec3, Vec4};
 
 use super::fragments::Fragments;
 use super::grid::SampleGrid;
@@ -16,13 +16,16 @@ use crate::base::limits;
 use crate::cpu::bins::{TILE, Tiling};
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::Triangle;
+use crate::cpu::tone::finished;
 use crate::frame::Frame;
 use crate::frame::view::View;
 
 /// A fragment in a list.
 pub(crate) struct Layer {
-    /// Its colour, and in w its opacity.
+    /// Its colour, or its radiance in a frame with a tone, and in w its opacity.
     color: Vec4,
+    /// The share of what lies behind that shows through the part that it covers.
+    tint: Vec3,
     depths: [f32; 4],
     coverage: u8,
     surface: u32,
@@ -65,9 +68,14 @@ impl LayeredTile {
             for (index, (fragment, point)) in
                 fragments.list.iter().zip(&fragments.points).enumerate()
             {
-                let draw = &pipeline.frame.draws[pipeline.elements.draw_of(point.id.element())];
+                let draw = pipeline.draw_at(point);
                 let enters = draw.refracts() && !(point.id.is_back() && draw.mesh.is_solid);
-                let color = fragments.shaded.color(index);
+                let mut color = fragments.shaded.color(index);
+                let mut tint = Vec3::ZERO;
+                if pipeline.frame.tone.is_some() {
+                    color = fragments.shaded.radiance(index).extend(color.w);
+                    tint = fragments.shaded.tint(index);
+                }
                 let shift = enters.then(|| fragments.shaded.shift(index));
                 if !fragments.shaded.is_cut(index) {
                     let depths = fragment.depths;
@@ -77,6 +85,7 @@ impl LayeredTile {
                         fragment.pixel,
                         Layer {
                             color,
+                            tint,
                             depths,
                             coverage,
                             surface,
@@ -121,12 +130,13 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
     pub(crate) fn compose(&mut self, start: IVec2, sample: usize) -> Vec4 {
         let mut pixel = start;
         let mut color = Vec4::ZERO;
-        let mut through = 1.0;
+        // Of each channel, and in w the share of the sample that no layer covers.
+        let mut through = Vec4::ONE;
         let mut shifts = 0;
         self.stack_up(pixel, sample, f32::INFINITY);
-        while let Some(layer) = self.stack.pop().filter(|_| through > 0.0) {
+        while let Some(layer) = self.stack.pop().filter(|_| through.max_element() > 0.0) {
             color += layer.color.with_w(1.0) * (through * layer.color.w);
-            through *= 1.0 - layer.color.w;
+            through *= layer.tint.extend(0.0) * layer.color.w + (1.0 - layer.color.w);
             let Some(shift) = layer.shift.filter(|_| shifts < limits::SHIFTS) else {
                 continue;
             };
@@ -158,7 +168,11 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
                 self.stack_up(pixel, sample, twin.unwrap_or(depth));
             }
         }
-        color + self.opaque(pixel, sample).0 * through
+        let behind = self.opaque(pixel, sample).0;
+        match self.frame.tone {
+            Some(tone) => finished(tone.curve, color, through.truncate(), behind),
+            None => color + behind * through,
+        }
     }
 
     /// Stacks the layers behind `depth`. Colour breaks ties, so draw order never matters.

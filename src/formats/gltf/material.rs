@@ -14,7 +14,7 @@ use super::data::{Data, Fallible, fetch, item};
 use crate::base::color::Color;
 use crate::formats::source::Source;
 use crate::material::parameters::{Material, Slot};
-use crate::material::resolved::{Alpha, FileMaterial};
+use crate::material::file_material::{Alpha, FileMaterial};
 use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, Wrap};
 use crate::material::texture::{Level, Texture};
 

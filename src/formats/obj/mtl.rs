@@ -14,7 +14,7 @@ use crate::formats::document::Document;
 use crate::formats::source::{Source, excerpt};
 use crate::formats::text::{self, number, split_keyword, uncommented};
 use crate::material::parameters::{Material, Slot};
-use crate::material::resolved::FileMaterial;
+use crate::material::file_material::FileMaterial;
 use crate::material::sampler::{Sampler, Wrap};
 use crate::material::texture::{Level, Texture};
 

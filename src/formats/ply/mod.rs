@@ -14,7 +14,7 @@ use super::text::{self, Words};
 use crate::base::error::{Location, Result};
 use crate::geometry::mesh::Topology;
 use crate::geometry::soup::{ABSENT, Run, Soup};
-use crate::material::resolved::FileMaterial;
+use crate::material::file_material::FileMaterial;
 
 pub(super) fn is_ply(bytes: &[u8]) -> bool {
     bytes.get(..4).is_some_and(|start| {

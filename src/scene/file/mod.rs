@@ -16,6 +16,7 @@ use self::schema::{ObjectKeys, SceneKeys};
 use self::tree::Tree;
 use self::version::Version;
 use super::Scene;
+use super::environment::Environment;
 use super::object::Object;
 use crate::asset::model::{Model, Origin};
 use crate::base::choice::{nearest, unknown};
@@ -84,11 +85,14 @@ impl Scene {
                 .split('.')
                 .any(|step| step.parse::<usize>().is_ok())
         };
+        let names_contents = |assignment: &&Override| {
+            ["render.variant", "camera.from_file"].contains(&assignment.key())
+        };
         Self::open_all(
             &["plane"],
             &overrides
                 .iter()
-                .filter(|assignment| !is_indexed(assignment))
+                .filter(|assignment| !is_indexed(assignment) && !names_contents(assignment))
                 .cloned()
                 .collect::<Vec<_>>(),
         )
@@ -119,6 +123,7 @@ struct Loader {
     inputs: HashMap<usize, Origin>,
     models: HashMap<String, Model>,
     textures: HashMap<PathBuf, Texture>,
+    environments: HashMap<PathBuf, Environment>,
     progress: Progress,
 }
 
@@ -182,11 +187,19 @@ impl Loader {
     fn build(&mut self) -> Result<Scene> {
         let mut table = std::mem::take(&mut self.tree.table);
         let stated = table.get("version").map(Version::of).transpose()?;
+        let lighting = table
+            .get("render")
+            .and_then(|render| render.get("lighting"));
+        let has_old_lighting = stated == Some(Version::One) && lighting.is_none();
         stated.unwrap_or(self.bare_version).fill_in(&mut table);
         if let Some((Value::Table(render), size)) = table.get_mut("render").zip(self.size) {
             render.entry("size").or_insert(size.to_vec().into());
         }
         fill_in(&mut table);
+        // These two are settled after the rest: one reads a file, and the other needs the models.
+        let is_path = |word: &str| Environment::named(word).is_none();
+        let environment = take_word(&mut table, ["render", "environment"], is_path);
+        let camera = take_word(&mut table, ["camera", "from_file"], |_| true);
         let keys: SceneKeys =
             serde_path_to_error::deserialize(Value::Table(table)).map_err(describe)?;
         let mut scene = Scene {
@@ -194,17 +207,42 @@ impl Loader {
             camera: keys.camera,
             lights: keys.light,
             objects: Vec::new(),
+            has_old_lighting,
         };
         // Before the models too, so that a wrong key does not wait for a large file.
-        scene.validate()?;
+        scene.validate_keys()?;
+        if let Some(path) = environment {
+            scene.render.environment = self.environment(&path)?;
+        }
         for (index, keys) in keys.object.into_iter().enumerate() {
             let object = self
                 .object(index, keys)
                 .map_err(|error| error.within(format_args!("object.{index}")))?;
             scene.objects.push(object);
         }
+        if let Some(name) = camera {
+            scene.camera.from_file = Some(scene.file_camera_named(&name)?);
+        }
         scene.validate()?;
         Ok(scene)
+    }
+
+    fn environment(&mut self, word: &str) -> Result<Environment> {
+        const KEY: &str = "render.environment";
+        let path = self.tree.resolve(KEY, Path::new(word));
+        if !path.exists() && word.chars().all(char::is_alphabetic) {
+            let words = Environment::NAMED.map(|(name, _)| name);
+            let message = format!(
+                "{}, or an .hdr or .exr file",
+                unknown("value", word, &words)
+            );
+            return Err(Error::invalid(KEY, message));
+        }
+        if !self.environments.contains_key(&path) {
+            let environment = Environment::open(&path).map_err(|error| blame(KEY, error))?;
+            self.environments.insert(path.clone(), environment);
+        }
+        Ok(self.environments[&path].clone())
     }
 
     fn object(&mut self, index: usize, keys: ObjectKeys) -> Result<Object> {
@@ -290,6 +328,22 @@ fn blame(key: &str, error: Error) -> Error {
     }
 }
 
+/// Removes the string at `key` of the table `name`, if it is `wanted`.
+fn take_word(
+    table: &mut Table,
+    [name, key]: [&str; 2],
+    wanted: impl Fn(&str) -> bool,
+) -> Option<String> {
+    let inner = table.get_mut(name)?.as_table_mut()?;
+    let word = inner
+        .get(key)?
+        .as_str()
+        .filter(|word| wanted(word))?
+        .to_owned();
+    inner.remove(key);
+    Some(word)
+}
+
 /// Fills in the defaults that depend on other keys, and spells out `material = "brass"`.
 fn fill_in(table: &mut Table) {
     if let Some(Value::Table(render)) = table.get_mut("render")
@@ -300,7 +354,7 @@ fn fill_in(table: &mut Table) {
     for light in tables(table, "light") {
         let has = |key: &str| light.contains_key(key);
         let kind = match (has("position"), has("direction")) {
-            _ if has("cone") || has("exponent") || has("flaps") => "spot",
+            _ if has("cone") || has("inner_cone") || has("exponent") || has("flaps") => "spot",
             (true, true) => "spot",
             (true, false) => "point",
             (false, true) => "directional",
@@ -340,6 +394,7 @@ fn describe(error: serde_path_to_error::Error<toml::de::Error>) -> Error {
         ("f32", "a number"),
         ("u32", "a whole number"),
         ("i64", "a whole number"),
+        ("usize", "a name or an index"),
     ];
     let plain = plain.into_iter().chain([("a boolean", "true or false")]);
     let reword = |text: String, (rust, words): (&str, &str)| {

@@ -7,6 +7,7 @@ use toml::{Table, Value};
 use super::tree::Tree;
 use crate::base::choice::unknown;
 use crate::base::error::{Error, Result};
+use crate::material::parameters::Slot;
 
 /// A value for one key of a scene file, as `--set` takes it.
 ///
@@ -43,7 +44,7 @@ impl Override {
             path.insert(0, "object".into());
         }
         let value = match path.last().map(String::as_str) {
-            Some("mesh" | "texture" | "implicit") if !self.value.starts_with('"') => {
+            Some(key) if is_text(key, &self.value) && !self.value.starts_with('"') => {
                 Value::String(self.value.clone())
             }
             Some("parametric") if !self.value.starts_with('[') => split_list(&self.value).into(),
@@ -104,6 +105,15 @@ impl FromStr for Override {
             .split_once('=')
             .ok_or_else(|| Error::invalid(assignment, "must be KEY=VALUE"))?;
         Ok(Self::new(key.trim(), value.trim()))
+    }
+}
+
+/// Whether `value` is a name, a path or a formula, which may hold commas or look like a number.
+fn is_text(key: &str, value: &str) -> bool {
+    match key {
+        "mesh" | "implicit" | "environment" | "variant" => true,
+        "from_file" => value.parse::<usize>().is_err(),
+        _ => Slot::ALL.iter().any(|slot| slot.key() == key),
     }
 }
 

@@ -33,20 +33,45 @@ impl Version {
         }
     }
 
-    /// The `[render]` keys whose defaults are not those of version 1.
-    fn render_defaults(self) -> &'static [(&'static str, &'static str)] {
+    /// The keys whose defaults are not those of version 1: of `[render]`, and of each object.
+    fn defaults(self) -> [Table; 2] {
         match self {
-            Self::One => &[],
-            Self::Two => &[("filter", "auto")],
+            Self::One => Default::default(),
+            Self::Two => [
+                toml::toml! {
+                    filter = "auto"
+                    lighting = "auto"
+                    environment = "auto"
+                    tone_map = "auto"
+                    maps = "all"
+                    model_lights = true
+                },
+                toml::toml! { normals = "auto" },
+            ],
         }
     }
 
     /// Spells out its defaults in a scene file's table, so that nothing later knows of versions.
     pub(super) fn fill_in(self, table: &mut Table) {
-        if let Value::Table(render) = table.entry("render").or_insert(Table::new().into()) {
-            for &(key, word) in self.render_defaults() {
-                render.entry(key).or_insert(word.into());
+        let [of_render, of_object] = self.defaults();
+        let fill = |stated: &mut Value, defaults: &Table| {
+            for (key, value) in defaults {
+                if let Value::Table(stated) = stated {
+                    stated.entry(key).or_insert(value.clone());
+                }
             }
+        };
+        fill(
+            table.entry("render").or_insert(Table::new().into()),
+            &of_render,
+        );
+        for object in table
+            .get_mut("object")
+            .and_then(Value::as_array_mut)
+            .into_iter()
+            .flatten()
+        {
+            fill(object, &of_object);
         }
     }
 }

@@ -7,6 +7,7 @@ use super::version::Version;
 use crate::asset::model::Origin;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
+use crate::geometry::options::Normals;
 use crate::material::parameters::MaterialKeys;
 use crate::material::texture::Texture;
 use crate::scene::Scene;
@@ -17,7 +18,8 @@ const NO_FILE: &str = "it has no file for a scene file to name";
 
 impl Scene {
     /// Writes a scene file of the newest version that draws exactly this scene. Files in or under
-    /// its folder are named relative to it. It fails if a model or a texture was made in memory.
+    /// its folder are named relative to it. It fails if a model, a texture or the
+    /// environment was made in memory.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         let absolute = std::path::absolute(path).map_err(Error::io(path))?;
@@ -38,7 +40,25 @@ impl Scene {
                 .map(object)
                 .collect::<Result<_>>()?,
         };
-        let text = toml::to_string(&keys).map_err(|error| Error::input(path, error.to_string()))?;
+        let environment = self.render.environment.map().map(|map| {
+            let file = map
+                .path()
+                .ok_or(Error::invalid("render.environment", NO_FILE))?;
+            Ok::<_, Error>((file, relative(file, folder)?))
+        });
+        let environment = environment.transpose()?;
+        let mut text =
+            toml::to_string(&keys).map_err(|error| Error::input(path, error.to_string()))?;
+        // `Settings` writes the path as it was opened.
+        if let Some((opened, relative)) = environment {
+            let line = |file: &Path| {
+                format!(
+                    "\nenvironment = {}\n",
+                    toml::Value::from(&*file.to_string_lossy())
+                )
+            };
+            text = text.replacen(&line(opened), &line(&relative), 1);
+        }
         write_atomically(path, text.as_bytes())
     }
 }
@@ -62,7 +82,7 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
         scale: unless(object.scale, [1.0; 3]),
         rotate: unless(object.rotate, [0.0; 3]),
         translate: unless(object.translate, [0.0; 3]),
-        normals: unless(options.normals, Default::default()),
+        normals: unless(options.normals, Normals::Auto),
         crease: options.crease,
         front_face: unless(options.front_face, Default::default()),
         material: unless(object.material.to_keys(name)?, MaterialKeys::default()),

@@ -6,7 +6,6 @@ use glam::Vec4;
 
 use super::conventions::Resolve;
 use super::gjk;
-use super::guesses::Guesses;
 use super::span::{Span, farthest_of};
 use crate::cpu::visibility::id::ShadingPoint;
 use crate::verify::class::Class;
@@ -25,25 +24,21 @@ pub(super) struct Case {
 }
 
 /// The part of a pixel that is shaded as one.
-pub(super) struct Part<'a> {
+pub(super) struct Part {
     pub(super) point: ShadingPoint,
     pub(super) share: f32,
-    pub(super) guesses: Option<Guesses<'a>>,
+    /// Its own of `Quick::guesses`: one for each map.
+    pub(super) guesses: Range<usize>,
+    /// Otherwise its colours are alternatives, as from a filter that jumps.
+    pub(super) can_mix: bool,
     /// How far, in pixels, the place of the lookup may move along each axis.
     pub(super) reach: f32,
     /// Its own of `Quick::colors`, which are times the share.
     pub(super) colors: Range<usize>,
 }
 
-impl Part<'_> {
-    /// Otherwise its colours are alternatives, as from a filter that jumps.
-    pub(super) fn can_mix(&self) -> bool {
-        self.guesses.as_ref().is_some_and(Guesses::can_mix)
-    }
-}
-
 impl Case {
-    pub(super) fn is_met(&self, parts: &[Part<'_>], colors: &[Span]) -> bool {
+    pub(super) fn is_met(&self, parts: &[Part], colors: &[Span]) -> bool {
         let mut sets = [&colors[..0]; 4];
         for (set, part) in sets.iter_mut().zip(parts) {
             *set = &colors[part.colors.clone()];
@@ -52,7 +47,7 @@ impl Case {
     }
 
     /// Branch and bound over the alternatives. Each part has the set of colours that is left to it.
-    fn search(&self, parts: &[Part<'_>], sets: &mut [&[Span]]) -> bool {
+    fn search(&self, parts: &[Part], sets: &mut [&[Span]]) -> bool {
         let add =
             |sum: Span, set: &&[Span]| sum.plus(set.iter().copied().fold(Span::EMPTY, Span::union));
         let bounds = sets.iter().fold(Span::of(self.bare), add);
@@ -65,7 +60,7 @@ impl Case {
         if !bounds.meets(wanted) {
             return false;
         }
-        let is_open = |&index: &usize| sets[index].len() > 1 && !parts[index].can_mix();
+        let is_open = |&index: &usize| sets[index].len() > 1 && !parts[index].can_mix;
         if let Some(open) = (0..sets.len()).find(is_open) {
             let whole = sets[open];
             let is_found = whole.chunks(1).any(|alternative| {

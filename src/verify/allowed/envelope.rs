@@ -8,7 +8,7 @@ use glam::{IVec2, Vec2};
 use super::colors::Colors;
 use super::conventions::Blending;
 use super::effort::Effort;
-use super::mixture::{Loose, Mixture};
+use super::palette::{Palette, Radiances};
 use super::rules::Rules;
 use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;
@@ -26,11 +26,16 @@ pub(crate) struct Envelope<'a> {
     stacker: Stacker<'a>,
     reach: i32,
     stacks: HashMap<(IVec2, usize), Rc<Stack>>,
-    /// What the ray in hand may see from each place that refraction takes it to.
-    seen: HashMap<(IVec2, Resume, usize), Colors>,
     freedoms: Freedoms,
     /// At any sample of the pixel in hand.
     most_layers: usize,
+}
+
+/// Follows the ray of one sample.
+struct Tracer<'e, 'a, P> {
+    envelope: &'e mut Envelope<'a>,
+    /// What it may see from each place that refraction takes it to.
+    seen: HashMap<(IVec2, Resume, usize), P>,
 }
 
 /// Where in a pixel's stack a refracted ray goes on.
@@ -56,7 +61,6 @@ impl<'a> Envelope<'a> {
             stacker: Stacker::new(rules, effort),
             reach: rules.frame.reach() as i32,
             stacks: HashMap::new(),
-            seen: HashMap::new(),
             freedoms: Freedoms::default(),
             most_layers: 0,
         }
@@ -74,15 +78,16 @@ impl<'a> Envelope<'a> {
         self.stacker.forget();
         let count = frame.samples.count();
         let possible = |sample: usize| {
-            self.seen.clear();
             let ray = Ray {
                 start: pixel,
                 pixel,
                 sample,
                 shifts: 0,
             };
-            let stack = self.stack(ray);
-            self.compose(ray, &stack, &stack.layers)
+            match frame.tone.filter(|_| frame.composes_radiance()) {
+                Some(tone) => self.trace::<Radiances>(ray).finished(tone.curve),
+                None => self.trace(ray),
+            }
         };
         let samples: Vec<Colors> = (0..count).map(possible).collect();
         let light = match rules.conventions.blending {
@@ -110,6 +115,15 @@ impl<'a> Envelope<'a> {
         }
     }
 
+    fn trace<P: Palette>(&mut self, ray: Ray) -> P {
+        let stack = self.stack(ray);
+        let mut tracer = Tracer {
+            envelope: self,
+            seen: HashMap::new(),
+        };
+        tracer.compose(ray, &stack, &stack.layers)
+    }
+
     fn stack(&mut self, ray: Ray) -> Rc<Stack> {
         let make = || Rc::new(self.stacker.stack(ray.pixel, ray.sample));
         let stack = self
@@ -125,15 +139,21 @@ impl<'a> Envelope<'a> {
         all.texture |= own.texture;
         stack
     }
+}
 
+impl<P: Palette> Tracer<'_, '_, P> {
     /// `layers`, nearest first, over each of the stack's opaque surfaces that they lie before.
-    fn compose(&mut self, ray: Ray, stack: &Stack, layers: &[Layer]) -> Colors {
-        self.most_layers = self.most_layers.max(layers.len());
+    fn compose(&mut self, ray: Ray, stack: &Stack, layers: &[Layer]) -> P {
+        self.envelope.most_layers = self.envelope.most_layers.max(layers.len());
         if layers.iter().all(|layer| stack.is_in_front(layer)) {
-            let opaque = stack.opaque.iter().flat_map(|opaque| opaque.colors.iter());
-            return self.compose_over(ray, stack, layers, &opaque.collect());
+            let mut any = P::default();
+            stack
+                .opaque
+                .iter()
+                .for_each(|opaque| any.merge(P::of(opaque)));
+            return self.compose_over(ray, stack, layers, &any);
         }
-        let mut colors = Colors::default();
+        let mut colors = P::default();
         for opaque in &stack.opaque {
             let before = layers
                 .iter()
@@ -143,21 +163,12 @@ impl<'a> Envelope<'a> {
                 ..layer.clone()
             };
             let layers: Vec<Layer> = before.map(seen).collect();
-            colors.extend(
-                self.compose_over(ray, stack, &layers, &opaque.colors)
-                    .iter(),
-            );
+            colors.merge(self.compose_over(ray, stack, &layers, &P::of(opaque)));
         }
         colors
     }
 
-    fn compose_over(
-        &mut self,
-        ray: Ray,
-        stack: &Stack,
-        layers: &[Layer],
-        opaque: &Colors,
-    ) -> Colors {
+    fn compose_over(&mut self, ray: Ray, stack: &Stack, layers: &[Layer], opaque: &P) -> P {
         // Layers whose depths overlap may come in any order, and are taken together.
         let mut groups = Vec::new();
         let mut rest = layers;
@@ -170,7 +181,7 @@ impl<'a> Envelope<'a> {
                 |layer: &&Layer| (layer.depths.near >= far, far = far.min(layer.depths.far)).0;
             let group;
             (group, rest) = rest.split_at(rest.iter().take_while(overlaps).count().max(1));
-            self.freedoms.depth_tie |= group.len() > 1;
+            self.envelope.freedoms.depth_tie |= group.len() > 1;
             if ray.shifts < limits::SHIFTS && group.iter().any(|layer| layer.shift.is_some()) {
                 break self.refract(ray, stack, group, rest, opaque);
             }
@@ -189,20 +200,20 @@ impl<'a> Envelope<'a> {
         stack: &Stack,
         group: &[Layer],
         rest: &[Layer],
-        opaque: &Colors,
-    ) -> Colors {
-        self.freedoms.edge = true;
+        opaque: &P,
+    ) -> P {
+        self.envelope.freedoms.edge = true;
         let onward = Ray {
             shifts: ray.shifts + 1,
             ..ray
         };
-        let mut behind = Colors::default();
+        let mut behind = P::default();
         let mut may_stay = !group
             .iter()
             .any(|layer| layer.is_certain && layer.shift.is_some());
         for layer in group {
             for pixel in self.targets(ray, stack, layer) {
-                let there = self.stack(Ray { pixel, ..ray });
+                let there = self.envelope.stack(Ray { pixel, ..ray });
                 may_stay |= pixel == ray.pixel
                     || there
                         .opaque
@@ -215,13 +226,13 @@ impl<'a> Envelope<'a> {
                         .any(|opaque| opaque.depths.far < layer.depths.near)
                 {
                     for resume in resumes(&there, layer) {
-                        behind.extend(self.resume(Ray { pixel, ..onward }, &there, resume).iter());
+                        behind.merge(self.resume(Ray { pixel, ..onward }, &there, resume));
                     }
                 }
             }
         }
         if may_stay {
-            behind.extend(self.compose_over(onward, stack, rest, opaque).iter());
+            behind.merge(self.compose_over(onward, stack, rest, opaque));
         }
         // Once the ray has left this pixel, it misses the others of the group.
         let loosened: Vec<Layer> = group
@@ -239,7 +250,7 @@ impl<'a> Envelope<'a> {
         let Some((least, most)) = layer.shift else {
             return Vec::new();
         };
-        let frame = self.stacker.rules.frame;
+        let frame = self.envelope.stacker.rules.frame;
         let mut targets = Vec::new();
         for opaque in stack.opaque.iter().map(|opaque| opaque.depths) {
             let depths = [
@@ -248,8 +259,15 @@ impl<'a> Envelope<'a> {
             ]
             .map(|pair| pair.map(|depth| depth.max(0.0) as f32));
             let go = |shift: Vec2| {
-                depths
-                    .map(|depths| shifted(frame, self.reach, [ray.start, ray.pixel], shift, depths))
+                depths.map(|depths| {
+                    shifted(
+                        frame,
+                        self.envelope.reach,
+                        [ray.start, ray.pixel],
+                        shift,
+                        depths,
+                    )
+                })
             };
             let [a, b] = go(least - SHIFT_SLACK);
             let [c, d] = go(most + SHIFT_SLACK);
@@ -262,7 +280,7 @@ impl<'a> Envelope<'a> {
         targets.into_iter().map(IVec2::from).collect()
     }
 
-    fn resume(&mut self, ray: Ray, stack: &Stack, resume: Resume) -> Colors {
+    fn resume(&mut self, ray: Ray, stack: &Stack, resume: Resume) -> P {
         let key = (ray.pixel, resume, ray.shifts);
         if let Some(colors) = self.seen.get(&key) {
             return colors.clone();
@@ -321,26 +339,18 @@ fn resumes(stack: &Stack, layer: &Layer) -> Vec<Resume> {
 }
 
 /// The layers of `group`, in any order and with or without the doubtful ones, over `behind`.
-fn over(group: &[Layer], behind: &Colors) -> Colors {
+fn over<P: Palette>(group: &[Layer], behind: &P) -> P {
     if group.len() > PERMUTED {
-        let loose = |layer: &Layer| Loose {
-            colors: Mixture::any(layer.colors.iter().collect()),
-            is_certain: layer.is_certain,
-        };
-        let layers: Vec<Loose> = group.iter().map(loose).collect();
-        return behind
-            .iter()
-            .map(|behind| behind.under_any_order_of(&layers))
-            .collect();
+        return behind.under_any_order_of(group);
     }
     let mut colors = if group.iter().any(|layer| layer.is_certain) {
-        Colors::default()
+        P::default()
     } else {
         behind.clone()
     };
     for (index, front) in group.iter().enumerate() {
         let others = [&group[..index], &group[index + 1..]].concat();
-        colors.extend(front.colors.over(&over(&others, behind)).iter());
+        colors.merge(over(&others, behind).under(front));
     }
     colors
 }

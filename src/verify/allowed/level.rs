@@ -12,7 +12,7 @@ use crate::cpu::texture::Mipmaps;
 use crate::material::sampler::{MipmapFilter, TexelFilter};
 
 /// In texels. Vulkan's least `subTexelPrecisionBits` is 4.
-const TEXEL_SLACK: f32 = 1.0 / 16.0;
+pub(super) const TEXEL_SLACK: f32 = 1.0 / 16.0;
 /// Of a coordinate: the 20 bits that dEQP expects an interpolated one to keep.
 const FLOAT_SLACK: f32 = 1.0 / (1 << 20) as f32;
 /// In texels. No specification fixes an anisotropic filter's weights. An elliptical weighted

@@ -24,6 +24,7 @@ use super::span::{Span, outermost};
 use super::survey::{Findings, Survey, Terminator};
 use super::textures::Texture;
 use super::trial::{Interpolation, Lean, Trial};
+use super::trials::{Trials, is_nearly_linear};
 use crate::cpu::pipeline::Shaded;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
@@ -41,12 +42,32 @@ const MOST_WAYS: usize = 1024;
 pub(super) struct Look {
     /// Premultiplied.
     pub(super) colors: Colors,
+    /// If it has a tone.
+    pub(super) radiance: Option<Radiance>,
     /// The least and the greatest shift, if the ray may enter a refracting surface here.
     pub(super) shift: Option<(Vec2, Vec2)>,
     pub(super) may_be_cut: bool,
     /// It may leave some of the pixel's samples uncovered.
     pub(super) is_partial: bool,
     pub(super) is_at_light_edge: bool,
+}
+
+/// Bounds on what a surface gives to a sample that is tone-mapped later.
+#[derive(Clone, Copy)]
+pub(super) struct Radiance {
+    /// Exposed, with its opacity in w.
+    pub(super) color: Span,
+    pub(super) tint: Span,
+}
+
+impl Radiance {
+    pub(super) fn either(a: Option<Self>, b: Option<Self>) -> Option<Self> {
+        let both = a.zip(b).map(|(a, b)| Self {
+            color: a.color.union(b.color),
+            tint: a.tint.union(b.tint),
+        });
+        both.or(a).or(b)
+    }
 }
 
 /// What the reference makes of a choice at a point, with straight alpha.
@@ -107,18 +128,19 @@ impl Look {
         }
         look
     }
+
+    fn add_shift(&mut self, shift: Vec2) {
+        let (least, most) = self.shift.unwrap_or((shift, shift));
+        self.shift = Some((least.min(shift), most.max(shift)));
+    }
 }
 
 impl Painter<'_> {
     fn paint(&mut self, triangle: &ScreenTriangle, pixel: IVec2, region: &Region, effort: Effort) {
         let findings = self.survey(region, effort);
-        let mut hulls = vec![vec![Vec4::ONE]];
-        if let Some((texture, &first)) = self
-            .rules
-            .texture(triangle.draw)
-            .zip(findings.footprints.first())
-        {
-            let mut lookup = Lookup::in_quad(&texture.mipmaps, first);
+        let mut lookups = Vec::new();
+        for (texture, footprints) in self.rules.textures(triangle.draw).zip(&findings.footprints) {
+            let mut lookup = Lookup::in_quad(&texture.mipmaps, footprints[0]);
             if effort == Effort::Thorough {
                 lookup.distort(triangle.distortion());
             }
@@ -128,16 +150,27 @@ impl Painter<'_> {
             {
                 lookup.between_centroids();
             }
-            hulls = possible_texels(
-                &texture,
-                &lookup,
-                &Place::new(first, &findings.footprints),
-                effort,
-            );
-            self.texture = Some((texture, lookup));
+            lookups.push((texture, lookup));
         }
         let shadows = &findings.shadows[..self.rules.frame.shadows.casters.len()];
         self.look.is_at_light_edge |= shadows.iter().any(|[least, most]| least < most);
+        if !is_nearly_linear(self.rules.frame, self.draw) {
+            let trials = Trials {
+                rules: self.rules,
+                id: self.id,
+                region,
+                lookups: &lookups,
+                shadows,
+            };
+            return self.keep_trials(&trials, effort);
+        }
+        self.texture = lookups.pop();
+        let hulls = match (&self.texture, &findings.footprints[0][..]) {
+            (Some((texture, lookup)), all @ [first, ..]) => {
+                possible_texels(texture, lookup, &Place::new(*first, all), effort)
+            }
+            _ => vec![vec![Vec4::ONE]],
+        };
         for hull in hulls {
             let choices = choices(&hull, shadows);
             match effort {
@@ -150,6 +183,42 @@ impl Painter<'_> {
                     .add(Mixture::hull(std::mem::take(&mut self.spans)));
             }
         }
+    }
+
+    fn keep_trials(&mut self, trials: &Trials<'_>, effort: Effort) {
+        let has_tone = self.rules.frame.tone_of(self.draw).is_some();
+        let enters_slab = self.enters_slab();
+        let look = &mut *self.look;
+        trials.run(effort, self.shaded, |shaded, index| {
+            let color = shaded.color(index);
+            if shaded.is_cut(index) || !color.is_finite() {
+                look.may_be_cut = true;
+                return;
+            }
+            let premultiplied = color.with_w(1.0) * color.w;
+            self.spans.push(Span::of(if self.draw.is_layered {
+                premultiplied
+            } else {
+                color
+            }));
+            let radiance = has_tone.then(|| Radiance {
+                color: Span::of(shaded.radiance(index).extend(color.w)),
+                tint: Span::of(shaded.tint(index).extend(0.0)),
+            });
+            look.radiance = Radiance::either(look.radiance, radiance);
+            if enters_slab {
+                look.add_shift(shaded.shift(index));
+            }
+        });
+        if !self.spans.is_empty() {
+            look.colors
+                .add(Mixture::hull(std::mem::take(&mut self.spans)));
+        }
+    }
+
+    /// The back of a solid is where the ray leaves the slab that it entered at the front.
+    fn enters_slab(&self) -> bool {
+        self.draw.refracts() && !(self.id.is_back() && self.draw.mesh.is_solid)
     }
 
     fn survey(&mut self, region: &Region, effort: Effort) -> Findings {
@@ -306,7 +375,8 @@ impl Painter<'_> {
         }
         let trial = Trial {
             interpolation: self.interpolation,
-            texels: &texels,
+            texels: &[texels],
+            slips: &[],
             shadows: Some(&shadows),
             lean,
         };
@@ -333,13 +403,8 @@ impl Painter<'_> {
             is_cut: shaded.is_cut(high),
         };
         self.look.may_be_cut |= shaded.is_cut(low);
-        if !outcome.is_cut
-            && self.draw.refracts()
-            && !(self.id.is_back() && self.draw.mesh.is_solid)
-        {
-            let shift = shaded.shift(high);
-            let (least, most) = self.look.shift.unwrap_or((shift, shift));
-            self.look.shift = Some((least.min(shift), most.max(shift)));
+        if !outcome.is_cut && self.enters_slab() {
+            self.look.add_shift(shaded.shift(high));
         }
         outcome
     }

@@ -1,8 +1,9 @@
 //! The colours that a correct renderer may give a pixel.
 //!
 //! From the bottom up: `region` bounds where a fragment is shaded, and `lookup`, `sampler` and
-//! `shadows` what it reads. `look` shades one triangle under those freedoms. `stack` finds the
-//! triangles that may be seen at a sample, `envelope` composes them, and `resolve` asks whether the
+//! `shadows` what it reads. `look` shades one triangle under those freedoms, by way of `trials`
+//! where its colour is far from linear in them. `stack` finds the
+//! triangles that may be seen at a sample, `envelope` composes them in a `palette`, and `resolve` asks whether the
 //! samples can average to the pixel. Sets of colours are `colors`: alternatives, each a convex
 //! `mixture`. `quick` tries a few likely colours on each `case` first, from `guesses` at the texel.
 
@@ -20,6 +21,7 @@ mod level;
 mod look;
 mod lookup;
 mod mixture;
+mod palette;
 mod place;
 pub(super) mod quick;
 mod region;
@@ -35,3 +37,4 @@ mod stack;
 mod survey;
 mod textures;
 mod trial;
+mod trials;

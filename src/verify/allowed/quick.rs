@@ -17,6 +17,7 @@ use super::span::Span;
 use super::stack::depth_tie;
 use super::survey::Survey;
 use super::trial::{Interpolation, Lean, Trial};
+use crate::base::limits::MAPS;
 use crate::cpu::pipeline::Shaded;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
@@ -40,9 +41,11 @@ pub(crate) struct Quick<'a> {
     rates: [Rate; 2],
     shaded: Shaded,
     cases: Vec<Case>,
-    parts: Vec<Part<'a>>,
+    parts: Vec<Part>,
+    guesses: Vec<Guesses<'a>>,
     points: Vec<ShadingPoint>,
-    texels: Vec<Vec4>,
+    /// For each of a draw's maps.
+    texels: [Vec<Vec4>; MAPS],
     /// Each part has room for `MOST_GUESSES`.
     colors: Vec<Span>,
 }
@@ -60,7 +63,8 @@ impl<'a> Quick<'a> {
             cases: Vec::new(),
             parts: Vec::new(),
             points: Vec::new(),
-            texels: Vec::new(),
+            texels: Default::default(),
+            guesses: Vec::new(),
             colors: Vec::new(),
         }
     }
@@ -185,7 +189,8 @@ impl<'a> Quick<'a> {
                     .filter(|&other| is_shaded_with(other))
                     .count() as f32
                     * each,
-                guesses: None,
+                guesses: 0..0,
+                can_mix: false,
                 reach,
                 colors: room..room,
             });
@@ -259,42 +264,52 @@ impl<'a> Quick<'a> {
         self.points.extend(self.parts.iter().map(|part| part.point));
         let survey = Survey::new(self.rules.shadows, self.interpolation);
         let shader = self.rules.reference.with_hooks(survey);
-        shader.pipeline().opacity(&self.points, &mut self.shaded);
+        shader.pipeline().read_maps(&self.points, &mut self.shaded);
         let footprints = shader.hooks.findings().footprints;
-        let mut last = (usize::MAX, None);
-        for ((part, &draw), footprint) in self.parts.iter_mut().zip(draws).zip(footprints) {
+        self.guesses.clear();
+        let mut last = (usize::MAX, Vec::new());
+        for (point, (part, &draw)) in self.parts.iter_mut().zip(draws).enumerate() {
             if last.0 != draw {
-                last = (draw, self.rules.texture(draw));
+                last = (draw, self.rules.textures(draw).collect());
             }
-            part.guesses = last
-                .1
-                .map(|texture| Guesses::new(texture, footprint, part.reach));
+            let first = self.guesses.len();
+            for (&texture, footprints) in last.1.iter().zip(&footprints) {
+                self.guesses
+                    .push(Guesses::new(texture, footprints[point], part.reach));
+            }
+            part.guesses = first..self.guesses.len();
+            part.can_mix = !last.1.is_empty() && self.guesses[first..].iter().all(Guesses::can_mix);
         }
     }
 
     /// Adds the colours of one round's texels to the parts of each open case.
     fn shade(&mut self, round: usize) {
         self.points.clear();
-        self.texels.clear();
+        self.texels.iter_mut().for_each(Vec::clear);
         // For each part, how many lanes it has, and how many of them make a colour.
         let mut layouts = Vec::with_capacity(self.parts.len());
         for case in &self.cases {
             for part in &self.parts[case.parts.clone()] {
-                let ends = match &part.guesses {
-                    Some(guesses) => guesses.add(round, &mut self.texels),
-                    None => {
-                        self.texels.push(Vec4::ONE);
-                        1
-                    }
-                };
-                layouts.push((self.texels.len() - self.points.len(), ends));
-                self.points.resize(self.texels.len(), part.point);
+                // A part's maps make the same guess together, as one sampler would.
+                let start = self.points.len();
+                let (mut lanes, mut ends) = (1, 1);
+                for (guesses, texels) in self.guesses[part.guesses.clone()]
+                    .iter()
+                    .zip(&mut self.texels)
+                {
+                    texels.resize(start, Vec4::ONE);
+                    ends = guesses.add(round, texels);
+                    lanes = texels.len() - start;
+                }
+                layouts.push((lanes, ends));
+                self.points.resize(start + lanes, part.point);
             }
         }
         let trial = Trial {
             interpolation: self.interpolation,
             texels: &self.texels,
             shadows: None,
+            slips: &[],
             lean: Lean::Neither,
         };
         self.rules
@@ -312,7 +327,7 @@ impl<'a> Quick<'a> {
                     let color =
                         Span::between(self.shaded.color(lane), self.shaded.color(lane + ends - 1));
                     let color = stored(case.resolve, color).scaled(part.share);
-                    if part.can_mix() || !self.colors[part.colors.clone()].contains(&color) {
+                    if part.can_mix || !self.colors[part.colors.clone()].contains(&color) {
                         self.colors[part.colors.end] = color;
                         part.colors.end += 1;
                     }

@@ -54,9 +54,9 @@ impl<'a> Rules<'a> {
         })
     }
 
-    pub(super) fn texture(&self, draw: usize) -> Option<Texture<'_>> {
-        // Each further slot will be one more freedom for `look` to combine.
-        let [color] = self.reference.maps(draw);
-        color.map(|mipmaps| self.textures.get(mipmaps))
+    /// One for each of the draw's maps.
+    pub(super) fn textures(&self, draw: usize) -> impl Iterator<Item = Texture<'_>> {
+        let maps = self.reference.maps(draw).iter();
+        maps.map(|&mipmaps| self.textures.get(mipmaps))
     }
 }

@@ -75,8 +75,8 @@ pub(super) fn possible_texels(
     alternatives
 }
 
-/// The least and the most alpha, with no allocation.
-pub(super) fn possible_alpha(texture: &Texture<'_>, lookup: &Lookup, place: &Place) -> [f32; 2] {
+/// The least and the most of each channel, with no allocation.
+pub(super) fn possible_span(texture: &Texture<'_>, lookup: &Lookup, place: &Place) -> Span {
     let at = |(level, filter): Tap| {
         let mut span = Span::EMPTY;
         Area::new(texture, lookup, place, level)
@@ -92,10 +92,10 @@ pub(super) fn possible_alpha(texture: &Texture<'_>, lookup: &Lookup, place: &Pla
             });
         }
     });
-    [
-        texture.rounded(all.low, lookup).low.w,
-        texture.rounded(all.high, lookup).high.w,
-    ]
+    Span {
+        low: texture.rounded(all.low, lookup).low,
+        high: texture.rounded(all.high, lookup).high,
+    }
 }
 
 /// Whether the result never jumps as the place and the level change.

@@ -11,7 +11,7 @@ use glam::{DVec2, IVec2, Vec3, Vec4};
 use super::conventions::Conventions;
 use super::lookup::Lookup;
 use super::place::Place;
-use super::sampler::possible_alpha;
+use super::sampler::possible_span;
 use super::screen_triangles::{ScreenTriangle, Square, TriangleIndex};
 use super::sheets;
 use super::textures::Textures;
@@ -21,7 +21,7 @@ use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
 use crate::cpu::shading::Shader;
 use crate::cpu::texture::{Footprint, Mipmaps};
 use crate::frame::draws::Draw;
-use crate::material::resolved::Alpha;
+use crate::material::file_material::Alpha;
 
 /// The least and the most light.
 pub(super) type Shares = [f32; 2];
@@ -44,18 +44,20 @@ pub(super) enum Occluders {
     Snapped,
 }
 
-/// Draws every texel with the least alpha that a sampler may return, or with the most.
+/// Draws every texel with the least opacity that a sampler may return, or with the most.
 struct ExtremeAlpha<'a> {
     textures: &'a Textures,
     end: usize,
 }
 
 impl Hooks for ExtremeAlpha<'_> {
-    fn texel(&self, _: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
+    fn texel(&self, _: usize, _: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
         let footprint = mipmaps.transformed(footprint);
         let lookup = Lookup::in_quad(mipmaps, footprint);
         let place = Place::new(footprint, &[]);
-        Vec4::splat(possible_alpha(&self.textures.get(*mipmaps), &lookup, &place)[self.end])
+        let span = possible_span(&self.textures.get(*mipmaps), &lookup, &place);
+        // Red is transmission, which lets light through. The other channels stop it.
+        [span.low.with_x(span.high.x), span.high.with_x(span.low.x)][self.end]
     }
 }
 
@@ -63,7 +65,8 @@ impl<'a> ShadowBounds<'a> {
     pub(crate) fn new(cpu: &mut Cpu, reference: &'a Shader<'a, Reference>) -> Self {
         let frame = reference.frame();
         let is_doubtful = |draw: &Draw| {
-            draw.casts_shadows && draw.is_textured() && draw.material.alpha != Alpha::Ignored
+            let has_opacity = draw.material.alpha != Alpha::Ignored || draw.transmits();
+            draw.casts_shadows && draw.is_textured() && has_opacity
         };
         let textures = &Textures::new(frame, Conventions::default());
         let maps = |end| {

@@ -7,7 +7,7 @@ use glam::{IVec2, Vec2};
 
 use super::colors::Colors;
 use super::effort::Effort;
-use super::look::Look;
+use super::look::{Look, Radiance};
 use super::mixture::Mixture;
 use super::rules::Rules;
 use super::screen_triangles::{ScreenTriangle, Square, is_drawn};
@@ -42,6 +42,7 @@ pub(super) struct Layer {
     pub(super) depths: Depths,
     /// Premultiplied.
     pub(super) colors: Colors,
+    pub(super) radiance: Option<Radiance>,
     /// It is drawn, unless an opaque surface hides it.
     pub(super) is_certain: bool,
     pub(super) surface: u32,
@@ -53,6 +54,7 @@ pub(super) struct Opaque {
     pub(super) depths: Depths,
     /// Premultiplied.
     pub(super) colors: Colors,
+    pub(super) radiance: Option<Radiance>,
 }
 
 #[derive(Default)]
@@ -177,6 +179,7 @@ impl<'a> Stacker<'a> {
                     .extend((!look.colors.is_empty()).then(|| Opaque {
                         depths: depths[member],
                         colors: look.colors.clone(),
+                        radiance: look.radiance,
                     }));
             }
             let has_contender = stack.opaque.len() > before;
@@ -194,6 +197,7 @@ impl<'a> Stacker<'a> {
                 colors: [Mixture::of(frame.premultiplied_background())]
                     .into_iter()
                     .collect(),
+                radiance: None,
             });
         }
         floor
@@ -223,6 +227,7 @@ impl<'a> Stacker<'a> {
                 layers.push(Layer {
                     depths,
                     colors: look.colors.clone(),
+                    radiance: look.radiance,
                     is_certain: false,
                     surface: draws[triangle.draw].instance.surface,
                     shift: look.shift,
@@ -310,6 +315,7 @@ impl Layer {
         Self {
             depths: self.depths.hull(other.depths),
             shift,
+            radiance: Radiance::either(self.radiance, other.radiance),
             ..self
         }
     }

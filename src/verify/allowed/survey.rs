@@ -7,7 +7,7 @@ use glam::Vec4;
 
 use super::shadows::{NO_SHARES, Occluders, ShadowBounds, Shares, widest};
 use super::trial::Interpolation;
-use crate::base::limits::SHADOW_CASTERS;
+use crate::base::limits::{MAPS, SHADOW_CASTERS};
 use crate::cpu::hooks::Hooks;
 use crate::cpu::lanes::{Vectors, positive};
 use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
@@ -24,8 +24,8 @@ pub(super) struct Survey<'a> {
 }
 
 pub(super) struct Findings {
-    /// Of each textured point, by its number, in the image's coordinates.
-    pub(super) footprints: Vec<Footprint>,
+    /// For each of a draw's maps, that of each point by its number, in the image's coordinates.
+    pub(super) footprints: [Vec<Footprint>; MAPS],
     /// For each caster, over all the points.
     pub(super) shadows: [Shares; SHADOW_CASTERS],
 }
@@ -47,7 +47,7 @@ impl<'a> Survey<'a> {
             occluders: Occluders::AsDrawn,
             bounds,
             found: Mutex::new(Findings {
-                footprints: Vec::new(),
+                footprints: Default::default(),
                 shadows: [NO_SHARES; SHADOW_CASTERS],
             }),
         }
@@ -70,8 +70,8 @@ impl Hooks for Survey<'_> {
         self.interpolation.weights(simd, facet, view)
     }
 
-    fn texel(&self, point: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
-        let footprints = &mut self.found().footprints;
+    fn texel(&self, point: usize, map: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
+        let footprints = &mut self.found().footprints[map];
         if footprints.len() <= point {
             footprints.resize(point + 1, Footprint::default());
         }

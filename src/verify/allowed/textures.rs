@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use glam::{Vec3A, Vec4};
 
-use super::conventions::{Conventions, Decode};
+use super::conventions::{Arithmetic, Conventions, Decode};
 use super::driver_mipmaps;
 use super::hull::{Hull, reduced};
 use super::lookup::Lookup;
@@ -19,9 +19,8 @@ use crate::material::texture::Level;
 
 pub(super) struct Textures {
     conventions: Conventions,
-    transfer: Transfer,
-    /// By the address of the base level.
-    derived: HashMap<usize, Derived>,
+    /// By the address of the base level, and its transfer.
+    derived: HashMap<(usize, Transfer), Derived>,
 }
 
 /// Made when it is first needed.
@@ -42,22 +41,29 @@ impl Textures {
     pub(super) fn new(frame: &Frame, conventions: Conventions) -> Self {
         Self {
             conventions,
-            transfer: frame.transfer,
             derived: frame
                 .maps()
-                .map(|map| (address(&map.texture.0.base), Derived::default()))
+                .map(|map| {
+                    (
+                        (address(&map.texture.0.base), map.transfer(frame.transfer)),
+                        Derived::default(),
+                    )
+                })
                 .collect(),
         }
     }
 
     /// From the reference's own `mipmaps`.
     pub(super) fn get<'a>(&'a self, mut mipmaps: Mipmaps<'a>) -> Texture<'a> {
-        let derived = &self.derived[&address(mipmaps.base)];
-        if let Some(reduction) = self
+        let derived = &self.derived[&(address(mipmaps.base), mipmaps.transfer)];
+        if let Some(mut reduction) = self
             .conventions
             .mipmaps
             .filter(|_| !mipmaps.smaller.is_empty())
         {
+            if mipmaps.transfer == Transfer::Linear && reduction.arithmetic == Arithmetic::Light {
+                reduction.arithmetic = Arithmetic::Bytes;
+            }
             mipmaps.smaller = derived
                 .mipmaps
                 .get_or_init(|| driver_mipmaps::levels(mipmaps.base, reduction));
@@ -81,7 +87,7 @@ impl Texture<'_> {
     /// The linear colours that a sampler may make of the exactly filtered `texel`.
     #[inline]
     pub(super) fn rounded(&self, texel: Vec4, lookup: &Lookup) -> Span {
-        let is_srgb = self.textures.transfer == Transfer::Srgb;
+        let is_srgb = self.mipmaps.transfer == Transfer::Srgb;
         let is_late = self.textures.conventions.decode == Decode::AfterFiltering;
         let slope = if is_srgb && !is_late {
             srgb::slope(texel)
@@ -101,8 +107,10 @@ impl Texture<'_> {
     #[inline]
     pub(super) fn light(&self, texel: Vec4) -> Vec4 {
         let light = match self.textures.conventions.decode {
-            Decode::BeforeFiltering => texel,
-            Decode::AfterFiltering => srgb::decode(texel),
+            Decode::AfterFiltering if self.mipmaps.transfer == Transfer::Srgb => {
+                srgb::decode(texel)
+            }
+            Decode::BeforeFiltering | Decode::AfterFiltering => texel,
         };
         light.with_w(texel.w.clamp(0.0, 1.0))
     }
@@ -113,7 +121,7 @@ impl Texture<'_> {
     fn rounding(&self, lookup: &Lookup) -> f32 {
         let filters = self.mipmaps.sampler.filters;
         let is_linear = [filters.magnify, filters.minify].contains(&TexelFilter::Linear);
-        let within_level = match self.textures.transfer {
+        let within_level = match self.mipmaps.transfer {
             _ if is_linear => 1.0,
             Transfer::Srgb => 0.5,
             Transfer::Linear => 0.0,

@@ -5,7 +5,7 @@ use glam::{Vec2, Vec4};
 
 use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::hooks::{Hooks, Margins};
-use crate::cpu::lanes::Vectors;
+use crate::cpu::lanes::{MOST_LANES, Vectors};
 use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
 use crate::cpu::shading::interpolate::Facet;
 use crate::cpu::texture::{Footprint, Mipmaps};
@@ -19,8 +19,10 @@ const MARGINS: Margins = Margins {
 
 pub(super) struct Trial<'a> {
     pub(super) interpolation: Interpolation,
-    /// For each point, in linear light.
-    pub(super) texels: &'a [Vec4],
+    /// For each of a draw's maps, one for each point, in linear light.
+    pub(super) texels: &'a [Vec<Vec4>],
+    /// For each point, with a vector to spare; or none.
+    pub(super) slips: &'a [Vec2],
     /// For each point; `None` for the reference's own.
     pub(super) shadows: Option<&'a [[f32; SHADOW_CASTERS]]>,
     pub(super) lean: Lean,
@@ -62,8 +64,17 @@ impl Hooks for Trial<'_> {
     }
 
     #[inline(always)]
-    fn texel(&self, point: usize, _: &Mipmaps<'_>, _: Footprint) -> Vec4 {
-        self.texels[point]
+    fn texel(&self, point: usize, map: usize, _: &Mipmaps<'_>, _: Footprint) -> Vec4 {
+        self.texels[map][point]
+    }
+
+    #[inline(always)]
+    fn slips(&self, first_point: usize) -> &[Vec2; MOST_LANES] {
+        let own = self
+            .slips
+            .get(first_point..)
+            .and_then(<[Vec2]>::first_chunk);
+        own.unwrap_or(&[Vec2::ZERO; MOST_LANES])
     }
 
     #[inline(always)]

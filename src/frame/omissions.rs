@@ -1,0 +1,72 @@
+//! What a frame leaves out of its scene.
+
+use super::collect::circumstances;
+use crate::asset::model::Origin;
+use crate::base::error::Warning;
+use crate::base::limits;
+use crate::material::parameters::Slot;
+use crate::material::resolved::Circumstances;
+use crate::scene::Scene;
+use crate::scene::object::Object;
+
+impl Scene {
+    /// What is left out under the present settings, because it is past a limit: maps of a
+    /// material, or a model's own lights.
+    pub fn omissions(&self) -> Vec<Warning> {
+        let given = Circumstances {
+            has_uvs: [true; 2],
+            ..circumstances(&self.render)
+        };
+        let mut warnings = Vec::new();
+        for (object, own) in self.parts() {
+            let layers = [
+                Some(&object.material),
+                Some(&own.keys),
+                Some(&own.mapped),
+                own.physical.as_ref(),
+            ];
+            let is_filled =
+                |&slot: &Slot| layers.iter().flatten().any(|keys| keys.map(slot).is_some());
+            if Slot::ALL.into_iter().filter(is_filled).count() <= limits::MAPS {
+                continue;
+            }
+            let dropped = object.material.resolve(own, &given).maps.dropped;
+            if dropped.is_empty() {
+                continue;
+            }
+            let keys: Vec<&str> = dropped.iter().map(|slot| slot.key()).collect();
+            let message = format!(
+                "material `{}` has more than {} maps; drawing without {}",
+                own.name,
+                limits::MAPS,
+                keys.join(", ")
+            );
+            let warning = warning(object, message);
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+        let lights = self.lights.len() + self.file_lights().count();
+        let last_lit = self
+            .objects
+            .iter()
+            .rfind(|object| !object.model.0.lights.is_empty());
+        if let Some(object) = last_lit.filter(|_| lights > limits::LIGHTS) {
+            let message = format!("only the first {} of {lights} lights shine", limits::LIGHTS);
+            warnings.push(warning(object, message));
+        }
+        warnings
+    }
+}
+
+fn warning(object: &Object, message: String) -> Warning {
+    Warning {
+        path: match &object.model.0.origin {
+            Origin::File(path) => path.clone(),
+            _ => "scene".into(),
+        },
+        at: None,
+        message,
+        count: 1,
+    }
+}
