@@ -1,239 +1,272 @@
-//! glTF's physically based materials, mapped to Blinn's terms.
+//! glTF's materials: as they are, and in Blinn's terms.
 
-use std::collections::HashMap;
 use std::path::PathBuf;
 
-use glam::{Affine2, Vec2, Vec3};
-use gltf_json::material::AlphaMode;
-use gltf_json::texture::{Info, MagFilter, MinFilter, WrappingMode};
-use gltf_json::validation::Checked;
-use gltf_json::{Material as Stated, Root};
-use rayon::prelude::*;
+use glam::Vec3;
+use gltf_json::Root;
+use serde_json::Value;
 
-use super::data::{Data, Fallible, fetch, item};
+use super::data::Data;
+use super::json::{number, numbers};
+use super::maps::{GLOSSINESS, Images, UvSets, info, infos};
 use crate::base::color::Color;
-use crate::formats::source::Source;
-use crate::material::parameters::{Material, Slot};
+use crate::formats::source::{Source, excerpt};
+use crate::material::equivalents::{CLASSIC_TRANSMISSION, USUAL_IOR};
 use crate::material::file_material::{Alpha, FileMaterial};
-use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, Wrap};
-use crate::material::texture::{Level, Texture};
+use crate::material::parameters::{Material, Slot};
 
-/// The factor and the texture of the base colour, in either workflow.
-fn base_color(material: &Stated) -> ([f32; 4], Option<&Info>) {
-    match material
-        .extensions
-        .as_ref()
-        .and_then(|extensions| extensions.pbr_specular_glossiness.as_ref())
-    {
-        Some(old) => (old.diffuse_factor.0, old.diffuse_texture.as_ref()),
-        None => (
-            material.pbr_metallic_roughness.base_color_factor.0,
-            material.pbr_metallic_roughness.base_color_texture.as_ref(),
-        ),
-    }
-}
-
-/// Which `TEXCOORD` set the base colour uses.
-pub(super) fn uv_set(material: &Stated) -> u32 {
-    let transform = |info: &Info| {
-        info.extensions
-            .as_ref()?
-            .texture_transform
-            .as_ref()?
-            .tex_coord
-    };
-    base_color(material)
-        .1
-        .map_or(0, |info| transform(info).unwrap_or(info.tex_coord))
-}
+/// An index of refraction so high that f0 is the specular colour itself. Files write it as 0.
+const INFINITE_IOR: f32 = 1e7;
 
 pub(super) fn read_all(
     data: &Data<'_>,
+    materials: &[Value],
     source: &mut Source,
     references: &mut Vec<PathBuf>,
 ) -> Vec<FileMaterial> {
-    let root = data.root;
-    let image_of = |material: &Stated| {
-        Some(
-            root.textures
-                .get(base_color(material).1?.index.value())?
-                .source
-                .value(),
-        )
-    };
-    let mut used: Vec<usize> = root.materials.iter().filter_map(image_of).collect();
-    used.sort_unstable();
-    used.dedup();
-    let decode = |&index: &usize| {
-        let mut read = Vec::new();
-        (index, decode_image(data, index, source, &mut read), read)
-    };
-    let mut images = HashMap::new();
-    for (index, decoded, read) in used.par_iter().map(decode).collect::<Vec<_>>() {
-        references.extend(read);
-        match decoded {
-            Ok(level) => drop(images.insert(index, Texture::new(level, None))),
-            Err(cause) => source.warn(None, &format!("image {index}: {cause}; drawing without it")),
-        }
-    }
-    let convert = |(index, material): (usize, &Stated)| {
-        let mut converted = convert(root, material);
-        converted.name = material
-            .name
-            .clone()
-            .unwrap_or_else(|| format!("material {index}"));
-        converted.keys.texture = image_of(material).and_then(|image| images.get(&image).cloned());
-        converted
-    };
-    root.materials.iter().enumerate().map(convert).collect()
-}
-
-fn decode_image(
-    data: &Data<'_>,
-    index: usize,
-    source: &Source,
-    references: &mut Vec<PathBuf>,
-) -> Fallible<Level> {
-    let image = data
-        .root
-        .images
-        .get(index)
-        .ok_or("it is in a format that needs an extension")?;
-    match (image.buffer_view, &image.uri) {
-        (Some(view), _) => Level::decode(data.view(view)?.0),
-        (None, Some(uri)) => Level::decode(&fetch(uri, source, references)?),
-        (None, None) => Err("it has no data".into()),
-    }
-}
-
-fn convert(root: &Root, material: &Stated) -> FileMaterial {
-    let unit = |value: f32| value.clamp(0.0, 1.0);
-    let pbr = &material.pbr_metallic_roughness;
-    let extensions = material.extensions.clone().unwrap_or_default();
-    let (factor, texture) = base_color(material);
-    let base = Vec3::from_slice(&factor).map(unit);
-    let (metallic, roughness) = match &extensions.pbr_specular_glossiness {
-        Some(old) => (0.0, (1.0 - unit(old.glossiness_factor.0)).max(0.4)),
-        // The factors then only scale a map that is not read; most of such a map is half-rough
-        // paint.
-        None if pbr.metallic_roughness_texture.is_some() => {
-            (0.0, 0.5 * unit(pbr.roughness_factor.0))
-        }
-        None => (unit(pbr.metallic_factor.0), unit(pbr.roughness_factor.0)),
-    };
-    // Blinn's exponent for a Beckmann slope of roughness² (Walter and others, 2007), and the factor
-    // that keeps the highlight's energy. With no surroundings to mirror, a metal keeps some
-    // diffuse.
-    let shininess =
-        (2.0 / (roughness * roughness * roughness * roughness).max(1e-6) - 2.0).clamp(1.0, 400.0);
-    let highlight = Vec3::splat(0.04).lerp(base, metallic)
-        * ((shininess + 8.0) / 8.0).min(1.2 + 14.0 * (1.0 - metallic))
-        * (1.0 - roughness);
-    // Emission that a map confines would otherwise light the whole surface.
-    let strength = extensions
-        .emissive_strength
-        .map_or(1.0, |strength| strength.emissive_strength.0.clamp(0.0, 1e3));
-    let emission = Vec3::from(material.emissive_factor.0).map(unit)
-        * if material.emissive_texture.is_some() {
-            0.0
-        } else {
-            strength
+    let images = Images::decode(data, materials, source, references);
+    let read = |(index, json): (usize, &Value)| {
+        let name = json["name"]
+            .as_str()
+            .map_or_else(|| format!("material {index}"), str::to_owned);
+        let mut material = FileMaterial {
+            name,
+            ..Stated(json).convert()
         };
-    let alpha = match material.alpha_mode {
-        Checked::Valid(AlphaMode::Blend) => Alpha::Blend,
-        Checked::Valid(AlphaMode::Mask) => Alpha::Cutout(
-            material.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0) / factor[3].max(1e-6),
-        ),
-        _ => Alpha::Ignored,
+        add_maps(&mut material, json, data.root, &images, source);
+        material
     };
-    let transmission = extensions
-        .transmission
-        .map_or(0.0, |glass| 0.8 * unit(glass.transmission_factor.0));
-    let color = |rgb: Vec3| Some(Color::from(rgb.to_array()));
-    let keys = Material {
-        ambient: color(base),
-        diffuse: color(
-            base * if extensions.unlit.is_some() {
-                1.0
-            } else {
-                1.0 - 0.6 * metallic * (1.0 - roughness)
-            },
-        ),
-        specular: color(highlight),
-        shininess: Some(shininess),
-        emission: color(emission),
-        transparency: Some(
-            1.0 - (1.0 - transmission)
-                * if alpha == Alpha::Blend {
-                    unit(factor[3])
-                } else {
-                    1.0
-                },
-        ),
-        ior: extensions.ior.map(|ior| ior.ior.0.clamp(1.0, 10.0)),
-        ..Material::default()
-    };
-    FileMaterial {
-        keys,
+    materials.iter().enumerate().map(read).collect()
+}
 
-        alpha: Some(alpha),
-        single_sided: !material.double_sided,
-        unlit: extensions.unlit.is_some(),
+/// Of a primitive that names none: a rough white metal.
+pub(super) fn default_material() -> FileMaterial {
+    FileMaterial {
+        name: "default".into(),
+        physical: Some(Stated(&Value::Null).physical()),
         ..FileMaterial::default()
     }
-    .with_sampler(Slot::Color, texture.map(|info| sampler(root, info)))
 }
 
-/// What is left unstated is trilinear.
-fn filters(stated: &gltf_json::texture::Sampler) -> Filters {
-    use TexelFilter::{Linear, Nearest};
-    let magnify = match stated.mag_filter {
-        Some(Checked::Valid(MagFilter::Nearest)) => Nearest,
-        _ => Linear,
-    };
-    let (minify, mipmaps) = match stated.min_filter {
-        Some(Checked::Valid(MinFilter::Nearest)) => (Nearest, MipmapFilter::None),
-        Some(Checked::Valid(MinFilter::Linear)) => (Linear, MipmapFilter::None),
-        Some(Checked::Valid(MinFilter::NearestMipmapNearest)) => (Nearest, MipmapFilter::Nearest),
-        Some(Checked::Valid(MinFilter::LinearMipmapNearest)) => (Linear, MipmapFilter::Nearest),
-        Some(Checked::Valid(MinFilter::NearestMipmapLinear)) => (Nearest, MipmapFilter::Linear),
-        _ => (Linear, MipmapFilter::Linear),
-    };
-    Filters::new(magnify, minify, mipmaps)
-}
-
-fn sampler(root: &Root, info: &Info) -> Sampler {
-    let mut sampler = Sampler::default();
-    let stated = root
-        .textures
-        .get(info.index.value())
-        .and_then(|texture| item(&root.samplers, texture.sampler?, "sampler").ok());
-    if let Some(stated) = stated {
-        sampler.filters = filters(stated);
-        sampler.wrap = [stated.wrap_s, stated.wrap_t].map(|mode| match mode {
-            Checked::Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
-            Checked::Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
-            _ => Wrap::Repeat,
+fn add_maps(
+    material: &mut FileMaterial,
+    json: &Value,
+    root: &Root,
+    images: &Images,
+    source: &mut Source,
+) {
+    let sets = UvSets::of(json);
+    for (slot, info) in infos(json) {
+        let found = images.map(root, info, sets).unwrap_or_else(|cause| {
+            let (key, name) = (slot.key(), excerpt(&material.name));
+            source.warn(
+                None,
+                &format!("{key} of `{name}`: {cause}; drawing without it"),
+            );
+            None
         });
-    }
-    if let Some(transform) = info
-        .extensions
-        .as_ref()
-        .and_then(|extensions| extensions.texture_transform.as_ref())
-    {
-        // The rotation is counter-clockwise with v pointing down.
-        let (sin, cos) = libm::sincosf(transform.rotation.0);
-        let [across, down] = transform.scale.0;
-        let moved = Affine2::from_cols(
-            Vec2::new(cos, -sin) * across,
-            Vec2::new(sin, cos) * down,
-            transform.offset.0.into(),
-        );
-        sampler.texture_from_uv = if moved.is_finite() {
-            moved
-        } else {
-            Affine2::IDENTITY
+        let Some((mut texture, sampler)) = found else {
+            continue;
         };
+        let physical = material.physical.get_or_insert_default();
+        if slot == Slot::Roughness && Stated(json).glossy().is_some() {
+            let glossiness = 1.0 - physical.roughness.replace(1.0).unwrap_or(0.0);
+            texture = texture.converted(|[.., alpha]| {
+                let roughness = (255.5 - glossiness * f32::from(alpha)) as u8;
+                [roughness, roughness, roughness, u8::MAX]
+            });
+        }
+        let layer = match slot {
+            Slot::Color => &mut material.keys,
+            Slot::Normal | Slot::Emission | Slot::Occlusion => &mut material.mapped,
+            _ => physical,
+        };
+        layer.set_map(slot, Some(texture));
+        material.samplers[slot as usize] = sampler;
     }
-    sampler
+    // Emission that a map confines would otherwise light the whole surface.
+    if info(json, Slot::Emission).is_object() && material.mapped.emission_map.is_none() {
+        material.mapped.emission = None;
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Stated<'a>(&'a Value);
+
+fn share(value: &Value, default: f32) -> f32 {
+    number(value, default).clamp(0.0, 1.0)
+}
+
+fn shares(value: &Value, default: f32) -> Vec3 {
+    Vec3::from(numbers(value, default)).clamp(Vec3::ZERO, Vec3::ONE)
+}
+
+fn color(rgb: Vec3) -> Option<Color> {
+    Some(rgb.to_array().into())
+}
+
+impl<'a> Stated<'a> {
+    fn core(self) -> &'a Value {
+        &self.0["pbrMetallicRoughness"]
+    }
+
+    fn extension(self, name: &str) -> &'a Value {
+        &self.0["extensions"][format!("KHR_materials_{name}")]
+    }
+
+    /// The older workflow, which wins where a file has both.
+    fn glossy(self) -> Option<&'a Value> {
+        Some(&self.0["extensions"][GLOSSINESS]).filter(|glossy| glossy.is_object())
+    }
+
+    fn base_factor(self) -> &'a Value {
+        self.glossy().map_or(
+            &self.core()["baseColorFactor"],
+            |glossy| &glossy["diffuseFactor"],
+        )
+    }
+
+    fn alpha(self) -> Alpha {
+        match self.0["alphaMode"].as_str() {
+            Some("BLEND") => Alpha::Blend,
+            Some("MASK") => {
+                let factor = number(&self.base_factor()[3], 1.0).max(1e-6);
+                Alpha::Cutout(number(&self.0["alphaCutoff"], 0.5) / factor)
+            }
+            _ => Alpha::Ignored,
+        }
+    }
+
+    fn opacity(self) -> f32 {
+        match self.alpha() {
+            Alpha::Blend => share(&self.base_factor()[3], 1.0),
+            Alpha::Cutout(_) | Alpha::Ignored => 1.0,
+        }
+    }
+
+    fn emission(self, strongest: f32) -> Vec3 {
+        let strength = number(
+            &self.extension("emissive_strength")["emissiveStrength"],
+            1.0,
+        );
+        shares(&self.0["emissiveFactor"], 0.0) * strength.clamp(0.0, strongest)
+    }
+
+    fn transmission(self) -> f32 {
+        share(&self.extension("transmission")["transmissionFactor"], 0.0)
+    }
+
+    fn normal_scale(self, slot: Slot) -> Option<f32> {
+        Some(number(&info(self.0, slot)["scale"], 1.0).clamp(-1e3, 1e3))
+    }
+
+    /// Without its maps.
+    fn convert(self) -> FileMaterial {
+        let unlit = self.extension("unlit").is_object();
+        FileMaterial {
+            keys: self.classic(unlit),
+            mapped: Material {
+                emission: color(self.emission(1e6)),
+                normal_scale: self.normal_scale(Slot::Normal),
+                occlusion_strength: Some(share(&info(self.0, Slot::Occlusion)["strength"], 1.0)),
+                ..Material::default()
+            },
+            physical: Some(self.physical()),
+            alpha: Some(self.alpha()),
+            single_sided: self.0["doubleSided"] != true,
+            unlit,
+            ..FileMaterial::default()
+        }
+    }
+
+    /// With no map but the base colour's.
+    fn classic(self, unlit: bool) -> Material {
+        let core = self.core();
+        let roughness = share(&core["roughnessFactor"], 1.0);
+        let (metallic, roughness) = match self.glossy() {
+            Some(glossy) => (
+                0.0,
+                (1.0 - share(&glossy["glossinessFactor"], 1.0)).max(0.4),
+            ),
+            // The factors then only scale a map that is not read; most of such a map is half-rough
+            // paint.
+            None if core["metallicRoughnessTexture"].is_object() => (0.0, 0.5 * roughness),
+            None => (share(&core["metallicFactor"], 1.0), roughness),
+        };
+        let base = shares(self.base_factor(), 1.0);
+        let blinn = Material::blinn_for(base, metallic, roughness);
+        let is_confined = info(self.0, Slot::Emission).is_object();
+        let ior = self.extension("ior");
+        Material {
+            diffuse: if unlit { color(base) } else { blinn.diffuse },
+            emission: color(self.emission(if is_confined { 0.0 } else { 1e3 })),
+            transparency: Some(
+                1.0 - (1.0 - CLASSIC_TRANSMISSION * self.transmission()) * self.opacity(),
+            ),
+            ior: ior
+                .is_object()
+                .then(|| number(&ior["ior"], USUAL_IOR).clamp(1.0, 10.0)),
+            ..blinn
+        }
+    }
+
+    fn physical(self) -> Material {
+        let specular = self.extension("specular");
+        let specular_color = Vec3::from(numbers(&specular["specularColorFactor"], 1.0));
+        let ior = match number(&self.extension("ior")["ior"], USUAL_IOR) {
+            0.0 => INFINITE_IOR,
+            ior => ior.clamp(1.0, INFINITE_IOR),
+        };
+        let usual = Material {
+            base_color: color(shares(self.base_factor(), 1.0)),
+            transparency: Some(1.0 - self.opacity()),
+            metallic: Some(share(&self.core()["metallicFactor"], 1.0)),
+            roughness: Some(share(&self.core()["roughnessFactor"], 1.0)),
+            ior: Some(ior),
+            specular_weight: Some(share(&specular["specularFactor"], 1.0)),
+            specular_color: color(specular_color.clamp(Vec3::ZERO, Vec3::splat(1e6))),
+            ..self.layers()
+        };
+        let Some(glossy) = self.glossy() else {
+            return usual;
+        };
+        Material {
+            metallic: Some(0.0),
+            roughness: Some(1.0 - share(&glossy["glossinessFactor"], 1.0)),
+            ior: Some(INFINITE_IOR),
+            specular_weight: Some(1.0),
+            specular_color: color(shares(&glossy["specularFactor"], 1.0)),
+            ..usual
+        }
+    }
+
+    /// What extensions lay over or under the base.
+    fn layers(self) -> Material {
+        let [coat, sheen, volume, grain, film] =
+            ["clearcoat", "sheen", "volume", "anisotropy", "iridescence"]
+                .map(|name| self.extension(name));
+        let nanometres =
+            |key: &str, default: f32| Some(number(&film[key], default).clamp(0.0, 1e5));
+        let transmits = self.transmission() > 0.0;
+        let distance = Some(number(&volume["attenuationDistance"], 0.0));
+        let radians = number(&grain["anisotropyRotation"], 0.0).clamp(-1e4, 1e4);
+        Material {
+            clearcoat: Some(share(&coat["clearcoatFactor"], 0.0)),
+            clearcoat_roughness: Some(share(&coat["clearcoatRoughnessFactor"], 0.0)),
+            clearcoat_normal_scale: self.normal_scale(Slot::ClearcoatNormal),
+            sheen_color: color(shares(&sheen["sheenColorFactor"], 0.0)),
+            sheen_roughness: Some(share(&sheen["sheenRoughnessFactor"], 0.0)),
+            transmission: Some(self.transmission()),
+            thickness: transmits.then(|| number(&volume["thicknessFactor"], 0.0).clamp(0.0, 1e12)),
+            attenuation_color: color(shares(&volume["attenuationColor"], 1.0)),
+            attenuation_distance: distance.filter(|&distance| distance > 0.0),
+            anisotropy: Some(share(&grain["anisotropyStrength"], 0.0)),
+            anisotropy_rotation: Some(radians.to_degrees()),
+            iridescence: Some(share(&film["iridescenceFactor"], 0.0)),
+            iridescence_ior: Some(number(&film["iridescenceIor"], 1.3).clamp(1.0, 10.0)),
+            iridescence_thickness_min: nanometres("iridescenceThicknessMinimum", 100.0),
+            iridescence_thickness: nanometres("iridescenceThicknessMaximum", 400.0),
+            ..Material::default()
+        }
+    }
 }

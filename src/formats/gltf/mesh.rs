@@ -1,13 +1,14 @@
 //! A glTF mesh's primitives, joined into one soup.
 
-use glam::{DMat4, DVec2, DVec3};
+use glam::{DMat4, DVec2, DVec3, Vec2, Vec3, Vec4};
 use gltf_json::mesh::{Mode, Primitive, Semantic};
 use gltf_json::validation::Checked;
 use gltf_json::{Accessor, Index, Mesh};
 
 use super::data::{Data, Fallible};
-use super::material::uv_set;
+use super::palette::{Needs, Palette};
 use crate::formats::document::index_from;
+use crate::formats::source::Source;
 use crate::geometry::mesh::Topology;
 use crate::geometry::soup::{ABSENT, Soup};
 
@@ -37,8 +38,22 @@ pub(super) fn size(data: &Data<'_>, mesh: &Mesh) -> usize {
         .fold(0, usize::saturating_add)
 }
 
-/// `joints` holds the matrices of a skin, or nothing.
-pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallible<Soup> {
+/// How a mesh is deformed at rest. Either may be empty.
+#[derive(Clone, Copy)]
+pub(super) struct Pose<'a> {
+    /// The matrices of its skin.
+    pub(super) joints: &'a [DMat4],
+    /// Of its morph targets.
+    pub(super) weights: &'a [f32],
+}
+
+pub(super) fn read(
+    data: &mut Data<'_>,
+    mesh: &Mesh,
+    pose: Pose<'_>,
+    palette: &mut Palette<'_>,
+    source: &mut Source,
+) -> Fallible<Soup> {
     let mut soup = Soup {
         linear_colors: true,
         ..Soup::default()
@@ -49,18 +64,21 @@ pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallib
         let Some(positions) = attribute(primitive, Semantic::Positions) else {
             continue;
         };
-        let material = primitive.material.map(|index| index.value());
-        let set = material
-            .and_then(|index| data.root.materials.get(index))
-            .map_or(0, uv_set);
+        let (material, needs) = palette.choose(primitive);
         // Primitives that differ only in material often share one list of vertices.
-        if last_vertices.replace((&primitive.attributes, set)) != Some((&primitive.attributes, set))
-        {
+        let vertices = (&primitive.attributes, needs);
+        let is_morphed = pose.weights.iter().any(|&weight| weight != 0.0);
+        if last_vertices.replace(vertices) != Some(vertices) || is_morphed {
             first = soup.positions.len();
             soup.positions.extend(data.read(positions, DVec3::from)?);
-            add_attributes(data, primitive, set, first, &mut soup)?;
-            if !joints.is_empty() {
-                pose(data, primitive, joints, first, &mut soup)?;
+            add_attributes(data, primitive, needs, first, &mut soup)?;
+            let extras = add_map_attributes(data, primitive, needs, first, &mut soup);
+            let morphs = morph(data, primitive, pose.weights, first, &mut soup);
+            for cause in [extras, morphs].into_iter().filter_map(Result::err) {
+                source.warn(None, &format!("{cause}; drawing without it"));
+            }
+            if !pose.joints.is_empty() {
+                skin(data, primitive, pose.joints, first, &mut soup)?;
             }
         }
         let count = (soup.positions.len() - first) as u32;
@@ -80,25 +98,39 @@ pub(super) fn read(data: &mut Data<'_>, mesh: &Mesh, joints: &[DMat4]) -> Fallib
     Ok(soup)
 }
 
+/// Puts `values` in the `range` of a list that runs parallel to the positions.
+fn place<T: Copy>(
+    list: &mut Vec<T>,
+    range: std::ops::Range<usize>,
+    values: Option<Vec<T>>,
+    absent: T,
+) {
+    if let Some(values) = values {
+        list.resize(range.start, absent);
+        list.extend(values);
+        list.resize(range.end, absent);
+    }
+}
+
+fn read_uvs(
+    data: &mut Data<'_>,
+    primitive: &Primitive,
+    set: Option<usize>,
+) -> Fallible<Option<Vec<Vec2>>> {
+    let set = set.and_then(|set| u32::try_from(set).ok());
+    let accessor = set.and_then(|set| attribute(primitive, Semantic::TexCoords(set)));
+    accessor
+        .map(|index| data.read(index, |uv| DVec2::from(uv).as_vec2()))
+        .transpose()
+}
+
 fn add_attributes(
     data: &mut Data<'_>,
     primitive: &Primitive,
-    set: u32,
+    needs: Needs,
     first: usize,
     soup: &mut Soup,
 ) -> Fallible<()> {
-    fn place<T: Copy>(
-        list: &mut Vec<T>,
-        range: std::ops::Range<usize>,
-        values: Option<Vec<T>>,
-        absent: T,
-    ) {
-        if let Some(values) = values {
-            list.resize(range.start, absent);
-            list.extend(values);
-            list.resize(range.end, absent);
-        }
-    }
     let range = first..soup.positions.len();
     let normals = attribute(primitive, Semantic::Normals)
         .map(|index| data.read(index, |xyz| DVec3::from(xyz).as_vec3()));
@@ -106,15 +138,14 @@ fn add_attributes(
         &mut soup.normals.values,
         range.clone(),
         normals.transpose()?,
-        glam::Vec3::ZERO,
+        Vec3::ZERO,
     );
-    let uvs = attribute(primitive, Semantic::TexCoords(set))
-        .map(|index| data.read(index, |uv| DVec2::from(uv).as_vec2()));
+    let uvs = read_uvs(data, primitive, needs.uv_sets.0[0])?;
     place(
         &mut soup.attributes.uvs.values,
         range.clone(),
-        uvs.transpose()?,
-        glam::Vec2::ZERO,
+        uvs,
+        Vec2::ZERO,
     );
     let colors = attribute(primitive, Semantic::Colors(0))
         .map(|index| data.read(index, |rgba: [f64; 4]| rgba.map(|c| c as f32)));
@@ -127,8 +158,77 @@ fn add_attributes(
     Ok(())
 }
 
+/// Those that only some maps need.
+fn add_map_attributes(
+    data: &mut Data<'_>,
+    primitive: &Primitive,
+    needs: Needs,
+    first: usize,
+    soup: &mut Soup,
+) -> Fallible<()> {
+    let range = first..soup.positions.len();
+    let uvs = read_uvs(data, primitive, needs.uv_sets.0[1])?;
+    place(
+        &mut soup.attributes.second_uvs.values,
+        range.clone(),
+        uvs,
+        Vec2::ZERO,
+    );
+    // They belong to the normals that they were made with.
+    let are_needed = needs.tangents && attribute(primitive, Semantic::Normals).is_some();
+    let tangents = attribute(primitive, Semantic::Tangents)
+        .filter(|_| are_needed)
+        .map(|index| data.read(index, |xyzw: [f64; 4]| xyzw.map(|c| c as f32)));
+    place(
+        &mut soup.attributes.tangents.values,
+        range,
+        tangents.transpose()?,
+        [0.0; 4],
+    );
+    Ok(())
+}
+
+/// Adds each target's offsets, times its weight, to the vertices from `first` on.
+fn morph(
+    data: &mut Data<'_>,
+    primitive: &Primitive,
+    weights: &[f32],
+    first: usize,
+    soup: &mut Soup,
+) -> Fallible<()> {
+    let targets = primitive.targets.iter().flatten().zip(weights);
+    for (target, &weight) in targets.filter(|(_, weight)| weight.is_normal()) {
+        let mut offsets = |accessor: Option<Index<Accessor>>| {
+            let read = |index| data.read(index, |xyz| DVec3::from(xyz) * f64::from(weight));
+            accessor.map_or(Ok(Vec::new()), read)
+        };
+        for (position, offset) in soup
+            .positions
+            .iter_mut()
+            .skip(first)
+            .zip(offsets(target.positions)?)
+        {
+            *position += offset;
+        }
+        for (normal, offset) in soup
+            .normals
+            .values
+            .iter_mut()
+            .skip(first)
+            .zip(offsets(target.normals)?)
+        {
+            *normal += offset.as_vec3();
+        }
+        let tangents = soup.attributes.tangents.values.iter_mut().skip(first);
+        for (tangent, offset) in tangents.zip(offsets(target.tangents)?) {
+            *tangent = (Vec4::from(*tangent) + offset.as_vec3().extend(0.0)).into();
+        }
+    }
+    Ok(())
+}
+
 /// Moves the vertices from `first` on to where the skin's joints stand.
-fn pose(
+fn skin(
     data: &mut Data<'_>,
     primitive: &Primitive,
     joints: &[DMat4],
@@ -154,6 +254,14 @@ fn pose(
                 .transform_vector3(normal.as_dvec3())
                 .normalize_or_zero()
                 .as_vec3();
+        }
+        if let Some(tangent) = soup.attributes.tangents.values.get_mut(vertex) {
+            let turned = matrix.transform_vector3(Vec3::from_slice(tangent).as_dvec3());
+            *tangent = turned
+                .normalize_or_zero()
+                .as_vec3()
+                .extend(tangent[3])
+                .into();
         }
     }
     Ok(())

@@ -2,29 +2,27 @@
 //! crate's validation and readers panic on damaged files and take no quantized attributes.
 
 mod data;
+mod extensions;
+mod fixtures;
+mod json;
+mod maps;
 mod material;
 mod mesh;
 mod nodes;
+mod palette;
 
 use std::collections::HashMap;
 
 use glam::DMat4;
 use gltf_json::Root;
+use serde_json::Value;
 
 use self::data::{Data, Fallible, item};
+use self::palette::Palette;
 use super::document::Document;
 use super::source::Source;
 use crate::base::error::{Location, Result};
 use crate::base::limits;
-
-/// Required extensions that are read, or that change nothing of what is drawn. All of
-/// `KHR_materials_` pass as well, since every material is an approximation here.
-const EXTENSIONS: [&str; 4] = [
-    "KHR_texture_transform",
-    "KHR_mesh_quantization",
-    "EXT_mesh_gpu_instancing",
-    "KHR_lights_punctual",
-];
 
 pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document> {
     let cut = || source.error(Location::Byte(bytes.len()), "the file is cut short");
@@ -58,18 +56,23 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
     )
 }
 
-/// Read first and alone, since a file that needs an extension may fail to parse without it.
+/// Read first and alone, since a file that needs an extension may fail to parse without it. It
+/// also takes the parts that extensions fill, as plain JSON.
 #[derive(serde::Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Requirements {
+struct Outline {
     asset: Option<Asset>,
     #[serde(default)]
     extensions_required: Vec<String>,
+    #[serde(default)]
+    extensions: Value,
+    #[serde(default)]
+    materials: Value,
 }
 
 #[derive(serde::Deserialize)]
 struct Asset {
-    version: Option<serde_json::Value>,
+    version: Option<Value>,
 }
 
 pub(super) fn read_json(text: &str, chunk: Option<&[u8]>, source: &mut Source) -> Result<Document> {
@@ -84,11 +87,13 @@ pub(super) fn read_json(text: &str, chunk: Option<&[u8]>, source: &mut Source) -
             cause,
         )
     };
-    let requirements: Requirements = serde_json::from_str(text).map_err(unreadable)?;
-    let version = requirements
+    let outline: Outline = serde_json::from_str(text).map_err(unreadable)?;
+    let version = outline
         .asset
+        .as_ref()
         .ok_or_else(|| source.error(None, "not a mesh: this is JSON, but not glTF"))?
-        .version;
+        .version
+        .as_ref();
     if let Some(version) =
         version.filter(|version| !version.to_string().trim_start_matches('"').starts_with('2'))
     {
@@ -97,20 +102,22 @@ pub(super) fn read_json(text: &str, chunk: Option<&[u8]>, source: &mut Source) -
             format!("this is glTF version {version}; only version 2 is read"),
         ));
     }
-    let is_lacking = |name: &&String| {
-        !EXTENSIONS.contains(&name.as_str()) && !name.starts_with("KHR_materials_")
-    };
-    if let Some(name) = requirements.extensions_required.iter().find(is_lacking) {
+    if let Some(name) = extensions::lacking(&outline.extensions_required) {
         return Err(source.error(
             None,
             format!("it requires the extension {name}, which Lambent lacks; export it without"),
         ));
     }
     let root: Root = serde_json::from_str(text).map_err(unreadable)?;
-    read_root(&root, chunk, source).map_err(|cause| source.error(None, cause))
+    read_root(&root, &outline, chunk, source).map_err(|cause| source.error(None, cause))
 }
 
-fn read_root(root: &Root, chunk: Option<&[u8]>, source: &mut Source) -> Fallible<Document> {
+fn read_root(
+    root: &Root,
+    outline: &Outline,
+    chunk: Option<&[u8]>,
+    source: &mut Source,
+) -> Fallible<Document> {
     let mut document = Document::default();
     let mut data = Data::new(root, chunk, source, &mut document.references)?;
     let flat = nodes::flatten(root)?;
@@ -118,7 +125,10 @@ fn read_root(root: &Root, chunk: Option<&[u8]>, source: &mut Source) -> Fallible
     flat.iter()
         .for_each(|&(node, transform)| transforms[node] = transform);
 
-    // One soup for each mesh and skin; they are read once the whole is known to be within limits.
+    document.cameras = fixtures::cameras(root, &flat);
+    document.lights = fixtures::lights(root, &outline.extensions, &flat, source);
+
+    // One soup for each mesh, skin and set of morph weights; they are read once the whole is known to be within limits.
     let mut wanted = Vec::new();
     let mut soups = HashMap::new();
     let mut primitives = 0usize;
@@ -128,10 +138,16 @@ fn read_root(root: &Root, chunk: Option<&[u8]>, source: &mut Source) -> Fallible
     {
         let Some(index) = node.mesh else { continue };
         let mesh = item(&root.meshes, index, "mesh")?;
+        let weights = node
+            .weights
+            .as_deref()
+            .or(mesh.weights.as_deref())
+            .unwrap_or_default();
+        let bits: &[u32] = bytemuck::cast_slice(weights);
         let (soup, size) = *soups
-            .entry((index.value(), node.skin.map(|skin| skin.value())))
+            .entry((index.value(), node.skin.map(|skin| skin.value()), bits))
             .or_insert_with(|| {
-                wanted.push((mesh, node.skin));
+                wanted.push((mesh, node.skin, weights));
                 (wanted.len() - 1, mesh::size(&data, mesh))
             });
         // A skinned mesh goes where its joints are, not where its node is.
@@ -163,13 +179,34 @@ fn read_root(root: &Root, chunk: Option<&[u8]>, source: &mut Source) -> Fallible
             ));
         }
     }
-    for (mesh, skin) in wanted {
+    let stated = json::list(&outline.materials);
+    let materials = material::read_all(&data, stated, source, &mut document.references);
+    let mut palette = Palette { stated, materials };
+    for (mesh, skin, weights) in wanted {
         let joints = skin
             .map(|skin| nodes::joints(&mut data, skin, &transforms))
             .transpose()?
             .unwrap_or_default();
-        document.soups.push(mesh::read(&mut data, mesh, &joints)?);
+        let pose = mesh::Pose {
+            joints: &joints,
+            weights,
+        };
+        document
+            .soups
+            .push(mesh::read(&mut data, mesh, pose, &mut palette, source)?);
     }
-    document.materials = material::read_all(&data, source, &mut document.references);
-    Ok(document)
+    // Not every exporter lists what its materials use.
+    let of_materials = stated
+        .iter()
+        .filter_map(|material| material["extensions"].as_object());
+    let listed = root.extensions_used.iter().chain(&root.extensions_required);
+    let used = listed.chain(of_materials.flat_map(|extensions| extensions.keys()));
+    extensions::warn_of_unread(used.map(String::as_str), source);
+    Ok(Document {
+        materials: palette.materials,
+        default_material: material::default_material(),
+        variants: palette::variant_names(&outline.extensions),
+        is_flat_without_normals: true,
+        ..document
+    })
 }

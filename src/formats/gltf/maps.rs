@@ -1,0 +1,227 @@
+//! The maps of glTF's materials: where each is named, its image, and its sampler.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use glam::{Affine2, Vec2};
+use gltf_json::Root;
+use gltf_json::texture::{MagFilter, MinFilter, WrappingMode};
+use gltf_json::validation::Checked;
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::data::{Data, Fallible, fetch, item};
+use super::json::{index, number, numbers};
+use crate::formats::source::Source;
+use crate::material::parameters::Slot;
+use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, UvSet, Wrap};
+use crate::material::texture::{Level, Texture};
+
+pub(super) const GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
+
+/// A material's `textureInfo` for `slot`; null if it has none.
+pub(super) fn info(material: &Value, slot: Slot) -> &Value {
+    let core = &material["pbrMetallicRoughness"];
+    let extensions = &material["extensions"];
+    let glossy = &extensions[GLOSSINESS];
+    let is_glossy = glossy.is_object();
+    let (extension, key) = match slot {
+        Slot::Color if is_glossy => return &glossy["diffuseTexture"],
+        Slot::Roughness | Slot::Specular if is_glossy => {
+            return &glossy["specularGlossinessTexture"];
+        }
+        Slot::Metallic | Slot::SpecularWeight if is_glossy => return &Value::Null,
+        Slot::Alpha => return &Value::Null,
+        Slot::Color => return &core["baseColorTexture"],
+        Slot::Roughness | Slot::Metallic => return &core["metallicRoughnessTexture"],
+        Slot::Normal => return &material["normalTexture"],
+        Slot::Emission => return &material["emissiveTexture"],
+        Slot::Occlusion => return &material["occlusionTexture"],
+        Slot::Transmission => ("KHR_materials_transmission", "transmissionTexture"),
+        Slot::Specular => ("KHR_materials_specular", "specularColorTexture"),
+        Slot::SpecularWeight => ("KHR_materials_specular", "specularTexture"),
+        Slot::Clearcoat => ("KHR_materials_clearcoat", "clearcoatTexture"),
+        Slot::ClearcoatRoughness => ("KHR_materials_clearcoat", "clearcoatRoughnessTexture"),
+        Slot::ClearcoatNormal => ("KHR_materials_clearcoat", "clearcoatNormalTexture"),
+        Slot::SheenColor => ("KHR_materials_sheen", "sheenColorTexture"),
+        Slot::SheenRoughness => ("KHR_materials_sheen", "sheenRoughnessTexture"),
+        Slot::Thickness => ("KHR_materials_volume", "thicknessTexture"),
+        Slot::Anisotropy => ("KHR_materials_anisotropy", "anisotropyTexture"),
+        Slot::Iridescence => ("KHR_materials_iridescence", "iridescenceTexture"),
+        Slot::IridescenceThickness => ("KHR_materials_iridescence", "iridescenceThicknessTexture"),
+    };
+    &extensions[extension][key]
+}
+
+/// Those that it has, in the order of the slots.
+pub(super) fn infos(material: &Value) -> impl Iterator<Item = (Slot, &Value)> {
+    let all = Slot::ALL
+        .into_iter()
+        .map(|slot| (slot, info(material, slot)));
+    all.filter(|(_, info)| info.is_object())
+}
+
+fn transform_of(info: &Value) -> &Value {
+    &info["extensions"]["KHR_texture_transform"]
+}
+
+/// The n of its `TEXCOORD_n`.
+fn set_of(info: &Value) -> usize {
+    let moved = index(&transform_of(info)["texCoord"]);
+    moved.or(index(&info["texCoord"])).unwrap_or(0)
+}
+
+/// The n of the `TEXCOORD_n` that each of our two sets holds for a material.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct UvSets(pub(super) [Option<usize>; 2]);
+
+impl UvSets {
+    /// The first is read even if no map needs it, since a scene may give one.
+    pub(super) fn of(material: &Value) -> Self {
+        let mut sets = infos(material).map(|(_, info)| set_of(info));
+        let first = sets.next().unwrap_or(0);
+        let second = sets.find(|&set| set != first);
+        Self(match (first, second) {
+            (1, None | Some(0)) => [Some(0), Some(1)],
+            _ => [Some(first), second],
+        })
+    }
+
+    /// `None` for a third.
+    fn holding(self, info: &Value) -> Option<UvSet> {
+        let mut sets = UvSet::ALL.into_iter();
+        sets.find(|&set| self.0[set as usize] == Some(set_of(info)))
+    }
+}
+
+/// The images that materials use, by index.
+pub(super) struct Images(HashMap<usize, Texture>);
+
+impl Images {
+    /// One that cannot be read is a warning.
+    pub(super) fn decode(
+        data: &Data<'_>,
+        materials: &[Value],
+        source: &mut Source,
+        references: &mut Vec<PathBuf>,
+    ) -> Self {
+        let named = materials.iter().flat_map(infos);
+        let mut used: Vec<usize> = named
+            .filter_map(|(_, info)| image_of(data.root, info))
+            .collect();
+        used.sort_unstable();
+        used.dedup();
+        let decode = |&index: &usize| {
+            let mut read = Vec::new();
+            let decoded = decode_image(data, index, source, &mut read);
+            (index, decoded.map(|level| Texture::new(level, None)), read)
+        };
+        let mut images = HashMap::new();
+        for (index, decoded, read) in used
+            .par_iter()
+            .with_max_len(1)
+            .map(decode)
+            .collect::<Vec<_>>()
+        {
+            references.extend(read);
+            match decoded {
+                Ok(texture) => drop(images.insert(index, texture)),
+                Err(cause) => {
+                    source.warn(None, &format!("image {index}: {cause}; drawing without it"))
+                }
+            }
+        }
+        Self(images)
+    }
+
+    /// The map that `info` names. It is `None` if its image could not be read, which has been said.
+    pub(super) fn map(
+        &self,
+        root: &Root,
+        info: &Value,
+        sets: UvSets,
+    ) -> Fallible<Option<(Texture, Sampler)>> {
+        let image = image_of(root, info).ok_or("its texture does not exist")?;
+        let uv_set = sets
+            .holding(info)
+            .ok_or("it needs a third set of texture coordinates")?;
+        let sampler = Sampler {
+            uv_set,
+            ..sampler(root, info)
+        };
+        Ok(self.0.get(&image).map(|texture| (texture.clone(), sampler)))
+    }
+}
+
+fn texture_of<'a>(root: &'a Root, info: &Value) -> Option<&'a gltf_json::Texture> {
+    root.textures.get(index(&info["index"])?)
+}
+
+fn image_of(root: &Root, info: &Value) -> Option<usize> {
+    Some(texture_of(root, info)?.source.value())
+}
+
+fn decode_image(
+    data: &Data<'_>,
+    index: usize,
+    source: &Source,
+    references: &mut Vec<PathBuf>,
+) -> Fallible<Level> {
+    let image = data
+        .root
+        .images
+        .get(index)
+        .ok_or("it is in a format that needs an extension")?;
+    match (image.buffer_view, &image.uri) {
+        (Some(view), _) => Level::decode(data.view(view)?.0),
+        (None, Some(uri)) => Level::decode(&fetch(uri, source, references)?),
+        (None, None) => Err("it has no data".into()),
+    }
+}
+
+/// What is left unstated is trilinear.
+fn filters(stated: &gltf_json::texture::Sampler) -> Filters {
+    use TexelFilter::{Linear, Nearest};
+    let magnify = match stated.mag_filter {
+        Some(Checked::Valid(MagFilter::Nearest)) => Nearest,
+        _ => Linear,
+    };
+    let (minify, mipmaps) = match stated.min_filter {
+        Some(Checked::Valid(MinFilter::Nearest)) => (Nearest, MipmapFilter::None),
+        Some(Checked::Valid(MinFilter::Linear)) => (Linear, MipmapFilter::None),
+        Some(Checked::Valid(MinFilter::NearestMipmapNearest)) => (Nearest, MipmapFilter::Nearest),
+        Some(Checked::Valid(MinFilter::LinearMipmapNearest)) => (Linear, MipmapFilter::Nearest),
+        Some(Checked::Valid(MinFilter::NearestMipmapLinear)) => (Nearest, MipmapFilter::Linear),
+        _ => (Linear, MipmapFilter::Linear),
+    };
+    Filters::new(magnify, minify, mipmaps)
+}
+
+fn sampler(root: &Root, info: &Value) -> Sampler {
+    let mut sampler = Sampler::default();
+    let stated = texture_of(root, info)
+        .and_then(|texture| item(&root.samplers, texture.sampler?, "sampler").ok());
+    if let Some(stated) = stated {
+        sampler.filters = filters(stated);
+        sampler.wrap = [stated.wrap_s, stated.wrap_t].map(|mode| match mode {
+            Checked::Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
+            Checked::Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
+            _ => Wrap::Repeat,
+        });
+    }
+    let transform = transform_of(info);
+    if transform.is_object() {
+        // The rotation is counter-clockwise with v pointing down.
+        let (sin, cos) = libm::sincosf(number(&transform["rotation"], 0.0));
+        let [across, down] = numbers(&transform["scale"], 1.0);
+        let moved = Affine2::from_cols(
+            Vec2::new(cos, -sin) * across,
+            Vec2::new(sin, cos) * down,
+            numbers(&transform["offset"], 0.0).into(),
+        );
+        if moved.is_finite() {
+            sampler.texture_from_uv = moved;
+        }
+    }
+    sampler
+}

@@ -1,0 +1,77 @@
+//! The material of each primitive, under each of `KHR_materials_variants`, and the attributes
+//! that those materials need.
+
+use gltf_json::mesh::Primitive;
+use serde_json::Value;
+
+use super::json::{index, list};
+use super::maps::{UvSets, info};
+use super::material::default_material;
+use crate::material::file_material::FileMaterial;
+use crate::material::parameters::Slot;
+
+const VARIANTS: &str = "KHR_materials_variants";
+
+pub(super) struct Palette<'a> {
+    pub(super) stated: &'a [Value],
+    /// One for each that is stated, and then one for each primitive that has variants.
+    pub(super) materials: Vec<FileMaterial>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Needs {
+    pub(super) uv_sets: UvSets,
+    pub(super) tangents: bool,
+}
+
+/// `extensions` is the file's own member of that name.
+pub(super) fn variant_names(extensions: &Value) -> Vec<String> {
+    let variants = list(&extensions[VARIANTS]["variants"]).iter().enumerate();
+    let name = |(index, variant): (usize, &Value)| {
+        variant["name"]
+            .as_str()
+            .map_or_else(|| format!("variant {index}"), str::to_owned)
+    };
+    variants.map(name).collect()
+}
+
+impl Palette<'_> {
+    /// The index of the primitive's material.
+    pub(super) fn choose(&mut self, primitive: &Primitive) -> (Option<usize>, Needs) {
+        let exists = |index: &usize| *index < self.stated.len();
+        let usual = primitive.material.map(|index| index.value()).filter(exists);
+        let extension = primitive
+            .extensions
+            .as_ref()
+            .and_then(|all| all.others.get(VARIANTS));
+        let mut variants = Vec::new();
+        for mapping in extension.map_or(&[][..], |extension| list(&extension["mappings"])) {
+            let material = index(&mapping["material"]).filter(exists);
+            let chosen = list(&mapping["variants"]).iter();
+            variants.extend(chosen.filter_map(|variant| index(variant).zip(material)));
+        }
+        let mut needs = needs_of(usual.map_or(&Value::Null, |index| &self.stated[index]));
+        for other in variants
+            .iter()
+            .map(|&(_, index)| needs_of(&self.stated[index]))
+        {
+            needs.uv_sets.0[1] = needs.uv_sets.0[1].or(other.uv_sets.0[1]);
+            needs.tangents |= other.tangents;
+        }
+        if variants.is_empty() {
+            return (usual, needs);
+        }
+        let own = usual.map_or_else(default_material, |index| self.materials[index].clone());
+        self.materials.push(FileMaterial { variants, ..own });
+        (Some(self.materials.len() - 1), needs)
+    }
+}
+
+fn needs_of(material: &Value) -> Needs {
+    let has = |slot: Slot| info(material, slot).is_object();
+    let has_grain = material["extensions"]["KHR_materials_anisotropy"].is_object();
+    Needs {
+        uv_sets: UvSets::of(material),
+        tangents: has(Slot::Normal) || has(Slot::ClearcoatNormal) || has_grain,
+    }
+}
