@@ -1,5 +1,7 @@
 //! Wavefront OBJ, parsed by tobj from a tidied stream.
 
+mod map;
+mod more_maps;
 mod mtl;
 mod tidy;
 

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::path::PathBuf;
 
-use glam::{Affine2, Vec2};
-
+use super::map::{Map, words};
+use super::more_maps::MoreMaps;
 use super::tidy::Outline;
 use crate::base::color::Color;
 use crate::base::error::Location;
@@ -13,9 +13,8 @@ use crate::base::input::read_regular_file;
 use crate::formats::document::Document;
 use crate::formats::source::{Source, excerpt};
 use crate::formats::text::{self, number, split_keyword, uncommented};
-use crate::material::parameters::{Material, Slot};
 use crate::material::file_material::FileMaterial;
-use crate::material::sampler::{Sampler, Wrap};
+use crate::material::parameters::{Material, Slot};
 use crate::material::texture::{Level, Texture};
 
 /// Fills in the document's materials, and returns the one that each `usemtl` name means.
@@ -33,6 +32,7 @@ pub(super) fn load(
         .collect();
     let has_no_library = libraries.is_empty();
     let mut textures = HashMap::new();
+    let mut more_maps = MoreMaps::default();
     let mut ids = Vec::new();
     for (name, line) in &outline.materials {
         let found = libraries
@@ -40,9 +40,11 @@ pub(super) fn load(
             .find_map(|library| Some((library.index_of(name)?, library)));
         ids.push(found.is_some().then_some(document.materials.len()));
         match found {
-            Some((index, library)) => document
-                .materials
-                .push(library.material(index, &mut textures)),
+            Some((index, library)) => {
+                document
+                    .materials
+                    .push(library.material(index, &mut textures, &mut more_maps))
+            }
             None if has_no_library => {}
             None => {
                 let message = format!(
@@ -64,9 +66,12 @@ pub(super) fn load(
             .iter_mut()
             .for_each(|material| material.keys.transparency = None);
     }
-    document
-        .references
-        .extend(textures.into_keys().map(|(path, _)| path));
+    document.references.extend(
+        textures
+            .into_keys()
+            .map(|(path, _)| path)
+            .chain(more_maps.paths()),
+    );
     for library in libraries {
         document.references.push(library.source.path);
         source.warnings.extend(library.source.warnings);
@@ -108,20 +113,6 @@ fn library_paths(outline: &Outline, source: &mut Source) -> Vec<PathBuf> {
         paths.extend(source.find(&format!("{stem}.mtl")));
     }
     paths
-}
-
-/// Words, where quotes hold one together.
-fn words(text: &str) -> Vec<&str> {
-    let pieces = text.split('"').enumerate();
-    pieces
-        .flat_map(|(i, piece)| {
-            if i % 2 == 1 {
-                vec![piece]
-            } else {
-                piece.split_ascii_whitespace().collect()
-            }
-        })
-        .collect()
 }
 
 /// Textures already read, by colour image and alpha image.
@@ -182,7 +173,12 @@ impl Library {
             .copied()
     }
 
-    fn material(&mut self, index: usize, textures: &mut Textures) -> FileMaterial {
+    fn material(
+        &mut self,
+        index: usize,
+        textures: &mut Textures,
+        more_maps: &mut MoreMaps,
+    ) -> FileMaterial {
         let raw = self.materials[index].clone();
         let (name, line) = self.headings[index].clone();
         let at = Location::Line(line);
@@ -236,12 +232,14 @@ impl Library {
             texture,
             ..Material::default()
         };
-        FileMaterial {
+        let mut material = FileMaterial {
             name,
             keys,
             ..FileMaterial::default()
         }
-        .with_sampler(Slot::Color, map.map(|map| map.sampler))
+        .with_sampler(Slot::Color, map.map(|map| map.sampler));
+        more_maps.add(&mut material, &raw, &mut self.source, at);
+        material
     }
 
     fn texture(
@@ -289,8 +287,9 @@ fn tidy_statement(
     source: &mut Source,
     tidy: &mut String,
 ) -> Option<()> {
-    const KNOWN: [&str; 11] = [
-        "Ka", "Kd", "Ks", "Ke", "Ns", "Ni", "d", "Tr", "illum", "map_Kd", "map_d",
+    const KNOWN: [&str; 22] = [
+        "Ka", "Kd", "Ks", "Ke", "Ns", "Ni", "d", "Tr", "illum", "Pr", "Pm", "Pc", "Pcr", "map_Kd",
+        "map_d", "map_Ks", "map_Ke", "map_Pr", "map_Pm", "map_bump", "bump", "norm",
     ];
     let Some(&keyword) = KNOWN
         .iter()
@@ -298,7 +297,7 @@ fn tidy_statement(
     else {
         return Some(());
     };
-    if keyword.starts_with("map_") {
+    if keyword.starts_with("map_") || matches!(keyword, "bump" | "norm") {
         return if rest.trim().is_empty() {
             Some(())
         } else {
@@ -319,7 +318,9 @@ fn tidy_statement(
             writeln!(tidy, "{keyword} {grey} {grey} {grey}").ok()
         }
         ("illum", [model, ..]) => writeln!(tidy, "illum {}", *model as u8).ok(),
-        ("Ns" | "Ni" | "d" | "Tr", [value, ..]) => writeln!(tidy, "{keyword} {value}").ok(),
+        ("Ns" | "Ni" | "d" | "Tr" | "Pr" | "Pm" | "Pc" | "Pcr", [value, ..]) => {
+            writeln!(tidy, "{keyword} {value}").ok()
+        }
         _ => None,
     }
 }
@@ -346,64 +347,4 @@ fn masked(color: &Texture, mask: &Texture) -> Texture {
         },
         None,
     )
-}
-
-/// The argument of a `map_` statement: a name, with options before or after it.
-struct Map {
-    name: String,
-    sampler: Sampler,
-}
-
-impl Map {
-    fn parse(argument: &str) -> Self {
-        let mut name = Vec::new();
-        let mut wrap = Wrap::Repeat;
-        let mut scale = Vec2::ONE;
-        let mut offset = Vec2::ZERO;
-        let mut words = words(argument).into_iter().peekable();
-        while let Some(word) = words.next() {
-            let mut numbers = |most: usize| -> Vec<f32> {
-                let next = || {
-                    words
-                        .next_if(|word| word.parse::<f32>().is_ok_and(f32::is_finite))?
-                        .parse()
-                        .ok()
-                };
-                std::iter::from_fn(next).take(most).collect()
-            };
-            let set = |pair: &mut Vec2, values: Vec<f32>| {
-                values
-                    .iter()
-                    .zip(0..2)
-                    .for_each(|(v, axis)| pair[axis] = *v)
-            };
-            match word.to_ascii_lowercase().as_str() {
-                "-s" => set(&mut scale, numbers(3)),
-                "-o" => set(&mut offset, numbers(3)),
-                "-t" | "-mm" | "-bm" | "-boost" | "-texres" => drop(numbers(3)),
-                "-clamp" => {
-                    wrap = if words.next() == Some("on") {
-                        Wrap::Clamp
-                    } else {
-                        Wrap::Repeat
-                    }
-                }
-                "-blendu" | "-blendv" | "-cc" | "-imfchan" | "-type" | "-colorspace" => {
-                    _ = words.next()
-                }
-                _ => name.push(word),
-            }
-        }
-        // The options are for v pointing up, and ours points down.
-        let offset = Vec2::new(offset.x, 1.0 - scale.y - offset.y);
-        let texture_from_uv = Affine2::from_translation(offset) * Affine2::from_scale(scale);
-        Self {
-            name: name.join(" "),
-            sampler: Sampler {
-                wrap: [wrap; 2],
-                texture_from_uv,
-                ..Sampler::default()
-            },
-        }
-    }
 }

@@ -1,0 +1,193 @@
+//! A material library's maps other than the diffuse one, and its physical keys.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use glam::Vec3;
+
+use super::map::Map;
+use crate::base::color::{Color, Transfer};
+use crate::base::error::Location;
+use crate::formats::source::Source;
+use crate::formats::text::uncommented;
+use crate::material::file_material::FileMaterial;
+use crate::material::parameters::{Material, Slot};
+use crate::material::texture::{Level, Texture};
+
+/// The height of a bump map's white over its black, in texels. The format gives none.
+const BUMP_HEIGHT: f32 = 4.0;
+
+/// How an image becomes a map.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Reading {
+    AsItIs,
+    /// One of red, green, blue and alpha, as grey.
+    Channel(usize),
+    /// Its alpha if it has any, and otherwise its brightness.
+    Mask,
+    /// Heights, unless it is plainly a normal map, which exporters also name with `bump`.
+    Bump,
+}
+
+/// Holds the textures already read.
+#[derive(Default)]
+pub(super) struct MoreMaps(HashMap<(PathBuf, Reading), Option<Texture>>);
+
+impl MoreMaps {
+    pub(super) fn paths(self) -> impl Iterator<Item = PathBuf> {
+        let mut paths: Vec<PathBuf> = self.0.into_keys().map(|(path, _)| path).collect();
+        paths.sort_unstable();
+        paths.dedup();
+        paths.into_iter()
+    }
+
+    /// Fills in the layers of `material` over its classic keys.
+    pub(super) fn add(
+        &mut self,
+        material: &mut FileMaterial,
+        raw: &tobj::Material,
+        source: &mut Source,
+        at: Location,
+    ) {
+        let other = |key: &str| raw.unknown_param.get(key);
+        let path_of = |argument: &String| source.find(&Map::parse(argument).name);
+        let diffuse = raw.diffuse_texture.as_ref();
+        // The diffuse map's own alpha is read with it.
+        let mask = raw.dissolve_texture.as_ref();
+        let mask =
+            mask.filter(|mask| diffuse.is_none_or(|diffuse| path_of(diffuse) != path_of(mask)));
+        // The classic keys have the mask baked into the diffuse map.
+        let unmasked = diffuse.filter(|_| mask.is_some() && material.keys.texture.is_some());
+        let bump = raw
+            .normal_texture
+            .as_ref()
+            .filter(|_| other("norm").is_none());
+        let mut physical = Material::default();
+        for (slot, argument, reading) in [
+            (Slot::Color, unmasked, Reading::AsItIs),
+            (Slot::Alpha, mask, Reading::Mask),
+            (
+                Slot::Specular,
+                raw.specular_texture.as_ref(),
+                Reading::AsItIs,
+            ),
+            (Slot::Emission, other("map_Ke"), Reading::AsItIs),
+            (Slot::Normal, bump, Reading::Bump),
+            (Slot::Normal, other("norm"), Reading::AsItIs),
+            (Slot::Roughness, other("map_Pr"), Reading::AsItIs),
+            (Slot::Metallic, other("map_Pm"), Reading::AsItIs),
+        ] {
+            let Some(map) = argument.map(|argument| Map::parse(argument)) else {
+                continue;
+            };
+            let reading = match (slot, map.channel) {
+                (Slot::Alpha | Slot::Roughness | Slot::Metallic, Some(channel)) => {
+                    Reading::Channel(channel)
+                }
+                _ => reading,
+            };
+            let layer = match slot {
+                Slot::Roughness | Slot::Metallic => &mut physical,
+                _ => &mut material.mapped,
+            };
+            layer.set_map(slot, self.open(&map.name, reading, source, at));
+            material.samplers[slot as usize] = map.sampler;
+            if slot == Slot::Normal {
+                material.mapped.normal_scale = Some(map.strength);
+            }
+        }
+        // Exporters leave a factor black where a map takes its place.
+        let is_black = |color: Option<Color>| {
+            color.is_none_or(|color| color.linear(Transfer::Linear) == Vec3::ZERO)
+        };
+        let mapped = &mut material.mapped;
+        let white_if = |condition: bool| condition.then_some(Color::grey(1.0));
+        mapped.emission =
+            white_if(mapped.emission_map.is_some() && is_black(material.keys.emission));
+        mapped.specular =
+            white_if(mapped.specular_map.is_some() && raw.specular.is_none_or(|ks| ks == [0.0; 3]));
+
+        let share = |key: &str| Some(other(key)?.parse::<f32>().ok()?.clamp(0.0, 1.0));
+        let factor = |key: &str, map: &Option<Texture>| {
+            share(key).filter(|&share| share > 0.0 || map.is_none())
+        };
+        physical.roughness = factor("Pr", &physical.roughness_map);
+        physical.metallic = factor("Pm", &physical.metallic_map);
+        if physical.is_physical() {
+            material.physical = Some(Material {
+                base_color: material.keys.diffuse,
+                clearcoat: share("Pc"),
+                clearcoat_roughness: share("Pcr"),
+                ..physical.with_map_factors()
+            });
+        }
+    }
+
+    /// If it cannot be read, that is a warning.
+    fn open(
+        &mut self,
+        name: &str,
+        reading: Reading,
+        source: &mut Source,
+        at: Location,
+    ) -> Option<Texture> {
+        let name = if source.find(name).is_some() {
+            name
+        } else {
+            uncommented(name)
+        };
+        let Some(path) = source.find(name) else {
+            return source.texture(name, Some(at));
+        };
+        let image = self.0.entry((path.clone(), Reading::AsItIs));
+        let image = image
+            .or_insert_with(|| source.texture(name, Some(at)))
+            .clone()?;
+        let grey = |channel: usize| {
+            image.converted(|texel| [texel[channel], texel[channel], texel[channel], u8::MAX])
+        };
+        let read = || {
+            Some(match reading {
+                Reading::Channel(channel) => grey(channel),
+                Reading::Mask if image.0.has_alpha => grey(3),
+                Reading::Bump if !holds_normals(&image.0.base) => normals_of_heights(&image.0.base),
+                Reading::AsItIs | Reading::Mask | Reading::Bump => image.clone(),
+            })
+        };
+        self.0.entry((path, reading)).or_insert_with(read).clone()
+    }
+}
+
+/// Normals point out of a surface on the whole, which is a mean of about (½, ½, 1).
+fn holds_normals(image: &Level) -> bool {
+    let sum = |channel: usize| {
+        image
+            .texels
+            .iter()
+            .map(|texel| u64::from(texel[channel]))
+            .sum::<u64>()
+    };
+    let [red, green, blue] = [0, 1, 2].map(|channel| sum(channel) / image.texels.len() as u64);
+    red.abs_diff(128) < 32 && green.abs_diff(128) < 32 && blue > 180
+}
+
+/// By central differences, round the edges as a tiled image goes.
+fn normals_of_heights(image: &Level) -> Texture {
+    let [width, height] = [image.width as usize, image.height as usize];
+    let level = |x: usize, y: usize| f32::from(image.texels[y % height * width + x % width][1]);
+    let texel = |at: usize| {
+        let [x, y] = [at % width + width, at / width + height];
+        let fall = Vec3::new(
+            level(x - 1, y) - level(x + 1, y),
+            level(x, y + 1) - level(x, y - 1),
+            0.0,
+        );
+        let normal = (fall * (BUMP_HEIGHT / 2.0 / 255.0) + Vec3::Z).normalize();
+        let [r, g, b] = (normal * 127.5 + 128.0)
+            .to_array()
+            .map(|channel| channel as u8);
+        [r, g, b, u8::MAX]
+    };
+    let texels = (0..width * height).map(texel).collect();
+    Texture::new(Level { texels, ..*image }, None)
+}
