@@ -12,7 +12,9 @@ use crate::base::error::{Error, Result};
 use crate::image::Image;
 use crate::renderer::{Aim, Backend, Renderer};
 use crate::scene::Scene;
-use crate::scene::settings::Visibility;
+use crate::scene::file::overrides::Override;
+use crate::scene::settings::{Maps, Visibility};
+use crate::verify::Comparison;
 
 #[derive(clap::Args)]
 pub(super) struct SceneArgs {
@@ -81,6 +83,23 @@ impl SceneArgs {
         Err(Error::input(path, why))
     }
 
+    /// Whether `picture` passes if the scene has the defaults of version 1, as a picture that was
+    /// made for an earlier release would. `scene` is how it was opened.
+    pub(super) fn passes_as_version_1(&self, scene: &Scene, picture: &Image) -> bool {
+        let mut overrides = self.flags.0.clone();
+        overrides.push(Override::new("version", "1"));
+        let is_newer = scene.render.maps == Maps::All;
+        let judge = || {
+            Comparison::new(
+                &Scene::load_sized(&self.inputs, &overrides, picture.size())?,
+                picture,
+            )
+        };
+        // Standard input cannot be read again.
+        let can_reopen = self.inputs.iter().all(|input| input != Path::new("-"));
+        is_newer && can_reopen && judge().is_ok_and(|comparison| comparison.passed())
+    }
+
     /// Opens the scene while the device starts, since each takes a while. Bad input is reported
     /// first.
     pub(super) fn open_with(&self, backend: &BackendArgs) -> Result<(Scene, Renderer)> {
@@ -100,10 +119,14 @@ impl SceneArgs {
 }
 
 pub(super) fn warn_of(scene: &Scene) {
-    scene
-        .warnings()
-        .into_iter()
-        .for_each(|warning| note(format_args!("warning: {warning}")));
+    for warning in scene.warnings().into_iter().chain(&scene.omissions()) {
+        note(format_args!("warning: {warning}"));
+    }
+    if scene.has_old_lighting && scene.has_physical_material() {
+        note(
+            "note: version 1 only approximates physical materials; add `version = 2` to the scene file, or leave out `--defaults 1`",
+        );
+    }
 }
 
 impl BackendArgs {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::common::{BackendArgs, Outcome, SceneArgs, say, say_json};
+use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
 use super::suite::{self, Format};
 use super::verdict::{Verdict, write_report};
 use crate::base::error::{Error, Result};
@@ -61,11 +61,15 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
             args.report.as_deref(),
         );
     }
+    let mut passes_as_version_1 = false;
     let (comparison, adapter) = match &args.image {
         Some(path) => {
             let picture = Image::open_to_judge(path)?;
             let scene = args.scene.open_for(&picture, path)?;
-            (Comparison::new(&scene, &picture)?, None)
+            let comparison = Comparison::new(&scene, &picture)?;
+            passes_as_version_1 =
+                !comparison.passed() && args.scene.passes_as_version_1(&scene, &picture);
+            (comparison, None)
         }
         None => {
             let (scene, mut renderer) = args
@@ -93,6 +97,10 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
             },
             &judged,
         );
+    }
+    if passes_as_version_1 {
+        let hint = "the picture passes with `--defaults 1`, which draws models as version 1 does";
+        if args.json { note(hint) } else { say(hint) }
     }
     let passed = comparison.passed();
     let case = Case::new(args.scene.name(), comparison.into());

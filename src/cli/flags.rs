@@ -12,7 +12,7 @@ use crate::material::sampler::Filter;
 use crate::scene::camera::Projection;
 use crate::scene::file::overrides::Override;
 use crate::scene::file::version::Version;
-use crate::scene::settings::{Cull, Lighting, Shading, Show, Style, Visibility};
+use crate::scene::settings::{Cull, Lighting, Maps, Shading, Show, Style, ToneMap, Visibility};
 
 /// The overrides that the flags make, in the order given.
 #[derive(Clone, Debug, Default)]
@@ -46,6 +46,51 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             "Where lighting is evaluated",
         ),
         ("render.lighting", words!(Lighting), "What is evaluated"),
+        (
+            "render.environment",
+            Text("NAME|FILE"),
+            "Light from all around: auto, studio, none, or an .hdr or .exr file",
+        ),
+        (
+            "render.environment_intensity",
+            Text("FACTOR"),
+            "Multiplies the environment's light [default: 1]",
+        ),
+        (
+            "render.environment_rotation",
+            Text("DEGREES"),
+            "Turns the environment about the up axis",
+        ),
+        (
+            "render.skybox",
+            Switch,
+            "Draw the environment behind the scene",
+        ),
+        (
+            "render.tone_map",
+            words!(ToneMap),
+            "How radiance is brought into a display's range",
+        ),
+        (
+            "render.exposure",
+            Text("FACTOR"),
+            "Multiplies radiance before the tone map [default: 1]",
+        ),
+        (
+            "render.maps",
+            words!(Maps),
+            "Which of a model's maps classic lighting reads",
+        ),
+        (
+            "render.model_lights",
+            Switch,
+            "Let the lights in a model's file shine",
+        ),
+        (
+            "render.variant",
+            Text("NAME"),
+            "One of the sets of materials in a glTF file",
+        ),
         ("render.style", words!(Style), "Faces or edges"),
         (
             "render.visibility",
@@ -148,6 +193,11 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             "Distance to the far plane [default: fitted]",
         ),
         (
+            "camera.from_file",
+            Text("NAME|INDEX"),
+            "A camera of the model's own",
+        ),
+        (
             "object.implicit",
             Text("FORMULA"),
             "Draw the surface f(x, y, z) = 0, such as x^2+y^2+z^2-1",
@@ -218,7 +268,13 @@ pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<Os
     let switches: Vec<String> = table()
         .iter()
         .filter(|flag| matches!(flag.1, Takes::Switch))
-        .map(|flag| format!("--{}", name_of(flag.0)))
+        .flat_map(|flag| {
+            [
+                name_of(flag.0).replace('_', "-"),
+                name_of(flag.0).to_owned(),
+            ]
+        })
+        .map(|name| format!("--{name}"))
         .collect();
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {

@@ -178,7 +178,9 @@ impl Batch<'_> {
     /// Returns the file's warnings.
     fn draw(&self, input: &Path, output: &Path, cpu: &mut Renderer) -> Result<Vec<String>> {
         let scene = Scene::load_all(&[input], &self.args.flags.0)?;
-        let mut warnings: Vec<String> = scene.warnings().iter().map(ToString::to_string).collect();
+        let omissions = scene.omissions();
+        let all = scene.warnings().into_iter().chain(&omissions);
+        let mut warnings: Vec<String> = all.map(ToString::to_string).collect();
         let mut picture = None;
         if let Some(gpu) = &self.gpu {
             let mut gpu = gpu.lock().unwrap_or_else(PoisonError::into_inner);
