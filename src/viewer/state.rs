@@ -40,6 +40,8 @@ pub(super) enum Action {
     ToggleGround,
     NextShading,
     NextLighting,
+    /// One of the models' own cameras.
+    LookThrough(usize),
     NextStyle,
     NextSplit,
 }
@@ -102,6 +104,7 @@ impl State {
             }
             (Some(_), Occasion::Opened) if !is_scene_file => {
                 scene.render = self.scene.render.clone();
+                scene.render.variant = None;
                 // Lights that stood in the old model's world would be anywhere in the new one's.
                 if self
                     .scene
@@ -116,7 +119,9 @@ impl State {
         }
         scene.render.size = self.scene.render.size;
         scene.camera = scene.fitted_camera()?;
-        self.light = self.light.min(lights::lights_of(&scene).len() - 1);
+        self.light = self
+            .light
+            .min(lights::editable_lights(&scene).len().saturating_sub(1));
         self.scene = scene;
         self.loaded = Some(loaded);
         self.frozen = None;
@@ -171,6 +176,20 @@ impl State {
                 up,
                 ..Camera::default()
             })?,
+            Action::LookThrough(index) => {
+                let mut scene = self.scene.clone();
+                scene.camera = Camera {
+                    from_file: Some(index),
+                    up: scene.camera.up,
+                    ..Camera::default()
+                };
+                // The file's planes would cut the model once the camera moves.
+                self.scene.camera = Camera {
+                    near: None,
+                    far: None,
+                    ..scene.fitted_camera()?
+                };
+            }
             Action::ToggleTurntable => self.is_spinning ^= true,
             Action::ToggleFreeze => self.toggle_freeze()?,
             Action::ToggleGround => {
@@ -224,7 +243,7 @@ impl State {
     fn drag_light(&mut self, drag: DVec2) {
         let bounds = scene_bounds(&self.scene);
         let pose = Orbit(&mut self.scene.camera).pose();
-        self.scene.lights = lights::lights_of(&self.scene);
+        self.scene.lights = lights::editable_lights(&self.scene);
         let Some(light) = self.scene.lights.get_mut(self.light) else {
             return;
         };

@@ -12,7 +12,18 @@ use crate::viewer::orbit::Orbit;
 use crate::viewer::state::State;
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let before = lights::lights_of(&state.scene);
+    let objects = &state.scene.objects;
+    let own: usize = objects
+        .iter()
+        .map(|object| object.model.0.lights.len())
+        .sum();
+    if own > 0 {
+        ui.checkbox(
+            &mut state.scene.render.model_lights,
+            format!("The model's own ({own})"),
+        );
+    }
+    let before = lights::editable_lights(&state.scene);
     let mut lights = before.clone();
     let chosen = &mut state.light;
     ui.horizontal_wrapped(|ui| {
@@ -31,12 +42,19 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
             });
         }
         if ui
-            .add_enabled(lights.len() > 1, Button::new("Remove"))
+            .add_enabled(
+                lights.len() > 1 || !state.scene.lights.is_empty(),
+                Button::new("Remove"),
+            )
             .clicked()
         {
             lights.remove((*chosen).min(lights.len() - 1));
         }
     });
+    if lights.is_empty() {
+        state.scene.lights = lights;
+        return;
+    }
     *chosen = (*chosen).min(lights.len() - 1);
     let light = &mut lights[*chosen];
     let bounds = scene_bounds(&state.scene);
@@ -89,6 +107,7 @@ fn place(ui: &mut Ui, light: &mut Light, bounds: Bounds) -> bool {
 
 fn spot(ui: &mut Ui, light: &mut Light, bounds: Bounds) {
     slide(ui, "Cone", &mut light.cone, 1.0..=90.0);
+    light.inner_cone = light.inner_cone.map(|inner| inner.min(light.cone));
     slide(ui, "Exponent", &mut light.exponent, 0.0..=128.0);
     let mut has_flaps = light.flaps.is_some();
     if row(ui, "", |ui| ui.checkbox(&mut has_flaps, "Flaps").changed()) {

@@ -15,9 +15,13 @@ use super::culling::Counts;
 use super::input::Command;
 use super::split::Mode;
 use super::state::{Action, State};
+use crate::material::environment::EnvironmentMap;
 
 /// In points.
 pub(super) const WIDTH: f32 = 310.0;
+
+/// Of a model's own, with a button each.
+const MOST_CAMERAS: usize = 8;
 
 /// What the panel reports.
 pub(super) struct Facts<'a> {
@@ -32,6 +36,8 @@ pub(super) struct Panel {
     object: usize,
     /// In a split view of two settings, the right side's are the ones being changed.
     edits_right: bool,
+    /// The last from a file, so that its menu can go back to it.
+    environment: Option<EnvironmentMap>,
 }
 
 fn section(ui: &mut Ui, name: &str, is_open: bool, add: impl FnOnce(&mut Ui)) {
@@ -102,7 +108,14 @@ impl Panel {
             }
             picture::methods(ui, &mut settings);
         });
+        section(ui, "Environment", false, |ui| {
+            if let Some(map) = settings.environment.map() {
+                self.environment = Some(map.clone());
+            }
+            picture::environment(ui, &mut settings, self.environment.as_ref())
+        });
         section(ui, "Appearance", false, |ui| {
+            picture::variants(ui, &mut settings, &state.scene.objects);
             picture::appearance(ui, &mut settings)
         });
         match self.edits_right {
@@ -114,7 +127,9 @@ impl Panel {
             materials::show(ui, &mut state.scene, &mut self.object)
         });
         section(ui, "Lights", false, |ui| lights::show(ui, state));
-        let warnings = state.scene.warnings();
+        let omissions = state.scene.omissions();
+        let mut warnings = state.scene.warnings();
+        warnings.extend(&omissions);
         if !warnings.is_empty() {
             section(ui, &format!("Warnings ({})", warnings.len()), false, |ui| {
                 warnings
@@ -163,6 +178,19 @@ fn view(ui: &mut Ui, state: &mut State, commands: &mut Vec<Command>) {
                 .filter(|(name, _)| ui.button(*name).clicked())
                 .for_each(|(_, action)| act(action));
         });
+        let cameras = state.scene.file_cameras().take(MOST_CAMERAS).enumerate();
+        for (index, (_, camera)) in cameras {
+            let name = camera
+                .names
+                .first()
+                .cloned()
+                .unwrap_or_else(|| format!("camera {index}"));
+            if row(ui, "", |ui| {
+                ui.add(egui::Button::new(name).truncate()).clicked()
+            }) {
+                act(Action::LookThrough(index));
+            }
+        }
         row(ui, "Up", |ui| {
             let axes = [
                 ("x", [1.0, 0.0, 0.0]),

@@ -2,10 +2,15 @@
 
 use egui::Ui;
 
-use super::widgets::{choose, color, row, rows, slide};
+use super::widgets::{choose, color, menu, row, rows, slide, slider};
 use crate::base::color::{Color, Transfer};
+use crate::material::environment::EnvironmentMap;
 use crate::material::sampler::Filter;
-use crate::scene::settings::{Cull, Lighting, Overlay, Settings, Shading, Show, Style, Visibility};
+use crate::scene::environment::Environment;
+use crate::scene::object::Object;
+use crate::scene::settings::{
+    Cull, Lighting, Maps, Overlay, Settings, Shading, Show, Style, ToneMap, Visibility,
+};
 
 pub(super) fn methods(ui: &mut Ui, settings: &mut Settings) {
     rows(ui, "methods", |ui| {
@@ -27,11 +32,75 @@ pub(super) fn methods(ui: &mut Ui, settings: &mut Settings) {
     });
 }
 
+/// `map` is one from a file, which the menu offers beside the named ones.
+pub(super) fn environment(ui: &mut Ui, settings: &mut Settings, map: Option<&EnvironmentMap>) {
+    let mut all = Environment::NAMED.map(|(_, named)| named).to_vec();
+    all.extend(map.cloned().map(Environment::Map));
+    let file = map
+        .and_then(|map| map.path()?.file_name())
+        .unwrap_or_default();
+    let name = |index: usize| {
+        all[index]
+            .name()
+            .map_or(file.to_string_lossy(), Into::into)
+            .into_owned()
+    };
+    let mut chosen = all
+        .iter()
+        .position(|one| *one == settings.environment)
+        .unwrap_or(0);
+    rows(ui, "environment", |ui| {
+        menu(
+            ui,
+            "Light from",
+            &mut chosen,
+            &Vec::from_iter(0..all.len()),
+            name,
+        );
+        slide(
+            ui,
+            "Intensity",
+            &mut settings.environment_intensity,
+            0.0..=4.0,
+        );
+        slide(
+            ui,
+            "Rotation",
+            &mut settings.environment_rotation,
+            -180.0..=180.0,
+        );
+        row(ui, "", |ui| ui.checkbox(&mut settings.skybox, "Skybox"));
+        choose(ui, "Tone map", &mut settings.tone_map, ToneMap::ALL);
+        row(ui, "Exposure", |ui| {
+            ui.add(slider(&mut settings.exposure, 1e-3..=16.0).logarithmic(true))
+        });
+    });
+    settings.environment = all.swap_remove(chosen);
+}
+
+/// Nothing, unless a model has variants.
+pub(super) fn variants(ui: &mut Ui, settings: &mut Settings, objects: &[Object]) {
+    let mut all = vec![None];
+    for name in objects.iter().flat_map(|object| &object.model.0.variants) {
+        all.extend(Some(Some(name.as_str())).filter(|name| !all.contains(name)));
+    }
+    if all.len() > 1 {
+        let mut chosen = settings.variant.as_deref();
+        rows(ui, "variants", |ui| {
+            menu(ui, "Variant", &mut chosen, &all, |name| {
+                name.unwrap_or("the default").into()
+            });
+        });
+        settings.variant = chosen.map(str::to_owned);
+    }
+}
+
 pub(super) fn appearance(ui: &mut Ui, settings: &mut Settings) {
     let transfer = settings.transfer;
     rows(ui, "appearance", |ui| {
         choose(ui, "Show", &mut settings.show, Show::ALL);
         choose(ui, "Filter", &mut settings.filter, Filter::ALL);
+        choose(ui, "Classic maps", &mut settings.maps, Maps::ALL);
         choose(ui, "Transfer", &mut settings.transfer, Transfer::ALL);
         row(ui, "Ambient", |ui| {
             color(ui, &mut settings.ambient, transfer)
