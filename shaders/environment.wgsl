@@ -5,6 +5,7 @@
 const ROUGHEST = 10u;
 const DIFFUSE = 11u;
 const ALBEDO_SIDE = 32u;
+const SHEEN_ROW = 34u;
 
 struct EnvironmentUniforms {
     // Its x, y and z axes in the world.
@@ -21,7 +22,7 @@ struct Albedo {
     of_f0: f32,
     of_f90: f32,
     toward_mirror: f32,
-    sheen: f32,
+    blur: f32,
 }
 
 @group(0) @binding(3) var<uniform> environment: EnvironmentUniforms;
@@ -63,8 +64,17 @@ fn surrounding_diffuse(normal: vec3f) -> vec3f {
     return read_atlas(DIFFUSE, flattened(normal));
 }
 
+fn read_albedos(first_row: u32, cosine: f32, roughness: f32) -> vec4f {
+    let at = vec2f(sqrt(cosine), roughness) * f32(ALBEDO_SIDE - 1u) + vec2f(0.5, f32(first_row) + 0.5);
+    let size = vec2f(vec2u(ALBEDO_SIDE, SHEEN_ROW + ALBEDO_SIDE));
+    return textureSampleLevel(albedos, table_sampler, at / size, 0.0);
+}
+
 fn albedo_at(cosine: f32, roughness: f32) -> Albedo {
-    let uv = (vec2f(sqrt(cosine), roughness) * f32(ALBEDO_SIDE - 1u) + 0.5) / f32(ALBEDO_SIDE);
-    let found = textureSampleLevel(albedos, table_sampler, uv, 0.0);
-    return Albedo(found.x, found.y, found.z, min(found.w, 1.0));
+    let found = read_albedos(0u, cosine, roughness);
+    return Albedo(found.x, found.y, found.z, found.w);
+}
+
+fn sheen_albedo_at(cosine: f32, roughness: f32) -> f32 {
+    return min(read_albedos(SHEEN_ROW, cosine, roughness).x, 1.0);
 }

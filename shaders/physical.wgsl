@@ -14,7 +14,6 @@ struct Reflectance {
 struct Brdf {
     surface: PhysicalSurface,
     // Of an isotropic lobe as large as the base's.
-    roughness: f32,
     albedo: Albedo,
     // What its thin film reflects.
     film: Reflectance,
@@ -46,12 +45,12 @@ fn make_brdf(surface: PhysicalSurface) -> Brdf {
     var brdf: Brdf;
     brdf.surface = surface;
     let n_dot_v = saturate(dot(surface.normal, surface.view));
-    brdf.roughness = surface.roughness;
+    var roughness = surface.roughness;
     if HAS_ANISOTROPY {
         let alpha = surface.roughness * surface.roughness;
-        brdf.roughness = sqrt(sqrt(alpha * stretched(surface, alpha)));
+        roughness = sqrt(sqrt(alpha * stretched(surface, alpha)));
     }
-    brdf.albedo = albedo_at(n_dot_v, brdf.roughness);
+    brdf.albedo = albedo_at(n_dot_v, roughness);
     if HAS_IRIDESCENCE {
         let film = make_film(surface.film_ior, surface.film_thickness, n_dot_v);
         brdf.film = Reflectance(film_over(film, surface.f0), film_over(film, surface.base_color));
@@ -65,7 +64,7 @@ fn make_brdf(surface: PhysicalSurface) -> Brdf {
         brdf.haze = alpha * (2.0 - alpha);
     }
     if HAS_SHEEN {
-        brdf.sheen_albedo = albedo_at(n_dot_v, surface.sheen_roughness).sheen;
+        brdf.sheen_albedo = sheen_albedo_at(n_dot_v, surface.sheen_roughness);
     }
     if HAS_CLEARCOAT {
         let cosine = saturate(dot(surface.clearcoat_normal, surface.view));
@@ -123,7 +122,7 @@ fn from_environment(brdf: Brdf) -> Lit {
     let entered = entering(brdf, once.dielectric * brdf.boost.dielectric) * reaching;
     let diffuse_light = surrounding_diffuse(surface.normal);
     var color = diffuse_light * surface.base_color * (entered * (1.0 - surface.transmission));
-    color += surrounding_radiance(lobe_direction(brdf), brdf.roughness) * specular(brdf, once) * reaching;
+    color += surrounding_radiance(lobe_direction(brdf), brdf.albedo.blur) * specular(brdf, once) * reaching;
     let through = surface.transmitted_color * (entered * surface.transmission);
     if HAS_TRANSMISSION {
         color += surrounding_radiance(-surface.view, transmitted_roughness(surface)) * through * brdf.haze;
@@ -134,7 +133,7 @@ fn from_environment(brdf: Brdf) -> Lit {
     if HAS_CLEARCOAT {
         let n = surface.clearcoat_normal;
         let direction = mix(n, reflected(n, surface.view), brdf.coat_albedo.toward_mirror);
-        color += surrounding_radiance(direction, surface.clearcoat_roughness) * brdf.coat;
+        color += surrounding_radiance(direction, brdf.coat_albedo.blur) * brdf.coat;
     }
     return Lit(color * surface.occlusion, through * (1.0 - brdf.haze), surface.normal);
 }
@@ -153,7 +152,7 @@ fn from_lamp(brdf: Brdf, l: vec3f) -> vec3f {
     let once = reflectance(brdf, 1.0 - grazing, grazing);
     var sheen_albedo = brdf.sheen_albedo;
     if HAS_SHEEN {
-        sheen_albedo = max(sheen_albedo, albedo_at(n_dot_l, surface.sheen_roughness).sheen);
+        sheen_albedo = max(sheen_albedo, sheen_albedo_at(n_dot_l, surface.sheen_roughness));
     }
     let matt = entering(brdf, once.dielectric) * (1.0 - surface.transmission);
     var color = surface.base_color * (matt * n_dot_l) + specular(brdf, once) * lobe_reflected(lobe, n_dot_l);

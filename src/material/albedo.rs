@@ -3,11 +3,14 @@
 //! It is one half of the split sum that lights a surface from its environment (Karis, "Real
 //! Shading in Unreal Engine 4", 2013), and it tells how much energy single scattering loses.
 //!
-//! Columns run over √(N·V) and rows over roughness, each from 0 to 1. The channels are:
+//! Columns run over √(N·V) and rows over roughness, each from 0 to 1. For GGX, the channels are:
 //!
-//! - x and y: GGX reflects `f0·x + f90·y`.
-//! - z: the lobe's mean direction is that of `mix(N, R, z)`.
-//! - w: the albedo of a white sheen.
+//! - x and y: it reflects `f0·x + f90·y`.
+//! - z: its mean direction is that of `mix(N, R, z)`.
+//! - w: it spreads as far as a lobe of this roughness does when seen head on, which is how an
+//!   environment is filtered. At a grazing angle a lobe is much narrower.
+//!
+//! Under those rows, from [`SHEEN_ROW`], x is the albedo of a white sheen.
 
 use std::f32::consts::PI;
 use std::sync::OnceLock;
@@ -18,6 +21,8 @@ use rayon::prelude::*;
 use super::table::{Table, stored};
 
 pub(crate) const SIDE: usize = 32;
+/// Two rows before it repeat their neighbours, so that no filter mixes the two lobes.
+pub(crate) const SHEEN_ROW: usize = SIDE + 2;
 /// A smoother sheen is too thin a rim for the table to hold.
 pub(crate) const LEAST_SHEEN_ROUGHNESS: f32 = 0.07;
 /// The fit of Estevez and Kulla (2017) to the shadowing of sheen, at α = 1 and at α = 0.
@@ -39,11 +44,29 @@ pub(crate) fn table() -> &'static Table {
     // Built outside the lock: a pool thread that waits for it could steal a job that needs it.
     let points: Vec<Point> = (0..SAMPLES).map(Point::hammersley).collect();
     let rows = (0..SIDE).into_par_iter();
-    let texels = rows.flat_map_iter(|y| row(along(y), &points)).collect();
+    let (lobes, sheens): (Vec<_>, Vec<_>) = rows.map(|y| row(along(y), &points)).unzip();
+    let head_on: Vec<f32> = lobes.iter().map(|row| row[SIDE - 1].w).collect();
+    let with_roughness = |lobe: &Vec4| lobe.with_w(place_among(&head_on, lobe.w));
+    let lobes = lobes
+        .iter()
+        .chain(lobes.last())
+        .flatten()
+        .map(with_roughness);
+    let sheens = sheens[..1].iter().chain(&sheens).flatten().copied();
+    let texels = lobes.chain(sheens).map(stored).collect();
     TABLE.get_or_init(|| Table {
-        size: [SIDE; 2],
+        size: [SIDE, SHEEN_ROW + SIDE],
         texels,
     })
+}
+
+/// From 0 at the first of the `rising` values to 1 at the last.
+fn place_among(rising: &[f32], value: f32) -> f32 {
+    let after = rising
+        .partition_point(|&other| other < value)
+        .clamp(1, SIDE - 1);
+    let share = (value - rising[after - 1]) / (rising[after] - rising[after - 1]);
+    ((after as f32 - 1.0 + share) / (SIDE - 1) as f32).clamp(0.0, 1.0)
 }
 
 fn along(index: usize) -> f32 {
@@ -68,24 +91,29 @@ impl Point {
     }
 }
 
-fn row(roughness: f32, points: &[Point]) -> Vec<Vec4> {
-    let sheen = Sheen::new(roughness, points);
-    let texel = |x: usize| {
+/// Of GGX, and of the sheen.
+fn row(roughness: f32, points: &[Point]) -> ([Vec4; SIDE], [Vec4; SIDE]) {
+    let views: [Vec3; SIDE] = std::array::from_fn(|x| {
         let cosine = (along(x) * along(x)).max(1e-3);
-        let v = Vec3::new((1.0 - cosine * cosine).sqrt(), 0.0, cosine);
-        stored(ggx(v, roughness * roughness, points).extend(sheen.albedo(v)))
-    };
-    (0..SIDE).map(texel).collect()
+        Vec3::new((1.0 - cosine * cosine).sqrt(), 0.0, cosine)
+    });
+    let sheen = Sheen::new(roughness, points);
+    (
+        views.map(|v| ggx(v, roughness * roughness, points)),
+        views.map(|v| Vec4::X * sheen.albedo(v)),
+    )
 }
 
 /// Draws the normals that `v` can see (Dupuy and Benyoub, "Sampling Visible GGX Normals with
-/// Spherical Caps", 2023). Each then weighs G₂/G₁.
-fn ggx(v: Vec3, alpha: f32, points: &[Point]) -> Vec3 {
+/// Spherical Caps", 2023). Each then weighs G₂/G₁. In w is the lobe's spread: the root of its
+/// mean distance from its mean direction, which grows about as roughness does.
+fn ggx(v: Vec3, alpha: f32, points: &[Point]) -> Vec4 {
     let stretch = Vec3::new(alpha, alpha, 1.0);
     let stretched = (v * stretch).normalize();
     let length = |w: Vec3| (w * stretch).length();
     let mut albedo = Vec2::ZERO;
     let mut mean = Vec3::ZERO;
+    let mut drawn = Vec::with_capacity(points.len());
     for point in points {
         let z = 1.0 - point.height * (1.0 + stretched.z);
         let on_cap = (point.way * (1.0 - z * z).sqrt()).extend(z);
@@ -97,6 +125,7 @@ fn ggx(v: Vec3, alpha: f32, points: &[Point]) -> Vec3 {
             let schlick = grazing * grazing * grazing * grazing * grazing;
             albedo += Vec2::new(1.0 - schlick, schlick) * weight;
             mean += l * weight;
+            drawn.push((l, weight));
         }
     }
     // Solves mix(N, R, t) ∥ mean. Where R is N, any t will do.
@@ -105,7 +134,15 @@ fn ggx(v: Vec3, alpha: f32, points: &[Point]) -> Vec3 {
     } else {
         1.0 - alpha
     };
-    (albedo / points.len() as f32).extend(toward_mirror.clamp(0.0, 1.0))
+    let middle = mean.with_y(0.0).normalize();
+    let distances: f32 = drawn
+        .iter()
+        .map(|(l, weight)| l.distance(middle) * weight)
+        .sum();
+    let spread = (distances / albedo.element_sum()).sqrt();
+    (albedo / points.len() as f32)
+        .extend(toward_mirror.clamp(0.0, 1.0))
+        .extend(spread)
 }
 
 /// Estevez and Kulla's "Charlie" lobe at one roughness.

@@ -10,7 +10,7 @@ use glam::{Vec2, Vec3, Vec4};
 use crate::cpu::lanes::{Floats, MOST_LANES, Vectors, splat, transpose};
 use crate::frame::Frame;
 use crate::frame::environment::ResolvedEnvironment;
-use crate::material::albedo::{self, SIDE};
+use crate::material::albedo::{self, SHEEN_ROW, SIDE};
 use crate::material::environment::atlas::{DIFFUSE, ROUGHEST};
 
 /// The light from all around. Without an environment it is the ambient light, from every side.
@@ -28,7 +28,7 @@ pub(super) struct Albedo<S: Simd> {
     pub(super) of_f0: Floats<S>,
     pub(super) of_f90: Floats<S>,
     pub(super) toward_mirror: Floats<S>,
-    pub(super) sheen: Floats<S>,
+    pub(super) blur: Floats<S>,
 }
 
 /// The octahedral map of `material::environment`.
@@ -90,21 +90,36 @@ impl<S: Simd> Surroundings<'_, S> {
 
     #[inline(always)]
     pub(super) fn albedo(&self, cosine: Floats<S>, roughness: Floats<S>) -> Albedo<S> {
+        let [of_f0, of_f90, toward_mirror, blur] = self.read_albedos(0, cosine, roughness);
+        Albedo {
+            of_f0,
+            of_f90,
+            toward_mirror,
+            blur,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn sheen_albedo(&self, cosine: Floats<S>, roughness: Floats<S>) -> Floats<S> {
+        self.read_albedos(SHEEN_ROW, cosine, roughness)[0].min(1.0)
+    }
+
+    #[inline(always)]
+    fn read_albedos(
+        &self,
+        first_row: usize,
+        cosine: Floats<S>,
+        roughness: Floats<S>,
+    ) -> [Floats<S>; 4] {
         let table = albedo::table();
         let x = cosine.sqrt() * (SIDE - 1) as f32 + 0.5;
-        let y = roughness * (SIDE - 1) as f32 + 0.5;
+        let y = roughness * (SIDE - 1) as f32 + (first_row as f32 + 0.5);
         let mut lanes = [[0.0; 4]; MOST_LANES];
         for lane in 0..Floats::<S>::LEN {
             lanes[lane] = table
                 .read(Vec2::new(x[lane], y[lane]) + self.slips[lane])
                 .into();
         }
-        let [of_f0, of_f90, toward_mirror, sheen] = transpose(self.simd, &lanes);
-        Albedo {
-            of_f0,
-            of_f90,
-            toward_mirror,
-            sheen: sheen.min(1.0),
-        }
+        transpose(self.simd, &lanes)
     }
 }

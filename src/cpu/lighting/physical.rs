@@ -45,7 +45,6 @@ struct Brdf<'a, S: Simd> {
     surface: &'a PhysicalSurface<S>,
     surroundings: Surroundings<'a, S>,
     /// Of an isotropic lobe as large as the base's.
-    roughness: Floats<S>,
     albedo: Albedo<S>,
     /// What its thin film reflects.
     film: Reflectance<S>,
@@ -97,7 +96,6 @@ impl<'a, S: Simd> Brdf<'a, S> {
             simd,
             surface,
             surroundings,
-            roughness,
             albedo,
             film: bare,
             boost: bare,
@@ -120,7 +118,7 @@ impl<'a, S: Simd> Brdf<'a, S> {
             brdf.haze = alpha * (-alpha + 2.0);
         }
         if features.sheen {
-            brdf.sheen_albedo = surroundings.albedo(n_dot_v, surface.sheen_roughness).sheen;
+            brdf.sheen_albedo = surroundings.sheen_albedo(n_dot_v, surface.sheen_roughness);
         }
         if features.clearcoat {
             let cosine = saturate(simd, surface.clearcoat_normal.dot(surface.view));
@@ -191,7 +189,7 @@ impl<'a, S: Simd> Brdf<'a, S> {
         let reaching = self.under_layers(self.sheen_albedo);
         let entering = self.entering(once.dielectric * self.boost.dielectric) * reaching;
         let diffuse_light = surroundings.diffuse(surface.normal);
-        let mirrored = surroundings.radiance(self.lobe_direction(), self.roughness);
+        let mirrored = surroundings.radiance(self.lobe_direction(), self.albedo.blur);
         let mut parts = Parts::of_base(
             simd,
             diffuse_light
@@ -215,7 +213,7 @@ impl<'a, S: Simd> Brdf<'a, S> {
         if surface.features.clearcoat {
             let n = surface.clearcoat_normal;
             let direction = n.mix(reflected(n, surface.view), self.coat_albedo.toward_mirror);
-            let mirrored = surroundings.radiance(direction, surface.clearcoat_roughness);
+            let mirrored = surroundings.radiance(direction, self.coat_albedo.blur);
             parts.clearcoat = mirrored.scale(self.coat);
         }
         let tint = through.scale(-self.haze + 1.0);
@@ -248,8 +246,10 @@ impl<'a, S: Simd> Brdf<'a, S> {
         let once = self.reflectance(-grazing + 1.0, grazing);
         let mut sheen_albedo = self.sheen_albedo;
         if surface.features.sheen {
-            let toward_light = self.surroundings.albedo(n_dot_l, surface.sheen_roughness);
-            sheen_albedo = sheen_albedo.max(toward_light.sheen);
+            let toward_light = self
+                .surroundings
+                .sheen_albedo(n_dot_l, surface.sheen_roughness);
+            sheen_albedo = sheen_albedo.max(toward_light);
         }
         let reaching = self.under_layers(sheen_albedo);
         let matt = self.entering(once.dielectric) * (-surface.transmission + 1.0);
