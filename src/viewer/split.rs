@@ -1,5 +1,6 @@
 //! Two pictures of one view, side by side.
 
+use crate::scene::environment::Environment;
 use crate::scene::settings::Settings;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -20,6 +21,8 @@ pub(super) struct Split {
     pub(super) divider: f32,
     /// The keys in which the right side's settings differ. All others follow the left side's.
     differences: toml::Table,
+    /// The right side's, if it has another.
+    environment: Option<Environment>,
 }
 
 impl Mode {
@@ -40,23 +43,38 @@ impl Default for Split {
         Self {
             mode: Mode::Off,
             divider: 0.5,
+            environment: None,
             differences: toml::Table::from_iter([("shading".into(), "gouraud".into())]),
         }
     }
 }
 
+/// Without the environment, whose key would read its file again.
 fn keys(settings: &Settings) -> toml::Table {
-    toml::Table::try_from(settings).unwrap_or_default()
+    let plain = Settings {
+        environment: Environment::None,
+        ..settings.clone()
+    };
+    toml::Table::try_from(plain).unwrap_or_default()
 }
 
 impl Split {
     pub(super) fn right(&self, left: &Settings) -> Settings {
         let mut all = keys(left);
         all.extend(self.differences.clone());
-        all.try_into().unwrap_or_else(|_| left.clone())
+        Settings {
+            environment: self
+                .environment
+                .as_ref()
+                .unwrap_or(&left.environment)
+                .clone(),
+            ..all.try_into().unwrap_or_else(|_| left.clone())
+        }
     }
 
     pub(super) fn set_right(&mut self, left: &Settings, right: &Settings) {
+        self.environment =
+            (right.environment != left.environment).then(|| right.environment.clone());
         let left = keys(left);
         self.differences = keys(right)
             .into_iter()
@@ -66,7 +84,9 @@ impl Split {
 
     /// What tells each side from the other.
     pub(super) fn labels(&self, left: &Settings) -> [String; 2] {
-        let describe = |values: &toml::Table| {
+        let describe = |values: &toml::Table, environment: Option<&Environment>| {
+            let environment =
+                environment.map(|own| format!("environment: {}", own.name().unwrap_or("file")));
             let value = |key: &String| {
                 values.get(key).map_or("auto".into(), |value| {
                     value.as_str().map_or(value.to_string(), str::to_owned)
@@ -75,11 +95,18 @@ impl Split {
             self.differences
                 .keys()
                 .map(|key| format!("{key}: {}", value(key)))
+                .chain(environment)
                 .collect::<Vec<_>>()
                 .join("\n")
         };
         match self.mode {
-            Mode::Off | Mode::Settings => [describe(&keys(left)), describe(&self.differences)],
+            Mode::Off | Mode::Settings => [
+                describe(
+                    &keys(left),
+                    self.environment.as_ref().and(Some(&left.environment)),
+                ),
+                describe(&self.differences, self.environment.as_ref()),
+            ],
             Mode::Cpu => ["GPU".into(), "CPU".into()],
             Mode::Difference => ["GPU".into(), "difference from the CPU".into()],
         }

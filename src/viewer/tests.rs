@@ -209,7 +209,7 @@ fn the_right_side_follows_the_left_but_for_its_own_differences() {
     let right = state.shown_right().render;
     assert_eq!(
         (right.shading, right.lighting),
-        (Shading::Gouraud, Lighting::Unlit)
+        (Shading::Gouraud, Lighting::Pbr)
     );
     assert_eq!(
         state.split.labels(&state.scene.render),
