@@ -133,11 +133,18 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
 }
 
 impl Scene {
+    /// One to move from. A model's own camera loses its planes, and its roll, since `up` is also the
+    /// ground's and the environment's.
+    fn level_camera(&self) -> Camera {
+        let Camera { up, near, far, .. } = self.camera;
+        Camera { up, near, far, ..self.stated_camera() }
+    }
+
     /// Cameras at `count` even steps round the up axis. One that is fitted stands back far enough
     /// for every step.
     pub(crate) fn turntable(&self, count: u32) -> crate::base::error::Result<Vec<Camera>> {
         self.validate()?;
-        let stated = self.stated_camera();
+        let stated = self.level_camera();
         let mut scene = self.clone();
         scene.camera = stated;
         scene.camera.target = stated.target.or(Some(scene_bounds(self).center().into()));
@@ -175,10 +182,11 @@ impl Scene {
 
     /// The scene's camera with its eye, target and height worked out, so that it stays put when
     /// the objects change. An identity camera becomes the orthographic one that sees the same.
+    /// A model's own camera is made level, and its planes are fitted.
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
         self.validate()?;
         let pose = pose(self, scene_bounds(self));
-        let stated = match self.stated_camera() {
+        let stated = match self.level_camera() {
             stated if stated.projection == Projection::Identity => Camera::default(),
             stated => stated,
         };

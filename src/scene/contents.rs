@@ -109,9 +109,6 @@ impl Scene {
         let forward = (-placed.z_axis.truncate()).normalize_or(DVec3::NEG_Z);
         let own_up = placed.y_axis.truncate().reject_from_normalized(forward);
         let own_up = own_up.normalize_or(forward.any_orthonormal_vector());
-        // A camera that is level keeps the scene's axis, for the viewer to orbit about.
-        let level = DVec3::from(self.camera.up).reject_from_normalized(forward);
-        let is_level = level.length() > 1e-3 && level.normalize().distance(own_up) < 1e-4;
         let bounds = object.model.0.bounds.transformed(&world_from_model);
         let distance = (bounds.center() - eye)
             .dot(forward)
@@ -122,11 +119,7 @@ impl Scene {
             from_file: None,
             eye: Some(eye.into()),
             target: Some((eye + forward * distance).into()),
-            up: if is_level {
-                self.camera.up
-            } else {
-                own_up.into()
-            },
+            up: own_up.into(),
             near,
             far: self.camera.far.or(own_far.filter(|&far| Some(far) > near)),
             ..self.camera

@@ -183,12 +183,7 @@ impl State {
                     up: scene.camera.up,
                     ..Camera::default()
                 };
-                // The file's planes would cut the model once the camera moves.
-                self.scene.camera = Camera {
-                    near: None,
-                    far: None,
-                    ..scene.fitted_camera()?
-                };
+                self.scene.camera = scene.fitted_camera()?;
             }
             Action::ToggleTurntable => self.is_spinning ^= true,
             Action::ToggleFreeze => self.toggle_freeze()?,
