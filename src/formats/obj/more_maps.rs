@@ -104,8 +104,12 @@ impl MoreMaps {
         let white_if = |condition: bool| condition.then_some(Color::grey(1.0));
         mapped.emission =
             white_if(mapped.emission_map.is_some() && is_black(material.keys.emission));
-        mapped.specular =
-            white_if(mapped.specular_map.is_some() && raw.specular.is_none_or(|ks| ks == [0.0; 3]));
+        // Emission that a map confines would otherwise light the whole surface.
+        if other("map_Ke").is_some() && mapped.emission_map.is_none() {
+            mapped.emission = Some(Color::grey(0.0));
+        }
+        let lacks_highlight = is_black(material.keys.specular) && !is_matt(raw);
+        mapped.specular = white_if(mapped.specular_map.is_some() && lacks_highlight);
 
         let share = |key: &str| Some(other(key)?.parse::<f32>().ok()?.clamp(0.0, 1.0));
         let factor = |key: &str, map: &Option<Texture>| {
@@ -156,6 +160,11 @@ impl MoreMaps {
         };
         self.0.entry((path, reading)).or_insert_with(read).clone()
     }
+}
+
+/// An exponent near 0 would spread the highlight over the whole surface.
+pub(super) fn is_matt(raw: &tobj::Material) -> bool {
+    raw.shininess.is_some_and(|n| n < 1.0) || raw.illumination_model == Some(1)
 }
 
 /// Normals point out of a surface on the whole, which is a mean of about (½, ½, 1).

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::map::{Map, words};
-use super::more_maps::MoreMaps;
+use super::more_maps::{MoreMaps, is_matt};
 use super::tidy::Outline;
 use crate::base::color::Color;
 use crate::base::error::Location;
@@ -201,8 +201,6 @@ impl Library {
                 transparency = Some(tr);
             }
         }
-        // An exponent near 0 would spread the highlight over the whole surface.
-        let is_matt = raw.shininess.is_some_and(|n| n < 1.0) || raw.illumination_model == Some(1);
         // A mirror or glass has nothing here to reflect, and would be black.
         let is_mirror = raw.illumination_model >= Some(3)
             && raw
@@ -221,7 +219,7 @@ impl Library {
             diffuse: diffuse
                 .filter(|&kd| kd != [0.0; 3] || map.is_none())
                 .map(color),
-            specular: Some(color(raw.specular.filter(|_| !is_matt).unwrap_or_default())),
+            specular: Some(color(raw.specular.filter(|_| !is_matt(&raw)).unwrap_or_default())),
             shininess: raw.shininess.map(|n| n.clamp(1.0, 1e5) as f32),
             emission: raw.emissive.map(color),
             transparency: transparency.map(|kt| kt.clamp(0.0, 1.0) as f32),
