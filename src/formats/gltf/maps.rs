@@ -76,19 +76,15 @@ fn set_of(info: &Value) -> usize {
 pub(super) struct UvSets(pub(super) [Option<usize>; 2]);
 
 impl UvSets {
-    /// The first is read even if no map needs it, since a scene may give one.
+    /// The first is the base colour's. It is read even if no map needs it, since a scene may give one.
     pub(super) fn of(material: &Value) -> Self {
+        let first = set_of(info(material, Slot::Color));
         let mut sets = infos(material).map(|(_, info)| set_of(info));
-        let first = sets.next().unwrap_or(0);
-        let second = sets.find(|&set| set != first);
-        Self(match (first, second) {
-            (1, None | Some(0)) => [Some(0), Some(1)],
-            _ => [Some(first), second],
-        })
+        Self([Some(first), sets.find(|&set| set != first)])
     }
 
     /// `None` for a third.
-    fn holding(self, info: &Value) -> Option<UvSet> {
+    pub(super) fn holding(self, info: &Value) -> Option<UvSet> {
         let mut sets = UvSet::ALL.into_iter();
         sets.find(|&set| self.0[set as usize] == Some(set_of(info)))
     }
@@ -134,22 +130,10 @@ impl Images {
         Self(images)
     }
 
-    /// The map that `info` names. It is `None` if its image could not be read, which has been said.
-    pub(super) fn map(
-        &self,
-        root: &Root,
-        info: &Value,
-        sets: UvSets,
-    ) -> Fallible<Option<(Texture, Sampler)>> {
+    /// The image that `info` names. It is `None` if it could not be read, which has been said.
+    pub(super) fn named(&self, root: &Root, info: &Value) -> Fallible<Option<Texture>> {
         let image = image_of(root, info).ok_or("its texture does not exist")?;
-        let uv_set = sets
-            .holding(info)
-            .ok_or("it needs a third set of texture coordinates")?;
-        let sampler = Sampler {
-            uv_set,
-            ..sampler(root, info)
-        };
-        Ok(self.0.get(&image).map(|texture| (texture.clone(), sampler)))
+        Ok(self.0.get(&image).cloned())
     }
 }
 
@@ -197,7 +181,8 @@ fn filters(stated: &gltf_json::texture::Sampler) -> Filters {
     Filters::new(magnify, minify, mipmaps)
 }
 
-fn sampler(root: &Root, info: &Value) -> Sampler {
+/// With the first set of coordinates.
+pub(super) fn sampler(root: &Root, info: &Value) -> Sampler {
     let mut sampler = Sampler::default();
     let stated = texture_of(root, info)
         .and_then(|texture| item(&root.samplers, texture.sampler?, "sampler").ok());

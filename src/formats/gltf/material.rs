@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::data::Data;
 use super::json::{number, numbers};
-use super::maps::{GLOSSINESS, Images, UvSets, info, infos};
+use super::maps::{GLOSSINESS, Images, UvSets, info, infos, sampler};
 use crate::base::color::Color;
 use crate::formats::source::{Source, excerpt};
 use crate::material::equivalents::{CLASSIC_TRANSMISSION, USUAL_IOR};
@@ -55,17 +55,13 @@ fn add_maps(
     images: &Images,
     source: &mut Source,
 ) {
-    let sets = UvSets::of(json);
     for (slot, info) in infos(json) {
-        let found = images.map(root, info, sets).unwrap_or_else(|cause| {
-            let (key, name) = (slot.key(), excerpt(&material.name));
-            source.warn(
-                None,
-                &format!("{key} of `{name}`: {cause}; drawing without it"),
-            );
+        material.samplers[slot as usize] = sampler(root, info);
+        let found = images.named(root, info).unwrap_or_else(|cause| {
+            warn_of_map(material, slot, &cause, source);
             None
         });
-        let Some((mut texture, sampler)) = found else {
+        let Some(mut texture) = found else {
             continue;
         };
         let physical = material.physical.get_or_insert_default();
@@ -82,12 +78,45 @@ fn add_maps(
             _ => physical,
         };
         layer.set_map(slot, Some(texture));
-        material.samplers[slot as usize] = sampler;
+    }
+    choose_uv_sets(material, json, UvSets::of(json), source);
+}
+
+/// Points each map at the one of a primitive's `sets` that it needs, or else drops it.
+pub(super) fn choose_uv_sets(
+    material: &mut FileMaterial,
+    json: &Value,
+    sets: UvSets,
+    source: &mut Source,
+) {
+    for (slot, info) in infos(json) {
+        if let Some(set) = sets.holding(info) {
+            material.samplers[slot as usize].uv_set = set;
+            continue;
+        }
+        warn_of_map(
+            material,
+            slot,
+            "it needs a third set of texture coordinates",
+            source,
+        );
+        let layers = [&mut material.keys, &mut material.mapped].into_iter();
+        layers
+            .chain(&mut material.physical)
+            .for_each(|layer| layer.set_map(slot, None));
     }
     // Emission that a map confines would otherwise light the whole surface.
     if info(json, Slot::Emission).is_object() && material.mapped.emission_map.is_none() {
         material.mapped.emission = None;
     }
+}
+
+fn warn_of_map(material: &FileMaterial, slot: Slot, cause: &str, source: &mut Source) {
+    let name = excerpt(&material.name);
+    source.warn(
+        None,
+        &format!("{} of `{name}`: {cause}; drawing without it", slot.key()),
+    );
 }
 
 #[derive(Clone, Copy)]

@@ -64,7 +64,7 @@ pub(super) fn read(
         let Some(positions) = attribute(primitive, Semantic::Positions) else {
             continue;
         };
-        let (material, needs) = palette.choose(primitive);
+        let (material, needs) = palette.choose(primitive, source);
         // Primitives that differ only in material often share one list of vertices.
         let vertices = (&primitive.attributes, needs);
         let is_morphed = pose.weights.iter().any(|&weight| weight != 0.0);

@@ -18,6 +18,7 @@ use gltf_json::Root;
 use serde_json::Value;
 
 use self::data::{Data, Fallible, item};
+use self::json::Plain;
 use self::palette::Palette;
 use super::document::Document;
 use super::source::Source;
@@ -65,9 +66,9 @@ struct Outline {
     #[serde(default)]
     extensions_required: Vec<String>,
     #[serde(default)]
-    extensions: Value,
+    extensions: Plain,
     #[serde(default)]
-    materials: Value,
+    materials: Plain,
 }
 
 #[derive(serde::Deserialize)]
@@ -126,7 +127,7 @@ fn read_root(
         .for_each(|&(node, transform)| transforms[node] = transform);
 
     document.cameras = fixtures::cameras(root, &flat);
-    document.lights = fixtures::lights(root, &outline.extensions, &flat, source);
+    document.lights = fixtures::lights(root, &outline.extensions.0, &flat, source);
 
     // One soup for each mesh, skin and set of morph weights; they are read once the whole is known to be within limits.
     let mut wanted = Vec::new();
@@ -179,7 +180,7 @@ fn read_root(
             ));
         }
     }
-    let stated = json::list(&outline.materials);
+    let stated = json::list(&outline.materials.0);
     let materials = material::read_all(&data, stated, source, &mut document.references);
     let mut palette = Palette { stated, materials };
     for (mesh, skin, weights) in wanted {
@@ -205,7 +206,7 @@ fn read_root(
     Ok(Document {
         materials: palette.materials,
         default_material: material::default_material(),
-        variants: palette::variant_names(&outline.extensions),
+        variants: palette::variant_names(&outline.extensions.0),
         is_flat_without_normals: true,
         ..document
     })

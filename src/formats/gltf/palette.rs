@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use super::json::{index, list};
 use super::maps::{UvSets, info};
-use super::material::default_material;
+use super::material::{choose_uv_sets, default_material};
+use crate::formats::source::Source;
 use crate::material::file_material::FileMaterial;
 use crate::material::parameters::Slot;
 
@@ -14,7 +15,7 @@ const VARIANTS: &str = "KHR_materials_variants";
 
 pub(super) struct Palette<'a> {
     pub(super) stated: &'a [Value],
-    /// One for each that is stated, and then one for each primitive that has variants.
+    /// One for each that is stated, and then those that primitives with variants need.
     pub(super) materials: Vec<FileMaterial>,
 }
 
@@ -37,7 +38,11 @@ pub(super) fn variant_names(extensions: &Value) -> Vec<String> {
 
 impl Palette<'_> {
     /// The index of the primitive's material.
-    pub(super) fn choose(&mut self, primitive: &Primitive) -> (Option<usize>, Needs) {
+    pub(super) fn choose(
+        &mut self,
+        primitive: &Primitive,
+        source: &mut Source,
+    ) -> (Option<usize>, Needs) {
         let exists = |index: &usize| *index < self.stated.len();
         let usual = primitive.material.map(|index| index.value()).filter(exists);
         let extension = primitive
@@ -55,11 +60,27 @@ impl Palette<'_> {
             .iter()
             .map(|&(_, index)| needs_of(&self.stated[index]))
         {
-            needs.uv_sets.0[1] = needs.uv_sets.0[1].or(other.uv_sets.0[1]);
+            let [first, second] = &mut needs.uv_sets.0;
+            let mut sets = other.uv_sets.0.into_iter().flatten();
+            *second = second.or(sets.find(|&set| Some(set) != *first));
             needs.tangents |= other.tangents;
         }
         if variants.is_empty() {
             return (usual, needs);
+        }
+        for (_, index) in &mut variants {
+            let json = &self.stated[*index];
+            if UvSets::of(json)
+                .0
+                .into_iter()
+                .zip(needs.uv_sets.0)
+                .any(|(own, read)| own.is_some() && own != read)
+            {
+                let mut moved = self.materials[*index].clone();
+                choose_uv_sets(&mut moved, json, needs.uv_sets, source);
+                *index = self.materials.len();
+                self.materials.push(moved);
+            }
         }
         let own = usual.map_or_else(default_material, |index| self.materials[index].clone());
         self.materials.push(FileMaterial { variants, ..own });

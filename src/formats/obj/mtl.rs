@@ -219,7 +219,9 @@ impl Library {
             diffuse: diffuse
                 .filter(|&kd| kd != [0.0; 3] || map.is_none())
                 .map(color),
-            specular: Some(color(raw.specular.filter(|_| !is_matt(&raw)).unwrap_or_default())),
+            specular: Some(color(
+                raw.specular.filter(|_| !is_matt(&raw)).unwrap_or_default(),
+            )),
             shininess: raw.shininess.map(|n| n.clamp(1.0, 1e5) as f32),
             emission: raw.emissive.map(color),
             transparency: transparency.map(|kt| kt.clamp(0.0, 1.0) as f32),
