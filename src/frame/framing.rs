@@ -137,7 +137,12 @@ impl Scene {
     /// ground's and the environment's.
     fn level_camera(&self) -> Camera {
         let Camera { up, near, far, .. } = self.camera;
-        Camera { up, near, far, ..self.stated_camera() }
+        Camera {
+            up,
+            near,
+            far,
+            ..self.stated_camera()
+        }
     }
 
     /// Cameras at `count` even steps round the up axis. One that is fitted stands back far enough

@@ -38,6 +38,8 @@ pub(crate) struct Circumstances {
     pub(crate) filter: Filter,
     pub(crate) transfer: Transfer,
     pub(crate) has_vertex_colors: bool,
+    /// The mesh is closed.
+    pub(crate) is_solid: bool,
     /// For each set.
     pub(crate) has_uvs: [bool; 2],
     /// The scene's lengths of one unit of the file's mesh, and of one of the whole model.
@@ -84,6 +86,7 @@ impl Circumstances {
             filter: Filter::Auto,
             transfer,
             has_vertex_colors: false,
+            is_solid: false,
             has_uvs: [false; 2],
             mesh_unit: 1.0,
             model_unit: 1.0,
@@ -119,11 +122,18 @@ impl Material {
             _ => Alpha::Cutout(0.5),
         };
         // The far side of a volume is where rays leave it, and its tint is counted where they enter.
-        let is_volume = is_physical && parameters.transmission > 0.0 && parameters.thickness > 0.0;
+        let has_far_side = given.is_solid || self.thickness.is_none();
+        let is_volume = is_physical
+            && has_far_side
+            && parameters.transmission > 0.0
+            && parameters.thickness > 0.0;
         let mut material = ResolvedMaterial {
             parameters,
             maps: Maps::default(),
-            alpha: own.alpha.unwrap_or(implied),
+            alpha: own
+                .alpha
+                .filter(|_| self.alpha_map.is_none())
+                .unwrap_or(implied),
             single_sided: own.single_sided || is_volume,
             unlit: own.unlit,
             is_physical,
