@@ -1,7 +1,7 @@
 // Reading the prefiltered environment and the table of albedos.
 // The twin of src/cpu/lighting/environment.rs, which explains it.
 
-// As in src/material/environment/atlas.rs and src/material/albedo.rs.
+// As in src/material/environment/atlas.rs and src/material/albedo/mod.rs.
 const ROUGHEST = 10u;
 const DIFFUSE = 11u;
 const ALBEDO_SIDE = 32u;

@@ -75,7 +75,7 @@ fn sheen_shadowing(cosine: f32, alpha: f32) -> f32 {
     return exp(select(2.0 * sheen_fit(0.5, alpha) - near, near, cosine < 0.5));
 }
 
-// With `SHEEN_FIT` of src/material/albedo.rs.
+// With `SHEEN_FIT` of src/material/albedo/mod.rs.
 fn sheen_fit(x: f32, alpha: f32) -> f32 {
     let smoothness = (1.0 - alpha) * (1.0 - alpha);
     let curve = mix(vec3f(21.5473, 3.82987, 0.19823), vec3f(25.3245, 3.32435, 0.16801), smoothness);

@@ -35,7 +35,6 @@ use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
 use crate::frame::tone::{BRIGHTEST, Tone};
 use crate::frame::view::View;
 use crate::geometry::attributes::Attribute;
-use crate::material::albedo;
 use crate::material::parameters::Slot;
 use crate::material::sampler::UvSet;
 use crate::scene::settings::Shading;
@@ -87,14 +86,6 @@ impl<'a> Resources<'a> {
             let maps = draw.maps().iter();
             maps.map(|map| Mipmaps::new(map, frame.transfer)).collect()
         };
-        // Made here, on every thread, rather than by each thread that finds it missing.
-        if frame
-            .draws
-            .iter()
-            .any(|draw| draw.equation == Equation::Physical)
-        {
-            albedo::table();
-        }
         Self {
             frame,
             level,
