@@ -19,7 +19,7 @@ const FLAP_SLACK: f32 = 4e-6;
 
 /// The shares of the key, the fill and the rim light that stay beside the studio. It fills the
 /// shadows itself, and the key is there to cast one.
-const BESIDE_STUDIO: [f32; 3] = [0.6, 0.0, 0.4];
+const BESIDE_STUDIO: [f32; 3] = [0.5, 0.0, 0.35];
 /// The square of the distance, in the frame's world, within which an inverse square stops growing.
 const NEAREST_SQUARED: f32 = 1e-8;
 

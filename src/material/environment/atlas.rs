@@ -20,7 +20,7 @@ pub(crate) const DIFFUSE: usize = ROUGHEST + 1;
 pub(crate) const MAPS: usize = DIFFUSE + 1;
 
 /// Cells along a side of each map, at most: about one for the width of its lobe.
-const CELLS: [usize; MAPS] = [2048, 256, 128, 64, 48, 32, 32, 32, 32, 32, 32, 32];
+const CELLS: [usize; MAPS] = [2048, 256, 128, 64, 48, 32, 32, 32, 32, 32, 32, 48];
 /// Texels beyond the cells: the one that ends a row, and a gutter that repeats the edges.
 const SPARE: usize = 4;
 /// What the mean radiance is stored as, about: the middle of a 16-bit float's range.
@@ -40,9 +40,11 @@ impl Atlas {
         let sharpest = (panorama.width / 2)
             .next_power_of_two()
             .clamp(256, CELLS[0]);
-        let cells: [usize; MAPS] =
-            std::array::from_fn(|map| CELLS[map].min(sharpest >> map.min(2)));
-        let tree = Tree::new(panorama, cells[1]);
+        let cells: [usize; MAPS] = std::array::from_fn(|map| match map {
+            0 => sharpest,
+            _ => CELLS[map].min(sharpest * 3 / 8),
+        });
+        let tree = Tree::new(panorama, cells[1].next_power_of_two());
         let mean = tree.mean().max_element().max(1e-20);
         let scale = libm::exp2f(libm::log2f(mean / STORED_MEAN).round());
 

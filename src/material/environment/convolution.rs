@@ -6,7 +6,7 @@
 use fearless_simd::{Level, dispatch};
 use glam::Vec3;
 
-use super::tree::{Cell, Cone, Tree};
+use super::tree::{Cell, Cone, Cover, Detail, Tree};
 
 /// The directions that share one list of cells: a square of texels.
 pub(super) const BLOCK_SIDE: usize = 4;
@@ -22,7 +22,7 @@ pub(super) struct Convolution<'a> {
     tree: &'a Tree,
     lobe: Lobe,
     level: Level,
-    cells: Vec<Cell>,
+    cover: Cover,
 }
 
 impl<'a> Convolution<'a> {
@@ -31,7 +31,7 @@ impl<'a> Convolution<'a> {
             tree,
             lobe,
             level: Level::new(),
-            cells: Vec::new(),
+            cover: Cover::default(),
         }
     }
 
@@ -43,45 +43,54 @@ impl<'a> Convolution<'a> {
             axis,
             radius: distances.fold(0.0, f32::max),
         };
-        let width = match self.lobe {
-            Lobe::Ggx { alpha } => 1.5 * alpha,
-            Lobe::Cosine => 1.0,
+        let detail = match self.lobe {
+            Lobe::Ggx { alpha } => Detail::Peak { width: 1.5 * alpha },
+            Lobe::Cosine => Detail::Horizon,
         };
-        self.tree.cover(&cone, width, &mut self.cells);
-        let cells = &self.cells;
+        let cells = self.tree.cover(&cone, detail, &mut self.cover);
         match self.lobe {
-            Lobe::Cosine => dispatch!(self.level, _ => means(directions, cells, |cosine| cosine)),
+            Lobe::Cosine => dispatch!(self.level, _ => means(directions, cells, |_| 1.0)),
             Lobe::Ggx { alpha } => {
-                dispatch!(self.level, _ => means(directions, cells, |cosine| ggx(alpha * alpha, cosine)))
+                dispatch!(self.level, _ => means(directions, cells, |cosine| ggx_divisor(alpha, cosine)))
             }
         }
     }
 }
 
-/// D·V·(N·L), up to a factor. With N = V, (N·H)² is (1 + N·L)/2.
+/// N·L over D·V·(N·L), up to a factor. With N = V, (N·H)² is (1 + N·L)/2. V is Hammon's (2017),
+/// which takes no root, and is exact head on, at the horizon, and where α is 0 or 1.
 #[inline(always)]
-fn ggx(alpha_squared: f32, cosine: f32) -> f32 {
-    let root = alpha_squared + (1.0 - alpha_squared) * 0.5 * (1.0 - cosine);
-    let masking = cosine + (cosine * cosine * (1.0 - alpha_squared) + alpha_squared).sqrt();
-    cosine / (root * root * masking)
+fn ggx_divisor(alpha: f32, cosine: f32) -> f32 {
+    let root = alpha * alpha + (1.0 - alpha * alpha) * 0.5 * (1.0 - cosine);
+    root * root * (cosine * (2.0 - alpha) + alpha)
 }
 
+/// The lobe is N·L over its `divisor`.
+///
 /// Each direction has its own sum, in the same order, so any vector width gives the same bits.
 #[inline(always)]
-fn means(directions: &[Vec3; BLOCK], cells: &[Cell], lobe: impl Fn(f32) -> f32) -> [Vec3; BLOCK] {
+fn means<'a>(
+    directions: &[Vec3; BLOCK],
+    cells: impl Iterator<Item = &'a Cell>,
+    divisor: impl Fn(f32) -> f32,
+) -> [Vec3; BLOCK] {
     let [xs, ys, zs] = [0, 1, 2].map(|axis| directions.map(|direction| direction[axis]));
     let [mut red, mut green, mut blue, mut total] = [[0.0f32; BLOCK]; 4];
     for cell in cells {
         for lane in 0..BLOCK {
-            let weight = |toward: Vec3| {
+            let cosine = |toward: Vec3| {
                 let cosine = xs[lane] * toward.x + ys[lane] * toward.y + zs[lane] * toward.z;
-                lobe(if cosine > 0.0 { cosine } else { 0.0 })
+                if cosine > 0.0 { cosine } else { 0.0 }
             };
-            let bright = weight(cell.bright_center);
+            let to_light = cosine(cell.bright_center);
+            let to_center = cosine(cell.center);
+            // One division serves both.
+            let shared = 1.0 / (divisor(to_light) * divisor(to_center));
+            let bright = to_light * divisor(to_center) * shared;
             red[lane] += bright * cell.power.x;
             green[lane] += bright * cell.power.y;
             blue[lane] += bright * cell.power.z;
-            total[lane] += weight(cell.center) * cell.solid_angle;
+            total[lane] += to_center * divisor(to_light) * shared * cell.solid_angle;
         }
     }
     std::array::from_fn(|lane| Vec3::new(red[lane], green[lane], blue[lane]) / total[lane])

@@ -85,8 +85,12 @@ pub(crate) fn studio() -> &'static Arc<Atlas> {
         return atlas;
     }
     // Built outside the lock: a pool thread that waits for it could steal a job that needs it.
-    let atlas = Arc::new(Atlas::new(&studio::panorama()));
+    let atlas = Arc::new(filtered_studio());
     ATLAS.get_or_init(|| atlas)
+}
+
+pub(crate) fn filtered_studio() -> Atlas {
+    Atlas::new(&studio::panorama())
 }
 
 /// Maps are equal if one is a clone of the other.

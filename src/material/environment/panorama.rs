@@ -133,10 +133,18 @@ impl Panorama {
         let x = (uv.x + 1.0) * self.width as f32 - 0.5;
         let y = (uv.y * self.height as f32 - 0.5).max(0.0);
         let [column, row] = [x as usize, y as usize];
+        let wrapped = |column: usize| {
+            if column < self.width {
+                column
+            } else {
+                column - self.width
+            }
+        };
+        let left = wrapped(wrapped(column));
+        let right = wrapped(left + 1);
         let along = |row: usize| {
             let line = &self.texels[row.min(self.height - 1) * self.width..];
-            let [left, right] = [column, column + 1].map(|column| line[column % self.width]);
-            mix(left, right, x - column as f32)
+            mix(line[left], line[right], x - column as f32)
         };
         mix(along(row), along(row + 1), y - row as f32)
     }

@@ -14,11 +14,11 @@ const SIZE: [usize; 2] = [512, 256];
 /// The azimuth from +z toward +x and the elevation, in degrees; the tangents of half its width
 /// and height; and its radiance.
 const SOFTBOXES: [([f32; 2], [f32; 2], f32); 6] = [
-    ([-28.0, 36.0], [0.42, 0.30], 5.5),
-    ([82.0, 14.0], [0.16, 0.52], 3.6),
-    ([165.0, 38.0], [0.50, 0.16], 5.0),
-    ([-112.0, 12.0], [0.13, 0.46], 3.4),
-    ([40.0, 80.0], [0.34, 0.34], 2.4),
+    ([-28.0, 36.0], [0.42, 0.30], 4.2),
+    ([82.0, 14.0], [0.16, 0.52], 3.0),
+    ([165.0, 38.0], [0.50, 0.16], 3.8),
+    ([-112.0, 12.0], [0.13, 0.46], 2.8),
+    ([40.0, 80.0], [0.34, 0.34], 1.5),
     ([28.0, 6.0], [0.36, 0.20], 0.7),
 ];
 
@@ -46,6 +46,7 @@ impl Softbox {
     }
 
     /// It is brightest in the middle, as a lamp behind a diffuser is.
+    #[inline(always)]
     fn toward(&self, direction: Vec3) -> f32 {
         let depth = direction.dot(self.center);
         if depth < 0.8 {
@@ -58,13 +59,14 @@ impl Softbox {
 }
 
 /// Smoothly from 0 at `from` to 1 at `to`.
+#[inline(always)]
 fn fade(x: f32, from: f32, to: f32) -> f32 {
     let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }
 
 fn room(height: f32) -> f32 {
-    let wall = 0.26 + 0.26 * fade(height, 0.0, 0.7);
+    let wall = 0.24 + 0.18 * fade(height, 0.0, 0.7);
     let floor = 0.09 + 0.26 * fade(height, -0.05, -0.75);
     floor + (wall - floor) * fade(height, -0.07, 0.03)
 }
