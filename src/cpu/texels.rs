@@ -60,11 +60,17 @@ impl<'a, S: Simd> Texels<'a, S> {
 
     #[inline(always)]
     pub(super) fn color(&self, slot: Slot) -> Vectors<S> {
-        Vectors {
-            x: self.channel(slot, Channel::Red),
-            y: self.channel(slot, Channel::Green),
-            z: self.channel(slot, Channel::Blue),
-        }
+        self.times(slot, Vec3::ONE)
+    }
+
+    /// The colour in `slot`, times `factor`.
+    #[inline(always)]
+    pub(super) fn times(&self, slot: Slot, factor: Vec3) -> Vectors<S> {
+        let Some(place) = self.maps.place(slot) else {
+            return Vectors::splat(self.simd, factor);
+        };
+        let [x, y, z, _] = self.values[place];
+        Vectors::<S> { x, y, z } * factor
     }
 
     /// T and B, of unit length and at right angles to the unit `normal`.

@@ -52,7 +52,7 @@ pub(crate) struct Receiver<'a> {
 }
 
 impl<'a> Receiver<'a> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn new(
         frame: &'a Frame,
         caster: &Caster,
