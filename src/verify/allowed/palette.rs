@@ -94,19 +94,22 @@ impl Pile {
         }
     }
 
-    /// A tone map mixes the channels, so each corner is tried.
+    /// A tone map mixes the channels, so each corner is tried. Alpha is least where the layers are
+    /// darkest and let the most through, so that is tried both ways too.
     fn finished(&self, curve: Curve) -> Span {
         let corner = |bits: u32| {
             let is_high = BVec4A::from([1, 2, 4, 8].map(|bit| bits & bit != 0));
             let pick = |span: Span| Vec4::select(is_high, span.high, span.low);
+            let passes_most = if bits < 16 { is_high } else { !is_high };
+            let through = Vec4::select(passes_most, self.through.high, self.through.low);
             Span::of(finished(
                 curve,
                 pick(self.layers),
-                pick(self.through).truncate(),
+                through.truncate(),
                 pick(self.behind),
             ))
         };
-        (0..16).map(corner).fold(Span::EMPTY, Span::union)
+        (0..32).map(corner).fold(Span::EMPTY, Span::union)
     }
 }
 

@@ -6,6 +6,8 @@
 //! too many to try. So the reference is run on a fixed pseudo-random sample of them, half at their
 //! ends and half between. Every colour that is found is one that a correct renderer can give.
 
+use std::ops::RangeInclusive;
+
 use glam::{DVec2, Vec2, Vec4};
 
 use super::effort::Effort;
@@ -14,6 +16,7 @@ use super::lookup::Lookup;
 use super::region::Region;
 use super::rules::Rules;
 use super::shadows::Shares;
+use super::span::Span;
 use super::survey::Survey;
 use super::textures::Texture;
 use super::trial::{Lean, Trial};
@@ -29,7 +32,13 @@ use crate::material::sampler::MipmapFilter;
 
 /// Trials in a batch. A usual look has one batch, which is also the first of a thorough look's.
 const BATCH: usize = 32;
-const THOROUGH_BATCHES: usize = 24;
+/// A thorough look goes on for this many times as long as it took to find its last new extreme,
+/// within these numbers of batches. A mirror under a normal map can see one speck of its
+/// environment in thousands of trials.
+const PATIENCE: usize = 8;
+const THOROUGH_BATCHES: RangeInclusive<usize> = 24..=512;
+/// A new extreme lies this far past the others, in the root of light: about half a byte's step.
+const NEWS: f32 = 2e-3;
 
 /// Whether `look` can follow the colour of `draw` from corner to corner.
 pub(super) fn is_nearly_linear(frame: &Frame, draw: &Draw) -> bool {
@@ -83,11 +92,15 @@ impl Trials<'_> {
         mut visit: impl FnMut(&Shaded, usize),
     ) {
         let dice = &mut Dice(1);
-        let batches = match effort {
-            Effort::Usual => 1,
-            Effort::Thorough => THOROUGH_BATCHES,
+        let (mut wanted, most) = match effort {
+            Effort::Usual => (1, 1),
+            Effort::Thorough => THOROUGH_BATCHES.into_inner(),
         };
-        for batch in 0..batches {
+        let mut found = Span::EMPTY;
+        for batch in 0..most {
+            if batch >= wanted {
+                break;
+            }
             let lean = match batch % 4 {
                 1 => Lean::Toward(0),
                 2 => Lean::Toward(u128::MAX),
@@ -110,7 +123,14 @@ impl Trials<'_> {
                 .with_hooks(trial)
                 .pipeline()
                 .shade(&points, shaded);
-            (0..points.len()).for_each(|index| visit(shaded, index));
+            let before = found;
+            for index in 0..points.len() {
+                visit(shaded, index);
+                found = found.union(Span::of(shaded.color(index).map(f32::sqrt)));
+            }
+            if found.distance(before) > NEWS {
+                wanted = wanted.max(PATIENCE * (batch + 1));
+            }
         }
     }
 
