@@ -147,12 +147,11 @@ impl Scene {
     /// The scene's lights and then the models', as far as the limits go.
     pub(crate) fn stated_lights(&self) -> Vec<Light> {
         let mut lights = self.lights.clone();
-        let mut casters = lights.iter().filter(|light| light.shadows).count();
+        let casters = lights.iter().filter(|light| light.shadows).count();
         let room = limits::LIGHTS.saturating_sub(lights.len());
-        for light in self.file_lights().take(room) {
-            let shadows = casters < limits::SHADOW_CASTERS;
+        for (caster, light) in (casters..).zip(self.file_lights().take(room)) {
+            let shadows = caster < limits::SHADOW_CASTERS;
             lights.push(Light { shadows, ..light });
-            casters += 1;
         }
         lights
     }

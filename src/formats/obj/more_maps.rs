@@ -167,17 +167,13 @@ pub(super) fn is_matt(raw: &tobj::Material) -> bool {
     raw.shininess.is_some_and(|n| n < 1.0) || raw.illumination_model == Some(1)
 }
 
-/// Normals point out of a surface on the whole, which is a mean of about (½, ½, 1).
+/// Normals are of unit length, and point out of the surface, which makes them blue.
 fn holds_normals(image: &Level) -> bool {
-    let sum = |channel: usize| {
-        image
-            .texels
-            .iter()
-            .map(|texel| u64::from(texel[channel]))
-            .sum::<u64>()
+    let is_normal = |texel: &&[u8; 4]| {
+        let normal = Vec3::from([0, 1, 2].map(|channel| f32::from(texel[channel]))) / 127.5 - 1.0;
+        (normal.length() - 1.0).abs() < 0.15 && normal.z > normal.x.max(normal.y) + 0.1
     };
-    let [red, green, blue] = [0, 1, 2].map(|channel| sum(channel) / image.texels.len() as u64);
-    red.abs_diff(128) < 32 && green.abs_diff(128) < 32 && blue > 180
+    2 * image.texels.iter().filter(is_normal).count() > image.texels.len()
 }
 
 /// By central differences, round the edges as a tiled image goes.
