@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -122,7 +123,9 @@ pub(super) fn warn_of(scene: &Scene) {
     for warning in scene.warnings().into_iter().chain(&scene.omissions()) {
         note(format_args!("warning: {warning}"));
     }
-    if scene.has_old_lighting && scene.has_physical_material() {
+    static IS_NOTED: AtomicBool = AtomicBool::new(false);
+    let is_approximate = scene.has_old_lighting && scene.has_physical_material();
+    if is_approximate && !IS_NOTED.swap(true, Ordering::Relaxed) {
         note(
             "note: version 1 only approximates physical materials; add `version = 2` to the scene file, or leave out `--defaults 1`",
         );

@@ -138,10 +138,13 @@ fn every_released_json_key_is_there() {
         "compare --size 32x24 --json",
         "compare --size 32x24 --image out.png --json",
         "probe goldens/a.toml --at 16,12 --json",
+        "probe sphere --size 32x24 --at 16,12 --backend cpu --json --set material.clearcoat=1 --set material.sheen_color=1 \
+         --set material.transmission=0.5 --set material.anisotropy=1 --set material.iridescence=1",
         "test goldens --bless --backend cpu --json",
         "test goldens --backend cpu --json",
         "bench box --size 32x24 --frames 1 --backend cpu --json",
         "bench box --size 32x24 --frames 1 --backend gpu --json",
+        "bench box --size 32x24 --frames 1 --backend cpu --no-features --skybox --json",
         "bench --image out.png --frames 1 --json",
         "compare --image mirrored.png mirrored.toml --json",
         "batch odd.obj bad.obj --out-dir out --size 32x24 --backend cpu",

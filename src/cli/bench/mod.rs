@@ -1,5 +1,6 @@
 //! `lambent bench`.
 
+mod environment;
 mod judging;
 mod times;
 
@@ -55,6 +56,7 @@ struct Report {
     size: [u32; 2],
     triangles: usize,
     load_ms: f64,
+    environment_ms: Option<f64>,
     #[serde(flatten)]
     timing: Timing,
     /// Of one more frame, after the camera has moved.
@@ -115,6 +117,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         size: scene.render.size,
         triangles: scene.info().triangles,
         load_ms,
+        environment_ms: environment::measure(&scene)?,
         timing,
         counts,
         features,
@@ -135,6 +138,9 @@ fn print(report: &Report) {
         report.triangles, report.size[0], report.size[1], report.renderer
     ));
     row("load", report.load_ms, "");
+    if let Some(time) = report.environment_ms {
+        row("environment", time, "  (read and filtered, once)");
+    }
     row("first frame", report.timing.first_frame_ms, "");
     row(
         "frame",
