@@ -215,7 +215,12 @@ fn the_right_side_follows_the_left_but_for_its_own_differences() {
         state.split.labels(&state.scene.render),
         ["shading: phong", "shading: gouraud"]
     );
-    assert!(equation::describe(&state.shown_right()).starts_with("I = kd\nevaluated at vertices"));
+    let equation = equation::describe(&state.shown_right());
+    assert!(
+        equation.contains("GGX")
+            && equation.contains("tone map")
+            && equation.contains("evaluated at vertices")
+    );
 }
 
 #[test]

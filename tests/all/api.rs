@@ -301,3 +301,63 @@ fn the_later_mistakes_keep_their_words() {
         }
     }
 }
+
+fields! {
+    Settings {
+        environment: Environment, environment_intensity: f32, environment_rotation: f64, skybox: bool,
+        tone_map: ToneMap, exposure: f32, maps: Maps, model_lights: bool, variant: Option<String>
+    }
+    Camera { from_file: Option<usize> }
+    Light { inverse_square: bool, range: Option<f64>, inner_cone: Option<f64> }
+    Material {
+        base_color: Option<Color>, specular_color: Option<Color>, sheen_color: Option<Color>,
+        attenuation_color: Option<Color>,
+        metallic: Option<f32>, roughness: Option<f32>, specular_weight: Option<f32>, clearcoat: Option<f32>,
+        clearcoat_roughness: Option<f32>, sheen_roughness: Option<f32>, transmission: Option<f32>,
+        attenuation_distance: Option<f32>, anisotropy: Option<f32>, anisotropy_rotation: Option<f32>,
+        iridescence: Option<f32>, iridescence_ior: Option<f32>, iridescence_thickness: Option<f32>,
+        iridescence_thickness_min: Option<f32>, normal_scale: Option<f32>, clearcoat_normal_scale: Option<f32>,
+        occlusion_strength: Option<f32>,
+        alpha_map: Option<Texture>, normal_map: Option<Texture>, roughness_map: Option<Texture>,
+        metallic_map: Option<Texture>, emission_map: Option<Texture>, transmission_map: Option<Texture>,
+        occlusion_map: Option<Texture>, specular_map: Option<Texture>, clearcoat_map: Option<Texture>,
+        clearcoat_roughness_map: Option<Texture>, clearcoat_normal_map: Option<Texture>,
+        sheen_color_map: Option<Texture>, sheen_roughness_map: Option<Texture>,
+        specular_weight_map: Option<Texture>, thickness_map: Option<Texture>, anisotropy_map: Option<Texture>,
+        iridescence_map: Option<Texture>, iridescence_thickness_map: Option<Texture>
+    }
+}
+
+const _: fn(PathBuf) -> Made<Environment> = Environment::open;
+const _: fn(PathBuf) -> Made<EnvironmentMap> = EnvironmentMap::open;
+const _: fn(u32, u32, &[f32]) -> Made<EnvironmentMap> = EnvironmentMap::from_rgb;
+const _: fn(EnvironmentMap) -> Environment = Environment::Map;
+const _: [Environment; 3] = [Environment::Auto, Environment::None, Environment::Studio];
+const _: fn(&Scene) -> Vec<Warning> = Scene::omissions;
+
+#[test]
+fn physical_lighting_keeps_its_words_and_stays_out_of_the_defaults() {
+    words! {
+        Lighting { Pbr = "pbr", Auto = "auto" }
+        ToneMap { Auto = "auto", None = "none", Neutral = "neutral", Aces = "aces" }
+        Maps { Diffuse = "diffuse", All = "all" }
+        Normals { Auto = "auto" }
+        Show {
+            BaseColor = "base-color", Alpha = "alpha", NormalMap = "normal-map", Roughness = "roughness",
+            Metallic = "metallic", Emission = "emission", Transmission = "transmission", Occlusion = "occlusion",
+            Specular = "specular", Clearcoat = "clearcoat", ClearcoatRoughness = "clearcoat-roughness",
+            ClearcoatNormal = "clearcoat-normal", SheenColor = "sheen-color", SheenRoughness = "sheen-roughness",
+            SpecularWeight = "specular-weight", Thickness = "thickness", Anisotropy = "anisotropy",
+            Iridescence = "iridescence", IridescenceThickness = "iridescence-thickness"
+        }
+    }
+    let old = Settings::default();
+    assert_eq!(
+        (old.lighting, old.tone_map, old.maps),
+        (Lighting::Blinn, ToneMap::None, Maps::Diffuse)
+    );
+    assert_eq!(
+        (old.environment, old.model_lights),
+        (Environment::None, false)
+    );
+}

@@ -67,7 +67,8 @@ fn the_command_line_takes_the_newest_defaults_and_saving_keeps_the_picture() {
     released.render.size = [64, 48];
     let old = render(&released, Backend::Cpu);
     let new = drawn("a.gltf");
-    assert!(new != old && new == drawn("a.gltf --defaults 1 --filter auto"));
+    let keys = "--filter auto --lighting auto --environment auto --tone-map auto";
+    assert!(new != old && new == drawn(&format!("a.gltf --defaults 1 {keys}")));
     assert!(drawn("a.gltf --defaults 1") == old && drawn("a.gltf none.toml") == old);
     assert!(drawn("a.gltf none.toml --defaults 2") == new);
     run(&mut lambent(folder.path(), "render a.gltf --defaults 3")).expect(2, &["--defaults"]);

@@ -252,7 +252,7 @@ fn the_window_outlives_an_overflow_a_lost_device_and_a_lack_of_memory() {
 
     driver.start("lose-at-submit");
     desktop.xdotool("key l");
-    scene.render.lighting = lambent::Lighting::Unlit;
+    scene.render.lighting = lambent::Lighting::Pbr;
     desktop.expect_scene("the window has a new device", &scene);
     assert_eq!(driver.faults("lost"), 1);
     let first_loss = Instant::now();

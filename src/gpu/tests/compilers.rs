@@ -142,7 +142,7 @@ fn glslang_accepts_the_glsl_of_every_variant() {
 fn glslang_rejects_an_invariant_fragment_input() {
     let key = every_key()
         .into_iter()
-        .find(|key| key.binds_maps() && key.sample_count() == 1)
+        .find(|key| key.maps > 0 && key.sample_count() == 1)
         .unwrap();
     let check =
         |workarounds| check_glsl(stages(&key)[1], workarounds, glsl::Version::new_gles(310));

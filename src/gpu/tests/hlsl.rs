@@ -196,10 +196,12 @@ fn the_hlsl_draws_the_whole_suite_rightly() {
 fn a_store_that_the_hlsl_loses_is_caught() {
     fn seeded(stage: ShaderStage<'_>) -> String {
         let store = "var holder: Holder;
-            holder.uvs = mat3x2f(fragment.at.uv, vec2f(0.0), vec2f(0.0));
+            holder.uvs = mat3x2f(fragment.at.uvs.xy, vec2f(0.0), vec2f(0.0));
             let uv = axes * holder.uvs[0]";
-        text_of(stage).replace("let uv = axes * fragment.at.uv", store)
-            + "struct Holder { uvs: mat3x2f }"
+        text_of(stage).replace(
+            "let uv = axes * select(fragment.at.uvs.xy, fragment.at.uvs.zw, is_second)",
+            store,
+        ) + "struct Holder { uvs: mat3x2f }"
     }
     let as_wgsl: Compiler = |device, stage| {
         device.create_shader_module(wgpu::ShaderModuleDescriptor {

@@ -9,19 +9,22 @@ use crate::frame::draws::{Equation, StrokeKind};
 use crate::frame::instance::Instance;
 use crate::frame::lights::ResolvedLight as Light;
 use crate::frame::shadows::Caster;
+use crate::frame::tone::Curve;
 use crate::frame::view::View;
 use crate::geometry::attributes::Attribute;
 use crate::geometry::mesh::Vertex;
 use crate::gpu::chunk;
-use crate::gpu::key::Switches;
 use crate::gpu::passes::abuffer::LAYER_BYTES;
 use crate::gpu::passes::shadow_maps::OCCLUDER_BYTES;
 use crate::gpu::pipelines::{INSTANCE, VERTEX};
 use crate::gpu::resident::MATERIALS_AT_ONCE;
 use crate::gpu::shaders::{Interpolation, Method, Module, Source};
+use crate::gpu::switches::Switches;
 use crate::gpu::uniforms::{
-    MapTransform, MaterialUniforms, PassUniforms, ShadowUniforms, laid_out,
+    EnvironmentUniforms, MapTransform, MaterialUniforms, PassUniforms, ShadowUniforms, laid_out,
 };
+use crate::material::albedo;
+use crate::material::environment::atlas;
 use crate::material::parameters::{Parameters, Slot};
 use crate::material::resolved::ResolvedMaterial;
 
@@ -36,6 +39,8 @@ fn text(module: Module) -> String {
     Source {
         module,
         interpolation: Interpolation::Center,
+        is_physical: true,
+        maps: limits::MAPS,
         drops_invariant: false,
     }
     .text()
@@ -76,13 +81,14 @@ fn structs_agree() {
     }
     agree!(View: clip_from_world eye perspective right pixel_size up depth_offset forward padding
         size center);
-    agree!(PassUniforms: view background ambient reach offset sample first_head);
+    agree!(PassUniforms: view background ambient reach offset sample first_head padding exposure);
+    agree!(EnvironmentUniforms: axes maps size scale padding);
     agree!(Light: position radiance caster attenuation is_spot axis exponent flap_min cos_cone
-        flap_max padding);
+        flap_max cone_scale least_divisor inverse_range padding);
     agree!(Caster: light first_map maps padding);
     agree!(ShadowUniforms: casters views);
     agree!(MapTransform: u_axis v_axis offset padding);
-    agree!(MaterialUniforms: parameters maps cutoff width normal_length padding);
+    agree!(MaterialUniforms: parameters cutoff width normal_length padding);
 
     let parameters = ResolvedMaterial::solid(glam::Vec3::ONE).parameters;
     let members = laid_out(&parameters)
@@ -138,7 +144,14 @@ fn constants_agree() {
         ("MOST_CASTERS", limits::SHADOW_CASTERS),
         ("MOST_SHIFTS", limits::SHIFTS),
         ("MATERIALS_AT_ONCE", MATERIALS_AT_ONCE),
-        ("SLOTS", Slot::COUNT),
+        ("MOST_MATERIAL_MAPS", limits::MAPS),
+        ("ROUGHEST", atlas::ROUGHEST),
+        ("DIFFUSE", atlas::DIFFUSE),
+        ("ALBEDO_SIDE", albedo::SIDE),
+        ("SHEEN_ROW", albedo::SHEEN_ROW),
+        ("NEUTRAL", Curve::Neutral as usize),
+        ("ACES", Curve::Aces as usize),
+        ("SKY", Equation::Sky as usize),
         ("VERTEX_STREAM", chunk::VERTEX_STREAM),
         ("INDEX_STREAM", chunk::INDEX_STREAM),
         ("EDGE_STREAM", chunk::EDGE_STREAM),
@@ -160,11 +173,13 @@ fn constants_agree() {
     expected.extend(Attribute::ALL.map(|attribute| (format!("{attribute:?}"), attribute as usize)));
     let all = [LARGEST, Module::Stroke, Module::Compose]
         .map(text)
-        .concat();
+        .concat()
+        .replace('_', "")
+        .to_uppercase();
     for (name, value) in expected {
-        assert!(
-            all.contains(&format!("\nconst {} = {value}u;", name.to_uppercase())),
-            "{name}"
-        );
+        let line = format!("\nconst {name} = {value}u;")
+            .replace('_', "")
+            .to_uppercase();
+        assert!(all.contains(&line), "{name}");
     }
 }

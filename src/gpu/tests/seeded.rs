@@ -500,4 +500,43 @@ pub(super) const FAULTS: &[Fault] = &[
             "return 1.0 - layer.depth - dot(",
         )],
     },
+    Fault {
+        name: "a microfacet lobe too rough, as a share",
+        unit: Unit::Physical,
+        size: Some(0.05),
+        seeds: &[Text(
+            "return kept * kept;",
+            "return kept * kept * (1.0 + SIZE);",
+        )],
+    },
+    Fault {
+        name: "the environment too bright, as a share",
+        unit: Unit::Physical,
+        size: Some(0.05),
+        seeds: &[Text(
+            "* environment.scale;",
+            "* environment.scale * (1.0 + SIZE);",
+        )],
+    },
+    Fault {
+        name: "the environment moved, in texels",
+        unit: Unit::Physical,
+        size: Some(0.7),
+        seeds: &[Text("place.xy + point", "place.xy + SIZE + point")],
+    },
+    Fault {
+        name: "a normal map's green turned over",
+        unit: Unit::Physical,
+        size: None,
+        seeds: &[Text("texels.tangent.w >= 0.0", "texels.tangent.w < 0.0")],
+    },
+    Fault {
+        name: "glass that lets too little through, as a share",
+        unit: Unit::Physical,
+        size: Some(0.1),
+        seeds: &[Text(
+            "vec4f(lit.tint, 0.0)",
+            "vec4f(lit.tint * (1.0 - SIZE), 0.0)",
+        )],
+    },
 ];

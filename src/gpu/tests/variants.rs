@@ -15,6 +15,7 @@ use crate::gpu::targets::BYTES;
 use crate::gpu::workarounds::Workarounds;
 use crate::scene::camera::Projection;
 use crate::scene::settings::Shading;
+use crate::verify::suite::unit::Unit;
 use crate::verify::{Comparison, suite};
 
 /// The samples, and the faults that choose other pipelines for them.
@@ -38,15 +39,26 @@ fn ways_to_sample() -> Vec<(u32, Workarounds)> {
     ways
 }
 
-/// The suite under every shading method, in each way to sample it.
+/// The suite under every shading method, in each way to sample it. Physical lighting is long to
+/// compile and knows nothing of either, so most of its scenes keep to their own.
 pub(super) fn every_key() -> Vec<PipelineKey> {
     let mut capabilities = super::gpu()
         .once(|schedule| Ok(schedule.context.capabilities))
         .unwrap();
     let mut keys = Vec::new();
-    for suite::SuiteScene { mut scene, .. } in suite::scenes().unwrap() {
+    for suite::SuiteScene {
+        mut scene,
+        name,
+        unit,
+    } in suite::scenes().unwrap()
+    {
+        let own = (scene.render.shading, scene.render.samples, false);
+        let keeps_own = unit == Unit::Physical && name != "physical-flat";
         for &shading in Shading::ALL {
             for (samples, workarounds) in ways_to_sample() {
+                if keeps_own && (shading, samples, workarounds.scales_centroid) != own {
+                    continue;
+                }
                 scene.render.shading = shading;
                 scene.render.samples = samples;
                 capabilities.workarounds = workarounds;

@@ -1,4 +1,4 @@
-//! The suite's textures, and charts that show one at each of a sampler's limits.
+//! The suite's textures and its environment, and charts that show one at each of a sampler's limits.
 
 use std::sync::Arc;
 
@@ -8,10 +8,12 @@ use serde::Deserialize;
 use crate::asset::model::Model;
 use crate::base::error::Result;
 use crate::geometry::mesh::Mesh;
+use crate::material::environment::EnvironmentMap;
 use crate::material::file_material::{Alpha, FileMaterial};
 use crate::material::parameters::Slot;
-use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, Wrap};
+use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, UvSet, Wrap};
 use crate::material::texture::Texture;
+use crate::scene::environment::Environment;
 use crate::scene::object::Object;
 
 /// A chart is 4 × 3 tiles of this many pixels.
@@ -26,6 +28,7 @@ pub(super) struct MapKeys {
     size: [u32; 2],
     /// How often it fits along u and v. In a chart, texels for each pixel.
     scale: [f32; 2],
+    second_uv: bool,
     #[serde(skip)]
     degrees: f32,
     #[serde(skip)]
@@ -50,6 +53,8 @@ enum Pattern {
     Ramps,
     /// Black and white by turns, which averages very differently as bytes and as light.
     Stripes,
+    /// Normals.
+    Bumps,
 }
 
 /// What changes from tile to tile.
@@ -68,6 +73,7 @@ impl Default for MapKeys {
             pattern: Pattern::Noise,
             size: [128; 2],
             scale: [1.0; 2],
+            second_uv: false,
             degrees: 0.0,
             offset: Vec2::ZERO,
             wrap: Default::default(),
@@ -102,6 +108,10 @@ impl Pattern {
             }
             Self::Stripes if x.is_multiple_of(2) => [0, 0, 0, 255],
             Self::Stripes => [255; 4],
+            Self::Bumps => {
+                let slope = |at: u32| (68 + 8 * (at % 32).abs_diff(16)) as u8;
+                [slope(x), slope(y), 235, 255]
+            }
         }
     }
 }
@@ -115,29 +125,55 @@ fn hash(x: u32, y: u32, seed: u32) -> [u8; 4] {
     [x, y, seed, 0].into_iter().fold(1, mix).to_le_bytes()
 }
 
+/// Gives `object` a map in each of some slots.
+pub(super) fn lay_on(
+    object: &mut Object,
+    maps: impl IntoIterator<Item = (Slot, MapKeys)>,
+) -> Result<()> {
+    let mut material = FileMaterial::default();
+    for (slot, keys) in maps {
+        object.material.set_map(slot, Some(keys.texture()?));
+        material.samplers[slot as usize] = keys.sampler();
+        material.alpha = material
+            .alpha
+            .or((keys.pattern == Pattern::Fading).then_some(Alpha::Blend));
+    }
+    set_file_material(object, material);
+    Ok(())
+}
+
+/// Bands of sky over a chequered ground, and a sun thousands of times as bright.
+pub(super) fn sunny() -> Result<Environment> {
+    let texel = |at: u32| match [at % 128, at / 128] {
+        [90, 20] => [6000.0, 5000.0, 3000.0],
+        [_, y @ ..32] => [0.02 * y as f32, 0.2 + 0.015 * y as f32, 0.9],
+        [x, y] if (x / 8 + y / 8).is_multiple_of(2) => [0.3, 0.2, 0.1],
+        _ => [0.02; 3],
+    };
+    let rgb: Vec<f32> = (0..128 * 64).flat_map(texel).collect();
+    EnvironmentMap::from_rgb(128, 64, &rgb).map(Environment::Map)
+}
+
 impl MapKeys {
-    pub(super) fn lay_on(self, object: &mut Object) -> Result<()> {
+    fn texture(self) -> Result<Texture> {
         let [width, height] = self.size;
         let texels = (0..width * height).flat_map(|at| self.pattern.texel(at % width, at / width));
-        object.material.texture = Some(Texture::from_rgba(
-            width,
-            height,
-            &texels.collect::<Vec<_>>(),
-        )?);
-        let sampler = Sampler {
+        Texture::from_rgba(width, height, &texels.collect::<Vec<_>>())
+    }
+
+    fn sampler(self) -> Sampler {
+        Sampler {
             wrap: self.wrap,
             filters: self.filters,
+            uv_set: if self.second_uv {
+                UvSet::Second
+            } else {
+                UvSet::First
+            },
             texture_from_uv: Affine2::from_translation(self.offset)
                 * Affine2::from_scale(self.scale.into())
                 * Affine2::from_angle(self.degrees.to_radians()),
-            ..Sampler::default()
-        };
-        let material = FileMaterial {
-            alpha: (self.pattern == Pattern::Fading).then_some(Alpha::Blend),
-            ..FileMaterial::default()
-        };
-        set_file_material(object, material.with_sampler(Slot::Color, Some(sampler)));
-        Ok(())
+        }
     }
 
     /// Twelve copies of `tile`, a plane, about the origin.
@@ -154,7 +190,7 @@ impl MapKeys {
                 ],
                 ..tile.clone()
             };
-            keys.lay_on(&mut tile).map(|()| tile)
+            lay_on(&mut tile, [(Slot::Color, keys)]).map(|()| tile)
         };
         (0..12).map(copy).collect()
     }
@@ -232,6 +268,7 @@ fn set_file_material(object: &mut Object, material: FileMaterial) {
             node.mesh.indices.clone(),
         );
         mesh.attributes.uvs = node.mesh.attributes.uvs.clone();
+        mesh.attributes.second_uvs = mesh.attributes.uvs.iter().map(|uv| uv.perp()).collect();
         mesh.parts[0].material = Some(0);
         node.mesh = Arc::new(mesh);
     }

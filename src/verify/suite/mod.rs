@@ -7,12 +7,13 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use self::maps::{Chart, MapKeys};
+use self::maps::{Chart, MapKeys, lay_on, sunny};
 use self::unit::Unit;
 use crate::asset::model::Model;
 use crate::base::color::Color;
 use crate::base::error::{Error, Result};
 use crate::geometry::options::ModelOptions;
+use crate::material::parameters::Slot;
 use crate::scene::Scene;
 use crate::scene::camera::Projection;
 use crate::scene::object::Object;
@@ -30,6 +31,10 @@ struct Keys {
     unit: Unit,
     obj: Option<String>,
     map: Option<MapKeys>,
+    #[serde(default)]
+    maps: BTreeMap<String, MapKeys>,
+    #[serde(default)]
+    sun: bool,
     chart: Option<Chart>,
     swatches: Option<u8>,
     #[serde(flatten)]
@@ -73,8 +78,15 @@ impl Keys {
                 scene.objects = map.unwrap_or_default().chart(chart, first)?;
                 look_down_on_chart(&mut scene);
             }
-            (Some(map), None) => map.lay_on(first)?,
+            (Some(map), None) => lay_on(first, [(Slot::Color, map)])?,
+            (None, None) if !self.maps.is_empty() => {
+                let keyed = |slot: Slot| Some((slot, *self.maps.get(slot.key())?));
+                lay_on(first, Slot::ALL.into_iter().filter_map(keyed))?;
+            }
             (None, None) => {}
+        }
+        if self.sun {
+            scene.render.environment = sunny()?;
         }
         if let Some(count) = self.swatches {
             scene.objects = (0..count)

@@ -31,6 +31,8 @@ choice! {
         Shading = "shading",
         /// Storage buffers and atomics: the A-buffer.
         Storage = "storage",
+        /// Physical lighting: its arithmetic, its tables of 16-bit floats, and many maps at once.
+        Physical = "physical",
         /// Many at once.
         Combined = "combined",
     }
