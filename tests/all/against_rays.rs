@@ -4,6 +4,7 @@ use glam::{DVec3, dvec3};
 use lambent::LightKind::{Directional, Head, Point, Spot};
 use lambent::{Backend, Image, Lighting, Shading, Visibility};
 
+use crate::brdf::Physical;
 use crate::ray_caster::{Body, Cast, Light, World};
 use crate::support::{BOTH, gap, pixels, render};
 
@@ -96,7 +97,34 @@ fn still_life() -> World {
 
 #[test]
 fn every_shading_and_lighting_pair() {
-    check(&still_life(), Lighting::ALL);
+    use Lighting::{Ambient, Blinn, Lambert, Phong, Unlit};
+    check(&still_life(), &[Unlit, Ambient, Lambert, Phong, Blinn]);
+}
+
+#[test]
+fn physical_materials_beside_a_classic_one_under_every_shading() {
+    let mut world = still_life();
+    let materials = [
+        Physical::new([0.5, 0.5, 0.45], 0.0, 0.6),
+        Physical::new([0.9, 0.6, 0.3], 1.0, 0.4),
+        Physical {
+            clearcoat: [0.8, 0.4],
+            sheen: (dvec3(0.5, 0.2, 0.6), 0.6),
+            ..Physical::new([0.1, 0.4, 0.2], 0.3, 1.0)
+        },
+        Physical {
+            ior: 2.0,
+            specular: 0.7,
+            specular_color: dvec3(2.0, 1.0, 0.5),
+            ..Physical::new([0.2, 0.3, 0.8], 0.0, 0.4)
+        },
+    ];
+    for (body, material) in world.bodies.iter_mut().zip(materials) {
+        body.physical = Some(material);
+    }
+    world.bodies[2].emission = dvec3(0.2, 0.0, 0.1);
+    world.bodies[3].kt = 0.4;
+    check(&world, &[Lighting::Auto]);
 }
 
 #[test]

@@ -9,6 +9,8 @@ use lambent::{
     Shading, Transfer,
 };
 
+use crate::brdf::{Physical, neutral};
+
 #[derive(Clone)]
 pub struct Body {
     /// Position, normal and colour.
@@ -23,6 +25,8 @@ pub struct Body {
     pub emission: DVec3,
     pub fresnel: bool,
     pub kt: f64,
+    /// It takes the place of the classic terms, and brings the neutral tone map.
+    pub physical: Option<Physical>,
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +77,7 @@ impl Body {
             emission: zero,
             fresnel: false,
             kt: 0.0,
+            physical: None,
         }
     }
 
@@ -260,6 +265,7 @@ impl World {
         settings.samples = self.samples;
         settings.shadows = self.shadows;
         settings.shading = shading;
+        settings.tone_map = lambent::ToneMap::Auto;
         settings.lighting = lighting;
         settings.ambient = Color::grey(AMBIENT as f32);
         settings.transfer = if self.is_srgb {
@@ -313,6 +319,7 @@ impl World {
             material.shininess = Some(body.n as f32);
             material.fresnel = Some(body.fresnel);
             material.transparency = Some(body.kt as f32);
+            body.physical.inspect(|physical| physical.state(material));
             scene.objects.push(object);
         }
         scene
@@ -438,8 +445,13 @@ impl World {
             self.eye - point
         }
         .normalize();
+        let physical = body.physical.filter(|_| lighting == Lighting::Auto);
+        // As documented, a normal that faces away from the eye is turned toward it.
+        let n = physical.map_or(n, |_| (n + v * (0.01 - n.dot(v)).max(0.0)).normalize());
         let mut sum = if lighting == Lighting::Unlit {
             kd
+        } else if let Some(physical) = physical {
+            body.emission * (1.0 - physical.coat(n.dot(v))) + physical.albedo(n.dot(v)) * AMBIENT
         } else {
             body.emission + kd * AMBIENT
         };
@@ -469,7 +481,9 @@ impl World {
             };
             let s = match lighting {
                 Lighting::Phong => (2.0 * n.dot(l) * n - l).dot(v).max(0.0).powf(body.n),
-                Lighting::Blinn => n.dot((l + v).normalize()).max(0.0).powf(body.n),
+                Lighting::Blinn | Lighting::Auto => {
+                    n.dot((l + v).normalize()).max(0.0).powf(body.n)
+                }
                 _ => 0.0,
             };
             let ks = if body.fresnel {
@@ -477,11 +491,13 @@ impl World {
             } else {
                 body.ks
             };
-            if n.dot(l) > 0.0 {
+            if let Some(physical) = physical {
+                sum += f * spot * shadow * light.color * physical.at(n, v, l) * PI * n.dot(l);
+            } else if n.dot(l) > 0.0 {
                 sum += f * spot * shadow * light.color * (kd * n.dot(l) + ks * s);
             }
         }
-        sum.min(DVec3::ONE)
+        physical.map_or(sum.min(DVec3::ONE), |_| sum)
     }
 }
 
@@ -514,14 +530,16 @@ impl Cast<'_> {
     fn pixel(&self, samples: &[Vec<Hit>], shading: Shading, lighting: Lighting) -> [u8; 4] {
         let world = self.world;
         let background = DVec3::from_slice(&world.background);
+        let is_toned = world.bodies.iter().any(|body| body.physical.is_some());
         let compose = |hits: &Vec<Hit>| {
-            hits.iter().rev().fold(
-                background.extend(1.0) * world.background[3],
-                |behind, hit| {
-                    let kt = self.faces[hit.face].body.kt;
-                    (1.0 - kt) * self.color(hit, shading, lighting).extend(1.0) + kt * behind
-                },
-            )
+            let mut own = hits.iter().rev().fold(glam::DVec4::ZERO, |behind, hit| {
+                let kt = self.faces[hit.face].body.kt;
+                (1.0 - kt) * self.color(hit, shading, lighting).extend(1.0) + kt * behind
+            });
+            if is_toned && own.w > 0.0 {
+                own = neutral(own.truncate() / own.w).extend(1.0) * own.w;
+            }
+            own + background.extend(1.0) * world.background[3] * (1.0 - own.w)
         };
         let mean = samples.iter().map(compose).sum::<glam::DVec4>() / samples.len() as f64;
         let straight = if mean.w > 0.0 {
