@@ -2,22 +2,26 @@
 
 mod against_rays;
 mod api;
+mod brdf;
 mod bulk;
 mod command_line;
 mod comparison;
 #[cfg(target_os = "linux")]
 mod drivers;
+mod environments;
 #[cfg(target_os = "linux")]
 mod faulty_driver;
 mod filters;
 mod forms;
 mod freedoms;
+mod gltf_materials;
 mod horizon;
 mod known_answers;
 mod layering;
 mod lines;
 mod mistakes;
 mod other_renderer;
+mod physical;
 mod picture_files;
 mod promises;
 mod properties;
