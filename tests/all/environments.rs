@@ -11,13 +11,14 @@ use crate::support::{BOTH, assert_pixel, differing, folder, lambent, pixels, ren
 
 const SIDE: u32 = 40;
 
-/// A unit sphere that fills a picture of linear bytes, seen along −z.
+/// A unit sphere that fills a picture of linear bytes, seen along −z. It is fine enough to have a true
+/// sphere's normals.
 fn ball(keys: &str, material: &str, environment: &Environment) -> Scene {
     let mut scene = scene(&format!(
         "version = 2
          render = {{ size = [{SIDE}, {SIDE}], samples = 1, transfer = 'linear', tone_map = 'none', {keys} }}
          camera = {{ projection = 'orthographic', eye = [0, 0, 9], target = [0, 0, 0], height = 2 }}
-         object = [{{ shape = 'sphere', material = {{ {material} }} }}]"
+         object = [{{ shape = 'sphere', tessellation = 192, material = {{ {material} }} }}]"
     ));
     scene.render.environment = environment.clone();
     scene

@@ -275,7 +275,7 @@ fn the_window_outlives_an_overflow_a_lost_device_and_a_lack_of_memory() {
     std::thread::sleep(Duration::from_secs(6).saturating_sub(first_loss.elapsed()));
     driver.start("lose-at-acquire");
     desktop.xdotool("key l");
-    scene.render.lighting = lambent::Lighting::Ambient;
+    scene.render.lighting = lambent::Lighting::Auto;
     desktop.expect_scene("a third device draws it whole again", &scene);
     assert_eq!(driver.faults("lost"), 2);
     desktop.xdotool("key ctrl+q");
