@@ -39,10 +39,7 @@ pub(super) fn extension(stage: naga::ShaderStage) -> &'static str {
 
 /// A switch reaches a compiler only as the value of a constant in the same text. So for each entry
 /// point of each module, this takes enough pipelines to give every switch each of its values.
-pub(super) fn check_every_variant(
-    keys: &[PipelineKey],
-    check: impl Fn(ShaderStage<'_>) -> Result<(), String> + Sync,
-) {
+fn variants(keys: &[PipelineKey]) -> Vec<ShaderStage<'_>> {
     let mut all: Vec<ShaderStage<'_>> = keys.iter().flat_map(stages).collect();
     let values = |stage: &ShaderStage<'_>| {
         let place = (stage.source(Workarounds::default()), stage.entry);
@@ -52,6 +49,13 @@ pub(super) fn check_every_variant(
     let mut seen = HashSet::new();
     all.retain(|stage| values(stage).filter(|&value| seen.insert(value)).count() > 0);
     assert!(all.len() > 100, "{}", all.len());
+    all
+}
+
+pub(super) fn check_every_variant(
+    keys: &[PipelineKey],
+    check: impl Fn(ShaderStage<'_>) -> Result<(), String> + Sync,
+) {
     let fault = |stage: ShaderStage<'_>| {
         Some(format!(
             "{} of {:?}:\n{}",
@@ -60,16 +64,17 @@ pub(super) fn check_every_variant(
             check(stage).err()?
         ))
     };
-    if let Some(fault) = all.into_par_iter().find_map_first(fault) {
+    if let Some(fault) = variants(keys).into_par_iter().find_map_first(fault) {
         panic!("{fault}");
     }
 }
 
-fn check_glsl(
+/// The text, and the extension that tells glslang its stage.
+fn to_glsl(
     stage: ShaderStage<'_>,
     workarounds: Workarounds,
     version: glsl::Version,
-) -> Result<(), String> {
+) -> (String, &'static str) {
     let Specialized {
         module,
         info,
@@ -99,13 +104,26 @@ fn check_glsl(
         &pipeline,
         Default::default(),
     );
-    writer
-        .and_then(|mut writer| writer.write())
-        .map_err(|error| error.to_string())?;
+    writer.and_then(|mut writer| writer.write()).unwrap();
+    (text, extension(stage))
+}
+
+/// glslang takes far longer to start than to compile a shader, so one process gets them all. Each
+/// file is named by its place in `stages`.
+fn check_glsl(
+    stages: &[ShaderStage<'_>],
+    workarounds: Workarounds,
+    version: glsl::Version,
+) -> Result<(), String> {
     let folder = tempfile::tempdir().unwrap();
-    let file = format!("shader.{}", extension(stage));
-    std::fs::write(folder.path().join(&file), text).unwrap();
-    tool(folder.path(), &format!("glslangValidator {file}"))
+    let mut command = String::from("glslangValidator");
+    for (index, &stage) in stages.iter().enumerate() {
+        let (text, extension) = to_glsl(stage, workarounds, version);
+        let file = format!("{index}-{}.{extension}", stage.entry);
+        std::fs::write(folder.path().join(&file), text).unwrap();
+        command += &format!(" {file}");
+    }
+    tool(folder.path(), &command)
 }
 
 fn on_opengl() -> Workarounds {
@@ -132,10 +150,10 @@ fn glslang_accepts_the_glsl_of_every_variant() {
             )
         )
     });
-    check_every_variant(&keys, |stage| {
-        check_glsl(stage, on_opengl(), glsl::Version::Desktop(430))?;
-        check_glsl(stage, on_opengl(), glsl::Version::new_gles(310))
-    });
+    let all = variants(&keys);
+    for version in [glsl::Version::Desktop(430), glsl::Version::new_gles(310)] {
+        check_glsl(&all, on_opengl(), version).unwrap_or_else(|printed| panic!("{printed}"));
+    }
 }
 
 #[test]
@@ -144,8 +162,9 @@ fn glslang_rejects_an_invariant_fragment_input() {
         .into_iter()
         .find(|key| key.maps > 0 && key.sample_count() == 1)
         .unwrap();
-    let check =
-        |workarounds| check_glsl(stages(&key)[1], workarounds, glsl::Version::new_gles(310));
+    // The faulty one is neither the first file nor the last.
+    let stages = [0, 1, 0].map(|index| stages(&key)[index]);
+    let check = |workarounds| check_glsl(&stages, workarounds, glsl::Version::new_gles(310));
     assert_eq!(check(on_opengl()), Ok(()));
     assert!(
         check(Workarounds::default())
