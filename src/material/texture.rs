@@ -1,6 +1,7 @@
 //! Texture images and their mipmaps.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -146,16 +147,16 @@ impl Level {
         let width = (self.width / 2).max(1);
         let height = (self.height / 2).max(1);
         let table = transfer.table();
-        let steps: [f32; 255] =
-            std::array::from_fn(|byte| transfer.decode((byte as f32 + 0.5) / 255.0));
+        let rounding = Rounding::new(transfer);
         let span =
             |index: u32, from: u32, to: u32| index * from / to..((index + 1) * from).div_ceil(to);
-        let texel = |index: u32| {
+        let columns: Vec<_> = (0..width).map(|x| span(x, self.width, width)).collect();
+        let texel = |rows: Range<u32>, columns: Range<u32>| {
             let mut sum = Vec4::ZERO;
             let mut alpha = 0;
             let mut count = 0;
-            for y in span(index / width, self.height, height) {
-                for x in span(index % width, self.width, width) {
+            for y in rows {
+                for x in columns.clone() {
                     let [r, g, b, a] = self.texels[(y * self.width + x) as usize];
                     let color = Vec3::from([r, g, b].map(|byte| table[usize::from(byte)]));
                     let weight = match weighting {
@@ -167,18 +168,75 @@ impl Level {
                     count += 1;
                 }
             }
-            let byte = |light: f32| steps.partition_point(|&step| step <= light / sum.w) as u8;
+            let mean = sum / sum.w;
             [
-                byte(sum.x),
-                byte(sum.y),
-                byte(sum.z),
+                rounding.byte(mean.x),
+                rounding.byte(mean.y),
+                rounding.byte(mean.z),
                 ((alpha + count / 2) / count) as u8,
             ]
         };
+        let mut texels = vec![[0; 4]; (width * height) as usize];
+        let rows = texels.par_chunks_mut(width as usize).zip(0..height);
+        rows.for_each(|(row, y)| {
+            let rows = span(y, self.height, height);
+            for (out, columns) in row.iter_mut().zip(&columns) {
+                *out = texel(rows.clone(), columns.clone());
+            }
+        });
         Some(Self {
             width,
             height,
-            texels: (0..width * height).into_par_iter().map(texel).collect(),
+            texels,
         })
+    }
+}
+
+/// Finds the nearest byte to a linear light, exactly, with no power and no search.
+struct Rounding {
+    /// The light at which each byte gives way to the next.
+    steps: [f32; 256],
+    /// The byte at the start of each cell of light. A cell is too narrow to hold two steps.
+    starts: [u8; Self::CELLS + 1],
+}
+
+impl Rounding {
+    const CELLS: usize = 4096;
+
+    fn new(transfer: Transfer) -> Self {
+        let mut steps = std::array::from_fn(|byte| transfer.decode((byte as f32 + 0.5) / 255.0));
+        steps[255] = f32::INFINITY;
+        let mut byte = 0;
+        let starts = std::array::from_fn(|cell| {
+            byte += u8::from(steps[usize::from(byte)] <= cell as f32 / Self::CELLS as f32);
+            byte
+        });
+        Self { steps, starts }
+    }
+
+    fn byte(&self, light: f32) -> u8 {
+        let start = self.starts[((light * Self::CELLS as f32) as usize).min(Self::CELLS)];
+        start + u8::from(self.steps[usize::from(start)] <= light)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_turns_at_each_half_step() {
+        for &transfer in Transfer::ALL {
+            let rounding = Rounding::new(transfer);
+            for byte in 0..255 {
+                let half = transfer.decode((f32::from(byte) + 0.5) / 255.0);
+                let around = [transfer.table()[usize::from(byte)], half.next_down(), half];
+                assert_eq!(
+                    around.map(|light| rounding.byte(light)),
+                    [byte, byte, byte + 1]
+                );
+            }
+            assert_eq!([1.0, 1.001].map(|light| rounding.byte(light)), [255; 2]);
+        }
     }
 }
