@@ -25,15 +25,22 @@ pub(crate) struct SurfaceTerms {
 
 #[derive(Serialize)]
 pub(crate) struct LampTerms {
+    /// Means nothing for a lamp below the horizon.
+    #[serde(flatten)]
+    pub(super) lobe: Lobe,
+    pub(super) reflected: Ways,
+}
+
+#[derive(Serialize)]
+pub(super) struct Lobe {
     distribution: f32,
     visibility: f32,
     fresnel: [f32; 3],
-    reflected: Ways,
 }
 
 /// The light that leaves by each way.
 #[derive(Serialize)]
-struct Ways {
+pub(super) struct Ways {
     diffuse: [f32; 3],
     specular: [f32; 3],
     scattered: [f32; 3],
@@ -119,9 +126,11 @@ impl LampTerms {
     /// Of the first lane.
     pub(super) fn new<S: Simd>(lamp: &PhysicalLight<S>) -> Self {
         Self {
-            distribution: lamp.lobe.distribution[0],
-            visibility: lamp.lobe.visibility[0],
-            fresnel: lamp.fresnel.lane(0).into(),
+            lobe: Lobe {
+                distribution: lamp.lobe.distribution[0],
+                visibility: lamp.lobe.visibility[0],
+                fresnel: lamp.fresnel.lane(0).into(),
+            },
             reflected: Ways::new(&lamp.parts),
         }
     }
@@ -192,18 +201,17 @@ impl fmt::Display for SurfaceTerms {
     }
 }
 
-impl fmt::Display for LampTerms {
+impl fmt::Display for Lobe {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self {
             distribution,
             visibility,
-            reflected,
             ..
         } = self;
         let fresnel = triple(self.fresnel);
         write!(
             f,
-            "\n      D {distribution:.3}  Vis {visibility:.3}  F {fresnel}{reflected}"
+            "\n      D {distribution:.3}  Vis {visibility:.3}  F {fresnel}"
         )
     }
 }

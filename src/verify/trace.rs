@@ -147,7 +147,10 @@ impl fmt::Display for Terms {
             "\n      f(d) {attenuation:.3}  spot {spot:.3}  shadow {shadow:.3}"
         )?;
         if let Some(lamp) = &self.physical {
-            return write!(f, "{lamp}");
+            if self.n_dot_l > 0.0 {
+                write!(f, "{}", lamp.lobe)?;
+            }
+            return write!(f, "{}", lamp.reflected);
         }
         write!(f, "\n      diffuse  {}", triple(self.diffuse))?;
         write!(f, "\n      specular {}", triple(self.specular))

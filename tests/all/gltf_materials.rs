@@ -637,6 +637,9 @@ fn the_command_line_says_when_version_1_is_meant_and_explains_each_term() {
             "tone map neutral",
         ],
     );
+    let from_behind = command(&format!("{probe} --set light.direction=0,1,2"));
+    assert!(!from_behind.stdout.contains("Vis"));
+    from_behind.expect(0, &["N·L -"]);
     let found = command(&format!("{probe} --json")).json();
     let at = &found["fragments"][0]["lighting"][0];
     let red = |ways: &Value| -> f64 {
