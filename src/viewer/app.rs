@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use egui::{Align2, Color32, Rect, Sense, Ui, pos2, vec2};
 
 use super::culling::{self, Counts};
-use super::files::{Files, unused_name};
+use super::files::{Files, is_environment_file, unused_name};
 use super::input::{self, Command};
 use super::overlay::{self, Answer, SaveDialog};
 use super::panel::{Facts, Panel};
@@ -17,6 +17,7 @@ use super::task::{Task, Waker};
 use crate::base::error::{Error, Result};
 use crate::renderer::Backend;
 use crate::scene::Scene;
+use crate::scene::environment::Environment;
 use crate::verify::probe::Probe;
 
 const NOTICE_TIME: Duration = Duration::from_secs(3);
@@ -39,6 +40,7 @@ pub(super) struct App {
     draw_error: Option<String>,
     notice: Option<(String, Instant)>,
     click: Option<([u32; 2], Instant)>,
+    filtering: Task<Result<Environment>>,
     probing: Task<Result<Probe>>,
     probe: Option<Probe>,
     counting: Task<Result<Counts>>,
@@ -62,6 +64,7 @@ impl App {
             draw_error: None,
             notice: None,
             click: None,
+            filtering: Task::default(),
             probing: Task::default(),
             probe: None,
             counting: Task::default(),
@@ -81,9 +84,7 @@ impl App {
                 .map(|file| file.path().to_owned())
                 .collect()
         });
-        if !dropped.is_empty() {
-            self.files.open(dropped);
-        }
+        self.receive(dropped);
         let mut commands = if self.save_dialog.is_some() {
             Vec::new()
         } else {
@@ -116,6 +117,7 @@ impl App {
             );
             self.state.scene.render.size = size;
             self.take_in_load()?;
+            self.attempt(Self::take_in_environment);
             commands.extend(input::pointer(
                 &ui.allocate_rect(view, Sense::CLICK | Sense::DRAG),
                 size,
@@ -148,7 +150,31 @@ impl App {
         self.notice = Some((notice.into(), Instant::now()));
     }
 
-    fn take_in_load(&mut self) -> Result<()> {
+    /// Of files dropped on the window, an environment lights the scene, and the others replace it.
+    pub(super) fn receive(&mut self, dropped: Vec<PathBuf>) {
+        let (mut environments, inputs): (Vec<_>, Vec<_>) = dropped
+            .into_iter()
+            .partition(|path| is_environment_file(path));
+        if let Some(path) = environments.pop() {
+            self.filtering
+                .start(&self.waker, || Environment::open(path));
+        }
+        if !inputs.is_empty() {
+            self.files.open(inputs);
+        }
+    }
+
+    pub(super) fn take_in_environment(&mut self) -> Result<()> {
+        // A scene that is on its way would replace it.
+        if !self.files.is_loading()
+            && let Some(environment) = self.filtering.take()
+        {
+            self.state.scene.render.environment = environment?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_in_load(&mut self) -> Result<()> {
         let Some((loaded, occasion)) = self.files.poll() else {
             return Ok(());
         };

@@ -201,6 +201,11 @@ pub(super) fn neighbour(current: &Path, steps: isize) -> Option<PathBuf> {
         .filter(|next| *next != current)
 }
 
+pub(super) fn is_environment_file(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    extension.eq_ignore_ascii_case("hdr") || extension.eq_ignore_ascii_case("exr")
+}
+
 /// The first of `stem.extension`, `stem-2.extension` and so on that does not exist.
 pub(super) fn unused_name(stem: &str, extension: &str) -> PathBuf {
     let name = |number: u32| {

@@ -1,6 +1,7 @@
 //! The window and its event loop, which sleeps while nothing changes.
 
 mod app;
+mod carry_over;
 mod culling;
 mod files;
 mod input;

@@ -185,7 +185,7 @@ pub(super) fn help(context: &egui::Context, view: Rect) -> bool {
                     }
                 });
             ui.add_space(4.0);
-            ui.weak("Drop a file on the window to open it. Files reload when they are saved.");
+            ui.weak("Drop a model, a scene or an environment on the window. Files reload when they are saved.");
         });
     is_open
 }

@@ -2,6 +2,7 @@
 
 use glam::{DQuat, DVec2, DVec4};
 
+use super::carry_over::{after_saving, for_next_model};
 use super::culling::{self, Frozen};
 use super::files::Occasion;
 use super::orbit::Orbit;
@@ -85,9 +86,7 @@ impl State {
         match (&self.loaded, occasion) {
             (Some(old), Occasion::Saved) => {
                 scene.camera = self.scene.camera;
-                if scene.render == old.render {
-                    scene.render = self.scene.render.clone();
-                }
+                scene.render = after_saving(&old.render, &self.scene.render, scene.render);
                 if scene.lights == old.lights {
                     scene.lights = self.scene.lights.clone();
                 }
@@ -102,9 +101,8 @@ impl State {
                     }
                 }
             }
-            (Some(_), Occasion::Opened) if !is_scene_file => {
-                scene.render = self.scene.render.clone();
-                scene.render.variant = None;
+            (Some(old), Occasion::Opened) if !is_scene_file => {
+                scene.render = for_next_model(&old.render, &self.scene.render, &scene.render);
                 // Lights that stood in the old model's world would be anywhere in the new one's.
                 if self
                     .scene

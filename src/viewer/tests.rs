@@ -1,16 +1,22 @@
 //! The camera and the input, without a window.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
 use egui::{
     Event, Key, Modifiers, MouseWheelUnit, PointerButton, RawInput, Rect, Sense, pos2, vec2,
 };
 use glam::{DVec2, DVec3, Vec2, dvec2, dvec3};
 
+use super::app::App;
 use super::culling::{self, Counts};
-use super::files::{Occasion, neighbour};
+use super::files::{Files, Occasion, neighbour};
 use super::input::{self, Command};
 use super::panel::equation;
 use super::split::Mode;
 use super::state::{Action, State};
+use super::task::Waker;
 use crate::frame::Frame;
 use crate::{Backend, Lighting, Renderer, Scene, Shading};
 
@@ -199,6 +205,60 @@ fn a_reload_keeps_the_camera_and_what_the_file_did_not_change() {
     );
     state.take(scene(""), Occasion::Opened, false).unwrap();
     assert!(state.scene.camera != camera && state.scene.render.lighting == Lighting::Lambert);
+}
+
+fn grey_sky(folder: &Path) -> PathBuf {
+    let sky = folder.join("sky.hdr");
+    let picture = image::Rgb32FImage::from_pixel(4, 2, [0.5; 3].into());
+    picture.save(&sky).unwrap();
+    sky
+}
+
+#[test]
+fn an_environment_that_is_dropped_with_a_model_lights_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let sky = grey_sky(folder.path());
+    let (wake, woken) = std::sync::mpsc::channel();
+    let waker: Waker = Arc::new(move || wake.send(()).unwrap_or_default());
+    let files = Files::new(vec!["box".into()], Vec::new(), waker.clone());
+    let mut app = App::new(files, Backend::Cpu, waker);
+    app.receive(vec![sky.clone(), "cone".into()]);
+    while app.state.scene.render.environment.map().is_none() {
+        woken.recv_timeout(Duration::from_secs(60)).unwrap();
+        app.take_in_load().unwrap();
+        app.take_in_environment().unwrap();
+    }
+    assert_eq!(app.files.name(), "cone");
+    assert_eq!(app.state.scene.objects.len(), 1);
+    assert_eq!(app.state.scene.files(), [&sky]);
+}
+
+#[test]
+fn a_reload_with_an_environment_keeps_the_edits_and_takes_the_new_light() {
+    let folder = tempfile::tempdir().unwrap();
+    let sky = grey_sky(folder.path());
+    let text = format!("render.environment = {sky:?}\n{BOX}");
+    let mut state = state(&text);
+    state.scene.render.exposure = 2.0;
+    let saved = scene(&text);
+    state.take(saved.clone(), Occasion::Saved, true).unwrap();
+    assert_eq!(state.scene.render.exposure, 2.0);
+    assert_eq!(state.scene.render.environment, saved.render.environment);
+}
+
+#[test]
+fn a_model_that_follows_a_version_1_scene_gets_the_newest_defaults() {
+    let mut state = state(BOX);
+    state.apply(Action::NextShading).unwrap();
+    let model = scene("version = 2");
+    let mut expected = model.render.clone();
+    (expected.shading, expected.size) = (Shading::Flat, [400, 200]);
+    state.take(model.clone(), Occasion::Opened, false).unwrap();
+    assert_eq!(state.scene.render, expected);
+
+    state.scene.render.lighting = Lighting::Blinn;
+    state.take(model, Occasion::Opened, false).unwrap();
+    assert_eq!(state.scene.render.lighting, Lighting::Blinn);
 }
 
 #[test]

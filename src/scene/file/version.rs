@@ -34,6 +34,7 @@ impl Version {
     }
 
     /// The keys whose defaults are not those of version 1: of `[render]`, and of each object.
+    /// `viewer/carry_over.rs` names the former too.
     fn defaults(self) -> [Table; 2] {
         match self {
             Self::One => Default::default(),
