@@ -7,10 +7,11 @@ use glam::{IVec2, Vec2};
 
 use super::colors::Colors;
 use super::conventions::Blending;
+use super::depths::Depths;
 use super::effort::Effort;
 use super::palette::{Palette, Radiances};
 use super::rules::Rules;
-use super::stack::{Depths, Freedoms, Layer, Stack, Stacker};
+use super::stack::{Freedoms, Layer, Stack, Stacker};
 use crate::base::limits;
 use crate::cpu::visibility::abuffer::shifted;
 use crate::verify::class::Class;

@@ -11,6 +11,7 @@ mod case;
 mod choice;
 mod colors;
 pub(super) mod conventions;
+mod depths;
 mod driver_mipmaps;
 pub(super) mod effort;
 pub(super) mod envelope;

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use glam::{IVec2, Vec2};
 
 use super::colors::Colors;
+use super::depths::Depths;
 use super::effort::Effort;
 use super::look::{Look, Radiance};
 use super::mixture::Mixture;
@@ -29,12 +30,6 @@ pub(super) struct Freedoms {
     pub(super) depth_tie: bool,
     pub(super) light_edge: bool,
     pub(super) texture: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Depths {
-    pub(super) far: f64,
-    pub(super) near: f64,
 }
 
 #[derive(Clone)]
@@ -80,15 +75,6 @@ impl Stack {
         self.opaque
             .iter()
             .all(|opaque| layer.depths.far > opaque.depths.near)
-    }
-}
-
-impl Depths {
-    fn hull(self, other: Self) -> Self {
-        Self {
-            far: self.far.min(other.far),
-            near: self.near.max(other.near),
-        }
     }
 }
 
