@@ -26,6 +26,15 @@ const SPARE: usize = 4;
 /// What the mean radiance is stored as, about: the middle of a 16-bit float's range.
 const STORED_MEAN: f32 = 2.0;
 
+/// What a panorama may hold.
+#[derive(Clone, Copy)]
+pub(super) enum Edges {
+    Soft,
+    /// The mirror's map is sheared against the panorama, which a magnified skybox shows as saw
+    /// teeth. So a small panorama gets a map twice as fine; for a large one that takes too long.
+    Sharp,
+}
+
 pub(crate) struct Atlas {
     pub(crate) table: Table,
     /// From stored values to radiance; a power of two.
@@ -35,14 +44,18 @@ pub(crate) struct Atlas {
 }
 
 impl Atlas {
-    pub(super) fn new(panorama: &Panorama) -> Self {
+    pub(super) fn new(panorama: &Panorama, edges: Edges) -> Self {
         // An octahedral map half as wide has texels about as large as the panorama's.
-        let sharpest = (panorama.width / 2)
-            .next_power_of_two()
-            .clamp(256, CELLS[0]);
+        let matching = (panorama.width / 2).next_power_of_two().max(256);
+        let sharpest = match edges {
+            Edges::Sharp if (257..=1024).contains(&panorama.width) => {
+                panorama.width.next_power_of_two()
+            }
+            _ => matching.min(CELLS[0]),
+        };
         let cells: [usize; MAPS] = std::array::from_fn(|map| match map {
             0 => sharpest,
-            _ => CELLS[map].min(sharpest * 3 / 8),
+            _ => CELLS[map].min(matching * 3 / 8),
         });
         let tree = Tree::new(panorama, cells[1].next_power_of_two());
         let mean = tree.mean().max_element().max(1e-20);

@@ -14,7 +14,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use self::atlas::Atlas;
+use self::atlas::{Atlas, Edges};
 use self::panorama::Panorama;
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_regular_file;
@@ -59,7 +59,7 @@ impl EnvironmentMap {
             count,
         });
         Self(Arc::new(Shared {
-            atlas: Arc::new(Atlas::new(&panorama)),
+            atlas: Arc::new(Atlas::new(&panorama, Edges::Sharp)),
             path,
             warning,
         }))
@@ -90,7 +90,7 @@ pub(crate) fn studio() -> &'static Arc<Atlas> {
 }
 
 pub(crate) fn filtered_studio() -> Atlas {
-    Atlas::new(&studio::panorama())
+    Atlas::new(&studio::panorama(), Edges::Soft)
 }
 
 /// Maps are equal if one is a clone of the other.
