@@ -42,7 +42,7 @@ fn add_layer(in: Varyings, is_front: bool, coverage: u32) {
     }
     if HAS_TRANSMISSION {
         layer.flags |= IS_TINTED;
-        pool.nodes[index + 1u].color = packed_fractions(vec4f(lit.tint, 0.0));
+        pool.nodes[index + 1u] = packed_glass(lit.glass.tint, vec4f(exposed(lit.glass.sky), lit.glass.alpha));
     }
 
     var opacity = opacity_of(fragment.at, texels);

@@ -69,5 +69,5 @@ fn illuminate(surface: Surface) -> vec3f {
 // Makes the surface at a point, and lights it.
 fn light_point(at: Attributes, texels: Texels) -> Lit {
     let surface = make_surface(at, texels);
-    return Lit(illuminate(surface), vec3f(0.0), surface.normal);
+    return Lit(illuminate(surface), Glass(), surface.normal);
 }

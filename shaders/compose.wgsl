@@ -62,7 +62,11 @@ fn twin_depth(pixel: vec2i, sample: u32, layer: Layer, depth: f32) -> f32 {
 }
 
 fn shifted(start: vec2i, pixel: vec2i, shift: vec2f, layer: f32, behind: f32) -> vec2i {
-    let moved = vec2f(pixel) + floor(shift * (nearness(behind) / nearness(layer)) + 0.5);
+    return moved_by(start, pixel, shift * (nearness(behind) / nearness(layer)));
+}
+
+fn moved_by(start: vec2i, pixel: vec2i, offset: vec2f) -> vec2i {
+    let moved = vec2f(pixel) + floor(offset + 0.5);
     let within_reach = clamp(moved, vec2f(start) - frame.reach, vec2f(start) + frame.reach);
     return vec2i(clamp(within_reach, vec2f(0.0), frame.view.size - 1.0));
 }
@@ -75,6 +79,7 @@ fn compose(start: vec2i, sample: u32) -> vec4f {
     // Of each channel, and in w the share of the sample that no layer covers.
     var through = vec4f(1.0);
     var shifts = 0u;
+    var scattering = Scattering(0.0, 0.0, vec3f(0.0), 1.0);
     var first = atomicLoad(&heads[head_index(pixel)]);
     var cursor = Rank(2.0, vec2u(0u), 0u);
     while any(through > vec4f(0.0)) {
@@ -86,7 +91,9 @@ fn compose(start: vec2i, sample: u32) -> vec4f {
         let own = unpacked_layer(layer.color);
         var tint = vec4f(0.0);
         if COMPOSES_RADIANCE && (layer.flags & IS_TINTED) != 0u {
-            tint = unpacked_fractions(pool.nodes[cursor.link].color);
+            let glass = pool.nodes[cursor.link];
+            tint = unpacked_fractions(glass.color);
+            scattering = scattered_further(scattering, unpacked_frost(glass), own.a, cursor.depth);
         }
         color += vec4f(own.rgb, 1.0) * (through * own.a);
         through *= tint * own.a + (1.0 - own.a);
@@ -104,11 +111,12 @@ fn compose(start: vec2i, sample: u32) -> vec4f {
             first = atomicLoad(&heads[head_index(pixel)]);
         }
     }
-    let behind = opaque_color(pixel, sample);
-    if COMPOSES_RADIANCE {
-        return finished(color, through.rgb, behind);
+    if !COMPOSES_RADIANCE {
+        return color + opaque_color(pixel, sample) * through;
     }
-    return color + behind * through;
+    let radius = select(scattering.spread * frame.widest_blur, 0.0, all(through == vec4f(0.0)));
+    let backdrop = gathered(start, pixel, sample, radius, scattering.depth);
+    return finished_through(scattering, color, through.rgb, backdrop);
 }
 
 @fragment

@@ -19,7 +19,7 @@ struct PassUniforms {
     view: View,
     background: vec4f,
     ambient: vec3f,
-    // The most that refraction may move a ray, in pixels.
+    // The most that refraction and rough glass may move a ray, in pixels.
     reach: f32,
     // In pixels. A pass over meshes moves them by it, so that its sample falls on the pixel's
     // centre. For a pass over pixels, it is where they begin.
@@ -28,7 +28,9 @@ struct PassUniforms {
     sample: u32,
     // Where a shadow map's lists begin among the heads.
     first_head: u32,
-    padding: vec3f,
+    padding: vec2f,
+    // The radius of the roughest glass's blur, in pixels.
+    widest_blur: f32,
     exposure: f32,
 }
 

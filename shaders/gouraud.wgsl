@@ -38,5 +38,5 @@ fn interpolate(in: Varyings, is_front: bool) -> Fragment {
 
 fn shade(in: Varyings, is_front: bool, fragment: Fragment, texels: Texels) -> Lit {
     let color = select(in.back.rgb, in.front.rgb, is_front) * centroid_scale(in.front.w);
-    return Lit(color, vec3f(0.0), unit(fragment.at.normal));
+    return Lit(color, Glass(), unit(fragment.at.normal));
 }

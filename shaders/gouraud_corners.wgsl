@@ -12,7 +12,11 @@ fn shade(in: Varyings, is_front: bool, fragment: Fragment, texels: Texels) -> Li
     let weights = weights_of(in);
     return Lit(
         mat3x3f(a.color, b.color, c.color) * weights,
-        mat3x3f(a.tint, b.tint, c.tint) * weights,
+        Glass(
+            mat3x3f(a.glass.tint, b.glass.tint, c.glass.tint) * weights,
+            mat3x3f(a.glass.sky, b.glass.sky, c.glass.sky) * weights,
+            a.glass.alpha,
+        ),
         unit(mat3x3f(a.normal, b.normal, c.normal) * weights),
     );
 }

@@ -18,11 +18,19 @@ struct Fragment {
     to_smooth_surface: vec3f,
 }
 
+// What a surface does to that which the A-buffer shows behind it.
+struct Glass {
+    // The share that shows through.
+    tint: vec3f,
+    // The environment behind it, blurred, and GGX's α for transmitted light. See frost.wgsl.
+    sky: vec3f,
+    alpha: f32,
+}
+
 // What a shading method makes of a fragment.
 struct Lit {
     color: vec3f,
-    // The share of what lies behind that shows through the material.
-    tint: vec3f,
+    glass: Glass,
     // The normal that refraction bends about.
     normal: vec3f,
 }

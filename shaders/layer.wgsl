@@ -2,8 +2,8 @@
 
 // In `Layer.flags`, above four bits of coverage: the ray enters a refracting surface here.
 const ENTERS_SLAB = 16u;
-// Its material transmits. The node after it in the pool is in no list, and holds the tint as its
-// colour, so that no other layer pays for the room.
+// Its material transmits. The node after it in the pool is in no list, and is a `packed_glass`, so
+// that no other layer pays for the room.
 const IS_TINTED = 32u;
 const SURFACE_SHIFT = 8u;
 
@@ -59,6 +59,15 @@ fn unpacked_layer(bits: vec2u) -> vec4f {
     }
     let floats = vec3u(bits.x, bits.x >> 16u, bits.y) & vec3u(0xffffu);
     return vec4f(bitcast<vec3f>((floats + (LEAST_EXPONENT << 10u)) << vec3u(13u)), fractions.a);
+}
+
+// `frost` is the exposed sky, and α.
+fn packed_glass(tint: vec3f, frost: vec4f) -> Layer {
+    return Layer(packed_fractions(vec4f(tint, 0.0)), frost.rg, frost.b, 0u, bitcast<u32>(frost.a), 0u);
+}
+
+fn unpacked_frost(glass: Layer) -> vec4f {
+    return vec4f(glass.slope, glass.depth, bitcast<f32>(glass.shift));
 }
 
 fn head_index(pixel: vec2i) -> u32 {

@@ -19,7 +19,7 @@ struct Brdf {
     film: Reflectance,
     // The factor that puts the later bounces back.
     boost: Reflectance,
-    // The share of transmitted light that is scattered, and so does not show what lies behind.
+    // The share of a lamp behind it that is scattered toward the eye.
     haze: f32,
     sheen_albedo: f32,
     // The share of the light that the clear coat reflects.
@@ -114,7 +114,7 @@ fn lobe_direction(brdf: Brdf) -> vec3f {
     return mix(n, reflected(n, surface.view), brdf.albedo.toward_mirror);
 }
 
-// What the surroundings add, and the share of what lies behind that shows through.
+// What the surroundings add, and what is left to the A-buffer.
 fn from_environment(brdf: Brdf) -> Lit {
     let surface = brdf.surface;
     let once = reflectance(brdf, brdf.albedo.of_f0, brdf.albedo.of_f90);
@@ -123,9 +123,16 @@ fn from_environment(brdf: Brdf) -> Lit {
     let diffuse_light = surrounding_diffuse(surface.normal);
     var color = diffuse_light * surface.base_color * (entered * (1.0 - surface.transmission));
     color += surrounding_radiance(lobe_direction(brdf), brdf.albedo.blur) * specular(brdf, once) * reaching;
-    let through = surface.transmitted_color * (entered * surface.transmission);
+    var glass: Glass;
     if HAS_TRANSMISSION {
-        color += surrounding_radiance(-surface.view, transmitted_roughness(surface)) * through * brdf.haze;
+        let tint = surface.transmitted_color * (entered * surface.transmission);
+        let roughness = transmitted_roughness(surface);
+        let sky = surrounding_radiance(-surface.view, roughness);
+        if IS_TRANSPARENT {
+            glass = Glass(tint, sky * surface.occlusion, roughness * roughness);
+        } else {
+            color += sky * tint;
+        }
     }
     if HAS_SHEEN {
         color += diffuse_light * surface.sheen_color * (brdf.sheen_albedo * (1.0 - brdf.coat));
@@ -135,7 +142,7 @@ fn from_environment(brdf: Brdf) -> Lit {
         let direction = mix(n, reflected(n, surface.view), brdf.coat_albedo.toward_mirror);
         color += surrounding_radiance(direction, brdf.coat_albedo.blur) * brdf.coat;
     }
-    return Lit(color * surface.occlusion, through * (1.0 - brdf.haze), surface.normal);
+    return Lit(color * surface.occlusion, glass, surface.normal);
 }
 
 // π · BRDF · (N·L), for a lamp toward `l`.

@@ -4,6 +4,7 @@ use fearless_simd::Level;
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3, Vec4};
 
+use super::frost::Frost;
 use super::lanes::{Floats, MOST_LANES, Vectors};
 use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
@@ -41,11 +42,13 @@ pub(super) const OPACITY: usize = 3;
 pub(super) const SHIFT: usize = 4;
 pub(super) const RADIANCE: usize = 6;
 pub(super) const TINT: usize = 9;
+pub(super) const SKY: usize = 12;
+pub(super) const ALPHA: usize = 15;
 
 /// The results for a list of points, each number in a plane of its own.
 #[derive(Default)]
 pub(crate) struct Shaded {
-    pub(super) planes: [Vec<f32>; TINT + 3],
+    pub(super) planes: [Vec<f32>; ALPHA + 1],
 }
 
 impl<'a> Pipeline<'a> {
@@ -107,6 +110,14 @@ impl Shaded {
     /// The share of what lies behind that shows through. Only for a draw that has a tone.
     pub(crate) fn tint(&self, point: usize) -> Vec3 {
         self.triple(TINT, point)
+    }
+
+    /// Only for a draw that has a tone.
+    pub(crate) fn frost(&self, point: usize) -> Frost {
+        Frost {
+            sky: self.triple(SKY, point),
+            alpha: self.planes[ALPHA][point],
+        }
     }
 
     /// For the display. With straight alpha, except that the background's own is premultiplied.

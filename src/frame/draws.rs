@@ -198,6 +198,10 @@ impl Draw {
         self.is_layered && self.material.refracts()
     }
 
+    pub(super) fn blurs(&self) -> bool {
+        self.is_layered && self.transmits() && self.material.parameters.roughness > 0.0
+    }
+
     /// The corners of the mesh's own box, in the world.
     pub(super) fn corners(&self) -> [DVec3; 8] {
         self.mesh

@@ -229,15 +229,20 @@ impl Frame {
         self.draws.iter().any(|draw| draw.is_layered)
     }
 
-    /// The most, in pixels along each axis, that refraction may move a ray in all. It bounds the
-    /// margin that a part of the picture needs around it.
+    /// The most, in pixels along each axis, that refraction and rough glass may move a ray in all.
+    /// It bounds the margin that a part of the picture needs around it.
     pub(crate) fn reach(&self) -> u32 {
-        let refracts = self.draws.iter().any(Draw::refracts);
-        if refracts {
-            (self.size[0].max(self.size[1]) / 6).clamp(64, 512)
+        let moves_rays = |draw: &Draw| draw.refracts() || draw.blurs();
+        if self.draws.iter().any(moves_rays) {
+            (self.widest_blur() as u32).max(64)
         } else {
             0
         }
+    }
+
+    /// The radius, in pixels, over which the roughest glass blurs what lies behind it.
+    pub(crate) fn widest_blur(&self) -> f32 {
+        (self.size[0].max(self.size[1]) as f32 / 6.0).min(512.0)
     }
 }
 

@@ -132,7 +132,11 @@ impl Source {
             Module::PhongBare => vec![FRAME, SHADING, LIGHTS, lighting, join!("phong_bare")],
             Module::Stroke => vec![FRAME, SHADING, LIGHTS, lighting, join!("mesh", "stroke")],
             Module::ShadowMap => vec![FRAME, SHADING, join!("occluder", "shadow_map")],
-            Module::Compose => vec![FRAME, backdrop, join!("screen", "layer", "sort", "compose")],
+            Module::Compose => vec![
+                FRAME,
+                backdrop,
+                join!("screen", "layer", "sort", "frost", "compose"),
+            ],
             Module::Screen => vec![FRAME, backdrop, join!("screen")],
         }
     }

@@ -27,7 +27,8 @@ pub(super) struct PassUniforms {
     pub(super) offset: Vec2,
     pub(super) sample: u32,
     pub(super) first_head: u32,
-    pub(super) padding: Vec3,
+    pub(super) padding: Vec2,
+    pub(super) widest_blur: f32,
     pub(super) exposure: f32,
 }
 
@@ -98,6 +99,7 @@ impl PassUniforms {
             background: frame.background,
             ambient: frame.ambient,
             reach: frame.reach() as f32,
+            widest_blur: frame.widest_blur(),
             exposure: frame.tone.map_or(1.0, |tone| tone.exposure),
             ..Zeroable::zeroed()
         }

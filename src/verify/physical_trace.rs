@@ -66,6 +66,9 @@ struct Transmission {
     share: f32,
     /// Of what lies behind.
     through: [f32; 3],
+    /// GGX's α for that light, and what takes the place of a plain background as it grows.
+    blur: f32,
+    sky: [f32; 3],
 }
 
 #[derive(Serialize)]
@@ -107,7 +110,9 @@ impl SurfaceTerms {
             }),
             transmission: features.transmission.then(|| Transmission {
                 share: surface.transmission[0],
-                through: point.tint.lane(0).into(),
+                through: point.glass.tint.lane(0).into(),
+                blur: point.glass.alpha[0],
+                sky: point.glass.sky.lane(0).into(),
             }),
             anisotropy: features.anisotropy.then(|| Anisotropy {
                 strength: surface.anisotropy[0],
@@ -176,12 +181,21 @@ impl fmt::Display for SurfaceTerms {
         if let Some(Sheen { color, roughness }) = self.sheen {
             write!(f, "\n    sheen {}  roughness {roughness:.3}", triple(color))?;
         }
-        if let Some(Transmission { share, through }) = self.transmission {
+        if let Some(Transmission {
+            share,
+            through,
+            blur,
+            sky,
+        }) = self.transmission
+        {
             write!(
                 f,
                 "\n    transmission {share:.3}  lets through {}",
                 triple(through)
             )?;
+            if blur > 0.0 {
+                write!(f, "\n      blurs by α {blur:.3}  sky {}", triple(sky))?;
+            }
         }
         if let Some(Anisotropy {
             strength,

@@ -14,6 +14,7 @@ mod faulty_driver;
 mod filters;
 mod forms;
 mod freedoms;
+mod frost;
 mod gltf_materials;
 mod horizon;
 mod known_answers;

@@ -24,7 +24,7 @@ use super::environment::{Albedo, Surroundings};
 use super::incident::{Shadows, halfway, incident, reflected};
 use super::iridescence::Film;
 use super::microfacet::{Directions, Lobe, alpha_of, anisotropic_ggx, charlie, ggx, schlick};
-use super::terms::{LightTerms, Parts, PhysicalLight, PhysicalPoint, PointTerms};
+use super::terms::{Glass, LightTerms, Parts, PhysicalLight, PhysicalPoint, PointTerms};
 use crate::cpu::hooks::Watcher;
 use crate::cpu::lanes::{Floats, Vectors, saturate, splat};
 use crate::cpu::physical_surface::PhysicalSurface;
@@ -50,7 +50,9 @@ struct Brdf<'a, S: Simd> {
     film: Reflectance<S>,
     /// The factor that puts the later bounces back.
     boost: Reflectance<S>,
-    /// The share of transmitted light that is scattered, and so does not show what lies behind.
+    /// Whether the A-buffer will show what lies behind the surface.
+    is_see_through: bool,
+    /// The share of a lamp behind it that is scattered toward the eye.
     haze: Floats<S>,
     sheen_albedo: Floats<S>,
     /// The share of the light that the clear coat reflects.
@@ -71,7 +73,6 @@ fn transmitted_roughness<S: Simd>(surface: &PhysicalSurface<S>) -> Floats<S> {
 }
 
 impl<'a, S: Simd> Brdf<'a, S> {
-    /// `is_see_through` says whether the A-buffer will show what lies behind the surface.
     #[inline(always)]
     fn new(
         surface: &'a PhysicalSurface<S>,
@@ -99,6 +100,7 @@ impl<'a, S: Simd> Brdf<'a, S> {
             albedo,
             film: bare,
             boost: bare,
+            is_see_through,
             haze: zero + 1.0,
             sheen_albedo: zero,
             coat: zero,
@@ -176,9 +178,9 @@ impl<'a, S: Simd> Brdf<'a, S> {
         n.mix(reflected(n, surface.view), self.albedo.toward_mirror)
     }
 
-    /// What the surroundings add, and the share of what lies behind that shows through.
+    /// What the surroundings add, and what is left to the A-buffer.
     #[inline(always)]
-    fn environment(&self) -> (Parts<S>, Vectors<S>) {
+    fn environment(&self) -> (Parts<S>, Glass<S>) {
         let Self {
             simd,
             surface,
@@ -198,12 +200,21 @@ impl<'a, S: Simd> Brdf<'a, S> {
                     .scale(entering * (-surface.transmission + 1.0)),
             mirrored * self.specular(once).scale(reaching),
         );
-        let through = surface
-            .transmitted_color
-            .scale(entering * surface.transmission);
+        let mut glass = Glass::none(simd);
         if surface.features.transmission {
-            let behind = surroundings.radiance(-surface.view, transmitted_roughness(surface));
-            parts.scattered = behind * through.scale(self.haze);
+            let share = entering * surface.transmission;
+            let tint = surface.transmitted_color.scale(share);
+            let roughness = transmitted_roughness(surface);
+            let sky = surroundings.radiance(-surface.view, roughness);
+            if self.is_see_through {
+                glass = Glass {
+                    tint,
+                    sky: sky.scale(surface.occlusion),
+                    alpha: roughness * roughness,
+                };
+            } else {
+                parts.scattered = sky * tint;
+            }
         }
         if surface.features.sheen {
             // A sheen gathers from all round the horizon, more like a matt surface than a mirror.
@@ -216,8 +227,7 @@ impl<'a, S: Simd> Brdf<'a, S> {
             let mirrored = surroundings.radiance(direction, self.coat_albedo.blur);
             parts.clearcoat = mirrored.scale(self.coat);
         }
-        let tint = through.scale(-self.haze + 1.0);
-        (parts.times(Vectors::grey(surface.occlusion)), tint)
+        (parts.times(Vectors::grey(surface.occlusion)), glass)
     }
 
     /// π · BRDF · (N·L), for a lamp toward `l`.
@@ -311,7 +321,7 @@ impl<S: Simd> Lobe<S> {
     }
 }
 
-/// I, which has no upper bound, and the share of what lies behind that shows through.
+/// I, which has no upper bound, and what is left to the A-buffer.
 #[inline(always)]
 pub(crate) fn illuminate<S: Simd>(
     surroundings: Surroundings<'_, S>,
@@ -319,11 +329,11 @@ pub(crate) fn illuminate<S: Simd>(
     is_see_through: bool,
     shadows: &Shadows<S>,
     watcher: &dyn Watcher<S>,
-) -> (Vectors<S>, Vectors<S>) {
+) -> (Vectors<S>, Glass<S>) {
     let simd = surroundings.simd;
     let brdf = Brdf::new(surface, surroundings, is_see_through);
     let emission = surface.emission.scale(-brdf.coat + 1.0);
-    let (environment, tint) = brdf.environment();
+    let (environment, glass) = brdf.environment();
     let mut color = emission + environment.sum();
     for (index, light) in surroundings.frame.lights.iter().enumerate() {
         let margin = watcher.margins(index).spot;
@@ -352,8 +362,8 @@ pub(crate) fn illuminate<S: Simd>(
         physical: Some(&PhysicalPoint {
             surface,
             environment,
-            tint,
+            glass,
         }),
     });
-    (color, tint)
+    (color, glass)
 }

@@ -5,7 +5,7 @@ use glam::Vec3;
 
 use super::incident::Incident;
 use super::microfacet::Lobe;
-use crate::cpu::lanes::Vectors;
+use crate::cpu::lanes::{Floats, Vectors};
 use crate::cpu::physical_surface::PhysicalSurface;
 
 /// What one light adds to a point.
@@ -39,8 +39,29 @@ pub(crate) struct PointTerms<'a, S: Simd> {
 pub(crate) struct PhysicalPoint<'a, S: Simd> {
     pub(crate) surface: &'a PhysicalSurface<S>,
     pub(crate) environment: Parts<S>,
-    /// The share of what lies behind that shows through.
+    pub(crate) glass: Glass<S>,
+}
+
+/// What a surface does to that which the A-buffer shows behind it.
+#[derive(Clone, Copy)]
+pub(crate) struct Glass<S: Simd> {
+    /// The share that shows through.
     pub(crate) tint: Vectors<S>,
+    /// The environment behind it, blurred, and GGX's α for transmitted light. See `cpu/frost.rs`.
+    pub(crate) sky: Vectors<S>,
+    pub(crate) alpha: Floats<S>,
+}
+
+impl<S: Simd> Glass<S> {
+    #[inline(always)]
+    pub(crate) fn none(simd: S) -> Self {
+        let none = Vectors::splat(simd, Vec3::ZERO);
+        Self {
+            tint: none,
+            sky: none,
+            alpha: none.x,
+        }
+    }
 }
 
 /// The light that leaves by each way, after the layers over it.

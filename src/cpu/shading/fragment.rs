@@ -10,6 +10,7 @@ use crate::cpu::lanes::{Vectors, splat};
 use crate::cpu::lighting::environment::Surroundings;
 use crate::cpu::lighting::incident::{Shadows, toward_eye};
 use crate::cpu::lighting::shadow::{Receiver, ShadowMaps};
+use crate::cpu::lighting::terms::Glass;
 use crate::cpu::lighting::{classic, physical};
 use crate::cpu::physical_surface::make_physical_surface;
 use crate::cpu::surface::make_surface;
@@ -35,8 +36,7 @@ pub(super) struct Fragment<'a, S: Simd, H> {
 /// What a shading method makes of a fragment.
 pub(super) struct Lit<S: Simd> {
     pub(super) color: Vectors<S>,
-    /// The share of what lies behind that shows through the material.
-    pub(super) tint: Vectors<S>,
+    pub(super) glass: Glass<S>,
     /// The normal that refraction bends about.
     pub(super) normal: Vectors<S>,
 }
@@ -68,7 +68,7 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         let surface = make_surface(simd, &draw.material, point, texels);
         Lit {
             color: classic::illuminate(surroundings, draw.equation, &surface, shadows, hooks),
-            tint: Vectors::splat(simd, Vec3::ZERO),
+            glass: Glass::none(simd),
             normal: surface.normal,
         }
     }
@@ -123,11 +123,11 @@ fn light_physically<S: Simd>(
         || {
             let v = toward_eye(simd, &surroundings.frame.view, point.position);
             let surface = make_physical_surface(simd, &draw.material, point, v, texels);
-            let (color, tint) =
+            let (color, glass) =
                 physical::illuminate(surroundings, &surface, draw.transmits(), shadows, watcher);
             Lit {
                 color,
-                tint,
+                glass,
                 normal: surface.normal,
             }
         },

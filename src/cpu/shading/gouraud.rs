@@ -10,17 +10,23 @@ use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
 use crate::cpu::hooks::Hooks;
+use crate::cpu::lighting::terms::Glass;
 use crate::frame::draws::Equation;
 
 #[inline(always)]
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let shadows = fragment.shadows(Curvature::Smooth);
     let weights = fragment.weights;
-    let [mut colors, mut tints, mut normals] = [[weights; 3]; 3];
+    let [mut colors, mut normals] = [[weights; 3]; 2];
+    let mut glass = Glass::none(fragment.simd);
     for (index, &corner) in fragment.facet.corners.iter().enumerate() {
         let lit = fragment.light(corner, &shadows);
         colors[index] = lit.color;
-        tints[index] = lit.tint;
+        let weight = [weights.x, weights.y, weights.z][index];
+        glass.tint = glass.tint + lit.glass.tint.scale(weight);
+        glass.sky = glass.sky + lit.glass.sky.scale(weight);
+        // It comes of the fragment's texels, and so is the same at each corner.
+        glass.alpha = lit.glass.alpha;
         normals[index] = lit.normal;
     }
     let color = weights.blend(&colors);
@@ -29,7 +35,7 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
             Equation::Physical => color,
             _ => color.saturate(fragment.simd),
         },
-        tint: weights.blend(&tints),
+        glass,
         normal: fragment.hooks.normal(weights.blend(&normals)),
     }
 }

@@ -21,7 +21,7 @@ use super::hooks::{Hooks, Reference};
 use super::lanes::{Floats, MOST_LANES, Vectors, positive, splat};
 use super::lighting::shadow::ShadowMaps;
 use super::pipeline::{
-    CUT, FragmentShader, OPACITY, Pipeline, RADIANCE, SHIFT, Shaded, TINT, Wanted,
+    ALPHA, CUT, FragmentShader, OPACITY, Pipeline, RADIANCE, SHIFT, SKY, Shaded, TINT, Wanted,
 };
 use super::refraction::slab_shift;
 use super::stroke::Segment;
@@ -202,17 +202,25 @@ fn wanted_maps(draw: &Draw, wanted: Wanted) -> u32 {
     places.fold(0, |bits, place| bits | 1 << place)
 }
 
-/// The exposed radiance is kept beside the colour for the display, in case layers come over it.
 #[inline(always)]
-fn store_toned<S: Simd>(simd: S, tone: Tone, lit: &Lit<S>, at: usize, out: &mut Shaded) {
-    let exposed = lit.color * Vec3::splat(tone.exposure);
-    let radiance = Vectors::<S> {
+fn exposed<S: Simd>(simd: S, tone: Tone, radiance: Vectors<S>) -> Vectors<S> {
+    let exposed = radiance * Vec3::splat(tone.exposure);
+    Vectors {
         x: positive(simd, exposed.x).min(BRIGHTEST),
         y: positive(simd, exposed.y).min(BRIGHTEST),
         z: positive(simd, exposed.z).min(BRIGHTEST),
-    };
+    }
+}
+
+/// The exposed radiance is kept beside the colour for the display, in case layers come over it.
+#[inline(always)]
+fn store_toned<S: Simd>(simd: S, tone: Tone, lit: &Lit<S>, at: usize, out: &mut Shaded) {
+    let radiance = exposed(simd, tone, lit.color);
     out.store(RADIANCE, at, radiance);
-    out.store(TINT, at, lit.tint.saturate(simd));
+    out.store(TINT, at, lit.glass.tint.saturate(simd));
+    out.store(SKY, at, exposed(simd, tone, lit.glass.sky));
+    let alphas = &mut out.planes[ALPHA][at..at + Floats::<S>::LEN];
+    lit.glass.alpha.store_slice(alphas);
     let mut mapped = radiance;
     for lane in 0..Floats::<S>::LEN {
         let color = tone_mapped(tone.curve, radiance.lane(lane));

@@ -14,9 +14,9 @@ use super::grid::SampleGrid;
 use super::lists::Lists;
 use crate::base::limits;
 use crate::cpu::bins::{TILE, Tiling};
+use crate::cpu::frost::{Backdrop, Frost, Scattering, taps};
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::Triangle;
-use crate::cpu::tone::finished;
 use crate::frame::Frame;
 use crate::frame::view::View;
 
@@ -26,6 +26,7 @@ pub(crate) struct Layer {
     color: Vec4,
     /// The share of what lies behind that shows through the part that it covers.
     tint: Vec3,
+    frost: Frost,
     depths: [f32; 4],
     coverage: u8,
     surface: u32,
@@ -71,10 +72,11 @@ impl LayeredTile {
                 let draw = pipeline.draw_at(point);
                 let enters = draw.refracts() && !(point.id.is_back() && draw.mesh.is_solid);
                 let mut color = fragments.shaded.color(index);
-                let mut tint = Vec3::ZERO;
+                let (mut tint, mut frost) = Default::default();
                 if pipeline.frame.tone.is_some() {
                     color = fragments.shaded.radiance(index).extend(color.w);
                     tint = fragments.shaded.tint(index);
+                    frost = fragments.shaded.frost(index);
                 }
                 let shift = enters.then(|| fragments.shaded.shift(index));
                 if !fragments.shaded.is_cut(index) {
@@ -86,6 +88,7 @@ impl LayeredTile {
                         Layer {
                             color,
                             tint,
+                            frost,
                             depths,
                             coverage,
                             surface,
@@ -133,15 +136,17 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
         // Of each channel, and in w the share of the sample that no layer covers.
         let mut through = Vec4::ONE;
         let mut shifts = 0;
+        let mut scattering = Scattering::NONE;
         self.stack_up(pixel, sample, f32::INFINITY);
         while let Some(layer) = self.stack.pop().filter(|_| through.max_element() > 0.0) {
             color += layer.color.with_w(1.0) * (through * layer.color.w);
             through *= layer.tint.extend(0.0) * layer.color.w + (1.0 - layer.color.w);
+            let depth = layer.depths[sample];
+            scattering.add(layer.frost, layer.color.w, depth);
             let Some(shift) = layer.shift.filter(|_| shifts < limits::SHIFTS) else {
                 continue;
             };
             shifts += 1;
-            let depth = layer.depths[sample];
             let target = shifted(
                 self.frame,
                 self.reach,
@@ -168,11 +173,32 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
                 self.stack_up(pixel, sample, twin.unwrap_or(depth));
             }
         }
-        let behind = self.opaque(pixel, sample).0;
-        match self.frame.tone {
-            Some(tone) => finished(tone.curve, color, through.truncate(), behind),
-            None => color + behind * through,
+        let Some(tone) = self.frame.tone else {
+            return color + self.opaque(pixel, sample).0 * through;
+        };
+        let radius = match through == Vec4::ZERO {
+            true => 0.0,
+            false => scattering.spread * self.frame.widest_blur(),
+        };
+        let backdrop = self.gathered([start, pixel], sample, radius, scattering.depth);
+        scattering.finished(tone.curve, color, through.truncate(), backdrop)
+    }
+
+    /// What lies behind all layers, round the pixel where a ray ends. A tap that meets something
+    /// before `depth` takes that pixel's colour instead.
+    fn gathered(&self, ray: [IVec2; 2], sample: usize, radius: f32, depth: f32) -> Backdrop {
+        let own = self.opaque(ray[1], sample).0;
+        let mut backdrop = Backdrop::default();
+        if radius < 0.5 {
+            backdrop.add(own);
+            return backdrop;
         }
+        for tap in taps(sample, self.frame.samples) {
+            let there = moved_by(self.frame, self.reach, ray, tap * radius);
+            let (color, found) = self.opaque(there, sample);
+            backdrop.add(if found < depth { color } else { own });
+        }
+        backdrop
     }
 
     /// Stacks the layers behind `depth`. Colour breaks ties, so draw order never matters.
@@ -217,16 +243,24 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
 pub(crate) fn shifted(
     frame: &Frame,
     reach: i32,
-    [start, pixel]: [IVec2; 2],
+    ray: [IVec2; 2],
     shift: Vec2,
     [layer, behind]: [f32; 2],
 ) -> IVec2 {
-    let step = (shift * (frame.view.nearness(behind) / frame.view.nearness(layer)) + 0.5)
-        .floor()
-        .as_ivec2();
+    let offset = shift * (frame.view.nearness(behind) / frame.view.nearness(layer));
+    moved_by(frame, reach, ray, offset)
+}
+
+/// The pixel at `offset` from `pixel`, within the picture and within `reach` of `start`.
+pub(crate) fn moved_by(
+    frame: &Frame,
+    reach: i32,
+    [start, pixel]: [IVec2; 2],
+    offset: Vec2,
+) -> IVec2 {
     let last = IVec2::new(frame.size[0] as i32, frame.size[1] as i32) - 1;
     pixel
-        .saturating_add(step)
+        .saturating_add((offset + 0.5).floor().as_ivec2())
         .clamp(start - reach, start + reach)
         .clamp(IVec2::ZERO, last)
 }

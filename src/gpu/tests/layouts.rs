@@ -81,7 +81,7 @@ fn structs_agree() {
     }
     agree!(View: clip_from_world eye perspective right pixel_size up depth_offset forward padding
         size center);
-    agree!(PassUniforms: view background ambient reach offset sample first_head padding exposure);
+    agree!(PassUniforms: view background ambient reach offset sample first_head padding widest_blur exposure);
     agree!(EnvironmentUniforms: axes maps size scale padding);
     agree!(Light: position radiance caster attenuation is_spot axis exponent flap_min cos_cone
         flap_max cone_scale least_divisor inverse_range padding);

@@ -535,8 +535,17 @@ pub(super) const FAULTS: &[Fault] = &[
         unit: Unit::Physical,
         size: Some(0.1),
         seeds: &[Text(
-            "vec4f(lit.tint, 0.0)",
-            "vec4f(lit.tint * (1.0 - SIZE), 0.0)",
+            "packed_glass(lit.glass.tint,",
+            "packed_glass(lit.glass.tint * (1.0 - SIZE),",
+        )],
+    },
+    Fault {
+        name: "rough glass that blurs too widely, as a share",
+        unit: Unit::Physical,
+        size: Some(0.3),
+        seeds: &[Text(
+            "* frame.widest_blur",
+            "* frame.widest_blur * (1.0 + SIZE)",
         )],
     },
 ];

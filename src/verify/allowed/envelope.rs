@@ -86,7 +86,9 @@ impl<'a> Envelope<'a> {
                 shifts: 0,
             };
             match frame.tone.filter(|_| frame.composes_radiance()) {
-                Some(tone) => self.trace::<Radiances>(ray).finished(tone.curve),
+                Some(tone) => self
+                    .trace::<Radiances>(ray)
+                    .finished(rules, tone.curve, pixel, sample),
                 None => self.trace(ray),
             }
         };

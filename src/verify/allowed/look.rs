@@ -58,6 +58,8 @@ pub(super) struct Radiance {
     /// Exposed, with its opacity in w.
     pub(super) color: Span,
     pub(super) tint: Span,
+    /// Its sky, and in w its α.
+    pub(super) frost: Span,
 }
 
 impl Radiance {
@@ -65,6 +67,7 @@ impl Radiance {
         let both = a.zip(b).map(|(a, b)| Self {
             color: a.color.union(b.color),
             tint: a.tint.union(b.tint),
+            frost: a.frost.union(b.frost),
         });
         both.or(a).or(b)
     }
@@ -201,9 +204,11 @@ impl Painter<'_> {
             } else {
                 color
             }));
+            let frost = shaded.frost(index);
             let radiance = has_tone.then(|| Radiance {
                 color: Span::of(shaded.radiance(index).extend(color.w)),
                 tint: Span::of(shaded.tint(index).extend(0.0)),
+                frost: Span::of(frost.sky.extend(frost.alpha)),
             });
             look.radiance = Radiance::either(look.radiance, radiance);
             if enters_slab {

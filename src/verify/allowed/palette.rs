@@ -4,11 +4,14 @@
 //! exactly. With one, the layers' radiance is summed first and mapped last. That is followed in
 //! intervals, one for each channel.
 
-use glam::{BVec4A, Vec4};
+use glam::{BVec4A, IVec2, Vec4};
 
 use super::colors::Colors;
+use super::depths::Depths;
+use super::frost::{Landing, Scattering, kind_of};
 use super::look::Radiance;
 use super::mixture::{Loose, Mixture};
+use super::rules::Rules;
 use super::span::Span;
 use super::stack::{Layer, Opaque};
 use crate::cpu::tone::{IS_RADIANCE, finished};
@@ -59,20 +62,19 @@ pub(super) struct Radiances {
     piles: Vec<Pile>,
 }
 
-/// The arguments of [`finished`].
+/// Layers over one opaque surface.
 #[derive(Clone, Copy)]
 struct Pile {
     layers: Span,
     through: Span,
     behind: Span,
+    scattering: Scattering,
+    /// The corners of the box of pixels in which that surface is met.
+    pixels: [IVec2; 2],
 }
 
 impl Pile {
-    fn is_on_radiance(&self) -> bool {
-        self.behind.low.w == IS_RADIANCE
-    }
-
-    fn under(self, Radiance { color, tint }: Radiance) -> Self {
+    fn under(self, Radiance { color, tint, frost }: Radiance, depths: Depths) -> Self {
         let [thin, thick] = color.premultiplied();
         // The thinner a layer is, the more it lets through.
         let passing = |tint: Vec4, opacity: f32| tint.with_w(0.0) * opacity + (1.0 - opacity);
@@ -90,37 +92,95 @@ impl Pile {
                 low: self.through.low * least,
                 high: self.through.high * most,
             },
-            behind: self.behind,
+            scattering: self
+                .scattering
+                .under(frost, [color.low.w, color.high.w], depths),
+            ..self
         }
     }
 
-    /// A tone map mixes the channels, so each corner is tried. Alpha is least where the layers are
-    /// darkest and let the most through, so that is tried both ways too.
-    fn finished(&self, curve: Curve) -> Span {
-        let corner = |bits: u32| {
-            let is_high = BVec4A::from([1, 2, 4, 8].map(|bit| bits & bit != 0));
-            let pick = |span: Span| Vec4::select(is_high, span.high, span.low);
-            let passes_most = if bits < 16 { is_high } else { !is_high };
-            let through = Vec4::select(passes_most, self.through.high, self.through.low);
-            Span::of(finished(
-                curve,
-                pick(self.layers),
-                through.truncate(),
-                pick(self.behind),
-            ))
+    /// Bounds on [`crate::cpu::frost::Scattering::finished`], for a ray from `start`.
+    fn finished(&self, rules: &Rules<'_>, curve: Curve, start: IVec2, sample: usize) -> Span {
+        let Self {
+            layers,
+            through,
+            pixels,
+            ..
+        } = *self;
+        let scattering = match through.high == Vec4::ZERO {
+            true => Scattering::NONE,
+            false => self.scattering,
         };
-        (0..32).map(corner).fold(Span::EMPTY, Span::union)
+        let landing = Landing {
+            start,
+            sample,
+            pixels,
+        };
+        let [plain, radiance] = scattering.gathered(rules, landing, self.behind);
+        let over_plain = plain.map(|taps| {
+            let Span { low, high } = scattering.sky;
+            let sky = Span {
+                low: (through.low * low).with_w(0.0),
+                high: (through.high * high).with_w(0.0),
+            };
+            let clear = Span {
+                low: through.low * low.w,
+                high: through.high * high.w,
+            };
+            finished_spans(curve, layers.plus(sky), clear, taps.mean)
+        });
+        let Some(taps) = radiance else {
+            return over_plain.unwrap_or(Span::EMPTY);
+        };
+        let behind = Span {
+            low: taps.mean.low.with_w(IS_RADIANCE),
+            high: taps.mean.high.with_w(IS_RADIANCE),
+        };
+        let over_radiance = finished_spans(curve, layers, through, behind);
+        let Some(over_plain) = over_plain else {
+            return over_radiance;
+        };
+        let mixed = |share: f32| {
+            over_plain
+                .scaled(1.0 - share)
+                .plus(over_radiance.scaled(share))
+        };
+        mixed(taps.share[0]).union(mixed(taps.share[1]))
     }
 }
 
+/// Bounds on [`finished`]. A tone map mixes the channels, so each corner is tried. Alpha is least
+/// where the layers are darkest and let the most through, so that is tried both ways too.
+fn finished_spans(curve: Curve, layers: Span, through: Span, behind: Span) -> Span {
+    let corner = |bits: u32| {
+        let is_high = BVec4A::from([1, 2, 4, 8].map(|bit| bits & bit != 0));
+        let pick = |span: Span| Vec4::select(is_high, span.high, span.low);
+        let passes_most = if bits < 16 { is_high } else { !is_high };
+        let through = Vec4::select(passes_most, through.high, through.low);
+        Span::of(finished(
+            curve,
+            pick(layers),
+            through.truncate(),
+            pick(behind),
+        ))
+    };
+    (0..32).map(corner).fold(Span::EMPTY, Span::union)
+}
+
 impl Radiances {
-    pub(super) fn finished(mut self, curve: Curve) -> Colors {
+    pub(super) fn finished(
+        mut self,
+        rules: &Rules<'_>,
+        curve: Curve,
+        start: IVec2,
+        sample: usize,
+    ) -> Colors {
         let covered = self
             .piles
             .iter()
             .filter(|pile| pile.layers.high.w > 0.0 || self.bare.is_empty());
         let colors: Vec<_> = covered
-            .map(|pile| Mixture::hull(vec![pile.finished(curve)]))
+            .map(|pile| Mixture::hull(vec![pile.finished(rules, curve, start, sample)]))
             .collect();
         self.bare.extend(colors);
         self.bare
@@ -133,22 +193,25 @@ impl Radiances {
         let alike = self
             .piles
             .iter_mut()
-            .filter(|other| is_full && other.is_on_radiance() == pile.is_on_radiance());
+            .filter(|other| is_full && kind_of(other.behind) == kind_of(pile.behind));
         match alike.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
             Some(other) => {
                 other.layers = other.layers.union(pile.layers);
                 other.through = other.through.union(pile.through);
                 other.behind = other.behind.union(pile.behind);
+                other.scattering = other.scattering.union(pile.scattering);
+                other.pixels[0] = other.pixels[0].min(pile.pixels[0]);
+                other.pixels[1] = other.pixels[1].max(pile.pixels[1]);
             }
             None => self.piles.push(pile),
         }
     }
 
-    fn under_radiance(&self, radiance: Option<Radiance>) -> Self {
+    fn under_radiance(&self, radiance: Option<Radiance>, depths: Depths) -> Self {
         let piles = self
             .piles
             .iter()
-            .filter_map(|pile| Some(pile.under(radiance?)));
+            .filter_map(|pile| Some(pile.under(radiance?, depths)));
         Self {
             bare: Colors::default(),
             piles: piles.collect(),
@@ -158,23 +221,14 @@ impl Radiances {
 
 impl Palette for Radiances {
     fn of(opaque: &Opaque) -> Self {
-        let behind = match opaque.radiance {
-            Some(Radiance { color, .. }) => Span {
-                low: color.low.with_w(IS_RADIANCE),
-                high: color.high.with_w(IS_RADIANCE),
-            },
-            None => opaque
-                .colors
-                .iter()
-                .map(|one| one.bounds())
-                .fold(Span::EMPTY, Span::union),
-        };
         Self {
             bare: opaque.colors.clone(),
             piles: vec![Pile {
                 layers: Span::of(Vec4::ZERO),
                 through: Span::of(Vec4::ONE),
-                behind,
+                behind: opaque.behind_layers(),
+                scattering: Scattering::NONE,
+                pixels: [opaque.pixel; 2],
             }],
         }
     }
@@ -185,7 +239,7 @@ impl Palette for Radiances {
     }
 
     fn under(&self, layer: &Layer) -> Self {
-        self.under_radiance(layer.radiance)
+        self.under_radiance(layer.radiance, layer.depths)
     }
 
     fn under_any_order_of(&self, layers: &[Layer]) -> Self {
@@ -194,7 +248,10 @@ impl Palette for Radiances {
             .map(|layer| layer.radiance)
             .fold(None, Radiance::either);
         layers.iter().fold(self.clone(), |behind, layer| {
-            let mut covered = behind.under_radiance(any);
+            let depths = layers
+                .iter()
+                .fold(layer.depths, |all, one| all.hull(one.depths));
+            let mut covered = behind.under_radiance(any, depths);
             if !layer.is_certain {
                 covered.merge(behind);
             }

@@ -6,6 +6,7 @@ use super::conventions::{Conventions, Pattern};
 use super::resolve::Encoding;
 use super::screen_triangles::TriangleIndex;
 use super::shadows::ShadowBounds;
+use super::sights::Sights;
 use super::textures::{Texture, Textures};
 use crate::base::decode::Channels;
 use crate::cpu::hooks::Reference;
@@ -19,6 +20,7 @@ pub(crate) struct Rules<'a> {
     pub(super) shadows: &'a ShadowBounds<'a>,
     pub(crate) conventions: Conventions,
     pub(super) encoding: Encoding,
+    pub(super) sights: Sights,
     textures: Textures,
 }
 
@@ -38,6 +40,7 @@ impl<'a> Rules<'a> {
             shadows,
             conventions,
             encoding: Encoding::new(frame.transfer, channels, frame.background),
+            sights: Sights::new(frame.size),
             textures: Textures::new(frame, conventions),
         }
     }

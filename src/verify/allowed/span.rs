@@ -15,7 +15,7 @@ impl Span {
         high: Vec4::NEG_INFINITY,
     };
 
-    pub(super) fn of(color: Vec4) -> Self {
+    pub(super) const fn of(color: Vec4) -> Self {
         Self {
             low: color,
             high: color,

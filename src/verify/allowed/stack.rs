@@ -13,7 +13,9 @@ use super::mixture::Mixture;
 use super::rules::Rules;
 use super::screen_triangles::{ScreenTriangle, Square, is_drawn};
 use super::sheets::{self, Sheet};
+use super::span::Span;
 use crate::cpu::pipeline::Shaded;
+use crate::cpu::tone::IS_RADIANCE;
 use crate::frame::Method;
 use crate::frame::draws::Draw;
 use crate::frame::view::View;
@@ -46,6 +48,7 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Opaque {
+    pub(super) pixel: IVec2,
     pub(super) depths: Depths,
     /// Premultiplied.
     pub(super) colors: Colors,
@@ -78,6 +81,23 @@ impl Stack {
     }
 }
 
+impl Opaque {
+    /// As it is stored in a frame that composes radiance.
+    pub(super) fn behind_layers(&self) -> Span {
+        match self.radiance {
+            Some(Radiance { color, .. }) => Span {
+                low: color.low.with_w(IS_RADIANCE),
+                high: color.high.with_w(IS_RADIANCE),
+            },
+            None => self
+                .colors
+                .iter()
+                .map(|one| one.bounds())
+                .fold(Span::EMPTY, Span::union),
+        }
+    }
+}
+
 impl<'a> Stacker<'a> {
     pub(super) fn new(rules: &'a Rules<'a>, effort: Effort) -> Self {
         Self {
@@ -92,16 +112,29 @@ impl<'a> Stacker<'a> {
         self.looks.clear();
     }
 
-    pub(super) fn stack(&mut self, pixel: IVec2, sample: usize) -> Stack {
-        let frame = self.rules.frame;
-        let square = Square::around(self.rules.samples(pixel).nth(sample).unwrap_or_default());
-        let near = self
-            .rules
+    /// The square in which a sample may lie, and the layered and the opaque triangles that meet it.
+    fn near(&self, pixel: IVec2, sample: usize) -> (Square, [Vec<&'a ScreenTriangle>; 2]) {
+        let rules = self.rules;
+        let square = Square::around(rules.samples(pixel).nth(sample).unwrap_or_default());
+        let near = rules
             .index
             .near(pixel)
             .filter(|triangle| triangle.meets(square));
-        let (layered, opaque): (Vec<&ScreenTriangle>, Vec<&ScreenTriangle>) =
-            near.partition(|triangle| frame.draws[triangle.draw].is_layered);
+        let (layered, opaque) =
+            near.partition(|triangle| rules.frame.draws[triangle.draw].is_layered);
+        (square, [layered, opaque])
+    }
+
+    /// A stack's opaque surfaces, without the work for its layers.
+    pub(super) fn opaque(&mut self, pixel: IVec2, sample: usize) -> Vec<Opaque> {
+        let (square, [_, opaque]) = self.near(pixel, sample);
+        let mut stack = Stack::default();
+        self.add_opaque(&mut stack, &opaque, pixel, square);
+        stack.opaque
+    }
+
+    pub(super) fn stack(&mut self, pixel: IVec2, sample: usize) -> Stack {
+        let (square, [layered, opaque]) = self.near(pixel, sample);
         let mut stack = Stack::default();
         let floor = self.add_opaque(&mut stack, &opaque, pixel, square);
         for sheet in sheets::join(&layered, square) {
@@ -163,6 +196,7 @@ impl<'a> Stacker<'a> {
                 stack
                     .opaque
                     .extend((!look.colors.is_empty()).then(|| Opaque {
+                        pixel,
                         depths: depths[member],
                         colors: look.colors.clone(),
                         radiance: look.radiance,
@@ -176,6 +210,7 @@ impl<'a> Stacker<'a> {
         stack.freedoms.depth_tie |= contenders > 1;
         if floor <= 0.0 {
             stack.opaque.push(Opaque {
+                pixel,
                 depths: Depths {
                     far: 0.0,
                     near: 0.0,
