@@ -48,6 +48,24 @@ fn wrong(scene: &Scene, picture: &Image) -> usize {
     Comparison::new(scene, picture).unwrap().count(Class::Wrong)
 }
 
+/// The teapot is not closed, so every wall of it bends the ray again.
+#[test]
+fn a_ray_through_many_sheets_of_thick_glass_is_judged() {
+    let glass = scene(
+        "render = { size = [120, 90] }
+         [[object]]
+         shape = 'teapot'
+         material = { diffuse = [0.1, 0.3, 0.4], transparency = 0.8, ior = 1.5, thickness = 0.5 }",
+    );
+    let picture = render(&glass, Backend::Gpu);
+    assert_eq!(wrong(&glass, &picture), 0);
+    let stained = edited(&picture, |x, y, pixel| match (x, y) {
+        (50, 50) => [255, 0, 255, 255],
+        _ => pixel,
+    });
+    assert_eq!(wrong(&glass, &stained), 1);
+}
+
 #[test]
 fn small_faults_in_the_scene_are_caught() {
     let faults: [(&str, Change); 22] = [

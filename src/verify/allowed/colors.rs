@@ -39,7 +39,7 @@ impl Colors {
         };
         if let Some((a, b)) = pair {
             let other = self.0.swap_remove(b);
-            self.0[a] = Mixture::any(vec![self.0[a].clone(), other]);
+            self.0[a].join(other);
         }
     }
 

@@ -254,6 +254,7 @@ impl<P: Palette> Tracer<'_, '_, P> {
             return Vec::new();
         };
         let frame = self.envelope.stacker.rules.frame;
+        let room = most_places(self.envelope.stacker.effort).saturating_sub(self.seen.len());
         let mut targets = Vec::new();
         for opaque in stack.opaque.iter().map(|opaque| opaque.depths) {
             let depths = [
@@ -274,9 +275,7 @@ impl<P: Palette> Tracer<'_, '_, P> {
             };
             let [a, b] = go(least - SHIFT_SLACK);
             let [c, d] = go(most + SHIFT_SLACK);
-            let min = a.min(b);
-            let max = c.max(d);
-            targets.extend((min.y..=max.y).flat_map(|y| (min.x..=max.x).map(move |x| [x, y])));
+            targets.extend(spread_over([a.min(b), c.max(d)], room));
         }
         targets.sort_unstable();
         targets.dedup();
@@ -308,6 +307,27 @@ impl<P: Palette> Tracer<'_, '_, P> {
         self.seen.insert(key, colors.clone());
         colors
     }
+}
+
+/// Each sheet of glass multiplies the places that a ray may reach. Past so many, only some are
+/// tried. What they show is still possible.
+fn most_places(effort: Effort) -> usize {
+    match effort {
+        Effort::Usual => 16,
+        Effort::Thorough => 512,
+    }
+}
+
+/// The pixels of a box or, if they are more than `room`, an even lattice of at least one.
+fn spread_over([min, max]: [IVec2; 2], room: usize) -> impl Iterator<Item = [i32; 2]> {
+    let size = max - min + 1;
+    let mut step = 1;
+    while ((size + step - 1) / step).element_product() as usize > room.max(1) {
+        step += 1;
+    }
+    let first = min + (size - 1) % step / 2;
+    let along = move |axis: usize| (first[axis]..=max[axis]).step_by(step as usize);
+    along(1).flat_map(move |y| along(0).map(move |x| [x, y]))
 }
 
 /// Where a ray that `layer` bent may go on in another pixel's stack: behind the nearest part of
@@ -356,4 +376,18 @@ fn over<P: Palette>(group: &[Layer], behind: &P) -> P {
         colors.merge(over(&others, behind).under(front));
     }
     colors
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_box_with_too_many_pixels_is_thinned_evenly() {
+        let pixels =
+            |room| Vec::from_iter(spread_over([[10, 20], [16, 22]].map(IVec2::from), room));
+        assert_eq!(pixels(21).len(), 21);
+        assert_eq!(pixels(3), [[10, 21], [13, 21], [16, 21]]);
+        assert_eq!(pixels(0), [[13, 21]]);
+    }
 }

@@ -15,6 +15,8 @@ use super::span::{Span, compass, farthest_of, farthest_point};
 
 /// A deeper tree is replaced by a box round it, before it can overflow the stack.
 const MOST_DEPTH: usize = 256;
+/// A direction that equals none, and no answer.
+const UNASKED: (Vec4, Vec4) = (Vec4::NAN, Vec4::ZERO);
 
 #[derive(Clone)]
 pub(super) struct Mixture(Rc<Node>);
@@ -65,7 +67,7 @@ impl Mixture {
             form,
             bounds,
             depth: depth.unwrap_or(0),
-            last: Cell::new((Vec4::NAN, Vec4::ZERO)),
+            last: Cell::new(UNASKED),
         }));
         if mixture.0.depth <= MOST_DEPTH {
             return mixture;
@@ -97,6 +99,24 @@ impl Mixture {
             .map(Self::bounds)
             .fold(Span::EMPTY, Span::union);
         Self::new(Form::Any(mixtures), bounds)
+    }
+
+    /// Becomes the hull of both. It grows wide where it can, since a deep tree has to be boxed.
+    pub(super) fn join(&mut self, other: Self) {
+        match Rc::get_mut(&mut self.0) {
+            Some(Node {
+                form: Form::Any(mixtures),
+                bounds,
+                depth,
+                last,
+            }) if other.0.depth < MOST_DEPTH => {
+                *bounds = bounds.union(other.bounds());
+                *depth = (*depth).max(other.0.depth + 1);
+                last.set(UNASKED);
+                mixtures.push(other);
+            }
+            _ => *self = Self::any(vec![self.clone(), other]),
+        }
     }
 
     pub(super) fn over(&self, behind: &Self) -> Self {
