@@ -34,11 +34,12 @@ fn scattered_further(so_far: Scattering, frost: vec4f, opacity: f32, depth: f32)
     if alpha <= 0.0 {
         return so_far;
     }
+    let share = haze(frost.a) * opacity;
     return Scattering(
         max(so_far.spread, alpha),
         max(so_far.depth, depth),
-        so_far.sky + frost.rgb * (so_far.clear * haze(alpha)),
-        so_far.clear * (1.0 - haze(alpha)),
+        so_far.sky + frost.rgb * (so_far.clear * share),
+        so_far.clear * (1.0 - share),
     );
 }
 

@@ -77,8 +77,10 @@ impl Scattering {
         if alpha > 0.0 {
             self.spread = self.spread.max(alpha);
             self.depth = self.depth.max(depth);
-            self.sky += frost.sky * (self.clear * haze(alpha));
-            self.clear *= 1.0 - haze(alpha);
+            // No more than it covers, or the tone map would cut the rest off.
+            let share = haze(frost.alpha) * opacity;
+            self.sky += frost.sky * (self.clear * share);
+            self.clear *= 1.0 - share;
         }
     }
 

@@ -84,6 +84,18 @@ fn over_a_plain_background_it_shows_a_share_of_the_environment() {
 }
 
 #[test]
+fn it_vanishes_in_a_white_furnace_however_transparent() {
+    let mut scene = pane("background = 1", "");
+    scene.render.environment = Environment::Map(EnvironmentMap::from_rgb(2, 1, &[1.0; 6]).unwrap());
+    for transparency in [0.0, 0.25, 0.5, 0.75] {
+        scene.objects[0].material.transparency = Some(transparency);
+        for backend in BOTH {
+            assert_pixel(&render(&scene, backend), [120, ROW], &[255.0; 3], backend);
+        }
+    }
+}
+
+#[test]
 fn it_has_no_seam_when_drawn_in_parts() {
     let mut small = limited_renderer(wgpu::Limits {
         max_texture_dimension_2d: 200,

@@ -58,9 +58,9 @@ impl Scattering {
     /// With one more layer in front. `frost` is its sky and its α.
     pub(super) fn under(self, frost: Span, opacity: [f32; 2], depths: Depths) -> Self {
         let alphas = [frost.low.w * opacity[0], frost.high.w * opacity[1]];
-        let mixed = |alpha: f32| Span {
-            low: self.sky.low.lerp(frost.low.with_w(0.0), haze(alpha)),
-            high: self.sky.high.lerp(frost.high.with_w(0.0), haze(alpha)),
+        let mixed = |share: f32| Span {
+            low: self.sky.low.lerp(frost.low.with_w(0.0), share),
+            high: self.sky.high.lerp(frost.high.with_w(0.0), share),
         };
         Self {
             spread: [0, 1].map(|end| self.spread[end].max(alphas[end])),
@@ -69,7 +69,8 @@ impl Scattering {
                 [0.0, _] => self.depths.hull(depths),
                 _ => depths,
             },
-            sky: mixed(alphas[0]).union(mixed(alphas[1])),
+            sky: mixed(haze(frost.low.w) * opacity[0])
+                .union(mixed(haze(frost.high.w) * opacity[1])),
         }
     }
 
