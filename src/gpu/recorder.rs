@@ -33,6 +33,8 @@ pub(super) struct Recorder<'a> {
 pub(super) struct Attachments<'a> {
     /// Of the viewport.
     pub(super) size: [u32; 2],
+    /// The only part that is drawn.
+    pub(super) scissor: Option<Region>,
     pub(super) color: Option<(&'a wgpu::TextureView, LoadOp<wgpu::Color>)>,
     /// Once the samples are resolved into it, they are thrown away.
     pub(super) resolve: Option<&'a wgpu::TextureView>,
@@ -53,9 +55,17 @@ impl<'a> Attachments<'a> {
     pub(super) fn over(target: &'a wgpu::TextureView, size: [u32; 2]) -> Self {
         Self {
             size,
+            scissor: None,
             color: Some((target, LoadOp::Load)),
             resolve: None,
             depth: None,
+        }
+    }
+
+    pub(super) fn only(self, part: Region) -> Self {
+        Self {
+            scissor: Some(part),
+            ..self
         }
     }
 
@@ -100,6 +110,9 @@ impl<'a> Attachments<'a> {
             ..Default::default()
         });
         pass.set_viewport(0.0, 0.0, self.size[0] as f32, self.size[1] as f32, 0.0, 1.0);
+        if let Some(Region { origin, size }) = self.scissor {
+            pass.set_scissor_rect(origin[0], origin[1], size[0], size[1]);
+        }
         pass
     }
 }
@@ -237,8 +250,9 @@ impl<'a> Recorder<'a> {
         let Some(encoder) = &mut self.encoder else {
             return;
         };
-        let mut pass = attachments.begin(encoder, self.context.timer.as_ref());
-        pass.set_scissor_rect(part.origin[0], part.origin[1], part.size[0], part.size[1]);
+        let mut pass = attachments
+            .only(part)
+            .begin(encoder, self.context.timer.as_ref());
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &self.frame_group, &[shared.offset(), 0]);
         pass.set_bind_group(3, shared.lookups, &[]);

@@ -28,6 +28,21 @@ impl Region {
         }
     }
 
+    /// With its origin measured from that of `window`, which holds it.
+    pub(super) fn within(self, window: Self) -> Self {
+        Self {
+            origin: [0, 1].map(|i| self.origin[i] - window.origin[i]),
+            ..self
+        }
+    }
+
+    pub(super) fn overlap(self, other: Self) -> Option<Self> {
+        let origin = [0, 1].map(|i| self.origin[i].max(other.origin[i]));
+        let end = |i: usize| (self.origin[i] + self.size[i]).min(other.origin[i] + other.size[i]);
+        let size = [0, 1].map(|i| end(i).saturating_sub(origin[i]));
+        (!size.contains(&0)).then_some(Self { origin, size })
+    }
+
     /// Whether textures of at most `longest` pixels each way can hold it.
     pub(super) fn fits(self, longest: u32) -> bool {
         self.size[0].max(self.size[1]) <= longest

@@ -158,7 +158,11 @@ impl Schedule {
                     .targets
                     .canvas(&recorder.context.device, window.size, shape);
                 let view = View::window(&frame.viewpoint, frame.size, window.origin, window.size);
-                if self.pools.draw_window(recorder, &canvas, &view, pace)? {
+                let wanted = region.within(window);
+                if self
+                    .pools
+                    .draw_window(recorder, &canvas, &view, wanted, pace)?
+                {
                     deliver(
                         recorder,
                         &canvas,
@@ -257,12 +261,14 @@ impl Pools {
         Ok(())
     }
 
-    /// Returns false, with nothing usable drawn, if the window's layers do not fit the adapter.
+    /// Finishes the `wanted` part of a window. Returns false, with nothing usable drawn, if its
+    /// layers do not fit the adapter.
     fn draw_window(
         &mut self,
         recorder: &mut Recorder<'_>,
         canvas: &Canvas<'_>,
         view: &View,
+        wanted: Region,
         pace: Pace,
     ) -> Result<bool> {
         let uniforms = opaque::uniforms(&recorder.keys, *view);
@@ -280,8 +286,8 @@ impl Pools {
             if !lists.begin(recorder, pixels, pixels) {
                 return Ok(false);
             }
-            abuffer::fill(recorder, canvas, view, &self.shadows, lists)?;
-            abuffer::compose(recorder, canvas, view, lists);
+            abuffer::fill(recorder, canvas, view, &self.shadows, lists, wanted)?;
+            abuffer::compose(recorder, canvas, view, lists, wanted);
             let tally = lists.end(recorder);
             if self.accept(Pool::Layers, tally, pace, &recorder.context.device)? {
                 return Ok(true);

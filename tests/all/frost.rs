@@ -108,6 +108,18 @@ fn it_has_no_seam_when_drawn_in_parts() {
 }
 
 #[test]
+fn its_layers_need_no_room_in_the_margin_of_a_part() {
+    // A part with its margins has 160 × 60 pixels, whose glass would take 600 KB.
+    let mut small = limited_renderer(wgpu::Limits {
+        max_storage_buffer_binding_size: 1 << 18,
+        ..Default::default()
+    });
+    let scene = pane("samples = 1", &half_lit_wall());
+    let whole = render(&scene, Backend::Gpu);
+    assert_eq!(differing(&small.render(&scene).unwrap(), &whole, 1), 0);
+}
+
+#[test]
 fn a_comparison_sees_a_blur_of_another_width() {
     let scene = pane("samples = 1", &half_lit_wall());
     let mut smoother = scene.clone();

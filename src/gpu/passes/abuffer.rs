@@ -6,6 +6,7 @@ use wgpu::BindingResource::TextureView;
 
 use super::shadow_maps::ShadowMaps;
 use crate::base::error::Result;
+use crate::frame::draws::Draw;
 use crate::frame::view::View;
 use crate::gpu::bindings::Group;
 use crate::gpu::capabilities::Sampling;
@@ -23,13 +24,15 @@ const WORK_PER_LAYER: u64 = 4;
 /// The side of a workgroup of `sort_lists`.
 const WORKGROUP: u32 = 8;
 
-/// The uniforms are still those of the opaque pass.
+/// Lists the layers that rays from `wanted` can meet. The uniforms are still those of the opaque
+/// pass.
 pub(in crate::gpu) fn fill(
     recorder: &mut Recorder<'_>,
     canvas: &Canvas<'_>,
     view: &View,
     shadows: &ShadowMaps,
     lists: &Lists,
+    wanted: Region,
 ) -> Result<()> {
     let Some(light) = canvas.light else {
         return Ok(());
@@ -42,8 +45,13 @@ pub(in crate::gpu) fn fill(
     let lookups = keys
         .lookups(Pass::Layers)
         .map(|group| recorder.context.layouts.bind(group, resources));
+    // A blur reads only the opaque samples of the margin.
+    let part = match keys.frame.draws.iter().any(Draw::refracts) {
+        true => Region::whole(canvas.size),
+        false => wanted,
+    };
     for sample in 0..keys.sampling.passes() {
-        let attachments = Attachments::over(&light.layers[sample], canvas.size);
+        let attachments = Attachments::over(&light.layers[sample], canvas.size).only(part);
         recorder.draw(
             attachments,
             &calls,
@@ -62,6 +70,7 @@ pub(in crate::gpu) fn compose(
     canvas: &Canvas<'_>,
     view: &View,
     lists: &Lists,
+    wanted: Region,
 ) {
     let Some(light) = canvas.light else { return };
     let group = Group::Layers {
@@ -100,7 +109,9 @@ pub(in crate::gpu) fn compose(
     }
     // A refracted ray may end in any band, so all are sorted first.
     let attachments = Attachments::over(&canvas.picture.whole, canvas.size);
-    for (index, &band) in bands.iter().enumerate() {
-        recorder.cover(&key, attachments, band, shared(index), work);
+    for (index, band) in bands.iter().enumerate() {
+        if let Some(part) = band.overlap(wanted) {
+            recorder.cover(&key, attachments, part, shared(index), work);
+        }
     }
 }

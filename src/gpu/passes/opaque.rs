@@ -50,6 +50,7 @@ pub(in crate::gpu) fn draw(
     for sample in 0..keys.sampling.passes() {
         let attachments = Attachments {
             size: canvas.size,
+            scissor: None,
             color: Some((&color.layers[sample], clear_to(background))),
             resolve: canvas.resolved.map(|resolved| &resolved.whole),
             depth: Some((&canvas.depth.layers[sample], LoadOp::Clear(0.0))),

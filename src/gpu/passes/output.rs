@@ -78,6 +78,7 @@ fn convert(
     ));
     let attachments = Attachments {
         size: canvas.size,
+        scissor: None,
         color,
         resolve: None,
         depth: None,

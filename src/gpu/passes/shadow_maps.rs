@@ -126,6 +126,7 @@ impl ShadowMaps {
         };
         let attachments = Attachments {
             size: [shadows.size; 2],
+            scissor: None,
             color: None,
             resolve: None,
             depth: Some((&self.depths.layers[map], load)),
