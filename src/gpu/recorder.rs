@@ -231,12 +231,11 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// Runs a fragment shader over `part` of the attachment, at a cost of about `work`.
+    /// Runs a fragment shader over the attachment, at a cost of about `work`.
     pub(super) fn cover(
         &mut self,
         key: &PipelineKey,
         attachments: Attachments<'_>,
-        part: Region,
         shared: Shared<'_>,
         work: u64,
     ) {
@@ -250,9 +249,7 @@ impl<'a> Recorder<'a> {
         let Some(encoder) = &mut self.encoder else {
             return;
         };
-        let mut pass = attachments
-            .only(part)
-            .begin(encoder, self.context.timer.as_ref());
+        let mut pass = attachments.begin(encoder, self.context.timer.as_ref());
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &self.frame_group, &[shared.offset(), 0]);
         pass.set_bind_group(3, shared.lookups, &[]);

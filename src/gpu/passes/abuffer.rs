@@ -111,7 +111,7 @@ pub(in crate::gpu) fn compose(
     let attachments = Attachments::over(&canvas.picture.whole, canvas.size);
     for (index, band) in bands.iter().enumerate() {
         if let Some(part) = band.overlap(wanted) {
-            recorder.cover(&key, attachments, part, shared(index), work);
+            recorder.cover(&key, attachments.only(part), shared(index), work);
         }
     }
 }

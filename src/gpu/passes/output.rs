@@ -70,7 +70,6 @@ fn convert(
         .context
         .layouts
         .bind(group, [TextureView(&source.whole)]);
-    let whole = Region::whole(canvas.size);
     // Clearing spares a tiling GPU from loading what is about to be replaced.
     let color = Some((
         &canvas.picture.whole,
@@ -86,12 +85,11 @@ fn convert(
     recorder.cover(
         &key,
         attachments,
-        whole,
         Shared {
             uniforms: 0,
             lookups: Some(&lookups),
         },
-        whole.area(),
+        Region::whole(canvas.size).area(),
     );
 }
 
@@ -127,8 +125,7 @@ pub(in crate::gpu) fn present(
         .bind(Group::Source, [TextureView(&canvas.picture.whole)]);
     recorder.cover(
         &key,
-        Attachments::over(&view, frame.size),
-        region,
+        Attachments::over(&view, frame.size).only(region),
         Shared {
             uniforms: 0,
             lookups: Some(&lookups),
@@ -151,11 +148,7 @@ pub(in crate::gpu) fn read(
     let row_bytes = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let size = u64::from(row_bytes) * u64::from(height);
     staging.reserve(recorder.context, size);
-    let origin = wgpu::Origin3d {
-        x: region.origin[0] - window.origin[0],
-        y: region.origin[1] - window.origin[1],
-        z: 0,
-    };
+    let [x, y] = region.within(window).origin;
     let layout = wgpu::TexelCopyBufferLayout {
         offset: 0,
         bytes_per_row: Some(row_bytes),
@@ -163,7 +156,7 @@ pub(in crate::gpu) fn read(
     };
     recorder.encoder().copy_texture_to_buffer(
         wgpu::TexelCopyTextureInfo {
-            origin,
+            origin: wgpu::Origin3d { x, y, z: 0 },
             ..canvas.picture.texture.as_image_copy()
         },
         wgpu::TexelCopyBufferInfo {
