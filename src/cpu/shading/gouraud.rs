@@ -17,16 +17,15 @@ use crate::frame::draws::Equation;
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let shadows = fragment.shadows(Curvature::Smooth);
     let weights = fragment.weights;
-    let [mut colors, mut normals] = [[weights; 3]; 2];
-    let mut glass = Glass::none(fragment.simd);
+    let [mut colors, mut tints, mut skies, mut normals] = [[weights; 3]; 4];
+    let mut alpha = weights.x;
     for (index, &corner) in fragment.facet.corners.iter().enumerate() {
         let lit = fragment.light(corner, &shadows);
         colors[index] = lit.color;
-        let weight = [weights.x, weights.y, weights.z][index];
-        glass.tint = glass.tint + lit.glass.tint.scale(weight);
-        glass.sky = glass.sky + lit.glass.sky.scale(weight);
+        tints[index] = lit.glass.tint;
+        skies[index] = lit.glass.sky;
         // It comes of the fragment's texels, and so is the same at each corner.
-        glass.alpha = lit.glass.alpha;
+        alpha = lit.glass.alpha;
         normals[index] = lit.normal;
     }
     let color = weights.blend(&colors);
@@ -35,7 +34,11 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
             Equation::Physical => color,
             _ => color.saturate(fragment.simd),
         },
-        glass,
+        glass: Glass {
+            tint: weights.blend(&tints),
+            sky: weights.blend(&skies),
+            alpha,
+        },
         normal: fragment.hooks.normal(weights.blend(&normals)),
     }
 }

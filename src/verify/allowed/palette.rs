@@ -247,10 +247,10 @@ impl Palette for Radiances {
             .iter()
             .map(|layer| layer.radiance)
             .fold(None, Radiance::either);
+        let Some(depths) = layers.iter().map(|layer| layer.depths).reduce(Depths::hull) else {
+            return self.clone();
+        };
         layers.iter().fold(self.clone(), |behind, layer| {
-            let depths = layers
-                .iter()
-                .fold(layer.depths, |all, one| all.hull(one.depths));
             let mut covered = behind.under_radiance(any, depths);
             if !layer.is_certain {
                 covered.merge(behind);
