@@ -6,8 +6,9 @@ use glam::{DVec3, dvec3};
 use lambent::{Backend, Environment, EnvironmentMap, Image, Scene};
 
 use crate::brdf::{Physical, hemisphere};
-use crate::physical::light_at;
-use crate::support::{BOTH, assert_pixel, differing, folder, lambent, pixels, render, run, scene};
+use crate::support::{
+    BOTH, assert_pixel, differing, folder, lambent, light_at, pixels, render, run, scene,
+};
 
 const SIDE: u32 = 40;
 

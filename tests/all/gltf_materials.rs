@@ -7,7 +7,7 @@ use lambent::{Backend, Image, Override, Scene};
 use serde_json::{Value, json};
 
 use crate::brdf::Physical;
-use crate::support::{BOTH, assert_pixel, differing, folder, lambent, render, run};
+use crate::support::{assert_light, differing, folder, lambent, render, run};
 
 const MAPS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/promises/maps");
 /// Linear bytes, straight on, with a lamp of our own.
@@ -90,18 +90,6 @@ fn open(folder: &tempfile::TempDir, model: &str, overrides: &[&str]) -> Scene {
         &overrides,
     )
     .unwrap()
-}
-
-#[track_caller]
-fn expect(scene: &Scene, pixel: [u32; 2], light: DVec3, what: impl std::fmt::Debug) {
-    for backend in BOTH {
-        assert_pixel(
-            &render(scene, backend),
-            pixel,
-            &(light * 255.0).to_array(),
-            (backend, &what),
-        );
-    }
 }
 
 fn lit(material: Physical, n: DVec3) -> DVec3 {
@@ -210,7 +198,7 @@ fn every_map() -> tempfile::TempDir {
 fn each_map_is_read_from_its_own_channel_and_can_be_shown() {
     let folder = every_map();
     for (show, .., expected) in SLOTS {
-        expect(
+        assert_light(
             &open(&folder, "a.gltf", &[&format!("render.show={show}")]),
             [8, 8],
             expected.into(),
@@ -222,7 +210,7 @@ fn each_map_is_read_from_its_own_channel_and_can_be_shown() {
         "a.gltf",
         &["render.show=alpha", "material.transparency=0.25"],
     );
-    expect(&faded, [8, 8], DVec3::splat(0.75 * 0.8), "alpha");
+    assert_light(&faded, [8, 8], DVec3::splat(0.75 * 0.8), "alpha");
 }
 
 #[test]
@@ -265,7 +253,7 @@ fn factors_and_maps_multiply_in_both_workflows() {
         specular_color: dvec3(1.0, 2.0, 3.0),
         ..Physical::new([0.5, 0.8, 0.4], 0.4, 0.6)
     };
-    expect(
+    assert_light(
         &open(&square(rough, &images, |_| {}), "a.gltf", &[]),
         [8, 8],
         lit(expected, DVec3::Z),
@@ -278,7 +266,7 @@ fn factors_and_maps_multiply_in_both_workflows() {
         specular_color: dvec3(0.5, 0.4, 0.2),
         ..Physical::new([0.2, 0.4, 0.9], 0.0, 0.6)
     };
-    expect(
+    assert_light(
         &open(&square(glossy, &images, |_| {}), "a.gltf", &[]),
         [8, 8],
         lit(expected, DVec3::Z),
@@ -287,7 +275,7 @@ fn factors_and_maps_multiply_in_both_workflows() {
     let unnamed = square(json!({}), &[], |gltf| {
         gltf["meshes"][0]["primitives"][0]["material"] = Value::Null
     });
-    expect(
+    assert_light(
         &open(&unnamed, "a.gltf", &[]),
         [8, 8],
         lit(Physical::new([1.0; 3], 1.0, 1.0), DVec3::Z),
@@ -339,9 +327,9 @@ fn a_normal_map_is_read_with_the_files_tangents_or_with_computed_ones() {
         let n = normal.normalize();
         let with = |more: &str| open(&folder, "a.gltf", &[overrides, &[more]].concat());
         let what = (tangents, &map, overrides);
-        expect(&with("render.show=normals"), [8, 8], n * 0.5 + 0.5, what);
+        assert_light(&with("render.show=normals"), [8, 8], n * 0.5 + 0.5, what);
         for shading in ["flat", "gouraud", "phong"] {
-            expect(
+            assert_light(
                 &with(&format!("render.shading={shading}")),
                 [8, 8],
                 lit(Physical::new([1.0; 3], 0.0, 1.0), n),
@@ -371,11 +359,11 @@ fn each_map_has_its_own_coordinates_and_transform() {
                 &format!("render.shading={shading}"),
             ],
         );
-        expect(&scene, [4, 8], dvec3(0.0, 0.6, 0.0), shading);
-        expect(&scene, [12, 8], dvec3(0.8, 0.0, 0.0), shading);
+        assert_light(&scene, [4, 8], dvec3(0.0, 0.6, 0.0), shading);
+        assert_light(&scene, [12, 8], dvec3(0.8, 0.0, 0.0), shading);
     }
     let scene = open(&folder, "a.gltf", &["render.show=occlusion"]);
-    expect(&scene, [4, 8], DVec3::ZERO, "occlusion");
+    assert_light(&scene, [4, 8], DVec3::ZERO, "occlusion");
 }
 
 #[test]
@@ -399,13 +387,13 @@ fn a_variant_reads_its_own_coordinates_whichever_the_usual_material_reads() {
             .replace("\"huge\"", "1e999"),
     )
     .unwrap();
-    expect(
+    assert_light(
         &open(&folder, "a.gltf", &["render.show=base-color"]),
         [4, 8],
         DVec3::ONE,
         "usual",
     );
-    expect(
+    assert_light(
         &open(
             &folder,
             "a.gltf",
@@ -429,7 +417,7 @@ fn what_cannot_be_read_costs_only_itself_and_is_named() {
         gltf["meshes"][0]["primitives"][0]["attributes"]["TANGENT"] = 99.into();
     });
     let scene = open(&folder, "a.gltf", &[]);
-    expect(
+    assert_light(
         &scene,
         [8, 8],
         lit(Physical::new([1.0; 3], 0.0, 1.0), DVec3::Z),
@@ -473,8 +461,8 @@ fn morph_weights_apply_in_every_version_and_missing_normals_are_flat_in_the_seco
     }
     let folder = folded(Value::Null);
     let flat = open(&folder, "a.gltf", &["render.show=normals"]);
-    expect(&flat, [6, 8], dvec3(0.5, 0.5, 1.0), "below the fold");
-    expect(
+    assert_light(&flat, [6, 8], dvec3(0.5, 0.5, 1.0), "below the fold");
+    assert_light(
         &flat,
         [9, 7],
         dvec3(-0.25, -0.25, 1.0).normalize() * 0.5 + 0.5,
@@ -508,14 +496,14 @@ fn variants_cameras_and_lights_are_the_files_own() {
     };
     // 8 candela at 2 metres are 2 lux.
     let lamp = dvec3(1.0, 0.5, 0.0) * 2.0 / PI;
-    expect(&with(&["render.variant=day"]), [8, 8], lamp, "its light");
-    expect(
+    assert_light(&with(&["render.variant=day"]), [8, 8], lamp, "its light");
+    assert_light(
         &with(&["object.scale=3", "camera.height=6"]),
         [8, 8],
         lamp,
         "scaled",
     );
-    expect(
+    assert_light(
         &with(&["render.model_lights=false"]),
         [8, 8],
         DVec3::ZERO,
@@ -527,9 +515,9 @@ fn variants_cameras_and_lights_are_the_files_own() {
             "render.background=0",
             &format!("camera.from_file={name}"),
         ]);
-        expect(&scene, [7, 8], dvec3(0.0, 0.6, 0.0), name);
-        expect(&scene, [8, 8], DVec3::ZERO, name);
-        expect(&scene, [7, 7], DVec3::ZERO, name);
+        assert_light(&scene, [7, 8], dvec3(0.0, 0.6, 0.0), name);
+        assert_light(&scene, [8, 8], DVec3::ZERO, name);
+        assert_light(&scene, [7, 7], DVec3::ZERO, name);
     }
     run(&mut lambent(folder.path(), "render a.gltf --variant night"))
         .expect(2, &["night", "day, 1984"]);
@@ -589,7 +577,7 @@ fn a_material_library_has_every_map_in_version_2() {
             ("ramp.png", &png(16, &ramp)),
         ]);
         let scene = open(&folder, "a.obj", &["render.background=0"]);
-        expect(&scene, [8, 8], expected, statements);
+        assert_light(&scene, [8, 8], expected, statements);
         assert_eq!(
             scene.warnings().len(),
             usize::from(statements.contains("gone"))

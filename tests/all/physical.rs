@@ -3,10 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use glam::{DVec3, dvec3};
-use lambent::{Backend, Image, Scene};
+use lambent::{Backend, Scene};
 
 use crate::brdf::{Physical, neutral};
-use crate::support::{BOTH, assert_pixel, pixel_scene, rectangle, render};
+use crate::support::{BOTH, assert_light, light_at, pixel_scene, rectangle, render};
 
 const MIDDLE: [u32; 2] = [4, 4];
 const WHOLE: [f64; 4] = [-4.0, -4.0, 12.0, 12.0];
@@ -22,10 +22,7 @@ fn wall(render_keys: &str, rest: &str) -> Scene {
 
 #[track_caller]
 fn expect(scene: &Scene, light: DVec3, what: impl std::fmt::Debug) {
-    for backend in BOTH {
-        let expected = (light.min(DVec3::ONE) * 255.0).to_array();
-        assert_pixel(&render(scene, backend), MIDDLE, &expected, (backend, &what));
-    }
+    assert_light(scene, MIDDLE, light.min(DVec3::ONE), what);
 }
 
 fn lamp(l: DVec3, intensity: f64) -> String {
@@ -116,12 +113,6 @@ fn a_thin_film_has_the_colours_of_interference() {
             );
         }
     }
-}
-
-/// Of a picture with linear bytes.
-pub fn light_at(picture: &Image, [x, y]: [u32; 2]) -> DVec3 {
-    let [r, g, b, _] = picture.pixel(x, y).unwrap();
-    DVec3::from([r, g, b].map(f64::from)) / 255.0
 }
 
 fn glowing(color: [f64; 3], z: f64, more: &str) -> String {

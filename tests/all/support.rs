@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::{Command, Output};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
+use glam::DVec3;
 use lambent::{Backend, Image, Renderer, Scene, wgpu};
 
 pub const BOTH: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
@@ -105,6 +106,21 @@ pub fn assert_pixel(image: &Image, [x, y]: [u32; 2], expected: &[f64], what: imp
         is_close,
         "{what:?}: pixel ({x}, {y}) is {actual:?}, not {expected:?}"
     );
+}
+
+/// As [`assert_pixel`], on both back ends, for a scene with linear bytes.
+#[track_caller]
+pub fn assert_light(scene: &Scene, pixel: [u32; 2], light: DVec3, what: impl std::fmt::Debug) {
+    for backend in BOTH {
+        let expected = (light * 255.0).to_array();
+        assert_pixel(&render(scene, backend), pixel, &expected, (backend, &what));
+    }
+}
+
+/// Of a picture with linear bytes.
+pub fn light_at(picture: &Image, [x, y]: [u32; 2]) -> DVec3 {
+    let [r, g, b, _] = picture.pixel(x, y).unwrap();
+    DVec3::from([r, g, b].map(f64::from)) / 255.0
 }
 
 /// The binary, to be run in `folder` with no display. `arguments` are split at spaces.
