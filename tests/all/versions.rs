@@ -1,10 +1,12 @@
 //! Which version's defaults a scene gets.
 
 use lambent::{Backend, Filter, Image, Model, Override, Scene};
+use serde_json::Value;
 
 use crate::filters::striped_gltf;
 use crate::support::{folder, lambent, render, run};
 
+const MAPS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/promises/maps");
 const FILES: [(&str, &[u8]); 5] = [
     ("none.toml", b""),
     ("one.toml", b"version = 1"),
@@ -76,4 +78,82 @@ fn the_command_line_takes_the_newest_defaults_and_saving_keeps_the_picture() {
     released.save(path("saved.toml")).unwrap();
     let saved = std::fs::read_to_string(path("saved.toml")).unwrap();
     assert!(saved.starts_with("version = 2") && drawn("saved.toml") == old);
+}
+
+#[test]
+fn the_command_line_says_when_version_1_is_meant_and_explains_each_term() {
+    let folder = folder(&[(
+        "old.toml",
+        format!("[[object]]\nmesh = '{MAPS}/maps.gltf'").as_bytes(),
+    )]);
+    let model = format!("{MAPS}/maps.gltf --size 80x60");
+    let command = |arguments: &str| {
+        run(&mut lambent(
+            folder.path(),
+            &format!("{arguments} --backend cpu"),
+        ))
+    };
+    command("render old.toml --size 80x60").expect(0, &["add `version = 2`"]);
+    command(&format!("compare {model} --image out.png")).expect(1, &["passes with `--defaults 1`"]);
+    command(&format!("compare {model} --image out.png --defaults 1")).expect(0, &[]);
+    for quiet in [
+        "render old.toml --lighting blinn",
+        &format!("render {model} --vary lighting=blinn,pbr"),
+        &format!("render {model} --exposure 2"),
+    ] {
+        assert!(
+            !command(quiet).expect(0, &[]).stderr.contains("version"),
+            "{quiet}"
+        );
+    }
+    let failed = command(&format!("compare {model} --image out.png")).expect(1, &[]);
+    assert!(!failed.stdout.contains("--defaults"));
+
+    let probe = "probe sphere --size 40x40 --at 18,18 --set material.clearcoat=1 --set material.sheen_color=0.3";
+    command(probe).expect(
+        0,
+        &[
+            "roughness",
+            "environment",
+            "clear coat",
+            "Vis",
+            "tone map neutral",
+        ],
+    );
+    let from_behind = command(&format!("{probe} --set light.direction=0,1,2"));
+    assert!(!from_behind.stdout.contains("Vis"));
+    from_behind.expect(0, &["N·L -"]);
+    let found = command(&format!("{probe} --json")).json();
+    let at = &found["fragments"][0]["lighting"][0];
+    let red = |ways: &Value| -> f64 {
+        ways.as_object()
+            .unwrap()
+            .values()
+            .map(|way| way[0].as_f64().unwrap())
+            .sum()
+    };
+    let lamps: f64 = at["lights"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|light| red(&light["physical"]["reflected"]))
+        .sum();
+    let sum = red(&at["physical"]["environment"]) + lamps;
+    assert!(lamps > 0.0 && (sum - at["color"][0].as_f64().unwrap()).abs() < 1e-5);
+}
+
+#[test]
+fn saving_keeps_the_picture_of_either_version() {
+    let folder = folder(&[]);
+    for model in ["maps.gltf", "maps.obj"].map(|name| format!("{MAPS}/{name}")) {
+        for mut scene in [Scene::open(&model).unwrap(), Scene::load(&model).unwrap()] {
+            scene.render.size = [80, 60];
+            scene.save(folder.path().join("a.toml")).unwrap();
+            let again = Scene::open(folder.path().join("a.toml")).unwrap();
+            assert!(
+                render(&again, Backend::Cpu) == render(&scene, Backend::Cpu),
+                "{model}"
+            );
+        }
+    }
 }
