@@ -7,7 +7,7 @@ use super::common::{BackendArgs, Outcome, SceneArgs, note, warn_of};
 use super::flags::key_of;
 use crate::base::error::{Error, Result, require};
 use crate::base::output::write_atomically;
-use crate::image::{self, sheet::sheet};
+use crate::image::{apng, sheet::sheet};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::file::overrides::{Override, split_list};
@@ -105,7 +105,7 @@ fn turntable(
         let pictures = scenes.map(|scene| renderer.render(&scene));
         write(
             &args.output,
-            &image::animation(scene.render.size, args.fps, pictures)?,
+            &apng::encode(scene.render.size, args.fps, pictures)?,
         )?;
         return Ok(args.output.display().to_string());
     }
