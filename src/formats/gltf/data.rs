@@ -1,18 +1,11 @@
-//! A glTF file's buffers, and the accessors that read numbers from them.
+//! The accessors that read numbers from a glTF file's buffers.
 
-use std::borrow::Cow;
-use std::path::PathBuf;
-
-use base64::Engine;
 use gltf_json::accessor::ComponentType;
-use gltf_json::validation::{Checked, USize64};
-use gltf_json::{Accessor, Index, Root, buffer};
+use gltf_json::validation::Checked;
+use gltf_json::{Accessor, Index, Root};
 
-use crate::base::input::read_regular_file;
-use crate::formats::source::{Source, excerpt};
-
-/// Failures here are words alone; the caller says which file they are about.
-pub(super) type Fallible<T> = Result<T, String>;
+use super::buffers::Buffers;
+use super::json::{Fallible, item, size};
 
 /// Numbers that may be read for each byte of the buffers. Accessors can overlap and be shared, but
 /// only a hostile file multiplies its data by more.
@@ -20,103 +13,18 @@ const NUMBERS_PER_BYTE: usize = 16;
 
 pub(super) struct Data<'a> {
     pub(super) root: &'a Root,
-    buffers: Vec<Cow<'a, [u8]>>,
+    pub(super) buffers: Buffers<'a>,
     /// The numbers that may still be read.
     budget: usize,
 }
 
-pub(super) fn item<'a, T>(list: &'a [T], index: Index<T>, what: &str) -> Fallible<&'a T> {
-    list.get(index.value())
-        .ok_or_else(|| format!("{what} {} does not exist", index.value()))
-}
-
-/// The bytes of a `data:` URI or of a regular file beside the model.
-pub(super) fn fetch(
-    uri: &str,
-    source: &Source,
-    references: &mut Vec<PathBuf>,
-) -> Fallible<Vec<u8>> {
-    if let Some(data) = uri.strip_prefix("data:") {
-        let payload = data
-            .split_once(";base64,")
-            .ok_or("a data URI is not base64")?
-            .1;
-        let decoded =
-            base64::engine::general_purpose::STANDARD_NO_PAD.decode(payload.trim_end_matches('='));
-        return decoded.map_err(|error| format!("a data URI is damaged: {error}"));
-    }
-    if uri.contains("://") && !uri.starts_with("file:") {
-        return Err(format!(
-            "`{}` is a URL; only files beside the model are read",
-            excerpt(uri)
-        ));
-    }
-    let name = percent_encoding::percent_decode_str(uri).decode_utf8_lossy();
-    let path = source.find(&name).or_else(|| source.find(uri));
-    let path = path.ok_or_else(|| {
-        format!(
-            "`{}` was not found, or is not a regular file",
-            excerpt(&name)
-        )
-    })?;
-    references.push(path.clone());
-    read_regular_file(&path).map_err(|error| error.to_string())
-}
-
-fn size(value: Option<USize64>) -> usize {
-    value.map_or(0, |value| usize::try_from(value.0).unwrap_or(usize::MAX))
-}
-
 impl<'a> Data<'a> {
-    /// `chunk` is the binary part of a GLB.
-    pub(super) fn new(
-        root: &'a Root,
-        chunk: Option<&'a [u8]>,
-        source: &Source,
-        references: &mut Vec<PathBuf>,
-    ) -> Fallible<Self> {
-        let load = |(index, buffer): (usize, &buffer::Buffer)| match &buffer.uri {
-            Some(uri) => fetch(uri, source, references)
-                .map(Cow::Owned)
-                .map_err(|cause| format!("buffer {index}: {cause}")),
-            None => Ok(Cow::Borrowed(
-                chunk.filter(|_| index == 0).unwrap_or_default(),
-            )),
-        };
-        let buffers: Vec<Cow<'a, [u8]>> = root
-            .buffers
-            .iter()
-            .enumerate()
-            .map(load)
-            .collect::<Fallible<_>>()?;
-        let budget =
-            NUMBERS_PER_BYTE * buffers.iter().map(|buffer| buffer.len()).sum::<usize>() + (1 << 24);
-        Ok(Self {
+    pub(super) fn new(root: &'a Root, buffers: Buffers<'a>) -> Self {
+        Self {
             root,
+            budget: NUMBERS_PER_BYTE * buffers.total() + (1 << 24),
             buffers,
-            budget,
-        })
-    }
-
-    /// A view's bytes, and its stride if it states one.
-    pub(super) fn view(&self, index: Index<buffer::View>) -> Fallible<(&[u8], Option<usize>)> {
-        let view = item(&self.root.buffer_views, index, "buffer view")?;
-        let buffer = self
-            .buffers
-            .get(view.buffer.value())
-            .and_then(|buffer| buffer.get(size(view.byte_offset)..));
-        let bytes = buffer.and_then(|buffer| buffer.get(..size(Some(view.byte_length))));
-        let cut = || {
-            format!(
-                "buffer {} is cut short: view {} reaches past its end",
-                view.buffer.value(),
-                index.value()
-            )
-        };
-        Ok((
-            bytes.ok_or_else(cut)?,
-            view.byte_stride.map(|stride| stride.0),
-        ))
+        }
     }
 
     pub(super) fn count(&self, index: Index<Accessor>) -> Fallible<usize> {
@@ -149,7 +57,7 @@ impl<'a> Data<'a> {
             .checked_sub(count.saturating_mul(N))
             .ok_or_else(|| fault("it counts more than the buffers can hold"))?;
         let elements = |view, offset, layout: Layout, count| {
-            let (bytes, stride) = self.view(view)?;
+            let (bytes, stride) = self.buffers.view(view)?;
             layout
                 .elements(bytes.get(size(offset)..).unwrap_or_default(), stride, count)
                 .ok_or_else(|| fault("it reaches past its view"))

@@ -1,10 +1,15 @@
-//! Members of the parts of a file that are read as plain JSON. One that is absent, or of the wrong
-//! kind, has its default.
+//! Members of a file's JSON. In the parts that are read as plain JSON, one that is absent, or of
+//! the wrong kind, has its default.
 
 use std::fmt;
 
+use gltf_json::Index;
+use gltf_json::validation::USize64;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::{Map, Value};
+
+/// Failures here are words alone; the caller says which file they are about.
+pub(super) type Fallible<T> = Result<T, String>;
 
 /// Without its `extras`, which may hold numbers and strings that a `Value` cannot.
 #[derive(Default)]
@@ -71,4 +76,13 @@ pub(super) fn numbers<const N: usize>(value: &Value, default: f32) -> [f32; N] {
 
 pub(super) fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
+}
+
+pub(super) fn item<'a, T>(list: &'a [T], index: Index<T>, what: &str) -> Fallible<&'a T> {
+    list.get(index.value())
+        .ok_or_else(|| format!("{what} {} does not exist", index.value()))
+}
+
+pub(super) fn size(value: Option<USize64>) -> usize {
+    value.map_or(0, |value| usize::try_from(value.0).unwrap_or(usize::MAX))
 }

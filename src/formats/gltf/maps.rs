@@ -10,8 +10,9 @@ use gltf_json::validation::Checked;
 use rayon::prelude::*;
 use serde_json::Value;
 
-use super::data::{Data, Fallible, fetch, item};
-use super::json::{index, number, numbers};
+use super::buffers::fetch;
+use super::data::Data;
+use super::json::{Fallible, index, item, number, numbers};
 use crate::formats::source::Source;
 use crate::material::parameters::Slot;
 use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, UvSet, Wrap};
@@ -157,7 +158,7 @@ fn decode_image(
         .get(index)
         .ok_or("it is in a format that needs an extension")?;
     match (image.buffer_view, &image.uri) {
-        (Some(view), _) => Level::decode(data.view(view)?.0),
+        (Some(view), _) => Level::decode(data.buffers.view(view)?.0),
         (None, Some(uri)) => Level::decode(&fetch(uri, source, references)?),
         (None, None) => Err("it has no data".into()),
     }

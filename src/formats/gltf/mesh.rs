@@ -5,7 +5,8 @@ use gltf_json::mesh::{Mode, Primitive, Semantic};
 use gltf_json::validation::Checked;
 use gltf_json::{Accessor, Index, Mesh};
 
-use super::data::{Data, Fallible};
+use super::data::Data;
+use super::json::Fallible;
 use super::palette::{Needs, Palette};
 use crate::formats::document::index_from;
 use crate::formats::source::Source;

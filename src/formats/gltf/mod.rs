@@ -1,6 +1,7 @@
 //! glTF 2.0 and GLB. `gltf-json` parses the document. Accessors are read here, because the `gltf`
 //! crate's validation and readers panic on damaged files and take no quantized attributes.
 
+mod buffers;
 mod data;
 mod extensions;
 mod fixtures;
@@ -17,8 +18,9 @@ use glam::DMat4;
 use gltf_json::Root;
 use serde_json::Value;
 
-use self::data::{Data, Fallible, item};
-use self::json::Plain;
+use self::buffers::Buffers;
+use self::data::Data;
+use self::json::{Fallible, Plain, item};
 use self::palette::Palette;
 use super::document::Document;
 use super::source::Source;
@@ -120,7 +122,8 @@ fn read_root(
     source: &mut Source,
 ) -> Fallible<Document> {
     let mut document = Document::default();
-    let mut data = Data::new(root, chunk, source, &mut document.references)?;
+    let buffers = Buffers::new(root, chunk, source, &mut document.references)?;
+    let mut data = Data::new(root, buffers);
     let flat = nodes::flatten(root)?;
     let mut transforms = vec![DMat4::IDENTITY; root.nodes.len()];
     flat.iter()

@@ -3,7 +3,8 @@
 use glam::{DMat4, DQuat, DVec3, Mat4, Quat, Vec3};
 use gltf_json::{Index, Node, Root, Skin};
 
-use super::data::{Data, Fallible, item};
+use super::data::Data;
+use super::json::{Fallible, item};
 use crate::base::limits;
 
 /// Every node of the default scene, with its transform, parents first.
