@@ -1,7 +1,8 @@
 //! The accessors that read numbers from a glTF file's buffers.
 
 use gltf_json::accessor::ComponentType;
-use gltf_json::validation::Checked;
+use gltf_json::buffer::View;
+use gltf_json::validation::{Checked, USize64};
 use gltf_json::{Accessor, Index, Root};
 
 use super::buffers::Buffers;
@@ -40,65 +41,80 @@ impl<'a> Data<'a> {
         convert: impl Fn([f64; N]) -> T,
     ) -> Fallible<Vec<T>> {
         let accessor = item(&self.root.accessors, index, "accessor")?;
+        let layout = Layout::of(accessor, index)?;
         let count = self.count(index)?;
-        let fault = |cause: &str| format!("accessor {}: {cause}", index.value());
-        let (Checked::Valid(component), Checked::Valid(shape)) =
-            (accessor.component_type, accessor.type_)
-        else {
-            return Err(fault("its type is unknown"));
-        };
-        let layout = Layout {
-            component: component.0,
-            width: shape.multiplicity(),
-            is_normalized: accessor.normalized,
-        };
-        self.budget = self
-            .budget
-            .checked_sub(count.saturating_mul(N))
-            .ok_or_else(|| fault("it counts more than the buffers can hold"))?;
-        let elements = |view, offset, layout: Layout, count| {
-            let (bytes, stride) = self.buffers.view(view)?;
-            layout
-                .elements(bytes.get(size(offset)..).unwrap_or_default(), stride, count)
-                .ok_or_else(|| fault("it reaches past its view"))
-        };
+        self.spend(index, count.saturating_mul(N))?;
         let mut values: Vec<T> = match accessor.buffer_view {
-            Some(view) => elements(view, accessor.byte_offset, layout, count)?
-                .map(|bytes| convert(layout.decode(bytes)))
-                .collect(),
+            Some(view) => {
+                let (bytes, stride) = self.tail(view, accessor.byte_offset)?;
+                layout
+                    .elements(bytes, stride, count)
+                    .ok_or_else(|| fault(index, PAST_VIEW))?
+                    .map(|bytes| convert(layout.decode(bytes)))
+                    .collect()
+            }
             None => vec![convert([0.0; N]); count],
         };
-        if let Some(sparse) = &accessor.sparse {
-            let Checked::Valid(component) = sparse.indices.component_type else {
-                return Err(fault("its sparse type is unknown"));
-            };
-            let place = Layout {
-                component: component.0,
-                width: 1,
-                is_normalized: false,
-            };
-            let count = size(Some(sparse.count));
-            let places = elements(
-                sparse.indices.buffer_view,
-                Some(sparse.indices.byte_offset),
-                place,
-                count,
-            )?;
-            for (at, bytes) in places.zip(elements(
-                sparse.values.buffer_view,
-                Some(sparse.values.byte_offset),
-                layout,
-                count,
-            )?) {
-                let [at] = place.decode(at);
-                *values
-                    .get_mut(at as usize)
-                    .ok_or_else(|| fault("a sparse index is out of range"))? =
-                    convert(layout.decode(bytes));
-            }
+        for (at, numbers) in self.sparse(index)? {
+            let out_of_range = || fault(index, "a sparse index is out of range");
+            *values.get_mut(at).ok_or_else(out_of_range)? = convert(numbers);
         }
         Ok(values)
     }
+
+    /// The elements that an accessor states one by one, each with its place.
+    fn sparse<const N: usize>(
+        &mut self,
+        index: Index<Accessor>,
+    ) -> Fallible<Vec<(usize, [f64; N])>> {
+        let accessor = item(&self.root.accessors, index, "accessor")?;
+        let Some(sparse) = &accessor.sparse else {
+            return Ok(Vec::new());
+        };
+        let Checked::Valid(component) = sparse.indices.component_type else {
+            return Err(fault(index, "its sparse type is unknown"));
+        };
+        let place = Layout {
+            component: component.0,
+            width: 1,
+            is_normalized: false,
+        };
+        let layout = Layout::of(accessor, index)?;
+        let count = size(Some(sparse.count));
+        self.spend(index, count.saturating_mul(N))?;
+        let elements = |view, offset, layout: Layout| {
+            let (bytes, stride) = self.tail(view, Some(offset))?;
+            let elements = layout.elements(bytes, stride, count);
+            elements.ok_or_else(|| fault(index, PAST_VIEW))
+        };
+        let places = elements(
+            sparse.indices.buffer_view,
+            sparse.indices.byte_offset,
+            place,
+        )?;
+        let values = elements(sparse.values.buffer_view, sparse.values.byte_offset, layout)?;
+        let decode = |(at, bytes)| (place.decode::<1>(at)[0] as usize, layout.decode(bytes));
+        Ok(places.zip(values).map(decode).collect())
+    }
+
+    /// A view's bytes from `offset` on, and its stride.
+    fn tail(&self, view: Index<View>, offset: Option<USize64>) -> Fallible<(&[u8], Option<usize>)> {
+        let (bytes, stride) = self.buffers.view(view)?;
+        Ok((bytes.get(size(offset)..).unwrap_or_default(), stride))
+    }
+
+    fn spend(&mut self, index: Index<Accessor>, numbers: usize) -> Fallible<()> {
+        let left = self.budget.checked_sub(numbers);
+        self.budget =
+            left.ok_or_else(|| fault(index, "it counts more than the buffers can hold"))?;
+        Ok(())
+    }
+}
+
+const PAST_VIEW: &str = "it reaches past its view";
+
+fn fault(index: Index<Accessor>, cause: &str) -> String {
+    format!("accessor {}: {cause}", index.value())
 }
 
 #[derive(Clone, Copy)]
@@ -109,6 +125,19 @@ struct Layout {
 }
 
 impl Layout {
+    fn of(accessor: &Accessor, index: Index<Accessor>) -> Fallible<Self> {
+        let (Checked::Valid(component), Checked::Valid(shape)) =
+            (accessor.component_type, accessor.type_)
+        else {
+            return Err(fault(index, "its type is unknown"));
+        };
+        Ok(Self {
+            component: component.0,
+            width: shape.multiplicity(),
+            is_normalized: accessor.normalized,
+        })
+    }
+
     /// `None` unless all `count` are there.
     fn elements(
         self,
