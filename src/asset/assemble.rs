@@ -39,10 +39,7 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
     drop_unusable_strokes(&mut soup, source);
     let bounds = used_bounds(&soup);
 
-    // Survey coordinates would lose their digits in f32. Others stay put, so that objects which
-    // share an edge in their files still share it exactly.
-    let is_far = bounds.center().length() > 4.0 * bounds.radius();
-    let origin = if is_far { bounds.center() } else { DVec3::ZERO };
+    let origin = bounds.origin();
     let unit = bounds.unit();
     let positions = std::mem::take(&mut soup.positions);
     let local = |index: u32| ((positions[index as usize] - origin) / unit).as_vec3();

@@ -105,9 +105,7 @@ impl Info {
                 );
             }
         }
-        if bounds.is_empty() {
-            bounds = bounds.with(glam::DVec3::ZERO);
-        }
+        let bounds = bounds.or_origin();
         let windings = models.iter().map(|(model, _)| model.0.winding);
         Self {
             triangles: counts[Topology::Triangles.arity()],

@@ -3,6 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DMat4, Vec3, Vec4};
 
+use crate::geometry::matrix::cofactors;
+
 /// Where a mesh stands. The same bytes are the shaders' per-instance `Instance`.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -23,11 +25,7 @@ impl Instance {
     pub(super) fn new(world_from_local: &DMat4) -> Self {
         let m = DMat3::from_mat4(*world_from_local);
         let handedness = if m.determinant() < 0.0 { -1.0 } else { 1.0 };
-        let cofactors = DMat3::from_cols(
-            m.y_axis.cross(m.z_axis),
-            m.z_axis.cross(m.x_axis),
-            m.x_axis.cross(m.y_axis),
-        );
+        let cofactors = cofactors(&m);
         let largest = cofactors
             .to_cols_array()
             .into_iter()

@@ -32,6 +32,25 @@ impl Bounds {
         self.min.x > self.max.x
     }
 
+    /// The point at the origin, in place of an empty one.
+    pub(crate) fn or_origin(self) -> Self {
+        if self.is_empty() {
+            self.with(DVec3::ZERO)
+        } else {
+            self
+        }
+    }
+
+    /// What to measure its points from in f32. Survey coordinates would lose their digits. Others
+    /// stay put, so that objects which share an edge in their files still share it exactly.
+    pub(crate) fn origin(self) -> DVec3 {
+        if self.center().length() > 4.0 * self.radius() {
+            self.center()
+        } else {
+            DVec3::ZERO
+        }
+    }
+
     pub(crate) fn center(self) -> DVec3 {
         self.min / 2.0 + self.max / 2.0
     }

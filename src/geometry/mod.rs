@@ -6,6 +6,7 @@ pub(crate) mod bounds;
 mod formula;
 mod grid;
 pub(crate) mod implicit;
+pub(crate) mod matrix;
 pub(crate) mod mesh;
 mod normals;
 pub(crate) mod options;
