@@ -14,7 +14,7 @@ macro_rules! declare_attributes {
         }
 
         /// As a file gives them: a value for each corner of each face, or none.
-        #[derive(Default)]
+        #[derive(Clone, Default)]
         pub(crate) struct CornerAttributes {
             $($(#[$doc])+ pub(crate) $name: Indexed<$type>,)+
         }
@@ -117,7 +117,7 @@ pub(crate) fn tidy_color(color: Option<[f32; 4]>) -> [f32; 4] {
 }
 
 /// A value at each corner.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Indexed<T> {
     pub(crate) values: Vec<T>,
     /// One for each corner; empty if `values` runs parallel to the positions.

@@ -3,6 +3,7 @@
 pub(crate) mod attributes;
 pub(crate) mod bezier;
 pub(crate) mod bounds;
+pub(crate) mod deform;
 mod formula;
 mod grid;
 pub(crate) mod implicit;

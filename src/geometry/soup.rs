@@ -1,15 +1,17 @@
 //! Polygons as a file or a formula gives them, not yet checked or triangulated.
 
-use glam::{DVec3, Vec3};
+use glam::{DMat4, DVec3, Vec3};
 
 use super::attributes::{CornerAttributes, Indexed};
+use super::deform::pose::JointBounds;
+use super::deform::rigging::{RiggedVertex, Rigging, StatedRigging};
 use super::mesh::Topology;
 
 /// In an index list, a corner that has no such attribute.
 pub(crate) const ABSENT: u32 = u32::MAX;
 
 /// Polygons, lines and points over one list of positions. Indices may be out of range.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Soup {
     pub(crate) positions: Vec<DVec3>,
     pub(crate) normals: Indexed<Vec3>,
@@ -23,6 +25,7 @@ pub(crate) struct Soup {
     /// Empty if all faces have the default material and no smoothing group.
     pub(crate) runs: Vec<Run>,
     pub(crate) strokes: Vec<Strokes>,
+    pub(crate) rigging: StatedRigging,
 }
 
 /// Consecutive faces that share a material and a smoothing group.
@@ -43,6 +46,7 @@ pub(crate) enum Smoothing {
 }
 
 /// Lines or points of one material, as indices of positions.
+#[derive(Clone)]
 pub(crate) struct Strokes {
     pub(crate) topology: Topology,
     pub(crate) indices: Vec<u32>,
@@ -104,6 +108,36 @@ impl Soup {
                 material,
                 ..Run::default()
             }),
+        }
+    }
+
+    /// How its vertices follow morph targets, and skins of at most so many `joints`; `None` if they
+    /// follow neither.
+    pub(crate) fn take_rigging(&mut self, joints: usize) -> Option<(Rigging, JointBounds)> {
+        let stated = std::mem::take(&mut self.rigging);
+        let directions = |index: usize| {
+            let tangent = self.attributes.tangents.values.get(index);
+            let tangent = tangent.map(|tangent| Vec3::from_slice(tangent));
+            [self.normals.values.get(index).copied(), tangent].map(Option::unwrap_or_default)
+        };
+        (!stated.is_empty()).then(|| Rigging::new(stated, joints, &self.positions, directions))
+    }
+
+    /// Takes the `posed` vertex for each position.
+    pub(crate) fn set_pose(&mut self, posed: &[RiggedVertex], soup_from_local: &DMat4) {
+        for (position, vertex) in self.positions.iter_mut().zip(posed) {
+            *position = soup_from_local.transform_point3(vertex.position.as_dvec3());
+        }
+        // A joint that is scaled to nothing leaves no direction, but the file has still given one.
+        for (normal, vertex) in self.normals.values.iter_mut().zip(posed) {
+            if vertex.normal != Vec3::ZERO {
+                *normal = vertex.normal;
+            }
+        }
+        for (tangent, vertex) in self.attributes.tangents.values.iter_mut().zip(posed) {
+            if vertex.tangent != Vec3::ZERO {
+                *tangent = vertex.tangent.extend(tangent[3]).into();
+            }
         }
     }
 
