@@ -1,5 +1,6 @@
 //! Turns a soup into meshes: triangulate, recentre, weld, orient, and give each vertex its normal.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use glam::{DMat4, DVec3, Vec3};
@@ -20,7 +21,7 @@ use crate::geometry::vertices::Vertices;
 use crate::geometry::weld::weld;
 
 pub(super) struct Assembly {
-    pub(super) meshes: Vec<Mesh>,
+    pub(super) meshes: Vec<Arc<Mesh>>,
     /// Back to the file's coordinates.
     pub(super) soup_from_local: DMat4,
     /// In the file's coordinates, unrounded.
@@ -49,6 +50,7 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
             .strokes
             .iter()
             .map(|strokes| stroke_mesh(&soup, strokes, local))
+            .map(Arc::new)
             .collect(),
         soup_from_local: DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit)),
         bounds,
@@ -193,7 +195,7 @@ fn add_surface(
         is_solid: orientation.is_solid,
         ..Mesh::new(Topology::Triangles, vertices.vertices, indices)
     };
-    assembly.meshes.insert(0, mesh);
+    assembly.meshes.insert(0, Arc::new(mesh));
 }
 
 fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {

@@ -69,15 +69,11 @@ impl Info {
                 bounds = bounds.union(if is_exact {
                     model.bounds
                 } else {
-                    node.mesh.bounds_under(&matrix)
+                    node.bounds_under(&matrix)
                 });
                 counts[node.mesh.topology.arity()] += node.mesh.primitive_count();
-                for &triangle in node.mesh.triangles() {
-                    let [a, b, c] = node
-                        .mesh
-                        .positions(triangle)
-                        .map(|p| matrix.transform_vector3(p.as_dvec3()));
-                    area += (b - a).cross(c - a).length() / 2.0;
+                for cross in node.crosses(matrix) {
+                    area += cross.length() / 2.0;
                 }
             }
             model

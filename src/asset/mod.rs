@@ -1,5 +1,9 @@
 //! Validated models, made from files, shapes, formulas or arrays.
 
 mod assemble;
+mod graph;
 pub(crate) mod info;
 pub(crate) mod model;
+mod moment;
+pub(crate) mod node;
+mod rest;

@@ -4,18 +4,21 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
-use super::assemble::{Assembly, assemble};
+use super::graph::{SceneGraph, SoupInstance, place_cameras, placed_lights};
+use super::moment::Moment;
+use super::node::Node;
+use super::rest::RestPoses;
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_input;
 use crate::base::progress::Progress;
 use crate::formats;
 use crate::formats::document::{Document, FileCamera, FileLight};
 use crate::formats::source::Source;
+use crate::formats::tree::FileNode;
 use crate::geometry::attributes::{CornerAttributes, Indexed};
 use crate::geometry::bounds::Bounds;
-use crate::geometry::mesh::Mesh;
 use crate::geometry::mesh::Topology;
 use crate::geometry::options::ModelOptions;
 use crate::geometry::orientation::Winding;
@@ -32,6 +35,7 @@ pub struct Model(pub(crate) Arc<ModelData>);
 #[derive(Clone)]
 pub(crate) struct ModelData {
     pub(crate) nodes: Vec<Node>,
+    pub(super) graph: Arc<SceneGraph>,
     pub(crate) materials: Vec<FileMaterial>,
     pub(crate) default_material: FileMaterial,
     pub(crate) variants: Vec<String>,
@@ -47,12 +51,6 @@ pub(crate) struct ModelData {
     pub(crate) options: ModelOptions,
     /// Material libraries, textures and buffers.
     pub(crate) references: Vec<PathBuf>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Node {
-    pub(crate) mesh: Arc<Mesh>,
-    pub(crate) model_from_local: DMat4,
 }
 
 /// What a model was made from, so that a scene can be written out again.
@@ -268,91 +266,81 @@ impl Model {
                 .sum();
             soup.corners.len().saturating_sub(2 * soup.face_count()) + strokes
         };
-        source.check_count(
-            document
-                .nodes
-                .iter()
-                .map(|&(soup, _)| primitives(&document.soups[soup]))
-                .sum(),
-            "triangles",
-            None,
-        )?;
+        let of_node =
+            |node: &FileNode| Some(node.copies().len() * primitives(&document.soups[node.soup?]));
+        let total = document.tree.nodes.iter().filter_map(of_node).sum();
+        source.check_count(total, "triangles", None)?;
 
         let settled = options.for_format(document.is_flat_without_normals);
-        let mut assemblies: Vec<Assembly> = document
-            .soups
-            .into_iter()
-            .map(|soup| assemble(soup, &settled, &mut source))
-            .collect();
-        let share = |assembly: &mut Assembly| assembly.meshes.drain(..).map(Arc::new).collect();
-        let meshes: Vec<Vec<Arc<Mesh>>> = assemblies.iter_mut().map(share).collect();
-        let mut nodes = Vec::new();
-        let mut bounds = Bounds::EMPTY;
-        let mut points = 0;
-        let mut surfaces = Vec::new();
-        for (soup, model_from_soup) in document.nodes {
-            let assembly = &assemblies[soup];
-            let model_from_local = model_from_soup * assembly.soup_from_local;
-            let first = nodes.len();
-            nodes.extend(meshes[soup].iter().map(|mesh| Node {
-                mesh: mesh.clone(),
-                model_from_local,
-            }));
-            bounds = if model_from_soup == DMat4::IDENTITY {
-                bounds.union(assembly.bounds)
-            } else {
-                nodes[first..].iter().fold(bounds, |bounds, node| {
-                    bounds.union(node.mesh.bounds_under(&model_from_local))
-                })
-            };
-            points += assembly.points;
-            surfaces.extend(assembly.surface);
-        }
-        if nodes.is_empty() {
-            let cause = source
-                .warnings
-                .last()
-                .map_or(String::new(), |warning| format!(": {}", warning.message));
-            let at = source.warnings.iter().find_map(|warning| warning.at);
-            return Err(source.error(at, format!("there is nothing to draw{cause}")));
-        }
-        let has_extent = |node: &Node| {
-            node.mesh.topology != Topology::Triangles
-                || node.mesh.triangles().iter().any(|&triangle| {
-                    let [a, b, c] = node
-                        .mesh
-                        .positions(triangle)
-                        .map(|p| node.model_from_local.transform_vector3(p.as_dvec3()));
-                    (b - a).cross(c - a) != DVec3::ZERO
-                })
+        let graph = SceneGraph {
+            rest_poses: RestPoses::new(&document.tree, document.soups, &settled, &mut source),
+            tree: document.tree,
         };
-        if !nodes.iter().any(has_extent) {
-            return Err(source.error(None, "there is nothing to draw: no face has an area"));
-        }
+        let rest = Moment::new(&graph.tree);
+        let mut instances = graph.instances(&rest);
+        let all = instances.len();
+        instances.retain(SoupInstance::is_usable);
+        let message = "a node whose transform is not finite was dropped";
+        source.warn_times(None, message, all - instances.len());
+        let is_lost = |light: &&FileLight| !rest.nodes[light.node].model_from_node.is_finite();
+        let message = "a light whose transform is not finite was left out";
+        source.warn_times(
+            None,
+            message,
+            document.lights.iter().filter(is_lost).count(),
+        );
+        let nodes = graph.nodes(&instances);
+        check_something_shows(&graph, &nodes, &source)?;
+        place_cameras(&mut document.cameras, &rest);
+
+        let has_computed_normals = graph.assemblies().any(|it| it.has_computed_normals);
+        let surfaces = Vec::from_iter(graph.assemblies().filter_map(|it| it.surface));
         let winding = surfaces
             .iter()
             .map(|surface| surface.1)
             .reduce(|a, b| if a == b { a } else { Winding::Mixed });
         Ok(Self(Arc::new(ModelData {
+            bounds: graph.bounds(&instances, &nodes),
+            points: graph.points(&instances),
             nodes,
             materials: document.materials,
             default_material: document.default_material,
             variants: document.variants,
             cameras: document.cameras,
-            lights: document.lights,
-            bounds,
-            points,
+            lights: placed_lights(&document.lights, &rest),
             is_closed: !surfaces.is_empty() && surfaces.iter().all(|surface| surface.0),
             winding: winding.unwrap_or(Winding::Ccw),
-            has_computed_normals: assemblies
-                .iter()
-                .any(|assembly| assembly.has_computed_normals),
+            has_computed_normals,
             warnings: source.warnings,
             origin,
             options: *options,
             references: document.references,
+            graph: Arc::new(graph),
         })))
     }
+}
+
+/// `nodes` are those at rest.
+fn check_something_shows(graph: &SceneGraph, nodes: &[Node], source: &Source) -> Result<()> {
+    let has_meshes = graph.assemblies().any(|it| !it.meshes.is_empty());
+    let has_extent = |node: &Node| {
+        let mut crosses = node.crosses(node.model_from_local);
+        node.mesh.topology != Topology::Triangles || crosses.any(|cross| cross != DVec3::ZERO)
+    };
+    if nodes.iter().any(has_extent) {
+        return Ok(());
+    }
+    let mut at = None;
+    let cause = if !nodes.is_empty() {
+        ": no face has an area".to_owned()
+    } else if has_meshes && graph.tree.nodes.iter().any(|node| node.is_hidden) {
+        ": every mesh is hidden".to_owned()
+    } else {
+        at = source.warnings.iter().find_map(|warning| warning.at);
+        let last = source.warnings.last();
+        last.map_or(String::new(), |warning| format!(": {}", warning.message))
+    };
+    Err(source.error(at, format!("there is nothing to draw{cause}")))
 }
 
 /// Models are equal if one is a clone of the other.

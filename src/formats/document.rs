@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use glam::DMat4;
 
+use super::tree::{FileNode, Tree};
 use crate::geometry::bezier::Patch;
 use crate::geometry::soup::{ABSENT, Soup};
 use crate::material::file_material::FileMaterial;
@@ -11,8 +12,8 @@ use crate::material::file_material::FileMaterial;
 #[derive(Default)]
 pub(crate) struct Document {
     pub(crate) soups: Vec<Soup>,
-    /// Where the soups stand, by index. A soup may stand many times.
-    pub(crate) nodes: Vec<(usize, DMat4)>,
+    /// Where the soups stand. A soup may stand many times.
+    pub(crate) tree: Tree,
     pub(crate) materials: Vec<FileMaterial>,
     /// For what names none.
     pub(crate) default_material: FileMaterial,
@@ -32,6 +33,8 @@ pub(crate) struct Document {
 pub(crate) struct FileCamera {
     /// Its node's and its own, where they have any.
     pub(crate) names: Vec<String>,
+    pub(crate) node: Option<usize>,
+    /// Set from its node, once the model is made.
     pub(crate) model_from_camera: DMat4,
     pub(crate) lens: FileLens,
     pub(crate) near: Option<f64>,
@@ -53,6 +56,8 @@ pub(crate) enum FileLens {
 #[derive(Clone, Copy)]
 pub(crate) struct FileLight {
     pub(crate) kind: FileLightKind,
+    pub(crate) node: usize,
+    /// Set from its node, once the model is made.
     pub(crate) model_from_light: DMat4,
     pub(crate) color: [f32; 3],
     /// In candela, or in lux if it is directional.
@@ -73,9 +78,16 @@ pub(crate) enum FileLightKind {
 
 impl From<Soup> for Document {
     fn from(soup: Soup) -> Self {
+        let node = FileNode {
+            soup: Some(0),
+            ..FileNode::default()
+        };
         Self {
             soups: vec![soup],
-            nodes: vec![(0, DMat4::IDENTITY)],
+            tree: Tree {
+                nodes: vec![node],
+                ..Tree::default()
+            },
             ..Self::default()
         }
     }

@@ -10,6 +10,7 @@ mod ply;
 pub(crate) mod source;
 mod stl;
 pub(crate) mod text;
+pub(crate) mod tree;
 
 use self::document::Document;
 use self::source::{Source, excerpt};

@@ -6,7 +6,7 @@ use glam::{DMat4, Vec3};
 
 use super::draws::{Draw, Equation, Stroke, StrokeKind};
 use super::{ground, overlay};
-use crate::asset::model::Node;
+use crate::asset::node::Node;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::geometry::attributes::Attribute;

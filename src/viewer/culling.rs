@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::asset::model::{Model, ModelData, Node};
+use crate::asset::model::Model;
+use crate::asset::node::Node;
 use crate::base::error::Result;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Face, StrokeKind};
@@ -94,10 +95,8 @@ impl Frozen {
                     .filter(|node| node.mesh.triangles().is_empty())
                     .cloned(),
             );
-            let mut data = ModelData {
-                nodes,
-                ..(*object.model.0).clone()
-            };
+            let mut data = (*object.model.0).clone();
+            data.nodes = nodes;
             data.materials
                 .iter_mut()
                 .for_each(|material| material.single_sided = false);

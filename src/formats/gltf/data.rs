@@ -1,5 +1,6 @@
 //! The accessors that read numbers from a glTF file's buffers.
 
+use glam::{DVec3, Vec3};
 use gltf_json::accessor::ComponentType;
 use gltf_json::buffer::View;
 use gltf_json::validation::{Checked, USize64};
@@ -60,6 +61,32 @@ impl<'a> Data<'a> {
             *values.get_mut(at).ok_or_else(out_of_range)? = convert(numbers);
         }
         Ok(values)
+    }
+
+    /// Those of its vectors that are not zero, each with its place. One that is all sparse costs
+    /// only what it states.
+    pub(super) fn read_nonzero(&mut self, index: Index<Accessor>) -> Fallible<Vec<(usize, Vec3)>> {
+        let vector = |xyz| DVec3::from(xyz).as_vec3();
+        let is_nonzero = |(_, vector): &(usize, Vec3)| *vector != Vec3::ZERO;
+        if item(&self.root.accessors, index, "accessor")?
+            .buffer_view
+            .is_some()
+        {
+            let all = self.read(index, vector)?.into_iter().enumerate();
+            return Ok(all.filter(is_nonzero).collect());
+        }
+        let stated = self.sparse(index)?.into_iter();
+        Ok(stated
+            .map(|(at, xyz)| (at, vector(xyz)))
+            .filter(is_nonzero)
+            .collect())
+    }
+
+    /// For the numbers that posing a mesh takes, which a small file could ask for without end.
+    pub(super) fn spend_on_poses(&mut self, count: usize) -> Fallible<()> {
+        let left = self.budget.checked_sub(count);
+        self.budget = left.ok_or("its nodes pose more than the buffers can hold")?;
+        Ok(())
     }
 
     /// The elements that an accessor states one by one, each with its place.

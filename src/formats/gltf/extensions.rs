@@ -2,7 +2,7 @@
 
 use crate::formats::source::{Source, excerpt};
 
-const READ: [&str; 16] = [
+const READ: &[&str] = &[
     "EXT_mesh_gpu_instancing",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
@@ -18,14 +18,14 @@ const READ: [&str; 16] = [
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_node_visibility",
     "KHR_texture_transform",
 ];
 
-/// The starts of the names of those that change nothing of a still picture: facts about the file,
+/// The starts of the names of those that change nothing of a picture: facts about the file,
 /// sound, behaviour, and other encodings of what a file that does not require them also holds.
-const UNSEEN: [&str; 16] = [
+const UNSEEN: &[&str] = &[
     "KHR_xmp",
-    "KHR_animation_pointer",
     "KHR_audio",
     "KHR_interactivity",
     "KHR_node_hoverability",
@@ -33,8 +33,9 @@ const UNSEEN: [&str; 16] = [
     "KHR_physics",
     "KHR_draco_mesh_compression",
     "KHR_meshopt_compression",
-    "KHR_texture_basisu",
     "EXT_meshopt_compression",
+    "KHR_texture_basisu",
+    "KHR_animation_pointer",
     "EXT_texture_",
     "EXT_mesh_features",
     "EXT_structural_metadata",

@@ -7,26 +7,24 @@ use gltf_json::{Camera, Root};
 use serde_json::Value;
 
 use super::json::{index, list, number, numbers};
+use super::nodes::{Flat, extension};
 use crate::formats::document::{FileCamera, FileLens, FileLight, FileLightKind};
 use crate::formats::source::Source;
 
 const LIGHTS: &str = "KHR_lights_punctual";
 
 /// In the order of the file's list, each where its first node puts it. Any further nodes follow.
-/// `nodes` is the scene's, flattened.
-pub(super) fn cameras(root: &Root, nodes: &[(usize, DMat4)]) -> Vec<FileCamera> {
+pub(super) fn cameras(root: &Root, flat: &Flat) -> Vec<FileCamera> {
     let mut cameras: Vec<FileCamera> = root.cameras.iter().map(camera).collect();
     let mut is_placed = vec![false; cameras.len()];
-    for &(node, model_from_camera) in nodes {
+    for (place, &node) in flat.stated.iter().enumerate() {
         let node = &root.nodes[node];
         let listed = node.camera.map(|index| index.value());
-        let Some(index) =
-            listed.filter(|&index| index < is_placed.len() && model_from_camera.is_finite())
-        else {
+        let Some(index) = listed.filter(|&index| index < is_placed.len()) else {
             continue;
         };
         let mut placed = FileCamera {
-            model_from_camera,
+            node: Some(place),
             ..camera(&root.cameras[index])
         };
         placed.names.splice(..0, node.name.clone());
@@ -38,7 +36,7 @@ pub(super) fn cameras(root: &Root, nodes: &[(usize, DMat4)]) -> Vec<FileCamera> 
     cameras
 }
 
-/// At the origin.
+/// With no node.
 fn camera(stated: &Camera) -> FileCamera {
     let length =
         |length: f32| Some(f64::from(length)).filter(|length| *length > 0.0 && length.is_finite());
@@ -63,6 +61,7 @@ fn camera(stated: &Camera) -> FileCamera {
     };
     FileCamera {
         names: Vec::from_iter(stated.name.clone()),
+        node: None,
         model_from_camera: DMat4::IDENTITY,
         lens,
         near,
@@ -74,18 +73,17 @@ fn camera(stated: &Camera) -> FileCamera {
 pub(super) fn lights(
     root: &Root,
     extensions: &Value,
-    nodes: &[(usize, DMat4)],
+    flat: &Flat,
     source: &mut Source,
 ) -> Vec<FileLight> {
     let listed = list(&extensions[LIGHTS]["lights"]);
     let mut lights = Vec::new();
-    for &(node, model_from_light) in nodes {
-        let extensions = root.nodes[node].extensions.as_ref();
-        let Some(extension) = extensions.and_then(|all| all.others.get(LIGHTS)) else {
+    for (place, &node) in flat.stated.iter().enumerate() {
+        let Some(extension) = extension(&root.nodes[node], LIGHTS) else {
             continue;
         };
         let stated = index(&extension["light"]).and_then(|index| listed.get(index));
-        match stated.and_then(|stated| light(stated, model_from_light)) {
+        match stated.and_then(|stated| light(stated, place)) {
             Some(light) => lights.push(light),
             None => source.warn(
                 None,
@@ -96,7 +94,7 @@ pub(super) fn lights(
     lights
 }
 
-fn light(stated: &Value, model_from_light: DMat4) -> Option<FileLight> {
+fn light(stated: &Value, node: usize) -> Option<FileLight> {
     let degrees =
         |key: &str, default: f32| f64::from(number(&stated["spot"][key], default)).to_degrees();
     let outer = degrees("outerConeAngle", FRAC_PI_4).clamp(0.0, 90.0);
@@ -109,9 +107,10 @@ fn light(stated: &Value, model_from_light: DMat4) -> Option<FileLight> {
         },
         _ => return None,
     };
-    model_from_light.is_finite().then(|| FileLight {
+    Some(FileLight {
         kind,
-        model_from_light,
+        node,
+        model_from_light: DMat4::IDENTITY,
         color: numbers(&stated["color"], 1.0).map(|channel| channel.clamp(0.0, 1e6)),
         intensity: number(&stated["intensity"], 1.0).clamp(0.0, f32::MAX),
         range: stated["range"].as_f64().filter(|&range| range > 0.0),

@@ -66,6 +66,11 @@ pub(super) fn index(value: &Value) -> Option<usize> {
     usize::try_from(value.as_u64()?).ok()
 }
 
+/// An index into one of the file's lists.
+pub(super) fn reference<T>(value: &Value) -> Option<Index<T>> {
+    Some(Index::new(u32::try_from(value.as_u64()?).ok()?))
+}
+
 pub(super) fn number(value: &Value, default: f32) -> f32 {
     value.as_f64().map_or(default, |number| number as f32)
 }

@@ -1,6 +1,6 @@
 //! A glTF mesh's primitives, joined into one soup.
 
-use glam::{DMat4, DVec2, DVec3, Vec2, Vec3, Vec4};
+use glam::{DVec2, DVec3, Vec2, Vec3};
 use gltf_json::mesh::{Mode, Primitive, Semantic};
 use gltf_json::validation::Checked;
 use gltf_json::{Accessor, Index, Mesh};
@@ -8,6 +8,7 @@ use gltf_json::{Accessor, Index, Mesh};
 use super::data::Data;
 use super::json::Fallible;
 use super::palette::{Needs, Palette};
+use super::rigging::{add_influences, add_targets};
 use crate::formats::document::index_from;
 use crate::formats::source::Source;
 use crate::geometry::mesh::Topology;
@@ -17,8 +18,43 @@ fn attribute(primitive: &Primitive, semantic: Semantic) -> Option<Index<Accessor
     primitive.attributes.get(&Checked::Valid(semantic)).copied()
 }
 
-/// About how many triangles, lines and points it has, without reading them.
-pub(super) fn size(data: &Data<'_>, mesh: &Mesh) -> usize {
+/// What one soup is to be read from.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    pub(super) mesh: &'a Mesh,
+    pub(super) is_skinned: bool,
+    /// A weight of one of its targets is not 0, or a clip may make it so.
+    pub(super) is_morphed: bool,
+}
+
+/// Of a mesh, without reading it.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    /// About how many triangles, lines and points it has.
+    pub(super) primitives: usize,
+    /// Of its largest primitive.
+    pub(super) positions: usize,
+    pub(super) targets: usize,
+}
+
+impl Size {
+    pub(super) fn of(data: &Data<'_>, mesh: &Mesh) -> Self {
+        let positions = |it: &Primitive| data.count(attribute(it, Semantic::Positions)?).ok();
+        let targets = mesh.primitives.iter().flat_map(|it| &it.targets);
+        Self {
+            primitives: count_primitives(data, mesh),
+            positions: mesh
+                .primitives
+                .iter()
+                .filter_map(positions)
+                .max()
+                .unwrap_or(0),
+            targets: targets.map(Vec::len).max().unwrap_or(0),
+        }
+    }
+}
+
+fn count_primitives(data: &Data<'_>, mesh: &Mesh) -> usize {
     let of = |primitive: &Primitive| {
         let corners = data
             .count(
@@ -39,19 +75,9 @@ pub(super) fn size(data: &Data<'_>, mesh: &Mesh) -> usize {
         .fold(0, usize::saturating_add)
 }
 
-/// How a mesh is deformed at rest. Either may be empty.
-#[derive(Clone, Copy)]
-pub(super) struct Pose<'a> {
-    /// The matrices of its skin.
-    pub(super) joints: &'a [DMat4],
-    /// Of its morph targets.
-    pub(super) weights: &'a [f32],
-}
-
 pub(super) fn read(
     data: &mut Data<'_>,
-    mesh: &Mesh,
-    pose: Pose<'_>,
+    wanted: Wanted<'_>,
     palette: &mut Palette<'_>,
     source: &mut Source,
 ) -> Fallible<Soup> {
@@ -61,25 +87,31 @@ pub(super) fn read(
     };
     let mut last_vertices = None;
     let mut first = 0;
-    for primitive in &mesh.primitives {
+    for primitive in &wanted.mesh.primitives {
         let Some(positions) = attribute(primitive, Semantic::Positions) else {
             continue;
         };
         let (material, needs) = palette.choose(primitive, source);
         // Primitives that differ only in material often share one list of vertices.
-        let vertices = (&primitive.attributes, needs);
-        let is_morphed = pose.weights.iter().any(|&weight| weight != 0.0);
-        if last_vertices.replace(vertices) != Some(vertices) || is_morphed {
+        let targets = primitive.targets.iter().flatten();
+        let targets = Vec::from_iter(targets.map(|it| [it.positions, it.normals, it.tangents]));
+        let vertices = Some((&primitive.attributes, targets, needs));
+        if vertices != last_vertices {
+            last_vertices = vertices;
             first = soup.positions.len();
             soup.positions.extend(data.read(positions, DVec3::from)?);
             add_attributes(data, primitive, needs, first, &mut soup)?;
             let extras = add_map_attributes(data, primitive, needs, first, &mut soup);
-            let morphs = morph(data, primitive, pose.weights, first, &mut soup);
+            let added = first as u32..soup.positions.len() as u32;
+            let morphs = match wanted.is_morphed {
+                true => add_targets(data, primitive, added.clone(), &mut soup),
+                false => Ok(()),
+            };
             for cause in [extras, morphs].into_iter().filter_map(Result::err) {
                 source.warn(None, &format!("{cause}; drawing without it"));
             }
-            if !pose.joints.is_empty() {
-                skin(data, primitive, pose.joints, first, &mut soup)?;
+            if wanted.is_skinned {
+                add_influences(data, primitive, added, &mut soup)?;
             }
         }
         let count = (soup.positions.len() - first) as u32;
@@ -186,85 +218,6 @@ fn add_map_attributes(
         tangents.transpose()?,
         [0.0; 4],
     );
-    Ok(())
-}
-
-/// Adds each target's offsets, times its weight, to the vertices from `first` on.
-fn morph(
-    data: &mut Data<'_>,
-    primitive: &Primitive,
-    weights: &[f32],
-    first: usize,
-    soup: &mut Soup,
-) -> Fallible<()> {
-    let targets = primitive.targets.iter().flatten().zip(weights);
-    for (target, &weight) in targets.filter(|(_, weight)| weight.is_normal()) {
-        let mut offsets = |accessor: Option<Index<Accessor>>| {
-            let read = |index| data.read(index, |xyz| DVec3::from(xyz) * f64::from(weight));
-            accessor.map_or(Ok(Vec::new()), read)
-        };
-        for (position, offset) in soup
-            .positions
-            .iter_mut()
-            .skip(first)
-            .zip(offsets(target.positions)?)
-        {
-            *position += offset;
-        }
-        for (normal, offset) in soup
-            .normals
-            .values
-            .iter_mut()
-            .skip(first)
-            .zip(offsets(target.normals)?)
-        {
-            *normal += offset.as_vec3();
-        }
-        let tangents = soup.attributes.tangents.values.iter_mut().skip(first);
-        for (tangent, offset) in tangents.zip(offsets(target.tangents)?) {
-            *tangent = (Vec4::from(*tangent) + offset.as_vec3().extend(0.0)).into();
-        }
-    }
-    Ok(())
-}
-
-/// Moves the vertices from `first` on to where the skin's joints stand.
-fn skin(
-    data: &mut Data<'_>,
-    primitive: &Primitive,
-    joints: &[DMat4],
-    first: usize,
-    soup: &mut Soup,
-) -> Fallible<()> {
-    let (Some(ids), Some(weights)) = (
-        attribute(primitive, Semantic::Joints(0)),
-        attribute(primitive, Semantic::Weights(0)),
-    ) else {
-        return Ok(());
-    };
-    let ids = data.read(ids, |ids: [f64; 4]| ids)?;
-    let weights = data.read(weights, |weights: [f64; 4]| weights)?;
-    for (vertex, (ids, weights)) in (first..soup.positions.len()).zip(ids.into_iter().zip(weights))
-    {
-        let joint =
-            |i: usize| *joints.get(ids[i] as usize).unwrap_or(&DMat4::IDENTITY) * weights[i];
-        let matrix = joint(0) + joint(1) + joint(2) + joint(3);
-        soup.positions[vertex] = matrix.transform_point3(soup.positions[vertex]);
-        if let Some(normal) = soup.normals.values.get_mut(vertex) {
-            *normal = matrix
-                .transform_vector3(normal.as_dvec3())
-                .normalize_or_zero()
-                .as_vec3();
-        }
-        if let Some(tangent) = soup.attributes.tangents.values.get_mut(vertex) {
-            let turned = matrix.transform_vector3(Vec3::from_slice(tangent).as_dvec3());
-            *tangent = turned
-                .normalize_or_zero()
-                .as_vec3()
-                .extend(tangent[3])
-                .into();
-        }
-    }
     Ok(())
 }
 

@@ -2,6 +2,7 @@
 //! crate's validation and readers panic on damaged files and take no quantized attributes.
 
 mod buffers;
+mod contents;
 mod data;
 mod extensions;
 mod fixtures;
@@ -11,21 +12,19 @@ mod material;
 mod mesh;
 mod nodes;
 mod palette;
+mod rigging;
 
-use std::collections::HashMap;
-
-use glam::DMat4;
 use gltf_json::Root;
 use serde_json::Value;
 
 use self::buffers::Buffers;
 use self::data::Data;
-use self::json::{Fallible, Plain, item};
+use self::json::{Fallible, Plain};
 use self::palette::Palette;
 use super::document::Document;
 use super::source::Source;
+use super::tree::Tree;
 use crate::base::error::{Location, Result};
-use crate::base::limits;
 
 pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document> {
     let cut = || source.error(Location::Byte(bytes.len()), "the file is cut short");
@@ -71,6 +70,8 @@ struct Outline {
     extensions: Plain,
     #[serde(default)]
     materials: Plain,
+    #[serde(default)]
+    meshes: Vec<rigging::MeshOutline>,
 }
 
 #[derive(serde::Deserialize)]
@@ -124,80 +125,19 @@ fn read_root(
     let mut document = Document::default();
     let buffers = Buffers::new(root, chunk, source, &mut document.references)?;
     let mut data = Data::new(root, buffers);
-    let flat = nodes::flatten(root)?;
-    let mut transforms = vec![DMat4::IDENTITY; root.nodes.len()];
-    flat.iter()
-        .for_each(|&(node, transform)| transforms[node] = transform);
-
+    let mut flat = nodes::flatten(root)?;
     document.cameras = fixtures::cameras(root, &flat);
     document.lights = fixtures::lights(root, &outline.extensions.0, &flat, source);
-
-    // One soup for each mesh, skin and set of morph weights; they are read once the whole is known to be within limits.
-    let mut wanted = Vec::new();
-    let mut soups = HashMap::new();
-    let mut primitives = 0usize;
-    for (node, transform) in flat
-        .into_iter()
-        .map(|(node, transform)| (&root.nodes[node], transform))
-    {
-        let Some(index) = node.mesh else { continue };
-        let mesh = item(&root.meshes, index, "mesh")?;
-        let weights = node
-            .weights
-            .as_deref()
-            .or(mesh.weights.as_deref())
-            .unwrap_or_default();
-        let bits: &[u32] = bytemuck::cast_slice(weights);
-        let (soup, size) = *soups
-            .entry((index.value(), node.skin.map(|skin| skin.value()), bits))
-            .or_insert_with(|| {
-                wanted.push((mesh, node.skin, weights));
-                (wanted.len() - 1, mesh::size(&data, mesh))
-            });
-        // A skinned mesh goes where its joints are, not where its node is.
-        let transform = if node.skin.is_some() {
-            DMat4::IDENTITY
-        } else {
-            transform
-        };
-        for instance in nodes::instances(&mut data, node)? {
-            let placed = transform * instance;
-            if placed
-                .to_cols_array()
-                .iter()
-                .all(|value| value.abs() < 1e30)
-            {
-                document.nodes.push((soup, placed));
-                primitives = primitives.saturating_add(size);
-            } else {
-                source.warn(None, "a node whose transform is not finite was dropped");
-            }
-        }
-        if document.nodes.len() > limits::NODES {
-            return Err(nodes::too_many());
-        }
-        if primitives > limits::PRIMITIVES {
-            return Err(format!(
-                "its triangles are past the limit of {}",
-                limits::PRIMITIVES
-            ));
-        }
-    }
+    let (wanted, skins) = contents::fill(&mut data, &mut flat)?;
     let stated = json::list(&outline.materials.0);
     let materials = material::read_all(&data, stated, source, &mut document.references);
     let mut palette = Palette { stated, materials };
-    for (mesh, skin, weights) in wanted {
-        let joints = skin
-            .map(|skin| nodes::joints(&mut data, skin, &transforms))
-            .transpose()?
-            .unwrap_or_default();
-        let pose = mesh::Pose {
-            joints: &joints,
-            weights,
-        };
-        document
-            .soups
-            .push(mesh::read(&mut data, mesh, pose, &mut palette, source)?);
+    if wanted.iter().any(|it| it.is_morphed) {
+        rigging::warn_of_other_targets(&outline.meshes, source);
+    }
+    for wanted in wanted {
+        let soup = mesh::read(&mut data, wanted, &mut palette, source)?;
+        document.soups.push(soup);
     }
     // Not every exporter lists what its materials use.
     let of_materials = stated
@@ -207,6 +147,10 @@ fn read_root(
     let used = listed.chain(of_materials.flat_map(|extensions| extensions.keys()));
     extensions::warn_of_unread(used.map(String::as_str), source);
     Ok(Document {
+        tree: Tree {
+            nodes: flat.nodes,
+            skins,
+        },
         materials: palette.materials,
         default_material: material::default_material(),
         variants: palette::variant_names(&outline.extensions.0),

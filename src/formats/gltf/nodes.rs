@@ -1,24 +1,36 @@
-//! A glTF scene's tree of nodes, flattened.
+//! A glTF scene's tree of nodes, and its skins.
 
 use glam::{DMat4, DQuat, DVec3, Mat4, Quat, Vec3};
-use gltf_json::{Index, Node, Root, Skin};
+use gltf_json::{Index, Node, Root};
+use serde_json::Value;
 
 use super::data::Data;
-use super::json::{Fallible, item};
+use super::json::{Fallible, reference};
 use crate::base::limits;
+use crate::formats::tree::{FileNode, Parts, Skin, Transform};
 
-/// Every node of the default scene, with its transform, parents first.
-pub(super) fn flatten(root: &Root) -> Fallible<Vec<(usize, DMat4)>> {
+/// The nodes of the default scene, parents first.
+pub(super) struct Flat {
+    /// As yet with no soups.
+    pub(super) nodes: Vec<FileNode>,
+    /// The file's index of each.
+    pub(super) stated: Vec<usize>,
+    /// The reverse. A node with several parents, which glTF forbids, is found under the last.
+    pub(super) places: Vec<Option<usize>>,
+}
+
+pub(super) fn extension<'a>(node: &'a Node, name: &str) -> Option<&'a Value> {
+    node.extensions.as_ref()?.others.get(name)
+}
+
+pub(super) fn flatten(root: &Root) -> Fallible<Flat> {
     let tops = match root.scenes.get(root.scene.map_or(0, |scene| scene.value())) {
         Some(scene) => scene.nodes.iter().map(Index::value).collect(),
         None => orphans(root),
     };
-    let mut pending: Vec<(usize, DMat4, usize)> = tops
-        .into_iter()
-        .rev()
-        .map(|node| (node, DMat4::IDENTITY, 0))
-        .collect();
-    let mut flat = Vec::new();
+    let mut pending: Vec<_> = tops.into_iter().rev().map(|node| (node, None, 0)).collect();
+    // The indices alone at first, since a small file can name a great many nodes.
+    let mut visits = Vec::new();
     while let Some((index, parent, depth)) = pending.pop() {
         let node = root
             .nodes
@@ -30,20 +42,31 @@ pub(super) fn flatten(root: &Root) -> Fallible<Vec<(usize, DMat4)>> {
                 limits::NODE_DEPTH
             ));
         }
-        if flat.len() + pending.len() >= limits::NODES {
+        if visits.len() + pending.len() >= limits::NODES {
             return Err(too_many());
         }
-        let transform = parent * local_transform(node);
-        pending.extend(
-            node.children
-                .iter()
-                .flatten()
-                .rev()
-                .map(|child| (child.value(), transform, depth + 1)),
-        );
-        flat.push((index, transform));
+        let children = node.children.iter().flatten().rev();
+        pending.extend(children.map(|child| (child.value(), Some(visits.len()), depth + 1)));
+        visits.push((index, parent));
     }
-    Ok(flat)
+    let mut places = vec![None; root.nodes.len()];
+    for (place, &(index, _)) in visits.iter().enumerate() {
+        places[index] = Some(place);
+    }
+    let node = |&(index, parent): &(usize, Option<usize>)| {
+        let visibility = extension(&root.nodes[index], "KHR_node_visibility");
+        FileNode {
+            parent,
+            transform: transform(&root.nodes[index]),
+            is_hidden: visibility.is_some_and(|visibility| visibility["visible"] == false),
+            ..FileNode::default()
+        }
+    };
+    Ok(Flat {
+        nodes: visits.iter().map(node).collect(),
+        stated: visits.iter().map(|&(index, _)| index).collect(),
+        places,
+    })
 }
 
 pub(super) fn too_many() -> String {
@@ -64,46 +87,26 @@ fn orphans(root: &Root) -> Vec<usize> {
         .collect()
 }
 
-fn compose(scale: DVec3, rotation: DQuat, translation: DVec3) -> DMat4 {
-    let rotation = if rotation.length_squared() > 0.0 {
-        rotation.normalize()
-    } else {
-        DQuat::IDENTITY
-    };
-    DMat4::from_scale_rotation_translation(scale, rotation, translation)
+fn transform(node: &Node) -> Transform {
+    if let Some(matrix) = node.matrix {
+        return Transform::Matrix(Mat4::from_cols_array(&matrix).as_dmat4());
+    }
+    let rotation = node
+        .rotation
+        .map_or(Quat::IDENTITY, |rotation| Quat::from_array(rotation.0));
+    Transform::Parts(Parts {
+        scale: node.scale.map_or(Vec3::ONE, Vec3::from).as_dvec3(),
+        rotation: rotation.as_dquat(),
+        translation: node.translation.map_or(Vec3::ZERO, Vec3::from).as_dvec3(),
+    })
 }
 
-fn local_transform(node: &Node) -> DMat4 {
-    node.matrix
-        .map(|matrix| Mat4::from_cols_array(&matrix).as_dmat4())
-        .unwrap_or_else(|| {
-            let rotation = node
-                .rotation
-                .map_or(Quat::IDENTITY, |rotation| Quat::from_array(rotation.0));
-            let scale = node.scale.map_or(Vec3::ONE, Vec3::from);
-            let translation = node.translation.map_or(Vec3::ZERO, Vec3::from);
-            compose(
-                scale.as_dvec3(),
-                rotation.as_dquat(),
-                translation.as_dvec3(),
-            )
-        })
-}
-
-/// The transforms of a node's instances by `EXT_mesh_gpu_instancing`; without it, just one.
-pub(super) fn instances(data: &mut Data<'_>, node: &Node) -> Fallible<Vec<DMat4>> {
-    let extension = node
-        .extensions
-        .as_ref()
-        .and_then(|extensions| extensions.others.get("EXT_mesh_gpu_instancing"));
-    let Some(extension) = extension else {
-        return Ok(vec![DMat4::IDENTITY]);
+/// The transforms of a node's instances, if it has `EXT_mesh_gpu_instancing`.
+pub(super) fn instances(data: &mut Data<'_>, node: &Node) -> Fallible<Option<Vec<DMat4>>> {
+    let Some(extension) = extension(node, "EXT_mesh_gpu_instancing") else {
+        return Ok(None);
     };
-    let accessor = |name: &str| {
-        Some(Index::new(
-            u32::try_from(extension["attributes"][name].as_u64()?).ok()?,
-        ))
-    };
+    let accessor = |name: &str| reference(&extension["attributes"][name]);
     let translations = accessor("TRANSLATION")
         .map(|index| data.read(index, DVec3::from))
         .transpose()?
@@ -121,23 +124,18 @@ pub(super) fn instances(data: &mut Data<'_>, node: &Node) -> Fallible<Vec<DMat4>
         return Err(too_many());
     }
     let instance = |i: usize| {
-        compose(
-            *scales.get(i).unwrap_or(&DVec3::ONE),
-            rotations.get(i).copied().unwrap_or_default(),
-            translations.get(i).copied().unwrap_or_default(),
-        )
+        let parts = Parts {
+            scale: *scales.get(i).unwrap_or(&DVec3::ONE),
+            rotation: rotations.get(i).copied().unwrap_or_default(),
+            translation: translations.get(i).copied().unwrap_or_default(),
+        };
+        parts.matrix()
     };
-    Ok((0..count).map(instance).collect())
+    Ok(Some((0..count).map(instance).collect()))
 }
 
-/// The matrix of each joint of a skin, at rest. `transforms` has one for every node.
-pub(super) fn joints(
-    data: &mut Data<'_>,
-    skin: Index<Skin>,
-    transforms: &[DMat4],
-) -> Fallible<Vec<DMat4>> {
-    let skin = item(&data.root.skins, skin, "skin")?;
-    let unbind = skin
+pub(super) fn skin(data: &mut Data<'_>, stated: &gltf_json::Skin, flat: &Flat) -> Fallible<Skin> {
+    let unbind = stated
         .inverse_bind_matrices
         .map(|index| data.read(index, |columns| DMat4::from_cols_array(&columns)));
     let unbind = unbind
@@ -145,10 +143,8 @@ pub(super) fn joints(
         .unwrap_or_default()
         .into_iter()
         .chain(std::iter::repeat(DMat4::IDENTITY));
-    Ok(skin
-        .joints
-        .iter()
-        .zip(unbind)
-        .map(|(joint, unbind)| *transforms.get(joint.value()).unwrap_or(&DMat4::IDENTITY) * unbind)
-        .collect())
+    let place = |joint: &Index<Node>| *flat.places.get(joint.value())?;
+    Ok(Skin {
+        joints: stated.joints.iter().map(place).zip(unbind).collect(),
+    })
 }

@@ -1,0 +1,101 @@
+//! Meshes made in the rest pose, so that a picture with no `time` deforms nothing.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::DMat4;
+
+use super::assemble::{Assembly, assemble};
+use super::moment::Moment;
+use crate::formats::source::Source;
+use crate::formats::tree::Tree;
+use crate::geometry::deform::pose::JointBounds;
+use crate::geometry::deform::rigging::Rigging;
+use crate::geometry::options::ModelOptions;
+use crate::geometry::soup::Soup;
+
+pub(super) struct RestPoses {
+    /// One for each soup, skin and set of weights that any node has.
+    pub(super) all: Vec<RestPose>,
+    /// For each node of the tree, its index among those.
+    pub(super) of_node: Vec<Option<usize>>,
+}
+
+pub(super) struct RestPose {
+    pub(super) assembly: Assembly,
+}
+
+/// One rest pose of a soup.
+struct Wanted<'a> {
+    joints: Vec<DMat4>,
+    weights: &'a [f32],
+    nodes: Vec<usize>,
+}
+
+impl RestPoses {
+    pub(super) fn new(
+        tree: &Tree,
+        soups: Vec<Soup>,
+        options: &ModelOptions,
+        source: &mut Source,
+    ) -> Self {
+        let mut made = Self {
+            all: Vec::new(),
+            of_node: vec![None; tree.nodes.len()],
+        };
+        let wanted = wanted(tree, soups.len());
+        for (mut soup, poses) in soups.into_iter().zip(wanted) {
+            let joints = poses.iter().map(|pose| pose.joints.len()).max();
+            let rigged = soup.take_rigging(joints.unwrap_or(0));
+            let rigged = rigged.map(|(rigging, boxes)| (rigging, Arc::new(boxes)));
+            // The last takes the soup itself.
+            for (soup, pose) in std::iter::repeat_n(soup, poses.len()).zip(poses) {
+                for &node in &pose.nodes {
+                    made.of_node[node] = Some(made.all.len());
+                }
+                made.all
+                    .push(pose.make(soup, rigged.as_ref(), options, source));
+            }
+        }
+        made
+    }
+}
+
+/// For each of so many `soups`.
+fn wanted(tree: &Tree, soups: usize) -> Vec<Vec<Wanted<'_>>> {
+    let rest = Moment::new(tree);
+    let mut wanted: Vec<Vec<Wanted<'_>>> = (0..soups).map(|_| Vec::new()).collect();
+    let mut places = HashMap::new();
+    for (index, node) in tree.nodes.iter().enumerate() {
+        let Some(soup) = node.soup else { continue };
+        let bits: &[u32] = bytemuck::cast_slice(&node.weights);
+        let place = *places.entry((soup, node.skin, bits)).or_insert_with(|| {
+            wanted[soup].push(Wanted {
+                joints: rest.joint_matrices(tree, index),
+                weights: &node.weights,
+                nodes: Vec::new(),
+            });
+            wanted[soup].len() - 1
+        });
+        wanted[soup][place].nodes.push(index);
+    }
+    wanted
+}
+
+impl Wanted<'_> {
+    fn make(
+        &self,
+        mut soup: Soup,
+        rigged: Option<&(Rigging, Arc<JointBounds>)>,
+        options: &ModelOptions,
+        source: &mut Source,
+    ) -> RestPose {
+        let is_moved = !self.joints.is_empty() || self.weights.iter().any(|&it| it != 0.0);
+        if let Some((rigging, boxes)) = rigged.filter(|_| is_moved) {
+            let (pose, soup_from_local) = boxes.pose(&self.joints, self.weights, None);
+            soup.set_pose(&rigging.deform(&pose), &soup_from_local);
+        }
+        let assembly = assemble(soup, options, source);
+        RestPose { assembly }
+    }
+}

@@ -1,0 +1,79 @@
+//! What each node holds: a mesh with its skin, its morph weights and its instances.
+
+use std::collections::{HashMap, HashSet};
+
+use super::data::Data;
+use super::json::{Fallible, item};
+use super::mesh::{Size, Wanted};
+use super::nodes::{self, Flat};
+use crate::base::limits;
+use crate::formats::tree::Skin;
+
+/// Gives the nodes their soups, one for each mesh, and returns those with the skins in use.
+/// No soup is read until the whole is known to be within limits.
+pub(super) fn fill<'a>(
+    data: &mut Data<'a>,
+    flat: &mut Flat,
+) -> Fallible<(Vec<Wanted<'a>>, Vec<Skin>)> {
+    let root = data.root;
+    let mut wanted = Vec::new();
+    let mut soups = HashMap::new();
+    let mut rest_poses = HashSet::new();
+    let mut skins = Vec::new();
+    let mut skin_places = HashMap::new();
+    let mut copies = 0;
+    let mut primitives = 0usize;
+    for place in 0..flat.nodes.len() {
+        let stated = &root.nodes[flat.stated[place]];
+        let Some(index) = stated.mesh else { continue };
+        let mesh = item(&root.meshes, index, "mesh")?;
+        if let Some(skin) = stated.skin
+            && !skin_places.contains_key(&skin.value())
+        {
+            skin_places.insert(skin.value(), skins.len());
+            skins.push(nodes::skin(data, item(&root.skins, skin, "skin")?, flat)?);
+        }
+        let skin = stated.skin.map(|skin| skin_places[&skin.value()]);
+        let weights = stated.weights.as_deref().or(mesh.weights.as_deref());
+        let weights = weights.unwrap_or_default();
+        let bits: &[u32] = bytemuck::cast_slice(weights);
+        let (soup, size) = *soups.entry(index.value()).or_insert_with(|| {
+            wanted.push(Wanted {
+                mesh,
+                is_skinned: false,
+                is_morphed: false,
+            });
+            (wanted.len() - 1, Size::of(data, mesh))
+        });
+        wanted[soup].is_skinned |= skin.is_some();
+        wanted[soup].is_morphed |= weights.iter().any(|&weight| weight != 0.0);
+        // Each node has its own weights, and each rest pose its own copy of the positions.
+        let mut numbers = size.targets;
+        if rest_poses.insert((soup, skin, bits)) && rest_poses.len() > wanted.len() {
+            let joints = skin.map_or(0, |skin| skins[skin].joints.len());
+            numbers = numbers
+                .saturating_add(size.positions)
+                .saturating_add(joints);
+        }
+        data.spend_on_poses(numbers)?;
+        let node = &mut flat.nodes[place];
+        node.soup = Some(soup);
+        node.skin = skin;
+        node.weights = Vec::from_iter(weights.iter().copied().take(size.targets));
+        node.weights.resize(size.targets, 0.0);
+        node.instances = nodes::instances(data, stated)?;
+        let count = node.copies().len();
+        copies += count;
+        primitives = primitives.saturating_add(size.primitives.saturating_mul(count));
+        if copies > limits::NODES {
+            return Err(nodes::too_many());
+        }
+        if primitives > limits::PRIMITIVES {
+            return Err(format!(
+                "its triangles are past the limit of {}",
+                limits::PRIMITIVES
+            ));
+        }
+    }
+    Ok((wanted, skins))
+}
