@@ -1,5 +1,7 @@
 //! A model's tree with its meshes, and where everything stands at one moment.
 
+use std::sync::Arc;
+
 use glam::DMat4;
 use rayon::prelude::*;
 
@@ -10,6 +12,7 @@ use super::rest::RestPoses;
 use crate::formats::document::{FileCamera, FileLight};
 use crate::formats::tree::Tree;
 use crate::geometry::bounds::Bounds;
+use crate::geometry::mesh::Mesh;
 
 pub(super) struct SceneGraph {
     pub(super) tree: Tree,
@@ -74,6 +77,12 @@ impl SceneGraph {
         &self.rest_poses.all[instance.rest_pose].assembly
     }
 
+    /// The meshes of a node, at rest.
+    pub(super) fn meshes_of(&self, node: usize) -> &[Arc<Mesh>] {
+        let rest_pose = self.rest_poses.of_node[node];
+        rest_pose.map_or(&[], |index| &self.rest_poses.all[index].assembly.meshes)
+    }
+
     pub(super) fn assemblies(&self) -> impl Iterator<Item = &Assembly> {
         self.rest_poses.all.iter().map(|pose| &pose.assembly)
     }
@@ -116,13 +125,15 @@ pub(super) fn place_cameras(cameras: &mut [FileCamera], moment: &Moment<'_>) {
     }
 }
 
-/// Each where its node is.
+/// Each where its node is. One that the clip has hidden for now is dark, and not left out: a scene
+/// with no lights would be given the default ones.
 pub(super) fn placed_lights(lights: &[FileLight], moment: &Moment<'_>) -> Vec<FileLight> {
     let place = |light: &FileLight| {
         let node = &moment.nodes[light.node];
-        let counts = !node.is_hidden && node.model_from_node.is_finite();
+        let counts = (!node.is_hidden || node.blinks) && node.model_from_node.is_finite();
         counts.then_some(FileLight {
             model_from_light: node.model_from_node,
+            intensity: if node.is_hidden { 0.0 } else { light.intensity },
             ..*light
         })
     };

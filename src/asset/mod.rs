@@ -3,6 +3,7 @@
 mod assemble;
 mod graph;
 pub(crate) mod info;
+mod keyframes;
 pub(crate) mod model;
 mod moment;
 pub(crate) mod node;

@@ -276,7 +276,7 @@ impl Model {
             rest_poses: RestPoses::new(&document.tree, document.soups, &settled, &mut source),
             tree: document.tree,
         };
-        let rest = Moment::new(&graph.tree);
+        let rest = Moment::new(&graph.tree, None);
         let mut instances = graph.instances(&rest);
         let all = instances.len();
         instances.retain(SoupInstance::is_usable);
@@ -320,14 +320,19 @@ impl Model {
     }
 }
 
-/// `nodes` are those at rest.
+/// `nodes` are those at rest. A clip may show what is hidden then, or scaled to nothing.
 fn check_something_shows(graph: &SceneGraph, nodes: &[Node], source: &Source) -> Result<()> {
     let has_meshes = graph.assemblies().any(|it| !it.meshes.is_empty());
+    let moves = graph
+        .tree
+        .clips
+        .iter()
+        .any(|clip| !clip.channels.is_empty());
     let has_extent = |node: &Node| {
         let mut crosses = node.crosses(node.model_from_local);
         node.mesh.topology != Topology::Triangles || crosses.any(|cross| cross != DVec3::ZERO)
     };
-    if nodes.iter().any(has_extent) {
+    if has_meshes && moves || nodes.iter().any(has_extent) {
         return Ok(());
     }
     let mut at = None;

@@ -63,7 +63,7 @@ impl RestPoses {
 
 /// For each of so many `soups`.
 fn wanted(tree: &Tree, soups: usize) -> Vec<Vec<Wanted<'_>>> {
-    let rest = Moment::new(tree);
+    let rest = Moment::new(tree, None);
     let mut wanted: Vec<Vec<Wanted<'_>>> = (0..soups).map(|_| Vec::new()).collect();
     let mut places = HashMap::new();
     for (index, node) in tree.nodes.iter().enumerate() {

@@ -1,4 +1,6 @@
-//! A file's tree of nodes, with the skins that hang on it.
+//! A file's tree of nodes, with the skins that hang on it and the clips that move it.
+
+use std::sync::Arc;
 
 use glam::{DMat4, DQuat, DVec3};
 
@@ -7,6 +9,7 @@ pub(crate) struct Tree {
     /// Parents first.
     pub(crate) nodes: Vec<FileNode>,
     pub(crate) skins: Vec<Skin>,
+    pub(crate) clips: Vec<Clip>,
 }
 
 #[derive(Default)]
@@ -53,6 +56,52 @@ pub(crate) struct Skin {
     pub(crate) joints: Vec<(Option<usize>, DMat4)>,
 }
 
+pub(crate) struct Clip {
+    /// Its index, if the file gives none.
+    pub(crate) name: String,
+    /// In seconds, from 0 to its last keyframe.
+    pub(crate) duration: f64,
+    pub(crate) channels: Vec<Channel>,
+}
+
+pub(crate) struct Channel {
+    pub(crate) node: usize,
+    pub(crate) property: Property,
+    pub(crate) keyframes: Keyframes,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Property {
+    Translation,
+    /// A quaternion, as x, y, z, w.
+    Rotation,
+    Scale,
+    Weights,
+    /// Just one of them, which the node has.
+    Weight(usize),
+    /// 0 hides the node.
+    Visibility,
+}
+
+/// There is at least one, and every number is finite.
+#[derive(Clone)]
+pub(crate) struct Keyframes {
+    pub(crate) interpolation: Interpolation,
+    /// In seconds, never falling.
+    pub(crate) times: Arc<[f32]>,
+    /// For each keyframe a value; for a spline an in-tangent, a value and an out-tangent.
+    pub(crate) values: Arc<[f32]>,
+    /// The numbers in one value.
+    pub(crate) width: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Interpolation {
+    Step,
+    Linear,
+    CubicSpline,
+}
+
 impl Default for Transform {
     fn default() -> Self {
         Self::Matrix(DMat4::IDENTITY)
@@ -64,6 +113,21 @@ impl Transform {
         match self {
             Self::Matrix(matrix) => *matrix,
             Self::Parts(parts) => parts.matrix(),
+        }
+    }
+
+    /// A matrix loses its shear.
+    pub(crate) fn parts(&self) -> Parts {
+        match self {
+            Self::Parts(parts) => *parts,
+            Self::Matrix(matrix) => {
+                let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
+                Parts {
+                    scale,
+                    rotation,
+                    translation,
+                }
+            }
         }
     }
 }

@@ -14,6 +14,7 @@ use crate::formats::tree::Skin;
 pub(super) fn fill<'a>(
     data: &mut Data<'a>,
     flat: &mut Flat,
+    has_clips: bool,
 ) -> Fallible<(Vec<Wanted<'a>>, Vec<Skin>)> {
     let root = data.root;
     let mut wanted = Vec::new();
@@ -41,7 +42,7 @@ pub(super) fn fill<'a>(
             wanted.push(Wanted {
                 mesh,
                 is_skinned: false,
-                is_morphed: false,
+                is_morphed: has_clips,
             });
             (wanted.len() - 1, Size::of(data, mesh))
         });

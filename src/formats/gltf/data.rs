@@ -82,6 +82,20 @@ impl<'a> Data<'a> {
             .collect())
     }
 
+    /// All the numbers of its scalars or vectors.
+    pub(super) fn read_flat(&mut self, index: Index<Accessor>) -> Fallible<Vec<f32>> {
+        fn narrow<const N: usize>(numbers: [f64; N]) -> [f32; N] {
+            numbers.map(|number| number as f32)
+        }
+        let accessor = item(&self.root.accessors, index, "accessor")?;
+        Ok(match Layout::of(accessor, index)?.width {
+            1 => self.read(index, narrow::<1>)?.into_flattened(),
+            3 => self.read(index, narrow::<3>)?.into_flattened(),
+            4 => self.read(index, narrow::<4>)?.into_flattened(),
+            _ => return Err(fault(index, "its type is not one that a node has")),
+        })
+    }
+
     /// For the numbers that posing a mesh takes, which a small file could ask for without end.
     pub(super) fn spend_on_poses(&mut self, count: usize) -> Fallible<()> {
         let left = self.budget.checked_sub(count);

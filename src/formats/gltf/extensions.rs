@@ -4,6 +4,7 @@ use crate::formats::source::{Source, excerpt};
 
 const READ: &[&str] = &[
     "EXT_mesh_gpu_instancing",
+    "KHR_animation_pointer",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
@@ -35,7 +36,6 @@ const UNSEEN: &[&str] = &[
     "KHR_meshopt_compression",
     "EXT_meshopt_compression",
     "KHR_texture_basisu",
-    "KHR_animation_pointer",
     "EXT_texture_",
     "EXT_mesh_features",
     "EXT_structural_metadata",

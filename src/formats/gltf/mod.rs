@@ -2,6 +2,7 @@
 //! crate's validation and readers panic on damaged files and take no quantized attributes.
 
 mod buffers;
+mod clips;
 mod contents;
 mod data;
 mod extensions;
@@ -14,8 +15,11 @@ mod nodes;
 mod palette;
 mod rigging;
 
+use std::borrow::Cow;
+
 use gltf_json::Root;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use self::buffers::Buffers;
 use self::data::Data;
@@ -62,7 +66,7 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
 /// also takes the parts that extensions fill, as plain JSON.
 #[derive(serde::Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Outline {
+struct Outline<'a> {
     asset: Option<Asset>,
     #[serde(default)]
     extensions_required: Vec<String>,
@@ -72,6 +76,8 @@ struct Outline {
     materials: Plain,
     #[serde(default)]
     meshes: Vec<rigging::MeshOutline>,
+    #[serde(borrow)]
+    animations: Option<&'a RawValue>,
 }
 
 #[derive(serde::Deserialize)]
@@ -91,7 +97,7 @@ pub(super) fn read_json(text: &str, chunk: Option<&[u8]>, source: &mut Source) -
             cause,
         )
     };
-    let outline: Outline = serde_json::from_str(text).map_err(unreadable)?;
+    let outline: Outline<'_> = serde_json::from_str(text).map_err(unreadable)?;
     let version = outline
         .asset
         .as_ref()
@@ -112,13 +118,25 @@ pub(super) fn read_json(text: &str, chunk: Option<&[u8]>, source: &mut Source) -
             format!("it requires the extension {name}, which Lambent lacks; export it without"),
         ));
     }
-    let root: Root = serde_json::from_str(text).map_err(unreadable)?;
+    let rest = without(text, outline.animations);
+    let root: Root = serde_json::from_str(&rest).map_err(unreadable)?;
     read_root(&root, &outline, chunk, source).map_err(|cause| source.error(None, cause))
+}
+
+/// `text` with an empty list in place of its `member`, and every line where it was. gltf-json
+/// refuses a whole file for one channel that names no node, as an extension's may not.
+fn without<'a>(text: &'a str, member: Option<&RawValue>) -> Cow<'a, str> {
+    let Some(member) = member.map(RawValue::get) else {
+        return Cow::Borrowed(text);
+    };
+    let start = member.as_ptr().addr() - text.as_ptr().addr();
+    let breaks = "\n".repeat(member.matches('\n').count());
+    Cow::Owned([&text[..start], "[]", &breaks, &text[start + member.len()..]].concat())
 }
 
 fn read_root(
     root: &Root,
-    outline: &Outline,
+    outline: &Outline<'_>,
     chunk: Option<&[u8]>,
     source: &mut Source,
 ) -> Fallible<Document> {
@@ -128,7 +146,7 @@ fn read_root(
     let mut flat = nodes::flatten(root)?;
     document.cameras = fixtures::cameras(root, &flat);
     document.lights = fixtures::lights(root, &outline.extensions.0, &flat, source);
-    let (wanted, skins) = contents::fill(&mut data, &mut flat)?;
+    let (wanted, skins) = contents::fill(&mut data, &mut flat, outline.animations.is_some())?;
     let stated = json::list(&outline.materials.0);
     let materials = material::read_all(&data, stated, source, &mut document.references);
     let mut palette = Palette { stated, materials };
@@ -139,6 +157,12 @@ fn read_root(
         let soup = mesh::read(&mut data, wanted, &mut palette, source)?;
         document.soups.push(soup);
     }
+    let animations = outline.animations.map_or("[]", RawValue::get);
+    let animations = serde_json::from_str(animations).unwrap_or_else(|error| {
+        source.warn(None, &format!("its animations are not played: {error}"));
+        Plain::default()
+    });
+    let clips = clips::read_all(&mut data, &animations.0, &flat, source);
     // Not every exporter lists what its materials use.
     let of_materials = stated
         .iter()
@@ -150,6 +174,7 @@ fn read_root(
         tree: Tree {
             nodes: flat.nodes,
             skins,
+            clips,
         },
         materials: palette.materials,
         default_material: material::default_material(),
