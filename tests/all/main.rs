@@ -15,6 +15,7 @@ mod filters;
 mod forms;
 mod freedoms;
 mod frost;
+mod gltf_file;
 mod gltf_materials;
 mod horizon;
 mod known_answers;

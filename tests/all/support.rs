@@ -5,7 +5,7 @@ use std::process::{Command, Output};
 use std::sync::{LazyLock, Mutex, PoisonError};
 
 use glam::DVec3;
-use lambent::{Backend, Image, Renderer, Scene, wgpu};
+use lambent::{Backend, Image, Info, Model, Renderer, Scene, wgpu};
 
 pub const BOTH: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
 
@@ -191,4 +191,25 @@ pub fn edited(image: &Image, change: impl Fn(u32, u32, [u8; 4]) -> [u8; 4]) -> I
         .flat_map(|(at, &pixel)| change(at % width, at / width, pixel))
         .collect();
     Image::from_rgba(width, image.height(), &rgba).unwrap()
+}
+
+pub fn model(bytes: &[u8]) -> Model {
+    Model::from_bytes(bytes, "test.glb", &Default::default()).unwrap()
+}
+
+/// The messages of a model's warnings, in one string.
+pub fn warnings(model: &Model) -> String {
+    model.info().warnings.join("\n")
+}
+
+/// Checks the corners of a box, within `slack`.
+#[track_caller]
+pub fn assert_box(info: &Info, [min, max]: [[f64; 3]; 2], slack: f64) {
+    let is_close = |a: [f64; 3], b| DVec3::from(a).abs_diff_eq(DVec3::from(b), slack);
+    assert!(
+        is_close(info.min, min) && is_close(info.max, max),
+        "{:?} to {:?}, not {min:?} to {max:?}",
+        info.min,
+        info.max
+    );
 }
