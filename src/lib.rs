@@ -69,6 +69,7 @@ pub use crate::material::texture::Texture;
 pub use crate::renderer::{Backend, Renderer};
 pub use crate::scene::Scene;
 pub use crate::scene::camera::{Camera, Projection};
+pub use crate::scene::clip::ClipId;
 pub use crate::scene::environment::Environment;
 pub use crate::scene::file::overrides::Override;
 pub use crate::scene::light::{Flaps, Light, LightKind, Space};

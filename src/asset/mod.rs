@@ -7,4 +7,5 @@ mod keyframes;
 pub(crate) mod model;
 mod moment;
 pub(crate) mod node;
+pub(crate) mod playing;
 mod rest;

@@ -19,7 +19,7 @@ use crate::formats::source::Source;
 use crate::formats::tree::FileNode;
 use crate::geometry::attributes::{CornerAttributes, Indexed};
 use crate::geometry::bounds::Bounds;
-use crate::geometry::mesh::Topology;
+use crate::geometry::mesh::{Mesh, Topology};
 use crate::geometry::options::ModelOptions;
 use crate::geometry::orientation::Winding;
 use crate::geometry::shapes::Shape;
@@ -32,15 +32,21 @@ use crate::material::file_material::FileMaterial;
 #[derive(Clone)]
 pub struct Model(pub(crate) Arc<ModelData>);
 
+/// Its nodes, cameras, lights and bounds are those of one moment: at rest, unless it came from
+/// [`Model::at`].
 #[derive(Clone)]
 pub(crate) struct ModelData {
     pub(crate) nodes: Vec<Node>,
+    /// Those that the clip has hidden for now. They still count for what is `auto`.
+    pub(crate) unseen: Vec<Arc<Mesh>>,
     pub(super) graph: Arc<SceneGraph>,
     pub(crate) materials: Vec<FileMaterial>,
     pub(crate) default_material: FileMaterial,
     pub(crate) variants: Vec<String>,
     pub(crate) cameras: Vec<FileCamera>,
     pub(crate) lights: Vec<FileLight>,
+    /// With those that are hidden.
+    pub(crate) all_lights: Vec<FileLight>,
     pub(crate) bounds: Bounds,
     pub(crate) points: usize,
     pub(crate) is_closed: bool,
@@ -303,11 +309,13 @@ impl Model {
             bounds: graph.bounds(&instances, &nodes),
             points: graph.points(&instances),
             nodes,
+            unseen: Vec::new(),
             materials: document.materials,
             default_material: document.default_material,
             variants: document.variants,
             cameras: document.cameras,
             lights: placed_lights(&document.lights, &rest),
+            all_lights: document.lights,
             is_closed: !surfaces.is_empty() && surfaces.iter().all(|surface| surface.0),
             winding: winding.unwrap_or(Winding::Ccw),
             has_computed_normals,

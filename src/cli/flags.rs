@@ -91,6 +91,16 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             Text("NAME"),
             "One of the sets of materials in a glTF file",
         ),
+        (
+            "render.time",
+            Text("SECONDS"),
+            "A time in the model's clip [default: the rest pose]",
+        ),
+        (
+            "render.animation",
+            Text("NAME|INDEX"),
+            "The clip that plays [default: the first]",
+        ),
         ("render.style", words!(Style), "Faces or edges"),
         (
             "render.visibility",

@@ -12,7 +12,7 @@ use crate::scene::camera::{Camera, Projection};
 /// The share of the picture's width or height that a fitted scene fills.
 const FILL: f64 = 0.88;
 
-/// The box of all objects, not always the tightest.
+/// The box of all objects of a posed scene, not always the tightest.
 pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
     let boxes = scene.objects.iter().map(|object| {
         object
@@ -149,10 +149,10 @@ impl Scene {
     /// for every step.
     pub(crate) fn turntable(&self, count: u32) -> crate::base::error::Result<Vec<Camera>> {
         self.validate()?;
-        let stated = self.level_camera();
-        let mut scene = self.clone();
+        let mut scene = self.posed().into_owned();
+        let stated = scene.level_camera();
         scene.camera = stated;
-        scene.camera.target = stated.target.or(Some(scene_bounds(self).center().into()));
+        scene.camera.target = stated.target.or(Some(scene_bounds(&scene).center().into()));
         let first = scene.fitted_camera()?;
         let target = DVec3::from(first.target.unwrap_or_default());
         let up = DVec3::from(first.up).normalize();
@@ -190,8 +190,9 @@ impl Scene {
     /// A model's own camera is made level, and its planes are fitted.
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
         self.validate()?;
-        let pose = pose(self, scene_bounds(self));
-        let stated = match self.level_camera() {
+        let scene = &*self.posed();
+        let pose = pose(scene, scene_bounds(scene));
+        let stated = match scene.level_camera() {
             stated if stated.projection == Projection::Identity => Camera::default(),
             stated => stated,
         };

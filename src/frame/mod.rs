@@ -94,6 +94,7 @@ impl Samples {
 impl Frame {
     pub(crate) fn new(scene: &Scene) -> Result<Self> {
         scene.validate()?;
+        let scene = &*scene.posed();
         let settings = &scene.render;
         let bounds = framing::scene_bounds(scene);
         let pose = framing::pose(scene, bounds);

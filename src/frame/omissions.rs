@@ -46,11 +46,14 @@ impl Scene {
                 warnings.push(warning);
             }
         }
-        let lights = self.lights.len() + self.file_lights().count();
-        let last_lit = self
-            .objects
-            .iter()
-            .rfind(|object| !object.model.0.lights.is_empty());
+        let own_lights = |object: &Object| match object.model.clips() {
+            _ if !self.render.model_lights => 0,
+            [] => object.model.0.lights.len(),
+            // A clip may show those that are hidden at rest.
+            _ => object.model.0.all_lights.len(),
+        };
+        let lights = self.lights.len() + self.objects.iter().map(own_lights).sum::<usize>();
+        let last_lit = self.objects.iter().rfind(|object| own_lights(object) > 0);
         if let Some(object) = last_lit.filter(|_| lights > limits::LIGHTS) {
             let message = format!("only the first {} of {lights} lights shine", limits::LIGHTS);
             warnings.push(warning(object, message));

@@ -43,12 +43,9 @@ impl Scene {
     pub(crate) fn parts(&self) -> impl Iterator<Item = (&Object, &FileMaterial)> {
         let variant = self.render.variant.as_deref();
         self.objects.iter().flat_map(move |object| {
-            let parts = object
-                .model
-                .0
-                .nodes
-                .iter()
-                .flat_map(|node| &node.mesh.parts);
+            let model = &object.model.0;
+            let meshes = model.nodes.iter().map(|node| &node.mesh);
+            let parts = meshes.chain(&model.unseen).flat_map(|mesh| &mesh.parts);
             parts.map(move |part| (object, object.own_material(part, variant)))
         })
     }

@@ -1,11 +1,13 @@
 //! A scene as its user describes it, in code or in a file.
 
 pub(crate) mod camera;
+pub(crate) mod clip;
 pub(crate) mod contents;
 pub(crate) mod environment;
 pub(crate) mod file;
 pub(crate) mod light;
 pub(crate) mod object;
+mod playing;
 pub(crate) mod settings;
 mod values;
 
@@ -53,15 +55,12 @@ impl Scene {
         Self::open_all(&[input], &[])
     }
 
-    /// Facts about all the objects together, in world space.
+    /// Facts about all the objects together, in world space and at the scene's `time`.
     pub fn info(&self) -> Info {
-        Info::of(
-            &self
-                .objects
-                .iter()
-                .map(|object| (&object.model, object.world_from_model()))
-                .collect::<Vec<_>>(),
-        )
+        let scene = self.posed();
+        let objects = scene.objects.iter();
+        let placed = objects.map(|object| (&object.model, object.world_from_model()));
+        Info::of(&placed.collect::<Vec<_>>())
     }
 
     /// What was assumed or repaired while its files were read, each thing once.
@@ -104,6 +103,7 @@ impl Scene {
 
     pub(crate) fn validate(&self) -> Result<()> {
         self.validate_keys()?;
+        self.validate_clip()?;
         self.validate_contents()
     }
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::clip::ClipId;
 use super::environment::Environment;
 use crate::base::choice::choice;
 use crate::base::color::{Color, Transfer};
@@ -263,6 +264,10 @@ pub struct Settings {
     pub model_lights: bool,
     /// The name of one of the sets of materials in a model's file.
     pub variant: Option<String>,
+    /// Seconds into the clip, which holds its ends outside its length. If unset, the rest pose.
+    pub time: Option<f64>,
+    /// The clip that plays; if unset, each model's first. A model that lacks it stays at rest.
+    pub animation: Option<ClipId>,
 }
 
 impl Default for Settings {
@@ -295,6 +300,8 @@ impl Default for Settings {
             maps: Maps::Diffuse,
             model_lights: false,
             variant: None,
+            time: None,
+            animation: None,
         }
     }
 }
@@ -317,6 +324,8 @@ impl Settings {
         }
         let is_angle = self.environment_rotation.abs() <= 1e6;
         require(is_angle, "environment_rotation", "a finite angle")?;
+        let is_time = self.time.is_none_or(f64::is_finite);
+        require(is_time, "time", "a finite number of seconds")?;
         self.background.validate("background")?;
         self.ambient.validate("ambient")?;
         self.line_color

@@ -34,5 +34,7 @@ pub(super) fn for_next_model(old: &Settings, edited: &Settings, new: &Settings) 
     }
     renew!(filter, lighting, environment, tone_map, maps, model_lights);
     kept.variant = None;
+    kept.time = new.time;
+    kept.animation = new.animation.clone();
     kept
 }

@@ -74,6 +74,7 @@ pub(super) struct Frozen {
 
 impl Frozen {
     pub(super) fn new(scene: &Scene) -> Result<Self> {
+        let scene = &*scene.posed();
         let frame = Frame::new(scene)?;
         let mut nodes: Vec<Vec<Node>> = scene.objects.iter().map(|_| Vec::new()).collect();
         for (draw, object) in surfaces(scene, &frame).filter_map(|draw| Some((draw, draw.object?)))
@@ -110,6 +111,8 @@ impl Frozen {
 
     pub(super) fn apply(&self, scene: &mut Scene) {
         scene.render.cull = Cull::None;
+        // They are in the pose that they were frozen in.
+        scene.render.time = None;
         scene
             .objects
             .iter_mut()

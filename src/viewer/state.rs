@@ -234,7 +234,7 @@ impl State {
 
     /// Carries the light round the scene's centre, the way the cursor goes.
     fn drag_light(&mut self, drag: DVec2) {
-        let bounds = scene_bounds(&self.scene);
+        let bounds = scene_bounds(&self.scene.posed());
         let pose = Orbit(&mut self.scene.camera).pose();
         self.scene.lights = lights::editable_lights(&self.scene);
         let Some(light) = self.scene.lights.get_mut(self.light) else {

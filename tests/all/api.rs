@@ -361,3 +361,12 @@ fn physical_lighting_keeps_its_words_and_stays_out_of_the_defaults() {
         (Environment::None, false)
     );
 }
+
+const _CLIPS: fn(Settings) = |settings| {
+    let _: Option<f64> = settings.time;
+    let _: Option<ClipId> = settings.animation;
+    let _: [fn(usize) -> ClipId; 2] = [ClipId::Index, ClipId::from];
+    let _: fn(String) -> ClipId = ClipId::Name;
+    let _: fn(&'static str) -> ClipId = ClipId::from;
+    is_shown::<ClipId>();
+};

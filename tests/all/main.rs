@@ -4,6 +4,7 @@ mod against_rays;
 mod api;
 mod brdf;
 mod bulk;
+mod clips;
 mod command_line;
 mod comparison;
 #[cfg(target_os = "linux")]

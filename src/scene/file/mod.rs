@@ -86,7 +86,7 @@ impl Scene {
                 .any(|step| step.parse::<usize>().is_ok())
         };
         let names_contents = |assignment: &&Override| {
-            ["render.variant", "camera.from_file"].contains(&assignment.key())
+            ["render.variant", "render.animation", "camera.from_file"].contains(&assignment.key())
         };
         Self::open_all(
             &["plane"],

@@ -112,7 +112,7 @@ impl FromStr for Override {
 fn is_text(key: &str, value: &str) -> bool {
     match key {
         "mesh" | "implicit" | "environment" | "variant" => true,
-        "from_file" => value.parse::<usize>().is_err(),
+        "from_file" | "animation" => value.parse::<usize>().is_err(),
         _ => Slot::ALL.iter().any(|slot| slot.key() == key),
     }
 }

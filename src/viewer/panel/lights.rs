@@ -57,7 +57,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     }
     *chosen = (*chosen).min(lights.len() - 1);
     let light = &mut lights[*chosen];
-    let bounds = scene_bounds(&state.scene);
+    let bounds = scene_bounds(&state.scene.posed());
     let pose = Orbit(&mut state.scene.camera).pose();
     rows(ui, "light", |ui| {
         choose(ui, "Type", &mut light.kind, LightKind::ALL);

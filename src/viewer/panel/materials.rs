@@ -64,7 +64,10 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
                 ..Material::default()
             };
         }
-        let node = &model.nodes[0];
+        // Every node may be hidden until a clip shows it.
+        let Some(node) = model.nodes.first() else {
+            return;
+        };
         let given = Circumstances {
             purpose: Purpose::Lighting,
             ..on_node(given, &object.world_from_model(), node)
