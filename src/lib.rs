@@ -50,6 +50,7 @@ pub use wgpu;
 
 pub use crate::asset::info::Info;
 pub use crate::asset::model::{MeshArrays, Model};
+pub use crate::asset::playing::Fit;
 pub use crate::base::color::{Color, Transfer};
 pub use crate::base::error::{Error, Location, Result, Warning};
 #[doc(hidden)]

@@ -6,6 +6,7 @@ pub(crate) mod info;
 mod keyframes;
 pub(crate) mod model;
 mod moment;
+pub(crate) mod motion;
 pub(crate) mod node;
 pub(crate) mod playing;
 mod rest;

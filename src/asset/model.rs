@@ -2,12 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{DVec3, Vec2, Vec3};
 
 use super::graph::{SceneGraph, SoupInstance, place_cameras, placed_lights};
 use super::moment::Moment;
+use super::motion::Motion;
 use super::node::Node;
 use super::rest::RestPoses;
 use crate::base::error::{Error, Result, Warning, require};
@@ -40,6 +41,10 @@ pub(crate) struct ModelData {
     /// Those that the clip has hidden for now. They still count for what is `auto`.
     pub(crate) unseen: Vec<Arc<Mesh>>,
     pub(super) graph: Arc<SceneGraph>,
+    /// For each clip, filled when it is first needed.
+    pub(super) motions: Arc<[OnceLock<Arc<Motion>>]>,
+    /// What a camera is to be fitted to in place of the nodes. `bounds` is then its own.
+    pub(crate) motion: Option<Arc<Motion>>,
     pub(crate) materials: Vec<FileMaterial>,
     pub(crate) default_material: FileMaterial,
     pub(crate) variants: Vec<String>,
@@ -309,6 +314,8 @@ impl Model {
             bounds: graph.bounds(&instances, &nodes),
             points: graph.points(&instances),
             nodes,
+            motions: graph.tree.clips.iter().map(|_| OnceLock::new()).collect(),
+            motion: None,
             unseen: Vec::new(),
             materials: document.materials,
             default_material: document.default_material,

@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
+use crate::asset::playing::Fit;
 use crate::base::color::Transfer;
 use crate::geometry::options::{FrontFace, Normals};
 use crate::material::preset::Preset;
@@ -100,6 +101,11 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             "render.animation",
             Text("NAME|INDEX"),
             "The clip that plays [default: the first]",
+        ),
+        (
+            "render.fit",
+            words!(Fit),
+            "Fit the camera and the ground to the pose at that time, or to the whole clip",
         ),
         ("render.style", words!(Style), "Faces or edges"),
         (

@@ -5,9 +5,11 @@ use rayon::prelude::*;
 
 use super::overlay;
 use super::viewpoint::{Lens, Viewpoint, direction_to_eye};
+use crate::asset::node::Node;
 use crate::geometry::bounds::Bounds;
 use crate::scene::Scene;
 use crate::scene::camera::{Camera, Projection};
+use crate::scene::object::Object;
 
 /// The share of the picture's width or height that a fitted scene fills.
 const FILL: f64 = 0.88;
@@ -26,6 +28,22 @@ pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
         .unwrap_or(Bounds::EMPTY.with(DVec3::ZERO))
 }
 
+/// In the world, what the draws of each whole clip fill. Planes that are fitted to these too are
+/// the same at every time, and so is the meaning of a depth.
+pub(super) fn motion_boxes(scene: &Scene, world_from_scene: &DMat4) -> Vec<Bounds> {
+    let of = |object: &Object| {
+        let reach = object.model.0.motion.as_ref()?.reach;
+        // For the poses between those that were looked at.
+        let margin = 0.02 * reach.radius();
+        let grown = Bounds {
+            min: reach.min - margin,
+            max: reach.max + margin,
+        };
+        Some(grown.transformed(&(*world_from_scene * object.world_from_model())))
+    };
+    scene.objects.iter().filter_map(of).collect()
+}
+
 /// The greatest `direction · p` over every vertex `p`, for four directions at once.
 pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> DVec4 {
     let along = DMat4::from_cols_array_2d(&directions.map(|d| d.extend(-d.dot(origin)).to_array()))
@@ -33,17 +51,24 @@ pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> D
     let lowest = || DVec4::NEG_INFINITY;
     let objects = scene.objects.par_iter().with_min_len(16).map(|object| {
         let along = along * object.world_from_model();
-        let nodes = object.model.0.nodes.iter().map(|node| {
+        let of_node = |node: &Node| {
             let along = along * node.model_from_local;
             let vertices = node.mesh.vertices.par_iter().with_min_len(1 << 15);
             vertices
                 .map(|vertex| along * vertex.position.as_dvec3().extend(1.0))
                 .reduce(lowest, DVec4::max)
-        });
-        let overlays = overlay::extremes(scene, object)
-            .into_iter()
-            .map(|point| along * point.extend(1.0));
-        nodes.chain(overlays).fold(lowest(), DVec4::max)
+        };
+        let model = &object.model.0;
+        let (nodes, hull) = match &model.motion {
+            Some(motion) => (&[][..], &motion.hull[..]),
+            None => (&model.nodes[..], &[][..]),
+        };
+        let nodes = nodes.par_iter().with_min_len(64).map(of_node);
+        let overlays = overlay::extremes(scene, object);
+        let points = hull.iter().chain(&overlays);
+        points
+            .map(|point| along * point.extend(1.0))
+            .fold(nodes.reduce(lowest, DVec4::max), DVec4::max)
     });
     Some(objects.reduce(lowest, DVec4::max))
         .filter(|reach| reach.is_finite())

@@ -104,7 +104,8 @@ impl Frame {
             DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
 
         let mut draws = collect::collect(scene, bounds, &world_from_scene)?;
-        let boxes: Vec<Bounds> = draws.iter().map(|draw| draw.bounds).collect();
+        let mut boxes: Vec<Bounds> = draws.iter().map(|draw| draw.bounds).collect();
+        boxes.extend(framing::motion_boxes(scene, &world_from_scene));
         let mut viewpoint = pose
             .transformed(&world_from_scene)
             .with_planes(&boxes, settings.size);

@@ -19,6 +19,7 @@ use self::object::Object;
 use self::settings::Settings;
 use crate::asset::info::Info;
 use crate::asset::model::{Model, Origin};
+use crate::asset::playing::Fit;
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
 use crate::material::environment::EnvironmentMap;
@@ -57,7 +58,9 @@ impl Scene {
 
     /// Facts about all the objects together, in world space and at the scene's `time`.
     pub fn info(&self) -> Info {
-        let scene = self.posed();
+        let mut scene = self.clone();
+        scene.render.fit = Fit::Pose;
+        let scene = scene.posed();
         let objects = scene.objects.iter();
         let placed = objects.map(|object| (&object.model, object.world_from_model()));
         Info::of(&placed.collect::<Vec<_>>())

@@ -44,7 +44,7 @@ impl Scene {
         let mut posed = HashMap::new();
         for (object, stated) in scene.objects.iter_mut().zip(&self.objects) {
             if let Some(clip) = self.clip_of(&stated.model) {
-                let pose = || stated.model.at(clip, time);
+                let pose = || stated.model.at(clip, time, self.render.fit);
                 let model = posed.entry(Arc::as_ptr(&stated.model.0));
                 object.model = model.or_insert_with(pose).clone();
             }

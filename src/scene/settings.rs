@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::clip::ClipId;
 use super::environment::Environment;
+use crate::asset::playing::Fit;
 use crate::base::choice::choice;
 use crate::base::color::{Color, Transfer};
 use crate::base::error::{Result, require};
@@ -268,6 +269,8 @@ pub struct Settings {
     pub time: Option<f64>,
     /// The clip that plays; if unset, each model's first. A model that lacks it stays at rest.
     pub animation: Option<ClipId>,
+    /// What is fitted while a clip plays.
+    pub fit: Fit,
 }
 
 impl Default for Settings {
@@ -302,6 +305,7 @@ impl Default for Settings {
             variant: None,
             time: None,
             animation: None,
+            fit: Fit::Pose,
         }
     }
 }

@@ -36,5 +36,6 @@ pub(super) fn for_next_model(old: &Settings, edited: &Settings, new: &Settings) 
     kept.variant = None;
     kept.time = new.time;
     kept.animation = new.animation.clone();
+    kept.fit = new.fit;
     kept
 }

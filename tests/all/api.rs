@@ -365,8 +365,18 @@ fn physical_lighting_keeps_its_words_and_stays_out_of_the_defaults() {
 const _CLIPS: fn(Settings) = |settings| {
     let _: Option<f64> = settings.time;
     let _: Option<ClipId> = settings.animation;
+    let _: Fit = settings.fit;
     let _: [fn(usize) -> ClipId; 2] = [ClipId::Index, ClipId::from];
     let _: fn(String) -> ClipId = ClipId::Name;
     let _: fn(&'static str) -> ClipId = ClipId::from;
     is_shown::<ClipId>();
 };
+
+#[test]
+fn clips_keep_their_words_and_stay_out_of_the_defaults() {
+    words! {
+        Fit { Pose = "pose", Clip = "clip" }
+    }
+    let old = Settings::default();
+    assert_eq!((old.time, old.animation, old.fit), (None, None, Fit::Pose));
+}

@@ -1,10 +1,10 @@
 //! Clips that move whole nodes: their keyframes, the choice of one, and what cannot be played.
 
-use lambent::{ClipId, Model, Scene};
+use lambent::{ClipId, Fit, Model, Scene};
 use serde_json::{Value, json};
 
 use crate::gltf_file::Gltf;
-use crate::support::{BOTH, assert_box, model, pixel_scene, render, scene, warnings};
+use crate::support::{BOTH, assert_box, differing, model, pixel_scene, render, scene, warnings};
 
 /// Node 0 holds the square from (0, 0) to (1, 1), and there is a clip with no channel yet.
 pub fn square() -> Gltf {
@@ -225,10 +225,11 @@ fn a_model_may_be_nothing_at_rest_if_a_clip_shows_it() {
     let mut blinks = blinking();
     blinks.json["scenes"] = json!([{"nodes": [1]}]);
     for file in [&grows, &blinks] {
-        for backend in BOTH {
+        for (backend, fit) in BOTH.into_iter().zip([Fit::Pose, Fit::Clip]) {
             let [empty, full] = [0.0, 1.5].map(|time| {
                 let mut scene = at(file, time);
                 scene.render.size = [16, 16];
+                scene.render.fit = fit;
                 let picture = render(&scene, backend);
                 picture.pixel(8, 8) != picture.pixel(0, 0)
             });
@@ -339,4 +340,43 @@ fn a_clip_is_chosen_by_name_or_by_index_and_a_model_without_it_rests() {
     let error = scene.fitted_camera().unwrap_err().to_string();
     let words = "no clip `Wolk` (did you mean `Walk`?); the models have 0 (`Walk`), 1, 2 (`2024`), 0 (`First`)";
     assert!(error.contains(words), "{error}");
+}
+
+/// The square swings round the origin between keyframes, where it is lowest at −√2.
+#[test]
+fn a_camera_and_a_ground_that_fit_the_clip_stand_still_and_hold_all_of_it() {
+    let mut file = square();
+    let turns = [0.0, -100.0, -200.0].map(about_z);
+    file.channel(of(0, "rotation"), "LINEAR", &[0.0, 1.0, 2.0], &turns);
+    let mut scene = at(&file, 0.0);
+    scene.render = self::scene("render = { size = [48, 48], fit = 'clip', time = 0 }").render;
+    let camera = scene.fitted_camera().unwrap();
+    let mut nearest = 99;
+    for step in 0..=20 {
+        scene.render.time = Some(f64::from(step) / 10.0);
+        assert_eq!(scene.fitted_camera().unwrap(), camera);
+        let picture = render(&scene, BOTH[0]);
+        let drawn = (0..48 * 48).map(|at| [at % 48, at / 48]);
+        let drawn = drawn.filter(|&[x, y]| picture.pixel(x, y) != picture.pixel(0, 0));
+        nearest = drawn
+            .flatten()
+            .map(|at| at.min(47 - at))
+            .fold(nearest, u32::min);
+    }
+    // A fitted scene leaves 6% of the picture free at each side.
+    assert!((2..=4).contains(&nearest), "{nearest}");
+
+    // From just above that level the ground is seen, and from just below it is culled.
+    for (height, is_seen) in [(-1.40, true), (-1.43, false)] {
+        scene.render.time = Some(0.0);
+        scene.camera.eye = Some([3.0, height, 0.0]);
+        scene.camera.target = Some([3.1, -9.0, 0.0]);
+        let bare = render(&scene, BOTH[0]);
+        let mut grounded = scene.clone();
+        grounded.render.ground = true;
+        assert_eq!(
+            differing(&render(&grounded, BOTH[0]), &bare, 0) > 0,
+            is_seen
+        );
+    }
 }
