@@ -48,7 +48,7 @@ mod cli;
 /// The version of wgpu that [`Renderer::with_device`] takes.
 pub use wgpu;
 
-pub use crate::asset::info::Info;
+pub use crate::asset::info::{ClipInfo, Info};
 pub use crate::asset::model::{MeshArrays, Model};
 pub use crate::asset::playing::Fit;
 pub use crate::base::color::{Color, Transfer};

@@ -40,6 +40,22 @@ pub struct Info {
     pub repairs: Vec<String>,
     /// Oddities in the files, and what was assumed.
     pub warnings: Vec<String>,
+    /// The clips of each model in turn.
+    pub clips: Vec<ClipInfo>,
+    /// The names of the models' own cameras. One that has no name is listed by its index.
+    pub cameras: Vec<String>,
+    /// The names of the models' sets of materials.
+    pub variants: Vec<String>,
+}
+
+/// One of a model's animations.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ClipInfo {
+    /// Its index in its model, if it has no name.
+    pub name: String,
+    /// In seconds, from 0 to its last keyframe.
+    pub duration: f64,
 }
 
 impl Model {
@@ -57,6 +73,7 @@ impl Info {
         let mut materials = Vec::new();
         let mut repairs = Vec::new();
         let mut warnings = Vec::new();
+        let mut variants = Vec::new();
         let note = |list: &mut Vec<String>, entry: String| {
             if !list.contains(&entry) {
                 list.push(entry);
@@ -84,6 +101,9 @@ impl Info {
                 .warnings
                 .iter()
                 .for_each(|warning| note(&mut warnings, warning.to_string()));
+            for variant in &model.variants {
+                note(&mut variants, variant.clone());
+            }
             if model.winding == Winding::Cw {
                 note(&mut repairs, "clockwise faces were turned round".into());
             }
@@ -103,7 +123,23 @@ impl Info {
         }
         let bounds = bounds.or_origin();
         let windings = models.iter().map(|(model, _)| model.0.winding);
+        let mut clips = Vec::new();
+        for clip in models.iter().flat_map(|(model, _)| model.clips()) {
+            let name = clip.name.clone();
+            // The file's number, without the digits that widening it adds.
+            let duration = (clip.duration as f32).to_string().parse();
+            let duration = duration.unwrap_or(clip.duration);
+            clips.push(ClipInfo { name, duration });
+        }
+        let cameras = models.iter().flat_map(|(model, _)| &model.0.cameras);
+        let cameras = cameras.enumerate().map(|(index, camera)| {
+            let name = camera.names.first().cloned();
+            name.unwrap_or_else(|| index.to_string())
+        });
         Self {
+            clips,
+            cameras: cameras.collect(),
+            variants,
             triangles: counts[Topology::Triangles.arity()],
             vertices: models.iter().map(|(model, _)| model.0.points).sum(),
             lines: counts[Topology::Lines.arity()],

@@ -42,6 +42,8 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         Winding::Cw => "clockwise",
         Winding::Mixed => "mixed",
     };
+    let clips = info.clips.iter();
+    let clips = clips.map(|clip| format!("{} ({} s)", clip.name, rounded(clip.duration, 1000.0)));
     let rows = [
         ("triangles", info.triangles.to_string()),
         ("vertices", info.vertices.to_string()),
@@ -55,12 +57,19 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         ("closed", if info.closed { "yes" } else { "no" }.into()),
         ("winding", winding.into()),
         ("materials", list(&info.materials, ", ")),
+        ("variants", list(&info.variants, ", ")),
+        ("cameras", list(&info.cameras, ", ")),
+        ("clips", list(&Vec::from_iter(clips), ", ")),
         ("repairs", list(&info.repairs, "; ")),
     ];
-    for (name, value) in rows
-        .iter()
-        .filter(|(name, value)| !matches!(*name, "lines" | "points") || value != "0")
-    {
+    let is_shown = |(name, value): &&(&str, String)| match *name {
+        "lines" | "points" => value != "0",
+        "variants" => !info.variants.is_empty(),
+        "cameras" => !info.cameras.is_empty(),
+        "clips" => !info.clips.is_empty(),
+        _ => true,
+    };
+    for (name, value) in rows.iter().filter(is_shown) {
         say(format_args!("{name:<10} {value}"));
     }
     Ok(Outcome::Done)

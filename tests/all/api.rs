@@ -362,13 +362,18 @@ fn physical_lighting_keeps_its_words_and_stays_out_of_the_defaults() {
     );
 }
 
-const _CLIPS: fn(Settings) = |settings| {
+const _CLIPS: fn(Settings, Info, ClipInfo) = |settings, info, clip| {
     let _: Option<f64> = settings.time;
     let _: Option<ClipId> = settings.animation;
     let _: Fit = settings.fit;
+    let _: Vec<ClipInfo> = info.clips;
+    let _: Vec<String> = info.cameras;
+    let _: Vec<String> = info.variants;
+    let _: (String, f64) = (clip.name, clip.duration);
     let _: [fn(usize) -> ClipId; 2] = [ClipId::Index, ClipId::from];
     let _: fn(String) -> ClipId = ClipId::Name;
     let _: fn(&'static str) -> ClipId = ClipId::from;
+    is_shared::<ClipInfo>();
     is_shown::<ClipId>();
 };
 

@@ -144,6 +144,7 @@ fn a_node_carries_its_children_its_instances_and_its_camera() {
     );
     let mut scene = at(&file, 1.0);
     assert_box(&scene.info(), [[-2.0, 3.0, 0.0], [0.0, 9.0, 0.0]], 1e-6);
+    assert_eq!(scene.info().cameras, ["Eye"]);
     // The camera has turned with them, so they lie along its x.
     scene.camera.from_file = Some(0);
     scene.render = pixel_scene([16, 16], "lighting = 'unlit', background = 0, time = 1", "").render;
@@ -323,6 +324,13 @@ pub fn three_clips() -> Gltf {
 #[test]
 fn a_clip_is_chosen_by_name_or_by_index_and_a_model_without_it_rests() {
     let mut scene = at(&three_clips(), 9.0);
+    let listed = scene
+        .info()
+        .clips
+        .into_iter()
+        .map(|it| (it.name, it.duration));
+    let expected = [("Walk", 1.0), ("1", 2.0), ("2024", 3.0)].map(|(name, end)| (name.into(), end));
+    assert_eq!(Vec::from_iter(listed), expected);
     let choices: [(Option<ClipId>, f64); 5] = [
         (None, 1.0),
         (Some(1.into()), 2.0),

@@ -31,6 +31,7 @@ mod properties;
 mod ray_caster;
 #[cfg(target_os = "linux")]
 mod report;
+mod sequences;
 mod support;
 mod surfaces;
 mod textures;

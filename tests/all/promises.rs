@@ -117,10 +117,12 @@ fn every_released_json_key_is_there() {
         .unwrap()
         .to_png()
         .unwrap();
+    let animated = crate::sequences::with_camera_and_variant();
     let folder = folder(&[
         ("mirrored.toml", strip),
         ("mirrored.png", &mirrored),
         ("odd.obj", odd),
+        ("clips.glb", &animated.glb()),
         ("odd.mtl", b"newmtl a\nKd 1 0 0\n"),
         ("bad.obj", b""),
         ("goldens/a.toml", scene),
@@ -134,6 +136,7 @@ fn every_released_json_key_is_there() {
     .expect(0, &[]);
     for arguments in [
         "info odd.obj --json",
+        "info clips.glb --json",
         "adapters --json",
         "compare --size 32x24 --json",
         "compare --size 32x24 --image out.png --json",
