@@ -10,14 +10,15 @@ use crate::base::progress::Progress;
 use crate::formats::source::Source;
 use crate::geometry::attributes::tidy_color;
 use crate::geometry::bounds::Bounds;
-use crate::geometry::mesh::Topology;
-use crate::geometry::mesh::{Mesh, Part, Vertex};
+use crate::geometry::deform::lists::PerVertex;
+use crate::geometry::deform::rigging::{Face, Rigging};
+use crate::geometry::mesh::{Mesh, Part, Topology, Vertex};
 use crate::geometry::options::{ModelOptions, Normals};
 use crate::geometry::orientation::Winding;
 use crate::geometry::orientation::orient;
 use crate::geometry::soup::{Soup, Strokes};
 use crate::geometry::triangulate::{CONTINUES, is_usable, triangulate};
-use crate::geometry::vertices::Vertices;
+use crate::geometry::vertices::{Stiffness, Vertices};
 use crate::geometry::weld::weld;
 
 pub(super) struct Assembly {
@@ -33,7 +34,13 @@ pub(super) struct Assembly {
     pub(super) has_computed_normals: bool,
 }
 
-pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Source) -> Assembly {
+/// `rigging` is that of the soup's positions, if the meshes are to deform.
+pub(super) fn assemble(
+    mut soup: Soup,
+    rigging: Option<&Rigging>,
+    options: &ModelOptions,
+    source: &mut Source,
+) -> Assembly {
     let (edges, dropped) = triangulate(&mut soup);
     let message = "a face with a position that is not finite, an index out of range or too few corners was dropped";
     source.warn_times(source.first_fault, message, dropped);
@@ -49,7 +56,10 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
         meshes: soup
             .strokes
             .iter()
-            .map(|strokes| stroke_mesh(&soup, strokes, local))
+            .map(|strokes| Mesh {
+                rigging: rigging.map(|rigging| rigging.picked(&strokes.indices)),
+                ..stroke_mesh(&soup, strokes, local)
+            })
             .map(Arc::new)
             .collect(),
         soup_from_local: DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit)),
@@ -67,6 +77,7 @@ pub(super) fn assemble(mut soup: Soup, options: &ModelOptions, source: &mut Sour
             &mut assembly,
             soup,
             Welded { points, ids, edges },
+            rigging,
             options,
             source,
         );
@@ -118,6 +129,7 @@ fn add_surface(
     assembly: &mut Assembly,
     soup: Soup,
     welded: Welded,
+    rigging: Option<&Rigging>,
     options: &ModelOptions,
     source: &mut Source,
 ) {
@@ -128,6 +140,7 @@ fn add_surface(
     };
     let has_normals = !soup.normals.is_empty();
     let triangles = welded.ids.as_chunks().0;
+    let stiffness = rigging.map_or(Stiffness::Rigid, |_| Stiffness::Deforming);
     let (orientation, mut vertices) = rayon::join(
         || {
             orient(
@@ -137,7 +150,16 @@ fn add_surface(
                 options.front_face,
             )
         },
-        || Vertices::split(&soup, &welded.points, &welded.ids, &welded.edges, options),
+        || {
+            Vertices::split(
+                &soup,
+                &welded.points,
+                &welded.ids,
+                &welded.edges,
+                options,
+                stiffness,
+            )
+        },
     );
     assembly.has_computed_normals = vertices.is_computed.contains(&true);
     if has_normals && options.normals == Normals::File && assembly.has_computed_normals {
@@ -187,6 +209,7 @@ fn add_surface(
     assembly.points += points.len();
     assembly.surface = Some((orientation.is_closed, orientation.winding));
     let mesh = Mesh {
+        rigging: rigging.map(|rigging| rigging_of(&vertices, indices.as_chunks().0, rigging)),
         attributes: vertices.attributes,
         has_linear_colors: soup.linear_colors,
         edges,
@@ -196,6 +219,17 @@ fn add_surface(
         ..Mesh::new(Topology::Triangles, vertices.vertices, indices)
     };
     assembly.meshes.insert(0, Arc::new(mesh));
+}
+
+fn rigging_of(vertices: &Vertices, triangles: &[[u32; 3]], of_soup: &Rigging) -> Rigging {
+    let face = |&(vertex, triangle, weight): &(u32, u32, f32)| {
+        let corners = triangles[triangle as usize];
+        (vertex, Face { corners, weight })
+    };
+    let mut rigging = of_soup.picked(&vertices.sources);
+    let faces = vertices.faces.iter().map(face).collect();
+    rigging.faces = PerVertex::new(vertices.sources.len(), faces);
+    rigging
 }
 
 fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {

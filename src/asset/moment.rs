@@ -34,6 +34,11 @@ impl<'a> Moment<'a> {
         Self::of_clips(tree, clip, time.unwrap_or_default())
     }
 
+    /// Only to tell what any clip moves.
+    pub(super) fn under_every_clip(tree: &'a Tree) -> Self {
+        Self::of_clips(tree, &tree.clips, 0.0)
+    }
+
     fn of_clips<'c>(tree: &'a Tree, clips: impl IntoIterator<Item = &'c Clip>, time: f64) -> Self {
         let at_rest = tree.nodes.iter().map(|node| NodeState {
             transform: node.transform,

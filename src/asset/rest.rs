@@ -9,9 +9,10 @@ use super::assemble::{Assembly, assemble};
 use super::moment::Moment;
 use crate::formats::source::Source;
 use crate::formats::tree::Tree;
-use crate::geometry::deform::pose::JointBounds;
+use crate::geometry::deform::pose::{JointBounds, Rest};
 use crate::geometry::deform::rigging::Rigging;
 use crate::geometry::options::ModelOptions;
+use crate::geometry::orientation::Winding;
 use crate::geometry::soup::Soup;
 
 pub(super) struct RestPoses {
@@ -23,6 +24,8 @@ pub(super) struct RestPoses {
 
 pub(super) struct RestPose {
     pub(super) assembly: Assembly,
+    /// Only if a clip deforms it.
+    pub(super) posable: Option<(Arc<JointBounds>, Rest)>,
 }
 
 /// One rest pose of a soup.
@@ -39,6 +42,7 @@ impl RestPoses {
         options: &ModelOptions,
         source: &mut Source,
     ) -> Self {
+        let all_clips = Moment::under_every_clip(tree);
         let mut made = Self {
             all: Vec::new(),
             of_node: vec![None; tree.nodes.len()],
@@ -53,8 +57,9 @@ impl RestPoses {
                 for &node in &pose.nodes {
                     made.of_node[node] = Some(made.all.len());
                 }
+                let deforms = pose.nodes.iter().any(|&node| all_clips.deforms(tree, node));
                 made.all
-                    .push(pose.make(soup, rigged.as_ref(), options, source));
+                    .push(pose.make(soup, rigged.as_ref(), deforms, options, source));
             }
         }
         made
@@ -87,6 +92,7 @@ impl Wanted<'_> {
         &self,
         mut soup: Soup,
         rigged: Option<&(Rigging, Arc<JointBounds>)>,
+        deforms: bool,
         options: &ModelOptions,
         source: &mut Source,
     ) -> RestPose {
@@ -95,7 +101,16 @@ impl Wanted<'_> {
             let (pose, soup_from_local) = boxes.pose(&self.joints, self.weights, None);
             soup.set_pose(&rigging.deform(&pose), &soup_from_local);
         }
-        let assembly = assemble(soup, options, source);
-        RestPose { assembly }
+        let rigged = rigged.filter(|_| deforms);
+        let assembly = assemble(soup, rigged.map(|(rigging, _)| rigging), options, source);
+        let posable = rigged.map(|(_, boxes)| {
+            let is_flipped = matches!(assembly.surface, Some((_, Winding::Cw)));
+            let rest = Rest {
+                unit: assembly.soup_from_local.x_axis.x,
+                is_turned_round: is_flipped && boxes.is_mirrored(&self.joints),
+            };
+            (boxes.clone(), rest)
+        });
+        RestPose { assembly, posable }
     }
 }

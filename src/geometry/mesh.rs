@@ -8,6 +8,7 @@ use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
 
 use super::attributes::{Attribute, VertexAttributes};
 use super::bounds::Bounds;
+use super::deform::rigging::Rigging;
 use crate::base::color::Transfer;
 use crate::material::sampler::UvSet;
 
@@ -65,6 +66,8 @@ pub(crate) struct Mesh {
     pub(crate) file_unit: f64,
     /// Closed, with every shell facing outward: no back face can be seen from outside.
     pub(crate) is_solid: bool,
+    /// Only if a clip deforms it.
+    pub(crate) rigging: Option<Rigging>,
 }
 
 /// Consecutive primitives of one material.
@@ -96,6 +99,7 @@ impl Mesh {
             edges: Vec::new(),
             file_unit: 1.0,
             is_solid: false,
+            rigging: None,
         }
     }
 

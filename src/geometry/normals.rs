@@ -32,6 +32,7 @@ pub(super) struct Smoother<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Neighbour {
     normal: Vec3,
+    weight: f32,
     weighted: Vec3,
     smoothing: Smoothing,
 }
@@ -150,6 +151,21 @@ impl<'a> Smoother<'a> {
         }));
     }
 
+    /// The places in a ring, with their weights, of the faces that gave the one at `place` its
+    /// normal in [`Smoother::smooth`].
+    pub(super) fn joined<'b>(
+        &'b self,
+        neighbours: &'b [Neighbour],
+        place: usize,
+    ) -> impl Iterator<Item = (usize, f32)> + 'b {
+        let step = neighbours.len().div_ceil(LARGEST_RING);
+        let others = neighbours.iter().enumerate().step_by(step);
+        others
+            .filter(move |(_, other)| self.joins(&neighbours[place], other))
+            .filter(|(_, other)| other.weighted != Vec3::ZERO)
+            .map(|(place, other)| (place, other.weight))
+    }
+
     fn joins(&self, face: &Neighbour, other: &Neighbour) -> bool {
         let crease = match face.smoothing {
             Smoothing::Off => return false,
@@ -163,6 +179,7 @@ impl<'a> Smoother<'a> {
         let (normal, weights) = self.weighed(corner / 3);
         Neighbour {
             normal,
+            weight: weights[corner % 3],
             weighted: normal * weights[corner % 3],
             smoothing: self.smoothing.get(corner / 3).copied().unwrap_or_default(),
         }

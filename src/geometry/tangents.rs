@@ -10,6 +10,8 @@ use std::sync::Arc;
 use bevy_mikktspace::{Geometry, Ops, TangentSpace, generate_tangents};
 use glam::{Vec2, Vec3};
 
+use super::deform::lists::PerVertex;
+use super::deform::rigging::Edge;
 use super::mesh::Mesh;
 use crate::material::sampler::UvSet;
 
@@ -48,8 +50,8 @@ impl Mesh {
         }
         let vertices = sources.iter().map(|&vertex| self.vertices[vertex as usize]);
         let mut attributes = self.attributes.picked(&sources);
-        attributes.tangents = tangents;
-        Self {
+        let stated = std::mem::replace(&mut attributes.tangents, tangents);
+        let mut twin = Self {
             attributes,
             has_linear_colors: self.has_linear_colors,
             edges: self.edges.clone(),
@@ -57,7 +59,43 @@ impl Mesh {
             file_unit: self.file_unit,
             is_solid: self.is_solid,
             ..Self::new(self.topology, vertices.collect(), indices)
+        };
+        twin.rigging = self.rigging.as_ref().map(|rigging| {
+            let mut rigging = rigging.picked(&sources);
+            let is_computed = |vertex: usize| !stated.get(vertex).is_some_and(is_stated);
+            // For a vertex whose faces have no area at rest.
+            for vertex in (0..sources.len()).filter(|&vertex| is_computed(vertex)) {
+                rigging.bind[vertex].tangent = Vec3::from_slice(&twin.attributes.tangents[vertex]);
+            }
+            rigging.edges = twin.tangents_as_edges(is_computed);
+            rigging
+        });
+        twin
+    }
+
+    /// Each `wanted` vertex's tangent as a sum of the edges that leave it, so that it can follow them
+    /// into any pose. Each face gives the part of it that lies in that face, by least squares.
+    fn tangents_as_edges(&self, wanted: impl Fn(usize) -> bool) -> PerVertex<Edge> {
+        let position = |vertex: u32| self.vertices[vertex as usize].position.as_dvec3();
+        let mut edges = Vec::new();
+        for &[a, b, c] in self.triangles() {
+            for [from, next, last] in [[a, b, c], [b, c, a], [c, a, b]] {
+                let [u, v] = [next, last].map(|to| position(to) - position(from));
+                let normal = u.cross(v);
+                // A sliver's edges would magnify any rounding of their ends.
+                let is_sliver =
+                    normal.length_squared() <= 1e-6 * u.length_squared() * v.length_squared();
+                if is_sliver || !wanted(from as usize) {
+                    continue;
+                }
+                let tangent = Vec3::from_slice(&self.attributes.tangents[from as usize]).as_dvec3();
+                for (to, across) in [(next, v.cross(normal)), (last, normal.cross(u))] {
+                    let weight = (tangent.dot(across) / normal.length_squared()) as f32;
+                    edges.push((from, Edge { to, weight }));
+                }
+            }
         }
+        PerVertex::new(self.vertices.len(), edges)
     }
 }
 

@@ -27,6 +27,10 @@ pub(crate) struct Vertices {
     pub(crate) moved: Vec<(u32, u32)>,
     /// For each vertex, whether its normal was computed rather than the file's.
     pub(crate) is_computed: Vec<bool>,
+    /// Only in a mesh that deforms: the soup's position of each vertex.
+    pub(crate) sources: Vec<u32>,
+    /// Likewise: a vertex, a triangle that its normal was computed from, and that one's weight.
+    pub(crate) faces: Vec<(u32, u32, f32)>,
 }
 
 /// What the file says of a corner.
@@ -34,25 +38,48 @@ pub(crate) struct Vertices {
 struct Stated {
     normal: Option<Vec3>,
     attributes: AttributeValues,
+    /// Only in a mesh that deforms.
+    source: Option<Source>,
+}
+
+/// Corners that agree at rest may part in a pose, unless they share this.
+#[derive(Clone, Copy, PartialEq)]
+struct Source {
+    position: u32,
+    /// Its triangle, if that is flat: it may come to bend against the next.
+    flat_face: Option<u32>,
+}
+
+/// Whether a mesh will change its shape.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stiffness {
+    Rigid,
+    Deforming,
 }
 
 struct Corners<'a> {
     soup: &'a Soup,
     keeps_normals: bool,
+    is_flat: bool,
+    stiffness: Stiffness,
 }
 
 impl Corners<'_> {
     fn stated(&self, corner: usize) -> Stated {
         let soup = self.soup;
         let position = self.soup.corners[corner];
-
+        let normal = soup
+            .normals
+            .at(corner, position)
+            .filter(|_| self.keeps_normals)
+            .and_then(Vec3::try_normalize);
         Stated {
-            normal: soup
-                .normals
-                .at(corner, position)
-                .filter(|_| self.keeps_normals)
-                .and_then(Vec3::try_normalize),
+            normal,
             attributes: soup.attributes.at(corner, position),
+            source: (self.stiffness == Stiffness::Deforming).then(|| Source {
+                position,
+                flat_face: (self.is_flat && normal.is_none()).then_some(corner as u32 / 3),
+            }),
         }
     }
 }
@@ -65,10 +92,13 @@ impl Vertices {
         ids: &[u32],
         edges: &[u8],
         options: &ModelOptions,
+        stiffness: Stiffness,
     ) -> Self {
         let corners = Corners {
             soup,
             keeps_normals: options.normals == Normals::File && !soup.normals.is_empty(),
+            is_flat: options.crease == Some(0.0),
+            stiffness,
         };
         let lacks_normals = !corners.keeps_normals
             || (0..ids.len())
@@ -76,7 +106,10 @@ impl Vertices {
                 .any(|corner| corners.stated(corner).normal.is_none());
         let smoother = lacks_normals
             .then(|| Smoother::new(points, ids.as_chunks().0, edges, &soup.runs, options));
-        let is_split: Vec<AtomicBool> = points.iter().map(|_| AtomicBool::new(false)).collect();
+        let deforms = stiffness == Stiffness::Deforming;
+        // Only a ring says which faces a normal came from.
+        let needs_ring = |_| AtomicBool::new(deforms && lacks_normals);
+        let is_split: Vec<AtomicBool> = points.iter().map(needs_ring).collect();
         let split = |id: u32| is_split[id as usize].store(true, Ordering::Relaxed);
         let means = smoother
             .as_ref()
@@ -86,7 +119,7 @@ impl Vertices {
         let mut all = Self::default();
         all.vertices.reserve_exact(points.len() + points.len() / 16);
         let computed = |id: usize| means.get(id).copied().unwrap_or_default();
-        if corners.keeps_normals || !soup.attributes.is_empty() {
+        if corners.keeps_normals || !soup.attributes.is_empty() || deforms {
             let mut firsts = Vec::with_capacity(points.len());
             ids.iter().enumerate().for_each(|(corner, &id)| {
                 firsts.extend((id as usize == firsts.len()).then_some(corner))
@@ -131,6 +164,8 @@ impl Vertices {
         });
         self.is_computed.push(stated.normal.is_none());
         self.attributes.push(stated.attributes);
+        self.sources
+            .extend(stated.source.map(|source| source.position));
     }
 
     /// A point's first variant is that of its first corner, whose vertex is there already.
@@ -145,6 +180,9 @@ impl Vertices {
                 self.vertices[id as usize].normal = stated.normal.unwrap_or(computed);
             }
         }
+        let faces = split.faces.into_iter();
+        self.faces
+            .extend(faces.map(|(variant, face, weight)| (indices[variant], face, weight)));
         self.moved.extend(
             split
                 .corners
@@ -160,6 +198,8 @@ struct SplitPoints {
     variants: Vec<(u32, Stated, Vec3)>,
     /// Corners that do not have their point's first variant, and which they have.
     corners: Vec<(u32, u32)>,
+    /// As `Vertices::faces`, by variant.
+    faces: Vec<(usize, u32, f32)>,
 }
 
 impl SplitPoints {
@@ -191,6 +231,13 @@ impl SplitPoints {
                     .take(RECENT_VARIANTS)
                     .find(|&index| split.variants[index] == variant);
                 let index = found.unwrap_or_else(|| {
+                    if let (None, Some(source), Some(smoother)) =
+                        (stated.normal, stated.source, smoother)
+                    {
+                        let joined = smoother.joined(&neighbours, place);
+                        let joined = joined.filter(|_| source.flat_face.is_none());
+                        split.add_faces(joined.map(|(at, weight)| (ring[at], weight)), corner);
+                    }
                     split.variants.push(variant);
                     split.variants.len() - 1
                 });
@@ -200,6 +247,17 @@ impl SplitPoints {
             }
         }
         split
+    }
+
+    /// For the next variant: the faces of the `joined` corners, or else that of its `own`.
+    fn add_faces(&mut self, joined: impl Iterator<Item = (u32, f32)>, own: u32) {
+        let variant = self.variants.len();
+        let before = self.faces.len();
+        self.faces
+            .extend(joined.map(|(corner, weight)| (variant, corner / 3, weight)));
+        if self.faces.len() == before {
+            self.faces.push((variant, own / 3, 1.0));
+        }
     }
 }
 
