@@ -69,6 +69,7 @@ impl SceneGraph {
         let nodes = assembly.meshes.iter().map(|mesh| Node {
             mesh: mesh.clone(),
             model_from_local: assembly.soup_from_local,
+            deformed: None,
         });
         nodes.collect()
     }
@@ -99,7 +100,7 @@ impl SceneGraph {
             std::iter::repeat_n(instance, self.assembly(instance).meshes.len())
         });
         let one = |(node, instance): (&Node, &SoupInstance)| {
-            if instance.model_from_soup == DMat4::IDENTITY {
+            if node.deformed.is_none() && instance.model_from_soup == DMat4::IDENTITY {
                 // Its digits are the file's own.
                 return self.assembly(instance).bounds;
             }

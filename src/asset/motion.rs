@@ -106,15 +106,16 @@ impl Hull {
         let mut reach = Bounds::EMPTY;
         for node in nodes {
             let matrix = &node.model_from_local;
-            let own = node.mesh.bounds;
+            let pose = node.deformed.as_ref().map(|deformed| &deformed.pose);
+            let own = pose.map_or(node.mesh.bounds, |pose| pose.bounds);
             reach = reach.union(own.transformed(matrix));
-            if are_many {
+            if are_many && pose.is_none() {
                 for corner in own.corners() {
                     self.add(matrix.transform_point3(corner));
                 }
                 continue;
             }
-            for vertex in &node.mesh.vertices {
+            for vertex in node.vertices() {
                 self.add(matrix.transform_point3(vertex.position.as_dvec3()));
             }
         }

@@ -5,23 +5,50 @@ use std::sync::Arc;
 use glam::{DMat4, DVec3};
 
 use crate::geometry::bounds::Bounds;
-use crate::geometry::mesh::Mesh;
+use crate::geometry::deformed::Deformed;
+use crate::geometry::mesh::{Mesh, Vertex};
+use crate::material::sampler::UvSet;
 
 #[derive(Clone)]
 pub(crate) struct Node {
+    /// Its vertices are those at rest.
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) model_from_local: DMat4,
+    /// Of `mesh`, while a clip changes its shape.
+    pub(crate) deformed: Option<Arc<Deformed>>,
 }
 
 impl Node {
+    pub(crate) fn vertices(&self) -> &[Vertex] {
+        match &self.deformed {
+            Some(deformed) => &deformed.posed().vertices,
+            None => &self.mesh.vertices,
+        }
+    }
+
+    /// See [`Mesh::with_tangents`].
+    pub(crate) fn with_tangents(&self, set: UvSet) -> Self {
+        Self {
+            mesh: self.mesh.with_tangents(set),
+            model_from_local: self.model_from_local,
+            deformed: self.deformed.as_ref().map(|it| it.with_tangents(set)),
+        }
+    }
+
     /// The tight box of its vertices after `matrix`.
     pub(crate) fn bounds_under(&self, matrix: &DMat4) -> Bounds {
-        self.mesh.bounds_under(matrix)
+        if self.deformed.is_none() {
+            return self.mesh.bounds_under(matrix);
+        }
+        let positions = self.vertices().iter().map(|vertex| vertex.position);
+        positions
+            .map(|position| matrix.transform_point3(position.as_dvec3()))
+            .collect()
     }
 
     /// Twice the area of each triangle after `matrix`, along its normal.
     pub(super) fn crosses(&self, matrix: DMat4) -> impl Iterator<Item = DVec3> {
-        let vertices = &self.mesh.vertices;
+        let vertices = self.vertices();
         self.mesh.triangles().iter().map(move |triangle| {
             let [a, b, c] = triangle.map(|corner| {
                 matrix.transform_vector3(vertices[corner as usize].position.as_dvec3())

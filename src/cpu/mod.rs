@@ -121,6 +121,10 @@ impl Cpu {
         picture: &mut [[u8; 4]],
         stopwatch: &mut Stopwatch,
     ) {
+        if frame.draws.iter().any(|draw| draw.deformed.is_some()) {
+            vertices::deform(frame);
+            stopwatch.lap("deformation");
+        }
         self.with_shader(frame, |cpu, shader| {
             stopwatch.lap("shadows");
             cpu.draw(&shader.pipeline(), picture, stopwatch);

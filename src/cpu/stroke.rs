@@ -26,13 +26,14 @@ impl Segment {
     /// The stroke numbered `element` in `draw`; `None` for a polygon's diagonal.
     pub(crate) fn of(draw: &Draw, stroke: Stroke, element: u32, view: &View) -> Option<Self> {
         let mesh = &draw.mesh;
+        let vertices = draw.vertices();
         let instance = &draw.instance;
         let per_primitive = stroke.kind.per_primitive();
         let primitive = (draw.primitives.start + element / per_primitive) as usize;
         let side = (element % per_primitive) as usize;
         let arity = mesh.topology.arity();
         let vertex = |corner: usize| mesh.indices[primitive * arity + corner % arity] as usize;
-        let point = |corner: usize| instance.point(mesh.vertices[vertex(corner)].position);
+        let point = |corner: usize| instance.point(vertices[vertex(corner)].position);
         let face_normal = || {
             (point(1) - point(0))
                 .cross(point(2) - point(0))
@@ -58,8 +59,8 @@ impl Segment {
                 segment.ends = [centroid, centroid + face_normal() * stroke.length];
             }
             StrokeKind::VertexNormals => {
-                segment.ends[1] = point(side)
-                    + instance.normal(mesh.vertices[vertex(side)].normal) * stroke.length;
+                segment.ends[1] =
+                    point(side) + instance.normal(vertices[vertex(side)].normal) * stroke.length;
             }
         }
         Some(segment)

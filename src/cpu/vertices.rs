@@ -1,10 +1,12 @@
-//! The vertex stage: transform, cull, clip and snap, from a draw to triangles on the screen.
+//! The vertex stage: deform, transform, cull, clip and snap, from a draw to triangles on the screen.
 //! It takes a vector of triangles at a time; the few that need clipping go one by one.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3, Vec4};
+use rayon::prelude::*;
 
 use super::backface;
 use super::clip::{Polygon, guard_band};
@@ -12,9 +14,9 @@ use super::lanes::{Floats, Ints, Mask, Vectors};
 use super::raster::{Route, SUBPIXELS, Triangle, sample_extent};
 use super::stroke::Segment;
 use super::visibility::id::VisibilityId;
-use crate::frame::Samples;
 use crate::frame::draws::{Draw, Face, Stroke};
 use crate::frame::view::View;
+use crate::frame::{Frame, Samples};
 
 /// Triangles fetched at a time: a multiple of every vector width.
 const BATCH: usize = 64;
@@ -28,6 +30,14 @@ pub(super) struct VertexStage<'a> {
     pub(super) route: Route,
     /// The number of the draw's first element.
     pub(super) first_element: u32,
+}
+
+/// Works out each pose that is not yet known, so that two threads that need it at once do not both.
+pub(super) fn deform(frame: &Frame) {
+    let mut deformed = Vec::from_iter(frame.draws.iter().flat_map(|draw| &draw.deformed));
+    deformed.sort_by_key(|it| Arc::as_ptr(it));
+    deformed.dedup_by_key(|it| Arc::as_ptr(it));
+    deformed.par_iter().for_each(|it| _ = it.posed());
 }
 
 /// The rows of `clip_from_local`.
@@ -45,7 +55,7 @@ impl VertexStage<'_> {
         out: &mut Vec<Triangle>,
     ) {
         let mesh = &self.draw.mesh;
-        let vertices = &self.draw.mesh.vertices[..];
+        let vertices = self.draw.vertices();
         let rows = clip_rows(self.draw, self.view);
         let eye = self
             .cull

@@ -49,6 +49,7 @@ pub(super) fn collect(
         let world_from_model = *world_from_scene * scene_from_model;
         for node in &object.model.0.nodes {
             let given = on_node(given, &scene_from_model, node);
+            let world_from_local = world_from_model * node.model_from_local;
             let parts = node.mesh.parts.iter().map(|part| {
                 let own = object.own_material(part, settings.variant.as_deref());
                 let mut material = object.material.resolve(own, &given);
@@ -56,17 +57,22 @@ pub(super) fn collect(
                 parameters.thickness *= scale;
                 parameters.attenuation_distance =
                     (parameters.attenuation_distance * scale).clamp(1e-30, 1e30);
-                let mesh = match material.tangent_set() {
+                let node = match material.tangent_set() {
                     Some(set) if node.mesh.topology == Topology::Triangles => {
-                        &node.mesh.with_tangents(set)
+                        &node.with_tangents(set)
                     }
-                    _ => &node.mesh,
+                    _ => node,
                 };
-                let world_from_local = world_from_model * node.model_from_local;
+                let plain = Draw::plain(
+                    &node.mesh,
+                    world_from_local,
+                    Arc::new(material),
+                    Some(index),
+                );
                 Draw {
                     primitives: part.primitives.clone(),
                     has_vertex_colors: given.has_vertex_colors,
-                    ..Draw::plain(mesh, world_from_local, Arc::new(material), Some(index))
+                    ..plain.deformed_as(node.deformed.clone())
                 }
             });
             list.add_mesh(parts.collect());
@@ -175,9 +181,11 @@ impl<'a> List<'a> {
             && matches!(settings.visibility, Visibility::Auto | Visibility::ABuffer);
         let is_see_through =
             |part: &Draw| can_layer && part.material.is_transparent() || part.material.is_cut_out();
+        // A pose may open a solid at a seam, or turn a part of it inside out.
+        let is_solid = |part: &Draw| part.mesh.is_solid && part.deformed.is_none();
         let is_sealed = parts
             .iter()
-            .all(|part| part.mesh.is_solid && !is_see_through(part));
+            .all(|part| is_solid(part) && !is_see_through(part));
         for part in parts {
             let equation = Equation::of(settings, &part.material);
             match part.mesh.topology {

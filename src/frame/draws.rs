@@ -3,13 +3,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, Vec3};
 
 use super::instance::Instance;
 use super::viewpoint::{Lens, Viewpoint};
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
-use crate::geometry::mesh::Mesh;
+use crate::geometry::deformed::Deformed;
+use crate::geometry::mesh::{Mesh, Vertex};
 use crate::material::resolved::ResolvedMaterial;
 use crate::material::sampler::UvSet;
 use crate::material::slot::Map;
@@ -18,7 +19,9 @@ use crate::scene::settings::{Cull, Lighting, Settings, Show, Visibility};
 
 #[derive(Clone)]
 pub(crate) struct Draw {
+    /// Its vertices are those at rest; see [`Draw::vertices`].
     pub(crate) mesh: Arc<Mesh>,
+    pub(crate) deformed: Option<Arc<Deformed>>,
     pub(crate) primitives: Range<u32>,
     /// `None` for filled triangles.
     pub(crate) stroke: Option<Stroke>,
@@ -131,6 +134,7 @@ impl Draw {
     ) -> Self {
         Self {
             mesh: mesh.clone(),
+            deformed: None,
             primitives: 0..mesh.primitive_count() as u32,
             stroke: None,
             material,
@@ -146,6 +150,42 @@ impl Draw {
             is_sealed: false,
             object,
         }
+    }
+
+    pub(super) fn deformed_as(mut self, deformed: Option<Arc<Deformed>>) -> Self {
+        if let Some(deformed) = &deformed {
+            self.bounds = deformed.pose.bounds.transformed(&self.world_from_local);
+        }
+        Self { deformed, ..self }
+    }
+
+    /// In its pose. The first call deforms them on the CPU.
+    #[inline]
+    pub(crate) fn vertices(&self) -> &[Vertex] {
+        match &self.deformed {
+            Some(deformed) => &deformed.posed().vertices,
+            None => &self.mesh.vertices,
+        }
+    }
+
+    /// Likewise.
+    #[inline]
+    pub(crate) fn tangents(&self) -> &[[f32; 4]] {
+        match &self.deformed {
+            Some(deformed) => &deformed.posed().tangents,
+            None => &self.mesh.attributes.tangents,
+        }
+    }
+
+    pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {
+        let vertices = self.vertices();
+        triangle.map(|index| vertices[index as usize].position)
+    }
+
+    /// In the mesh's own space.
+    pub(super) fn local_bounds(&self) -> Bounds {
+        let deformed = self.deformed.as_ref();
+        deformed.map_or(self.mesh.bounds, |deformed| deformed.pose.bounds)
     }
 
     /// Triangles, or strokes.
@@ -204,8 +244,7 @@ impl Draw {
 
     /// The corners of the mesh's own box, in the world.
     pub(super) fn corners(&self) -> [DVec3; 8] {
-        self.mesh
-            .bounds
+        self.local_bounds()
             .corners()
             .map(|corner| self.world_from_local.transform_point3(corner))
     }

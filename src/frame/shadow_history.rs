@@ -9,6 +9,7 @@ use super::Frame;
 use super::draws::Draw;
 use super::view::View;
 use crate::base::color::Transfer;
+use crate::geometry::deform::pose::Pose;
 use crate::geometry::mesh::Mesh;
 use crate::material::resolved::ResolvedMaterial;
 
@@ -24,6 +25,7 @@ pub(crate) struct ShadowHistory {
 struct Occluder {
     /// Weak, so that a dropped model is freed. It still keeps the address from being used again.
     mesh: Weak<Mesh>,
+    pose: Option<Arc<Pose>>,
     primitives: Range<u32>,
     world_from_local: DMat4,
     /// Only where light can pass, and with whether it is drawn transparent.
@@ -58,6 +60,7 @@ impl Occluder {
         let lets_light_through = draw.is_transparent || draw.is_cut_out();
         Self {
             mesh: Arc::downgrade(&draw.mesh),
+            pose: draw.deformed.as_ref().map(|it| it.pose.clone()),
             primitives: draw.primitives.clone(),
             world_from_local: draw.world_from_local,
             material: lets_light_through.then(|| (draw.material.clone(), draw.is_transparent)),
@@ -68,6 +71,7 @@ impl Occluder {
 impl PartialEq for Occluder {
     fn eq(&self, other: &Self) -> bool {
         self.mesh.ptr_eq(&other.mesh)
+            && self.pose == other.pose
             && self.primitives == other.primitives
             && self.world_from_local == other.world_from_local
             && self.material == other.material

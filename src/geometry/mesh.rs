@@ -166,10 +166,6 @@ impl Mesh {
         }
     }
 
-    pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {
-        triangle.map(|index| self.vertices[index as usize].position)
-    }
-
     pub(crate) fn is_edge(&self, triangle: usize, side: usize) -> bool {
         self.edges
             .get(triangle)

@@ -4,6 +4,7 @@ pub(crate) mod attributes;
 pub(crate) mod bezier;
 pub(crate) mod bounds;
 pub(crate) mod deform;
+pub(crate) mod deformed;
 mod formula;
 mod grid;
 pub(crate) mod implicit;

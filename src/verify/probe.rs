@@ -154,7 +154,7 @@ impl Fragment {
             .triangles()
             .get(triangle as usize)
             .and_then(|&corners| {
-                let [a, b, c] = draw.mesh.positions(corners).map(|corner| {
+                let [a, b, c] = draw.positions(corners).map(|corner| {
                     scene_from_local
                         .transform_point3(corner.as_dvec3())
                         .to_array()

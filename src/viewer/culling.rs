@@ -38,7 +38,6 @@ fn kept<'a>(draw: &'a Draw, frame: &Frame) -> impl Iterator<Item = usize> + 'a {
     let eye = draw.world_from_local.inverse_or_zero() * eye;
     (draw.primitives.start as usize..draw.primitives.end as usize).filter(move |&triangle| {
         let [a, b, c]: [DVec3; 3] = draw
-            .mesh
             .positions(draw.mesh.triangles()[triangle])
             .map(|corner| corner.as_dvec3());
         draw.cull
@@ -83,6 +82,7 @@ impl Frozen {
                 scene.objects[object].world_from_model().inverse() * frame.scene_from_world;
             nodes[object].extend(remains(draw, &frame).map(|mesh| Node {
                 mesh: Arc::new(mesh),
+                deformed: None,
                 model_from_local: model_from_world * draw.world_from_local,
             }));
         }
@@ -136,10 +136,14 @@ fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
         .material;
     let vertices = picks
         .iter()
-        .map(|&vertex| mesh.vertices[vertex as usize])
+        .map(|&vertex| draw.vertices()[vertex as usize])
         .collect();
+    let mut attributes = mesh.attributes.picked(&picks);
+    for (tangent, &vertex) in attributes.tangents.iter_mut().zip(&picks) {
+        *tangent = draw.tangents()[vertex as usize];
+    }
     (!picks.is_empty()).then(|| Mesh {
-        attributes: mesh.attributes.picked(&picks),
+        attributes,
         has_linear_colors: mesh.has_linear_colors,
         file_unit: mesh.file_unit,
         edges: triangles

@@ -63,7 +63,7 @@ impl Fetched {
     ) {
         let mesh = &*draw.mesh;
         let points = &points[..points.len().min(BLOCK)];
-        let vertices = &mesh.vertices[..];
+        let vertices = draw.vertices();
         let triangles = mesh.triangles();
         let offset = draw.primitives.start.wrapping_sub(first_element);
         // In a loop of their own, so that their cache misses overlap.
@@ -100,9 +100,10 @@ impl Fetched {
             }
         }
         if draw.uses(Attribute::Tangent) {
+            let all = draw.tangents();
             for (place, corners) in corners.iter().enumerate() {
                 for (tangents, &index) in self.tangents.iter_mut().zip(corners) {
-                    tangents[place] = mesh.attributes.tangents[index as usize];
+                    tangents[place] = all[index as usize];
                 }
             }
         }

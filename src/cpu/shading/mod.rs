@@ -29,6 +29,7 @@ use super::surface::{clearness, opacity};
 use super::texels::Texels;
 use super::texture::Mipmaps;
 use super::tone::tone_mapped;
+use super::vertices::deform;
 use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Stroke, StrokeKind};
@@ -75,6 +76,7 @@ struct Run<'a, H> {
 
 impl<'a> Resources<'a> {
     pub(super) fn new(frame: &'a Frame, level: Level) -> Self {
+        deform(frame);
         let colors = |draw: &'a Draw| {
             if draw.has_vertex_colors {
                 draw.mesh.colors(frame.transfer)

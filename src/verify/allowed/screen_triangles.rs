@@ -351,7 +351,7 @@ fn for_each_triangle(
                 })
             };
             let Some(stroke) = draw.stroke else {
-                let corners = draw.mesh.positions(
+                let corners = draw.positions(
                     draw.mesh.triangles()[(draw.primitives.start + id - own.start) as usize],
                 );
                 let clip = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
