@@ -11,6 +11,8 @@ use wgpu::{
 pub(super) enum Group {
     /// Group 0.
     Frame,
+    /// The only group of `shaders/deform.wgsl`.
+    Deforming,
     /// Group 1.
     Mesh,
     /// Group 2, with so many.
@@ -88,6 +90,7 @@ impl Group {
             Self::Frame => numbered(&[
                 CHOSEN, CHOSEN, UNIFORM, UNIFORM, filtered, filtered, sampler,
             ]),
+            Self::Deforming => numbered(&[READ, READ, WRITE]),
             Self::Mesh => numbered(&[READ]),
             Self::Maps(count) => {
                 numbered(&[vec![UNIFORM], [filtered, sampler].repeat(count)].concat())
@@ -134,6 +137,7 @@ impl Group {
     fn stages(self) -> ShaderStages {
         match self {
             Self::Frame => ShaderStages::VERTEX_FRAGMENT | ShaderStages::COMPUTE,
+            Self::Deforming => ShaderStages::COMPUTE,
             Self::Mesh => ShaderStages::VERTEX,
             Self::Layers { .. } => ShaderStages::FRAGMENT | ShaderStages::COMPUTE,
             _ => ShaderStages::FRAGMENT,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::chunk::{FIRST_ATTRIBUTE_STREAM, INDEX_STREAM, VERTEX_STREAM};
 use super::context::Context;
 use super::key::{Keys, Pass, PipelineKey, VertexSource};
-use super::meshes::DeviceChunk;
+use super::meshes::{DeviceChunk, MeshId};
 use super::resident::Resident;
 use super::textures::{MapsId, maps_id};
 use crate::base::error::Result;
@@ -43,6 +43,7 @@ pub(super) struct DrawCall {
 /// Draws that need no change of state between them.
 struct Batch<'a> {
     first: &'a Draw,
+    mesh: MeshId,
     key: PipelineKey,
     maps: MapsId,
     material_offset: u32,
@@ -54,7 +55,7 @@ struct Batch<'a> {
 impl Batch<'_> {
     /// Takes `next` in, if one draw call can do both.
     fn join(&mut self, next: &Self) -> bool {
-        let has_same_state = Arc::ptr_eq(&self.first.mesh, &next.first.mesh)
+        let has_same_state = self.mesh == next.mesh
             && self.material_offset == next.material_offset
             && self.maps == next.maps
             && self.key == next.key;
@@ -110,6 +111,7 @@ fn batches<'a>(
         let has_material = key.fragment.is_some();
         let batch = Batch {
             first: draw,
+            mesh: MeshId::new(&draw.mesh, frame.transfer, entry.copy),
             key,
             maps: maps_id(&draw.maps()[..key.maps], frame.transfer),
             material_offset: if has_material {
@@ -146,7 +148,7 @@ pub(super) fn calls(
                 .textures
                 .bind(context, first.maps(), frame.transfer)
         });
-        for chunk in resident.meshes.get(context, &first.mesh, frame.transfer)? {
+        for chunk in resident.meshes.get(context, &first.mesh, batch.mesh)? {
             let Range { start, end } = chunk.primitives;
             let primitives = batch.primitives.start.max(start)..batch.primitives.end.min(end);
             if primitives.is_empty() {

@@ -17,6 +17,8 @@ pub(super) struct Capabilities {
     pub(super) has_vertex_storage: bool,
     /// Fragment and compute shaders can write storage buffers.
     has_fragment_storage: bool,
+    /// Compute shaders can read and write storage buffers.
+    pub(super) has_compute: bool,
     has_float_targets: bool,
     has_comparison_samplers: bool,
     has_odd_mipmaps: bool,
@@ -70,7 +72,9 @@ impl Capabilities {
         };
         let has_vertex_storage =
             storage_buffers >= 1 && flags.contains(DownlevelFlags::VERTEX_STORAGE);
-        let writes = DownlevelFlags::FRAGMENT_WRITABLE_STORAGE | DownlevelFlags::COMPUTE_SHADERS;
+        let has_compute = storage_buffers >= 4
+            && flags.contains(DownlevelFlags::COMPUTE_SHADERS)
+            && limits.max_compute_invocations_per_workgroup >= 64;
         let [light, depth] =
             [LIGHT, DEPTH].map(|format| adapter.get_texture_format_features(format));
         let four = TextureFormatFeatureFlags::MULTISAMPLE_X4;
@@ -88,9 +92,9 @@ impl Capabilities {
             // an extension. Before GLSL 4.20 a shader cannot state them, and all become binding 0.
             has_bindings: !(is_gl_below([4, 2]) && flags.contains(DownlevelFlags::COMPUTE_SHADERS)),
             has_vertex_storage,
-            has_fragment_storage: storage_buffers >= 4
-                && flags.contains(writes)
-                && limits.max_compute_invocations_per_workgroup >= 64,
+            has_fragment_storage: has_compute
+                && flags.contains(DownlevelFlags::FRAGMENT_WRITABLE_STORAGE),
+            has_compute,
             has_float_targets: light
                 .allowed_usages
                 .contains(TextureUsages::RENDER_ATTACHMENT),
@@ -150,6 +154,8 @@ impl Capabilities {
             "shader bindings (OpenGL 4.2), which every scene needs"
         } else if has_layers && !self.has_fragment_storage {
             "fragment-stage storage (OpenGL 4.3), which the A-buffer needs"
+        } else if !self.has_compute && frame.draws.iter().any(|draw| draw.deformed.is_some()) {
+            "compute shaders (OpenGL 4.3), which skins and morph targets need"
         } else if pulls_vertices && !self.has_vertex_storage {
             "vertex-stage storage (OpenGL 4.3), which lines, flat shading, and Gouraud shading with a map or a shadow need"
         } else if (has_layers || frame.samples == Samples::Four) && !self.has_float_targets {

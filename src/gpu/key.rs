@@ -38,11 +38,12 @@ pub(super) enum VertexSource {
     Screen,
 }
 
-/// Everything that tells one render pipeline from another.
+/// Everything that tells one pipeline from another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct PipelineKey {
     pub(super) module: Module,
-    pub(super) vertex: &'static str,
+    /// `None` for a module that has only compute shaders.
+    pub(super) vertex: Option<&'static str>,
     pub(super) fragment: Option<&'static str>,
     pub(super) source: VertexSource,
     /// How many group 2 holds.
@@ -79,7 +80,27 @@ impl Pass {
 }
 
 impl PipelineKey {
+    /// Of the compute shaders that deform a mesh.
+    pub(super) fn deforming() -> Self {
+        Self {
+            module: Module::Deform,
+            vertex: None,
+            fragment: None,
+            source: VertexSource::Screen,
+            maps: 0,
+            switches: Switches::default(),
+            lookups: None,
+            color: None,
+            depth: None,
+            cull: None,
+            is_mirrored: false,
+        }
+    }
+
     pub(super) fn groups(&self) -> [Option<Group>; 4] {
+        if self.module == Module::Deform {
+            return [Some(Group::Deforming), None, None, None];
+        }
         let is_pulled = matches!(self.source, VertexSource::Pulled(_));
         [
             Some(Group::Frame),
@@ -225,7 +246,7 @@ impl<'a> Keys<'a> {
             } else {
                 Module::Screen
             },
-            vertex: "vertex_main",
+            vertex: Some("vertex_main"),
             fragment: Some(fragment),
             source: VertexSource::Screen,
             maps: 0,
@@ -249,7 +270,7 @@ impl<'a> Keys<'a> {
     fn for_light(&self, pass: Pass, draw: &Draw) -> PipelineKey {
         let depth_only = PipelineKey {
             module: Module::ShadowMap,
-            vertex: "depth_vertex",
+            vertex: Some("depth_vertex"),
             fragment: None,
             source: VertexSource::Bare,
             maps: 0,
@@ -269,7 +290,7 @@ impl<'a> Keys<'a> {
             _ => return depth_only,
         };
         PipelineKey {
-            vertex: "vertex_main",
+            vertex: Some("vertex_main"),
             fragment: Some(fragment),
             source: VertexSource::Indexed,
             maps: draw.maps().len(),
@@ -294,7 +315,7 @@ impl<'a> Keys<'a> {
                 is_layered: pass == Pass::Layers,
                 has_transparent_occluders: self.has_transparent_occluders,
             },
-            vertex: "vertex_main",
+            vertex: Some("vertex_main"),
             fragment: Some("opaque_fragment"),
             source: if method.pulls_corners() {
                 VertexSource::Pulled(3)

@@ -25,8 +25,30 @@ const ALIGNMENT: u64 = 256;
 #[derive(Default)]
 pub(super) struct Meshes {
     pub(super) pages: Vec<Page>,
-    /// A mesh is found by its address, which the weak reference keeps from being used again.
-    uploaded: HashMap<(usize, Transfer), Uploaded>,
+    uploaded: HashMap<MeshId, Uploaded>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct MeshId {
+    /// The weak reference that is kept with a mesh keeps this from being used again.
+    pub(super) address: usize,
+    transfer: Transfer,
+    /// See `deform::number_copies`.
+    copy: usize,
+}
+
+impl MeshId {
+    pub(super) fn new(mesh: &Arc<Mesh>, transfer: Transfer, copy: usize) -> Self {
+        Self {
+            address: Arc::as_ptr(mesh).addr(),
+            // Only colours depend on it.
+            transfer: match mesh.has(Attribute::Color) {
+                true => transfer,
+                false => Transfer::Linear,
+            },
+            copy,
+        }
+    }
 }
 
 type Uploaded = (Weak<Mesh>, Vec<Arc<DeviceChunk>>);
@@ -52,15 +74,23 @@ impl DeviceChunk {
             .slice(self.bytes.start + start as u64..self.bytes.start + end as u64)
     }
 
-    /// Group 1.
-    pub(super) fn storage(&self, context: &mut Context) -> wgpu::BindGroup {
-        let whole = wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+    /// Where a stream begins within [`DeviceChunk::binding`].
+    pub(super) fn first_word(&self, stream: usize) -> u32 {
+        (self.streams[stream].start / size_of::<u32>()) as u32
+    }
+
+    pub(super) fn binding(&self) -> wgpu::BindingResource<'_> {
+        wgpu::BindingResource::Buffer(wgpu::BufferBinding {
             buffer: &self.buffer,
             offset: self.bytes.start,
             size: wgpu::BufferSize::new(self.bytes.end - self.bytes.start),
-        });
+        })
+    }
+
+    /// Group 1.
+    pub(super) fn storage(&self, context: &mut Context) -> wgpu::BindGroup {
         self.storage
-            .get_or_init(|| context.layouts.bind(Group::Mesh, [whole]))
+            .get_or_init(|| context.layouts.bind(Group::Mesh, [self.binding()]))
             .clone()
     }
 }
@@ -86,17 +116,10 @@ impl Meshes {
         &mut self,
         context: &mut Context,
         mesh: &Arc<Mesh>,
-        transfer: Transfer,
+        id: MeshId,
     ) -> Result<&[Arc<DeviceChunk>]> {
-        // Only colours depend on the transfer.
-        let transfer = if mesh.has(Attribute::Color) {
-            transfer
-        } else {
-            Transfer::Linear
-        };
-        let id = (Arc::as_ptr(mesh).addr(), transfer);
         if !self.uploaded.contains_key(&id) {
-            let chunks = chunks(mesh, transfer, &context.capabilities);
+            let chunks = chunks(mesh, id.transfer, &context.capabilities);
             let uploaded = chunks
                 .iter()
                 .map(|chunk| self.upload(context, chunk).map(Arc::new));
@@ -150,7 +173,7 @@ fn usage(context: &Context) -> BufferUsages {
     let mut usage = BufferUsages::VERTEX | BufferUsages::INDEX;
     usage.set(
         BufferUsages::STORAGE,
-        context.capabilities.has_vertex_storage,
+        context.capabilities.has_vertex_storage || context.capabilities.has_compute,
     );
     usage
 }

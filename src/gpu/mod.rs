@@ -12,6 +12,7 @@ mod capabilities;
 pub(crate) mod caution;
 mod chunk;
 mod context;
+mod deform;
 pub(crate) mod device;
 mod environment;
 mod key;

@@ -80,7 +80,7 @@ impl Pipelines {
         }
         let mut module =
             |stage, entry| self.module(ShaderStage { key, stage, entry }, &layouts.device);
-        let vertex = module(ShaderStages::VERTEX, key.vertex);
+        let vertex = module(ShaderStages::VERTEX, key.vertex.unwrap_or_default());
         let fragment = key
             .fragment
             .map(|entry| module(ShaderStages::FRAGMENT, entry));
@@ -229,7 +229,7 @@ fn build(
         layout: Some(&layout),
         vertex: wgpu::VertexState {
             module: vertex,
-            entry_point: Some(key.vertex),
+            entry_point: key.vertex,
             compilation_options: options(),
             buffers: &buffers,
         },

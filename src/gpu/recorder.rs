@@ -7,6 +7,7 @@ use wgpu::{LoadOp, StoreOp};
 
 use super::calls::{DrawCall, calls};
 use super::context::Context;
+use super::deform::Dispatch;
 use super::key::{Keys, Pass, PipelineKey};
 use super::readback::Readback;
 use super::region::Region;
@@ -269,19 +270,39 @@ impl<'a> Recorder<'a> {
         let Some(encoder) = &mut self.encoder else {
             return;
         };
-        let timestamp_writes = self
-            .context
-            .timer
-            .as_ref()
-            .and_then(Timer::for_compute_pass);
-        let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-            label: None,
-            timestamp_writes,
-        });
+        let mut pass = begin_compute(encoder, self.context.timer.as_ref());
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, &self.frame_group, &[shared.offset(), 0]);
         pass.set_bind_group(3, shared.lookups, &[]);
         pass.dispatch_workgroups(workgroups[0], workgroups[1], 1);
+    }
+
+    /// One pass, which is submitted at once: the skin cache already counts it as done.
+    pub(super) fn deform(&mut self, mut dispatches: &[Dispatch]) {
+        if !dispatches.is_empty() {
+            self.context.count(|counts| counts.passes += 1);
+        }
+        while !dispatches.is_empty() {
+            let mut work = 0;
+            let fitting = dispatches.iter().take_while(|dispatch| {
+                work += dispatch.work;
+                work <= self.most_work
+            });
+            let (piece, rest) = dispatches.split_at(fitting.count().max(1));
+            self.encoder();
+            let Some(encoder) = &mut self.encoder else {
+                return;
+            };
+            let mut pass = begin_compute(encoder, self.context.timer.as_ref());
+            for dispatch in piece {
+                pass.set_pipeline(&dispatch.pipeline);
+                pass.set_bind_group(0, &dispatch.group, &[]);
+                pass.dispatch_workgroups(dispatch.workgroups[0], dispatch.workgroups[1], 1);
+            }
+            drop(pass);
+            self.submit();
+            dispatches = rest;
+        }
     }
 
     /// Into how many parts `work` must be cut for each to fit a submission.
@@ -306,6 +327,16 @@ impl<'a> Recorder<'a> {
         self.submit();
         Readback::start(&staging, size)
     }
+}
+
+fn begin_compute<'e>(
+    encoder: &'e mut wgpu::CommandEncoder,
+    timer: Option<&Timer>,
+) -> wgpu::ComputePass<'e> {
+    encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
+        label: None,
+        timestamp_writes: timer.and_then(Timer::for_compute_pass),
+    })
 }
 
 impl Shared<'_> {

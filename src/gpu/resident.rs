@@ -9,11 +9,13 @@ use wgpu::BufferUsages;
 use super::bindings::Group;
 use super::buffers::Mirrored;
 use super::context::Context;
+use super::deform::{Dispatch, SkinCache, number_copies};
 use super::environment::Surroundings;
 use super::meshes::Meshes;
 use super::order;
 use super::textures::{Textures, maps_id};
 use super::uniforms::{MaterialUniforms, OFFSET_STEP, PassUniforms, in_windows, window_offset};
+use crate::base::error::Result;
 use crate::base::limits;
 use crate::frame::Frame;
 use crate::frame::instance::Instance;
@@ -30,6 +32,7 @@ const _: () = assert!(
 
 pub(super) struct Resident {
     pub(super) meshes: Meshes,
+    skins: SkinCache,
     pub(super) textures: Textures,
     pub(super) instances: Mirrored,
     /// One for each instance.
@@ -47,6 +50,8 @@ pub(super) struct Entry {
     pub(super) draw: usize,
     /// The dynamic offset that binds its material.
     pub(super) material_offset: u32,
+    /// Of its mesh; see `deform::number_copies`.
+    pub(super) copy: usize,
 }
 
 /// Numbers distinct values in the order that they come.
@@ -67,6 +72,7 @@ impl Resident {
     pub(super) fn new(context: &mut Context) -> Self {
         Self {
             meshes: Meshes::default(),
+            skins: SkinCache::default(),
             textures: Textures::default(),
             surroundings: Surroundings::new(context),
             instances: Mirrored::new(context, BufferUsages::VERTEX, size_of::<Instance>()),
@@ -82,8 +88,10 @@ impl Resident {
         }
     }
 
-    /// Nothing here depends on the camera, but for lights that follow it.
-    pub(super) fn update(&mut self, context: &mut Context, frame: &Frame) {
+    /// Nothing here depends on the camera, but for lights that follow it. Returns the work that
+    /// must be done before anything is drawn.
+    pub(super) fn update(&mut self, context: &mut Context, frame: &Frame) -> Result<Vec<Dispatch>> {
+        self.skins.forget_dropped();
         self.meshes.forget_dropped();
         self.textures.forget_dropped();
         self.surroundings.update(context, frame);
@@ -96,7 +104,8 @@ impl Resident {
         };
         let offset = |&material: &usize| window_offset::<MaterialUniforms>(material, each);
         let offsets: Vec<u32> = material_of.iter().map(offset).collect();
-        let order = order::by_state(frame, &states(frame, &offsets));
+        let copies = number_copies(frame);
+        let order = order::by_state(frame, &states(frame, &offsets, &copies));
 
         let instance = |&draw: &usize| Instance {
             material: (material_of[draw] % each) as u32,
@@ -108,6 +117,7 @@ impl Resident {
             .map(|&draw| Entry {
                 draw,
                 material_offset: offsets[draw],
+                copy: copies[draw],
             })
             .collect();
         self.instances
@@ -116,6 +126,7 @@ impl Resident {
             .write(context, &in_windows(&materials, each), MATERIAL_WINDOW);
         self.lights
             .write(context, bytemuck::cast_slice(&frame.lights), 0);
+        self.skins.update(context, &mut self.meshes, frame, &copies)
     }
 
     /// Writes the uniforms of the passes that are submitted next, and returns group 0.
@@ -155,12 +166,12 @@ fn distinct_materials(frame: &Frame) -> (Vec<MaterialUniforms>, Vec<usize>) {
 
 /// Each draw's state, with what costs most to change first: pipeline, maps, material and mesh.
 /// Culling is left out, since it can change with the camera.
-fn states(frame: &Frame, material_offsets: &[u32]) -> Vec<[usize; 5]> {
+fn states(frame: &Frame, material_offsets: &[u32], copies: &[usize]) -> Vec<[usize; 5]> {
     let mut pipelines = Numbering::new();
     let mut maps = Numbering::new();
     let mut meshes = Numbering::new();
-    let draws = frame.draws.iter().zip(material_offsets);
-    let states = draws.map(|(draw, &material)| {
+    let draws = frame.draws.iter().zip(material_offsets).zip(copies);
+    let states = draws.map(|((draw, &material), &copy)| {
         let kinds = [
             draw.is_layered,
             draw.is_cut_out(),
@@ -177,7 +188,7 @@ fn states(frame: &Frame, material_offsets: &[u32]) -> Vec<[usize; 5]> {
             )),
             maps.of(maps_id(draw.maps(), frame.transfer)),
             material as usize,
-            meshes.of(Arc::as_ptr(&draw.mesh)),
+            meshes.of((Arc::as_ptr(&draw.mesh), copy)),
             draw.primitives.start as usize,
         ]
     });

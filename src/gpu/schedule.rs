@@ -140,10 +140,11 @@ impl Schedule {
             self.pools.must_wait = false;
         }
         self.pools.free_idle(&self.context, frame);
-        self.resident.update(&mut self.context, frame);
+        let deformations = self.resident.update(&mut self.context, frame)?;
         let keys = Keys::new(frame, &capabilities, self.resident.indexes_materials);
         let shape = shape_of_samples(&keys);
         let recorder = &mut Recorder::new(&mut self.context, &mut self.resident, keys, budget.work);
+        recorder.deform(&deformations);
         self.pools.draw_shadows(recorder, pace)?;
 
         let reach = frame.reach();

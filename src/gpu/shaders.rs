@@ -28,6 +28,8 @@ pub(super) enum Module {
     /// Sorts and composes the A-buffer.
     Compose,
     Screen,
+    /// Morph targets and skinning.
+    Deform,
 }
 
 /// A shading method, as the GPU carries it out.
@@ -88,7 +90,10 @@ impl Source {
             .files()
             .concat()
             .replace("perspective, centroid)", attribute);
-        if !matches!(self.module, Module::Compose | Module::Screen) {
+        if !matches!(
+            self.module,
+            Module::Compose | Module::Screen | Module::Deform
+        ) {
             text += &map_bindings(self.maps);
         }
         if self.drops_invariant {
@@ -137,6 +142,7 @@ impl Source {
                 backdrop,
                 join!("screen", "layer", "sort", "frost", "compose"),
             ],
+            Module::Deform => vec![join!("switches", "deform")],
             Module::Screen => vec![FRAME, backdrop, join!("screen")],
         }
     }

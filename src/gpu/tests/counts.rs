@@ -332,7 +332,7 @@ fn shadows_and_shaded_samples_make_fragments_longer_work() {
                 context, resident, ..
             } = schedule;
             context.capabilities.workarounds.misdeclares_sample_mask = true;
-            resident.update(context, &frame);
+            resident.update(context, &frame).unwrap();
             let keys = Keys::new(&frame, &context.capabilities, false);
             calls(context, resident, &keys, Pass::Layers, &frame.view)
         };

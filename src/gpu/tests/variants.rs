@@ -45,7 +45,7 @@ pub(super) fn every_key() -> Vec<PipelineKey> {
     let mut capabilities = super::gpu()
         .once(|schedule| Ok(schedule.context.capabilities))
         .unwrap();
-    let mut keys = Vec::new();
+    let mut keys = vec![PipelineKey::deforming()];
     for suite::SuiteScene {
         mut scene,
         name,
@@ -108,10 +108,13 @@ fn keys_of(keys: &Keys<'_>) -> Vec<PipelineKey> {
 
 pub(super) fn stages(key: &PipelineKey) -> Vec<ShaderStage<'_>> {
     let sort = matches!(key.lookups, Some(Group::Layers { .. })).then_some("sort_lists");
+    let deforms = *key == PipelineKey::deforming();
     let entries = [
-        (ShaderStages::VERTEX, Some(key.vertex)),
+        (ShaderStages::VERTEX, key.vertex),
         (ShaderStages::FRAGMENT, key.fragment),
         (ShaderStages::COMPUTE, sort),
+        (ShaderStages::COMPUTE, deforms.then_some("deform")),
+        (ShaderStages::COMPUTE, deforms.then_some("follow_faces")),
     ];
     entries
         .into_iter()
