@@ -8,10 +8,11 @@ use rayon::prelude::*;
 use super::assemble::Assembly;
 use super::moment::Moment;
 use super::node::Node;
-use super::rest::RestPoses;
+use super::rest::{RestPose, RestPoses};
 use crate::formats::document::{FileCamera, FileLight};
 use crate::formats::tree::Tree;
 use crate::geometry::bounds::Bounds;
+use crate::geometry::deformed::Deformed;
 use crate::geometry::mesh::Mesh;
 
 pub(super) struct SceneGraph {
@@ -50,10 +51,10 @@ impl SceneGraph {
     }
 
     /// The meshes of each of `instances` in turn.
-    pub(super) fn nodes(&self, instances: &[SoupInstance]) -> Vec<Node> {
+    pub(super) fn nodes(&self, moment: &Moment<'_>, instances: &[SoupInstance]) -> Vec<Node> {
         let mut nodes = Vec::with_capacity(instances.len());
         for copies in instances.chunk_by(|a, b| a.node == b.node) {
-            let in_soup = self.nodes_in_soup(&copies[0]);
+            let in_soup = self.nodes_in_soup(moment, &copies[0]);
             for copy in copies {
                 nodes.extend(in_soup.iter().map(|node| Node {
                     model_from_local: copy.model_from_soup * node.model_from_local,
@@ -64,12 +65,23 @@ impl SceneGraph {
         nodes
     }
 
-    fn nodes_in_soup(&self, instance: &SoupInstance) -> Vec<Node> {
-        let assembly = self.assembly(instance);
+    fn nodes_in_soup(&self, moment: &Moment<'_>, instance: &SoupInstance) -> Vec<Node> {
+        let node = instance.node;
+        let RestPose { assembly, posable } = &self.rest_poses.all[instance.rest_pose];
+        let posable = posable
+            .as_ref()
+            .filter(|_| moment.deforms(&self.tree, node));
+        let posed = posable.map(|(boxes, rest)| {
+            let joints = moment.joint_matrices(&self.tree, node);
+            let weights = &moment.nodes[node].weights;
+            let (pose, soup_from_local) = boxes.pose(&joints, weights, Some(*rest));
+            (Arc::new(pose), soup_from_local)
+        });
+        let (pose, soup_from_local) = posed.unzip();
         let nodes = assembly.meshes.iter().map(|mesh| Node {
             mesh: mesh.clone(),
-            model_from_local: assembly.soup_from_local,
-            deformed: None,
+            model_from_local: soup_from_local.unwrap_or(assembly.soup_from_local),
+            deformed: pose.clone().map(|pose| Deformed::new(mesh.clone(), pose)),
         });
         nodes.collect()
     }

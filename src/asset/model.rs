@@ -300,7 +300,7 @@ impl Model {
             message,
             document.lights.iter().filter(is_lost).count(),
         );
-        let nodes = graph.nodes(&instances);
+        let nodes = graph.nodes(&rest, &instances);
         check_something_shows(&graph, &nodes, &source)?;
         place_cameras(&mut document.cameras, &rest);
 

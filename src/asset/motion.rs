@@ -42,7 +42,7 @@ impl Motion {
         let start = Moment::new(&graph.tree, Some((clip, 0.0)));
         let mut instances = graph.instances(&start);
         instances.retain(SoupInstance::is_usable);
-        let nodes = graph.nodes(&instances);
+        let nodes = graph.nodes(&start, &instances);
         let mut hull = Hull::new(graph.bounds(&instances, &nodes).center());
         let mut reach = hull.add_nodes(&nodes, false);
 
@@ -65,7 +65,7 @@ impl Motion {
             let moment = Moment::new(&graph.tree, Some((clip, time)));
             let mut instances = graph.instances(&moment);
             instances.retain(|instance| moves[instance.node] && instance.is_usable());
-            let nodes = graph.nodes(&instances);
+            let nodes = graph.nodes(&moment, &instances);
             reach = reach.union(hull.add_nodes(&nodes, moving > VERTEX_BUDGET / 4));
         }
         let hull = hull.points();

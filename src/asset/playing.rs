@@ -33,7 +33,7 @@ impl Model {
         let moment = Moment::new(&graph.tree, Some((&self.clips()[clip], time)));
         let mut instances = graph.instances(&moment);
         instances.retain(SoupInstance::is_usable);
-        let nodes = graph.nodes(&instances);
+        let nodes = graph.nodes(&moment, &instances);
         let motion = (fit == Fit::Clip).then(|| self.motion(clip));
         let states = moment.nodes.iter().enumerate();
         let unseen = states.filter(|(_, state)| state.is_hidden && state.blinks);

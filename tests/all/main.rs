@@ -7,6 +7,7 @@ mod bulk;
 mod clips;
 mod command_line;
 mod comparison;
+mod deformation;
 #[cfg(target_os = "linux")]
 mod drivers;
 mod environments;

@@ -1,0 +1,570 @@
+//! Skins and morph targets. Each pose is worked out here in f64, and written as a rigid twin.
+
+use glam::{DMat3, DMat4, DQuat, DVec3, dvec3};
+use lambent::{Comparison, Fit, Image, Model, ModelOptions, Normals, Override, Scene};
+use serde_json::{Value, json};
+
+use crate::clips::{of, pointer};
+use crate::gltf_file::Gltf;
+use crate::support::{
+    BOTH, assert_box, assert_pixel, differing, folder, lambent, limited_renderer, model,
+    pixel_scene, render, run, scene,
+};
+
+const JOINTS: usize = 6;
+const COLUMNS: usize = 13;
+const ROWS: usize = 4;
+/// In the clip, which lasts a second.
+const TIME: f64 = 0.75;
+
+#[derive(Clone, Copy)]
+struct Vertex {
+    position: DVec3,
+    normal: DVec3,
+    tangent: DVec3,
+}
+
+/// What a sheet's file says besides positions.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Gives {
+    Nothing,
+    Normals,
+    Tangents,
+}
+
+/// A flat sheet along x, from 0 to 6, that faces +z.
+fn bound(index: usize) -> Vertex {
+    Vertex {
+        position: dvec3(
+            (index % COLUMNS) as f64 / 2.0,
+            (index / COLUMNS) as f64 / 2.0,
+            0.0,
+        ),
+        normal: DVec3::Z,
+        tangent: DVec3::X,
+    }
+}
+
+fn offset(target: usize, index: usize) -> Vertex {
+    let phase = (index * (2 + target)) as f64;
+    Vertex {
+        position: dvec3(0.0, 0.05 * phase.cos(), 0.15 * phase.sin()),
+        normal: dvec3(0.4 * phase.sin(), 0.3, 0.0),
+        tangent: dvec3(0.0, 0.8 * phase.cos(), 0.0),
+    }
+}
+
+/// Every joint has some hold on every vertex, which takes two sets. They do not add up to 1.
+fn holds(index: usize) -> [f64; JOINTS] {
+    std::array::from_fn(|joint| 0.5 / (1.0 + (bound(index).position.x - joint as f64).powi(2)))
+}
+
+fn turn(time: f64) -> DQuat {
+    DQuat::from_axis_angle(dvec3(0.6, 0.48, 0.64), 0.35 * time)
+}
+
+/// By the formulas of the specification.
+fn posed(index: usize, time: f64, weights: [f64; 2]) -> Vertex {
+    let mut vertex = bound(index);
+    for (target, weight) in weights.into_iter().enumerate() {
+        let by = offset(target, index);
+        vertex.position += by.position * weight;
+        vertex.normal += by.normal * weight;
+        vertex.tangent += by.tangent * weight;
+    }
+    let total: f64 = holds(index).iter().sum();
+    let mut world = DMat4::from_translation(DVec3::NEG_X);
+    let mut mean = DMat4::ZERO;
+    for (joint, hold) in holds(index).into_iter().enumerate() {
+        world *= DMat4::from_rotation_translation(turn(time), DVec3::X);
+        mean += world * DMat4::from_translation(DVec3::NEG_X * joint as f64) * (hold / total);
+    }
+    Vertex {
+        position: mean.transform_point3(vertex.position),
+        normal: (DMat3::from_mat4(mean) * vertex.normal).normalize(),
+        tangent: (DMat3::from_mat4(mean) * vertex.tangent).normalize(),
+    }
+}
+
+fn each<T>(value: impl Fn(usize) -> T) -> Vec<T> {
+    (0..COLUMNS * ROWS).map(value).collect()
+}
+
+fn vectors(file: &mut Gltf, gives: Gives, vertex: impl Fn(usize) -> Vertex) -> Value {
+    let mut add =
+        |pick: fn(Vertex) -> DVec3| file.floats(&each(|at| pick(vertex(at)).as_vec3().to_array()));
+    let mut accessors = json!({"POSITION": add(|it| it.position)});
+    if gives >= Gives::Normals {
+        accessors["NORMAL"] = add(|it| it.normal).into();
+    }
+    if gives == Gives::Tangents {
+        accessors["TANGENT"] = add(|it| it.tangent).into();
+    }
+    accessors
+}
+
+/// With a normal map that leans toward the tangent.
+fn rigid(gives: Gives, vertex: impl Fn(usize) -> Vertex) -> Gltf {
+    let mut file = Gltf::new();
+    let mut attributes = vectors(&mut file, gives, &vertex);
+    if gives == Gives::Tangents {
+        let tangents = each(|at| vertex(at).tangent.as_vec3().extend(1.0).to_array());
+        attributes["TANGENT"] = file.floats(&tangents).into();
+    }
+    let uvs = each(|at| [bound(at).position.x as f32, -bound(at).position.y as f32]);
+    attributes["TEXCOORD_0"] = file.floats(&uvs).into();
+    let across = COLUMNS as u32;
+    let cells = (0..across * (ROWS as u32 - 1)).filter(|at| at % across < across - 1);
+    let halves = |at| {
+        [
+            [at, at + 1, at + across + 1],
+            [at, at + across + 1, at + across],
+        ]
+    };
+    let indices = file.indices(&Vec::from_iter(cells.flat_map(halves)));
+    file.mesh_node(json!({"attributes": attributes, "indices": indices, "material": 0}));
+    let map = Image::from_rgba(1, 1, &[210, 128, 225, 255]).unwrap();
+    let view = file.view(&map.to_png().unwrap());
+    file.push("images", json!({"bufferView": view}));
+    file.push("textures", json!({"source": 0}));
+    let matt = json!({"metallicFactor": 0, "roughnessFactor": 0.5});
+    file.push(
+        "materials",
+        json!({"pbrMetallicRoughness": matt, "doubleSided": true}),
+    );
+    if gives != Gives::Nothing {
+        file.json["materials"][0]["normalTexture"] = json!({"index": 0});
+    }
+    file
+}
+
+/// Its joints turn from straight, and its weights run from 0 to 0.8 and −1.2.
+fn animated(gives: Gives) -> Gltf {
+    let mut file = rigid(gives, bound);
+    let targets = [0, 1].map(|target| vectors(&mut file, gives, |at| offset(target, at)));
+    file.json["meshes"][0]["primitives"][0]["targets"] = json!(targets);
+    for set in 0..2 {
+        let joints = [0, 1, 2, 3].map(|at| (4 * set + at) % JOINTS as u8);
+        let hold = |index, at| *holds(index).get(4 * set as usize + at).unwrap_or(&0.0) as f32;
+        let joints = file.elements(5121, &each(|_| joints));
+        let weights = file.floats(&each(|index| [0, 1, 2, 3].map(|at| hold(index, at))));
+        let attributes = &mut file.json["meshes"][0]["primitives"][0]["attributes"];
+        attributes[format!("JOINTS_{set}")] = joints.into();
+        attributes[format!("WEIGHTS_{set}")] = weights.into();
+    }
+    file.clip("Curl");
+    for joint in 1..=JOINTS {
+        let children = Vec::from_iter((joint < JOINTS).then_some(joint + 1));
+        let x = u8::from(joint > 1);
+        file.push(
+            "nodes",
+            json!({"translation": [x, 0, 0], "children": children}),
+        );
+        let turns = [0.0, 1.0].map(|time| turn(time).as_quat().to_array());
+        file.channel(of(joint, "rotation"), "LINEAR", &[0.0, 1.0], &turns);
+    }
+    file.channel(
+        of(0, "weights"),
+        "LINEAR",
+        &[0.0, 1.0],
+        &[[0.0], [0.0], [0.8], [-1.2]],
+    );
+    let unbind =
+        |joint| glam::Mat4::from_translation(glam::Vec3::NEG_X * joint as f32).to_cols_array();
+    let unbind = file.floats(&Vec::from_iter((0..JOINTS).map(unbind)));
+    file.push(
+        "skins",
+        json!({"joints": Vec::from_iter(1..=JOINTS), "inverseBindMatrices": unbind}),
+    );
+    // A skinned mesh does not follow its own node.
+    file.json["nodes"][0] = json!({"mesh": 0, "skin": 0, "translation": [50, 0, 0]});
+    file
+}
+
+fn twin(gives: Gives, time: f64) -> Gltf {
+    rigid(gives, |at| posed(at, time, [0.8 * time, -1.2 * time]))
+}
+
+/// As version 2 opens it, with the camera and the ground fitted.
+fn open(file: &Gltf, overrides: &str) -> Scene {
+    let folder = folder(&[("a.glb", &file.glb())]);
+    let all = format!("version=2 render.size=96x72 render.environment=none {overrides}");
+    let overrides: Vec<Override> = all
+        .split_whitespace()
+        .map(|it| it.parse().unwrap())
+        .collect();
+    Scene::open_all(&[folder.path().join("a.glb")], &overrides).unwrap()
+}
+
+fn at(mut scene: Scene, time: f64) -> Scene {
+    scene.render.time = Some(time);
+    scene
+}
+
+/// Rounding may move an outline by a sample, which the comparison allows. Each back end's picture is
+/// judged as one of the twin.
+#[track_caller]
+fn assert_draws_as(scene: &Scene, twin: &Scene) {
+    for backend in BOTH {
+        let comparison = Comparison::new(twin, &render(scene, backend)).unwrap();
+        assert!(comparison.passed(), "{backend}: {comparison}");
+    }
+}
+
+#[test]
+fn a_pose_draws_as_its_rigid_twin_by_every_method() {
+    let methods = [
+        "",
+        "render.show=normals render.samples=1",
+        "render.lighting=blinn render.shading=gouraud render.style=edges",
+        "render.lighting=blinn render.shading=flat material.transparency=0.4",
+    ];
+    for method in methods {
+        let twin = open(&twin(Gives::Tangents, TIME), method);
+        let scene = at(open(&animated(Gives::Tangents), method), TIME);
+        assert_draws_as(&scene, &twin);
+        assert_box(&scene.info(), [twin.info().min, twin.info().max], 1e-5);
+        assert!((scene.info().area - twin.info().area).abs() < 1e-5);
+        let earlier = render(&at(scene, TIME - 0.05), BOTH[0]);
+        assert!(!Comparison::new(&twin, &earlier).unwrap().passed());
+    }
+}
+
+#[test]
+fn missing_normals_are_flat_in_every_pose() {
+    let scene = at(open(&animated(Gives::Nothing), ""), TIME);
+    assert_draws_as(&scene, &open(&twin(Gives::Nothing, TIME), ""));
+}
+
+/// The weights of a vertex's faces are their angles at rest, and the twin's are those in the pose.
+#[test]
+fn smoothed_normals_follow_the_posed_faces() {
+    let keys = "object.normals=uniform object.crease=180 render.show=normals";
+    let scene = at(open(&animated(Gives::Nothing), keys), TIME);
+    assert_draws_as(&scene, &open(&twin(Gives::Nothing, TIME), keys));
+}
+
+/// A morph target turns the flat sheet in its own plane, and the first joint then tilts it. Neither
+/// says anything of tangents, which are worked out at rest.
+#[test]
+fn computed_tangents_follow_morph_targets_and_the_skin() {
+    let spin = DQuat::from_rotation_z(1.2);
+    let tilt = DQuat::from_rotation_x(-0.5);
+    let mut file = animated(Gives::Normals);
+    let offsets = each(|at| {
+        (spin * bound(at).position - bound(at).position)
+            .as_vec3()
+            .to_array()
+    });
+    let target = json!({"POSITION": file.floats(&offsets)});
+    file.json["meshes"][0]["primitives"][0]["targets"] = json!([{}, target]);
+    file.json["animations"] = json!([]);
+    file.clip("Spin");
+    file.channel(pointer("/nodes/0/weights/1"), "STEP", &[0.0], &[[1.0]]);
+    file.channel(
+        of(1, "rotation"),
+        "STEP",
+        &[0.0],
+        &[tilt.as_quat().to_array()],
+    );
+    let twin = rigid(Gives::Tangents, |at| Vertex {
+        position: tilt * spin * bound(at).position,
+        normal: tilt * DVec3::Z,
+        tangent: tilt * spin * DVec3::X,
+    });
+    assert_draws_as(&at(open(&file, ""), 0.0), &open(&twin, ""));
+}
+
+/// With one side, so that the winding shows.
+#[test]
+fn a_pose_is_right_whether_the_joints_mirror_it_or_shrink_it_to_nothing_at_rest() {
+    let one_sided = |mut file: Gltf| {
+        file.json["materials"][0]["doubleSided"] = false.into();
+        file
+    };
+    let scales = [
+        ([0, 0, 0], 1.0),
+        ([-1, 1, 1], 1.0),
+        ([1, 1, 1], -1.0),
+        ([-1, 1, 1], -1.0),
+    ];
+    for (at_rest, x) in scales {
+        let mut file = one_sided(animated(Gives::Tangents));
+        file.json["materials"][0]["normalTexture"] = Value::Null;
+        file.json["nodes"]
+            .as_array_mut()
+            .unwrap()
+            .push(json!({"children": [1], "scale": at_rest}));
+        file.channel(of(JOINTS + 1, "scale"), "STEP", &[0.0], &[[x, 1.0, 1.0]]);
+        let mut twin = one_sided(twin(Gives::Tangents, TIME));
+        twin.json["materials"][0]["normalTexture"] = Value::Null;
+        twin.json["nodes"][0]["scale"] = json!([x, 1, 1]);
+        let scene = at(open(&file, ""), TIME);
+        assert!(scene.warnings().is_empty());
+        assert_draws_as(&scene, &open(&twin, ""));
+    }
+}
+
+#[test]
+fn a_crowd_shares_its_targets_and_a_target_of_colours_is_a_warning() {
+    let mut file = tetrahedron();
+    let tip = file.floats(&[[0., 0., 0.], [0., 0., 0.], [0., 0., 0.], [0., 0., -1.]]);
+    let mut targets = vec![json!({"POSITION": tip}); 3000];
+    targets[1]["COLOR_0"] = tip.into();
+    file.json["meshes"][0]["primitives"][0]["targets"] = targets.into();
+    file.json["animations"] = json!([]);
+    file.json["nodes"] = (1..=500)
+        .map(|weight| json!({"mesh": 0, "weights": [weight]}))
+        .collect();
+    let info = model(&file.glb()).info();
+    assert_eq!((info.triangles, info.min[2]), (2000, -501.0));
+    assert!(matches!(&info.warnings[..], [only] if only.contains("do not change COLOR_0")));
+}
+
+#[test]
+fn a_joint_that_stretches_keeps_normals_square_to_the_surface() {
+    let mut file = Gltf::new();
+    let attributes = json!({
+        "POSITION": file.floats(&[[0., 0., 1.], [1., 0., 0.], [0., 1., 1.]]),
+        "NORMAL": file.floats(&[[1., 0., 1.]; 3]),
+        "JOINTS_0": file.elements(5121, &[[0u8; 4]; 3]),
+        "WEIGHTS_0": file.floats(&[[1., 0., 0., 0.]; 3]),
+    });
+    file.mesh_node(json!({"attributes": attributes}));
+    file.json["nodes"] = json!([{"mesh": 0, "skin": 0}, {}]);
+    file.push("skins", json!({"joints": [1]}));
+    file.clip("Stretch");
+    file.channel(of(1, "scale"), "STEP", &[0.0], &[[4.0, 3.0, 3.0]]);
+    let keys = "render.show=normals camera.eye=1,1,9 camera.target=1,1,0";
+    for backend in BOTH {
+        let picture = render(&at(open(&file, keys), 0.0), backend);
+        assert_pixel(&picture, [48, 36], &[204.0, 127.5, 229.5], backend);
+    }
+}
+
+#[test]
+fn the_weights_of_a_node_win_over_its_mesh_s_and_a_clip_s_over_both() {
+    let mut file = animated(Gives::Tangents);
+    let assert_rests = |file: &Gltf, weights| {
+        let twin = rigid(Gives::Tangents, |at| posed(at, 0.0, weights));
+        assert_draws_as(&open(file, ""), &open(&twin, ""));
+    };
+    file.json["meshes"][0]["weights"] = json!([1, 0.5]);
+    assert_rests(&file, [1.0, 0.5]);
+    file.json["nodes"][0]["weights"] = json!([-1, 0]);
+    assert_rests(&file, [-1.0, 0.0]);
+    assert_draws_as(
+        &at(open(&file, ""), TIME),
+        &open(&twin(Gives::Tangents, TIME), ""),
+    );
+}
+
+/// One renderer draws them all, so nothing of an earlier pose may be kept: no vertex, and no shadow.
+#[test]
+fn shadows_follow_the_pose_from_frame_to_frame() {
+    let keys = "render.shadows=true render.lighting=lambert camera.eye=3,4,14 camera.target=3,1,0 light.direction=1,-1,-3";
+    let with_wall = |mut scene: Scene| {
+        let wall = "object = [{ shape = 'plane', scale = 9, rotate = [90, 0, 0], translate = [3, 0, -5] }]";
+        scene.objects.extend(self::scene(wall).objects);
+        scene
+    };
+    let mut scene = with_wall(open(&animated(Gives::Tangents), keys));
+    scene.render.fit = Fit::Clip;
+    for backend in BOTH {
+        let mut renderer = lambent::Renderer::new(backend).unwrap();
+        for time in [0.1, TIME, 0.4] {
+            let scene = at(scene.clone(), time);
+            let picture = renderer.render(&scene).unwrap();
+            assert!(Comparison::new(&scene, &picture).unwrap().passed());
+            // The twin's shadow map is fitted more tightly, so the rims of the shadows differ.
+            let mut twin = with_wall(open(&twin(Gives::Tangents, time), keys));
+            let rims = differing(&picture, &render(&twin, backend), 40);
+            twin.render.shadows = false;
+            assert!(
+                rims < 10 && differing(&picture, &render(&twin, backend), 40) > 100,
+                "{rims}"
+            );
+        }
+    }
+}
+
+/// A tetrahedron whose morph target pushes its tip through its base, which turns it inside out.
+pub fn tetrahedron() -> Gltf {
+    let mut file = Gltf::new();
+    let corners = file.floats(&[[0., 0., 0.], [1., 0., 0.], [0., 1., 0.], [0.3, 0.3, -1.]]);
+    let indices = file.indices(&[[0, 1, 2], [0, 3, 1], [1, 3, 2], [2, 3, 0]]);
+    let tip = file.accessor(5126, 3, 4);
+    let places = json!({"bufferView": file.view(&[3]), "componentType": 5121});
+    let values = json!({"bufferView": file.view(bytemuck::cast_slice(&[0f32, 0.0, 2.0]))});
+    file.json["accessors"][tip]["sparse"] =
+        json!({"count": 1, "indices": places, "values": values});
+    let targets = [json!({"POSITION": tip})];
+    file.mesh_node(json!({"attributes": {"POSITION": corners}, "indices": indices, "targets": targets, "material": 0}));
+    file.push("materials", json!({"doubleSided": true}));
+    file.clip("Invert");
+    file.channel(of(0, "weights"), "LINEAR", &[0.0, 1.0], &[[0.0], [1.0]]);
+    file
+}
+
+#[test]
+fn automatic_culling_keeps_the_faces_of_a_solid_that_deforms() {
+    let [auto, none, back] = ["auto", "none", "back"].map(|cull| {
+        at(
+            open(
+                &tetrahedron(),
+                &format!("render.show=normals render.cull={cull}"),
+            ),
+            1.0,
+        )
+    });
+    assert!(auto.info().closed);
+    assert_eq!(auto.info().max[2], 1.0);
+    for backend in BOTH {
+        assert_eq!(render(&auto, backend), render(&none, backend));
+        assert!(differing(&render(&auto, backend), &render(&back, backend), 9) > 500);
+    }
+}
+
+/// At rest each is out of view. Two share a mesh but not a pose, and the third is an instance.
+#[test]
+fn a_mesh_that_a_pose_brings_into_view_is_drawn_in_each_of_its_poses() {
+    let mut file = Gltf::new();
+    let corners = file.floats(&[[0., 90., 0.], [1., 90., 0.], [0., 91., 0.], [1., 91., 0.]]);
+    let down = file.floats(&[[0., -1., 0.]; 4]);
+    file.mesh_node(
+        json!({"attributes": {"POSITION": corners}, "mode": 5, "targets": [{"POSITION": down}]}),
+    );
+    let offsets = file.floats(&[[1., 0., 0.], [3., 0., 0.]]);
+    file.push("nodes", json!({"mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": {"TRANSLATION": offsets}}}}));
+    file.clip("Drop");
+    file.channel(of(0, "weights"), "STEP", &[0.0], &[[91.0]]);
+    file.channel(of(1, "weights"), "STEP", &[0.0], &[[92.0]]);
+    let mut scene = pixel_scene([4, 2], "lighting = 'unlit', background = 0, time = 0", "");
+    scene.objects.push(model(&file.glb()).into());
+    for backend in BOTH {
+        let reds = render(&scene, backend)
+            .rgba()
+            .iter()
+            .step_by(4)
+            .copied()
+            .collect::<Vec<u8>>();
+        let drawn = reds.into_iter().map(|red| u8::from(red > 0));
+        assert_eq!(Vec::from_iter(drawn), [1, 0, 0, 0, 0, 1, 0, 1]);
+    }
+}
+
+/// More than one row of the compute shader's workgroups holds. Only the last point comes into view.
+#[test]
+fn the_last_of_many_vertices_deforms() {
+    let mut file = Gltf::new();
+    let mut offsets = vec![[0.0; 3]; 70_000];
+    let points = file.floats(&vec![[9.5, -0.5, 0.0]; 70_000]);
+    offsets[69_999] = [-9.0, 0.0, 0.0];
+    let targets = [json!({"POSITION": file.floats(&offsets)})];
+    file.mesh_node(json!({"attributes": {"POSITION": points}, "mode": 0, "targets": targets}));
+    file.clip("Step in");
+    file.channel(of(0, "weights"), "STEP", &[0.0], &[[1.0]]);
+    let mut scene = pixel_scene([1, 1], "background = 0, time = 0", "");
+    scene.objects.push(model(&file.glb()).into());
+    for backend in BOTH {
+        assert!(render(&scene, backend).rgba()[0] > 100);
+    }
+}
+
+#[test]
+fn lines_and_points_deform_too() {
+    for mode in [0, 3] {
+        let [mut scene, twin] =
+            [animated(Gives::Nothing), twin(Gives::Nothing, TIME)].map(|mut file| {
+                file.json["meshes"][0]["primitives"][0]["mode"] = mode.into();
+                open(&file, "")
+            });
+        scene.render.time = Some(TIME);
+        assert_draws_as(&scene, &twin);
+    }
+}
+
+#[test]
+fn a_skin_that_has_walked_far_from_the_origin_keeps_its_digits() {
+    let mut file = animated(Gives::Tangents);
+    let far = [[3e6, 0.0, -2e6]];
+    file.channel(of(1, "translation"), "STEP", &[0.0], &far);
+    let mut twin = open(&twin(Gives::Tangents, TIME), "");
+    twin.objects[0].translate = far[0].map(f64::from);
+    assert_draws_as(&at(open(&file, ""), TIME), &twin);
+}
+
+#[test]
+fn absurd_weights_joints_and_offsets_never_panic() {
+    let original = animated(Gives::Nothing);
+    let options = [Normals::Auto, Normals::File].map(|normals| {
+        let mut options = ModelOptions::default();
+        options.normals = normals;
+        options
+    });
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut drawn = 0;
+    for round in 0..300 {
+        let mut file = original.clone();
+        for _ in 0..40 {
+            let at = 4 * rng.usize(..file.bytes.len() / 4);
+            let absurd = [f32::NAN, f32::INFINITY, 3e38, -1e17, 1e-42, 0.0, -1.0];
+            file.bytes[at..at + 4].copy_from_slice(&rng.choice(absurd).unwrap().to_le_bytes());
+        }
+        let Ok(model) = Model::from_bytes(&file.glb(), "a.glb", &options[round % 2]) else {
+            continue;
+        };
+        let mut scene = at(model.into(), rng.f64());
+        scene.render.size = [8, 8];
+        scene.render.ground = true;
+        scene.render.shadows = true;
+        scene.render.fit = Fit::ALL[round / 2 % 2];
+        assert!(scene.info().area.is_finite());
+        drawn += render(&scene, BOTH[usize::from(round % 10 == 0)]).width() / 8;
+    }
+    assert!(drawn > 200, "{drawn}");
+}
+
+#[test]
+fn a_mesh_too_large_for_a_buffer_is_refused_by_name() {
+    let limits = lambent::wgpu::Limits {
+        max_storage_buffer_binding_size: 4096,
+        ..Default::default()
+    };
+    let scene = at(open(&animated(Gives::Tangents), ""), TIME);
+    let error = limited_renderer(limits).render(&scene).unwrap_err();
+    assert!(error.to_string().contains("a mesh that deforms"), "{error}");
+}
+
+#[test]
+fn compare_probe_and_goldens_hold_at_a_time() {
+    let keys = |time: f64| {
+        format!(
+            "version = 2\nrender = {{ size = [64, 48], time = {time}, ground = true }}\nobject = [{{ mesh = '../a.glb' }}]"
+        )
+    };
+    let folder = folder(&[
+        ("a.glb", &animated(Gives::Tangents).glb()),
+        ("twin.glb", &twin(Gives::Tangents, TIME).glb()),
+        ("scenes/a.toml", keys(TIME).as_bytes()),
+    ]);
+    let lambent = |arguments: &str| run(&mut lambent(folder.path(), arguments));
+    lambent("compare scenes/a.toml").expect(0, &[]);
+    lambent("test scenes --bless --backend cpu").expect(0, &[]);
+    lambent("test scenes --backend gpu").expect(0, &[]);
+    std::fs::write(folder.path().join("scenes/a.toml"), keys(0.7)).unwrap();
+    lambent("test scenes --backend cpu").expect(1, &[]);
+
+    let view = "--backend cpu --json --size 9x9 --at 4,4 --eye 1,1,9 --target 1,1,0 --fov 1";
+    let [posed, twin] = ["a.glb --time 0.75", "twin.glb"].map(|input| {
+        let probe = lambent(&format!("probe {input} {view}"))
+            .expect(0, &[])
+            .json();
+        let position = &probe["fragments"][0]["lighting"][0]["position"];
+        DVec3::from([0, 1, 2].map(|axis| position[axis].as_f64().unwrap()))
+    });
+    assert!(
+        posed.abs_diff_eq(twin, 1e-4) && posed.z.abs() > 0.01,
+        "{posed} {twin}"
+    );
+}
