@@ -249,6 +249,10 @@ impl Model {
         Self::new(soup.into(), Origin::Memory, options, Source::new("arrays"))
     }
 
+    pub(crate) fn from_document(document: Document, options: &ModelOptions) -> Result<Self> {
+        Self::new(document, Origin::Memory, options, Source::new("document"))
+    }
+
     /// What was assumed or repaired while the model was read.
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings

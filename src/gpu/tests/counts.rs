@@ -368,3 +368,23 @@ fn a_hurried_frame_that_overflows_asks_to_be_drawn_again() {
     let (picture, counts) = counted(gpu, &scene);
     assert!(counts.geometry_passes == 2 && picture == render(&mut super::gpu(), &scene).unwrap());
 }
+
+/// The suite's tube has seven matrices of 96 bytes, two weights, and 7,800 bytes of vertices.
+#[test]
+fn a_frame_of_a_clip_uploads_its_pose_and_deforms_once() {
+    let mut scenes = crate::verify::suite::scenes().unwrap().into_iter();
+    let found = scenes.find(|entry| entry.name == "skin-and-morph");
+    let mut scene = found.unwrap().scene;
+    scene.render.fit = crate::Fit::Clip;
+    let gpu = &mut gpu();
+    assert!(counted(gpu, &scene).1.uploaded_bytes > 7800);
+    let (_, still) = counted(gpu, &scene);
+    assert_eq!((still.uploaded_bytes, still.geometry_passes), (0, 1));
+    scene.render.time = Some(0.3);
+    let (picture, moved) = counted(gpu, &scene);
+    assert_eq!(moved.uploaded_bytes - moved.uniform_bytes, 7 * 96 + 16);
+    assert!(moved.geometry_passes > 1);
+    let others = |counts: Counts| counts.passes - counts.geometry_passes;
+    assert_eq!(others(moved), others(still) + 1);
+    assert!(Comparison::new(&scene, &picture).unwrap().passed());
+}

@@ -24,6 +24,36 @@ pub(super) struct Fault {
 
 pub(super) const FAULTS: &[Fault] = &[
     Fault {
+        name: "only four joints for a vertex",
+        unit: Unit::Deformation,
+        size: None,
+        seeds: &[Text(
+            "influence < influences.y;",
+            "influence < min(influences.y, influences.x + 4u);",
+        )],
+    },
+    Fault {
+        name: "normals by the joints' own matrices",
+        unit: Unit::Deformation,
+        size: None,
+        seeds: &[Text("0.0) * normal_rows", "0.0) * rows")],
+    },
+    Fault {
+        name: "normals not morphed",
+        unit: Unit::Deformation,
+        size: None,
+        seeds: &[Text("morphed.normal += by.normal * weight;", "")],
+    },
+    Fault {
+        name: "tangents left at rest",
+        unit: Unit::Deformation,
+        size: None,
+        seeds: &[Text(
+            "sum - normal * dot(sum, normal)",
+            "load_vertex(rigging[BIND] + 9u * vertex).tangent",
+        )],
+    },
+    Fault {
         name: "the picture moved, in pixels",
         unit: Unit::Vertices,
         size: Some(0.25),

@@ -260,6 +260,8 @@ impl MapKeys {
 /// Gives a model what only a file can say of a material.
 fn set_file_material(object: &mut Object, material: FileMaterial) {
     let mut model = (*object.model.0).clone();
+    // For a model in a pose, whose meshes are not those below.
+    model.default_material = material.clone();
     model.materials = vec![material];
     for node in &mut model.nodes {
         let mut mesh = Mesh::new(

@@ -1,5 +1,6 @@
 //! Built-in scenes for checking an adapter: each unit of its pipeline, at its limits.
 
+mod figure;
 mod maps;
 pub(crate) mod unit;
 
@@ -7,6 +8,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use self::figure::Figure;
 use self::maps::{Chart, MapKeys, lay_on, sunny};
 use self::unit::Unit;
 use crate::asset::model::Model;
@@ -30,6 +32,7 @@ pub(crate) struct SuiteScene {
 struct Keys {
     unit: Unit,
     obj: Option<String>,
+    figure: Option<Figure>,
     map: Option<MapKeys>,
     #[serde(default)]
     maps: BTreeMap<String, MapKeys>,
@@ -62,7 +65,7 @@ impl Keys {
     fn scene(&self, name: &str) -> Result<Scene> {
         let mut keys = self.scene.clone();
         keys.insert("version".into(), 2.into());
-        if self.chart.is_some() || self.obj.is_some() {
+        if self.chart.is_some() || self.obj.is_some() || self.figure.is_some() {
             let plane = toml::toml! { shape = "plane" };
             keys.entry("object").or_insert(vec![plane].into());
         }
@@ -72,6 +75,9 @@ impl Keys {
         if let Some(text) = &self.obj {
             first.model =
                 Model::from_bytes(text.as_bytes(), "suite.obj", &ModelOptions::default())?;
+        }
+        if let Some(figure) = self.figure {
+            first.model = figure.model()?;
         }
         match (self.map, self.chart) {
             (map, Some(chart)) => {

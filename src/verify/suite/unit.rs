@@ -5,6 +5,8 @@ use crate::base::choice::choice;
 choice! {
     /// What a scene of the suite strains most. They are in pipeline order.
     Unit {
+        /// Morph targets and skinning, in compute shaders.
+        Deformation = "deformation",
         /// Vertex fetch, instancing and transforms.
         Vertices = "vertices",
         /// The view volume, and triangles far larger than it.
