@@ -47,28 +47,35 @@ pub(super) fn collect(
     for (index, object) in scene.objects.iter().enumerate() {
         let scene_from_model = object.world_from_model();
         let world_from_model = *world_from_scene * scene_from_model;
+        // Instances follow one another, and share their materials unless their sizes differ.
+        let mut last: Option<(&Node, f32)> = None;
+        let mut materials = Vec::new();
         for node in &object.model.0.nodes {
             let given = on_node(given, &scene_from_model, node);
+            let is_like_last = last.is_some_and(|(last, unit)| {
+                let is_thin = |it: &Arc<ResolvedMaterial>| it.parameters.thickness == 0.0;
+                Arc::ptr_eq(&last.mesh, &node.mesh)
+                    && (unit == given.mesh_unit || unit > 0.0 && materials.iter().all(is_thin))
+            });
+            if !is_like_last {
+                last = Some((node, given.mesh_unit));
+                let resolve = |part| {
+                    let own = object.own_material(part, settings.variant.as_deref());
+                    Arc::new(in_world(object.material.resolve(own, &given), scale))
+                };
+                materials = node.mesh.parts.iter().map(resolve).collect();
+            }
             let world_from_local = world_from_model * node.model_from_local;
-            let parts = node.mesh.parts.iter().map(|part| {
-                let own = object.own_material(part, settings.variant.as_deref());
-                let mut material = object.material.resolve(own, &given);
-                let parameters = &mut material.parameters;
-                parameters.thickness *= scale;
-                parameters.attenuation_distance =
-                    (parameters.attenuation_distance * scale).clamp(1e-30, 1e30);
+            let parts = node.mesh.parts.iter().zip(&materials);
+            let parts = parts.map(|(part, material)| {
                 let node = match material.tangent_set() {
                     Some(set) if node.mesh.topology == Topology::Triangles => {
                         &node.with_tangents(set)
                     }
                     _ => node,
                 };
-                let plain = Draw::plain(
-                    &node.mesh,
-                    world_from_local,
-                    Arc::new(material),
-                    Some(index),
-                );
+                let plain =
+                    Draw::plain(&node.mesh, world_from_local, material.clone(), Some(index));
                 Draw {
                     primitives: part.primitives.clone(),
                     has_vertex_colors: given.has_vertex_colors,
@@ -108,6 +115,14 @@ pub(super) fn collect(
         ));
     }
     Ok(draws)
+}
+
+/// With its lengths in the world, which is the scene times `scale`.
+fn in_world(mut material: ResolvedMaterial, scale: f32) -> ResolvedMaterial {
+    let parameters = &mut material.parameters;
+    parameters.thickness *= scale;
+    parameters.attenuation_distance = (parameters.attenuation_distance * scale).clamp(1e-30, 1e30);
+    material
 }
 
 /// What the settings ask of every material.
