@@ -2,10 +2,12 @@
 
 pub(crate) mod choice;
 pub(crate) mod color;
+pub(crate) mod contain;
 pub(crate) mod counts;
 pub(crate) mod decode;
 pub(crate) mod error;
 pub(crate) mod input;
+mod ktx2;
 pub(crate) mod limits;
 pub(crate) mod output;
 pub(crate) mod progress;

@@ -1,5 +1,7 @@
 //! Keeps drivers' chatter off standard error.
 
+use crate::base::contain::is_contained;
+
 /// Runs `start` with standard error closed off. Mesa and libwayland print harmless complaints,
 /// worded as errors, on any machine without a desktop. `WGPU_DEBUG=1` lets them through.
 pub(super) fn quietly<T>(start: impl FnOnce() -> T) -> T {
@@ -28,14 +30,14 @@ impl Drop for Muted {
     }
 }
 
-/// wgpu and egui panic where a device is lost or out of memory. Those panics are caught and
-/// recovered from, so their messages would only alarm.
+/// wgpu and egui panic where a device is lost or out of memory, and a decoder may on a damaged
+/// file. Those panics are caught and recovered from, so their messages would only alarm.
 pub(super) fn hide_recovered_panics() {
     let print = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         let message = panic.payload_as_str().unwrap_or_default();
         let starts = ["Error in Device::poll", "Failed to create staging buffer"];
-        if !starts.iter().any(|start| message.starts_with(start)) {
+        if !is_contained() && !starts.iter().any(|start| message.starts_with(start)) {
             print(panic);
         }
     }));

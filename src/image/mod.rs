@@ -7,7 +7,7 @@ pub(crate) mod sheet;
 use std::fmt;
 use std::path::Path;
 
-use crate::base::decode::{Channels, Decoded, decode, format_of};
+use crate::base::decode::{Channels, Decoded, decode, format_of, is_lossy};
 use crate::base::error::{Error, Result, require};
 use crate::base::input::read_input;
 use crate::base::limits;
@@ -42,8 +42,8 @@ impl Image {
         ))
     }
 
-    /// Reads a PNG, JPEG, TGA, BMP, PPM or PAM file. Its values are taken as they are, whatever it
-    /// says of gamma. If it has no alpha, a comparison judges its colours alone.
+    /// Reads a PNG, JPEG, WebP, TGA, BMP, PPM or PAM file. Its values are taken as they are, whatever
+    /// it says of gamma. If it has no alpha, a comparison judges its colours alone.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::decode(&read_input(path)?, path)
@@ -53,9 +53,9 @@ impl Image {
     pub(crate) fn open_to_judge(path: &Path) -> Result<Self> {
         let bytes = read_input(path)?;
         let format = format_of(&bytes);
-        if format == image::ImageFormat::Jpeg {
-            let why = "a JPEG cannot be judged, since its compression changes nearly every pixel; \
-                       write a PNG, PPM, PAM, TGA or BMP from the renderer itself";
+        if is_lossy(&bytes) {
+            let why = "a JPEG cannot be judged, nor a lossy WebP or a KTX2, since its compression changes \
+                       nearly every pixel; write a PNG, PPM, PAM, TGA or BMP from the renderer itself";
             return Err(Error::input(path, why));
         }
         let mut picture = Self::decode(&bytes, path)?;

@@ -43,7 +43,7 @@ pub(crate) struct Level {
 }
 
 impl Texture {
-    /// Reads a PNG, JPEG, TGA, BMP, PPM or PAM file.
+    /// Reads a PNG, JPEG, WebP, KTX2, TGA, BMP, PPM or PAM file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let bytes = read_regular_file(path)?;

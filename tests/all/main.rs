@@ -7,6 +7,8 @@ mod bulk;
 mod clips;
 mod command_line;
 mod comparison;
+#[cfg(target_os = "linux")]
+mod compressed;
 mod deformation;
 #[cfg(target_os = "linux")]
 mod drivers;

@@ -1,6 +1,6 @@
 //! The maps of glTF's materials: where each is named, its image, and its sampler.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use glam::{Affine2, Vec2};
@@ -91,50 +91,60 @@ impl UvSets {
     }
 }
 
-/// The images that materials use, by index.
-pub(super) struct Images(HashMap<usize, Texture>);
+/// The extensions by which a texture names an image in another format.
+const OTHER_FORMATS: [&str; 2] = ["EXT_texture_webp", "KHR_texture_basisu"];
+
+/// The images that materials use, by index; `None` for one that cannot be read.
+pub(super) struct Images(HashMap<usize, Option<Texture>>);
 
 impl Images {
-    /// One that cannot be read is a warning.
+    /// One that cannot be read is a warning, and its texture's next choice is tried.
     pub(super) fn decode(
         data: &Data<'_>,
         materials: &[Value],
         source: &mut Source,
         references: &mut Vec<PathBuf>,
     ) -> Self {
-        let named = materials.iter().flat_map(infos);
-        let mut used: Vec<usize> = named
-            .filter_map(|(_, info)| image_of(data.root, info))
-            .collect();
-        used.sort_unstable();
-        used.dedup();
-        let decode = |&index: &usize| {
-            let mut read = Vec::new();
-            let decoded = decode_image(data, index, source, &mut read);
-            (index, decoded.map(|level| Texture::new(level, None)), read)
-        };
-        let mut images = HashMap::new();
-        for (index, decoded, read) in used
-            .par_iter()
-            .with_max_len(1)
-            .map(decode)
-            .collect::<Vec<_>>()
-        {
-            references.extend(read);
-            match decoded {
-                Ok(texture) => drop(images.insert(index, texture)),
-                Err(cause) => {
-                    source.warn(None, &format!("image {index}: {cause}; drawing without it"))
+        let mut images = Self(HashMap::new());
+        loop {
+            let named = materials.iter().flat_map(infos);
+            let wanted: BTreeSet<usize> = named
+                .filter_map(|(_, info)| images.choice(data.root, info))
+                .filter(|index| !images.0.contains_key(index))
+                .collect();
+            if wanted.is_empty() {
+                return images;
+            }
+            let decode = |index: usize| {
+                let mut read = Vec::new();
+                let decoded = decode_image(data, index, source, &mut read);
+                (index, decoded.map(|level| Texture::new(level, None)), read)
+            };
+            let wanted = Vec::from_iter(wanted).into_par_iter().with_max_len(1);
+            for (index, decoded, read) in wanted.map(decode).collect::<Vec<_>>() {
+                references.extend(read);
+                if let Err(cause) = &decoded {
+                    source.warn(None, &format!("image {index}: {cause}; drawing without it"));
                 }
+                images.0.insert(index, decoded.ok());
             }
         }
-        Self(images)
+    }
+
+    /// The first of a texture's images that is not known to be unreadable.
+    fn choice(&self, root: &Root, info: &Value) -> Option<usize> {
+        let mut images = images_of(texture_of(root, info)?);
+        images.find(|index| !matches!(self.0.get(index), Some(None)))
     }
 
     /// The image that `info` names. It is `None` if it could not be read, which has been said.
     pub(super) fn named(&self, root: &Root, info: &Value) -> Fallible<Option<Texture>> {
-        let image = image_of(root, info).ok_or("its texture does not exist")?;
-        Ok(self.0.get(&image).cloned())
+        let texture = texture_of(root, info).ok_or("its texture does not exist")?;
+        images_of(texture)
+            .next()
+            .ok_or("its texture has no image in a format that is read")?;
+        let choice = self.choice(root, info);
+        Ok(choice.and_then(|index| self.0.get(&index)?.clone()))
     }
 }
 
@@ -142,8 +152,13 @@ fn texture_of<'a>(root: &'a Root, info: &Value) -> Option<&'a gltf_json::Texture
     root.textures.get(index(&info["index"])?)
 }
 
-fn image_of(root: &Root, info: &Value) -> Option<usize> {
-    Some(texture_of(root, info)?.source.value())
+/// All hold the same picture. The PNG or JPEG comes first, as it has lost least to compression.
+fn images_of(texture: &gltf_json::Texture) -> impl Iterator<Item = usize> {
+    // gltf-json's mark of a texture that has none.
+    let core = Some(texture.source.value()).filter(|&index| index != u32::MAX as usize);
+    let other = |name| index(&texture.extensions.as_ref()?.others.get(name)?["source"]);
+    core.into_iter()
+        .chain(OTHER_FORMATS.into_iter().filter_map(other))
 }
 
 fn decode_image(
@@ -152,11 +167,7 @@ fn decode_image(
     source: &Source,
     references: &mut Vec<PathBuf>,
 ) -> Fallible<Level> {
-    let image = data
-        .root
-        .images
-        .get(index)
-        .ok_or("it is in a format that needs an extension")?;
+    let image = data.root.images.get(index).ok_or("it does not exist")?;
     match (image.buffer_view, &image.uri) {
         (Some(view), _) => Level::decode(data.buffers.view(view)?.0),
         (None, Some(uri)) => Level::decode(&fetch(uri, source, references)?),
