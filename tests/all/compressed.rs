@@ -1,13 +1,169 @@
-//! KTX2 and WebP. The KTX2 files are `TILES`, packed by Basis Universal's encoder.
+//! Meshopt, KTX2 and WebP. The meshes are packed by `gltfpack`.
+//! The KTX2 files are `TILES`, packed by Basis Universal's encoder.
 
 use std::path::Path;
 use std::process::Command;
 
-use lambent::{Backend, Error, Model, Scene};
+use lambent::{Backend, Error, Image, Model, Scene};
+use meshoptimizer_rs::{Workspace, codec};
 use serde_json::{Value, json};
 
 use crate::gltf_file::Gltf;
-use crate::support::{BOTH, folder, gap, lambent, model, render, run, scene, warnings};
+use crate::support::{
+    BOTH, assert_box, differing, folder, gap, lambent, model, render, run, scene, warnings,
+};
+
+type Vectors = Vec<[f32; 3]>;
+
+const SIDE: u32 = 9;
+
+/// The roof z = 1 − |x| over the square from −1 to 1, whose area is 4√2.
+fn roof() -> (Vectors, Vectors, Vec<[u32; 3]>) {
+    let along = |step: u32| step as f32 / 4.0 - 1.0;
+    let point = |at| {
+        [
+            along(at % SIDE),
+            along(at / SIDE),
+            1.0 - along(at % SIDE).abs(),
+        ]
+    };
+    let positions: Vec<[f32; 3]> = (0..SIDE * SIDE).map(point).collect();
+    let normal = |&[x, y, _]: &[f32; 3]| glam::vec3(x, y, 1.0).normalize().to_array();
+    let cells = (0..SIDE * (SIDE - 1)).filter(|at| at % SIDE < SIDE - 1);
+    let halves = |at| [[at, at + 1, at + SIDE + 1], [at, at + SIDE + 1, at + SIDE]];
+    let normals = positions.iter().map(normal).collect();
+    (positions, normals, cells.flat_map(halves).collect())
+}
+
+fn plain_roof() -> Gltf {
+    let (positions, normals, triangles) = roof();
+    let mut file = Gltf::new();
+    let attributes = json!({"POSITION": file.floats(&positions), "NORMAL": file.floats(&normals)});
+    let indices = file.indices(&triangles);
+    file.mesh_node(json!({"attributes": attributes, "indices": indices}));
+    file.push("scenes", json!({"nodes": [0]}));
+    file
+}
+
+fn picture(model: Model, backend: Backend) -> Image {
+    let mut scene =
+        scene("render.size = [64, 48]\ncamera = { eye = [1, 2, 6], target = [0, 0, 0] }");
+    scene.objects = vec![model.into()];
+    render(&scene, backend)
+}
+
+#[track_caller]
+fn assert_is_the_roof(bytes: &[u8]) {
+    let model = model(bytes);
+    let info = model.info();
+    assert_eq!((info.triangles, warnings(&model).as_str()), (128, ""));
+    assert!((info.area - 32f64.sqrt()).abs() < 0.01, "{}", info.area);
+    assert_box(&info, [[-1.0, -1.0, 0.0], [1.0; 3]], 1e-3);
+    for backend in BOTH {
+        let plain = picture(self::model(&plain_roof().glb()), backend);
+        assert!(differing(&picture(model.clone(), backend), &plain, 4) <= 3);
+    }
+}
+
+/// What `tool` writes to `output` when it is given `input`.
+fn packed(tool: &str, input: (&str, &[u8]), output: &str, flags: &str) -> Vec<u8> {
+    let folder = folder(&[input]);
+    let mut command = Command::new(tool);
+    command.args(["-i", input.0, "-o", output]);
+    run(command
+        .args(flags.split_whitespace())
+        .current_dir(folder.path()))
+    .expect(0, &[]);
+    std::fs::read(folder.path().join(output)).unwrap()
+}
+
+#[test]
+fn meshopt_gives_the_mesh_and_its_clip_with_and_without_filters() {
+    let mut file = plain_roof();
+    file.clip("turn");
+    let half = 0.5f32.sqrt();
+    let turns = [[0.0, 0.0, 0.0, 1.0], [half, 0.0, 0.0, half]];
+    file.channel(
+        json!({"node": 0, "path": "rotation"}),
+        "LINEAR",
+        &[0.0, 1.0],
+        &turns,
+    );
+    let slides = [[0.0; 3], [3.0, 0.0, 0.0]];
+    file.channel(
+        json!({"node": 0, "path": "translation"}),
+        "LINEAR",
+        &[0.0, 1.0],
+        &slides,
+    );
+    for flags in ["-c", "-cc", "-cc -noq"] {
+        let bytes = packed("gltfpack", ("a.glb", &file.glb()), "b.glb", flags);
+        assert!(String::from_utf8_lossy(&bytes).contains("EXT_meshopt_compression"));
+        assert_is_the_roof(&bytes);
+        let mut scene = Scene::from(model(&bytes));
+        scene.render.time = Some(1.0);
+        assert_box(&scene.info(), [[2.0, -1.0, -1.0], [4.0, 0.0, 1.0]], 5e-3);
+    }
+}
+
+/// The roof in orange, with the codec and the filter that only the successor has.
+fn successor_roof() -> Gltf {
+    let (positions, _, triangles) = roof();
+    let workspace = &mut Workspace::default();
+    let newer = codec::VertexEncoding::new(1, 2).unwrap();
+    let colors = [1.0, 0.2, 0.0, 1.0].repeat(81);
+    let colors = codec::encode_filter_color(81, 4, 8, &colors, workspace).unwrap();
+    let mut vertices = |bytes: &[u8]| {
+        codec::encode_vertex_buffer(bytes, 81, bytes.len() / 81, newer, workspace).unwrap()
+    };
+    let streams = [
+        vertices(bytemuck::cast_slice(&positions)),
+        vertices(&colors),
+    ];
+    let order = codec::IndexEncoding::DEFAULT;
+    let indices = codec::encode_index_sequence(triangles.as_flattened(), order, workspace).unwrap();
+    let mut file = Gltf::new();
+    let mut add = |stream: &[u8], (component, width, count, stride), mode, filter| {
+        let mut extension = file.store(stream);
+        let keys = [json!(count), json!(stride), json!(mode), json!(filter)];
+        for (key, value) in ["count", "byteStride", "mode", "filter"]
+            .into_iter()
+            .zip(keys)
+        {
+            extension[key] = value;
+        }
+        let view = json!({"buffer": 1, "byteLength": count * stride, "extensions": {"KHR_meshopt_compression": extension}});
+        let accessor = file.accessor(component, width, count);
+        file.json["accessors"][accessor]["bufferView"] = file.push("bufferViews", view).into();
+    };
+    add(&streams[0], (5126, 3, 81, 12), "ATTRIBUTES", "NONE");
+    add(&streams[1], (5121, 4, 81, 4), "ATTRIBUTES", "COLOR");
+    add(&indices, (5125, 1, 384, 4), "INDICES", "NONE");
+    file.json["accessors"][1]["normalized"] = true.into();
+    let fallback = json!({"KHR_meshopt_compression": {"fallback": true}});
+    file.push(
+        "buffers",
+        json!({"uri": "absent.bin", "byteLength": 4000, "extensions": fallback}),
+    );
+    file.mesh_node(json!({"attributes": {"POSITION": 0, "COLOR_0": 1}, "indices": 2}));
+    file.require("KHR_meshopt_compression");
+    file
+}
+
+#[test]
+fn meshopt_s_successor_gives_colours_and_needs_no_fallback() {
+    let mut scene = scene("render = { size = [16, 16], lighting = 'unlit', transfer = 'linear' }");
+    scene.objects = vec![model(&successor_roof().glb()).into()];
+    assert!((scene.info().area - 32f64.sqrt()).abs() < 1e-5);
+    for backend in BOTH {
+        assert!(
+            gap(
+                render(&scene, backend).pixel(8, 8).unwrap(),
+                [255, 51, 0, 255]
+            ) <= 2
+        );
+    }
+}
 
 /// Of 4 × 4 texels each, in two rows.
 const TILES: [[u8; 4]; 6] = [
@@ -123,7 +279,8 @@ fn textured(image: &[u8]) -> Gltf {
 #[test]
 fn damaged_streams_are_read_or_refused() {
     let images = [ktx2("etc1s"), ktx2("uastc_zstd"), webp()].map(|image| textured(&image));
-    for (seed, original) in (0..).zip(images) {
+    let meshes = [successor_roof()];
+    for (seed, original) in (0..).zip(meshes.into_iter().chain(images)) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut noticed = 0;
         for _ in 0..400 {
@@ -145,12 +302,16 @@ fn damaged_streams_are_read_or_refused() {
 #[test]
 fn a_header_that_asks_for_gigabytes_is_refused_within_2_gib() {
     let huge = [0xff, 0xff, 0xff, 0xff, 0x03];
+    let mut meshopt = successor_roof();
+    meshopt.json["bufferViews"][0]["extensions"]["KHR_meshopt_compression"]["count"] =
+        80_000_000.into();
     let changed = |at: usize, bytes: &[u8]| {
         let mut image = ktx2("uastc_zstd");
         image[at..at + bytes.len()].copy_from_slice(bytes);
         textured(&image)
     };
     let cases = [
+        (meshopt, 2, "meshopt data in view 0"),
         (changed(96, &huge), 0, "longer than its size allows"),
         (
             changed(20, &[0, 0x40, 0, 0, 0, 0x40]),

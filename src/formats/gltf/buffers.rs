@@ -5,14 +5,19 @@ use std::path::PathBuf;
 
 use base64::Engine;
 use gltf_json::{Index, Root, buffer};
+use rayon::prelude::*;
+use serde_json::Value;
 
-use super::json::{Fallible, item, size};
+use super::json::{Fallible, index, item, size};
+use super::meshopt;
 use crate::base::input::read_regular_file;
 use crate::formats::source::{Source, excerpt};
 
 pub(super) struct Buffers<'a> {
     root: &'a Root,
     buffers: Vec<Cow<'a, [u8]>>,
+    /// For each view, its bytes if it is compressed. A fault costs only what reads that view.
+    decoded: Vec<Option<Fallible<Vec<u8>>>>,
 }
 
 /// The bytes of a `data:` URI or of a regular file beside the model.
@@ -48,6 +53,13 @@ pub(super) fn fetch(
     read_regular_file(&path).map_err(|error| error.to_string())
 }
 
+/// It is there for readers that cannot decompress, and may be missing.
+fn is_fallback(buffer: &buffer::Buffer) -> bool {
+    let extensions = buffer.extensions.as_ref();
+    let extension = extensions.and_then(|all| meshopt::among(&all.others));
+    extension.is_some_and(|extension| extension["fallback"] == true)
+}
+
 impl<'a> Buffers<'a> {
     /// `chunk` is the binary part of a GLB.
     pub(super) fn new(
@@ -57,6 +69,7 @@ impl<'a> Buffers<'a> {
         references: &mut Vec<PathBuf>,
     ) -> Fallible<Self> {
         let load = |(index, buffer): (usize, &buffer::Buffer)| match &buffer.uri {
+            _ if is_fallback(buffer) => Ok(Cow::Borrowed(&[][..])),
             Some(uri) => fetch(uri, source, references)
                 .map(Cow::Owned)
                 .map_err(|cause| format!("buffer {index}: {cause}")),
@@ -70,18 +83,57 @@ impl<'a> Buffers<'a> {
             .enumerate()
             .map(load)
             .collect::<Fallible<_>>()?;
-        Ok(Self { root, buffers })
+        let mut all = Self {
+            root,
+            buffers,
+            decoded: Vec::new(),
+        };
+        let streams = root.buffer_views.iter().map(|view| all.stream(view));
+        let streams: Vec<_> = streams.collect();
+        // Views that overlap could multiply a small file past any memory.
+        let lengths = streams.iter().flatten().flat_map(|(_, stream)| stream);
+        if lengths.map(|stream| stream.len()).sum::<usize>() > 2 * all.total() {
+            return Err("its compressed views are longer than its buffers".into());
+        }
+        let decode = |stream: Option<(&Value, Option<&[u8]>)>| {
+            let (extension, stream) = stream?;
+            let stream = stream.ok_or_else(|| "it reaches past the end of its buffer".into());
+            Some(stream.and_then(|stream| meshopt::decode(extension, stream)))
+        };
+        all.decoded = streams.into_par_iter().map(decode).collect();
+        Ok(all)
     }
 
-    /// The bytes of them all.
+    /// The extension of a view that is compressed, and its bytes if they are all there.
+    fn stream(&self, view: &'a buffer::View) -> Option<(&'a Value, Option<&[u8]>)> {
+        let extension = meshopt::among(&view.extensions.as_ref()?.others)?;
+        let number = |key: &str| index(&extension[key]);
+        let bytes = || {
+            let buffer = self.buffers.get(number("buffer")?)?;
+            let rest = buffer.get(number("byteOffset").unwrap_or(0)..)?;
+            rest.get(..number("byteLength")?)
+        };
+        Some((extension, bytes()))
+    }
+
+    /// The bytes of them all, and of the views that were decoded.
     pub(super) fn total(&self) -> usize {
-        self.buffers.iter().map(|buffer| buffer.len()).sum()
+        let decoded = self.decoded.iter().flatten().flatten().map(Vec::len);
+        let plain = self.buffers.iter().map(|buffer| buffer.len());
+        plain.chain(decoded).sum()
     }
 
     /// A view's bytes, and its stride if it states one.
     pub(super) fn view(&self, index: Index<buffer::View>) -> Fallible<(&[u8], Option<usize>)> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
         let stride = view.byte_stride.map(|stride| stride.0);
+        match &self.decoded[index.value()] {
+            Some(Ok(bytes)) => return Ok((bytes, stride)),
+            Some(Err(cause)) => {
+                return Err(format!("meshopt data in view {}: {cause}", index.value()));
+            }
+            None => {}
+        }
         let buffer = self
             .buffers
             .get(view.buffer.value())

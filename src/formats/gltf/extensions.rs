@@ -4,6 +4,7 @@ use crate::formats::source::{Source, excerpt};
 
 const READ: &[&str] = &[
     "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
     "EXT_texture_webp",
     "KHR_animation_pointer",
     "KHR_lights_punctual",
@@ -20,6 +21,7 @@ const READ: &[&str] = &[
     "KHR_materials_variants",
     "KHR_materials_volume",
     "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
     "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
@@ -35,8 +37,6 @@ const UNSEEN: &[&str] = &[
     "KHR_node_selectability",
     "KHR_physics",
     "KHR_draco_mesh_compression",
-    "KHR_meshopt_compression",
-    "EXT_meshopt_compression",
     "EXT_texture_",
     "EXT_mesh_features",
     "EXT_structural_metadata",

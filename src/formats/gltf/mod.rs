@@ -11,6 +11,7 @@ mod json;
 mod maps;
 mod material;
 mod mesh;
+mod meshopt;
 mod nodes;
 mod palette;
 mod rigging;
