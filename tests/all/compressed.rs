@@ -1,5 +1,5 @@
-//! Meshopt, KTX2 and WebP. The meshes are packed by `gltfpack`.
-//! The KTX2 files are `TILES`, packed by Basis Universal's encoder.
+//! Draco, meshopt, KTX2 and WebP. The meshes are packed by Google's `draco_encoder` and by
+//! `gltfpack`. The KTX2 files are `TILES`, packed by Basis Universal's encoder.
 
 use std::path::Path;
 use std::process::Command;
@@ -75,6 +75,58 @@ fn packed(tool: &str, input: (&str, &[u8]), output: &str, flags: &str) -> Vec<u8
         .current_dir(folder.path()))
     .expect(0, &[]);
     std::fs::read(folder.path().join(output)).unwrap()
+}
+
+fn draco_roof(flags: &str) -> Gltf {
+    let (positions, normals, triangles) = roof();
+    let mut text = String::new();
+    for ([x, y, z], [i, j, k]) in positions.iter().zip(normals) {
+        text += &format!("v {x} {y} {z}\nvn {i} {j} {k}\n");
+    }
+    for [a, b, c] in triangles.iter().map(|triangle| triangle.map(|at| at + 1)) {
+        text += &format!("f {a}//{a} {b}//{b} {c}//{c}\n");
+    }
+    let flags = format!("-qp 14 -qn 12 {flags}");
+    let stream = packed("draco_encoder", ("a.obj", text.as_bytes()), "a.drc", &flags);
+    let mut file = Gltf::new();
+    let extension =
+        json!({"bufferView": file.view(&stream), "attributes": {"POSITION": 0, "NORMAL": 1}});
+    let primitive = json!({
+        "attributes": {"POSITION": file.accessor(5126, 3, 81), "NORMAL": file.accessor(5126, 3, 81)},
+        "indices": file.accessor(5123, 1, 384),
+        "extensions": {"KHR_draco_mesh_compression": extension},
+    });
+    file.mesh_node(primitive);
+    file.require("KHR_draco_mesh_compression");
+    file
+}
+
+#[test]
+fn draco_gives_the_mesh_at_every_level() {
+    for level in [0, 3, 7, 10] {
+        assert_is_the_roof(&draco_roof(&format!("-cl {level}")).glb());
+    }
+}
+
+#[test]
+fn a_draco_stream_has_the_last_word_on_counts_and_mode() {
+    let mut file = draco_roof("");
+    file.json["accessors"][0]["count"] = 60.into();
+    let primitive = &mut file.json["meshes"][0]["primitives"][0];
+    primitive["mode"] = 5.into();
+    primitive.as_object_mut().unwrap().remove("indices");
+    assert_is_the_roof(&file.glb());
+}
+
+#[test]
+fn a_draco_point_cloud_gives_points() {
+    let mut file = draco_roof("-point_cloud");
+    let primitive = &mut file.json["meshes"][0]["primitives"][0];
+    primitive["mode"] = 0.into();
+    primitive.as_object_mut().unwrap().remove("indices");
+    let info = model(&file.glb()).info();
+    assert_eq!((info.points, info.triangles), (81, 0));
+    assert_box(&info, [[-1.0, -1.0, 0.0], [1.0; 3]], 1e-3);
 }
 
 #[test]
@@ -279,7 +331,7 @@ fn textured(image: &[u8]) -> Gltf {
 #[test]
 fn damaged_streams_are_read_or_refused() {
     let images = [ktx2("etc1s"), ktx2("uastc_zstd"), webp()].map(|image| textured(&image));
-    let meshes = [successor_roof()];
+    let meshes = [draco_roof("-cl 0"), draco_roof("-cl 10"), successor_roof()];
     for (seed, original) in (0..).zip(meshes.into_iter().chain(images)) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut noticed = 0;
@@ -302,6 +354,9 @@ fn damaged_streams_are_read_or_refused() {
 #[test]
 fn a_header_that_asks_for_gigabytes_is_refused_within_2_gib() {
     let huge = [0xff, 0xff, 0xff, 0xff, 0x03];
+    let mut draco = draco_roof("-cl 0");
+    // After the header of 11 bytes: the count of faces.
+    draco.bytes[11..16].copy_from_slice(&huge);
     let mut meshopt = successor_roof();
     meshopt.json["bufferViews"][0]["extensions"]["KHR_meshopt_compression"]["count"] =
         80_000_000.into();
@@ -311,6 +366,7 @@ fn a_header_that_asks_for_gigabytes_is_refused_within_2_gib() {
         textured(&image)
     };
     let cases = [
+        (draco, 2, "Draco data in view 0"),
         (meshopt, 2, "meshopt data in view 0"),
         (changed(96, &huge), 0, "longer than its size allows"),
         (

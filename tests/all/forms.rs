@@ -269,7 +269,6 @@ fn bad_files_exit_2_with_the_place_and_the_cause_within_2_gib() {
         ("cycle.gltf", &["its own ancestor"]),
         ("device.gltf", &["/dev/zero", "regular file"]),
         ("doubling_nodes.gltf", &["limit of 1000000"]),
-        ("draco.gltf", &["KHR_draco_mesh_compression"]),
         ("empty.obj", &["is empty"]),
         ("error_page.obj", &["HTML"]),
         ("huge_accessor.gltf", &["accessor 0"]),
@@ -280,6 +279,7 @@ fn bad_files_exit_2_with_the_place_and_the_cause_within_2_gib() {
         ("no_face_left.obj", &["line 6", "no face is left"]),
         ("not_a_number.obj", &["line 5", "`tall`"]),
         ("prose.obj", &["not a mesh"]),
+        ("unknown_extension.gltf", &["VENDOR_mesh_packing"]),
         ("url.gltf", &["URL"]),
     ];
     assert_eq!(models_in("refused").len(), expected.len());

@@ -1,5 +1,7 @@
 //! The accessors that read numbers from a glTF file's buffers.
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3};
 use gltf_json::accessor::ComponentType;
 use gltf_json::buffer::View;
@@ -18,6 +20,16 @@ pub(super) struct Data<'a> {
     pub(super) buffers: Buffers<'a>,
     /// The numbers that may still be read.
     budget: usize,
+    /// What the compressed primitive that is being read has in place of some accessors' views.
+    pub(super) substitutes: Vec<(Index<Accessor>, Arc<Unpacked>)>,
+}
+
+/// The elements of an accessor, one after another, as a decoder gave them.
+pub(super) struct Unpacked {
+    pub(super) bytes: Vec<u8>,
+    pub(super) component: ComponentType,
+    pub(super) width: usize,
+    pub(super) count: usize,
 }
 
 impl<'a> Data<'a> {
@@ -26,7 +38,13 @@ impl<'a> Data<'a> {
             root,
             budget: NUMBERS_PER_BYTE * buffers.total() + (1 << 24),
             buffers,
+            substitutes: Vec::new(),
         }
+    }
+
+    /// Lets more be read, for so many bytes that were decoded.
+    pub(super) fn allow(&mut self, bytes: usize) {
+        self.budget += NUMBERS_PER_BYTE * bytes;
     }
 
     pub(super) fn count(&self, index: Index<Accessor>) -> Fallible<usize> {
@@ -42,18 +60,32 @@ impl<'a> Data<'a> {
         convert: impl Fn([f64; N]) -> T,
     ) -> Fallible<Vec<T>> {
         let accessor = item(&self.root.accessors, index, "accessor")?;
-        let layout = Layout::of(accessor, index)?;
-        let count = self.count(index)?;
+        let mut layout = Layout::of(accessor, index)?;
+        let substitute = self.substitutes.iter().find(|(of, _)| *of == index);
+        let substitute = substitute.map(|(_, unpacked)| unpacked.clone());
+        let count = match &substitute {
+            Some(unpacked) => unpacked.count,
+            None => self.count(index)?,
+        };
         self.spend(index, count.saturating_mul(N))?;
-        let mut values: Vec<T> = match accessor.buffer_view {
-            Some(view) => {
-                let (bytes, stride) = self.tail(view, accessor.byte_offset)?;
-                layout
-                    .elements(bytes, stride, count)
-                    .ok_or_else(|| fault(index, PAST_VIEW))?
-                    .map(|bytes| convert(layout.decode(bytes)))
-                    .collect()
+        let (bytes, stride) = match (&substitute, accessor.buffer_view) {
+            (Some(unpacked), _) => {
+                layout.component = unpacked.component;
+                layout.width = unpacked.width;
+                (Some(&unpacked.bytes[..]), None)
             }
+            (None, Some(view)) => {
+                let (bytes, stride) = self.tail(view, accessor.byte_offset)?;
+                (Some(bytes), stride)
+            }
+            (None, None) => (None, None),
+        };
+        let mut values: Vec<T> = match bytes {
+            Some(bytes) => layout
+                .elements(bytes, stride, count)
+                .ok_or_else(|| fault(index, PAST_VIEW))?
+                .map(|bytes| convert(layout.decode(bytes)))
+                .collect(),
             None => vec![convert([0.0; N]); count],
         };
         for (at, numbers) in self.sparse(index)? {

@@ -6,6 +6,7 @@ use gltf_json::validation::Checked;
 use gltf_json::{Accessor, Index, Mesh};
 
 use super::data::Data;
+use super::draco::Streams;
 use super::json::Fallible;
 use super::palette::{Needs, Palette};
 use super::rigging::{add_influences, add_targets};
@@ -78,6 +79,7 @@ fn count_primitives(data: &Data<'_>, mesh: &Mesh) -> usize {
 pub(super) fn read(
     data: &mut Data<'_>,
     wanted: Wanted<'_>,
+    draco: &Streams,
     palette: &mut Palette<'_>,
     source: &mut Source,
 ) -> Fallible<Soup> {
@@ -92,10 +94,12 @@ pub(super) fn read(
             continue;
         };
         let (material, needs) = palette.choose(primitive, source);
+        let substitutes = draco.of(data, primitive)?;
+        data.substitutes = substitutes.accessors;
         // Primitives that differ only in material often share one list of vertices.
         let targets = primitive.targets.iter().flatten();
         let targets = Vec::from_iter(targets.map(|it| [it.positions, it.normals, it.tangents]));
-        let vertices = Some((&primitive.attributes, targets, needs));
+        let vertices = Some((&primitive.attributes, targets, substitutes.view, needs));
         if vertices != last_vertices {
             last_vertices = vertices;
             first = soup.positions.len();
@@ -122,12 +126,18 @@ pub(super) fn read(
                 ABSENT
             }
         };
+        let mut mode = primitive.mode;
         let indices = match primitive.indices {
+            _ if !substitutes.corners.is_empty() => {
+                mode = Checked::Valid(Mode::Triangles);
+                substitutes.corners.iter().copied().map(placed).collect()
+            }
             Some(indices) => data.read(indices, |[index]| placed(index_from(index)))?,
             None => (0..count).map(placed).collect(),
         };
-        add_primitives(&mut soup, primitive.mode, indices, material)?;
+        add_primitives(&mut soup, mode, indices, material)?;
     }
+    data.substitutes.clear();
     Ok(soup)
 }
 

@@ -5,6 +5,7 @@ mod buffers;
 mod clips;
 mod contents;
 mod data;
+mod draco;
 mod extensions;
 mod fixtures;
 mod json;
@@ -151,11 +152,14 @@ fn read_root(
     let stated = json::list(&outline.materials.0);
     let materials = material::read_all(&data, stated, source, &mut document.references);
     let mut palette = Palette { stated, materials };
+    let primitives = wanted.iter().flat_map(|it| &it.mesh.primitives);
+    let draco = draco::Streams::decode(&data, primitives)?;
+    data.allow(draco.total());
     if wanted.iter().any(|it| it.is_morphed) {
         rigging::warn_of_other_targets(&outline.meshes, source);
     }
     for wanted in wanted {
-        let soup = mesh::read(&mut data, wanted, &mut palette, source)?;
+        let soup = mesh::read(&mut data, wanted, &draco, &mut palette, source)?;
         document.soups.push(soup);
     }
     let animations = outline.animations.map_or("[]", RawValue::get);
