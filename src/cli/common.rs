@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::SceneFlags;
 use super::quiet::quietly;
@@ -158,6 +159,13 @@ impl BackendArgs {
         pool.build_global()
             .map_err(|error| Error::invalid("--threads", error.to_string()))
     }
+}
+
+/// On standard error, if that is a terminal.
+pub(super) fn progress_bar(steps: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(steps as u64).with_style(style)
 }
 
 /// Prints a result. Unlike `println!`, it does not panic when the reader has gone away.

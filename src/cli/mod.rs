@@ -11,6 +11,7 @@ mod manual;
 mod probe;
 mod quiet;
 mod render;
+mod sequence;
 mod suite;
 mod verdict;
 mod view;

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::common::{BackendArgs, Outcome, SceneArgs, note, warn_of};
+use super::common::{BackendArgs, Outcome, SceneArgs, note, progress_bar, warn_of};
 use super::flags::key_of;
+use super::sequence::{MOST_PICTURES, Sequence};
 use crate::base::error::{Error, Result, require};
 use crate::base::output::write_atomically;
 use crate::image::{apng, sheet::sheet};
@@ -14,17 +15,20 @@ use crate::scene::file::overrides::{Override, split_list};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A .png picture, a .npy array of depths, an .apng turntable, or - for a PNG on standard
-    /// output
+    /// A .png picture, a .npy array of depths, an .apng of the clip or the turntable, or
+    /// - for a PNG on standard output
     #[arg(short, long, value_name = "FILE", default_value = "out.png")]
     output: PathBuf,
-    /// Go once round the model in N pictures: OUT-000.png and so on
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000), conflicts_with = "vary")]
+    /// Draw the model's whole clip: OUT-000.png and so on
+    #[arg(long, conflicts_with = "vary")]
+    clip: bool,
+    /// Go once round the model in N pictures, numbered likewise; with --clip, while that plays once
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_PICTURES)), conflicts_with = "vary")]
     turntable: Option<u32>,
-    /// Write the turntable as one animated PNG, as an .apng output does
-    #[arg(long, requires = "turntable")]
+    /// Write the clip or the turntable as one animated PNG, as an .apng output does
+    #[arg(long, conflicts_with = "vary")]
     animate: bool,
-    /// Pictures a second in an animated PNG
+    /// Pictures a second of a clip, or of an animated picture
     #[arg(long, value_name = "N", default_value_t = 24, value_parser = clap::value_parser!(u16).range(1..=240))]
     fps: u16,
     /// A labelled row, one picture for each value; given twice, a grid
@@ -39,37 +43,56 @@ pub(super) struct Args {
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Png,
-    Animation,
     Npy,
+    Apng,
+}
+
+impl Args {
+    fn format(&self) -> Result<Format> {
+        let extension = self.output.extension().map(|it| it.to_ascii_lowercase());
+        let is_many = self.clip || self.turntable.is_some();
+        let is_one_stream = self.animate || is_many && self.output == Path::new("-");
+        match extension.as_ref().map(|it| it.to_string_lossy()).as_deref() {
+            Some("png") | None if is_one_stream => Ok(Format::Apng),
+            Some("png") | None => Ok(Format::Png),
+            Some("npy") if self.vary.is_empty() && !self.animate => Ok(Format::Npy),
+            Some("apng") if self.vary.is_empty() => Ok(Format::Apng),
+            _ => Err(Error::input(
+                &self.output,
+                "the output must end in .png; or in .npy for depth, or .apng for a clip or a turntable",
+            )),
+        }
+    }
+
+    /// `None` for one picture.
+    fn sequence(&self, format: Format) -> Option<Sequence> {
+        match self.turntable {
+            Some(count) if self.clip => Some(Sequence::Both(count)),
+            Some(count) => Some(Sequence::Turntable(count)),
+            None => {
+                (self.clip || matches!(format, Format::Apng)).then_some(Sequence::Clip(self.fps))
+            }
+        }
+    }
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    let extension = args
-        .output
-        .extension()
-        .map(|extension| extension.to_string_lossy().to_ascii_lowercase());
-    let format = match extension.as_deref() {
-        Some("npy") if args.vary.is_empty() && !args.animate => Format::Npy,
-        Some("apng") if args.turntable.is_some() => Format::Animation,
-        Some("png") | None
-            if args.animate || args.turntable.is_some() && args.output == Path::new("-") =>
-        {
-            Format::Animation
-        }
-        Some("png") | None => Format::Png,
-        _ => {
-            return Err(Error::input(
-                &args.output,
-                "the output must end in .png; or in .npy for depth, or .apng for a turntable",
-            ));
-        }
-    };
+    let format = args.format()?;
     let mut written = args.output.display().to_string();
     let renderer = if args.vary.is_empty() {
         let (scene, mut renderer) = args.scene.open_with(&args.backend)?;
-        match args.turntable {
+        let sequence = args.sequence(format);
+        note_unused_keys(&scene, sequence);
+        match sequence {
             None => draw(&scene, &mut renderer, format, &args.output)?,
-            Some(count) => written = turntable(args, &scene, &mut renderer, format, count)?,
+            Some(sequence) => {
+                let scenes = sequence.scenes(&scene)?;
+                let bar = progress_bar(scenes.len());
+                let scenes = bar.wrap_iter(scenes);
+                let drawn = draw_all(args, scene.render.size, scenes, &mut renderer, format);
+                bar.finish_and_clear();
+                written = drawn?;
+            }
         }
         // Freeing a large model takes longer than the system does at exit.
         std::mem::forget(scene);
@@ -82,35 +105,42 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
+fn note_unused_keys(scene: &Scene, sequence: Option<Sequence>) {
+    let plays = matches!(sequence, Some(Sequence::Clip(_) | Sequence::Both(_)));
+    match (scene.render.time, scene.duration()) {
+        (Some(_), Some(_)) if plays => note("note: the whole clip is drawn, whatever `time` is"),
+        (Some(_), None) if !plays => note("note: the models have no clip, so `time` moves nothing"),
+        (None, _) if !plays && scene.render.animation.is_some() => {
+            note("note: this is the rest pose; --time or --clip plays the clip")
+        }
+        _ => {}
+    }
+}
+
 fn draw(scene: &Scene, renderer: &mut Renderer, format: Format, path: &Path) -> Result<()> {
     match format {
         Format::Npy => renderer.render_depth(scene)?.save(path),
-        Format::Png | Format::Animation => write(path, &renderer.render(scene)?.to_png()?),
+        _ => write(path, &renderer.render(scene)?.to_png()?),
     }
 }
 
 /// Returns the name of what was written.
-fn turntable(
+fn draw_all(
     args: &Args,
-    scene: &Scene,
+    size: [u32; 2],
+    scenes: impl ExactSizeIterator<Item = Scene>,
     renderer: &mut Renderer,
     format: Format,
-    count: u32,
 ) -> Result<String> {
-    let scenes = scene.turntable(count)?.into_iter().map(|camera| Scene {
-        camera,
-        ..scene.clone()
-    });
-    if format == Format::Animation {
+    if matches!(format, Format::Apng) {
         let pictures = scenes.map(|scene| renderer.render(&scene));
-        write(
-            &args.output,
-            &apng::encode(scene.render.size, args.fps, pictures)?,
-        )?;
+        let bytes = apng::encode(size, args.fps, pictures)?;
+        write(&args.output, &bytes)?;
         return Ok(args.output.display().to_string());
     }
-    let digits = (count - 1).to_string().len().max(3);
-    let numbered = |index: u32| {
+    let last = scenes.len() - 1;
+    let digits = last.to_string().len().max(3);
+    let numbered = |index: usize| {
         let mut name = args.output.file_stem().unwrap_or_default().to_owned();
         name.push(format!(
             "-{index:0digits$}.{}",
@@ -118,13 +148,13 @@ fn turntable(
         ));
         args.output.with_file_name(name)
     };
-    (0..)
-        .zip(scenes)
+    scenes
+        .enumerate()
         .try_for_each(|(index, scene)| draw(&scene, renderer, format, &numbered(index)))?;
     Ok(format!(
         "{} to {}",
         numbered(0).display(),
-        numbered(count - 1).display()
+        numbered(last).display()
     ))
 }
 

@@ -1,14 +1,28 @@
-//! Clips on the command line: `info`, and saved scenes.
+//! Clips on the command line: `info`, numbered pictures and animated PNGs.
 
-use lambent::Scene;
+use std::path::Path;
+
+use lambent::{Image, Scene};
 use serde_json::json;
 
 use crate::clips::three_clips;
 use crate::gltf_file::Gltf;
-use crate::support::{folder, lambent, run};
+use crate::support::{Ran, differing, folder, lambent, run};
 
 fn with_model() -> tempfile::TempDir {
     folder(&[("a.glb", &three_clips().glb())])
+}
+
+fn render(folder: &Path, arguments: &str) -> Ran {
+    run(&mut lambent(
+        folder,
+        &format!("render --backend cpu --size 64x48 {arguments}"),
+    ))
+}
+
+fn numbered(folder: &Path, stem: &str) -> Vec<Image> {
+    let open = |index| Image::open(folder.join(format!("{stem}-{index:03}.png"))).ok();
+    (0..).map_while(open).collect()
 }
 
 pub fn with_camera_and_variant() -> Gltf {
@@ -54,4 +68,53 @@ fn a_scene_is_saved_with_its_clip_and_its_time() {
             scene.render
         );
     }
+}
+
+#[test]
+fn a_clip_is_drawn_picture_by_picture_under_one_camera() {
+    let folder = with_model();
+    let folder = folder.path();
+    render(
+        folder,
+        "a.glb --ground --animation 1 --clip --fps 3 -o f.png",
+    )
+    .expect(0, &["f-000.png to f-005.png"]);
+    let frames = numbered(folder, "f");
+    render(folder, "a.glb --ground --animation 1 --time 1 --fit clip").expect(0, &[]);
+    assert_eq!(frames[3], Image::open(folder.join("out.png")).unwrap());
+    // A camera that was fitted to each pose would follow the square, and show no motion.
+    assert!(
+        frames
+            .windows(2)
+            .all(|pair| differing(&pair[0], &pair[1], 9) > 30)
+    );
+
+    render(folder, "a.glb --ground --animation 1 --fps 3 -o f.apng").expect(0, &[]);
+    let bytes = std::io::Cursor::new(std::fs::read(folder.join("f.apng")).unwrap());
+    let mut reader = png::Decoder::new(bytes).read_info().unwrap();
+    assert_eq!(reader.info().animation_control.unwrap().num_frames, 6);
+    for frame in &frames {
+        let mut rgba = vec![0; 64 * 48 * 4];
+        reader.next_frame(&mut rgba).unwrap();
+        assert_eq!(rgba, frame.rgba());
+    }
+
+    render(folder, "a.glb --clip --turntable 4 -o both.png").expect(0, &["both-003.png"]);
+    render(
+        folder,
+        "a.glb --time 0.5 --fit clip --turntable 4 -o half.png",
+    )
+    .expect(0, &[]);
+    let [both, half] = ["both", "half"].map(|stem| numbered(folder, stem));
+    assert!(both[2] == half[2] && both[0] != half[0]);
+}
+
+#[test]
+fn what_cannot_be_played_is_said() {
+    let folder = with_model();
+    let folder = folder.path();
+    render(folder, "teapot -o a.apng").expect(2, &["no clip", "--turntable"]);
+    render(folder, "a.glb --animation Walk").expect(0, &["rest pose"]);
+    render(folder, "teapot --time 1").expect(0, &["no clip"]);
+    assert!(!folder.join("a.apng").exists());
 }

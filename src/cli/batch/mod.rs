@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use serde::Serialize;
 
 use self::plan::{Shard, Stamp, Task};
-use super::common::{BackendArgs, Outcome, note, say};
+use super::common::{BackendArgs, Outcome, note, progress_bar, say};
 use super::flags::SceneFlags;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
@@ -91,9 +91,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     let renderer = args.backend.open()?;
     let drawn_by = renderer.to_string();
 
-    let style = ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(tasks.len() as u64).with_style(style);
+    let bar = progress_bar(tasks.len());
     let gpu = renderer.adapter().is_some().then(|| Mutex::new(renderer));
     let batch = Batch {
         args,
