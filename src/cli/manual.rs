@@ -30,9 +30,9 @@ Examples:
   lambent render teapot --background 0,0,0,0 --size 256x256 -o icon.png
   lambent render --implicit 'x^4+y^4+z^4-1' -o cube.png
   lambent render teapot --tessellation 4 --vary shading=flat,gouraud,phong -o sheet.png
-  lambent render teapot --turntable 36 --size 320x240 -o spin.apng
+  lambent render teapot --turntable 36 --size 320x240 -o spin.gif
   lambent render fox.glb --animation Walk --time 0.5 -o step.png
-  lambent render fox.glb --animation Walk --ground -o walk.apng";
+  lambent render fox.glb --animation Walk --ground -o walk.gif";
 
 pub(super) const COMPARE: &str = "\
 Examples:

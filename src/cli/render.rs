@@ -8,14 +8,14 @@ use super::flags::key_of;
 use super::sequence::{MOST_PICTURES, Sequence};
 use crate::base::error::{Error, Result, require};
 use crate::base::output::write_atomically;
-use crate::image::{apng, sheet::sheet};
+use crate::image::{apng, gif, sheet::sheet};
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::file::overrides::{Override, split_list};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A .png picture, a .npy array of depths, an .apng of the clip or the turntable, or
+    /// A .png picture, a .npy array of depths, a .gif or an .apng of the clip or the turntable, or
     /// - for a PNG on standard output
     #[arg(short, long, value_name = "FILE", default_value = "out.png")]
     output: PathBuf,
@@ -45,6 +45,7 @@ enum Format {
     Png,
     Npy,
     Apng,
+    Gif,
 }
 
 impl Args {
@@ -57,9 +58,10 @@ impl Args {
             Some("png") | None => Ok(Format::Png),
             Some("npy") if self.vary.is_empty() && !self.animate => Ok(Format::Npy),
             Some("apng") if self.vary.is_empty() => Ok(Format::Apng),
+            Some("gif") if self.vary.is_empty() => Ok(Format::Gif),
             _ => Err(Error::input(
                 &self.output,
-                "the output must end in .png; or in .npy for depth, or .apng for a clip or a turntable",
+                "the output must end in .png; or in .npy for depth, or .gif or .apng for a clip or a turntable",
             )),
         }
     }
@@ -69,9 +71,8 @@ impl Args {
         match self.turntable {
             Some(count) if self.clip => Some(Sequence::Both(count)),
             Some(count) => Some(Sequence::Turntable(count)),
-            None => {
-                (self.clip || matches!(format, Format::Apng)).then_some(Sequence::Clip(self.fps))
-            }
+            None => (self.clip || matches!(format, Format::Apng | Format::Gif))
+                .then_some(Sequence::Clip(self.fps)),
         }
     }
 }
@@ -132,9 +133,12 @@ fn draw_all(
     renderer: &mut Renderer,
     format: Format,
 ) -> Result<String> {
-    if matches!(format, Format::Apng) {
+    if matches!(format, Format::Apng | Format::Gif) {
         let pictures = scenes.map(|scene| renderer.render(&scene));
-        let bytes = apng::encode(size, args.fps, pictures)?;
+        let bytes = match format {
+            Format::Gif => gif::encode(size, args.fps, pictures)?,
+            _ => apng::encode(size, args.fps, pictures)?,
+        };
         write(&args.output, &bytes)?;
         return Ok(args.output.display().to_string());
     }

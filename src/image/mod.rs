@@ -2,6 +2,8 @@
 
 pub(crate) mod apng;
 pub(crate) mod depth;
+pub(crate) mod gif;
+mod palette;
 pub(crate) mod sheet;
 
 use std::fmt;

@@ -1,4 +1,4 @@
-//! Clips on the command line: `info`, numbered pictures and animated PNGs.
+//! Clips on the command line: `info`, numbered pictures, animated PNGs and GIFs.
 
 use std::path::Path;
 
@@ -7,7 +7,7 @@ use serde_json::json;
 
 use crate::clips::three_clips;
 use crate::gltf_file::Gltf;
-use crate::support::{Ran, differing, folder, lambent, run};
+use crate::support::{Ran, differing, folder, gap, lambent, pixels, run};
 
 fn with_model() -> tempfile::TempDir {
     folder(&[("a.glb", &three_clips().glb())])
@@ -23,6 +23,31 @@ fn render(folder: &Path, arguments: &str) -> Ran {
 fn numbered(folder: &Path, stem: &str) -> Vec<Image> {
     let open = |index| Image::open(folder.join(format!("{stem}-{index:03}.png"))).ok();
     (0..).map_while(open).collect()
+}
+
+/// Each picture as a browser shows it, and for how many hundredths of a second.
+fn gif(path: &Path) -> Vec<(Image, u16)> {
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let mut decoder = options
+        .read_info(std::fs::File::open(path).unwrap())
+        .unwrap();
+    assert_eq!(decoder.repeat(), gif::Repeat::Infinite);
+    let mut canvas = vec![[0; 4]; 64 * 48];
+    let mut shown = Vec::new();
+    while let Some(frame) = decoder.read_next_frame().unwrap() {
+        for (old, &new) in canvas.iter_mut().zip(frame.buffer.as_chunks::<4>().0) {
+            *old = if new[3] == 0 { *old } else { new };
+        }
+        shown.push((
+            Image::from_rgba(64, 48, canvas.as_flattened()).unwrap(),
+            frame.delay,
+        ));
+        if frame.dispose == gif::DisposalMethod::Background {
+            canvas.fill([0; 4]);
+        }
+    }
+    shown
 }
 
 pub fn with_camera_and_variant() -> Gltf {
@@ -110,11 +135,45 @@ fn a_clip_is_drawn_picture_by_picture_under_one_camera() {
 }
 
 #[test]
+fn a_gif_keeps_the_time_and_a_few_colours_exactly() {
+    let folder = with_model();
+    let folder = folder.path();
+    for background in ["#123456", "0,0,0,0"] {
+        let flags = format!("a.glb --samples 1 --lighting unlit --background {background}");
+        render(folder, &format!("{flags} -o a.gif")).expect(0, &[]);
+        render(folder, &format!("{flags} --clip")).expect(0, &[]);
+        let (shown, delays): (Vec<Image>, Vec<u16>) =
+            gif(&folder.join("a.gif")).into_iter().unzip();
+        assert_eq!(shown, numbered(folder, "out"));
+        assert_eq!((delays.len(), delays.iter().sum::<u16>()), (24, 100));
+    }
+}
+
+#[test]
+fn a_gif_of_many_colours_is_close_and_keeps_its_background() {
+    let folder = folder(&[]);
+    let flags = "teapot --material brass --turntable 5";
+    render(folder.path(), &format!("{flags} -o a.gif")).expect(0, &[]);
+    render(folder.path(), flags).expect(0, &[]);
+    let exact = numbered(folder.path(), "out");
+    let shown = gif(&folder.path().join("a.gif"));
+    assert_eq!(shown.len(), 5);
+    for ((shown, _), exact) in shown.iter().zip(&exact) {
+        let pairs = pixels(shown).iter().zip(pixels(exact));
+        let (behind, drawn): (Vec<_>, Vec<_>) = pairs.partition(|pair| *pair.1 == pixels(exact)[0]);
+        assert!(behind.iter().all(|(shown, exact)| shown == exact));
+        let error: usize = drawn.iter().map(|(a, b)| usize::from(gap(**a, **b))).sum();
+        assert!(error < 5 * drawn.len(), "{error} over {}", drawn.len());
+    }
+}
+
+#[test]
 fn what_cannot_be_played_is_said() {
     let folder = with_model();
     let folder = folder.path();
-    render(folder, "teapot -o a.apng").expect(2, &["no clip", "--turntable"]);
+    render(folder, "teapot -o a.gif").expect(2, &["no clip", "--turntable"]);
+    render(folder, "a.glb --fps 60 -o a.gif").expect(2, &["--fps", "at most 50"]);
     render(folder, "a.glb --animation Walk").expect(0, &["rest pose"]);
     render(folder, "teapot --time 1").expect(0, &["no clip"]);
-    assert!(!folder.join("a.apng").exists());
+    assert!(!folder.join("a.gif").exists());
 }
