@@ -14,6 +14,7 @@ use super::pictures::{Content, Pictures};
 use super::split::Mode;
 use super::state::{Action, State};
 use super::task::{Task, Waker};
+use super::timeline;
 use crate::base::error::{Error, Result};
 use crate::renderer::Backend;
 use crate::scene::Scene;
@@ -40,6 +41,8 @@ pub(super) struct App {
     draw_error: Option<String>,
     notice: Option<(String, Instant)>,
     click: Option<([u32; 2], Instant)>,
+    /// While the clip plays, when it was last moved on.
+    played_at: Option<Instant>,
     filtering: Task<Result<Environment>>,
     probing: Task<Result<Probe>>,
     probe: Option<Probe>,
@@ -64,6 +67,7 @@ impl App {
             draw_error: None,
             notice: None,
             click: None,
+            played_at: None,
             filtering: Task::default(),
             probing: Task::default(),
             probe: None,
@@ -122,6 +126,10 @@ impl App {
                 &ui.allocate_rect(view, Sense::CLICK | Sense::DRAG),
                 size,
             ));
+            if self.shows_panel {
+                let asked = timeline::show(ui, view, &self.state.scene, &self.state.playback);
+                commands.extend(asked.into_iter().map(Action::Play).map(Command::Act));
+            }
             if !commands.is_empty() {
                 // The panel was laid out before them.
                 context.request_repaint();
@@ -131,6 +139,7 @@ impl App {
             }
             self.state
                 .spin(context.input(|input| input.stable_dt).min(0.25).into());
+            self.attempt(Self::advance_clip);
             self.attempt(|app| app.tend_tasks(pictures));
             self.paint_view(ui, view, pictures);
             self.paint_overlays(ui, view);
@@ -138,6 +147,20 @@ impl App {
         });
         self.schedule(&context);
         shown.inner
+    }
+
+    /// By the clock, so that a clip keeps its speed however long a frame takes.
+    fn advance_clip(&mut self) -> Result<()> {
+        let now = Instant::now();
+        let seconds = self
+            .played_at
+            .map_or(0.0, |last| (now - last).as_secs_f64());
+        self.state.advance(seconds)?;
+        if self.played_at.is_some() && !self.state.playback.is_playing {
+            self.counted = None;
+        }
+        self.played_at = self.state.playback.is_playing.then_some(now);
+        Ok(())
     }
 
     fn attempt(&mut self, work: impl FnOnce(&mut Self) -> Result<()>) {
@@ -267,6 +290,10 @@ impl App {
             self.counts = counts.ok();
             (self.waker)();
         }
+        // Counting deforms every vertex on the CPU, which would slow a clip down.
+        if let Some(counted) = self.counted.as_mut().filter(|_| self.played_at.is_some()) {
+            counted.render.time = self.state.scene.render.time;
+        }
         if self.shows_panel
             && !self.counting.is_running()
             && self.counted.as_ref() != Some(&self.state.scene)
@@ -317,9 +344,11 @@ impl App {
             }
             _ => String::new(),
         };
+        let has_timeline = self.shows_panel && self.state.scene.duration().is_some();
+        let lift = if has_timeline { timeline::HEIGHT } else { 0.0 };
         overlay::caption(
             ui,
-            view.left_bottom() + vec2(10.0, -10.0),
+            view.left_bottom() + vec2(10.0, -10.0 - lift),
             Align2::LEFT_BOTTOM,
             &caption,
             Color32::WHITE,
@@ -387,7 +416,7 @@ impl App {
     /// Asks for another frame only when something will have changed by then.
     fn schedule(&self, context: &egui::Context) {
         let waits = [
-            self.state.is_spinning.then_some(Duration::ZERO),
+            (self.state.is_spinning || self.state.playback.is_playing).then_some(Duration::ZERO),
             self.files
                 .is_loading()
                 .then_some(Duration::from_millis(100)),

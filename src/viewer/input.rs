@@ -3,6 +3,7 @@
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Response, Vec2};
 use glam::DVec2;
 
+use super::playback::Transport;
 use super::state::Action;
 
 /// How much one notch of a wheel magnifies, and how many points of a touchpad's scroll match it.
@@ -24,7 +25,7 @@ pub(super) enum Command {
     Quit,
 }
 
-pub(super) const HELP: [(&str, &str); 20] = [
+pub(super) const HELP: [(&str, &str); 22] = [
     ("Drag", "orbit"),
     ("Shift + drag, right or middle drag", "pan"),
     (
@@ -38,6 +39,8 @@ pub(super) const HELP: [(&str, &str); 20] = [
     ("5", "orthographic or perspective"),
     ("F", "frame the scene"),
     ("T", "turntable"),
+    ("Space", "play or pause the clip"),
+    ("Comma, Period", "a frame back or on"),
     ("S, L, W", "next shading, lighting, style"),
     ("G", "ground and shadows"),
     ("V", "next split view"),
@@ -65,6 +68,9 @@ pub(super) fn key(key: Key, modifiers: Modifiers) -> Option<Command> {
         (Key::Num5, _) => Act(Action::ToggleProjection),
         (Key::F | Key::Home, _) => Act(Action::Frame),
         (Key::T, _) => Act(Action::ToggleTurntable),
+        (Key::Space, _) => Act(Action::Play(Transport::Toggle)),
+        (Key::Comma, _) => Act(Action::Play(Transport::Step(-1))),
+        (Key::Period, _) => Act(Action::Play(Transport::Step(1))),
         (Key::S, _) => Act(Action::NextShading),
         (Key::L, _) => Act(Action::NextLighting),
         (Key::W, _) => Act(Action::NextStyle),

@@ -9,12 +9,14 @@ mod orbit;
 mod overlay;
 mod panel;
 mod pictures;
+mod playback;
 mod screen;
 mod split;
 mod state;
 mod task;
 #[cfg(test)]
 mod tests;
+mod timeline;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;

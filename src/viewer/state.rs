@@ -6,6 +6,7 @@ use super::carry_over::{after_saving, for_next_model};
 use super::culling::{self, Frozen};
 use super::files::Occasion;
 use super::orbit::Orbit;
+use super::playback::{Playback, Transport};
 use super::split::{Mode, Split};
 use crate::base::error::Result;
 use crate::cpu::Cpu;
@@ -45,6 +46,7 @@ pub(super) enum Action {
     LookThrough(usize),
     NextStyle,
     NextSplit,
+    Play(Transport),
 }
 
 #[derive(Default)]
@@ -56,6 +58,9 @@ pub(super) struct State {
     pub(super) split: Split,
     pub(super) frozen: Option<Frozen>,
     pub(super) is_spinning: bool,
+    pub(super) playback: Playback,
+    /// The camera as it was last fitted. While nothing has moved it, it is fitted to each clip.
+    framed: Option<Camera>,
     /// The light that a drag moves.
     pub(super) light: usize,
 }
@@ -116,7 +121,15 @@ impl State {
             _ => {}
         }
         scene.render.size = self.scene.render.size;
+        if scene.duration().is_none() {
+            // The clip that was chosen is no longer in the file.
+            scene.render.animation = loaded.render.animation.clone();
+        }
+        let is_fitted = scene.camera.eye.is_none() && scene.camera.from_file.is_none();
         scene.camera = scene.fitted_camera()?;
+        if is_fitted && loaded.camera.target.is_none() {
+            self.framed = Some(scene.camera);
+        }
         self.light = self
             .light
             .min(lights::editable_lights(&scene).len().saturating_sub(1));
@@ -147,6 +160,23 @@ impl State {
         if self.is_spinning {
             Orbit(&mut self.scene.camera).turn(DVec2::new(SPIN * seconds, 0.0));
         }
+    }
+
+    /// Moves the clip on by so many seconds of the clock, if it is playing.
+    pub(super) fn advance(&mut self, seconds: f64) -> Result<()> {
+        self.play(|playback, scene| playback.advance(seconds, scene))
+    }
+
+    fn play(&mut self, change: impl FnOnce(&mut Playback, &mut Scene)) -> Result<()> {
+        let fitted_to = |Scene { render, .. }: &Scene| {
+            render.time.map(|_| (render.fit, render.animation.clone()))
+        };
+        let before = fitted_to(&self.scene);
+        change(&mut self.playback, &mut self.scene);
+        if fitted_to(&self.scene) != before && self.framed == Some(self.scene.camera) {
+            self.apply(Action::Frame)?;
+        }
+        Ok(())
     }
 
     pub(super) fn apply(&mut self, action: Action) -> Result<()> {
@@ -191,6 +221,9 @@ impl State {
             Action::NextShading => settings.shading = next(Shading::ALL, settings.shading),
             Action::NextLighting => settings.lighting = next(Lighting::ALL, settings.lighting),
             Action::NextStyle => settings.style = next(Style::ALL, settings.style),
+            Action::Play(transport) => {
+                self.play(|playback, scene| playback.apply(transport, scene))?
+            }
             Action::NextSplit => self.split.mode = next(&Mode::ALL, self.split.mode),
         }
         Ok(())
@@ -210,6 +243,7 @@ impl State {
             ..self.scene.clone()
         }
         .fitted_camera()?;
+        self.framed = Some(self.scene.camera);
         Ok(())
     }
 

@@ -14,6 +14,7 @@ use super::culling::{self, Counts};
 use super::files::{Files, Occasion, neighbour};
 use super::input::{self, Command};
 use super::panel::equation;
+use super::playback::Transport;
 use super::split::Mode;
 use super::state::{Action, State};
 use super::task::Waker;
@@ -380,4 +381,54 @@ fn buttons_and_modifiers_choose_the_gesture() {
         ],
     );
     assert_eq!(found, [zoom(1.2), zoom(1.2), zoom(1.5)]);
+}
+
+/// Its clip lasts a second.
+fn animated() -> State {
+    let mut scenes = crate::verify::suite::scenes().unwrap().into_iter();
+    let found = scenes.find(|entry| entry.name == "skin-and-morph");
+    let mut scene = found.unwrap().scene;
+    scene.render.time = None;
+    let mut state = State::default();
+    state.take(scene, Occasion::Opened, false).unwrap();
+    state
+}
+
+#[test]
+fn a_clip_plays_at_its_speed_loops_and_pauses_where_it_is_sought() {
+    let mut state = animated();
+    let mut after = |transport: Transport, seconds: f64| {
+        state.apply(Action::Play(transport)).unwrap();
+        state.advance(seconds).unwrap();
+        state.scene.render.time
+    };
+    assert_eq!(after(Transport::SetSpeed(0.5), 1.0), None);
+    assert_eq!(after(Transport::Toggle, 0.5), Some(0.25));
+    assert_eq!(after(Transport::SetSpeed(2.0), 0.75), Some(0.75));
+    assert_eq!(after(Transport::Toggle, 9.0), Some(0.75));
+    assert_eq!(after(Transport::Step(-6), 9.0), Some(0.5));
+    assert_eq!(after(Transport::Choose(Some(0)), 0.125), Some(0.25));
+    assert_eq!(after(Transport::Seek(7.0), 9.0), Some(1.0));
+    assert_eq!(after(Transport::Choose(None), 9.0), None);
+}
+
+#[test]
+fn a_clip_is_framed_unless_the_camera_was_moved_and_ends_with_its_model() {
+    let [mut untouched, mut moved] = [animated(), animated()];
+    moved.apply(Action::Orbit(dvec2(0.1, 0.0))).unwrap();
+    for (state, stays) in [(&mut untouched, false), (&mut moved, true)] {
+        let before = state.scene.camera;
+        state
+            .apply(Action::Play(Transport::Choose(Some(0))))
+            .unwrap();
+        let playing = state.scene.camera;
+        state.advance(0.4).unwrap();
+        assert_eq!((playing == before, state.scene.camera), (stays, playing));
+    }
+    moved.take(scene(BOX), Occasion::Opened, false).unwrap();
+    untouched.take(scene(BOX), Occasion::Saved, false).unwrap();
+    for state in [&mut moved, &mut untouched] {
+        state.advance(0.1).unwrap();
+        assert!(!state.playback.is_playing && state.scene.render.animation.is_none());
+    }
 }

@@ -304,3 +304,39 @@ fn an_adapter_that_cannot_draw_on_windows_is_named() {
 fn without_a_display_it_suggests_render() {
     run(&mut lambent(folder(&[]).path(), "teapot")).expect(3, &["lambent render"]);
 }
+
+#[test]
+fn space_plays_a_clip_and_the_saved_scene_holds_its_moment() {
+    let folder = folder(&[("a.glb", &crate::clips::three_clips().glb())]);
+    let mut viewer = lambent(
+        folder.path(),
+        "a.glb --size 600x300 --animation 2 --lighting blinn",
+    );
+    let desktop = Desktop::open(folder.path(), &mut viewer);
+    // The time line lies over the foot of the picture.
+    let top = || desktop.screenshot([600, 240]);
+    let has_model = |picture: &Image| picture.pixel(0, 0) != picture.pixel(300, 150);
+    let mut last = eventually("the model is shown", || Some(top()).filter(has_model));
+    desktop.xdotool("key space");
+    for _ in 0..3 {
+        last = eventually("it moves", || Some(top()).filter(|now| *now != last));
+    }
+    // A click on the track pauses there, at two thirds of the clip.
+    desktop.xdotool("mousemove 200 276 sleep 0.3 click 1");
+    eventually("it stands still", || {
+        let before = top();
+        std::thread::sleep(Duration::from_secs(1));
+        (top() == before).then_some(())
+    });
+    let mut saved = desktop.save("a.toml");
+    let time = saved.render.time.unwrap();
+    assert!((time - 2.0).abs() < 0.2, "{time}");
+    // Keys are the dialog's until it has gone.
+    eventually("the dialog closes", || {
+        (top().pixel(1, 1) == last.pixel(1, 1)).then_some(())
+    });
+    desktop.xdotool("key period key p");
+    saved.render.time = Some(((time * 24.0).round() + 1.0) / 24.0);
+    saved.render.size = [600 + PANEL, 300];
+    desktop.expect_scene("a step shows the next frame", &saved);
+}
