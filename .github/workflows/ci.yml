@@ -17,6 +17,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup component add rustfmt clippy
+      - run: apt-get update && apt-get install -y python3-venv
       - run: .ci/run
 
   # These have not been run. The tests that need Mesa, SwiftShader or X11 are compiled for Linux alone.

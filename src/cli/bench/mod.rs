@@ -13,6 +13,7 @@ use serde::Serialize;
 
 use self::times::{median, milliseconds};
 use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
+use crate::asset::playing::Fit;
 use crate::base::counts::Counts;
 use crate::base::error::Result;
 use crate::base::stopwatch::Stopwatch;
@@ -28,6 +29,8 @@ struct Budget(u32, Duration);
 
 const FOR_THE_SCENE: Budget = Budget(100, Duration::from_secs(2));
 const FOR_A_FEATURE: Budget = Budget(25, Duration::from_millis(400));
+/// Seconds of a clip from one frame to the next.
+const CLIP_STEP: f64 = 1.0 / 60.0;
 const JUDGINGS: u32 = 11;
 
 #[derive(clap::Args)]
@@ -59,7 +62,7 @@ struct Report {
     environment_ms: Option<f64>,
     #[serde(flatten)]
     timing: Timing,
-    /// Of one more frame, after the camera has moved.
+    /// Of one more frame, after the camera and the clip have moved.
     #[serde(flatten)]
     counts: Counts,
     features: BTreeMap<&'static str, Cost>,
@@ -99,6 +102,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     let start = Instant::now();
     let (mut scene, mut renderer) = args.scene.open_with(&args.backend)?;
     let load_ms = milliseconds(start.elapsed());
+    scene.render.fit = Fit::Clip;
     scene.camera = scene.fitted_camera()?;
     let budget = |usual: Budget| {
         args.frames
@@ -268,7 +272,8 @@ fn costs(
     Ok(costs)
 }
 
-/// Times whole frames, each from a new eye and ending with the pixels in main memory.
+/// Times whole frames, each from a new eye, at a new time if the scene has one, and ending with
+/// the pixels in main memory.
 fn measure(
     scene: &Scene,
     renderer: &mut Renderer,
@@ -290,6 +295,10 @@ fn measure(
             .camera
             .eye
             .map(|eye| (target + turn * (DVec3::from(eye) - target)).into());
+        let duration = scene.duration().filter(|&duration| duration > 0.0);
+        if let Some((time, duration)) = scene.render.time.as_mut().zip(duration) {
+            *time = (*time + CLIP_STEP).rem_euclid(duration);
+        }
         let (start, mut stopwatch) = (Instant::now(), Stopwatch::start());
         renderer.render_timed(&scene, &mut image, &mut stopwatch)?;
         let time = milliseconds(start.elapsed());
