@@ -71,10 +71,10 @@ impl SceneGraph {
         let posable = posable
             .as_ref()
             .filter(|_| moment.deforms(&self.tree, node));
-        let posed = posable.map(|(boxes, rest)| {
+        let posed = posable.map(|boxes| {
             let joints = moment.joint_matrices(&self.tree, node);
             let weights = &moment.nodes[node].weights;
-            let (pose, soup_from_local) = boxes.pose(&joints, weights, Some(*rest));
+            let (pose, soup_from_local) = boxes.pose(&joints, weights);
             (Arc::new(pose), soup_from_local)
         });
         let (pose, soup_from_local) = posed.unzip();

@@ -26,6 +26,12 @@ impl Node {
         }
     }
 
+    /// See `Mesh::file_unit`.
+    pub(crate) fn file_unit(&self) -> f64 {
+        let deformed = self.deformed.as_ref();
+        deformed.map_or(self.mesh.file_unit, |deformed| deformed.pose.file_unit)
+    }
+
     /// See [`Mesh::with_tangents`].
     pub(crate) fn with_tangents(&self, set: UvSet) -> Self {
         Self {

@@ -3,16 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use glam::DMat4;
+use glam::{DMat4, DVec3};
 
 use super::assemble::{Assembly, assemble};
 use super::moment::Moment;
 use crate::formats::source::Source;
 use crate::formats::tree::Tree;
-use crate::geometry::deform::pose::{JointBounds, Rest};
+use crate::geometry::deform::pose::JointBounds;
 use crate::geometry::deform::rigging::Rigging;
 use crate::geometry::options::ModelOptions;
-use crate::geometry::orientation::Winding;
 use crate::geometry::soup::Soup;
 
 pub(super) struct RestPoses {
@@ -25,7 +24,7 @@ pub(super) struct RestPoses {
 pub(super) struct RestPose {
     pub(super) assembly: Assembly,
     /// Only if a clip deforms it.
-    pub(super) posable: Option<(Arc<JointBounds>, Rest)>,
+    pub(super) posable: Option<Arc<JointBounds>>,
 }
 
 /// One rest pose of a soup.
@@ -97,20 +96,20 @@ impl Wanted<'_> {
         source: &mut Source,
     ) -> RestPose {
         let is_moved = !self.joints.is_empty() || self.weights.iter().any(|&it| it != 0.0);
+        // A mirroring stays in the matrix, as in every other pose, and is no part of the mesh.
+        let mut mirror = DMat4::IDENTITY;
         if let Some((rigging, boxes)) = rigged.filter(|_| is_moved) {
-            let (pose, soup_from_local) = boxes.pose(&self.joints, self.weights, None);
-            soup.set_pose(&rigging.deform(&pose), &soup_from_local);
+            let (pose, soup_from_local) = boxes.pose(&self.joints, self.weights);
+            mirror = DMat4::from_scale(DVec3::new(soup_from_local.x_axis.x.signum(), 1.0, 1.0));
+            soup.set_pose(&rigging.deform(&pose), &(mirror * soup_from_local));
         }
         let rigged = rigged.filter(|_| deforms);
-        let assembly = assemble(soup, rigged.map(|(rigging, _)| rigging), options, source);
-        let posable = rigged.map(|(_, boxes)| {
-            let is_flipped = matches!(assembly.surface, Some((_, Winding::Cw)));
-            let rest = Rest {
-                unit: assembly.soup_from_local.x_axis.x,
-                is_turned_round: is_flipped && boxes.is_mirrored(&self.joints),
-            };
-            (boxes.clone(), rest)
-        });
+        let mut assembly = assemble(soup, rigged.map(|(rigging, _)| rigging), options, source);
+        if mirror != DMat4::IDENTITY {
+            assembly.soup_from_local = mirror * assembly.soup_from_local;
+            assembly.bounds = assembly.bounds.transformed(&mirror);
+        }
+        let posable = rigged.map(|(_, boxes)| boxes.clone());
         RestPose { assembly, posable }
     }
 }

@@ -142,10 +142,11 @@ fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
     for (tangent, &vertex) in attributes.tangents.iter_mut().zip(&picks) {
         *tangent = draw.tangents()[vertex as usize];
     }
+    let pose = draw.deformed.as_ref().map(|deformed| &deformed.pose);
     (!picks.is_empty()).then(|| Mesh {
         attributes,
         has_linear_colors: mesh.has_linear_colors,
-        file_unit: mesh.file_unit,
+        file_unit: pose.map_or(mesh.file_unit, |pose| pose.file_unit),
         edges: triangles
             .iter()
             .filter_map(|&triangle| mesh.edges.get(triangle))

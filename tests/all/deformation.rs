@@ -276,33 +276,69 @@ fn computed_tangents_follow_morph_targets_and_the_skin() {
 }
 
 /// With one side, so that the winding shows.
+fn one_sided(mut file: Gltf) -> Gltf {
+    file.json["materials"][0]["doubleSided"] = false.into();
+    file
+}
+
+/// Its joints hang on one more node, which the clip scales along x by `in_clip`.
+fn scaled(gives: Gives, at_rest: [f64; 3], in_clip: f32) -> Gltf {
+    let mut file = one_sided(animated(gives));
+    let root = file.push("nodes", json!({"children": [1], "scale": at_rest}));
+    file.channel(of(root, "scale"), "STEP", &[0.0], &[[in_clip, 1.0, 1.0]]);
+    file
+}
+
 #[test]
 fn a_pose_is_right_whether_the_joints_mirror_it_or_shrink_it_to_nothing_at_rest() {
-    let one_sided = |mut file: Gltf| {
-        file.json["materials"][0]["doubleSided"] = false.into();
-        file
-    };
     let scales = [
-        ([0, 0, 0], 1.0),
-        ([-1, 1, 1], 1.0),
-        ([1, 1, 1], -1.0),
-        ([-1, 1, 1], -1.0),
+        ([0.0; 3], 1.0),
+        ([1e-12; 3], 1.0),
+        ([-1.0, 1.0, 1.0], 1.0),
+        ([1.0; 3], -1.0),
+        ([-1.0, 1.0, 1.0], -1.0),
     ];
-    for (at_rest, x) in scales {
-        let mut file = one_sided(animated(Gives::Tangents));
-        file.json["materials"][0]["normalTexture"] = Value::Null;
-        file.json["nodes"]
-            .as_array_mut()
-            .unwrap()
-            .push(json!({"children": [1], "scale": at_rest}));
-        file.channel(of(JOINTS + 1, "scale"), "STEP", &[0.0], &[[x, 1.0, 1.0]]);
-        let mut twin = one_sided(twin(Gives::Tangents, TIME));
-        twin.json["materials"][0]["normalTexture"] = Value::Null;
-        twin.json["nodes"][0]["scale"] = json!([x, 1, 1]);
-        let scene = at(open(&file, ""), TIME);
-        assert!(scene.warnings().is_empty());
+    for gives in [Gives::Nothing, Gives::Tangents] {
+        for (at_rest, x) in scales {
+            let mut twin = one_sided(twin(gives, TIME));
+            twin.json["nodes"][0]["scale"] = json!([x, 1, 1]);
+            let scene = at(open(&scaled(gives, at_rest, x), ""), TIME);
+            assert!(scene.warnings().is_empty());
+            assert_draws_as(&scene, &open(&twin, ""));
+        }
+    }
+}
+
+#[test]
+fn joints_that_mirror_the_rest_pose_draw_as_a_node_that_does() {
+    for gives in [Gives::Nothing, Gives::Tangents] {
+        let mut twin = one_sided(twin(gives, 0.0));
+        twin.json["nodes"][0]["scale"] = json!([-1, 1, 1]);
+        let scene = open(&scaled(gives, [-1.0, 1.0, 1.0], 1.0), "");
+        assert_box(&scene.info(), [[-6.0, 0.0, 0.0], [0.0, 1.5, 0.0]], 1e-5);
         assert_draws_as(&scene, &open(&twin, ""));
     }
+}
+
+#[test]
+fn glass_keeps_its_thickness_in_a_pose_of_another_size() {
+    let glass = |mut file: Gltf, thickness: f64| {
+        let volume = json!({"thicknessFactor": thickness, "attenuationDistance": 1, "attenuationColor": [0.2, 0.6, 0.9]});
+        let transmission = json!({"transmissionFactor": 1});
+        file.json["materials"][0] = json!({
+            "pbrMetallicRoughness": {"metallicFactor": 0, "roughnessFactor": 0},
+            "extensions": {"KHR_materials_transmission": transmission, "KHR_materials_volume": volume},
+        });
+        open(&file, "render.size=32x24 render.samples=1")
+    };
+    let scene = at(glass(scaled(Gives::Tangents, [0.1; 3], 1.0), 0.5), TIME);
+    let [same, thicker] = [0.5, 1.0].map(|thickness| glass(twin(Gives::Tangents, TIME), thickness));
+    assert_draws_as(&scene, &same);
+    assert!(
+        !Comparison::new(&thicker, &render(&scene, BOTH[0]))
+            .unwrap()
+            .passed()
+    );
 }
 
 #[test]

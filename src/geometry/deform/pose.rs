@@ -17,6 +17,8 @@ pub(crate) struct Pose {
     pub(crate) weights: Vec<f32>,
     /// Of the posed vertices, and perhaps more.
     pub(crate) bounds: Bounds,
+    /// As `Mesh::file_unit`, for the posed vertices.
+    pub(crate) file_unit: f64,
 }
 
 /// The same bytes are six vectors of the shaders' `pose`.
@@ -40,15 +42,6 @@ pub(crate) struct JointBounds {
     pub(super) joints: Vec<Bounds>,
     /// Of the offsets of each morph target, and of zero.
     pub(super) targets: Vec<Bounds>,
-}
-
-/// What a mesh that was made in the rest pose asks of any other.
-#[derive(Clone, Copy)]
-pub(crate) struct Rest {
-    /// In the soup, of the mesh's own space.
-    pub(crate) unit: f64,
-    /// Its joints mirror it, and its triangles were turned round to make up for that.
-    pub(crate) is_turned_round: bool,
 }
 
 impl Joint {
@@ -78,7 +71,7 @@ pub(super) fn apply(rows: &[Vec4; 3], vector: Vec3, w: f32) -> Vec3 {
 
 impl JointBounds {
     /// Whether most of the joints in use mirror the mesh.
-    pub(crate) fn is_mirrored(&self, joints: &[DMat4]) -> bool {
+    fn is_mirrored(&self, joints: &[DMat4]) -> bool {
         let used = self.joints[1..].iter().zip(joints);
         let signs = used.filter(|(bind, _)| !bind.is_empty()).map(|(_, joint)| {
             let determinant = joint.determinant();
@@ -87,17 +80,12 @@ impl JointBounds {
         signs.sum::<i64>() < 0
     }
 
-    /// The pose with a skin's matrices at `joints`, and `soup_from_local` for its vertices. With no
-    /// `rest`, they are of the order of 1.
+    /// The pose with a skin's matrices at `joints`, and `soup_from_local` for its vertices, which
+    /// are within a factor of 16 or so of 1.
     ///
     /// A mirroring is moved from the joints to `soup_from_local`, where a renderer knows that it
     /// reverses the winding.
-    pub(crate) fn pose(
-        &self,
-        joints: &[DMat4],
-        weights: &[f32],
-        rest: Option<Rest>,
-    ) -> (Pose, DMat4) {
+    pub(crate) fn pose(&self, joints: &[DMat4], weights: &[f32]) -> (Pose, DMat4) {
         let weight = |target: usize| {
             let is_usable = |weight: &f32| f64::from(weight.abs()) < LARGEST;
             weights.get(target).copied().filter(is_usable)
@@ -111,9 +99,10 @@ impl JointBounds {
         };
         let matrices: Vec<DMat4> = (0..self.joints.len()).map(soup_from_bind).collect();
         let bounds = self.bounds(&matrices, &weights);
-        let unit = rest.map_or(bounds.unit(), |rest| rest.unit);
+        // In steps of 256, so that a mesh's matrix seldom changes, and is seldom uploaded again.
+        let unit = libm::ldexp(1.0, (libm::ilogb(bounds.unit()) + 4).div_euclid(8) * 8);
         let origin = bounds.origin();
-        let mirrors = rest.is_some_and(|rest| rest.is_turned_round != self.is_mirrored(joints));
+        let mirrors = self.is_mirrored(joints);
         let mirror = DVec3::new(if mirrors { -1.0 } else { 1.0 }, 1.0, 1.0);
         let local_from_soup = DMat4::from_scale(mirror / unit) * DMat4::from_translation(-origin);
         let joint = |&matrix: &DMat4| Joint::new(matrix, local_from_soup, mirror);
@@ -121,6 +110,7 @@ impl JointBounds {
             joints: matrices.iter().map(joint).collect(),
             weights,
             bounds: bounds.transformed(&local_from_soup),
+            file_unit: 1.0 / unit,
         };
         let soup_from_local = DMat4::from_translation(origin) * DMat4::from_scale(mirror * unit);
         (pose, soup_from_local)
