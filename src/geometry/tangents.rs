@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bevy_mikktspace::{Geometry, Ops, TangentSpace, generate_tangents};
-use glam::{Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3};
 
 use super::deform::lists::PerVertex;
 use super::deform::rigging::Edge;
@@ -25,13 +25,13 @@ impl Mesh {
         };
         // It runs on one thread, so the others can safely wait for it.
         let twin = self.tangent_twins[set as usize].get_or_init(|| {
-            (!has_all()).then(|| Arc::new(self.split_by(&corner_tangents(self, set))))
+            (!has_all()).then(|| Arc::new(self.split_by(&corner_tangents(self, set), set)))
         });
         twin.as_ref().unwrap_or(self).clone()
     }
 
     /// One vertex for each distinct tangent that `corners` gives a vertex.
-    fn split_by(&self, corners: &[[f32; 4]]) -> Self {
+    fn split_by(&self, corners: &[[f32; 4]], set: UvSet) -> Self {
         let mut numbers = HashMap::new();
         let mut sources = Vec::new();
         let mut tangents = Vec::new();
@@ -63,11 +63,11 @@ impl Mesh {
         twin.rigging = self.rigging.as_ref().map(|rigging| {
             let mut rigging = rigging.picked(&sources);
             let is_computed = |vertex: usize| !stated.get(vertex).is_some_and(is_stated);
-            // For a vertex whose faces have no area at rest.
+            // For a vertex whose faces have no area, either at rest or in the texture.
             for vertex in (0..sources.len()).filter(|&vertex| is_computed(vertex)) {
                 rigging.bind[vertex].tangent = Vec3::from_slice(&twin.attributes.tangents[vertex]);
             }
-            rigging.edges = twin.tangents_as_edges(is_computed);
+            rigging.edges = twin.tangents_as_edges(is_computed, set);
             rigging
         });
         twin
@@ -75,27 +75,61 @@ impl Mesh {
 
     /// Each `wanted` vertex's tangent as a sum of the edges that leave it, so that it can follow them
     /// into any pose. Each face gives the part of it that lies in that face, by least squares.
-    fn tangents_as_edges(&self, wanted: impl Fn(usize) -> bool) -> PerVertex<Edge> {
-        let position = |vertex: u32| self.vertices[vertex as usize].position.as_dvec3();
+    ///
+    /// Where no face has an area at rest, they give the direction in which u of `set` grows.
+    fn tangents_as_edges(&self, wanted: impl Fn(usize) -> bool, set: UvSet) -> PerVertex<Edge> {
         let mut edges = Vec::new();
+        let mut of_slivers = Vec::new();
+        let mut has_area = vec![false; self.vertices.len()];
         for &[a, b, c] in self.triangles() {
-            for [from, next, last] in [[a, b, c], [b, c, a], [c, a, b]] {
-                let [u, v] = [next, last].map(|to| position(to) - position(from));
-                let normal = u.cross(v);
-                // A sliver's edges would magnify any rounding of their ends.
-                let is_sliver =
-                    normal.length_squared() <= 1e-6 * u.length_squared() * v.length_squared();
-                if is_sliver || !wanted(from as usize) {
+            for corners @ [from, next, last] in [[a, b, c], [b, c, a], [c, a, b]] {
+                if !wanted(from as usize) {
                     continue;
                 }
-                let tangent = Vec3::from_slice(&self.attributes.tangents[from as usize]).as_dvec3();
-                for (to, across) in [(next, v.cross(normal)), (last, normal.cross(u))] {
-                    let weight = (tangent.dot(across) / normal.length_squared()) as f32;
-                    edges.push((from, Edge { to, weight }));
+                let (list, weights) = match self.sides_with_area(corners) {
+                    Some([u, v]) => {
+                        has_area[from as usize] = true;
+                        let normal = u.cross(v);
+                        let tangent =
+                            Vec3::from_slice(&self.attributes.tangents[from as usize]).as_dvec3();
+                        let weight =
+                            |across| (tangent.dot(across) / normal.length_squared()) as f32;
+                        (&mut edges, [v.cross(normal), normal.cross(u)].map(weight))
+                    }
+                    None => {
+                        let Some([u, v]) = self.uv_sides(corners, set) else {
+                            continue;
+                        };
+                        // The sum of the two sides along which v stays the same.
+                        let weights =
+                            Vec2::new(v.y, -u.y).normalize_or_zero() * u.perp_dot(v).signum();
+                        (&mut of_slivers, weights.into())
+                    }
+                };
+                for (to, weight) in [next, last].into_iter().zip(weights) {
+                    list.push((from, Edge { to, weight }));
                 }
             }
         }
+        of_slivers.retain(|&(from, _)| !has_area[from as usize]);
+        edges.append(&mut of_slivers);
         PerVertex::new(self.vertices.len(), edges)
+    }
+
+    /// The two that leave its first corner. `None` for a sliver, whose sides would magnify any
+    /// rounding of their ends.
+    fn sides_with_area(&self, triangle: [u32; 3]) -> Option<[DVec3; 2]> {
+        let [a, b, c] = triangle.map(|vertex| self.vertices[vertex as usize].position.as_dvec3());
+        let [u, v] = [b - a, c - a];
+        let has_area = u.cross(v).length_squared() > 1e-6 * u.length_squared() * v.length_squared();
+        has_area.then_some([u, v])
+    }
+
+    /// Likewise in the texture, if it has an area there.
+    fn uv_sides(&self, triangle: [u32; 3], set: UvSet) -> Option<[Vec2; 2]> {
+        let [a, b, c] = triangle.map(|vertex| self.uvs(set).get(vertex as usize));
+        let [u, v] = [b? - a?, c? - a?];
+        u.perp_dot(v).is_normal().then_some([u, v])
     }
 }
 
@@ -121,6 +155,25 @@ fn corner_tangents(mesh: &Mesh, set: UvSet) -> Vec<[f32; 4]> {
     if !baker.uvs.is_empty() {
         // Its error type has no variant.
         _ = generate_tangents::<_, Portable>(&mut baker);
+    }
+    if mesh.rigging.is_some() {
+        // A face with no area has no handedness from the baker, but a pose may open it.
+        let faces = baker
+            .tangents
+            .as_chunks_mut::<3>()
+            .0
+            .iter_mut()
+            .zip(mesh.triangles());
+        for (corners, &triangle) in faces {
+            if let (None, Some([u, v])) =
+                (mesh.sides_with_area(triangle), mesh.uv_sides(triangle, set))
+            {
+                // Our v points down.
+                corners
+                    .iter_mut()
+                    .for_each(|tangent| tangent[3] = -u.perp_dot(v).signum());
+            }
+        }
     }
     for (tangent, &vertex) in baker.tangents.iter_mut().zip(&mesh.indices) {
         let stated = mesh.attributes.tangents.get(vertex as usize);

@@ -320,6 +320,28 @@ fn joints_that_mirror_the_rest_pose_draw_as_a_node_that_does() {
     }
 }
 
+/// The texture lies on its side, once mirrored and once not, so no default tangent fits it.
+#[test]
+fn computed_tangents_follow_the_texture_of_a_mesh_that_is_nothing_at_rest() {
+    for sign in [1.0, -1.0] {
+        let [scene, twin] = [
+            scaled(Gives::Normals, [0.0; 3], 1.0),
+            twin(Gives::Normals, 0.0),
+        ]
+        .map(|mut file| {
+            let uvs = each(|at| bound(at).position.as_vec3())
+                .into_iter()
+                .map(|it| [sign * it.y, it.x]);
+            file.json["meshes"][0]["primitives"][0]["attributes"]["TEXCOORD_0"] =
+                file.floats(&Vec::from_iter(uvs)).into();
+            let map = Image::from_rgba(1, 1, &[200, 180, 215, 255]).unwrap();
+            file.json["images"][0]["bufferView"] = file.view(&map.to_png().unwrap()).into();
+            open(&file, "render.show=normals")
+        });
+        assert_draws_as(&at(scene, 0.0), &twin);
+    }
+}
+
 #[test]
 fn glass_keeps_its_thickness_in_a_pose_of_another_size() {
     let glass = |mut file: Gltf, thickness: f64| {
