@@ -49,6 +49,7 @@ impl RestPoses {
         let wanted = wanted(tree, soups.len());
         for (mut soup, poses) in soups.into_iter().zip(wanted) {
             let joints = poses.iter().map(|pose| pose.joints.len()).max();
+            warn_of_absent_joints(&soup, &poses, source);
             let rigged = soup.take_rigging(joints.unwrap_or(0));
             let rigged = rigged.map(|(rigging, boxes)| (rigging, Arc::new(boxes)));
             // The last takes the soup itself.
@@ -62,6 +63,24 @@ impl RestPoses {
             }
         }
         made
+    }
+}
+
+fn warn_of_absent_joints(soup: &Soup, poses: &[Wanted<'_>], source: &mut Source) {
+    let named = soup
+        .rigging
+        .influences
+        .iter()
+        .map(|(_, it)| it.joint as usize);
+    let last = named.max().unwrap_or(0);
+    if poses
+        .iter()
+        .any(|pose| (1..=last).contains(&pose.joints.len()))
+    {
+        source.warn(
+            None,
+            "a joint that a vertex names and its skin lacks does not move it",
+        );
     }
 }
 

@@ -553,6 +553,42 @@ fn a_skin_that_has_walked_far_from_the_origin_keeps_its_digits() {
 }
 
 #[test]
+fn a_damaged_skin_is_a_warning() {
+    let faults = [
+        ("/skins/0/joints/5", json!(99), "not in the scene"),
+        ("/skins/0/joints", json!([1, 2]), "its skin lacks"),
+        (
+            "/skins/0/joints",
+            json!([1, 2, 3, 4, 5, 6, 1]),
+            "inverse bind matrix",
+        ),
+    ];
+    for (member, value, words) in faults {
+        let mut file = animated(Gives::Nothing);
+        *file.json.pointer_mut(member).unwrap() = value;
+        let warnings = model(&file.glb()).info().warnings;
+        assert!(
+            matches!(&warnings[..], [only] if only.contains(words)),
+            "{warnings:?}"
+        );
+    }
+}
+
+#[test]
+fn a_damaged_morph_target_costs_no_other() {
+    let mut file = tetrahedron();
+    let damaged = file.floats(&[[0.0; 3]; 4]);
+    file.json["accessors"][damaged]["byteOffset"] = 4.into();
+    let targets = &mut file.json["meshes"][0]["primitives"][0]["targets"];
+    *targets = json!([{"POSITION": damaged}, targets[0]]);
+    file.json["meshes"][0]["weights"] = json!([1, 1]);
+    file.json["animations"] = json!([]);
+    let info = model(&file.glb()).info();
+    assert_eq!(info.max[2], 1.0);
+    assert!(matches!(&info.warnings[..], [only] if only.contains("past its view")));
+}
+
+#[test]
 fn absurd_weights_joints_and_offsets_never_panic() {
     let original = animated(Gives::Nothing);
     let options = [Normals::Auto, Normals::File].map(|normals| {

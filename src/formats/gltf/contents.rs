@@ -7,6 +7,7 @@ use super::json::{Fallible, item};
 use super::mesh::{Size, Wanted};
 use super::nodes::{self, Flat};
 use crate::base::limits;
+use crate::formats::source::Source;
 use crate::formats::tree::Skin;
 
 /// Gives the nodes their soups, one for each mesh, and returns those with the skins in use.
@@ -15,6 +16,7 @@ pub(super) fn fill<'a>(
     data: &mut Data<'a>,
     flat: &mut Flat,
     has_clips: bool,
+    source: &mut Source,
 ) -> Fallible<(Vec<Wanted<'a>>, Vec<Skin>)> {
     let root = data.root;
     let mut wanted = Vec::new();
@@ -32,7 +34,12 @@ pub(super) fn fill<'a>(
             && !skin_places.contains_key(&skin.value())
         {
             skin_places.insert(skin.value(), skins.len());
-            skins.push(nodes::skin(data, item(&root.skins, skin, "skin")?, flat)?);
+            skins.push(nodes::skin(
+                data,
+                item(&root.skins, skin, "skin")?,
+                flat,
+                source,
+            )?);
         }
         let skin = stated.skin.map(|skin| skin_places[&skin.value()]);
         let weights = stated.weights.as_deref().or(mesh.weights.as_deref());

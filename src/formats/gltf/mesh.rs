@@ -105,14 +105,12 @@ pub(super) fn read(
             first = soup.positions.len();
             soup.positions.extend(data.read(positions, DVec3::from)?);
             add_attributes(data, primitive, needs, first, &mut soup)?;
-            let extras = add_map_attributes(data, primitive, needs, first, &mut soup);
-            let added = first as u32..soup.positions.len() as u32;
-            let morphs = match wanted.is_morphed {
-                true => add_targets(data, primitive, added.clone(), &mut soup),
-                false => Ok(()),
-            };
-            for cause in [extras, morphs].into_iter().filter_map(Result::err) {
+            if let Err(cause) = add_map_attributes(data, primitive, needs, first, &mut soup) {
                 source.warn(None, &format!("{cause}; drawing without it"));
+            }
+            let added = first as u32..soup.positions.len() as u32;
+            if wanted.is_morphed {
+                add_targets(data, primitive, added.clone(), &mut soup, source);
             }
             if wanted.is_skinned {
                 add_influences(data, primitive, added, &mut soup)?;

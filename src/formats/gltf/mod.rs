@@ -148,7 +148,8 @@ fn read_root(
     let mut flat = nodes::flatten(root)?;
     document.cameras = fixtures::cameras(root, &flat);
     document.lights = fixtures::lights(root, &outline.extensions.0, &flat, source);
-    let (wanted, skins) = contents::fill(&mut data, &mut flat, outline.animations.is_some())?;
+    let has_clips = outline.animations.is_some();
+    let (wanted, skins) = contents::fill(&mut data, &mut flat, has_clips, source)?;
     let stated = json::list(&outline.materials.0);
     let materials = material::read_all(&data, stated, source, &mut document.references);
     let mut palette = Palette { stated, materials };

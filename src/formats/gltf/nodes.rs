@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::data::Data;
 use super::json::{Fallible, reference};
 use crate::base::limits;
+use crate::formats::source::Source;
 use crate::formats::tree::{FileNode, Parts, Skin, Transform};
 
 /// The nodes of the default scene, parents first.
@@ -134,17 +135,33 @@ pub(super) fn instances(data: &mut Data<'_>, node: &Node) -> Fallible<Option<Vec
     Ok(Some((0..count).map(instance).collect()))
 }
 
-pub(super) fn skin(data: &mut Data<'_>, stated: &gltf_json::Skin, flat: &Flat) -> Fallible<Skin> {
+pub(super) fn skin(
+    data: &mut Data<'_>,
+    stated: &gltf_json::Skin,
+    flat: &Flat,
+    source: &mut Source,
+) -> Fallible<Skin> {
     let unbind = stated
         .inverse_bind_matrices
-        .map(|index| data.read(index, |columns| DMat4::from_cols_array(&columns)));
-    let unbind = unbind
-        .transpose()?
-        .unwrap_or_default()
-        .into_iter()
-        .chain(std::iter::repeat(DMat4::IDENTITY));
-    let place = |joint: &Index<Node>| *flat.places.get(joint.value())?;
-    Ok(Skin {
-        joints: stated.joints.iter().map(place).zip(unbind).collect(),
-    })
+        .map(|index| data.read(index, |columns| DMat4::from_cols_array(&columns)))
+        .transpose()?;
+    let mut joints = Vec::new();
+    for (index, joint) in stated.joints.iter().enumerate() {
+        let node = flat.places.get(joint.value()).copied().flatten();
+        if node.is_none() {
+            source.warn(None, "a joint that is not in the scene stays at the origin");
+        }
+        let matrix = match &unbind {
+            Some(all) => all.get(index).copied().filter(DMat4::is_finite),
+            None => Some(DMat4::IDENTITY),
+        };
+        if matrix.is_none() {
+            source.warn(
+                None,
+                "an inverse bind matrix that is missing or not finite was taken as the identity",
+            );
+        }
+        joints.push((node, matrix.unwrap_or(DMat4::IDENTITY)));
+    }
+    Ok(Skin { joints })
 }

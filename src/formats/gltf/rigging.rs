@@ -72,7 +72,8 @@ pub(super) fn add_targets(
     primitive: &Primitive,
     vertices: Range<u32>,
     soup: &mut Soup,
-) -> Fallible<()> {
+    source: &mut Source,
+) {
     // There is nothing to offset where the primitive's own were absent, or not read.
     let has = |length: usize| length > vertices.start as usize;
     let has_normals = has(soup.normals.values.len());
@@ -86,7 +87,11 @@ pub(super) fn add_targets(
         let mut moved: BTreeMap<usize, [Vec3; 3]> = BTreeMap::new();
         for (which, accessor) in accessors.into_iter().enumerate() {
             let Some(accessor) = accessor else { continue };
-            for (at, offset) in data.read_nonzero(accessor)? {
+            let offsets = data.read_nonzero(accessor).unwrap_or_else(|cause| {
+                source.warn(None, &format!("{cause}; drawing without it"));
+                Vec::new()
+            });
+            for (at, offset) in offsets {
                 moved.entry(at).or_default()[which] = offset;
             }
         }
@@ -100,5 +105,4 @@ pub(super) fn add_targets(
             soup.rigging.offsets.push((vertex, Offset { target, by }));
         }
     }
-    Ok(())
 }
