@@ -4,7 +4,7 @@ use glam::{DMat3, DMat4, DQuat, DVec3, dvec3};
 use lambent::{Comparison, Fit, Image, Model, ModelOptions, Normals, Override, Scene};
 use serde_json::{Value, json};
 
-use crate::clips::{of, pointer};
+use crate::clips::{of, pointer, square};
 use crate::gltf_file::Gltf;
 use crate::support::{
     BOTH, assert_box, assert_pixel, differing, folder, lambent, limited_renderer, model,
@@ -483,6 +483,12 @@ fn automatic_culling_keeps_the_faces_of_a_solid_that_deforms() {
     }
 }
 
+/// 1 for each pixel that has any red.
+fn drawn(picture: &Image) -> Vec<u8> {
+    let reds = picture.rgba().iter().step_by(4);
+    reds.map(|&red| u8::from(red > 0)).collect()
+}
+
 /// At rest each is out of view. Two share a mesh but not a pose, and the third is an instance.
 #[test]
 fn a_mesh_that_a_pose_brings_into_view_is_drawn_in_each_of_its_poses() {
@@ -500,14 +506,7 @@ fn a_mesh_that_a_pose_brings_into_view_is_drawn_in_each_of_its_poses() {
     let mut scene = pixel_scene([4, 2], "lighting = 'unlit', background = 0, time = 0", "");
     scene.objects.push(model(&file.glb()).into());
     for backend in BOTH {
-        let reds = render(&scene, backend)
-            .rgba()
-            .iter()
-            .step_by(4)
-            .copied()
-            .collect::<Vec<u8>>();
-        let drawn = reds.into_iter().map(|red| u8::from(red > 0));
-        assert_eq!(Vec::from_iter(drawn), [1, 0, 0, 0, 0, 1, 0, 1]);
+        assert_eq!(drawn(&render(&scene, backend)), [1, 0, 0, 0, 0, 1, 0, 1]);
     }
 }
 
@@ -526,6 +525,31 @@ fn the_last_of_many_vertices_deforms() {
     scene.objects.push(model(&file.glb()).into());
     for backend in BOTH {
         assert!(render(&scene, backend).rgba()[0] > 100);
+    }
+}
+
+#[test]
+fn a_primitive_with_no_joints_follows_its_node_although_that_has_a_skin() {
+    let mut file = square();
+    let plain = file.json["meshes"][0]["primitives"][0].clone();
+    let mut skinned = plain.clone();
+    skinned["attributes"]["JOINTS_0"] = file.elements(5121, &[[0u8; 4]; 4]).into();
+    skinned["attributes"]["WEIGHTS_0"] = file.floats(&[[1., 0., 0., 0.]; 4]).into();
+    file.json["nodes"] =
+        json!([{"mesh": 0, "skin": 0, "translation": [2, -1, 0]}, {"translation": [0, -1, 0]}]);
+    file.push("skins", json!({"joints": [1]}));
+    file.channel(of(0, "translation"), "STEP", &[0.0], &[[3.0, -1.0, 0.0]]);
+    for (primitives, joint) in [(json!([plain]), 0), (json!([plain, skinned]), 1)] {
+        file.json["meshes"][0]["primitives"] = primitives;
+        let mut scene = pixel_scene([4, 1], "lighting = 'unlit', background = 0", "");
+        scene.objects.push(model(&file.glb()).into());
+        for backend in BOTH {
+            assert_eq!(drawn(&render(&scene, backend)), [joint, 0, 1, 0]);
+            assert_eq!(
+                drawn(&render(&at(scene.clone(), 0.0), backend)),
+                [joint, 0, 0, 1]
+            );
+        }
     }
 }
 

@@ -2,10 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use glam::DMat4;
+
 use super::data::Data;
 use super::json::{Fallible, item};
 use super::mesh::{Size, Wanted};
 use super::nodes::{self, Flat};
+use super::rigging::Joints;
 use crate::base::limits;
 use crate::formats::source::Source;
 use crate::formats::tree::Skin;
@@ -30,7 +33,16 @@ pub(super) fn fill<'a>(
         let stated = &root.nodes[flat.stated[place]];
         let Some(index) = stated.mesh else { continue };
         let mesh = item(&root.meshes, index, "mesh")?;
-        if let Some(skin) = stated.skin
+        let (soup, size) = *soups.entry(index.value()).or_insert_with(|| {
+            wanted.push(Wanted {
+                mesh,
+                is_skinned: false,
+                is_morphed: has_clips,
+            });
+            (wanted.len() - 1, Size::of(data, mesh))
+        });
+        let listed = stated.skin.filter(|_| size.joints != Joints::None);
+        if let Some(skin) = listed
             && !skin_places.contains_key(&skin.value())
         {
             skin_places.insert(skin.value(), skins.len());
@@ -41,18 +53,16 @@ pub(super) fn fill<'a>(
                 source,
             )?);
         }
-        let skin = stated.skin.map(|skin| skin_places[&skin.value()]);
+        let mut skin = listed.map(|skin| skin_places[&skin.value()]);
+        if let Some(shared) = skin.filter(|_| size.joints == Joints::Some) {
+            let joints = [&[(Some(place), DMat4::IDENTITY)], &skins[shared].joints[..]].concat();
+            data.spend_on_poses(joints.len())?;
+            skin = Some(skins.len());
+            skins.push(Skin { joints });
+        }
         let weights = stated.weights.as_deref().or(mesh.weights.as_deref());
         let weights = weights.unwrap_or_default();
         let bits: &[u32] = bytemuck::cast_slice(weights);
-        let (soup, size) = *soups.entry(index.value()).or_insert_with(|| {
-            wanted.push(Wanted {
-                mesh,
-                is_skinned: false,
-                is_morphed: has_clips,
-            });
-            (wanted.len() - 1, Size::of(data, mesh))
-        });
         wanted[soup].is_skinned |= skin.is_some();
         wanted[soup].is_morphed |= weights.iter().any(|&weight| weight != 0.0);
         // Each node has its own weights, and each rest pose its own copy of the positions.

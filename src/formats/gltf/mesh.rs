@@ -9,7 +9,7 @@ use super::data::Data;
 use super::draco::Streams;
 use super::json::Fallible;
 use super::palette::{Needs, Palette};
-use super::rigging::{add_influences, add_targets};
+use super::rigging::{Joints, add_influences, add_targets};
 use crate::formats::document::index_from;
 use crate::formats::source::Source;
 use crate::geometry::mesh::Topology;
@@ -36,6 +36,7 @@ pub(super) struct Size {
     /// Of its largest primitive.
     pub(super) positions: usize,
     pub(super) targets: usize,
+    pub(super) joints: Joints,
 }
 
 impl Size {
@@ -51,6 +52,7 @@ impl Size {
                 .max()
                 .unwrap_or(0),
             targets: targets.map(Vec::len).max().unwrap_or(0),
+            joints: Joints::of(mesh),
         }
     }
 }
@@ -87,6 +89,7 @@ pub(super) fn read(
         linear_colors: true,
         ..Soup::default()
     };
+    let joints = Joints::of(wanted.mesh);
     let mut last_vertices = None;
     let mut first = 0;
     for primitive in &wanted.mesh.primitives {
@@ -113,7 +116,7 @@ pub(super) fn read(
                 add_targets(data, primitive, added.clone(), &mut soup, source);
             }
             if wanted.is_skinned {
-                add_influences(data, primitive, added, &mut soup)?;
+                add_influences(data, primitive, joints, added, &mut soup)?;
             }
         }
         let count = (soup.positions.len() - first) as u32;

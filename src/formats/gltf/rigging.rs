@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use glam::Vec3;
+use gltf_json::Mesh;
 use gltf_json::mesh::{Primitive, Semantic};
 use gltf_json::validation::Checked;
 use serde::Deserialize;
@@ -40,13 +41,49 @@ pub(super) fn warn_of_other_targets(meshes: &[MeshOutline], source: &mut Source)
     }
 }
 
+/// Which of a mesh's primitives have joints. One without them follows its node, as if that had no skin.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Joints {
+    None,
+    /// The node is then put before its skin's joints, to hold the others.
+    Some,
+    All,
+}
+
+impl Joints {
+    pub(super) fn of(mesh: &Mesh) -> Self {
+        match mesh.primitives.iter().filter(|it| has_joints(it)).count() {
+            0 => Self::None,
+            count if count < mesh.primitives.len() => Self::Some,
+            _ => Self::All,
+        }
+    }
+}
+
+fn has_joints(primitive: &Primitive) -> bool {
+    let has = |semantic| primitive.attributes.contains_key(&Checked::Valid(semantic));
+    has(Semantic::Joints(0)) && has(Semantic::Weights(0))
+}
+
 /// Reads every set of four joints. The primitive's positions are the soup's `vertices`.
 pub(super) fn add_influences(
     data: &mut Data<'_>,
     primitive: &Primitive,
+    of_mesh: Joints,
     vertices: Range<u32>,
     soup: &mut Soup,
 ) -> Fallible<()> {
+    if !has_joints(primitive) {
+        let node = Influence {
+            joint: 0,
+            weight: 1.0,
+        };
+        soup.rigging
+            .influences
+            .extend(vertices.map(|vertex| (vertex, node)));
+        return Ok(());
+    }
+    let slot = |joint| index_from(joint).saturating_add(u32::from(of_mesh == Joints::Some));
     for (semantic, &joints) in &primitive.attributes {
         let Checked::Valid(Semantic::Joints(set)) = *semantic else {
             continue;
@@ -55,7 +92,7 @@ pub(super) fn add_influences(
         let Some(&weights) = primitive.attributes.get(&weights) else {
             continue;
         };
-        let joints = data.read(joints, |joints: [f64; 4]| joints.map(index_from))?;
+        let joints = data.read(joints, |joints: [f64; 4]| joints.map(slot))?;
         let weights = data.read(weights, |weights: [f64; 4]| weights.map(|it| it as f32))?;
         for (vertex, (joints, weights)) in vertices.clone().zip(joints.into_iter().zip(weights)) {
             let used = joints.into_iter().zip(weights).filter(|it| it.1 != 0.0);
