@@ -155,6 +155,17 @@ fn a_node_carries_its_children_its_instances_and_its_camera() {
     }
 }
 
+#[test]
+fn instances_with_no_transforms_are_still_drawn() {
+    let mut file = square();
+    let ids = file.floats(&[[0.0], [1.0], [2.0]]);
+    for (attributes, triangles) in [(json!({"_ID": ids}), 6), (json!({}), 2)] {
+        file.json["nodes"][0]["extensions"] =
+            json!({"EXT_mesh_gpu_instancing": {"attributes": attributes}});
+        assert_eq!(model(&file.glb()).info().triangles, triangles);
+    }
+}
+
 /// Node 1 holds a hidden copy of the square, and a light. Both show in the clip's second second.
 fn blinking() -> Gltf {
     let mut file = square();

@@ -120,7 +120,10 @@ pub(super) fn instances(data: &mut Data<'_>, node: &Node) -> Fallible<Option<Vec
         .map(|index| data.read(index, DVec3::from))
         .transpose()?
         .unwrap_or_default();
-    let count = translations.len().max(rotations.len()).max(scales.len());
+    // All three are optional, and an attribute of the application's own then gives the count.
+    let attributes = extension["attributes"].as_object().into_iter().flatten();
+    let counts = attributes.filter_map(|(_, accessor)| data.count(reference(accessor)?).ok());
+    let count = counts.max().unwrap_or(1);
     if count > limits::NODES {
         return Err(too_many());
     }
