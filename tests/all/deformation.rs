@@ -380,6 +380,25 @@ fn a_crowd_shares_its_targets_and_a_target_of_colours_is_a_warning() {
 }
 
 #[test]
+fn a_crowd_of_distinct_poses_past_the_limit_is_refused_by_name() {
+    let mut file = Gltf::new();
+    let points = file.floats(&vec![[1.0; 3]; 30_000]);
+    file.mesh_node(
+        json!({"attributes": {"POSITION": points}, "mode": 0, "targets": [{"POSITION": points}]}),
+    );
+    file.json["nodes"] = (0..1000)
+        .map(|weight| json!({"mesh": 0, "weights": [weight]}))
+        .collect();
+    let error = Model::from_bytes(&file.glb(), "a.glb", &Default::default()).unwrap_err();
+    assert!(
+        error
+            .to_string()
+            .contains("poses are past the limit of 16777216"),
+        "{error}"
+    );
+}
+
+#[test]
 fn a_joint_that_stretches_keeps_normals_square_to_the_surface() {
     let mut file = Gltf::new();
     let attributes = json!({

@@ -14,6 +14,8 @@ use super::json::{Fallible, item, size};
 /// Numbers that may be read for each byte of the buffers. Accessors can overlap and be shared, but
 /// only a hostile file multiplies its data by more.
 const NUMBERS_PER_BYTE: usize = 16;
+/// Numbers that may be read from any file besides.
+const FREE_NUMBERS: usize = 1 << 24;
 
 pub(super) struct Data<'a> {
     pub(super) root: &'a Root,
@@ -36,7 +38,7 @@ impl<'a> Data<'a> {
     pub(super) fn new(root: &'a Root, buffers: Buffers<'a>) -> Self {
         Self {
             root,
-            budget: NUMBERS_PER_BYTE * buffers.total() + (1 << 24),
+            budget: NUMBERS_PER_BYTE * buffers.total() + FREE_NUMBERS,
             buffers,
             substitutes: Vec::new(),
         }
@@ -131,7 +133,7 @@ impl<'a> Data<'a> {
     /// For the numbers that posing a mesh takes, which a small file could ask for without end.
     pub(super) fn spend_on_poses(&mut self, count: usize) -> Fallible<()> {
         let left = self.budget.checked_sub(count);
-        self.budget = left.ok_or("its nodes pose more than the buffers can hold")?;
+        self.budget = left.ok_or_else(|| format!("the vertices of its distinct poses are past the limit of {FREE_NUMBERS}, and {NUMBERS_PER_BYTE} more for each byte of its buffers"))?;
         Ok(())
     }
 
