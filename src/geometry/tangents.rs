@@ -97,12 +97,12 @@ impl Mesh {
                         (&mut edges, [v.cross(normal), normal.cross(u)].map(weight))
                     }
                     None => {
-                        let Some([u, v]) = self.uv_sides(corners, set) else {
+                        let Some([first, second]) = self.uv_sides(corners, set) else {
                             continue;
                         };
                         // The sum of the two sides along which v stays the same.
-                        let weights =
-                            Vec2::new(v.y, -u.y).normalize_or_zero() * u.perp_dot(v).signum();
+                        let along = Vec2::new(second.y, -first.y).normalize_or_zero();
+                        let weights = along * first.perp_dot(second).signum();
                         (&mut of_slivers, weights.into())
                     }
                 };
@@ -128,8 +128,8 @@ impl Mesh {
     /// Likewise in the texture, if it has an area there.
     fn uv_sides(&self, triangle: [u32; 3], set: UvSet) -> Option<[Vec2; 2]> {
         let [a, b, c] = triangle.map(|vertex| self.uvs(set).get(vertex as usize));
-        let [u, v] = [b? - a?, c? - a?];
-        u.perp_dot(v).is_normal().then_some([u, v])
+        let sides = [b? - a?, c? - a?];
+        sides[0].perp_dot(sides[1]).is_normal().then_some(sides)
     }
 }
 
@@ -157,29 +157,26 @@ fn corner_tangents(mesh: &Mesh, set: UvSet) -> Vec<[f32; 4]> {
         _ = generate_tangents::<_, Portable>(&mut baker);
     }
     if mesh.rigging.is_some() {
-        // A face with no area has no handedness from the baker, but a pose may open it.
-        let faces = baker
-            .tangents
-            .as_chunks_mut::<3>()
-            .0
-            .iter_mut()
-            .zip(mesh.triangles());
-        for (corners, &triangle) in faces {
-            if let (None, Some([u, v])) =
-                (mesh.sides_with_area(triangle), mesh.uv_sides(triangle, set))
-            {
-                // Our v points down.
-                corners
-                    .iter_mut()
-                    .for_each(|tangent| tangent[3] = -u.perp_dot(v).signum());
-            }
-        }
+        set_handedness_of_slivers(mesh, set, &mut baker.tangents);
     }
     for (tangent, &vertex) in baker.tangents.iter_mut().zip(&mesh.indices) {
         let stated = mesh.attributes.tangents.get(vertex as usize);
         *tangent = stated.copied().filter(is_stated).unwrap_or(*tangent);
     }
     baker.tangents
+}
+
+/// The baker gives none to a face with no area, but a pose may open it.
+fn set_handedness_of_slivers(mesh: &Mesh, set: UvSet, tangents: &mut [[f32; 4]]) {
+    for (corners, &triangle) in tangents.chunks_mut(3).zip(mesh.triangles()) {
+        if mesh.sides_with_area(triangle).is_none()
+            && let Some([first, second]) = mesh.uv_sides(triangle, set)
+        {
+            // Our v points down.
+            let handedness = -first.perp_dot(second).signum();
+            corners.iter_mut().for_each(|it| it[3] = handedness);
+        }
+    }
 }
 
 struct Baker<'a> {

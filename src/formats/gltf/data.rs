@@ -133,7 +133,12 @@ impl<'a> Data<'a> {
     /// For the numbers that posing a mesh takes, which a small file could ask for without end.
     pub(super) fn spend_on_poses(&mut self, count: usize) -> Fallible<()> {
         let left = self.budget.checked_sub(count);
-        self.budget = left.ok_or_else(|| format!("the vertices of its distinct poses are past the limit of {FREE_NUMBERS}, and {NUMBERS_PER_BYTE} more for each byte of its buffers"))?;
+        self.budget = left.ok_or_else(|| {
+            format!(
+                "the vertices of its distinct poses are past the limit of {FREE_NUMBERS}, \
+                 and {NUMBERS_PER_BYTE} more for each byte of its buffers"
+            )
+        })?;
         Ok(())
     }
 
