@@ -106,16 +106,15 @@ impl Hull {
         let mut reach = Bounds::EMPTY;
         for node in nodes {
             let matrix = &node.model_from_local;
-            let pose = node.deformed.as_ref().map(|deformed| &deformed.pose);
-            let own = pose.map_or(node.mesh.bounds, |pose| pose.bounds);
+            let own = node.as_drawn().bounds();
             reach = reach.union(own.transformed(matrix));
-            if are_many && pose.is_none() {
+            if are_many && node.deformed.is_none() {
                 for corner in own.corners() {
                     self.add(matrix.transform_point3(corner));
                 }
                 continue;
             }
-            for vertex in node.vertices() {
+            for vertex in node.as_drawn().vertices() {
                 self.add(matrix.transform_point3(vertex.position.as_dvec3()));
             }
         }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::{DMat4, DVec3};
 
 use crate::geometry::bounds::Bounds;
-use crate::geometry::deformed::Deformed;
-use crate::geometry::mesh::{Mesh, Vertex};
+use crate::geometry::deformed::{AsDrawn, Deformed};
+use crate::geometry::mesh::Mesh;
 use crate::material::sampler::UvSet;
 
 #[derive(Clone)]
@@ -19,17 +19,12 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    pub(crate) fn vertices(&self) -> &[Vertex] {
-        match &self.deformed {
-            Some(deformed) => &deformed.posed().vertices,
-            None => &self.mesh.vertices,
+    #[inline]
+    pub(crate) fn as_drawn(&self) -> AsDrawn<'_> {
+        AsDrawn {
+            mesh: &self.mesh,
+            deformed: self.deformed.as_deref(),
         }
-    }
-
-    /// See `Mesh::file_unit`.
-    pub(crate) fn file_unit(&self) -> f64 {
-        let deformed = self.deformed.as_ref();
-        deformed.map_or(self.mesh.file_unit, |deformed| deformed.pose.file_unit)
     }
 
     /// See [`Mesh::with_tangents`].
@@ -46,7 +41,11 @@ impl Node {
         if self.deformed.is_none() {
             return self.mesh.bounds_under(matrix);
         }
-        let positions = self.vertices().iter().map(|vertex| vertex.position);
+        let positions = self
+            .as_drawn()
+            .vertices()
+            .iter()
+            .map(|vertex| vertex.position);
         positions
             .map(|position| matrix.transform_point3(position.as_dvec3()))
             .collect()
@@ -54,7 +53,7 @@ impl Node {
 
     /// Twice the area of each triangle after `matrix`, along its normal.
     pub(super) fn crosses(&self, matrix: DMat4) -> impl Iterator<Item = DVec3> {
-        let vertices = self.vertices();
+        let vertices = self.as_drawn().vertices();
         self.mesh.triangles().iter().map(move |triangle| {
             let [a, b, c] = triangle.map(|corner| {
                 matrix.transform_vector3(vertices[corner as usize].position.as_dvec3())

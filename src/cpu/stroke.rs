@@ -26,7 +26,7 @@ impl Segment {
     /// The stroke numbered `element` in `draw`; `None` for a polygon's diagonal.
     pub(crate) fn of(draw: &Draw, stroke: Stroke, element: u32, view: &View) -> Option<Self> {
         let mesh = &draw.mesh;
-        let vertices = draw.vertices();
+        let vertices = draw.as_drawn().vertices();
         let instance = &draw.instance;
         let per_primitive = stroke.kind.per_primitive();
         let primitive = (draw.primitives.start + element / per_primitive) as usize;

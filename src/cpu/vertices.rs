@@ -55,7 +55,7 @@ impl VertexStage<'_> {
         out: &mut Vec<Triangle>,
     ) {
         let mesh = &self.draw.mesh;
-        let vertices = self.draw.vertices();
+        let vertices = self.draw.as_drawn().vertices();
         let rows = clip_rows(self.draw, self.view);
         let eye = self
             .cull

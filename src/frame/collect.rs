@@ -159,7 +159,8 @@ pub(crate) fn on_node(
         has_vertex_colors: node.mesh.has(Attribute::Color),
         is_solid: node.mesh.is_solid,
         has_uvs: UvSet::ALL.map(|set| !node.mesh.uvs(set).is_empty()),
-        mesh_unit: (model_unit * mean_scale(&node.model_from_local) * node.file_unit()) as f32,
+        mesh_unit: (model_unit * mean_scale(&node.model_from_local) * node.as_drawn().file_unit())
+            as f32,
         model_unit: model_unit as f32,
         ..given
     }

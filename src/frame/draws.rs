@@ -9,8 +9,8 @@ use super::instance::Instance;
 use super::viewpoint::{Lens, Viewpoint};
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
-use crate::geometry::deformed::Deformed;
-use crate::geometry::mesh::{Mesh, Vertex};
+use crate::geometry::deformed::{AsDrawn, Deformed};
+use crate::geometry::mesh::Mesh;
 use crate::material::resolved::ResolvedMaterial;
 use crate::material::sampler::UvSet;
 use crate::material::slot::Map;
@@ -19,7 +19,7 @@ use crate::scene::settings::{Cull, Lighting, Settings, Show, Visibility};
 
 #[derive(Clone)]
 pub(crate) struct Draw {
-    /// Its vertices are those at rest; see [`Draw::vertices`].
+    /// Its vertices are those at rest; see [`Draw::as_drawn`].
     pub(crate) mesh: Arc<Mesh>,
     pub(crate) deformed: Option<Arc<Deformed>>,
     pub(crate) primitives: Range<u32>,
@@ -159,33 +159,17 @@ impl Draw {
         Self { deformed, ..self }
     }
 
-    /// In its pose. The first call deforms them on the CPU.
     #[inline]
-    pub(crate) fn vertices(&self) -> &[Vertex] {
-        match &self.deformed {
-            Some(deformed) => &deformed.posed().vertices,
-            None => &self.mesh.vertices,
-        }
-    }
-
-    /// Likewise.
-    #[inline]
-    pub(crate) fn tangents(&self) -> &[[f32; 4]] {
-        match &self.deformed {
-            Some(deformed) => &deformed.posed().tangents,
-            None => &self.mesh.attributes.tangents,
+    pub(crate) fn as_drawn(&self) -> AsDrawn<'_> {
+        AsDrawn {
+            mesh: &self.mesh,
+            deformed: self.deformed.as_deref(),
         }
     }
 
     pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {
-        let vertices = self.vertices();
+        let vertices = self.as_drawn().vertices();
         triangle.map(|index| vertices[index as usize].position)
-    }
-
-    /// In the mesh's own space.
-    pub(super) fn local_bounds(&self) -> Bounds {
-        let deformed = self.deformed.as_ref();
-        deformed.map_or(self.mesh.bounds, |deformed| deformed.pose.bounds)
     }
 
     /// Triangles, or strokes.
@@ -244,7 +228,8 @@ impl Draw {
 
     /// The corners of the mesh's own box, in the world.
     pub(super) fn corners(&self) -> [DVec3; 8] {
-        self.local_bounds()
+        self.as_drawn()
+            .bounds()
             .corners()
             .map(|corner| self.world_from_local.transform_point3(corner))
     }

@@ -53,7 +53,7 @@ pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> D
         let along = along * object.world_from_model();
         let of_node = |node: &Node| {
             let along = along * node.model_from_local;
-            let vertices = node.vertices().par_iter().with_min_len(1 << 15);
+            let vertices = node.as_drawn().vertices().par_iter().with_min_len(1 << 15);
             vertices
                 .map(|vertex| along * vertex.position.as_dvec3().extend(1.0))
                 .reduce(lowest, DVec4::max)

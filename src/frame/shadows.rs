@@ -103,7 +103,7 @@ impl Shadows {
 
 /// The plane of a draw that is flat along one of its own axes.
 fn plane_of(draw: &Draw) -> Option<DVec4> {
-    let size = draw.local_bounds().size();
+    let size = draw.as_drawn().bounds().size();
     let axis = (0..3).find(|&axis| size[axis] <= 1e-6 * size.max_element())?;
     let along = |step: usize| {
         draw.world_from_local

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::bounds::Bounds;
 use super::deform::pose::Pose;
 use super::mesh::{Mesh, Vertex};
 use crate::material::sampler::UvSet;
@@ -19,6 +20,40 @@ pub(crate) struct Deformed {
 pub(crate) struct Posed {
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) tangents: Vec<[f32; 4]>,
+}
+
+/// A mesh as it is drawn: in its pose if it has one, and otherwise at rest.
+#[derive(Clone, Copy)]
+pub(crate) struct AsDrawn<'a> {
+    pub(crate) mesh: &'a Mesh,
+    pub(crate) deformed: Option<&'a Deformed>,
+}
+
+impl<'a> AsDrawn<'a> {
+    /// The first call deforms them on the CPU.
+    #[inline]
+    pub(crate) fn vertices(self) -> &'a [Vertex] {
+        self.deformed
+            .map_or(&self.mesh.vertices, |it| &it.posed().vertices)
+    }
+
+    /// Likewise.
+    #[inline]
+    pub(crate) fn tangents(self) -> &'a [[f32; 4]] {
+        self.deformed
+            .map_or(&self.mesh.attributes.tangents, |it| &it.posed().tangents)
+    }
+
+    /// In its own space. A pose's may be loose.
+    pub(crate) fn bounds(self) -> Bounds {
+        self.deformed.map_or(self.mesh.bounds, |it| it.pose.bounds)
+    }
+
+    /// See `Mesh::file_unit`.
+    pub(crate) fn file_unit(self) -> f64 {
+        self.deformed
+            .map_or(self.mesh.file_unit, |it| it.pose.file_unit)
+    }
 }
 
 impl Deformed {

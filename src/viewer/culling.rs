@@ -136,17 +136,16 @@ fn remains(draw: &Draw, frame: &Frame) -> Option<Mesh> {
         .material;
     let vertices = picks
         .iter()
-        .map(|&vertex| draw.vertices()[vertex as usize])
+        .map(|&vertex| draw.as_drawn().vertices()[vertex as usize])
         .collect();
     let mut attributes = mesh.attributes.picked(&picks);
     for (tangent, &vertex) in attributes.tangents.iter_mut().zip(&picks) {
-        *tangent = draw.tangents()[vertex as usize];
+        *tangent = draw.as_drawn().tangents()[vertex as usize];
     }
-    let pose = draw.deformed.as_ref().map(|deformed| &deformed.pose);
     (!picks.is_empty()).then(|| Mesh {
         attributes,
         has_linear_colors: mesh.has_linear_colors,
-        file_unit: pose.map_or(mesh.file_unit, |pose| pose.file_unit),
+        file_unit: draw.as_drawn().file_unit(),
         edges: triangles
             .iter()
             .filter_map(|&triangle| mesh.edges.get(triangle))

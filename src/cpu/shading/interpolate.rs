@@ -63,7 +63,7 @@ impl Fetched {
     ) {
         let mesh = &*draw.mesh;
         let points = &points[..points.len().min(BLOCK)];
-        let vertices = draw.vertices();
+        let vertices = draw.as_drawn().vertices();
         let triangles = mesh.triangles();
         let offset = draw.primitives.start.wrapping_sub(first_element);
         // In a loop of their own, so that their cache misses overlap.
@@ -100,7 +100,7 @@ impl Fetched {
             }
         }
         if draw.uses(Attribute::Tangent) {
-            let all = draw.tangents();
+            let all = draw.as_drawn().tangents();
             for (place, corners) in corners.iter().enumerate() {
                 for (tangents, &index) in self.tangents.iter_mut().zip(corners) {
                     tangents[place] = all[index as usize];
