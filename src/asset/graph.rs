@@ -50,6 +50,13 @@ impl SceneGraph {
         instances
     }
 
+    /// Those whose transform is finite.
+    pub(super) fn usable_instances(&self, moment: &Moment<'_>) -> Vec<SoupInstance> {
+        let mut instances = self.instances(moment);
+        instances.retain(SoupInstance::is_usable);
+        instances
+    }
+
     /// The meshes of each of `instances` in turn.
     pub(super) fn nodes(&self, moment: &Moment<'_>, instances: &[SoupInstance]) -> Vec<Node> {
         let mut nodes = Vec::with_capacity(instances.len());

@@ -5,7 +5,7 @@
 
 use glam::DVec3;
 
-use super::graph::{SceneGraph, SoupInstance};
+use super::graph::SceneGraph;
 use super::moment::Moment;
 use super::node::Node;
 use crate::formats::tree::Clip;
@@ -40,8 +40,7 @@ struct Hull {
 impl Motion {
     pub(super) fn of(graph: &SceneGraph, clip: &Clip) -> Self {
         let start = Moment::new(&graph.tree, Some((clip, 0.0)));
-        let mut instances = graph.instances(&start);
-        instances.retain(SoupInstance::is_usable);
+        let instances = graph.usable_instances(&start);
         let nodes = graph.nodes(&start, &instances);
         let mut hull = Hull::new(graph.bounds(&instances, &nodes).center());
         let mut reach = hull.add_nodes(&nodes, false);
@@ -63,8 +62,8 @@ impl Motion {
         let cost = 1 + moving + VERTICES_PER_NODE * (moves.len() + clip.channels.len());
         for time in times(clip, (VERTEX_BUDGET / cost).clamp(POSES[0], POSES[1])) {
             let moment = Moment::new(&graph.tree, Some((clip, time)));
-            let mut instances = graph.instances(&moment);
-            instances.retain(|instance| moves[instance.node] && instance.is_usable());
+            let mut instances = graph.usable_instances(&moment);
+            instances.retain(|instance| moves[instance.node]);
             let nodes = graph.nodes(&moment, &instances);
             reach = reach.union(hull.add_nodes(&nodes, moving > VERTEX_BUDGET / 4));
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::graph::{SoupInstance, place_cameras, placed_lights};
+use super::graph::{place_cameras, placed_lights};
 use super::model::{Model, ModelData};
 use super::moment::Moment;
 use super::motion::Motion;
@@ -31,8 +31,7 @@ impl Model {
     pub(crate) fn at(&self, clip: usize, time: f64, fit: Fit) -> Self {
         let graph = &self.0.graph;
         let moment = Moment::new(&graph.tree, Some((&self.clips()[clip], time)));
-        let mut instances = graph.instances(&moment);
-        instances.retain(SoupInstance::is_usable);
+        let instances = graph.usable_instances(&moment);
         let nodes = graph.nodes(&moment, &instances);
         let motion = (fit == Fit::Clip).then(|| self.motion(clip));
         let states = moment.nodes.iter().enumerate();
