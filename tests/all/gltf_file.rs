@@ -1,4 +1,4 @@
-//! Writes small glTF files for the tests and the benchmark.
+//! Writes small glTF files for the tests.
 
 use serde_json::{Value, json};
 

@@ -26,6 +26,7 @@ mod known_answers;
 mod layering;
 mod lines;
 mod mistakes;
+mod odd_rigs;
 mod other_renderer;
 mod physical;
 mod picture_files;
@@ -34,6 +35,7 @@ mod properties;
 mod ray_caster;
 #[cfg(target_os = "linux")]
 mod report;
+mod rigs;
 mod sequences;
 mod support;
 mod surfaces;

@@ -122,7 +122,7 @@ fn every_released_json_key_is_there() {
         ("mirrored.toml", strip),
         ("mirrored.png", &mirrored),
         ("odd.obj", odd),
-        ("morph.glb", &crate::deformation::tetrahedron().glb()),
+        ("morph.glb", &crate::rigs::tetrahedron().glb()),
         ("clips.glb", &animated.glb()),
         ("odd.mtl", b"newmtl a\nKd 1 0 0\n"),
         ("bad.obj", b""),
