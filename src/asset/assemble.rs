@@ -8,6 +8,7 @@ use glam::{DMat4, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::decals::Sheet;
+use super::owner::Owner;
 use super::strays;
 use crate::base::progress::Progress;
 use crate::formats::source::Source;
@@ -28,6 +29,8 @@ use crate::geometry::weld::weld;
 
 pub(super) struct Assembly {
     pub(super) meshes: Vec<Arc<Mesh>>,
+    /// For each of those, if its primitives are in groups.
+    pub(super) owners: Vec<Option<Owner>>,
     /// Back to the file's coordinates.
     pub(super) soup_from_local: DMat4,
     /// In the file's coordinates, unrounded.
@@ -74,6 +77,11 @@ pub(super) fn assemble(
             })
             .map(Arc::new)
             .collect(),
+        owners: Vec::from_iter(
+            soup.strokes
+                .iter()
+                .map(|it| Owner::of_groups(&it.owners, it.topology.arity())),
+        ),
         soup_from_local: DMat4::from_translation(origin) * DMat4::from_scale(DVec3::splat(unit)),
         bounds,
         points: 0,
@@ -285,6 +293,7 @@ fn add_surface(
         ..Mesh::new(Topology::Triangles, vertices.vertices, indices)
     };
     assembly.meshes.insert(0, Arc::new(mesh));
+    assembly.owners.insert(0, Owner::of_groups(&soup.owners, 3));
 }
 
 /// The triangles of consecutive `runs` that have one `key`, each with the first such run.
@@ -316,6 +325,7 @@ fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {
         topology,
         indices,
         colors,
+        owners,
         ..
     } in &mut soup.strokes
     {
@@ -326,6 +336,7 @@ fn drop_unusable_strokes(soup: &mut Soup, source: &mut Source) {
             Vec::from_iter(kept.flat_map(|is_kept| std::iter::repeat_n(is_kept, topology.arity())));
         keep(indices, &kept);
         keep(colors, &kept);
+        keep(owners, &kept);
         let message = "a line or point with a position that is not finite or an index out of range was dropped";
         source.warn_times(
             source.first_fault,

@@ -10,6 +10,7 @@ use super::assemble::Assembly;
 use super::decals::{Decal, Placed};
 use super::moment::Moment;
 use super::node::Node;
+use super::owner::Owner;
 use super::rest::{RestPose, RestPoses};
 use crate::formats::document::{FileCamera, FileLight};
 use crate::formats::tree::Tree;
@@ -89,8 +90,10 @@ impl SceneGraph {
             (Arc::new(pose), soup_from_local)
         });
         let (pose, soup_from_local) = posed.unzip();
-        let nodes = assembly.meshes.iter().map(|mesh| Node {
+        let meshes = assembly.meshes.iter().zip(&assembly.owners);
+        let nodes = meshes.map(|(mesh, groups)| Node {
             mesh: mesh.clone(),
+            owner: groups.clone().unwrap_or(Owner::Node(node)),
             decals: self
                 .decals
                 .get(&node)

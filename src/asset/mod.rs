@@ -10,6 +10,8 @@ pub(crate) mod model;
 mod moment;
 pub(crate) mod motion;
 pub(crate) mod node;
+pub(crate) mod outline;
+pub(crate) mod owner;
 pub(crate) mod playing;
 mod rest;
 mod strays;

@@ -21,7 +21,7 @@ use crate::formats;
 use crate::formats::conventions::Conventions;
 use crate::formats::document::{Document, FileCamera, FileLight};
 use crate::formats::source::{References, Source};
-use crate::formats::tree::FileNode;
+use crate::formats::tree::{FileNode, Tree};
 use crate::geometry::attributes::{CornerAttributes, Indexed};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::bulk::Bulk;
@@ -261,6 +261,10 @@ impl Model {
     /// What was assumed or repaired while the model was read.
     pub fn warnings(&self) -> &[Warning] {
         &self.0.warnings
+    }
+
+    pub(crate) fn tree(&self) -> &Tree {
+        &self.0.graph.tree
     }
 
     fn new(

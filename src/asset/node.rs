@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{DMat4, DVec3};
 
 use super::decals::Decal;
+use super::owner::Owner;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::deformed::{AsDrawn, Deformed};
 use crate::geometry::mesh::Mesh;
@@ -19,6 +20,7 @@ pub(crate) struct Node {
     pub(crate) deformed: Option<Arc<Deformed>>,
     /// In order of their triangles.
     pub(crate) decals: Option<Arc<[Decal]>>,
+    pub(crate) owner: Owner,
 }
 
 impl Node {
@@ -37,6 +39,7 @@ impl Node {
             model_from_local: self.model_from_local,
             deformed: self.deformed.as_ref().map(|it| it.with_tangents(set)),
             decals: self.decals.clone(),
+            owner: self.owner.clone(),
         }
     }
 

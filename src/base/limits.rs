@@ -39,6 +39,8 @@ pub(crate) const FORMULA_DEPTH: usize = 64;
 /// Nodes and instances of a model, and nodes inside each other.
 pub(crate) const NODES: usize = 1_000_000;
 pub(crate) const NODE_DEPTH: usize = 4096;
+/// Characters that are kept of a node's name.
+pub(crate) const NODE_NAME: usize = 200;
 /// Bytes that all the archives of a model unpack to: so many for any, so many more for each byte of
 /// the file, and never more than the last. Meshes pack to a tenth or a twentieth, and a bomb to a
 /// thousandth.

@@ -23,6 +23,8 @@ pub(super) struct SceneFlags(pub(super) Vec<Override>);
 
 enum Takes {
     Text(&'static str),
+    /// Text with commas. The flag may be given again, to add more.
+    List(&'static str),
     Word(Vec<&'static str>),
     /// Nothing, `true` or `false`.
     Switch,
@@ -36,7 +38,7 @@ macro_rules! words {
 
 /// The flag is the last part of the key.
 fn table() -> Vec<(&'static str, Takes, &'static str)> {
-    use Takes::{Switch, Text};
+    use Takes::{List, Switch, Text};
     vec![
         (
             "render.size",
@@ -251,6 +253,11 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             "A named material for every object",
         ),
         (
+            "object.hide",
+            List("NODES"),
+            "Leave out these nodes, by name or index, as `info --nodes` lists them",
+        ),
+        (
             "object.normals",
             words!(Normals),
             "Where vertex normals come from",
@@ -336,13 +343,16 @@ impl clap::Args for SceneFlags {
             let mut flag = Arg::new(key)
                 .long(name_of(key).replace('_', "-"))
                 .help(help)
-                .help_heading(heading)
-                .overrides_with(key);
+                .help_heading(heading);
+            if !matches!(takes, Takes::List(_)) {
+                flag = flag.overrides_with(key);
+            }
             if key.contains('_') {
                 flag = flag.alias(name_of(key));
             }
             match takes {
                 Takes::Text(name) => flag.value_name(name).allow_hyphen_values(true),
+                Takes::List(name) => flag.value_name(name).action(ArgAction::Append),
                 Takes::Word(words) => flag
                     .value_name("NAME")
                     .ignore_case(true)
@@ -383,8 +393,10 @@ impl clap::Args for SceneFlags {
 
 impl clap::FromArgMatches for SceneFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given =
-            |(key, ..): (&str, _, _)| Some(Override::new(key, matches.get_one::<String>(key)?));
+        let given = |(key, ..): (&str, _, _)| {
+            let values = Vec::from_iter(matches.get_many::<String>(key)?.cloned());
+            Some(Override::new(key, values.join(",")))
+        };
         let mut overrides: Vec<Override> = table().into_iter().filter_map(given).collect();
         let version = matches.get_one::<i64>("defaults");
         overrides.extend(version.map(|version| Override::new("version", version.to_string())));

@@ -1,6 +1,7 @@
 //! `lambent info` and `lambent adapters`.
 
 use super::common::{Outcome, SceneArgs, note, say, say_json};
+use crate::asset::outline::OutlineNode;
 use crate::base::error::Result;
 use crate::formats::conventions::Axis;
 use crate::geometry::orientation::Winding;
@@ -11,6 +12,9 @@ pub(super) struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// List the tree of nodes instead, with the index, the triangles and the name of each
+    #[arg(long)]
+    nodes: bool,
     #[command(flatten)]
     scene: SceneArgs,
 }
@@ -23,7 +27,12 @@ pub(super) struct AdapterArgs {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    let info = args.scene.open()?.info();
+    let scene = args.scene.open()?;
+    if args.nodes {
+        list_nodes(&scene.outlines(), args.json);
+        return Ok(Outcome::Done);
+    }
+    let info = scene.info();
     if args.json {
         say_json(&info);
         return Ok(Outcome::Done);
@@ -76,6 +85,57 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         say(format_args!("{name:<10} {value}"));
     }
     Ok(Outcome::Done)
+}
+
+#[derive(serde::Serialize)]
+struct NodeRow<'a> {
+    object: usize,
+    index: usize,
+    name: &'a str,
+    parent: Option<usize>,
+    triangles: usize,
+    min: Option<[f64; 3]>,
+    max: Option<[f64; 3]>,
+    #[serde(skip)]
+    depth: usize,
+}
+
+/// Each node stands just before those under it.
+fn list_nodes(outlines: &[Vec<OutlineNode>], as_json: bool) {
+    let mut rows = Vec::new();
+    for (object, outline) in outlines.iter().enumerate() {
+        let tops = (0..outline.len()).filter(|&index| outline[index].parent.is_none());
+        let mut pending = Vec::from_iter(tops.rev().map(|index| (index, 0)));
+        while let Some((index, depth)) = pending.pop() {
+            let node = &outline[index];
+            pending.extend(node.children.iter().rev().map(|&child| (child, depth + 1)));
+            rows.push(NodeRow {
+                object,
+                index,
+                name: &node.name,
+                parent: node.parent,
+                triangles: node.triangles,
+                min: node.bounds.map(|bounds| bounds.min.into()),
+                max: node.bounds.map(|bounds| bounds.max.into()),
+                depth,
+            });
+        }
+    }
+    if as_json {
+        return say_json(&rows);
+    }
+    say("object   index  triangles  name");
+    for row in rows {
+        let indent = "  ".repeat(row.depth);
+        let name = match row.name {
+            "" => "(no name)".to_owned(),
+            name => name.replace(char::is_control, "?"),
+        };
+        say(format_args!(
+            "{:>6} {:>7} {:>10}  {indent}{name}",
+            row.object, row.index, row.triangles
+        ));
+    }
 }
 
 fn rounded(value: f64, scale: f64) -> String {

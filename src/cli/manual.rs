@@ -56,7 +56,8 @@ Examples:
 
 pub(super) const INFO: &str = "\
 Examples:
-  lambent info teapot --json";
+  lambent info teapot --json
+  lambent info car.glb --nodes";
 
 pub(super) const BENCH: &str = "\
 Examples:

@@ -12,6 +12,7 @@ mod fbx;
 pub(crate) mod folder;
 mod foreign;
 mod gltf;
+mod groups;
 pub(crate) mod names;
 mod obj;
 mod off;

@@ -234,14 +234,14 @@ impl<'a> Words<'a> {
         self.current = "".split_ascii_whitespace();
     }
 
-    pub(crate) fn skip_line_unless(&mut self, keyword: &str) {
-        if !self
-            .current
-            .clone()
-            .any(|word| word.eq_ignore_ascii_case(keyword))
-        {
-            self.skip_line();
+    /// Passes over the rest of this line and returns its words, unless one of them is `keyword`.
+    pub(crate) fn take_line_unless(&mut self, keyword: &str) -> std::str::SplitAsciiWhitespace<'a> {
+        let none = "".split_ascii_whitespace();
+        let mut rest = self.current.clone();
+        if rest.any(|word| word.eq_ignore_ascii_case(keyword)) {
+            return none;
         }
+        std::mem::replace(&mut self.current, none)
     }
 
     /// Reads the numbers that are left on this line into `values`.

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use glam::{DMat4, DQuat, DVec3};
 
+use crate::base::limits;
+
 #[derive(Default)]
 pub(crate) struct Tree {
     /// Parents first.
@@ -14,6 +16,8 @@ pub(crate) struct Tree {
 
 #[derive(Default)]
 pub(crate) struct FileNode {
+    /// Empty if it has none.
+    pub(crate) name: String,
     pub(crate) parent: Option<usize>,
     pub(crate) transform: Transform,
     /// With all that is under it.
@@ -141,4 +145,9 @@ impl Parts {
         };
         DMat4::from_scale_rotation_translation(self.scale, rotation, self.translation)
     }
+}
+
+/// A name is copied for each place where its node stands, so a long one is cut short.
+pub(super) fn node_name(stated: &str) -> String {
+    stated.chars().take(limits::NODE_NAME).collect()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{DMat4, Vec3};
 
 use super::draws::{Draw, Equation, Stroke, StrokeKind};
-use super::{decals, ground, overlay};
+use super::{decals, ground, hidden, overlay};
 use crate::asset::node::Node;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -81,6 +81,7 @@ pub(super) fn collect(
                 Draw {
                     primitives: part.primitives.clone(),
                     has_vertex_colors: given.has_vertex_colors,
+                    owner: Some(node.owner.clone()),
                     ..plain.deformed_as(node.deformed.clone())
                 }
             });
@@ -101,6 +102,7 @@ pub(super) fn collect(
     }
     let mut draws = list.surfaces;
     draws.append(&mut list.strokes);
+    draws = hidden::leave_out(scene, draws);
     (0..)
         .zip(&mut draws)
         .for_each(|(index, draw)| draw.instance.surface = index & SURFACE_MASK);

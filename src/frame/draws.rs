@@ -8,6 +8,7 @@ use glam::{DMat4, DVec3, Vec3};
 use super::instance::Instance;
 use super::viewpoint::{Lens, Viewpoint};
 use crate::asset::decals::Decal;
+use crate::asset::owner::Owner;
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::deformed::{AsDrawn, Deformed};
@@ -47,6 +48,8 @@ pub(crate) struct Draw {
     pub(super) is_sealed: bool,
     /// Its index in the scene; `None` for the ground and the skybox.
     pub(crate) object: Option<usize>,
+    /// `None` for those, and for overlays.
+    pub(super) owner: Option<Owner>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -156,6 +159,7 @@ impl Draw {
             is_transparent: false,
             is_sealed: false,
             object,
+            owner: None,
         }
     }
 
@@ -177,6 +181,12 @@ impl Draw {
     pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {
         let vertices = self.as_drawn().vertices();
         triangle.map(|index| vertices[index as usize].position)
+    }
+
+    /// The node of its model's tree that a primitive of its mesh belongs to.
+    pub(crate) fn node_of(&self, primitive: u32) -> Option<usize> {
+        let mut stretches = self.owner.as_ref()?.stretches(primitive..primitive + 1);
+        stretches.next().map(|(_, node)| node)
     }
 
     /// Triangles, or strokes.

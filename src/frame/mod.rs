@@ -10,6 +10,7 @@ pub(crate) mod environment;
 pub(crate) mod framing;
 pub(crate) mod frustum;
 mod ground;
+mod hidden;
 pub(crate) mod instance;
 pub(crate) mod lights;
 mod omissions;

@@ -29,6 +29,8 @@ pub(crate) struct Soup {
     pub(crate) arities: Vec<u32>,
     /// Empty if all faces have the default material and no smoothing group.
     pub(crate) runs: Vec<Run>,
+    /// For each corner, the node of the tree that its face belongs to; empty if that is the soup's own.
+    pub(crate) owners: Vec<u32>,
     pub(crate) strokes: Vec<Strokes>,
     pub(crate) rigging: StatedRigging,
 }
@@ -61,6 +63,8 @@ pub(crate) struct Strokes {
     pub(crate) indices: Vec<u32>,
     /// One for each index; empty if they are those of the positions.
     pub(crate) colors: Vec<[f32; 4]>,
+    /// As `Soup::owners`, for each index.
+    pub(crate) owners: Vec<u32>,
     pub(crate) material: Option<usize>,
 }
 
@@ -101,7 +105,11 @@ impl Soup {
 
     /// Makes its corners those that `picks` names, with all that they have.
     pub(crate) fn pick_corners(&mut self, picks: &[u32]) {
-        let own = [&mut self.corners, &mut self.normals.indices];
+        let own = [
+            &mut self.corners,
+            &mut self.normals.indices,
+            &mut self.owners,
+        ];
         for list in own
             .into_iter()
             .chain(self.attributes.index_lists())
@@ -250,20 +258,33 @@ impl Soup {
         material: Option<usize>,
         indices: &[u32],
     ) {
-        match self
-            .strokes
-            .iter_mut()
-            .rev()
-            .take(RECENT_STROKES)
-            .find(|s| s.topology == topology && s.material == material && s.colors.is_empty())
-        {
-            Some(strokes) => strokes.indices.extend_from_slice(indices),
-            None => self.strokes.push(Strokes {
+        let strokes = self.strokes_for(topology, material);
+        strokes.indices.extend_from_slice(indices);
+    }
+
+    /// The set that such a stroke joins.
+    pub(crate) fn strokes_for(
+        &mut self,
+        topology: Topology,
+        material: Option<usize>,
+    ) -> &mut Strokes {
+        let is_alike = |&at: &usize| {
+            let strokes = &self.strokes[at];
+            strokes.topology == topology
+                && strokes.material == material
+                && strokes.colors.is_empty()
+        };
+        let count = self.strokes.len();
+        let alike = (0..count).rev().take(RECENT_STROKES).find(is_alike);
+        if alike.is_none() {
+            self.strokes.push(Strokes {
                 topology,
-                indices: indices.to_vec(),
+                indices: Vec::new(),
                 colors: Vec::new(),
+                owners: Vec::new(),
                 material,
-            }),
+            });
         }
+        &mut self.strokes[alike.unwrap_or(count)]
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Deserializer, Serialize, de};
+use serde::{Deserialize, Deserializer, Serialize};
 
+use super::values::index_or_name;
 use crate::asset::model::Model;
 
 /// Which of a model's animations plays.
@@ -53,9 +54,6 @@ impl fmt::Display for ClipId {
 
 impl<'de> Deserialize<'de> for ClipId {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let value = toml::Value::deserialize(from)?;
-        let index = value.as_integer().and_then(|it| usize::try_from(it).ok());
-        let id = index.map(Self::Index).or(value.as_str().map(Self::from));
-        id.ok_or_else(|| de::Error::custom(format!("must be a name or an index, not {value}")))
+        index_or_name(from)
     }
 }

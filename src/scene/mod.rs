@@ -6,6 +6,7 @@ pub(crate) mod contents;
 pub(crate) mod environment;
 pub(crate) mod file;
 pub(crate) mod light;
+pub(crate) mod nodes;
 pub(crate) mod object;
 mod playing;
 pub(crate) mod settings;
@@ -19,7 +20,9 @@ use self::object::Object;
 use self::settings::Settings;
 use crate::asset::info::Info;
 use crate::asset::model::{Model, Origin};
+use crate::asset::outline::OutlineNode;
 use crate::asset::playing::Fit;
+use crate::base::choice::nearest;
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
 use crate::material::environment::EnvironmentMap;
@@ -64,6 +67,12 @@ impl Scene {
         let objects = scene.objects.iter();
         let placed = objects.map(|object| (&object.model, object.world_from_model()));
         Info::of(&placed.collect::<Vec<_>>())
+    }
+
+    /// The tree of nodes of each object, with the boxes in the world and at the scene's `time`.
+    pub(crate) fn outlines(&self) -> Vec<Vec<OutlineNode>> {
+        let outline = |object: &Object| object.model.outline(&object.world_from_model());
+        self.posed().objects.iter().map(outline).collect()
     }
 
     /// What was assumed or repaired while its files were read, each thing once.
@@ -118,7 +127,27 @@ impl Scene {
     pub(crate) fn validate(&self) -> Result<()> {
         self.validate_keys()?;
         self.validate_clip()?;
+        self.validate_hidden()?;
         self.validate_contents()
+    }
+
+    /// Fails if a node to hide is in no model. A flag names it for every object.
+    fn validate_hidden(&self) -> Result<()> {
+        let models = || self.objects.iter().map(|object| &object.model);
+        for (index, object) in self.objects.iter().enumerate() {
+            let mut ids = object.hide.iter();
+            let Some(wanted) = ids.find(|id| !models().any(|model| id.is_in(model))) else {
+                continue;
+            };
+            let nodes = object.model.tree().nodes.iter();
+            let names = Vec::from_iter(nodes.map(|node| node.name.as_str()));
+            let hint = nearest(&wanted.to_string(), &names).filter(|name| !name.is_empty());
+            let hint = hint.map_or(String::new(), |name| format!(" (did you mean `{name}`?)"));
+            let message =
+                format!("there is no node `{wanted}`{hint}; `lambent info --nodes` lists them");
+            return Err(Error::invalid(format!("object.{index}.hide"), message));
+        }
+        Ok(())
     }
 
     /// All that can be checked without looking into the models.

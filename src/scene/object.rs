@@ -2,6 +2,7 @@
 
 use glam::{DMat4, DQuat, DVec3};
 
+use super::nodes::{NodeId, named_with_descendants};
 use super::settings::Framing;
 use super::values::check_vector;
 use crate::asset::model::Model;
@@ -24,6 +25,8 @@ pub struct Object {
     pub translate: [f64; 3],
     /// Overrides for the model's own materials.
     pub material: Material,
+    /// Nodes that are not drawn, with all that is under them. They are still framed.
+    pub hide: Vec<NodeId>,
 }
 
 impl From<Model> for Object {
@@ -34,6 +37,7 @@ impl From<Model> for Object {
             rotate: [0.0; 3],
             translate: [0.0; 3],
             material: Material::default(),
+            hide: Vec::new(),
         }
     }
 }
@@ -48,6 +52,11 @@ impl Object {
         let [x, y, z] = self.rotate;
         let rotation = turn(DVec3::Z, z) * turn(DVec3::Y, y) * turn(DVec3::X, x);
         DMat4::from_scale_rotation_translation(self.scale.into(), rotation, self.translate.into())
+    }
+
+    /// For each node of its model's tree, whether `hide` leaves it out.
+    pub(crate) fn hidden_nodes(&self) -> Vec<bool> {
+        named_with_descendants(&self.hide, &self.model)
     }
 
     /// What is framed of its model, if that is not all of it.

@@ -67,6 +67,15 @@ pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: DeserializeOwned>(
     }
 }
 
+pub(super) fn index_or_name<'de, D: Deserializer<'de>, T: From<usize> + for<'a> From<&'a str>>(
+    from: D,
+) -> Result<T, D::Error> {
+    let value = Value::deserialize(from)?;
+    let index = value.as_integer().and_then(|it| usize::try_from(it).ok());
+    let id = index.map(T::from).or(value.as_str().map(T::from));
+    id.ok_or_else(|| D::Error::custom(format!("must be a name or an index, not {value}")))
+}
+
 /// A width and a height, or one number for both.
 pub(super) fn size<'de, D: Deserializer<'de>>(from: D) -> Result<[u32; 2], D::Error> {
     match Value::deserialize(from)? {

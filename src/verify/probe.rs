@@ -36,7 +36,9 @@ pub(crate) struct Probe {
 #[derive(Serialize)]
 pub(crate) struct Fragment {
     /// `None` for the ground and the skybox.
-    object: Option<usize>,
+    pub(crate) object: Option<usize>,
+    /// Its index in the tree of the object's model.
+    pub(crate) node: Option<usize>,
     kind: &'static str,
     /// Its index in the object's mesh, after polygons are cut up and sorted by material.
     triangle: u32,
@@ -171,6 +173,7 @@ impl Fragment {
         }
         Self {
             object: draw.object,
+            node: draw.node_of(triangle),
             kind: match draw.stroke.map(|stroke| stroke.kind) {
                 None if draw.equation == Equation::Sky => SKYBOX,
                 None => "triangle",

@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use crate::asset::model::Model;
 use crate::asset::node::Node;
+use crate::asset::owner::Owner;
 use crate::base::error::Result;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Face, StrokeKind};
@@ -82,6 +83,7 @@ impl Frozen {
                 scene.objects[object].world_from_model().inverse() * frame.scene_from_world;
             nodes[object].extend(remains(draw, &frame).map(|mesh| Node {
                 decals: None,
+                owner: Owner::Node(draw.node_of(draw.primitives.start).unwrap_or(0)),
                 mesh: Arc::new(mesh),
                 deformed: None,
                 model_from_local: model_from_world * draw.world_from_local,

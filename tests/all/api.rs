@@ -414,3 +414,13 @@ fn repairs_keep_their_words_and_stay_out_of_the_defaults() {
     assert_eq!((old.framing, old.alpha_bleed), (Framing::All, false));
     assert_eq!(ModelOptions::default().faces, Faces::AsGiven);
 }
+
+fields! {
+    Object { hide: Vec<NodeId> }
+}
+
+const _NODES: fn() = || {
+    let _ = [NodeId::Index(0), NodeId::Name(String::new())];
+    let _: fn(usize) -> NodeId = NodeId::from;
+    let _: fn(&'static str) -> NodeId = NodeId::from;
+};

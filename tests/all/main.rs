@@ -33,6 +33,7 @@ mod large_images;
 mod layering;
 mod lines;
 mod mistakes;
+mod nodes;
 mod obj;
 mod odd_rigs;
 mod other_renderer;

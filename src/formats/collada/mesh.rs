@@ -260,6 +260,7 @@ impl<'a> Reader<'a> {
         let color = |&[_, color]: &[u32; 2]| *colors.get(color as usize).unwrap_or(&UNPAINTED);
         let has_colors = streams.0[Semantic::Color as usize].is_some();
         self.soup.strokes.push(Strokes {
+            owners: Vec::new(),
             topology: Topology::Lines,
             indices: lines.iter().map(|end| end[0]).collect(),
             colors: lines.iter().filter(|_| has_colors).map(color).collect(),

@@ -13,7 +13,7 @@ use super::transform;
 use crate::base::error::Result;
 use crate::formats::document::{Document, FileCamera, FileLens};
 use crate::formats::source::Source;
-use crate::formats::tree::{FileNode, Transform};
+use crate::formats::tree::{FileNode, Transform, node_name};
 use crate::formats::xml::Element;
 
 struct Reader<'a> {
@@ -28,6 +28,7 @@ struct Reader<'a> {
 }
 
 struct Node<'a> {
+    name: String,
     transform: DMat4,
     is_hidden: bool,
     meshes: Vec<Held<'a>>,
@@ -35,6 +36,8 @@ struct Node<'a> {
 }
 
 struct Held<'a> {
+    /// Of its geometry.
+    name: String,
     soup: usize,
     /// With the instance that names its skeleton.
     skin: Option<[Element<'a>; 2]>,
@@ -64,6 +67,7 @@ pub(super) fn read<'a>(library: &'a Library<'a>, source: &mut Source) -> Result<
                 source.warn(None, "it has no scene; drawing every mesh at the origin");
                 let soup = Some(reader.soup(geometry, None, Bindings::new(), source));
                 reader.document.tree.nodes.push(FileNode {
+                    name: name_of(geometry),
                     soup,
                     ..FileNode::default()
                 });
@@ -90,6 +94,7 @@ impl<'a> Reader<'a> {
             self.joints.add_visit(element, place);
             let nodes = &mut self.document.tree.nodes;
             nodes.push(FileNode {
+                name: node.name.clone(),
                 parent,
                 transform: Transform::Matrix(node.transform),
                 is_hidden: node.is_hidden,
@@ -100,6 +105,7 @@ impl<'a> Reader<'a> {
                     self.joints.add_user(skin, instance, nodes.len());
                 }
                 nodes.push(FileNode {
+                    name: held.name.clone(),
                     parent: Some(place),
                     soup: Some(held.soup),
                     ..FileNode::default()
@@ -121,6 +127,7 @@ impl<'a> Reader<'a> {
         let library = self.library;
         self.joints.add_node(element, place);
         let mut node = Node {
+            name: name_of(element),
             transform: transform::of(element, source),
             is_hidden: false,
             meshes: Vec::new(),
@@ -172,6 +179,7 @@ impl<'a> Reader<'a> {
         };
         let bindings = self.effects.bindings(instance, source);
         Some(Held {
+            name: name_of(geometry),
             soup: self.soup(geometry, skin, bindings, source),
             skin: skin.map(|skin| [skin, instance]),
         })
@@ -193,6 +201,13 @@ impl<'a> Reader<'a> {
             soups.len() - 1
         })
     }
+}
+
+fn name_of(element: Element<'_>) -> String {
+    let stated = element
+        .attribute("name")
+        .or_else(|| element.attribute("id"));
+    node_name(&stated.unwrap_or_default())
 }
 
 fn camera(element: Element<'_>, node: Element<'_>, place: usize) -> Option<FileCamera> {

@@ -12,7 +12,7 @@ use super::values::{matrix, quaternion, vector};
 use crate::base::error::Result;
 use crate::formats::document::{Document, FileCamera, FileLens};
 use crate::formats::source::Source;
-use crate::formats::tree::{FileNode, Parts, Skin, Transform};
+use crate::formats::tree::{FileNode, Parts, Skin, Transform, node_name};
 
 /// By the id of a blend channel: each node that it shapes, with the first of its morph targets there.
 pub(super) type Morphs = HashMap<u32, Vec<(usize, usize)>>;
@@ -95,6 +95,7 @@ fn bare(node: &Node, place: usize) -> FileNode {
                 .is_some_and(|it| place_of(it) != place)
     });
     FileNode {
+        name: node_name(&node.element.name),
         parent: node
             .parent
             .as_ref()

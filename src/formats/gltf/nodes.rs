@@ -10,7 +10,7 @@ use super::json::{Fallible, Kind, Root, index, list, real};
 use super::scenes;
 use crate::base::limits;
 use crate::formats::source::Source;
-use crate::formats::tree::{FileNode, Parts, Skin, Transform};
+use crate::formats::tree::{FileNode, Parts, Skin, Transform, node_name};
 
 /// glTF gives a node one parent, but some files give it several. So much of their JSON may be read again.
 const MOST_REPEATED_BYTES: usize = 8 << 20;
@@ -69,6 +69,7 @@ pub(super) fn flatten(root: Root<'_>, source: &mut Source) -> Fallible<Flat> {
         places[index] = Some(place);
     }
     let node = |&(index, parent): &(usize, Option<usize>)| FileNode {
+        name: node_name(name(root, &all[index]).unwrap_or_default()),
         parent,
         transform: transform(&all[index], source),
         is_hidden: all[index]["extensions"]["KHR_node_visibility"]["visible"] == false,
@@ -79,6 +80,13 @@ pub(super) fn flatten(root: Root<'_>, source: &mut Source) -> Fallible<Flat> {
         stated: visits.iter().map(|&(index, _)| index).collect(),
         places,
     })
+}
+
+/// A node that has none takes its mesh's.
+fn name<'a>(root: Root<'a>, node: &'a Value) -> Option<&'a str> {
+    let of_mesh = || root.all(Kind::Mesh).get(index(&node["mesh"])?)?["name"].as_str();
+    let own = node["name"].as_str().filter(|name| !name.is_empty());
+    own.or_else(of_mesh)
 }
 
 impl Flat {

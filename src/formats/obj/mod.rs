@@ -33,7 +33,7 @@ pub(crate) fn read(text: &str, source: &mut Source) -> Result<Document> {
         source.warnings.clear();
         parse(text, Pace::Careful, source)
     });
-    let (models, outline) = parsed.map_err(|halt| match halt {
+    let (models, mut outline) = parsed.map_err(|halt| match halt {
         Halt::Fault(error) => error,
         Halt::Irregular => source.error(None, "not a readable OBJ file"),
     })?;
@@ -56,11 +56,17 @@ pub(crate) fn read(text: &str, source: &mut Source) -> Result<Document> {
             group.material.and_then(|name| material_ids[name]),
             &outline,
         );
+        outline.nodes.claim(soup.corners.len(), group.node);
     }
+    soup.runs.dedup_by(|next, run| {
+        let is_alike = (next.material, next.smoothing) == (run.material, run.smoothing);
+        run.faces += if is_alike { next.faces } else { 0 };
+        is_alike
+    });
     warn_of_loose(outline.vertices, &soup, source);
     Ok(Document {
         materials: document.materials,
-        ..soup.into()
+        ..outline.nodes.into_document(soup)
     })
 }
 
@@ -154,7 +160,9 @@ fn append(
     }
     let indices = mesh.indices.iter().map(|index| first + index);
     if group.topology != Topology::Triangles {
-        return soup.push_stroke(group.topology, material, &indices.collect::<Vec<_>>());
+        let strokes = soup.strokes_for(group.topology, material);
+        strokes.indices.extend(indices);
+        return strokes.owners.resize(strokes.indices.len(), group.node);
     }
     let corners = soup.corners.len();
     let faces = soup.face_count();

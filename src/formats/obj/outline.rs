@@ -1,11 +1,14 @@
 //! What an OBJ file says besides numbers.
 
+use crate::formats::groups::Groups;
 use crate::geometry::mesh::Topology;
 use crate::geometry::soup::Smoothing;
 
 #[derive(Default)]
 pub(super) struct Outline {
     pub(super) groups: Vec<Group>,
+    /// What `o` and `g` name.
+    pub(super) nodes: Groups,
     /// With those that nothing uses, which tobj leaves out.
     pub(super) vertices: usize,
     /// The arguments of `mtllib` and the distinct ones of `usemtl`, with their lines.
@@ -22,6 +25,7 @@ pub(super) struct Group {
     /// An index into [`Outline::materials`].
     pub(super) material: Option<usize>,
     pub(super) smoothing: Smoothing,
+    pub(super) node: u32,
     pub(super) has_uvs: bool,
     pub(super) has_normals: bool,
 }

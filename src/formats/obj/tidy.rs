@@ -10,6 +10,7 @@ use super::outline::{Group, Outline};
 use super::plain::plain_face;
 use super::polypaint;
 use crate::base::error::{Error, Location};
+use crate::formats::groups::ROOT;
 use crate::formats::source::{Source, excerpt};
 use crate::formats::text::{number, split_keyword, uncommented};
 use crate::geometry::mesh::Topology;
@@ -19,9 +20,9 @@ use crate::geometry::soup::Smoothing;
 /// cache.
 const BLOCK_BYTES: usize = 1 << 18;
 
-/// Statements that change no picture: names, and hints to Wavefront's own programs.
+/// Statements that change no picture: hints to Wavefront's own programs.
 #[rustfmt::skip]
-const UNSEEN: &[&str] = &["g", "o", "mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"];
+const UNSEEN: &[&str] = &["mg", "lod", "bevel", "c_interp", "d_interp", "shadow_obj", "trace_obj"];
 #[rustfmt::skip]
 const FREE_FORM: &[&str] = &[
     "vp", "cstype", "deg", "bmat", "step", "curv", "curv2", "surf", "parm", "trim", "hole", "scrv", "sp", "end",
@@ -67,6 +68,9 @@ pub(super) struct Tidy<'a> {
     material: Option<usize>,
     material_ids: HashMap<String, usize>,
     smoothing: Smoothing,
+    /// The last `o` and the last `g` after it, and their node once they have an element.
+    names: [String; 2],
+    node: Option<u32>,
     corners: Vec<[usize; 3]>,
     polypaint: Vec<Option<[f64; 3]>>,
     /// Whether the vertices that no line uses are points: the file has no face, and no point.
@@ -135,6 +139,8 @@ impl<'a> Tidy<'a> {
             material: None,
             material_ids: HashMap::new(),
             smoothing: Smoothing::Unstated,
+            names: Default::default(),
+            node: None,
             corners: Vec::new(),
             loose: 0,
         }
@@ -214,6 +220,8 @@ impl<'a> Tidy<'a> {
                 self.smoothing = Smoothing::Off
             }
             "s" => self.smoothing = Smoothing::Group(values.parse().unwrap_or(1)),
+            "o" => (self.names, self.node) = ([whole.to_owned(), String::new()], None),
+            "g" => (self.names[1], self.node) = (whole.to_owned(), None),
             "mtllib" => self.outline.libraries.push((whole.to_owned(), self.line)),
             "usemtl" if whole.is_empty() => self.material = None,
             "usemtl" => {
@@ -428,7 +436,12 @@ impl<'a> Tidy<'a> {
     fn count_element(&mut self, topology: Topology, has_uvs: bool, has_normals: bool) {
         let material = self.material;
         let smoothing = self.smoothing;
+        let node = *self.node.get_or_insert_with(|| {
+            let names = self.names.iter();
+            names.fold(ROOT, |parent, name| self.outline.nodes.node(parent, name))
+        });
         let group = Group {
+            node,
             count: 1,
             topology,
             material,

@@ -263,6 +263,7 @@ impl<B: Body> Reader<'_, B> {
         let path = element.find(INDICES);
         let color = ColorFields::of(element);
         let mut lines = Strokes {
+            owners: Vec::new(),
             topology: Topology::Lines,
             indices: Vec::new(),
             colors: Vec::new(),

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use self::colors::Colors;
 use super::document::Document;
+use super::groups::{Groups, ROOT};
 use super::source::{Source, excerpt};
 use super::text::Words;
 use crate::base::color::Color;
@@ -135,6 +136,8 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
     let mut builder = Builder::new(text.len() / 200);
     let mut arity = 0;
     let mut is_in_solid = true;
+    let mut groups = Groups::default();
+    let mut solid = ROOT;
     while let Some(word) = words.next() {
         let is = |keyword: &str| word.eq_ignore_ascii_case(keyword);
         if is("vertex") && is_in_solid {
@@ -146,7 +149,9 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
             source.warn(words.at(), "a facet after `endsolid` is not read");
         } else if is("solid") {
             // The name may hold any word, unless the whole file stands on one line.
-            words.skip_line_unless("facet");
+            let name = Vec::from_iter(words.take_line_unless("facet"));
+            groups.claim(builder.soup.corners.len(), solid);
+            solid = groups.node(ROOT, &name.join(" "));
             is_in_solid = true;
         } else if word
             .get(..3)
@@ -166,7 +171,7 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
                 words.at(),
                 "`color` is no part of text STL, and is not read",
             );
-            words.skip_line_unless("facet");
+            _ = words.take_line_unless("facet");
         } else if arity > 0 && words.clone().next().is_some() {
             return Err(source.error(
                 words.at(),
@@ -183,7 +188,8 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
             "there is no `endsolid`; the file may be cut short",
         );
     }
-    Ok(builder.soup.into())
+    groups.claim(builder.soup.corners.len(), solid);
+    Ok(groups.into_document(builder.soup))
 }
 
 /// STL repeats each position for every facet at it. Catching the repeats that come close together

@@ -188,6 +188,7 @@ impl Build {
         };
         let rescale = DMat4::from_scale(DVec3::splat(part.unit.0 / next.from.unit.0));
         let mut node = FileNode {
+            name: object.name.clone(),
             parent: next.parent,
             transform: Transform::Matrix(next.reference.transform * rescale),
             ..FileNode::default()

@@ -13,6 +13,7 @@ use crate::formats::archive::{Archive, Entry};
 use crate::formats::conventions::Unit;
 use crate::formats::source::{Source, excerpt};
 use crate::formats::text::{self, lenient_number};
+use crate::formats::tree::node_name;
 use crate::formats::xml::{Element, Xml};
 
 /// Facts about a part, and slices, which only repeat a mesh.
@@ -35,6 +36,7 @@ pub(super) struct Part {
 }
 
 pub(super) struct Object {
+    pub(super) name: String,
     pub(super) role: Role,
     pub(super) mesh: Option<Mesh>,
     pub(super) components: Vec<Reference>,
@@ -130,6 +132,7 @@ impl Object {
             .transpose()?;
         let components = element.grandchildren(["components", "component"]);
         Ok(Self {
+            name: node_name(&element.attribute("name").unwrap_or_default()),
             role: Role::of_object(element),
             mesh,
             components: components.map(|it| Reference::read(it, source)).collect(),

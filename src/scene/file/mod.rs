@@ -86,7 +86,13 @@ impl Scene {
                 .any(|step| step.parse::<usize>().is_ok())
         };
         let names_contents = |assignment: &&Override| {
-            ["render.variant", "render.animation", "camera.from_file"].contains(&assignment.key())
+            [
+                "render.variant",
+                "render.animation",
+                "camera.from_file",
+                "object.hide",
+            ]
+            .contains(&assignment.key())
         };
         Self::open_all(
             &["plane"],
@@ -311,6 +317,7 @@ impl Loader {
             scale: keys.scale.unwrap_or([1.0; 3]),
             rotate: keys.rotate.unwrap_or_default(),
             translate: keys.translate.unwrap_or_default(),
+            hide: keys.hide,
             material: keys
                 .material
                 .unwrap_or_default()

@@ -48,6 +48,11 @@ impl Override {
                 Value::String(self.value.clone())
             }
             Some("parametric") if !self.value.starts_with('[') => split_list(&self.value).into(),
+            Some("hide") if !self.value.starts_with(['[', '"']) => {
+                let ids = split_list(&self.value).into_iter();
+                let id = |word: &str| word.parse::<u32>().map_or(word.into(), Value::from);
+                Value::Array(ids.filter(|word| !word.is_empty()).map(id).collect())
+            }
             _ => parse_value(&self.value),
         };
         let invalid = |message: String| Err(Error::invalid(&self.key, message));

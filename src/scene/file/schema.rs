@@ -9,6 +9,7 @@ use crate::geometry::shapes::Shape;
 use crate::material::parameters::MaterialKeys;
 use crate::scene::camera::Camera;
 use crate::scene::light::Light;
+use crate::scene::nodes::NodeId;
 use crate::scene::settings::Settings;
 use crate::scene::values::{self, BoxKeys, FormulaText};
 
@@ -46,5 +47,10 @@ pub(super) struct ObjectKeys {
     pub(super) crease: Option<f64>,
     pub(super) front_face: Option<FrontFace>,
     pub(super) faces: Option<Faces>,
+    #[serde(
+        deserialize_with = "values::one_or_many",
+        skip_serializing_if = "Vec::is_empty"
+    )]
+    pub(super) hide: Vec<NodeId>,
     pub(super) material: Option<MaterialKeys>,
 }

@@ -90,6 +90,7 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
         crease: options.crease,
         front_face: unless(options.front_face, Default::default()),
         faces: unless(options.faces, Faces::Mended),
+        hide: object.hide.clone(),
         material: unless(object.material.to_keys(name)?, MaterialKeys::default()),
         ..ObjectKeys::default()
     };
