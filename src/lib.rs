@@ -77,6 +77,7 @@ pub use crate::scene::file::overrides::Override;
 pub use crate::scene::light::{Flaps, Light, LightKind, Space};
 pub use crate::scene::nodes::NodeId;
 pub use crate::scene::object::Object;
+pub use crate::scene::section::Section;
 pub use crate::scene::settings::{
     Cull, Framing, Lighting, Maps, Overlay, Settings, Shading, Show, Style, ToneMap, Visibility,
 };

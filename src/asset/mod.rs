@@ -2,6 +2,7 @@
 
 mod assemble;
 mod checks;
+pub(crate) mod cuts;
 pub(crate) mod decals;
 mod graph;
 pub(crate) mod info;

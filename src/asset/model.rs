@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{DVec3, Vec2, Vec3};
 
 use super::checks::{check_something_shows, warn_of_unmapped};
+use super::cuts::Cuts;
 use super::graph::{SceneGraph, SoupInstance, place_cameras, placed_lights};
 use super::moment::Moment;
 use super::motion::Motion;
@@ -50,6 +51,8 @@ pub(crate) struct ModelData {
     pub(super) motions: Arc<[OnceLock<Arc<Motion>>]>,
     /// What a camera is to be fitted to in place of the nodes. `bounds` is then its own.
     pub(crate) motion: Option<Arc<Motion>>,
+    /// Shared with the model at every time.
+    pub(crate) cuts: Arc<Cuts>,
     pub(crate) materials: Vec<FileMaterial>,
     pub(crate) default_material: FileMaterial,
     pub(crate) variants: Vec<String>,
@@ -345,6 +348,7 @@ impl Model {
             nodes,
             motions: graph.tree.clips.iter().map(|_| OnceLock::new()).collect(),
             motion: None,
+            cuts: Arc::default(),
             unseen: Vec::new(),
             materials: document.materials,
             default_material: document.default_material,

@@ -79,7 +79,11 @@ fn cause(scene: &Scene) -> &'static str {
         return "the models are wholly transparent, or have the background's colour, as if no light reached them";
     }
     type Remedy = fn(&mut Scene);
-    let remedies: [(Remedy, &str); 6] = [
+    let remedies: [(Remedy, &str); 7] = [
+        (
+            |it| it.render.section = None,
+            "`section` cuts away all that is in view",
+        ),
         (
             |it| it.objects.iter_mut().for_each(|object| object.hide.clear()),
             "`hide` leaves out every node that is in view",

@@ -111,6 +111,11 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             words!(Fit),
             "Fit the camera and the ground to the pose at that time, or to the whole clip",
         ),
+        (
+            "render.section",
+            Text("AXIS[,AT]"),
+            "Cut away what lies beyond a plane: x, -y or X,Y,Z, and where [default: the centre]",
+        ),
         ("render.style", words!(Style), "Faces or edges"),
         (
             "render.visibility",

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use glam::{DMat4, Vec3};
 
-use super::draws::{Draw, Equation, Stroke, StrokeKind};
-use super::{decals, ground, hidden, overlay};
+use super::draws::{Draw, Equation, Origin, Stroke, StrokeKind};
+use super::{decals, ground, hidden, overlay, section};
 use crate::asset::node::Node;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -50,7 +50,7 @@ pub(super) fn collect(
         // Instances follow one another, and share their materials unless their sizes differ.
         let mut last: Option<(&Node, f32)> = None;
         let mut materials = Vec::new();
-        for node in &object.model.0.nodes {
+        for (placed, node) in object.model.0.nodes.iter().enumerate() {
             let given = on_node(given, &scene_from_model, node);
             let is_like_last = last.is_some_and(|(last, unit)| {
                 let is_thin = |it: &Arc<ResolvedMaterial>| it.parameters.thickness == 0.0;
@@ -62,6 +62,9 @@ pub(super) fn collect(
                 let resolve = |part: &Part| {
                     let own = object.own_material(part, settings.variant.as_deref());
                     let mut material = in_world(object.material.resolve(own, &given), scale);
+                    // A section shows the inside, which a file's author did not expect to be seen.
+                    material.single_sided &=
+                        settings.section.is_none() || material.is_transparent();
                     material.single_sided |= part.is_one_sided;
                     Arc::new(material)
                 };
@@ -81,7 +84,11 @@ pub(super) fn collect(
                 Draw {
                     primitives: part.primitives.clone(),
                     has_vertex_colors: given.has_vertex_colors,
-                    owner: Some(node.owner.clone()),
+                    origin: Some(Origin {
+                        placed,
+                        owner: node.owner.clone(),
+                        cut: None,
+                    }),
                     ..plain.deformed_as(node.deformed.clone())
                 }
             });
@@ -103,6 +110,7 @@ pub(super) fn collect(
     let mut draws = list.surfaces;
     draws.append(&mut list.strokes);
     draws = hidden::leave_out(scene, draws);
+    draws = section::cut(scene, bounds, draws);
     (0..)
         .zip(&mut draws)
         .for_each(|(index, draw)| draw.instance.surface = index & SURFACE_MASK);

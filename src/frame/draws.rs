@@ -13,6 +13,7 @@ use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::deformed::{AsDrawn, Deformed};
 use crate::geometry::mesh::Mesh;
+use crate::geometry::section::Cut;
 use crate::material::resolved::ResolvedMaterial;
 use crate::material::sampler::UvSet;
 use crate::material::slot::Map;
@@ -49,7 +50,18 @@ pub(crate) struct Draw {
     /// Its index in the scene; `None` for the ground and the skybox.
     pub(crate) object: Option<usize>,
     /// `None` for those, and for overlays.
-    pub(super) owner: Option<Owner>,
+    pub(super) origin: Option<Origin>,
+}
+
+/// Where in its model a draw comes from.
+#[derive(Clone)]
+pub(super) struct Origin {
+    /// Its index among the model's placed meshes.
+    pub(super) placed: usize,
+    /// Of the primitives of the whole mesh.
+    pub(super) owner: Owner,
+    /// If the section plane has cut that.
+    pub(super) cut: Option<Arc<Cut>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -159,7 +171,7 @@ impl Draw {
             is_transparent: false,
             is_sealed: false,
             object,
-            owner: None,
+            origin: None,
         }
     }
 
@@ -185,7 +197,11 @@ impl Draw {
 
     /// The node of its model's tree that a primitive of its mesh belongs to.
     pub(crate) fn node_of(&self, primitive: u32) -> Option<usize> {
-        let mut stretches = self.owner.as_ref()?.stretches(primitive..primitive + 1);
+        let Origin { owner, cut, .. } = self.origin.as_ref()?;
+        let source = cut
+            .as_ref()
+            .map_or(primitive, |cut| cut.sources[primitive as usize]);
+        let mut stretches = owner.stretches(source..source + 1);
         stretches.next().map(|(_, node)| node)
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::draws::Draw;
+use super::draws::{Draw, Origin};
 use crate::scene::Scene;
 use crate::scene::object::Object;
 
@@ -14,7 +14,7 @@ pub(super) fn leave_out(scene: &Scene, draws: Vec<Draw>) -> Vec<Draw> {
     let is_hidden: Vec<Vec<bool>> = scene.objects.iter().map(Object::hidden_nodes).collect();
     let mut shown = Vec::with_capacity(draws.len());
     for draw in draws {
-        let (Some(object), Some(owner)) = (draw.object, &draw.owner) else {
+        let (Some(object), Some(Origin { owner, .. })) = (draw.object, &draw.origin) else {
             shown.push(draw);
             continue;
         };

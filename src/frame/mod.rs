@@ -15,6 +15,7 @@ pub(crate) mod instance;
 pub(crate) mod lights;
 mod omissions;
 mod overlay;
+mod section;
 pub(crate) mod shadow_history;
 pub(crate) mod shadows;
 pub(crate) mod tone;

@@ -73,6 +73,12 @@ macro_rules! declare_attributes {
                 }
             }
 
+            pub(crate) fn from_numbers(numbers: impl Fn(Attribute) -> Vec<f32>) -> Self {
+                Self {
+                    $($name: bytemuck::pod_collect_to_vec(&numbers(Attribute::$variant)),)+
+                }
+            }
+
             pub(crate) fn numbers(&self, attribute: Attribute) -> &[f32] {
                 match attribute {
                     $(Attribute::$variant => bytemuck::cast_slice(&self.$name),)+

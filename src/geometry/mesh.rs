@@ -56,6 +56,8 @@ pub(crate) struct Mesh {
     pub(crate) decoded_colors: OnceLock<Vec<[f32; 4]>>,
     /// For each set of coordinates, filled when tangents are first needed; `None` if it has them.
     pub(crate) tangent_twins: [OnceLock<Option<Arc<Mesh>>>; 2],
+    /// Filled when a section plane first cuts it.
+    pub(crate) closed_triangles: OnceLock<Vec<bool>>,
     pub(crate) indices: Vec<u32>,
     /// For each triangle, bit `i` is set if the side from corner `i` to the next is a polygon's
     /// edge rather than a diagonal. Empty if there are no diagonals.
@@ -99,6 +101,7 @@ impl Mesh {
             has_linear_colors: true,
             decoded_colors: OnceLock::new(),
             tangent_twins: Default::default(),
+            closed_triangles: OnceLock::new(),
             edges: Vec::new(),
             file_unit: 1.0,
             is_solid: false,

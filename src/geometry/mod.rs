@@ -18,6 +18,7 @@ pub(crate) mod options;
 pub(crate) mod orientation;
 pub(crate) mod parametric;
 pub(crate) mod plane;
+pub(crate) mod section;
 pub(crate) mod shapes;
 pub(crate) mod soup;
 mod tangents;

@@ -37,7 +37,8 @@ pub(crate) fn orient(
     front_face: FrontFace,
     bulk: Option<Bulk>,
 ) -> Orientation {
-    let (unmatched, unpaired) = edge_sums(triangles);
+    let checksums = triangles.par_iter().with_min_len(4096).map(edge_checksums);
+    let (unmatched, unpaired) = checksums.reduce(|| (0, 0), join_checksums);
     let is_closed = unmatched == 0;
     let volumes = if is_closed {
         shell_volumes(points, triangles)
@@ -82,10 +83,11 @@ pub(crate) fn orient(
     }
 }
 
-/// Two checksums of the edges. The first, `Σ h(a, b) − h(b, a)`, is zero when each edge is walked
-/// as often one way as the other. The second is zero when each is walked an even number of times.
-fn edge_sums(triangles: &[[u32; 3]]) -> (u64, u64) {
-    let join = |x: (u64, u64), y: (u64, u64)| (x.0.wrapping_add(y.0), x.1 ^ y.1);
+/// Two checksums of a triangle's edges. Over a mesh the first, `Σ h(a, b) − h(b, a)`, is zero when each
+/// edge is walked as often one way as the other. The second is zero when each is walked an even number
+/// of times.
+#[inline]
+pub(super) fn edge_checksums(&[a, b, c]: &[u32; 3]) -> (u64, u64) {
     let edge = |a: u32, b: u32| {
         let hash = if a == b {
             0
@@ -94,11 +96,21 @@ fn edge_sums(triangles: &[[u32; 3]]) -> (u64, u64) {
         };
         (if a < b { hash } else { hash.wrapping_neg() }, hash)
     };
-    let sums = triangles
-        .par_iter()
-        .with_min_len(4096)
-        .map(|&[a, b, c]| join(join(edge(a, b), edge(b, c)), edge(c, a)));
-    sums.reduce(|| (0, 0), join)
+    join_checksums(join_checksums(edge(a, b), edge(b, c)), edge(c, a))
+}
+
+fn join_checksums(x: (u64, u64), y: (u64, u64)) -> (u64, u64) {
+    (x.0.wrapping_add(y.0), x.1 ^ y.1)
+}
+
+/// In a union-find forest, with path halving.
+#[inline]
+pub(super) fn root(parents: &mut [u32], mut id: u32) -> u32 {
+    while parents[id as usize] != id {
+        parents[id as usize] = parents[parents[id as usize] as usize];
+        id = parents[id as usize];
+    }
+    id
 }
 
 /// Six times the signed volume, without the faces at a stray. Their spike may pass through the rest,
@@ -115,13 +127,6 @@ fn volume_within(bulk: Bulk, points: &[Vec3], triangles: &[[u32; 3]]) -> f64 {
 
 /// Six times the signed volume of each connected shell.
 fn shell_volumes(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<f64> {
-    fn root(parents: &mut [u32], mut id: u32) -> u32 {
-        while parents[id as usize] != id {
-            parents[id as usize] = parents[parents[id as usize] as usize];
-            id = parents[id as usize];
-        }
-        id
-    }
     let mut parents: Vec<u32> = (0..points.len() as u32).collect();
     let mut volumes = vec![0.0; points.len()];
     for &[a, b, c] in triangles {

@@ -9,6 +9,7 @@ pub(crate) mod light;
 pub(crate) mod nodes;
 pub(crate) mod object;
 mod playing;
+pub(crate) mod section;
 pub(crate) mod settings;
 mod values;
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::clip::ClipId;
 use super::environment::Environment;
+use super::section::Section;
 use crate::asset::playing::Fit;
 use crate::base::choice::choice;
 use crate::base::color::{Color, Transfer};
@@ -293,6 +294,9 @@ pub struct Settings {
     /// Whether a texture's clear texels take the colour of their neighbours, so that they do not
     /// darken the rim of a cut-out.
     pub alpha_bleed: bool,
+    /// A plane that cuts the models open.
+    #[serde(deserialize_with = "super::section::read")]
+    pub section: Option<Section>,
 }
 
 impl Default for Settings {
@@ -330,6 +334,7 @@ impl Default for Settings {
             fit: Fit::Pose,
             framing: Framing::All,
             alpha_bleed: false,
+            section: None,
         }
     }
 }
@@ -354,6 +359,7 @@ impl Settings {
         require(is_angle, "environment_rotation", "a finite angle")?;
         let is_time = self.time.is_none_or(f64::is_finite);
         require(is_time, "time", "a finite number of seconds")?;
+        self.section.as_ref().map_or(Ok(()), Section::validate)?;
         self.background.validate("background")?;
         self.ambient.validate("ambient")?;
         self.line_color

@@ -424,3 +424,13 @@ const _NODES: fn() = || {
     let _: fn(usize) -> NodeId = NodeId::from;
     let _: fn(&'static str) -> NodeId = NodeId::from;
 };
+
+fields! {
+    Settings { section: Option<Section> }
+    Section { normal: Point, offset: Option<f64> }
+}
+
+const _SECTIONS: fn() = || {
+    let _: fn(Point) -> Section = Section::new;
+    let _: fn(Section, f64) -> Section = Section::at;
+};

@@ -49,6 +49,7 @@ mod repairs;
 mod report;
 mod rigs;
 mod samples;
+mod section;
 mod sequences;
 mod stl;
 mod support;

@@ -388,3 +388,18 @@ fn a_frame_of_a_clip_uploads_its_pose_and_deforms_once() {
     assert_eq!(others(moved), others(still) + 1);
     assert!(Comparison::new(&scene, &picture).unwrap().passed());
 }
+
+#[test]
+fn a_cut_is_uploaded_again_only_when_its_plane_moves() {
+    let gpu = &mut gpu();
+    let mut scene = textured_room(255);
+    let section = crate::Section::new([1.0, 0.2, 0.4]);
+    for offset in [0.1, 0.3] {
+        scene.render.section = Some(section.at(offset));
+        let moved = checked(gpu, &scene);
+        assert!(moved.geometry_passes == 2 && moved.uploaded_bytes > moved.uniform_bytes);
+        scene.camera.eye = Some([3.0, 3.0 + offset, 6.0]);
+        let still = checked(gpu, &scene);
+        assert!(still.geometry_passes == 1 && still.uploaded_bytes == still.uniform_bytes);
+    }
+}
