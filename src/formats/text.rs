@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use rayon::prelude::*;
 
 use super::source::{Source, excerpt};
 use crate::base::error::{Location, Result};
@@ -55,6 +56,11 @@ pub(crate) fn is_binary(bytes: &[u8]) -> bool {
 /// Decodes any usual encoding, and ends every line with `\n` or `\r\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, bytes) = sniff(bytes);
+    if encoding.is_none()
+        && let Some(text) = plain(bytes)
+    {
+        return Cow::Borrowed(text);
+    }
     let mut text = match encoding {
         Some(encoding) => encoding.decode_without_bom_handling(bytes).0,
         // Line by line, so that a name decodes alike in a model and in its material library.
@@ -96,6 +102,21 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
         text = Cow::Owned(lines.flatten().collect());
     }
     text
+}
+
+/// `None` unless it is ASCII that needs no mending, as nearly every large file is.
+fn plain(bytes: &[u8]) -> Option<&str> {
+    const BLOCK: usize = 1 << 20;
+    let is_plain = |start: usize| {
+        let pairs = bytes[start..].iter().zip(&bytes[start + 1..]).take(BLOCK);
+        // With no early exit, so that it is vectorized.
+        pairs.fold(true, |all, (&byte, &next)| {
+            all & (byte.cast_signed() > 0) & ((byte != b'\r') | (next == b'\n'))
+        })
+    };
+    let blocks = (0..bytes.len().div_ceil(BLOCK)).into_par_iter();
+    let is_plain = bytes.last() == Some(&b'\n') && blocks.all(|block| is_plain(block * BLOCK));
+    is_plain.then(|| std::str::from_utf8(bytes).ok())?
 }
 
 fn decode_line(line: &[u8]) -> Cow<'_, str> {

@@ -240,3 +240,44 @@ fn a_texture_is_found_in_the_usual_folders_and_by_a_file_url() {
         assert_halves(model, [[255, 0, 0]; 2], stored);
     }
 }
+
+/// Plain lines are parsed in blocks, side by side, and all others one by one.
+#[test]
+fn a_file_of_many_blocks_is_the_same_in_any_spelling() {
+    const QUADS: usize = 4000;
+    let spelt = |v: &str, f: &str, is_relative: bool| {
+        let mut text = String::from("vn 0 0.6 0.8\n");
+        for quad in 0..QUADS {
+            let [x, y] = [quad % 80, quad / 80].map(|it| it as f64);
+            for [across, up] in [[0.0, 0.0], [1.0, 0.0], [1.0, 0.5], [0.0, 0.5]] {
+                let [x, y] = [x + across, y + up];
+                text += &format!(
+                    "{v} {x:e} {y:.9} 0 {} {} .5\nvt {x} {y}\n",
+                    x / 80.0,
+                    y / 50.0
+                );
+            }
+            let first = if is_relative { -4 } else { 4 * quad as i64 + 1 };
+            let corners = (first..first + 4).map(|index| format!(" {index}/{index}/1"));
+            text += &format!("{f}{}\r\n", String::from_iter(corners));
+        }
+        text
+    };
+    let plain = spelt("v", "f", false);
+    assert!(plain.len() > 3 << 18);
+    let expected = lit(read(plain.as_bytes()));
+    for text in [
+        spelt("v", "f", true),
+        spelt(" V", "F", true),
+        spelt("v \\\n", "f\\\n", false),
+    ] {
+        let model = read(text.as_bytes());
+        let info = model.info();
+        assert_eq!((info.triangles, info.area), (2 * QUADS, 0.5 * QUADS as f64));
+        assert_warns(&model, "");
+        assert!(lit(model) == expected);
+    }
+    let line = plain.lines().count() + 1;
+    let faulty = read(format!("{plain}f 1 2 99999\n").as_bytes());
+    assert_eq!(faulty.warnings()[0].at, Some(lambent::Location::Line(line)));
+}

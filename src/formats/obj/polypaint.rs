@@ -8,9 +8,6 @@ use crate::formats::text::split_keyword;
 /// For each vertex of the file, from 0 to 255. Empty if there are none.
 pub(super) fn read(text: &str, source: &mut Source) -> Vec<Option<[f64; 3]>> {
     let mut colors = Vec::new();
-    if memchr::memmem::find(text.as_bytes(), b"#MRGB").is_none() {
-        return colors;
-    }
     let mut vertices = 0usize;
     let mut block = Vec::new();
     // A last vertex closes the last block.
