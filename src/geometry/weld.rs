@@ -10,6 +10,8 @@ const GRID: f32 = 1.0 / 16_777_216.0;
 const UNSEEN: u32 = u32::MAX;
 /// Few enough to stay in the cache, and enough that only one point in 16 meets another's bit.
 const BITS_PER_POINT: usize = 16;
+/// About so many points share a hash table, which then stays in the cache.
+const POINTS_PER_BUCKET: usize = 4096;
 
 /// The distinct positions in order of first use, and the one at each corner.
 pub(crate) fn weld(
@@ -17,64 +19,102 @@ pub(crate) fn weld(
     count: usize,
     corners: &[u32],
 ) -> (Vec<Vec3>, Vec<u32>) {
-    let mut ranks = vec![UNSEEN; count];
-    let mut used = Vec::with_capacity(count);
-    for &corner in corners {
-        if ranks[corner as usize] == UNSEEN {
-            ranks[corner as usize] = used.len() as u32;
-            used.push(corner);
-        }
+    let (used, mut ids) = in_order_of_use(count, corners);
+    let used = used.into_par_iter().with_min_len(1 << 14);
+    let mut points: Vec<Vec3> = used.map(&position).collect();
+    let repeats = repeats(&points);
+    if repeats.iter().any(|bucket| !bucket.is_empty()) {
+        let places = drop_repeats(&mut points, repeats.into_iter().flatten());
+        let all = ids.par_iter_mut().with_min_len(1 << 16);
+        all.for_each(|id| *id = places[*id as usize]);
     }
-    let mut points: Vec<Vec3> = used
-        .par_iter()
-        .with_min_len(1 << 14)
-        .map(|&index| position(index))
-        .collect();
-    for (index, id) in used.into_iter().zip(drop_repeats(&mut points)) {
-        ranks[index as usize] = id;
-    }
-    (
-        points,
-        corners
-            .par_iter()
-            .with_min_len(1 << 16)
-            .map(|&corner| ranks[corner as usize])
-            .collect(),
-    )
+    (points, ids)
 }
 
-/// Returns where each point went. Most have no twin, and never enter the hash table, which misses
-/// the cache.
-fn drop_repeats(points: &mut Vec<Vec3>) -> Vec<u32> {
+/// The positions that `corners` use, and each corner's place among those. It has no branch, since
+/// none could be predicted.
+fn in_order_of_use(count: usize, corners: &[u32]) -> (Vec<u32>, Vec<u32>) {
+    // Counted from 1.
+    let mut ranks = vec![0u32; count];
+    let mut used = vec![0; count + 1];
+    let mut seen = 0;
+    let place = |&corner: &u32| {
+        let rank = &mut ranks[corner as usize];
+        let is_new = *rank == 0;
+        used[seen as usize] = corner;
+        seen += u32::from(is_new);
+        *rank = std::hint::select_unpredictable(is_new, seen, *rank);
+        *rank - 1
+    };
+    let ids = corners.iter().map(place).collect();
+    used.truncate(seen as usize);
+    (used, ids)
+}
+
+/// Each point that is in the cell of an earlier one, with the first such, in several lists. Most have
+/// no twin, and never enter a hash table. The others are sorted into buckets by their hashes.
+fn repeats(points: &[Vec3]) -> Vec<Vec<[u32; 2]>> {
     let hash = |&point: &Vec3| {
         cell(point)
             .iter()
             .fold(0, |hash, &axis| mix(hash ^ axis as u64)) as u32
     };
-    let mut hashes: Vec<u32> = points.par_iter().with_min_len(1 << 14).map(hash).collect();
+    let hashes: Vec<u32> = points.par_iter().with_min_len(1 << 14).map(hash).collect();
     let shared = SharedHashes::among(&hashes);
-    let bits = (4 * shared.repeats + 2).next_power_of_two().ilog2().min(32);
-    let mut table = vec![UNSEEN; 1 << bits];
-    let mut kept = 0;
-    for (rank, hash) in hashes.iter_mut().enumerate() {
-        let point = points[rank];
-        let mut id = kept;
-        if shared.may_hold(*hash) {
-            let mut slot = (*hash >> (32 - bits)) as usize;
-            while table[slot] != UNSEEN && cell(points[table[slot] as usize]) != cell(point) {
-                slot = (slot + 1) & (table.len() - 1);
-            }
-            id = id.min(table[slot]);
-            table[slot] = id;
-        }
-        if id == kept {
-            points[kept as usize] = point;
-            kept += 1;
-        }
-        *hash = id;
+    let count = 2 * shared.repeats / POINTS_PER_BUCKET + 1;
+    let mut buckets = Vec::from_iter((0..count).map(|_| Vec::with_capacity(POINTS_PER_BUCKET)));
+    for (index, hash) in (0..).zip(hashes).filter(|it| shared.may_hold(it.1)) {
+        buckets[((u64::from(hash) * count as u64) >> 32) as usize].push([hash, index]);
     }
-    points.truncate(kept as usize);
-    hashes
+    let buckets = buckets.into_par_iter().with_min_len(4);
+    buckets
+        .map(|bucket| repeats_among(bucket, points))
+        .collect()
+}
+
+/// `bucket` holds hashes and indices, in order of the indices.
+fn repeats_among(mut bucket: Vec<[u32; 2]>, points: &[Vec3]) -> Vec<[u32; 2]> {
+    let mut table = vec![[0, UNSEEN]; (4 * bucket.len()).next_power_of_two()];
+    let mask = table.len() - 1;
+    let share_a_cell = |a: u32, b: u32| {
+        let [a, b] = [points[a as usize], points[b as usize]];
+        a == b || cell(a) == cell(b)
+    };
+    bucket.retain_mut(|entry| {
+        let [hash, index] = *entry;
+        let mut slot = hash as usize & mask;
+        loop {
+            match table[slot] {
+                [_, UNSEEN] => {
+                    table[slot] = *entry;
+                    return false;
+                }
+                [other, first] if other == hash && share_a_cell(first, index) => {
+                    *entry = [index, first];
+                    return true;
+                }
+                _ => slot = (slot + 1) & mask,
+            }
+        }
+    });
+    bucket
+}
+
+/// Returns where each point went.
+fn drop_repeats(points: &mut Vec<Vec3>, repeats: impl Iterator<Item = [u32; 2]>) -> Vec<u32> {
+    // At first, the earliest point in each one's cell.
+    let mut places: Vec<u32> = (0..points.len() as u32).collect();
+    repeats.for_each(|[index, first]| places[index as usize] = first);
+    let mut kept = 0;
+    for index in 0..points.len() {
+        let first = places[index] as usize;
+        points[kept] = points[index];
+        places[index] = kept as u32;
+        places[index] = places[first];
+        kept += usize::from(first == index);
+    }
+    points.truncate(kept);
+    places
 }
 
 fn cell(point: Vec3) -> [i64; 3] {
