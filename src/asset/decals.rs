@@ -155,7 +155,7 @@ fn candidates(sheets: &[Placed<'_>]) -> Vec<Candidate> {
             .into_par_iter()
             .with_min_len(1 << 14);
         triangles
-            .map(|it| plane_key(placed.corners(it).map(|corner| corner.as_vec3())).unwrap_or(0))
+            .map(|it| plane_key(placed.corners(it).map(|corner| corner.as_vec3())))
             .collect()
     };
     let keys: Vec<Vec<u32>> = sheets.par_iter().map(keys_of).collect();

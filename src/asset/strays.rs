@@ -46,7 +46,7 @@ pub(super) fn bulk(nodes: &[Node], whole: Bounds) -> Option<Bulk> {
 
 /// Of one mesh, whatever its faces are.
 pub(super) fn bulk_of_points(points: &[Vec3]) -> Option<Bulk> {
-    let whole = points.iter().map(|point| point.as_dvec3()).collect();
+    let whole = Bounds::of(points, |&point| point);
     Bulk::of(points.len(), |index| points[index].as_dvec3(), whole, SMALL)
 }
 

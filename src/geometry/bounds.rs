@@ -1,6 +1,7 @@
 //! Axis-aligned boxes.
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec3, Vec3, Vec3A};
+use rayon::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {
@@ -13,6 +14,21 @@ impl Bounds {
         min: DVec3::INFINITY,
         max: DVec3::NEG_INFINITY,
     };
+
+    /// Of the finite `position` of each of many items.
+    pub(crate) fn of<T: Sync>(items: &[T], position: impl Fn(&T) -> Vec3 + Sync) -> Self {
+        let of_block = |block: &[T]| {
+            let points = block.iter().map(|item| Vec3A::from(position(item)));
+            let empty = [Vec3A::INFINITY, Vec3A::NEG_INFINITY];
+            let [min, max] = points.fold(empty, |[min, max], it| [min.min(it), max.max(it)]);
+            Self {
+                min: min.as_dvec3(),
+                max: max.as_dvec3(),
+            }
+        };
+        let blocks = items.par_chunks(1 << 16).map(of_block);
+        blocks.reduce(|| Self::EMPTY, Self::union)
+    }
 
     pub(crate) fn with(self, point: DVec3) -> Self {
         Self {

@@ -5,8 +5,8 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
-use super::weld::mix;
-
+/// 2³² divided by the golden ratio. The high bits of a product with it depend on all of the other factor.
+pub(super) const SCATTER: u32 = 0x9e37_79b9;
 /// Cells along each component of a normal, and along a unit of distance. They are coarse, so that
 /// rounding seldom parts two triangles of one plane.
 const CELLS: f32 = 256.0;
@@ -15,9 +15,9 @@ const CELLS: f32 = 256.0;
 const TOLERANCE: [f64; 2] = [4e-6, 5e-7];
 
 /// Of positions of the order of 1. The lowest bit says which way the triangle faces, and the others
-/// are a hash of its plane. `None` if it has no area.
+/// are a hash of its plane. It is 0 if it has no area.
 #[inline(always)]
-pub(crate) fn plane_key([a, b, c]: [Vec3; 3]) -> Option<u32> {
+pub(crate) fn plane_key([a, b, c]: [Vec3; 3]) -> u32 {
     /// No plane that a modeller would choose is parallel to it.
     const SLANT: Vec3 = Vec3::new(0.531, 0.713, 0.457);
     /// 1.5·2²³: a sum with it is rounded to a whole number, which its low bits then hold.
@@ -26,11 +26,18 @@ pub(crate) fn plane_key([a, b, c]: [Vec3; 3]) -> Option<u32> {
     let slant = normal.dot(SLANT);
     let scale = (CELLS / normal.length()).copysign(slant);
     // The offset keeps round numbers off the cells' borders.
-    let cell = |value: f32| u64::from((value * scale + 0.07 + ROUNDING).to_bits() as u16);
-    let cells =
-        cell(normal.x) << 48 | cell(normal.y) << 32 | cell(normal.z) << 16 | cell(normal.dot(a));
-    let key = mix(cells) as u32 & !1 | u32::from(slant.is_sign_negative());
-    scale.is_normal().then_some(key)
+    let cell = |value: f32| (value * scale + 0.07 + ROUNDING).to_bits() & 0xffff;
+    let mix = |value: u32| value.wrapping_mul(SCATTER) ^ value.wrapping_mul(SCATTER) >> 15;
+    let [first, second] = [
+        cell(normal.x) << 16 | cell(normal.y),
+        cell(normal.z) << 16 | cell(normal.dot(a)),
+    ];
+    let key = mix(mix(mix(mix(first)) ^ second)) & !1 | u32::from(slant.is_sign_negative());
+    if (f32::MIN_POSITIVE..f32::INFINITY).contains(&scale.abs()) {
+        key
+    } else {
+        0
+    }
 }
 
 /// A Bloom filter of one hash. It holds all that was put in it, and about one in 16 of the rest.
@@ -41,15 +48,18 @@ impl Sieve {
         Self(vec![0; (count / 4 + 1).next_power_of_two()])
     }
 
+    #[inline]
     fn place(&self, hash: u32) -> (usize, u64) {
         ((hash as usize / 64) & (self.0.len() - 1), 1 << (hash % 64))
     }
 
+    #[inline]
     pub(crate) fn insert(&mut self, hash: u32) {
         let (word, bit) = self.place(hash);
         self.0[word] |= bit;
     }
 
+    #[inline]
     pub(crate) fn may_hold(&self, hash: u32) -> bool {
         let (word, bit) = self.place(hash);
         self.0[word] & bit != 0

@@ -86,10 +86,7 @@ impl Mesh {
     pub(crate) fn new(topology: Topology, vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
         Self {
             topology,
-            bounds: vertices
-                .iter()
-                .map(|vertex| vertex.position.as_dvec3())
-                .collect(),
+            bounds: Bounds::of(&vertices, |vertex| vertex.position),
             parts: vec![Part {
                 primitives: 0..(indices.len() / topology.arity()) as u32,
                 material: None,

@@ -10,6 +10,7 @@ pub(crate) mod deformed;
 mod formula;
 mod grid;
 pub(crate) mod implicit;
+mod lanes;
 pub(crate) mod matrix;
 pub(crate) mod mend;
 pub(crate) mod mesh;

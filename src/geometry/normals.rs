@@ -1,8 +1,9 @@
 //! Vertex normals from the ring of faces around each vertex.
 
-use glam::{Vec3, Vec3A, Vec4, Vec4Swizzles};
+use glam::Vec3;
 use rayon::prelude::*;
 
+use super::lanes::{BATCH, Corners, vectorized};
 use super::options::{ModelOptions, Normals};
 use super::soup::{Run, Smoothing};
 use super::triangulate::CONTINUES;
@@ -11,7 +12,7 @@ const DEFAULT_CREASE: f64 = 45.0;
 /// In a ring larger than this, a face is compared with this many evenly spaced others, so that the
 /// tip of a finely cut cone does not take quadratic time.
 const LARGEST_RING: usize = 256;
-/// Triangles weighed at a time: their results stay in the cache.
+/// Triangles that one thread takes at a time.
 const BLOCK: usize = 1 << 14;
 
 /// What smoothing needs to know about a mesh's faces.
@@ -93,38 +94,67 @@ impl<'a> Smoother<'a> {
     /// The mean normal at each point. `split` is called for those where it does not hold for every
     /// corner, and [`Smoother::smooth`] must look closer.
     pub(super) fn means(&self, split: impl Fn(u32) + Sync) -> Vec<Vec3> {
-        let mut means = vec![Vec3::ZERO; self.points.len()];
-        let mut weighed = Vec::new();
-        for (first, triangles) in (0..).step_by(BLOCK).zip(self.triangles.chunks(BLOCK)) {
-            let indices = (first..first + triangles.len())
-                .into_par_iter()
-                .with_min_len(2048);
-            indices
-                .map(|index| self.weighed(index))
-                .collect_into_vec(&mut weighed);
-            // On one thread, so that the order of each sum is fixed.
-            for (triangle, &(normal, weights)) in triangles.iter().zip(&weighed) {
-                (0..3).for_each(|at| means[triangle[at] as usize] += normal * weights[at]);
-            }
-        }
+        let mut means = vectorized(
+            #[inline(always)]
+            || self.sums(),
+        );
         means
             .par_iter_mut()
             .with_min_len(4096)
             .for_each(|mean| *mean = mean.normalize_or_zero());
-        // Faces within half the crease angle of their mean are within the whole of each other.
+        self.triangles.par_chunks(BLOCK).for_each(|triangles| {
+            vectorized(
+                #[inline(always)]
+                || self.find_creases(triangles, &means, &split),
+            );
+        });
+        means
+    }
+
+    /// Of the weighted normals at each point. On one thread, so that the order of each sum is fixed.
+    #[inline(always)]
+    fn sums(&self) -> Vec<Vec3> {
+        let mut sums = vec![Vec3::ZERO; self.points.len()];
+        let mut corners = Corners::ZERO;
+        let [mut x, mut y, mut z, mut at_a, mut at_b, mut at_c] = [[0.0; BATCH]; 6];
+        for (first, triangles) in (0..).step_by(BATCH).zip(self.triangles.chunks(BATCH)) {
+            corners.fetch(self.points, triangles);
+            for lane in 0..BATCH {
+                let sides = sides(corners.of(lane));
+                [x[lane], y[lane], z[lane]] = normal(sides).to_array();
+                [at_a[lane], at_b[lane], at_c[lane]] = angles(sides);
+            }
+            for (lane, triangle) in triangles.iter().enumerate() {
+                let normal = Vec3::new(x[lane], y[lane], z[lane]);
+                let weights = self.weights(first + lane, [at_a[lane], at_b[lane], at_c[lane]]);
+                for (&id, weight) in triangle.iter().zip(weights) {
+                    sums[id as usize] += normal * weight;
+                }
+            }
+        }
+        sums
+    }
+
+    /// Faces within half the crease angle of their mean are within the whole of each other.
+    #[inline(always)]
+    fn find_creases(&self, triangles: &[[u32; 3]], means: &[Vec3], split: impl Fn(u32)) {
         let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt().max(1e-3);
-        self.triangles
-            .par_iter()
-            .with_min_len(4096)
-            .for_each(|triangle| {
-                let normal = self.sides(triangle).1;
+        let mut corners = Corners::ZERO;
+        let [mut x, mut y, mut z] = [[0.0; BATCH]; 3];
+        for triangles in triangles.chunks(BATCH) {
+            corners.fetch(self.points, triangles);
+            for lane in 0..BATCH {
+                [x[lane], y[lane], z[lane]] = normal(sides(corners.of(lane))).to_array();
+            }
+            for (lane, triangle) in triangles.iter().enumerate() {
+                let normal = Vec3::new(x[lane], y[lane], z[lane]);
                 for &id in triangle {
                     if !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease {
                         split(id);
                     }
                 }
-            });
-        means
+            }
+        }
     }
 
     /// Writes the normal of each corner of `ring`, the corners that meet at one point.
@@ -176,7 +206,9 @@ impl<'a> Smoother<'a> {
     }
 
     fn neighbour(&self, corner: usize) -> Neighbour {
-        let (normal, weights) = self.weighed(corner / 3);
+        let sides = sides(self.triangles[corner / 3].map(|id| self.points[id as usize]));
+        let normal = normal(sides);
+        let weights = self.weights(corner / 3, angles(sides));
         Neighbour {
             normal,
             weight: weights[corner % 3],
@@ -185,63 +217,52 @@ impl<'a> Smoother<'a> {
         }
     }
 
-    /// A triangle's sides, from each corner to the next, and its normal; zero if it is degenerate.
+    /// A triangle's weight at each corner, where it has those `angles`.
     #[inline(always)]
-    fn sides(&self, &[a, b, c]: &[u32; 3]) -> ([Vec3A; 3], Vec3) {
-        let point = |id: u32| Vec3A::from(self.points[id as usize]);
-        let a = point(a);
-        let b = point(b);
-        let c = point(c);
-        // Welding leaves no side under 2⁻²⁴, so at this scale no square underflows.
-        let sides = [(b - a) * 4096.0, (c - b) * 4096.0, (a - c) * 4096.0];
-        (sides, sides[0].cross(sides[1]).normalize_or_zero().into())
-    }
-
-    /// A triangle's normal, and its weight at each corner.
-    #[inline(always)]
-    fn weighed(&self, triangle: usize) -> (Vec3, [f32; 3]) {
-        let ([ab, bc, ca], normal) = self.sides(&self.triangles[triangle]);
+    fn weights(&self, triangle: usize, angles: [f32; 3]) -> [f32; 3] {
+        let whole = match self.weights {
+            Normals::Uniform => 1.0,
+            Normals::Area => self.areas[triangle],
+            Normals::File | Normals::Auto | Normals::Angle => return angles,
+        };
         // A polygon that is cut at a corner counts once there, shared between its first and last
         // triangle.
         let flags = self.edges.get(triangle).copied().unwrap_or(7);
-        let shares = |whole: f32| {
-            [(0, 2), (1, 0), (2, 1)].map(|(out, back)| {
-                f32::from((flags >> out & 1) + (flags >> back & 1)) / 2.0 * whole
-            })
-        };
-        let weights = match self.weights {
-            Normals::Uniform => shares(1.0),
-            Normals::Area => shares(self.areas[triangle]),
-            Normals::File | Normals::Auto | Normals::Angle => {
-                let lengths = Vec4::new(
-                    ab.length_squared(),
-                    bc.length_squared(),
-                    ca.length_squared(),
-                    1.0,
-                )
-                .max(Vec4::splat(1e-12))
-                .sqrt();
-                angles(
-                    -Vec4::new(ca.dot(ab), ab.dot(bc), bc.dot(ca), 0.0)
-                        / (lengths * lengths.zxyw()),
-                )
-                .truncate()
-                .into()
-            }
-        };
-        (normal, weights)
+        [(0, 2), (1, 0), (2, 1)]
+            .map(|(out, back)| f32::from((flags >> out & 1) + (flags >> back & 1)) / 2.0 * whole)
     }
 }
 
-/// Arc cosines within 7e-5: Abramowitz and Stegun, formula 4.4.45.
+/// From each corner to the next. Welding leaves no side under 2⁻²⁴, so at this scale no square
+/// underflows.
 #[inline(always)]
-fn angles(cosines: Vec4) -> Vec4 {
-    let x = cosines.abs().min(Vec4::ONE);
+fn sides([a, b, c]: [Vec3; 3]) -> [Vec3; 3] {
+    [(b - a) * 4096.0, (c - b) * 4096.0, (a - c) * 4096.0]
+}
+
+/// Zero if the triangle is degenerate.
+#[inline(always)]
+fn normal([ab, bc, _]: [Vec3; 3]) -> Vec3 {
+    ab.cross(bc).normalize_or_zero()
+}
+
+/// At each corner.
+#[inline(always)]
+fn angles([ab, bc, ca]: [Vec3; 3]) -> [f32; 3] {
+    [angle(ca, ab), angle(ab, bc), angle(bc, ca)]
+}
+
+/// Where one side ends and the next begins, within 7e-5: Abramowitz and Stegun, formula 4.4.45.
+#[inline(always)]
+fn angle(before: Vec3, after: Vec3) -> f32 {
+    let length = |side: Vec3| side.length_squared().max(1e-12).sqrt();
+    let cosine = -before.dot(after) / (length(after) * length(before));
+    let x = cosine.abs().min(1.0);
     let acute =
         (1.0 - x).sqrt() * (1.570_728_8 + x * (-0.212_114_4 + x * (0.074_261 - x * 0.018_729_3)));
-    Vec4::select(
-        cosines.cmplt(Vec4::ZERO),
-        std::f32::consts::PI - acute,
-        acute,
-    )
+    if cosine < 0.0 {
+        std::f32::consts::PI - acute
+    } else {
+        acute
+    }
 }

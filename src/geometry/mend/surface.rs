@@ -11,15 +11,8 @@ pub(crate) struct Surface<'a> {
 }
 
 impl Surface<'_> {
-    #[inline(always)]
-    pub(super) fn stored_corners(&self, triangle: usize) -> [Vec3; 3] {
-        let [a, b, c] = self.triangles[triangle];
-        let point = |id: u32| self.points[id as usize];
-        [point(a), point(b), point(c)]
-    }
-
     #[inline]
     pub(super) fn corners(&self, triangle: usize) -> [DVec3; 3] {
-        self.stored_corners(triangle).map(|it| it.as_dvec3())
+        self.triangles[triangle].map(|id| self.points[id as usize].as_dvec3())
     }
 }

@@ -91,42 +91,42 @@ fn settle(
     }
 }
 
-/// Each with its triangle and its place in it.
-fn sides<'a>(
+/// The triangles that have a say, each with its index.
+fn counted<'a>(
     surface: &'a Surface<'_>,
     exempt: &'a [bool],
-) -> impl Iterator<Item = ([u32; 2], u32)> + 'a {
-    let counted = (0u32..)
-        .zip(surface.triangles)
-        .filter(|&(index, &[a, b, c])| !exempt[index as usize] && a != b && b != c && c != a);
-    counted.flat_map(|(index, &[a, b, c])| {
-        [
-            ([a, b], 3 * index),
-            ([b, c], 3 * index + 1),
-            ([c, a], 3 * index + 2),
-        ]
-    })
+) -> impl Iterator<Item = (u32, [u32; 3])> + 'a {
+    let all = (0u32..).zip(surface.triangles.iter().copied());
+    all.filter(|&(index, [a, b, c])| !exempt[index as usize] && a != b && b != c && c != a)
+}
+
+/// Each with its triangle and its place in it.
+fn sides((index, [a, b, c]): (u32, [u32; 3])) -> [([u32; 2], u32); 3] {
+    [
+        ([a, b], 3 * index),
+        ([b, c], 3 * index + 1),
+        ([c, a], 3 * index + 2),
+    ]
 }
 
 /// Whether some edge is walked twice one way, and never back. Round a sound point each neighbour is
 /// left as often as it is reached, so a checksum clears nearly all edges without sorting them.
 fn has_doubled_edge(surface: &Surface<'_>, exempt: &[bool]) -> bool {
     let mut sums = vec![0u32; surface.points.len()];
-    sides(surface, exempt).for_each(|([from, to], _)| {
-        sums[from as usize] = sums[from as usize].wrapping_add(mix(to.into()) as u32);
-        sums[to as usize] = sums[to as usize].wrapping_sub(mix(from.into()) as u32);
-    });
+    for (_, [a, b, c]) in counted(surface, exempt) {
+        let [of_a, of_b, of_c] = [mix(a.into()), mix(b.into()), mix(c.into())];
+        for (id, next, last) in [(a, of_b, of_c), (b, of_c, of_a), (c, of_a, of_b)] {
+            let sum = &mut sums[id as usize];
+            *sum = sum.wrapping_add(next.wrapping_sub(last) as u32);
+        }
+    }
     if sums.iter().all(|&sum| sum == 0) {
         return false;
     }
-    let mut suspects = Vec::new();
-    sides(surface, exempt).for_each(|(ends, _)| {
-        suspects.extend(
-            ends.iter()
-                .all(|&it| sums[it as usize] != 0)
-                .then_some(ends),
-        )
-    });
+    let is_suspect = |id: &u32| sums[*id as usize] != 0;
+    let near = counted(surface, exempt).filter(|(_, corners)| corners.iter().any(is_suspect));
+    let ends = near.flat_map(sides).map(|(ends, _)| ends);
+    let mut suspects = Vec::from_iter(ends.filter(|ends| ends.iter().all(is_suspect)));
     suspects.par_sort_unstable();
     let is_doubled = |&[[from, to], next]: &[[u32; 2]; 2]| {
         [from, to] == next && suspects.binary_search(&[to, from]).is_err()
@@ -136,7 +136,8 @@ fn has_doubled_edge(surface: &Surface<'_>, exempt: &[bool]) -> bool {
 
 /// For each side of each triangle, the one other triangle at it, and whether the two disagree.
 fn neighbours(surface: &Surface<'_>, exempt: &[bool]) -> Vec<[(u32, bool); 3]> {
-    let keyed = sides(surface, exempt)
+    let keyed = counted(surface, exempt)
+        .flat_map(sides)
         .map(|([from, to], side)| ([from.min(to), from.max(to)], side, from < to));
     let mut edges = Vec::from_iter(keyed);
     edges.par_sort_unstable();
