@@ -16,7 +16,6 @@ use super::node::Node;
 use super::rest::RestPoses;
 use super::{decals, strays};
 use crate::base::error::{Error, Result, Warning, require};
-use crate::base::input::read_input;
 use crate::base::progress::Progress;
 use crate::formats;
 use crate::formats::conventions::Conventions;
@@ -134,12 +133,9 @@ impl Model {
     fn read(path: &Path, options: &ModelOptions, progress: Progress) -> Result<Self> {
         options.validate()?;
         progress.set(0.0);
-        let bytes = read_input(path)?;
         let mut source = Source::new(path);
         source.progress = progress;
-        source.progress.set(Progress::PARSING);
-        let document = formats::read(&bytes, &mut source)?;
-        drop(bytes);
+        let document = formats::open(path, &mut source)?;
         source.progress.set(Progress::ASSEMBLING);
         Self::new(document, Origin::File(path.to_owned()), options, source)
     }

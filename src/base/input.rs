@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -45,12 +46,55 @@ fn read_in_blocks(path: &Path, length: usize) -> std::io::Result<Vec<u8>> {
     bytes
         .par_chunks_mut(BYTES_PER_BLOCK)
         .enumerate()
-        .try_for_each(|(index, block)| {
-            let mut file = File::open(path)?;
-            file.seek(SeekFrom::Start((index * BYTES_PER_BLOCK) as u64))?;
-            file.read_exact(block)
-        })?;
+        .try_for_each(|(index, block)| read_at(path, index * BYTES_PER_BLOCK, block))?;
     Ok(bytes)
+}
+
+fn read_at(path: &Path, start: usize, bytes: &mut [u8]) -> std::io::Result<()> {
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(start as u64))?;
+    file.read_exact(bytes)
+}
+
+/// Bytes that are looked at a piece at a time, and so need not all be in memory.
+#[derive(Clone, Copy)]
+pub(crate) enum Pieces<'a> {
+    Memory(&'a [u8]),
+    File { path: &'a Path, length: usize },
+}
+
+impl<'a> Pieces<'a> {
+    /// `None` unless `path` is a regular file, and large.
+    pub(crate) fn of_large_file(path: &'a Path) -> Option<Self> {
+        let file = std::fs::metadata(path).ok()?;
+        let length = usize::try_from(file.len()).ok()?;
+        let is_large = path != Path::new("-") && file.is_file() && length > BYTES_PER_BLOCK;
+        is_large.then_some(Self::File { path, length })
+    }
+
+    pub(crate) fn len(self) -> usize {
+        match self {
+            Self::Memory(bytes) => bytes.len(),
+            Self::File { length, .. } => length,
+        }
+    }
+
+    /// As much of `range` as there is. A file's is read into `buffer`.
+    pub(crate) fn get<'b>(
+        &'b self,
+        range: Range<usize>,
+        buffer: &'b mut Vec<u8>,
+    ) -> Result<&'b [u8]> {
+        let range = range.start.min(self.len())..range.end.min(self.len());
+        match self {
+            Self::Memory(bytes) => Ok(&bytes[range]),
+            Self::File { path, .. } => {
+                buffer.resize(range.len(), 0);
+                read_at(path, range.start, buffer).map_err(Error::io(path))?;
+                Ok(buffer)
+            }
+        }
+    }
 }
 
 /// Reads a file that another file names: never a device or a pipe, which could hang.

@@ -26,6 +26,7 @@ pub(crate) mod tree;
 mod vertex_lists;
 mod xml;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use self::archive::{Allowance, Archive};
@@ -36,8 +37,19 @@ use self::foreign::READABLE;
 use self::source::{Source, excerpt};
 use self::text::{split_keyword, uncommented};
 use crate::base::error::Result;
-use crate::base::input::refuse_lfs_pointer;
+use crate::base::input::{Pieces, read_input, refuse_lfs_pointer};
 use crate::base::limits;
+use crate::base::progress::Progress;
+
+/// Reads a file. Binary STL is several times as large as its mesh, and is never held whole.
+pub(crate) fn open(path: &Path, source: &mut Source) -> Result<Document> {
+    if let Some(file) = Pieces::of_large_file(path).filter(|&file| stl::has_exact_length(file)) {
+        return stl::read_binary(file, source);
+    }
+    let bytes = read_input(path)?;
+    source.progress.set(Progress::PARSING);
+    read(&bytes, source)
+}
 
 /// Tells the format by the content, never by the name alone.
 pub(crate) fn read(bytes: &[u8], source: &mut Source) -> Result<Document> {
@@ -52,7 +64,9 @@ fn read_packed(
     depth: usize,
 ) -> Result<Document> {
     let fault = |cause: String| source.error(None, cause);
-    if !archive::is_gzip(bytes) && !archive::is_zip(bytes) || stl::has_exact_length(bytes) {
+    if !archive::is_gzip(bytes) && !archive::is_zip(bytes)
+        || stl::has_exact_length(Pieces::Memory(bytes))
+    {
         allowance
             .require_room_to_parse(bytes.len())
             .map_err(fault)?;
@@ -88,8 +102,8 @@ fn read_packed(
 }
 
 fn read_plain(bytes: &[u8], source: &mut Source) -> Result<Document> {
-    if stl::has_exact_length(bytes) {
-        return stl::read_binary(bytes, source);
+    if stl::has_exact_length(Pieces::Memory(bytes)) {
+        return stl::read_binary(Pieces::Memory(bytes), source);
     }
     if bytes.starts_with(b"glTF") {
         return gltf::read_binary(bytes, source);
@@ -111,7 +125,7 @@ fn read_plain(bytes: &[u8], source: &mut Source) -> Result<Document> {
     let document = if !text::is_binary(bytes) {
         read_text(&text::decode(bytes), source)
     } else if is_named_stl || stl::is_plausible(bytes) {
-        stl::read_binary(bytes, source)
+        stl::read_binary(Pieces::Memory(bytes), source)
     } else {
         Err(source.error(None, format!("not a mesh: unknown binary data. {READABLE}")))
     };

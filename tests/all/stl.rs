@@ -109,3 +109,30 @@ fn a_name_padded_with_zeros_is_still_text() {
         read(halves(b"", [0; 2])).info().area
     );
 }
+
+/// One of over 4 MiB is read from its file in pieces, and any other from memory.
+#[test]
+fn a_large_file_is_the_same_mesh_as_its_bytes() {
+    const SIDE: u32 = 210;
+    let mut bytes = [&[b' '; 80][..], &(2 * SIDE * SIDE).to_le_bytes()].concat();
+    for cell in 0..SIDE * SIDE {
+        for corners in [[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1]]] {
+            let points =
+                corners.map(|[x, y]| [cell % SIDE + x, cell / SIDE + y, 0].map(|it| it as f32));
+            bytes.extend([0; 12]);
+            bytes.extend(points.as_flattened().iter().flat_map(|it| it.to_le_bytes()));
+            bytes.extend((0x8000 | (cell / 2) as u16).to_le_bytes());
+        }
+    }
+    let folder = crate::support::folder(&[("a.stl", &bytes)]);
+    let opened = lambent::Model::open(folder.path().join("a.stl"), &Default::default()).unwrap();
+    let info = opened.info();
+    let points = (SIDE as usize + 1).pow(2);
+    assert_eq!((info.vertices, info.area), (points, f64::from(SIDE * SIDE)));
+    let [opened, held] = [opened, read(&bytes)].map(|model| {
+        let mut scene = lambent::Scene::from(model);
+        scene.render.size = [64; 2];
+        crate::support::render(&scene, lambent::Backend::Cpu)
+    });
+    assert!(opened == held);
+}

@@ -33,17 +33,14 @@ fn after(header: &[u8], key: &[u8]) -> Option<[u8; 4]> {
         .filter(|rgba| !rgba.iter().all(is_text))
 }
 
-pub(super) fn read(
-    header: &[u8],
-    words: impl Iterator<Item = u16> + Clone,
-    source: &mut Source,
-) -> Colors {
+pub(super) fn read(header: &[u8], words: &[u16], source: &mut Source) -> Colors {
     let is_magics = memchr::memmem::find(header, b"COLOR=").is_some();
     let stated = after(header, b"MATERIAL=").or(after(header, b"COLOR="));
     // Its last byte is an alpha that writers do not keep to.
     let of_part = stated
         .filter(|&it| it != PLACEHOLDER)
         .map(|[r, g, b, _]| [r, g, b]);
+    let words = words.iter().copied();
     let first = words.clone().next().unwrap_or(0);
     let varies = words.clone().any(|word| word != first);
     // Zeros, spaces, or the bytes that a debugger leaves in fresh memory.

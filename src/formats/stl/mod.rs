@@ -5,6 +5,7 @@
 
 mod colors;
 
+use bytemuck::Pod;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
@@ -15,21 +16,24 @@ use super::source::{Source, excerpt};
 use super::text::Words;
 use crate::base::color::Color;
 use crate::base::error::{Location, Result};
+use crate::base::input::Pieces;
 use crate::geometry::soup::Soup;
 
 const HEADER_BYTES: usize = 84;
 const TRIANGLE_BYTES: usize = 50;
-/// Triangles that one thread reads.
+/// Triangles that one thread reads, and those that it holds at a time.
 const TRIANGLES_PER_BLOCK: usize = 1 << 16;
+const TRIANGLES_PER_PIECE: usize = 1 << 12;
 
 fn stated_count(bytes: &[u8]) -> Option<usize> {
     Some(u32::from_le_bytes(*bytes.get(80..)?.first_chunk()?) as usize)
 }
 
 /// No text passes this test: its count would need a file of gigabytes, and of exactly that length.
-pub(super) fn has_exact_length(bytes: &[u8]) -> bool {
-    stated_count(bytes).is_some_and(|count| {
-        count > 0 && (bytes.len() - HEADER_BYTES) as u64 == count as u64 * TRIANGLE_BYTES as u64
+pub(super) fn has_exact_length(file: Pieces<'_>) -> bool {
+    let stated = file.get(0..HEADER_BYTES, &mut Vec::new()).map(stated_count);
+    stated.ok().flatten().is_some_and(|count| {
+        count > 0 && (file.len() - HEADER_BYTES) as u64 == count as u64 * TRIANGLE_BYTES as u64
     })
 }
 
@@ -41,62 +45,31 @@ pub(super) fn is_plausible(bytes: &[u8]) -> bool {
             .is_some_and(|count| count > 0 && (held / 2..=16 * held).contains(&count))
 }
 
-pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document> {
-    let end = Location::Byte(bytes.len());
-    let stated = stated_count(bytes)
+pub(super) fn read_binary(file: Pieces<'_>, source: &mut Source) -> Result<Document> {
+    let [mut header, mut spare] = [Vec::new(), Vec::new()];
+    let header = file.get(0..HEADER_BYTES, &mut header)?;
+    let end = Location::Byte(file.len());
+    let stated = stated_count(header)
         .ok_or_else(|| source.error(end, "the file is cut short within its header"))?;
-    let triangles = bytes[HEADER_BYTES..].as_chunks::<TRIANGLE_BYTES>().0;
-    if stated > triangles.len() {
-        return Err(source.error(
-            end,
-            format!(
-                "the file is cut short: it holds {} of {stated} triangles",
-                triangles.len()
-            ),
-        ));
+    let held = (file.len() - HEADER_BYTES) / TRIANGLE_BYTES;
+    if stated > held {
+        let message = format!("the file is cut short: it holds {held} of {stated} triangles");
+        return Err(source.error(end, message));
     }
-    if stated == 0 && !triangles.is_empty() {
+    if stated == 0 && held > 0 {
         source.warn(
             Location::Byte(80),
             "the header counts no triangles; the file's length was used",
         );
     }
-    let triangles = if stated == 0 {
-        triangles
-    } else {
-        &triangles[..stated]
-    };
-    source.check_count(triangles.len(), "triangles", Location::Byte(80))?;
-    let blocks: Vec<Soup> = triangles
-        .par_chunks(TRIANGLES_PER_BLOCK)
-        .map(read_block)
-        .collect();
-    let mut soup = Soup {
-        corners: vec![0; 3 * triangles.len()],
-        ..Soup::default()
-    };
-    soup.positions
-        .reserve_exact(blocks.iter().map(|block| block.positions.len()).sum());
-    let mut firsts = Vec::new();
-    for block in &blocks {
-        firsts.push(soup.positions.len() as u32);
-        soup.positions.extend_from_slice(&block.positions);
-    }
-    soup.corners
-        .par_chunks_mut(3 * TRIANGLES_PER_BLOCK)
-        .zip(blocks)
-        .zip(firsts)
-        .for_each(|((corners, block), first)| {
-            corners
-                .iter_mut()
-                .zip(block.corners)
-                .for_each(|(corner, index)| *corner = first + index);
-        });
-    let words = triangles
-        .iter()
-        .map(|&[.., low, high]| u16::from_le_bytes([low, high]));
-    let colors = colors::read(&bytes[..80], words, source);
-    let spare = &bytes[HEADER_BYTES + TRIANGLE_BYTES * triangles.len()..];
+    let count = if stated == 0 { held } else { stated };
+    source.check_count(count, "triangles", Location::Byte(80))?;
+    let (soup, words) = read_triangles(file, count)?;
+    let colors = colors::read(&header[..80], &words, source);
+    let spare = file.get(
+        HEADER_BYTES + TRIANGLE_BYTES * count..file.len(),
+        &mut spare,
+    )?;
     if spare.len().is_multiple_of(TRIANGLE_BYTES) && spare.iter().any(|&byte| byte != 0) {
         let message =
             format!("the header counts {stated} triangles, and those after them are not drawn");
@@ -113,27 +86,72 @@ pub(super) fn read_binary(bytes: &[u8], source: &mut Source) -> Result<Document>
     Ok(document)
 }
 
-fn read_block(triangles: &[[u8; TRIANGLE_BYTES]]) -> Soup {
-    let mut builder = Builder::new(triangles.len());
-    for triangle in triangles {
-        for corner in triangle[12..48].as_chunks::<12>().0 {
-            let [x, y, z]: [[u8; 4]; 3] = bytemuck::cast(*corner);
-            builder.add(
-                Vec3::new(
-                    f32::from_le_bytes(x),
-                    f32::from_le_bytes(y),
-                    f32::from_le_bytes(z),
-                )
-                .as_dvec3(),
-            );
-        }
+/// With the last two bytes of each.
+fn read_triangles(file: Pieces<'_>, count: usize) -> Result<(Soup, Vec<u16>)> {
+    let mut soup = Soup {
+        corners: vec![0; 3 * count],
+        ..Soup::default()
+    };
+    let mut words = vec![0; count];
+    let corners = soup.corners.par_chunks_mut(3 * TRIANGLES_PER_BLOCK);
+    let blocks = corners
+        .zip(words.par_chunks_mut(TRIANGLES_PER_BLOCK))
+        .enumerate();
+    let blocks: Vec<Vec<Vec3>> = blocks
+        .map(|(block, (corners, words))| {
+            read_block(file, block * TRIANGLES_PER_BLOCK, corners, words)
+        })
+        .collect::<Result<_>>()?;
+    let mut firsts = vec![0];
+    for block in &blocks {
+        firsts.push(firsts[firsts.len() - 1] + block.len() as u32);
     }
-    builder.soup
+    soup.positions.reserve_exact(firsts[blocks.len()] as usize);
+    let positions = blocks.into_iter();
+    let corners = soup.corners.chunks_mut(3 * TRIANGLES_PER_BLOCK).zip(firsts);
+    rayon::join(
+        || positions.for_each(|block| soup.positions.extend(block.into_iter().map(DVec3::from))),
+        || corners.for_each(|(corners, first)| corners.iter_mut().for_each(|it| *it += first)),
+    );
+    Ok((soup, words))
+}
+
+/// From the triangle `first` on. Returns the positions that the `corners` count in.
+fn read_block(
+    file: Pieces<'_>,
+    first: usize,
+    corners: &mut [u32],
+    words: &mut [u16],
+) -> Result<Vec<Vec3>> {
+    let mut distinct = Distinct::new(words.len());
+    let mut buffer = Vec::new();
+    let corners = corners
+        .as_chunks_mut::<3>()
+        .0
+        .chunks_mut(TRIANGLES_PER_PIECE);
+    let mut start = HEADER_BYTES + TRIANGLE_BYTES * first;
+    for (corners, words) in corners.zip(words.chunks_mut(TRIANGLES_PER_PIECE)) {
+        let end = start + TRIANGLE_BYTES * words.len();
+        let triangles = file
+            .get(start..end, &mut buffer)?
+            .as_chunks::<TRIANGLE_BYTES>()
+            .0;
+        for ((bytes, corners), word) in triangles.iter().zip(corners).zip(words) {
+            for (corner, &bytes) in corners.iter_mut().zip(bytes[12..48].as_chunks::<12>().0) {
+                let coordinates: [[u8; 4]; 3] = bytemuck::cast(bytes);
+                *corner = distinct.add(Vec3::from(coordinates.map(f32::from_le_bytes)));
+            }
+            *word = u16::from_le_bytes([bytes[48], bytes[49]]);
+        }
+        start = end;
+    }
+    Ok(distinct.positions)
 }
 
 pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
     let mut words = Words::new(text);
-    let mut builder = Builder::new(text.len() / 200);
+    let mut soup = Soup::default();
+    let mut distinct = Distinct::new(text.len() / 200);
     let mut arity = 0;
     let mut is_in_solid = true;
     let mut groups = Groups::default();
@@ -143,14 +161,14 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
         if is("vertex") && is_in_solid {
             let position = words.vector("a coordinate", source)?;
             source.check_position(position, words.at());
-            builder.add(position);
+            soup.corners.push(distinct.add(position));
             arity += 1;
         } else if is("endfacet") && !is_in_solid {
             source.warn(words.at(), "a facet after `endsolid` is not read");
         } else if is("solid") {
             // The name may hold any word, unless the whole file stands on one line.
             let name = Vec::from_iter(words.take_line_unless("facet"));
-            groups.claim(builder.soup.corners.len(), solid);
+            groups.claim(soup.corners.len(), solid);
             solid = groups.node(ROOT, &name.join(" "));
             is_in_solid = true;
         } else if word
@@ -159,7 +177,7 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
             || is("facet")
         {
             if arity > 0 {
-                builder.soup.end_face(std::mem::take(&mut arity));
+                soup.end_face(std::mem::take(&mut arity));
             }
             is_in_solid &= !(is("endsolid")
                 || is("end")
@@ -188,40 +206,43 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
             "there is no `endsolid`; the file may be cut short",
         );
     }
-    groups.claim(builder.soup.corners.len(), solid);
-    Ok(groups.into_document(builder.soup))
+    groups.claim(soup.corners.len(), solid);
+    soup.positions = distinct.positions;
+    Ok(groups.into_document(soup))
 }
 
 /// STL repeats each position for every facet at it. Catching the repeats that come close together
 /// saves most of the memory; the rest are joined later, with all other coincident vertices.
-struct Builder {
-    soup: Soup,
+struct Distinct<T> {
+    positions: Vec<T>,
     /// By hash, the index of the last position seen.
     recent: Vec<u32>,
 }
 
-impl Builder {
+impl<T: Pod + Into<DVec3>> Distinct<T> {
     fn new(triangles: usize) -> Self {
-        let soup = Soup {
-            corners: Vec::with_capacity(3 * triangles),
-            ..Soup::default()
-        };
         Self {
-            soup,
+            positions: Vec::with_capacity(triangles),
             recent: vec![0; triangles.clamp(16, 1 << 16).next_power_of_two()],
         }
     }
 
+    /// Returns its index. Whether it is new cannot be predicted, so it is added and perhaps taken back.
     #[inline(always)]
-    fn add(&mut self, position: DVec3) {
-        let [x, y, z]: [u64; 3] = bytemuck::cast(position);
+    fn add(&mut self, position: T) -> u32 {
+        let [x, y, z]: [u64; 3] = bytemuck::cast::<DVec3, _>(position.into());
         let hash = ((x ^ y.rotate_left(21) ^ z.rotate_left(42)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
             >> 48) as usize;
         let slot = hash & (self.recent.len() - 1);
-        if self.soup.positions.get(self.recent[slot] as usize) != Some(&position) {
-            self.recent[slot] = self.soup.positions.len() as u32;
-            self.soup.positions.push(position);
-        }
-        self.soup.corners.push(self.recent[slot]);
+        let known = self.recent[slot];
+        let count = self.positions.len();
+        self.positions.push(position);
+        let is_same =
+            bytemuck::bytes_of(&self.positions[known as usize]) == bytemuck::bytes_of(&position);
+        let index = std::hint::select_unpredictable(is_same, known, count as u32);
+        self.positions
+            .truncate(count + usize::from(index as usize == count));
+        self.recent[slot] = index;
+        index
     }
 }
