@@ -1,6 +1,6 @@
 //! What the elements of a PLY file mean.
 
-use glam::Vec2;
+use glam::{DVec3, Vec2};
 
 use super::colors::{ColorFields, Painted};
 use super::header::{Element, Header, Property, Scalar};
@@ -155,6 +155,22 @@ impl<B: Body> Reader<'_, B> {
         let color = ColorFields::of(element);
         let material = element.find(MATERIAL).filter(|_| self.has_materials);
         let soup = &mut all.soup;
+        if color.is_none()
+            && material.is_none()
+            && let Some(table) = self.body.table(element)
+        {
+            let first = soup.positions.len();
+            table.read(Some(position), &mut soup.positions, DVec3::from);
+            table.read(normal, &mut soup.normals.values, |it| {
+                DVec3::from(it).as_vec3()
+            });
+            table.read(uvs, &mut soup.attributes.uvs.values, |[u, v]| uv(u, v));
+            let faulty = soup.positions[first..]
+                .iter()
+                .position(|it| !it.is_finite());
+            self.source.first_fault = self.source.first_fault.or(faulty.map(|it| table.at(it)));
+            return Ok(());
+        }
         let first = soup.attributes.colors.values.len();
         // The count may be false, but pages that are never touched cost nothing.
         _ = soup.positions.try_reserve(element.count.min(1 << 22));

@@ -1,6 +1,7 @@
 //! The records of a PLY file's body, whatever their encoding.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::header::{Element, Scalar};
 use crate::base::error::{Location, Result};
@@ -33,6 +34,48 @@ impl Record {
     }
 }
 
+/// Records that are all of one length, so that any thread can find any of them.
+pub(super) struct Table<'a> {
+    /// In the file.
+    start: usize,
+    bytes: &'a [u8],
+    stride: usize,
+    /// Where each property is in a record, and its type.
+    columns: Vec<(usize, Scalar)>,
+}
+
+impl Table<'_> {
+    /// What `make` gives for the `fields` of each record, after what `list` has.
+    pub(super) fn read<const N: usize, T: Send>(
+        &self,
+        fields: Option<[usize; N]>,
+        list: &mut Vec<T>,
+        make: impl Fn([f64; N]) -> T + Sync,
+    ) {
+        let Some(columns) = fields.map(|fields| fields.map(|field| self.columns[field])) else {
+            return;
+        };
+        let records = self
+            .bytes
+            .par_chunks_exact(self.stride)
+            .with_min_len(1 << 14);
+        list.par_extend(records.map(|bytes| {
+            let mut values = [0.0; N];
+            for (value, (offset, scalar)) in values.iter_mut().zip(columns) {
+                *value = Binary::<false> { bytes, offset }
+                    .number(scalar)
+                    .unwrap_or_default();
+            }
+            make(values)
+        }));
+    }
+
+    /// The end of a record.
+    pub(super) fn at(&self, record: usize) -> Location {
+        Location::Byte(self.start + (record + 1) * self.stride)
+    }
+}
+
 pub(super) trait Body {
     fn at(&self) -> Location;
 
@@ -60,6 +103,11 @@ pub(super) trait Body {
         _corners: &mut Vec<u32>,
     ) -> usize {
         0
+    }
+
+    /// Takes all of `element`, if it is little-endian, whole, and has no lists.
+    fn table(&mut self, _element: &Element) -> Option<Table<'_>> {
+        None
     }
 
     #[inline(always)]
@@ -210,6 +258,22 @@ impl<const IS_BIG_ENDIAN: bool> Binary<'_, IS_BIG_ENDIAN> {
         }
         Some(bytes)
     }
+
+    #[inline(always)]
+    fn number(&mut self, scalar: Scalar) -> Option<f64> {
+        match scalar {
+            Scalar::I8 => self.take().map(|bytes| i8::from_le_bytes(bytes).into()),
+            Scalar::U8 => self.take().map(|bytes| u8::from_le_bytes(bytes).into()),
+            Scalar::I16 => self.take().map(|bytes| i16::from_le_bytes(bytes).into()),
+            Scalar::U16 => self.take().map(|bytes| u16::from_le_bytes(bytes).into()),
+            Scalar::I32 => self.take().map(|bytes| i32::from_le_bytes(bytes).into()),
+            Scalar::U32 => self.take().map(|bytes| u32::from_le_bytes(bytes).into()),
+            Scalar::I64 => self.take().map(|bytes| i64::from_le_bytes(bytes) as f64),
+            Scalar::U64 => self.take().map(|bytes| u64::from_le_bytes(bytes) as f64),
+            Scalar::F32 => self.take().map(|bytes| f32::from_le_bytes(bytes).into()),
+            Scalar::F64 => self.take().map(f64::from_le_bytes),
+        }
+    }
 }
 
 impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
@@ -244,19 +308,33 @@ impl<const IS_BIG_ENDIAN: bool> Body for Binary<'_, IS_BIG_ENDIAN> {
         taken
     }
 
+    fn table(&mut self, element: &Element) -> Option<Table<'_>> {
+        // A first record gives the place of each property.
+        let mut first = Binary::<false> {
+            bytes: &self.bytes[self.offset..],
+            offset: 0,
+        };
+        let mut columns = Vec::new();
+        for property in &element.properties {
+            columns.push((first.offset, property.scalar));
+            first
+                .number(property.scalar)
+                .filter(|_| property.length.is_none() && !IS_BIG_ENDIAN)?;
+        }
+        let table = Table {
+            start: self.offset,
+            bytes: first
+                .bytes
+                .get(..first.offset.checked_mul(element.count)?)?,
+            stride: first.offset,
+            columns,
+        };
+        self.offset += table.bytes.len();
+        Some(table)
+    }
+
     #[inline(always)]
     fn value(&mut self, scalar: Scalar, _: &mut Source) -> Result<Option<f64>> {
-        Ok(match scalar {
-            Scalar::I8 => self.take().map(|bytes| i8::from_le_bytes(bytes).into()),
-            Scalar::U8 => self.take().map(|bytes| u8::from_le_bytes(bytes).into()),
-            Scalar::I16 => self.take().map(|bytes| i16::from_le_bytes(bytes).into()),
-            Scalar::U16 => self.take().map(|bytes| u16::from_le_bytes(bytes).into()),
-            Scalar::I32 => self.take().map(|bytes| i32::from_le_bytes(bytes).into()),
-            Scalar::U32 => self.take().map(|bytes| u32::from_le_bytes(bytes).into()),
-            Scalar::I64 => self.take().map(|bytes| i64::from_le_bytes(bytes) as f64),
-            Scalar::U64 => self.take().map(|bytes| u64::from_le_bytes(bytes) as f64),
-            Scalar::F32 => self.take().map(|bytes| f32::from_le_bytes(bytes).into()),
-            Scalar::F64 => self.take().map(f64::from_le_bytes),
-        })
+        Ok(self.number(scalar))
     }
 }
