@@ -23,6 +23,17 @@ pub(crate) struct Decoded {
     pub(crate) channels: Channels,
 }
 
+impl Decoded {
+    fn new(pixels: Vec<[u8; 4]>, kind: ColorType) -> Self {
+        let channels = if kind.has_alpha() {
+            Channels::Rgba
+        } else {
+            Channels::Rgb
+        };
+        Self { pixels, channels }
+    }
+}
+
 /// What an image's file held.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Channels {
@@ -74,6 +85,9 @@ pub(crate) fn decode(bytes: &[u8], stated: [u32; 2], size: [u32; 2]) -> Result<D
     contain(|| {
         let width = stated[0] as usize;
         let texels = width * stated[1] as usize;
+        if stated == size && format_of(bytes) == ImageFormat::Jpeg {
+            return read_in_place(bytes);
+        }
         let mut shrinker = Shrinker::new(stated, size)?;
         let mut rgba = vec![[0; 4]; width];
         let mut add_row = |kind: ColorType, row: &[u8]| {
@@ -95,15 +109,7 @@ pub(crate) fn decode(bytes: &[u8], stated: [u32; 2], size: [u32; 2]) -> Result<D
         } else {
             read_whole(bytes, add_row)?
         };
-        let channels = if kind.has_alpha() {
-            Channels::Rgba
-        } else {
-            Channels::Rgb
-        };
-        Ok(Decoded {
-            pixels: shrinker.pixels,
-            channels,
-        })
+        Ok(Decoded::new(shrinker.pixels, kind))
     })
 }
 
@@ -153,6 +159,27 @@ fn read_whole(
         .chunks_exact(stride)
         .for_each(|row| add_row(kind, row));
     Ok(kind)
+}
+
+/// Decodes samples of a byte each into the end of the picture's own memory, and widens them from the
+/// first row on, which never overtakes those that are still to come. It spares a second picture.
+fn read_in_place(bytes: &[u8]) -> Result<Decoded, String> {
+    let decoder = decoder(bytes)?;
+    let kind = decoder.color_type();
+    let [width, height] = <[u32; 2]>::from(decoder.dimensions()).map(|side| side as usize);
+    let stride = width * usize::from(kind.bytes_per_pixel());
+    let mut pixels: Vec<[u8; 4]> = zeroed(width * height)?;
+    // A progressive JPEG's coefficients are 16 bits each.
+    require_room(2 * stride * height)?;
+    let start = (4 * width - stride) * height;
+    let stored = &mut pixels.as_flattened_mut()[start..];
+    decoder.read_image(stored).map_err(unreadable)?;
+    let mut row = vec![0; stride];
+    for y in 0..height {
+        row.copy_from_slice(&pixels.as_flattened()[start + y * stride..][..stride]);
+        to_rgba(kind, &row, &mut pixels[y * width..][..width]);
+    }
+    Ok(Decoded::new(pixels, kind))
 }
 
 type PngReader<'a> = png::Reader<Cursor<&'a [u8]>>;
@@ -217,7 +244,17 @@ fn to_rgba(kind: ColorType, row: &[u8], rgba: &mut [[u8; 4]]) {
     match kind.channel_count() {
         1 => fill(bytes, rgba, |[grey]| [grey, grey, grey, u8::MAX]),
         2 => fill(bytes, rgba, |[grey, alpha]| [grey, grey, grey, alpha]),
-        3 => fill(bytes, rgba, |[r, g, b]| [r, g, b, u8::MAX]),
+        3 => {
+            // Four texels are three words, which spares a load and a store for each byte.
+            let (fours, rest) = rgba.as_chunks_mut::<4>();
+            let (twelves, last) = bytes.as_chunks::<12>();
+            for (out, &stored) in fours.iter_mut().zip(twelves) {
+                let [a, b, c] = bytemuck::cast::<_, [[u8; 4]; 3]>(stored).map(u32::from_le_bytes);
+                let words = [a, a >> 24 | b << 8, b >> 16 | c << 16, c >> 8];
+                *out = words.map(|word| (word | 0xff << 24).to_le_bytes());
+            }
+            fill(last, rest, |[r, g, b]| [r, g, b, u8::MAX]);
+        }
         _ => fill(bytes, rgba, |texel| texel),
     }
 }

@@ -136,8 +136,13 @@ impl Texture {
 
 impl From<Level> for Texels {
     fn from(base: Level) -> Self {
+        // With no early exit, so that it is vectorized.
+        let has_alpha = |texels: &[[u8; 4]]| {
+            let words = texels.iter().map(|&texel| u32::from_le_bytes(texel));
+            words.fold(u32::MAX, |all, word| all & word) >> 24 < 255
+        };
         Self {
-            has_alpha: base.texels.iter().any(|texel| texel[3] < 255),
+            has_alpha: base.texels.chunks(4096).any(has_alpha),
             base,
             path: None,
             warning: None,

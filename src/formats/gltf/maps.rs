@@ -1,6 +1,7 @@
 //! The maps of glTF's materials: where each is named, its image, and its sampler.
 
-use std::collections::{BTreeSet, HashMap};
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use glam::{Affine2, Vec2};
 use rayon::prelude::*;
@@ -114,13 +115,21 @@ impl Images {
                 let grant = source.grant(&bytes, &format!("image {index}"), None)?;
                 Ok((bytes, grant))
             };
-            let files: Vec<Fallible<_>> = wanted.iter().copied().map(fetch).collect();
+            let mut files: Vec<(usize, Fallible<_>)> = wanted
+                .iter()
+                .copied()
+                .zip(wanted.iter().copied().map(fetch))
+                .collect();
+            // The longest first, so that no thread is left with one of those at the end.
+            files.sort_by_key(|(_, file)| Reverse(file.as_ref().map_or(0, |it| it.0.len())));
             let decode = |file: Fallible<(Bytes<'_>, Grant)>| {
                 let (bytes, grant) = file?;
                 Level::decode(&bytes, grant).map(Texture::new)
             };
-            let decoded: Vec<_> = files.into_par_iter().with_max_len(1).map(decode).collect();
-            for (index, decoded) in wanted.into_iter().zip(decoded) {
+            let files = files.into_iter().par_bridge();
+            let decoded: BTreeMap<_, _> =
+                files.map(|(index, file)| (index, decode(file))).collect();
+            for (index, decoded) in decoded {
                 if let Err(cause) = &decoded {
                     source.warn(None, &format!("image {index}: {cause}; drawing without it"));
                 }
