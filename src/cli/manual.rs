@@ -63,6 +63,11 @@ pub(super) const BENCH: &str = "\
 Examples:
   lambent bench teapot --size 1920x1080 --backend gpu";
 
+pub(super) const DESKTOP: &str = "\
+Examples:
+  lambent desktop install
+  lambent desktop uninstall";
+
 #[derive(clap::Args)]
 pub(super) struct CompletionArgs {
     /// For example: lambent completions bash > ~/.local/share/bash-completion/completions/lambent

@@ -6,6 +6,7 @@ mod bench;
 mod blank;
 mod common;
 mod compare;
+mod desktop;
 mod flags;
 mod golden;
 mod info;
@@ -66,6 +67,9 @@ enum Command {
     Bench(bench::Args),
     /// List the graphics adapters
     Adapters(info::AdapterArgs),
+    /// Set Lambent up as a Linux desktop's viewer and thumbnailer of models, or undo that
+    #[command(after_help = manual::DESKTOP)]
+    Desktop(desktop::Args),
     /// Print a shell's completion script
     Completions(manual::CompletionArgs),
     /// Print the manual page
@@ -123,7 +127,11 @@ impl Command {
             Self::Test(args) => Some(&args.backend),
             Self::Batch(args) => Some(&args.backend),
             Self::Bench(args) => Some(&args.backend),
-            Self::Info(_) | Self::Adapters(_) | Self::Completions(_) | Self::Man(_) => None,
+            Self::Info(_)
+            | Self::Adapters(_)
+            | Self::Desktop(_)
+            | Self::Completions(_)
+            | Self::Man(_) => None,
         }
     }
 }
@@ -145,5 +153,6 @@ fn run(command: &Command) -> Result<Outcome> {
         Command::Info(args) => info::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Adapters(args) => info::adapters(args),
+        Command::Desktop(args) => desktop::run(args),
     }
 }

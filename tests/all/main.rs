@@ -12,6 +12,8 @@ mod comparison;
 #[cfg(target_os = "linux")]
 mod compressed;
 mod deformation;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod desktop;
 #[cfg(target_os = "linux")]
 mod drivers;
 mod environments;
