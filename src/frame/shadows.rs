@@ -99,6 +99,18 @@ impl Shadows {
             casters,
         }
     }
+
+    /// Gives the same maps no more than `size` texels along a side.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn limit_size(&mut self, size: u32) {
+        let size = size.min(self.size);
+        for view in &mut self.views {
+            view.pixel_size *= self.size as f32 / size as f32;
+            view.size = glam::Vec2::splat(size as f32);
+            view.center = view.size / 2.0;
+        }
+        self.size = size;
+    }
 }
 
 /// The plane of a draw that is flat along one of its own axes.
