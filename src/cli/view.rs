@@ -18,9 +18,11 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     let options = crate::viewer::Options {
         inputs: args.scene.inputs.clone(),
         overrides: args.scene.flags.0.clone(),
-        backend: args.backend.backend,
-        adapter: args.backend.adapter.clone(),
-        around_opening: |open| super::quiet::quietly(open),
+        wish: crate::viewer::Wish {
+            backend: args.backend.backend,
+            adapter: args.backend.adapter.clone(),
+            around_opening: |open| super::quiet::quietly(open),
+        },
     };
     crate::viewer::run(options).map_err(|error| match error {
         Error::NoDisplay(cause) => Error::NoDisplay(format!("{cause}; {ADVICE}")),

@@ -15,12 +15,16 @@ use super::split::Mode;
 use super::state::{Action, State};
 use super::task::{Task, Waker};
 use super::timeline;
+use super::worker::Processor;
 use crate::base::error::{Error, Result};
-use crate::renderer::Backend;
 use crate::scene::Scene;
 use crate::scene::environment::Environment;
 use crate::verify::probe::Probe;
 
+/// A scene's usual background.
+const EMPTY: Color32 = Color32::from_rgb(0x2b, 0x2e, 0x35);
+/// What shows through a transparent one.
+const BEHIND: Color32 = Color32::from_gray(90);
 const NOTICE_TIME: Duration = Duration::from_secs(3);
 /// A click is a probe only once it has not become a double-click.
 const DOUBLE_CLICK: Duration = Duration::from_millis(320);
@@ -32,7 +36,6 @@ pub(super) struct App {
     pub(super) shows_panel: bool,
     pub(super) wants_to_quit: bool,
     waker: Waker,
-    backend: Backend,
     panel: Panel,
     shows_help: bool,
     save_dialog: Option<SaveDialog>,
@@ -44,6 +47,7 @@ pub(super) struct App {
     /// While the clip plays, when it was last moved on.
     played_at: Option<Instant>,
     filtering: Task<Result<Environment>>,
+    saving: Task<Result<PathBuf>>,
     probing: Task<Result<Probe>>,
     probe: Option<Probe>,
     counting: Task<Result<Counts>>,
@@ -52,14 +56,13 @@ pub(super) struct App {
 }
 
 impl App {
-    pub(super) fn new(files: Files, backend: Backend, waker: Waker) -> Self {
+    pub(super) fn new(files: Files, waker: Waker) -> Self {
         Self {
             files,
             state: State::default(),
             shows_panel: true,
             wants_to_quit: false,
             waker,
-            backend,
             panel: Panel::default(),
             shows_help: false,
             save_dialog: None,
@@ -69,6 +72,7 @@ impl App {
             click: None,
             played_at: None,
             filtering: Task::default(),
+            saving: Task::default(),
             probing: Task::default(),
             probe: None,
             counting: Task::default(),
@@ -104,8 +108,7 @@ impl App {
             let facts = Facts {
                 name: &self.files.name(),
                 counts,
-                frame_time: pictures.frame_time,
-                drawn_by: &pictures.drawn_by,
+                report: pictures.report(),
             };
             commands.extend(self.panel.show(ui, &mut self.state, &facts));
         }
@@ -140,8 +143,8 @@ impl App {
             self.state
                 .spin(context.input(|input| input.stable_dt).min(0.25).into());
             self.attempt(Self::advance_clip);
-            self.attempt(|app| app.tend_tasks(pictures));
             self.paint_view(ui, view, pictures);
+            self.attempt(|app| app.tend_tasks(pictures, context.dragged_id().is_some()));
             self.paint_overlays(ui, view);
             Ok(())
         });
@@ -156,9 +159,6 @@ impl App {
             .played_at
             .map_or(0.0, |last| (now - last).as_secs_f64());
         self.state.advance(seconds)?;
-        if self.played_at.is_some() && !self.state.playback.is_playing {
-            self.counted = None;
-        }
         self.played_at = self.state.playback.is_playing.then_some(now);
         Ok(())
     }
@@ -245,25 +245,22 @@ impl App {
             }
             Command::Screenshot => {
                 let path = unused_name(&format!("{stem}-screenshot"), "png");
-                pictures
-                    .render(&self.state.shown(), self.left())?
-                    .save(&path)?;
-                self.tell(format!("Saved {}", path.display()));
+                let drawing = pictures.capture(&self.state.shown(), self.left(pictures));
+                self.saving
+                    .start(&self.waker, || drawing()?.image.save(&path).map(|()| path));
             }
         }
         Ok(())
     }
 
-    fn left(&self) -> Content {
-        let is_against_cpu = matches!(self.state.split.mode, Mode::Cpu | Mode::Difference);
-        if self.backend == Backend::Cpu && !is_against_cpu {
-            Content::Cpu
-        } else {
-            Content::Gpu
+    fn left(&self, pictures: &Pictures) -> Processor {
+        match self.state.split.mode {
+            Mode::Cpu | Mode::Difference => Processor::Gpu,
+            Mode::Off | Mode::Settings => pictures.processor,
         }
     }
 
-    fn tend_tasks(&mut self, pictures: &mut Pictures) -> Result<()> {
+    fn tend_tasks(&mut self, pictures: &mut Pictures, is_dragging: bool) -> Result<()> {
         if let Some((pixel, _)) = self.click.take_if(|(_, at)| at.elapsed() >= DOUBLE_CLICK) {
             let is_right =
                 pixel[0] as f32 > self.state.split.divider * self.state.scene.render.size[0] as f32;
@@ -272,11 +269,11 @@ impl App {
             } else {
                 self.state.shown()
             };
-            let gpu = pictures
-                .render(&scene, Content::Gpu)?
-                .pixel(pixel[0], pixel[1])
-                .filter(|_| pictures.renderer.adapter().is_some());
+            let drawing = (self.left(pictures) == Processor::Gpu)
+                .then(|| pictures.capture(&scene, Processor::Gpu));
             self.probing.start(&self.waker, move || {
+                let drawing = drawing.map(|wait| wait()).transpose()?;
+                let gpu = drawing.and_then(|it| it.adapter.and(it.image.pixel(pixel[0], pixel[1])));
                 Ok(Probe {
                     gpu,
                     ..Probe::new(&scene, pixel)?
@@ -290,11 +287,14 @@ impl App {
             self.counts = counts.ok();
             (self.waker)();
         }
-        // Counting deforms every vertex on the CPU, which would slow a clip down.
-        if let Some(counted) = self.counted.as_mut().filter(|_| self.played_at.is_some()) {
-            counted.render.time = self.state.scene.render.time;
+        if let Some(path) = self.saving.take().transpose()? {
+            self.tell(format!("Saved {}", path.display()));
         }
+        // Counting looks at every triangle on the CPU, which would slow a movement down.
         if self.shows_panel
+            && pictures.is_at_rest()
+            && !self.state.is_moving()
+            && !is_dragging
             && !self.counting.is_running()
             && self.counted.as_ref() != Some(&self.state.scene)
         {
@@ -306,24 +306,34 @@ impl App {
     }
 
     fn paint_view(&mut self, ui: &Ui, view: Rect, pictures: &mut Pictures) {
+        if !self.state.has_scene() {
+            ui.painter().rect_filled(view, 0.0, EMPTY);
+            return;
+        }
         let mode = self.state.split.mode;
+        let left = Content::Picture(self.left(pictures));
         let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-        let mut sides = vec![(self.state.shown(), self.left(), view)];
+        let mut sides = vec![(self.state.shown(), left, view)];
         let right = view.with_min_x(view.left() + view.width() * self.state.split.divider);
         match mode {
             Mode::Off => {}
-            Mode::Settings => sides.push((self.state.shown_right(), self.left(), right)),
-            Mode::Cpu => sides.push((self.state.shown(), Content::Cpu, right)),
+            Mode::Settings => sides.push((self.state.shown_right(), left, right)),
+            Mode::Cpu => sides.push((self.state.shown(), Content::Picture(Processor::Cpu), right)),
             Mode::Difference => sides.push((self.state.shown(), Content::Difference, right)),
         }
         self.draw_error = None;
+        pictures.sides = sides.len() as u32;
         for (side, (scene, content, clip)) in sides.into_iter().enumerate() {
-            let (texture, error) = pictures.show(side, scene, content, &self.waker);
+            let is_clear = scene.render.background.alpha() < 1.0;
+            let (texture, error) = pictures.show(ui.ctx(), side, scene, content);
             self.draw_error = self.draw_error.take().or(error);
             let painter = ui.painter().with_clip_rect(clip);
-            // What shows through a transparent background.
-            painter.rect_filled(view, 0.0, Color32::from_gray(90));
-            painter.image(texture, view, whole, Color32::WHITE);
+            if is_clear || texture.is_none() {
+                painter.rect_filled(view, 0.0, if is_clear { BEHIND } else { EMPTY });
+            }
+            if let Some(texture) = texture {
+                painter.image(texture, view, whole, Color32::WHITE);
+            }
         }
         if mode != Mode::Off {
             let labels = self.state.split.labels(&self.state.scene.render);
@@ -416,7 +426,7 @@ impl App {
     /// Asks for another frame only when something will have changed by then.
     fn schedule(&self, context: &egui::Context) {
         let waits = [
-            (self.state.is_spinning || self.state.playback.is_playing).then_some(Duration::ZERO),
+            self.state.is_moving().then_some(Duration::ZERO),
             self.files
                 .is_loading()
                 .then_some(Duration::from_millis(100)),

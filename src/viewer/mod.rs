@@ -1,8 +1,11 @@
 //! The window and its event loop, which sleeps while nothing changes.
 
 mod app;
+mod card;
 mod carry_over;
 mod culling;
+mod display;
+mod enlarge;
 mod files;
 mod input;
 mod orbit;
@@ -10,15 +13,17 @@ mod overlay;
 mod panel;
 mod pictures;
 mod playback;
+mod quality;
 mod screen;
+mod software;
 mod split;
 mod state;
 mod task;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod worker;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -30,45 +35,51 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use self::app::App;
+use self::display::Display;
+pub(crate) use self::display::Wish;
 use self::files::Files;
 use self::pictures::Pictures;
-use self::screen::Screen;
+use self::screen::Adapters;
 use self::task::Waker;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::gpu::caution::Caution;
 use crate::gpu::device::reopen;
-use crate::renderer::Backend;
+use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::file::overrides::Override;
 
 /// A device that is lost again so soon is not worth opening a third time.
 const SHORTEST_LIFE: Duration = Duration::from_secs(5);
 /// How often the device is asked whether a frame is done.
-const DEVICE_POLL: Duration = Duration::from_millis(2);
+const DEVICE_POLL: Duration = Duration::from_millis(1);
+/// In millihertz, of a monitor that does not say.
+const USUAL_RATE: u32 = 60_000;
 
 pub(crate) struct Options {
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) overrides: Vec<Override>,
-    pub(crate) backend: Backend,
-    pub(crate) adapter: Option<String>,
-    /// Runs the opening of a device, so that the caller can keep drivers quiet.
-    pub(crate) around_opening: fn(&mut dyn FnMut()),
+    pub(crate) wish: Wish,
 }
 
 /// Everything that is made anew when the device is lost.
 struct Shown {
     pictures: Pictures,
-    screen: Screen,
     input: egui_winit::State,
+    window: Arc<Window>,
+    /// The least time between two frames. A card's swap chain sees to that by itself.
+    interval: Duration,
 }
 
 struct EventHandler {
     options: Options,
     app: App,
+    waker: Waker,
     shown: Option<Shown>,
     title: String,
     lost_at: Option<Instant>,
     caution: Caution,
+    painted_at: Instant,
     repaint_at: Option<Instant>,
     outcome: Result<()>,
 }
@@ -87,16 +98,17 @@ pub(crate) fn run(options: Options) -> Result<()> {
             options.overrides.clone(),
             waker.clone(),
         ),
-        options.backend,
-        waker,
+        waker.clone(),
     );
     let mut handler = EventHandler {
         options,
         app,
+        waker,
         shown: None,
         title: String::new(),
         lost_at: None,
         caution: Caution::default(),
+        painted_at: Instant::now(),
         repaint_at: None,
         outcome: Ok(()),
     };
@@ -135,21 +147,14 @@ impl EventHandler {
         let window = events
             .create_window(attributes)
             .map_err(|error| Error::NoDisplay(error.to_string()))?;
-        self.open_device(Arc::new(window), events)
+        let window = Arc::new(window);
+        let (display, renderer) =
+            Display::open(&window, &events.owned_display_handle(), &self.options.wish)?;
+        self.show(window, display, renderer);
+        Ok(())
     }
 
-    fn open_device(&mut self, window: Arc<Window>, events: &ActiveEventLoop) -> Result<()> {
-        // A window can have only one surface at a time.
-        self.shown = None;
-        let mut screen = Err(crate::gpu::adapter::none_found());
-        (self.options.around_opening)(&mut || {
-            screen = Screen::new(
-                window.clone(),
-                &events.owned_display_handle(),
-                self.options.adapter.as_deref(),
-            )
-        });
-        let screen = screen?;
+    fn show(&mut self, window: Arc<Window>, mut display: Display, renderer: Option<Renderer>) {
         let context = egui::Context::default();
         context.set_theme(egui::Theme::Dark);
         context.global_style_mut(|style| {
@@ -158,67 +163,85 @@ impl EventHandler {
             style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(185);
             style.visuals.widgets.inactive.fg_stroke.color = egui::Color32::from_gray(215);
         });
-        let longest = screen.device.limits().max_texture_dimension_2d as usize;
+        let longest = display.card().map_or(limits::PICTURE_SIDE, |card| {
+            card.screen.device.limits().max_texture_dimension_2d
+        });
         let input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
             &window,
             Some(window.scale_factor() as f32),
             None,
-            Some(longest),
+            Some(longest as usize),
         );
+        let rate = window
+            .current_monitor()
+            .and_then(|it| it.refresh_rate_millihertz());
+        let interval = match display {
+            Display::Card(_) => Duration::ZERO,
+            Display::Software(_) => Duration::from_secs(1000) / rate.unwrap_or(0).max(USUAL_RATE),
+        };
         window.request_redraw();
         self.shown = Some(Shown {
-            pictures: Pictures::new(&screen, self.caution),
-            screen,
+            pictures: Pictures::new(display, renderer, &self.options.wish, self.waker.clone()),
             input,
+            window,
+            interval,
         });
+    }
+
+    fn replace_device(&mut self, events: &ActiveEventLoop) -> Result<()> {
+        let last = self.lost_at.replace(Instant::now());
+        if last.is_some_and(|last| last.elapsed() < SHORTEST_LIFE) {
+            return Err(Error::Device("it was lost twice in a row".into()));
+        }
+        self.caution.note_loss();
+        let Some(mut old) = self.shown.take() else {
+            return Ok(());
+        };
+        let unheeded = std::mem::take(&mut old.input.egui_input_mut().events);
+        let window = old.window.clone();
+        // A window can have only one surface at a time.
+        drop(old);
+        let handle = events.owned_display_handle();
+        let wish = &self.options.wish;
+        let display =
+            reopen(|| Display::on_card(&window, &handle, wish, Adapters::All, self.caution))?;
+        self.show(window, display, None);
+        if let Some(shown) = &mut self.shown {
+            shown.input.egui_input_mut().events = unheeded;
+        }
         Ok(())
     }
 
     fn redraw(&mut self, events: &ActiveEventLoop) -> Result<()> {
         let Some(Shown {
             pictures,
-            screen,
             input,
+            window,
+            ..
         }) = &mut self.shown
         else {
             return Ok(());
         };
-        let window = screen.window.clone();
-        if screen.is_lost() {
-            if self
-                .lost_at
-                .replace(Instant::now())
-                .is_some_and(|last| last.elapsed() < SHORTEST_LIFE)
-            {
-                return Err(Error::Device("it was lost twice in a row".into()));
-            }
-            self.caution.note_loss();
-            let unheeded = std::mem::take(&mut input.egui_input_mut().events);
-            reopen(|| self.open_device(window.clone(), events))?;
-            if let Some(shown) = &mut self.shown {
-                shown.input.egui_input_mut().events = unheeded;
-            }
-            return Ok(());
-        }
         self.repaint_at = None;
-        let Some(target) = screen.acquire()? else {
-            return Ok(());
-        };
+        if let Some(card) = pictures.display.card() {
+            if card.screen.is_lost() {
+                return self.replace_device(events);
+            }
+            if !card.acquire()? {
+                return Ok(());
+            }
+        }
+        self.painted_at = Instant::now();
         let context = input.egui_ctx().clone();
         let mut outcome = Ok(());
-        let mut output = context.run_ui(input.take_egui_input(&window), |ui| {
+        let mut output = context.run_ui(input.take_egui_input(window), |ui| {
             outcome =
                 std::mem::replace(&mut outcome, Ok(())).and_then(|()| self.app.run(ui, pictures));
         });
-        // egui panics if it cannot upload its shapes, as on a device that has just been lost.
-        let paint = AssertUnwindSafe(|| pictures.paint(&context, &mut output, &target.texture));
-        match catch_unwind(paint) {
-            Ok(()) => screen.present(target),
-            Err(_) => screen.give_up(),
-        }
-        input.handle_platform_output(&window, std::mem::take(&mut output.platform_output));
+        pictures.display.present(&context, &mut output)?;
+        input.handle_platform_output(window, std::mem::take(&mut output.platform_output));
         let delay = output
             .viewport_output
             .get(&egui::ViewportId::ROOT)
@@ -264,9 +287,9 @@ impl ApplicationHandler for EventHandler {
                 self.app.wants_to_quit = true
             }
             (WindowEvent::RedrawRequested, _) if !events.exiting() => outcome = self.redraw(events),
-            (event, Some(Shown { screen, input, .. })) if !events.exiting() => {
-                let wants_frame = input.on_window_event(&screen.window, &event).repaint;
-                wants_frame.then(|| screen.window.request_redraw());
+            (event, Some(Shown { window, input, .. })) if !events.exiting() => {
+                let wants_frame = input.on_window_event(window, &event).repaint;
+                self.repaint_at = wants_frame.then(Instant::now).or(self.repaint_at);
             }
             _ => {}
         }
@@ -275,19 +298,28 @@ impl ApplicationHandler for EventHandler {
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         let Some(shown) = &mut self.shown else { return };
-        let news = shown.pictures.poll();
+        let pulse = shown.pictures.poll();
         let now = Instant::now();
-        if self.repaint_at.take_if(|at| *at <= now).is_some()
-            || news.must_redraw
-            || news.has_time && self.app.shows_panel
-        {
-            shown.screen.window.request_redraw();
+        if pulse.has_news {
+            self.repaint_at = Some(now);
         }
-        let wake_at = self
+        // Behind a card's frame the thread would block. Input gathers meanwhile, and the next
+        // frame is of the newest view.
+        let earliest = match pulse.is_busy {
+            true => now + DEVICE_POLL,
+            false => self.painted_at + shown.interval,
+        };
+        if self
             .repaint_at
-            .into_iter()
-            .chain(news.is_busy.then(|| now + DEVICE_POLL))
-            .min();
+            .take_if(|at| earliest.max(*at) <= now)
+            .is_some()
+        {
+            shown.window.request_redraw();
+        }
+        let wake_at = match pulse.is_busy {
+            true => Some(earliest),
+            false => self.repaint_at.map(|at| at.max(earliest)),
+        };
         events.set_control_flow(wake_at.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
     }
 

@@ -10,8 +10,15 @@ use winit::window::Window;
 use crate::base::error::{Error, Result};
 use crate::gpu::adapter;
 
+/// Which may draw on the window.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Adapters {
+    Hardware,
+    All,
+}
+
 pub(super) struct Screen {
-    pub(super) window: Arc<Window>,
+    window: Arc<Window>,
     pub(super) adapter: wgpu::Adapter,
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
@@ -29,6 +36,7 @@ impl Screen {
         window: Arc<Window>,
         display: &OwnedDisplayHandle,
         wanted: Option<&str>,
+        allowed: Adapters,
     ) -> Result<Self> {
         let mut opened = Vec::new();
         let adapter = adapter::choose(wanted, |apis| {
@@ -43,6 +51,12 @@ impl Screen {
             opened.push((apis, instance, surface));
             adapters
         });
+        let is_card = adapter
+            .as_ref()
+            .is_ok_and(|it| !adapter::describe(it).software);
+        if allowed == Adapters::Hardware && !is_card {
+            return Err(Error::NoAdapter("no card can draw on this window".into()));
+        }
         let adapter = adapter.map_err(|error| match adapter::headless(wanted) {
             // As with SwiftShader, which has no Xlib surfaces.
             Ok(found) => Error::NoAdapter(format!(

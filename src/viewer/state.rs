@@ -79,6 +79,11 @@ impl State {
         self.loaded.is_some()
     }
 
+    /// By itself, with no input.
+    pub(super) fn is_moving(&self) -> bool {
+        self.is_spinning || self.playback.is_playing
+    }
+
     /// Shows a scene that was loaded. A scene file brings its own settings; a mere model keeps the
     /// user's.
     pub(super) fn take(

@@ -222,7 +222,7 @@ fn an_environment_that_is_dropped_with_a_model_lights_it() {
     let (wake, woken) = std::sync::mpsc::channel();
     let waker: Waker = Arc::new(move || wake.send(()).unwrap_or_default());
     let files = Files::new(vec!["box".into()], Vec::new(), waker.clone());
-    let mut app = App::new(files, Backend::Cpu, waker);
+    let mut app = App::new(files, waker);
     app.receive(vec![sky.clone(), "cone".into()]);
     while app.state.scene.render.environment.map().is_none() {
         woken.recv_timeout(Duration::from_secs(60)).unwrap();

@@ -27,6 +27,13 @@ struct Desktop<'a> {
     _server: Running,
     display: String,
     folder: &'a Path,
+    /// What the window is expected to draw with.
+    backend: Backend,
+}
+
+/// Lavapipe draws on the window itself, as a card would.
+fn as_card(viewer: &mut Command) -> &mut Command {
+    viewer.env("LAMBENT_WINDOW", "adapter")
 }
 
 #[track_caller]
@@ -75,6 +82,7 @@ impl<'a> Desktop<'a> {
             _server: server,
             display,
             folder,
+            backend: Backend::Cpu,
         }
     }
 
@@ -112,7 +120,7 @@ impl<'a> Desktop<'a> {
     /// Waits until the view holds exactly the bytes that the headless renderer gives for `scene`.
     #[track_caller]
     fn expect_scene(&self, what: &str, scene: &Scene) {
-        let expected = render(scene, Backend::Gpu);
+        let expected = render(scene, self.backend);
         eventually(what, || {
             (differing(&self.screenshot(scene.render.size), &expected, 0) == 0).then_some(())
         });
@@ -144,7 +152,7 @@ impl<'a> Desktop<'a> {
 }
 
 #[test]
-fn a_session_in_the_viewer() {
+fn a_session_with_no_driver() {
     let pyramid = include_str!("../forms/pyramid.obj");
     let folder = folder(&[
         ("a.obj", pyramid.as_bytes()),
@@ -154,7 +162,10 @@ fn a_session_in_the_viewer() {
     let model = folder.path().join("a.obj");
     let mut desktop = Desktop::open(
         folder.path(),
-        &mut lambent(folder.path(), "a.obj --size 400x300"),
+        lambent(folder.path(), "a.obj --size 400x300")
+            .env("WGPU_BACKEND", "vulkan")
+            .env("VK_ICD_FILENAMES", "none.json")
+            .env("VK_DRIVER_FILES", "none.json"),
     );
     let mut scene = Scene::open(&model).unwrap();
     scene.render.size = [400, 300];
@@ -172,7 +183,7 @@ fn a_session_in_the_viewer() {
     eventually("the drag turns the model", || {
         (differing(
             &desktop.screenshot([400, 300]),
-            &render(&scene, Backend::Gpu),
+            &render(&scene, Backend::Cpu),
             1,
         ) > 5000)
             .then_some(())
@@ -206,7 +217,7 @@ fn a_session_in_the_viewer() {
             .filter(|shot| pixels(shot).iter().filter(is_red).count() > 20)
     });
     assert!(
-        pixels(&with_error)[520 * 150..] == pixels(&render(&reloaded, Backend::Gpu))[520 * 150..],
+        pixels(&with_error)[520 * 150..] == pixels(&render(&reloaded, Backend::Cpu))[520 * 150..],
         "the last good scene stays up"
     );
 
@@ -218,7 +229,7 @@ fn a_session_in_the_viewer() {
     let screenshot = eventually("the screenshot is saved", || {
         Image::open(folder.path().join("a-screenshot.png")).ok()
     });
-    assert_eq!(differing(&screenshot, &render(&next, Backend::Gpu), 0), 0);
+    assert_eq!(differing(&screenshot, &render(&next, Backend::Cpu), 0), 0);
 
     desktop.xdotool(
         "key p search --name Lambent windowunmap --sync windowmap --sync windowfocus --sync",
@@ -244,7 +255,8 @@ fn the_window_outlives_an_overflow_a_lost_device_and_a_lack_of_memory() {
     let folder = folder(&[("a.toml", text.as_bytes())]);
     let driver = FaultyDriver::new();
     let mut command = lambent(folder.path(), "a.toml --size 400x300");
-    let mut desktop = Desktop::open(folder.path(), driver.under(&mut command));
+    let mut desktop = Desktop::open(folder.path(), as_card(driver.under(&mut command)));
+    desktop.backend = Backend::Gpu;
     let mut scene = Scene::open(folder.path().join("a.toml")).unwrap();
     scene.render.size = [400, 300];
     desktop.expect_scene("the window shows every layer", &scene);
@@ -282,11 +294,75 @@ fn the_window_outlives_an_overflow_a_lost_device_and_a_lack_of_memory() {
     assert!(eventually("it quits", || desktop.viewer.0.try_wait().unwrap()).success());
 }
 
+/// Large enough that no software draws it whole at the rate of a drag.
+const HEAVY: &str = "teapot --ground --lighting pbr --size 680x680";
+
+fn a_drag_ends_in_the_full_picture(viewer: &mut Command, folder: &Path, backend: Backend) {
+    let mut desktop = Desktop::open(folder, viewer);
+    desktop.backend = backend;
+    let flags = [
+        "render.ground=true",
+        "render.lighting=pbr",
+        "render.size=680",
+        "version=2",
+    ];
+    let flags = flags.map(|flag| flag.parse().unwrap());
+    let scene = Scene::open_all(&["teapot"], &flags).unwrap();
+    desktop.expect_scene("the first picture is whole", &scene);
+    desktop.xdotool("mousemove 100 20 sleep 0.2 mousedown 1 sleep 0.2");
+    for _ in 0..3 {
+        let before = desktop.screenshot([680, 680]);
+        desktop.xdotool(&"mousemove_relative 8 1 sleep 0.02 ".repeat(10));
+        eventually("the picture follows the drag", || {
+            (differing(&desktop.screenshot([680, 680]), &before, 30) > 10_000).then_some(())
+        });
+    }
+    desktop.xdotool("mouseup 1");
+    let saved = desktop.save("teapot.toml");
+    assert_eq!((saved.render.samples, saved.render.size), (4, [680, 680]));
+    desktop.expect_scene("the picture at rest is whole", &saved);
+}
+
+#[test]
+fn a_drag_ends_in_the_full_picture_on_each_back_end_and_window() {
+    for (flags, window, backend) in [
+        ("", "", Backend::Cpu),
+        ("--backend gpu", "", Backend::Gpu),
+        ("--backend gpu", "adapter", Backend::Gpu),
+    ] {
+        let folder = folder(&[]);
+        let mut viewer = lambent(folder.path(), &format!("{HEAVY} {flags}"));
+        viewer.env("LAMBENT_WINDOW", window);
+        a_drag_ends_in_the_full_picture(&mut viewer, folder.path(), backend);
+    }
+}
+
+#[test]
+fn the_interface_looks_the_same_with_no_driver_as_with_one() {
+    let folders = [folder(&[]), folder(&[])];
+    let desktops = [0, 1].map(|index| {
+        let folder = folders[index].path();
+        let mut viewer = lambent(folder, "box --backend cpu --size 600x680");
+        viewer.env("LAMBENT_WINDOW", ["software", "adapter"][index]);
+        let desktop = Desktop::open(folder, &mut viewer);
+        desktop.xdotool("key h");
+        desktop
+    });
+    // Down to the line that holds the frame's time.
+    let size = [600 + PANEL, 600];
+    eventually("both show the same help and panel", || {
+        let [ours, theirs] = desktops.each_ref().map(|desktop| desktop.screenshot(size));
+        let is_dark = |pixel: &&[u8; 4]| pixel[0] < 32;
+        let has_help = pixels(&ours).iter().filter(is_dark).count() > 250_000;
+        (has_help && differing(&ours, &theirs, 4) < 50).then_some(())
+    });
+}
+
 #[test]
 fn an_adapter_that_cannot_draw_on_windows_is_named() {
     let folder = folder(&[]);
     let mut command = lambent(folder.path(), "teapot");
-    crate::drivers::on_swiftshader(&mut command).stderr(Stdio::piped());
+    crate::drivers::on_swiftshader(as_card(&mut command)).stderr(Stdio::piped());
     let mut desktop = Desktop::launch(folder.path(), &mut command);
     let viewer = &mut desktop.viewer.0;
     assert_eq!(

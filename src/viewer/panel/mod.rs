@@ -6,13 +6,12 @@ mod materials;
 mod picture;
 mod widgets;
 
-use std::time::Duration;
-
 use egui::{CollapsingHeader, RichText, ScrollArea, Ui};
 
 use self::widgets::{menu, row, rows, slide};
 use super::culling::Counts;
 use super::input::Command;
+use super::pictures::Report;
 use super::split::Mode;
 use super::state::{Action, State};
 use crate::material::environment::EnvironmentMap;
@@ -27,8 +26,7 @@ const MOST_CAMERAS: usize = 8;
 pub(super) struct Facts<'a> {
     pub(super) name: &'a str,
     pub(super) counts: Option<Counts>,
-    pub(super) frame_time: Option<Duration>,
-    pub(super) drawn_by: &'a str,
+    pub(super) report: &'a Report,
 }
 
 #[derive(Default)]
@@ -155,13 +153,16 @@ impl Panel {
         ui.add_space(4.0);
         let Counts { drawn, culled } = facts.counts.unwrap_or_default();
         ui.label(format!("{drawn} triangles drawn, {culled} culled"));
-        let [width, height] = scene.render.size;
-        let time = facts.frame_time.unwrap_or_default();
+        let Report {
+            drawn_by,
+            size: [width, height],
+            time,
+        } = facts.report;
         ui.label(format!(
             "{width}×{height} in {:.1} ms",
             time.as_secs_f64() * 1e3
         ));
-        ui.label(RichText::new(facts.drawn_by).size(11.0).weak());
+        ui.label(RichText::new(drawn_by).size(11.0).weak());
         ui.add_space(4.0);
     }
 }
