@@ -36,10 +36,15 @@ fn srgb_to_linear(value: vec3f) -> vec3f {
     return select(curved, value / 12.92, value <= vec3f(0.04045));
 }
 
+// `source` holds a window of the picture, whose edges are repeated outward.
+fn presented(at: vec2f) -> vec4f {
+    return textureLoad(source, vec2i(clamp(at - frame.offset, vec2f(0.0), frame.view.size - 1.0)), 0);
+}
+
 // An sRGB target encodes what it is given, so it is given the bytes decoded.
 @fragment
 fn present_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let bytes = textureLoad(source, vec2i(at.xy - frame.offset), 0);
+    let bytes = presented(at.xy);
     if WRITES_BYTES {
         return bytes;
     }
@@ -48,6 +53,6 @@ fn present_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
 
 @fragment
 fn premultiply_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let bytes = textureLoad(source, vec2i(at.xy - frame.offset), 0);
+    let bytes = presented(at.xy);
     return vec4f(bytes.rgb * bytes.a, bytes.a);
 }

@@ -55,18 +55,37 @@ impl Frustum {
         if let Some(stroke) = draw.stroke {
             return primitives * f64::from(stroke.width).powi(2);
         }
+        let [least, most] = self.rectangle(draw.bounds.corners());
+        (most - least).element_product() * primitives / draw.mesh.primitive_count() as f64
+    }
+
+    /// The corners of a rectangle of the picture that holds all of the draw, in pixels.
+    pub(crate) fn pixels(&self, draw: &Draw) -> [DVec2; 2] {
+        let [least, most] = self.rectangle(draw.bounds.corners());
+        let margin = draw.stroke.map_or(0.0, |stroke| f64::from(stroke.width));
+        [least - margin, most + margin]
+    }
+
+    /// The same and mostly much smaller, for a few hundred times the work.
+    pub(crate) fn tight_pixels(&self, draw: &Draw) -> [DVec2; 2] {
+        if draw.stroke.is_some() || draw.deformed.is_some() {
+            return self.pixels(draw);
+        }
+        let corners = draw.mesh.cells().iter().flat_map(|cell| cell.corners());
+        self.rectangle(corners.map(|corner| draw.world_from_local.transform_point3(corner)))
+    }
+
+    /// Round these points of the world, within the picture.
+    fn rectangle(&self, points: impl IntoIterator<Item = DVec3>) -> [DVec2; 2] {
         let [x, y, _, w] = self.rows;
         let (mut least, mut most) = (DVec2::ONE, DVec2::NEG_ONE);
-        for corner in draw.bounds.corners().map(|corner| corner.extend(1.0)) {
-            if w.dot(corner) <= 0.0 {
-                (least, most) = (DVec2::NEG_ONE, DVec2::ONE);
-                break;
+        for point in points.into_iter().map(|point| point.extend(1.0)) {
+            if w.dot(point) <= 0.0 {
+                return [DVec2::ZERO, self.size];
             }
-            let at = DVec2::new(x.dot(corner), y.dot(corner)) / w.dot(corner);
+            let at = DVec2::new(x.dot(point), -y.dot(point)) / w.dot(point);
             (least, most) = (least.min(at), most.max(at));
         }
-        let extent = (most.min(DVec2::ONE) - least.max(DVec2::NEG_ONE)).max(DVec2::ZERO);
-        (0.5 * extent * self.size).element_product() * primitives
-            / draw.mesh.primitive_count() as f64
+        [least, most].map(|at| (at.clamp(DVec2::NEG_ONE, DVec2::ONE) + 1.0) * 0.5 * self.size)
     }
 }

@@ -8,6 +8,7 @@ use glam::{DMat3, DMat4, DVec3, Vec2, Vec3};
 
 use super::attributes::{Attribute, VertexAttributes};
 use super::bounds::Bounds;
+use super::cells::cells;
 use super::deform::rigging::Rigging;
 use crate::base::color::Transfer;
 use crate::material::sampler::UvSet;
@@ -64,6 +65,8 @@ pub(crate) struct Mesh {
     pub(crate) edges: Vec<u8>,
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
+    /// Filled by [`Mesh::cells`].
+    pub(crate) cells: OnceLock<Vec<Bounds>>,
     /// The length here of one unit of its file's mesh.
     pub(crate) file_unit: f64,
     /// Closed, with every shell facing outward: no back face can be seen from outside.
@@ -99,6 +102,7 @@ impl Mesh {
             decoded_colors: OnceLock::new(),
             tangent_twins: Default::default(),
             closed_triangles: OnceLock::new(),
+            cells: OnceLock::new(),
             edges: Vec::new(),
             file_unit: 1.0,
             is_solid: false,
@@ -116,6 +120,12 @@ impl Mesh {
             .iter()
             .map(|vertex| matrix.transform_point3(vertex.position.as_dvec3()))
             .collect()
+    }
+
+    /// Boxes that hold every vertex between them, though not every face.
+    pub(crate) fn cells(&self) -> &[Bounds] {
+        let points = self.vertices.iter().map(|vertex| vertex.position.into());
+        self.cells.get_or_init(|| cells(points, self.bounds))
     }
 
     pub(crate) fn has(&self, attribute: Attribute) -> bool {

@@ -4,6 +4,7 @@ pub(crate) mod attributes;
 pub(crate) mod bezier;
 pub(crate) mod bounds;
 pub(crate) mod bulk;
+mod cells;
 pub(crate) mod coplanar;
 pub(crate) mod deform;
 pub(crate) mod deformed;

@@ -1,4 +1,20 @@
-//! Parts of a picture that is too large, or has too many layers, to be drawn at once.
+//! Parts of a picture: that which the meshes reach, and the pieces of one that is too large, or has
+//! too many layers, to be drawn at once.
+
+use glam::DVec2;
+
+use crate::frame::Frame;
+use crate::frame::frustum::Frustum;
+use crate::frame::view::View;
+
+/// The sides of an occupied region lie at multiples of this, so that its size seldom changes.
+const STEP: u32 = 32;
+/// Pixels of background round the meshes' boxes: one, and more than rounding moves a vertex.
+const MARGIN: f64 = 3.0;
+/// With more, their boxes are small beside the whole, and as good as their outlines.
+const FEW_DRAWS: usize = 8;
+/// With fewer pixels to save, the whole picture is drawn.
+const WORTHWHILE: u64 = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Region {
@@ -12,6 +28,61 @@ impl Region {
             origin: [0; 2],
             size,
         }
+    }
+
+    /// What must be drawn of a frame. A model seldom fills half of a wide picture, and the rest
+    /// need not be cleared, resolved or read back. Wherever the region stops short of the picture's
+    /// edge its last pixels are background, so the picture is made whole by repeating them.
+    pub(super) fn occupied(frame: &Frame) -> Self {
+        let whole = Self::whole(frame.size);
+        if whole.area() <= WORTHWHILE {
+            return whole;
+        }
+        let frustum = Frustum::of(&frame.view);
+        let seen = frame.draws.iter().filter(|draw| frustum.may_see(draw));
+        let [least, most] = seen
+            .map(|draw| match frame.draws.len() {
+                ..=FEW_DRAWS => frustum.tight_pixels(draw),
+                _ => frustum.pixels(draw),
+            })
+            .reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+            .unwrap_or([DVec2::ZERO; 2]);
+        let mut occupied = whole;
+        for axis in 0..2 {
+            let side = frame.size[axis];
+            let start = ((least[axis] - MARGIN) as u32).min(side - 1) / STEP * STEP;
+            let end = ((most[axis] + MARGIN + 1.0).min(side.into()) as u32).max(start + 1);
+            occupied.origin[axis] = start;
+            occupied.size[axis] = end.next_multiple_of(STEP).min(side) - start;
+        }
+        if whole.area() - occupied.area() >= WORTHWHILE {
+            occupied
+        } else {
+            whole
+        }
+    }
+
+    /// Out to the edge of a picture of `whole`, on each side that it shares with `occupied`.
+    pub(super) fn spread(self, occupied: Self, whole: [u32; 2]) -> Self {
+        let mut spread = self;
+        for (axis, side) in whole.into_iter().enumerate() {
+            let end = |region: Self| region.origin[axis] + region.size[axis];
+            if self.origin[axis] == occupied.origin[axis] {
+                spread.origin[axis] = 0;
+            }
+            let last = if end(self) == end(occupied) {
+                side
+            } else {
+                end(self)
+            };
+            spread.size[axis] = last - spread.origin[axis];
+        }
+        spread
+    }
+
+    /// The frame's view, through this part of its picture.
+    pub(super) fn view(self, frame: &Frame) -> View {
+        View::window(&frame.viewpoint, frame.size, self.origin, self.size)
     }
 
     pub(super) fn area(self) -> u64 {

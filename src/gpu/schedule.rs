@@ -148,7 +148,8 @@ impl Schedule {
         self.pools.draw_shadows(recorder, pace)?;
 
         let reach = frame.reach();
-        let mut regions = vec![Region::whole(frame.size)];
+        let occupied = Region::occupied(frame);
+        let mut regions = vec![occupied];
         while let Some(region) = regions.pop() {
             let window = region.grown(reach, frame.size);
             // A region much smaller than its margin saves nothing.
@@ -158,7 +159,7 @@ impl Schedule {
                 let canvas = self
                     .targets
                     .canvas(&recorder.context.device, window.size, shape);
-                let view = View::window(&frame.viewpoint, frame.size, window.origin, window.size);
+                let view = window.view(frame);
                 let wanted = region.within(window);
                 if self
                     .pools
@@ -167,7 +168,11 @@ impl Schedule {
                     deliver(
                         recorder,
                         &canvas,
-                        Finished { region, window },
+                        Finished {
+                            region,
+                            window,
+                            spread: region.spread(occupied, frame.size),
+                        },
                         &mut self.staging,
                         destination,
                     )?;

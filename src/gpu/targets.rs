@@ -48,17 +48,21 @@ pub(super) struct Canvas<'a> {
 }
 
 impl Targets {
-    /// For samples of this `shape`. A window that is being resized keeps its targets for as long
-    /// as they hold it without much waste.
+    /// For samples of this `shape`. Targets are kept for as long as they hold a window that changes
+    /// its size without much waste.
     pub(super) fn canvas(
         &mut self,
         device: &wgpu::Device,
         size: [u32; 2],
         shape: Shape,
     ) -> Canvas<'_> {
-        if !(0..2).all(|axis| (size[axis]..=2 * size[axis]).contains(&self.extent[axis])) {
+        let fitting = [0, 1].map(|axis| match self.extent[axis] {
+            kept if (size[axis]..=size[axis] * 3 / 2).contains(&kept) => kept,
+            _ => size[axis],
+        });
+        if fitting != self.extent {
             *self = Self {
-                extent: size,
+                extent: fitting,
                 ..Self::default()
             };
         }

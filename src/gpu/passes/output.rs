@@ -2,6 +2,7 @@
 //! texture.
 
 use glam::Vec2;
+use rayon::prelude::*;
 use wgpu::BindingResource::TextureView;
 
 use crate::base::error::Result;
@@ -13,6 +14,9 @@ use crate::gpu::recorder::{Attachments, Recorder, Shared};
 use crate::gpu::region::Region;
 use crate::gpu::targets::{BYTES, Canvas, Target};
 use crate::gpu::uniforms::PassUniforms;
+
+/// Fewer are not worth copying on another thread.
+const ROWS_AT_ONCE: usize = 256;
 
 /// How alpha is left in a caller's texture.
 #[derive(Clone, Copy)]
@@ -28,6 +32,8 @@ pub(crate) enum Presented {
 pub(in crate::gpu) struct Finished {
     pub(crate) region: Region,
     pub(crate) window: Region,
+    /// The part of the picture that it fills, where its edges are repeated outward.
+    pub(crate) spread: Region,
 }
 
 /// Makes the picture of a frame that has no layers, unless the opaque pass has.
@@ -97,7 +103,7 @@ fn convert(
 pub(in crate::gpu) fn present(
     recorder: &mut Recorder<'_>,
     canvas: &Canvas<'_>,
-    Finished { region, window }: Finished,
+    Finished { window, spread, .. }: Finished,
     target: &wgpu::Texture,
     presented: Presented,
 ) {
@@ -117,7 +123,7 @@ pub(in crate::gpu) fn present(
     let offset = Vec2::from(window.origin.map(|start| start as f32));
     recorder.set_uniforms(&[PassUniforms {
         offset,
-        ..PassUniforms::new(frame, frame.view)
+        ..PassUniforms::new(frame, window.view(frame))
     }]);
     let lookups = recorder
         .context
@@ -125,12 +131,12 @@ pub(in crate::gpu) fn present(
         .bind(Group::Source, [TextureView(&canvas.picture.whole)]);
     recorder.cover(
         &key,
-        Attachments::over(&view, frame.size).only(region),
+        Attachments::over(&view, frame.size).only(spread),
         Shared {
             uniforms: 0,
             lookups: Some(&lookups),
         },
-        region.area(),
+        spread.area(),
     );
     recorder.submit();
 }
@@ -139,7 +145,11 @@ pub(in crate::gpu) fn present(
 pub(in crate::gpu) fn read(
     recorder: &mut Recorder<'_>,
     canvas: &Canvas<'_>,
-    Finished { region, window }: Finished,
+    Finished {
+        region,
+        window,
+        spread,
+    }: Finished,
     staging: &mut Growing,
     picture: &mut [[u8; 4]],
     stopwatch: &mut Stopwatch,
@@ -171,15 +181,23 @@ pub(in crate::gpu) fn read(
     );
     recorder.submit();
     stopwatch.lap("submit");
-    let [left, top] = region.origin.map(|start| start as usize);
-    let rows = picture
-        .chunks_mut(recorder.keys.frame.size[0] as usize)
-        .skip(top);
+    let [left, top] = spread.origin.map(|start| start as usize);
+    let [inset, drop] = region.within(spread).origin.map(|start| start as usize);
+    let rows = picture.par_chunks_mut(recorder.keys.frame.size[0] as usize);
+    let rows = rows
+        .skip(top)
+        .take(spread.size[1] as usize)
+        .with_min_len(ROWS_AT_ONCE);
     Readback::start(&staging.buffer, size).read(&recorder.context.device, |bytes| {
-        for (row, padded) in rows.zip(bytes.chunks(row_bytes as usize)) {
-            let row = row[left..left + width as usize].as_flattened_mut();
-            row.copy_from_slice(&padded[..row.len()]);
-        }
+        rows.enumerate().for_each(|(y, row)| {
+            let y = y.saturating_sub(drop).min(height as usize - 1);
+            let drawn = &bytes[y * row_bytes as usize..].as_chunks().0[..width as usize];
+            let (before, rest) = row[left..][..spread.size[0] as usize].split_at_mut(inset);
+            let (within, after) = rest.split_at_mut(drawn.len());
+            before.fill(drawn[0]);
+            within.copy_from_slice(drawn);
+            after.fill(drawn[drawn.len() - 1]);
+        });
     })?;
     stopwatch.lap("readback");
     Ok(())

@@ -7,6 +7,7 @@ mod faults;
 #[cfg(target_os = "linux")]
 mod hlsl;
 mod layouts;
+mod occupied;
 mod seeded;
 mod sharpness;
 mod variants;
