@@ -14,14 +14,15 @@ fn encode_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
     return resolved(textureLoad(source, vec2i(at.xy), 0));
 }
 
-// The resolve of samples that were drawn one at a time.
+// The resolve of samples that the hardware has not resolved.
 @fragment
 fn average_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    var total = vec4f(0.0);
-    for (var sample = 0u; sample < SAMPLES; sample++) {
-        total += opaque_color(vec2i(at.xy), sample);
+    let pixel = vec2i(at.xy);
+    if SAMPLES == 1u {
+        return resolved(opaque_color(pixel, 0u));
     }
-    return resolved(total / f32(SAMPLES));
+    let total = opaque_color(pixel, 0u) + opaque_color(pixel, 1u) + opaque_color(pixel, 2u) + opaque_color(pixel, 3u);
+    return resolved(total / 4.0);
 }
 
 // The bits of each depth as a pixel's bytes, since not every back end can copy a depth texture.

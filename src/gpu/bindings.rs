@@ -29,8 +29,10 @@ pub(super) enum Group {
     Layers {
         is_multisampled: bool,
     },
-    /// The colours of samples that were drawn one at a time.
-    Samples,
+    /// The colours of the samples.
+    Samples {
+        is_multisampled: bool,
+    },
     Source,
 }
 
@@ -129,7 +131,7 @@ impl Group {
                 vec![(8, samples(LOADED, is_multisampled))],
             ]
             .concat(),
-            Self::Samples => vec![(8, samples(LOADED, false))],
+            Self::Samples { is_multisampled } => vec![(8, samples(LOADED, is_multisampled))],
             Self::Source => numbered(&[texture(LOADED, TextureViewDimension::D2)]),
         }
     }

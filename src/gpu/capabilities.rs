@@ -25,6 +25,9 @@ pub(super) struct Capabilities {
     has_msaa: bool,
     /// Shaders can read a multisampled texture, and learn which samples a fragment covers.
     reads_samples: bool,
+    /// It has no hardware to resolve MSAA, and would do so in a pass of its own. The pass that encodes
+    /// the picture then does that too.
+    pub(super) resolves_in_shader: bool,
     /// Its memory is main memory, so a buffer can be filled in place.
     pub(super) maps_buffers: bool,
     /// In bytes.
@@ -83,6 +86,8 @@ impl Capabilities {
         } else {
             u64::MAX
         };
+        // wgpu's OpenGL back end can make neither a multisampled texture nor GLSL for the mask.
+        let reads_samples = !is_gl && flags.contains(DownlevelFlags::MULTISAMPLED_SHADING);
         let workarounds = Workarounds::of(&info);
         #[cfg(test)]
         let workarounds = super::seed::workarounds(workarounds);
@@ -104,8 +109,8 @@ impl Capabilities {
                 .flags
                 .contains(four | TextureFormatFeatureFlags::MULTISAMPLE_RESOLVE)
                 && depth.flags.contains(four),
-            // wgpu's OpenGL back end can make neither a multisampled texture nor GLSL for the mask.
-            reads_samples: !is_gl && flags.contains(DownlevelFlags::MULTISAMPLED_SHADING),
+            reads_samples,
+            resolves_in_shader: reads_samples && info.device_type == wgpu::DeviceType::Cpu,
             maps_buffers: info.device_type == wgpu::DeviceType::Cpu
                 && device
                     .features()

@@ -252,7 +252,7 @@ impl<'a> Keys<'a> {
             maps: 0,
             switches: Switches {
                 samples: self.common.samples,
-                is_multisampled: composes && self.common.is_multisampled,
+                is_multisampled: lookups != Group::Source && self.common.is_multisampled,
                 is_srgb: self.common.is_srgb,
                 curve: if composes { self.common.curve } else { 0 },
                 composes_radiance: composes && self.common.composes_radiance,

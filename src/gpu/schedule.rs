@@ -4,7 +4,7 @@
 use wgpu::BufferUsages;
 
 use super::buffers::Growing;
-use super::capabilities::Sampling;
+use super::capabilities::{Capabilities, Sampling};
 use super::context::Context;
 use super::device::{Device, poll};
 use super::key::{Keys, pulls_vertices};
@@ -142,7 +142,7 @@ impl Schedule {
         self.pools.free_idle(&self.context, frame);
         let deformations = self.resident.update(&mut self.context, frame)?;
         let keys = Keys::new(frame, &capabilities, self.resident.indexes_materials);
-        let shape = shape_of_samples(&keys);
+        let shape = shape_of_samples(&keys, &capabilities);
         let recorder = &mut Recorder::new(&mut self.context, &mut self.resident, keys, budget.work);
         recorder.deform(&deformations);
         self.pools.draw_shadows(recorder, pace)?;
@@ -205,10 +205,12 @@ impl Schedule {
     }
 }
 
-fn shape_of_samples(keys: &Keys<'_>) -> Shape {
+fn shape_of_samples(keys: &Keys<'_>, capabilities: &Capabilities) -> Shape {
     match keys.sampling {
         _ if keys.writes_bytes() => Shape::Single,
-        Sampling::Multisampled if keys.has_layers => Shape::Multisampled,
+        Sampling::Multisampled if keys.has_layers || capabilities.resolves_in_shader => {
+            Shape::Multisampled
+        }
         Sampling::Multisampled => Shape::Resolved,
         Sampling::Single | Sampling::Supersampled => Shape::Layers(keys.frame.samples as u32),
     }

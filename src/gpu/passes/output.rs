@@ -9,6 +9,7 @@ use crate::base::error::Result;
 use crate::base::stopwatch::Stopwatch;
 use crate::gpu::bindings::Group;
 use crate::gpu::buffers::Growing;
+use crate::gpu::capabilities::Sampling;
 use crate::gpu::readback::Readback;
 use crate::gpu::recorder::{Attachments, Recorder, Shared};
 use crate::gpu::region::Region;
@@ -46,7 +47,9 @@ pub(in crate::gpu) fn encode(recorder: &mut Recorder<'_>, canvas: &Canvas<'_>) {
             recorder,
             canvas,
             "average_fragment",
-            Group::Samples,
+            Group::Samples {
+                is_multisampled: recorder.keys.sampling == Sampling::Multisampled,
+            },
             samples,
         ),
         (None, None) => {}

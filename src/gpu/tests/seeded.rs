@@ -200,8 +200,8 @@ pub(super) const FAULTS: &[Fault] = &[
         seeds: &[
             Supersampled,
             Text(
-                "total += opaque_color(vec2i(at.xy), sample);",
-                "total += opaque_color(vec2i(at.xy), sample) * (1.0 + SIZE * (f32(sample == 0u) - f32(sample == 1u)));",
+                "opaque_color(pixel, 0u) + opaque_color(pixel, 1u)",
+                "opaque_color(pixel, 0u) * (1.0 + SIZE) + opaque_color(pixel, 1u) * (1.0 - SIZE)",
             ),
         ],
     },

@@ -85,7 +85,11 @@ fn keys_of(keys: &Keys<'_>) -> Vec<PipelineKey> {
     let is_multisampled = keys.sampling == crate::gpu::capabilities::Sampling::Multisampled;
     let mut all = vec![
         keys.for_screen("compose_fragment", Group::Layers { is_multisampled }, BYTES),
-        keys.for_screen("average_fragment", Group::Samples, BYTES),
+        keys.for_screen(
+            "average_fragment",
+            Group::Samples { is_multisampled },
+            BYTES,
+        ),
         keys.for_screen(
             "present_fragment",
             Group::Source,
