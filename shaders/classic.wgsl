@@ -60,8 +60,21 @@ fn illuminate(surface: Surface) -> vec3f {
     } else if EQUATION == DEPTH {
         color = vec3f(depth_of(surface.position));
     }
-    for (var index = 0u; index < LIGHTS; index++) {
-        color += reflection(surface, v, lights[index]);
+    // naga guards every loop with a counter that keeps drivers from unrolling it. The first turns
+    // are written out, so that their lights are read from fixed places.
+    if LIGHTS > 0u {
+        color += reflection(surface, v, lights[0]);
+    }
+    if LIGHTS > 1u {
+        color += reflection(surface, v, lights[1]);
+    }
+    if LIGHTS > 2u {
+        color += reflection(surface, v, lights[2]);
+    }
+    if LIGHTS > 3u {
+        for (var index = 3u; index < LIGHTS; index++) {
+            color += reflection(surface, v, lights[index]);
+        }
     }
     return saturate(color);
 }

@@ -32,7 +32,8 @@ struct Incident {
 @group(0) @binding(2) var<uniform> lights: array<Light, MOST_LIGHTS>;
 
 // The share of each caster's light that arrives at this fragment; see `find_shadows`.
-var<private> shadows: array<f32, MOST_CASTERS>;
+// They are two vectors, which stay in registers where an array that is indexed would not.
+var<private> shadows: mat2x4f;
 
 // For a base in 0..=1. `pow` leaves a base of 0 undefined; here 0⁰ is 1.
 fn power(base: f32, exponent: f32) -> f32 {
@@ -68,6 +69,14 @@ fn halfway(l: vec3f, v: vec3f) -> vec3f {
     return unit(l + v);
 }
 
+// 1 for a light that is no caster.
+fn shadow_of(caster: u32) -> f32 {
+    let first = select(vec4f(1.0), shadows[0], vec4u(caster) == vec4u(0u, 1u, 2u, 3u));
+    let second = select(vec4f(1.0), shadows[1], vec4u(caster) == vec4u(4u, 5u, 6u, 7u));
+    let own = first * second;
+    return own.x * own.y * own.z * own.w;
+}
+
 fn incident(light: Light, position: vec3f) -> Incident {
     // For a directional light w is 0, the distance 1 and f(1) = 1.
     let to_light = light.position.xyz - position * light.position.w;
@@ -82,7 +91,7 @@ fn incident(light: Light, position: vec3f) -> Incident {
         share *= select(1.0, spot(light, position, l), light.is_spot == 1u);
     }
     if CASTERS > 0u {
-        share *= select(1.0, shadows[light.caster % MOST_CASTERS], light.caster < CASTERS);
+        share *= shadow_of(light.caster);
     }
     return Incident(l, share);
 }

@@ -62,7 +62,16 @@ fn shadow(caster: Caster, on_face: vec3f, face_normal: vec3f, offset: vec3f) -> 
 
 // Fills `shadows`. They are found at the fragment itself, wherever the method lights it.
 fn find_shadows(position: vec3f, face_normal: vec3f, offset: vec3f) {
-    for (var caster = 0u; caster < CASTERS; caster++) {
-        shadows[caster] = shadow(shadow_uniforms.casters[caster], position, face_normal, offset);
+    shadows = mat2x4f(vec4f(1.0), vec4f(1.0));
+    // As with the lights in classic.wgsl, the first turn of the loop is written out.
+    if CASTERS > 0u {
+        shadows[0][0] = shadow(shadow_uniforms.casters[0], position, face_normal, offset);
+    }
+    if CASTERS > 1u {
+        for (var caster = 1u; caster < CASTERS; caster++) {
+            let share = vec4f(shadow(shadow_uniforms.casters[caster], position, face_normal, offset));
+            shadows[0] = select(shadows[0], share, vec4u(caster) == vec4u(0u, 1u, 2u, 3u));
+            shadows[1] = select(shadows[1], share, vec4u(caster) == vec4u(4u, 5u, 6u, 7u));
+        }
     }
 }

@@ -39,7 +39,7 @@ fn make_surface(at: Attributes, texels: Texels) -> Surface {
         parameters.ambient,
         parameters.diffuse,
         texel(texels, SPECULAR_SLOT).rgb * parameters.specular,
-        texel(texels, EMISSION_SLOT).rgb * parameters.emission,
+        select(vec3f(0.0), texel(texels, EMISSION_SLOT).rgb * parameters.emission, HAS_EMISSION),
         occlusion(texels),
         parameters.shininess,
     );

@@ -48,7 +48,9 @@ override LIGHTS: u32;
 override CASTERS: u32;
 override HAS_FADING: bool;
 override HAS_SPOTS: bool;
+// Of a classic material.
 override HAS_FRESNEL: bool;
+override HAS_EMISSION: bool;
 override HAS_ENVIRONMENT: bool;
 // The layers of a physical material.
 override HAS_CLEARCOAT: bool;

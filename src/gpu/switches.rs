@@ -1,5 +1,7 @@
 //! The constants that specialize a pipeline, and those of them that follow from a draw.
 
+use glam::Vec3;
+
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation, Face};
 use crate::geometry::attributes::Attribute;
@@ -55,6 +57,7 @@ switches! {
     has_fading: bool,
     has_spots: bool,
     has_fresnel: bool,
+    has_emission: bool,
     has_environment: bool,
     has_clearcoat: bool,
     has_sheen: bool,
@@ -118,6 +121,8 @@ impl Switches {
             lights: count_if(draw.equation.uses_lights(), frame.lights.len()),
             casters: count_if(frame.shadows_fall_on(draw), frame.shadows.casters.len()),
             has_fresnel: draw.material.parameters.fresnel,
+            has_emission: draw.equation != Equation::Physical
+                && draw.material.parameters.emission != Vec3::ZERO,
             stroke: draw.stroke.map_or(0, |stroke| stroke.kind as u32),
             has_diagonals: draw.stroke.is_some() && !draw.mesh.edges.is_empty(),
             has_environment: frame.environment.is_some() && draw.equation.uses_environment(),
