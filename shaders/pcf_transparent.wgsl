@@ -13,7 +13,7 @@ struct Occluders {
 
 // The share of light that reaches `depth` at one texel.
 fn tap(map: u32, at: vec2f, depth: f32) -> f32 {
-    let size = shadow_uniforms.views[0].size;
+    let size = vec2f(map_side());
     let texel = vec2u(clamp(at, vec2f(0.0), size - 1.0));
     var absorbance = 0u;
     var link = occluder_heads[(map * u32(size.y) + texel.y) * u32(size.x) + texel.x];

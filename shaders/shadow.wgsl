@@ -20,9 +20,14 @@ struct ShadowUniforms {
 // It compares four texels with a depth, and mixes the results bilinearly.
 @group(3) @binding(2) var shadow_sampler: sampler_comparison;
 
+// In texels, of every map.
+fn map_side() -> f32 {
+    return shadow_uniforms.views[0].size.x;
+}
+
 // The share of the four texels round `at` that hold nothing nearer than `depth`.
 fn compared(map: u32, at: vec2f, depth: f32) -> f32 {
-    let uv = at / shadow_uniforms.views[0].size;
+    let uv = at / map_side();
     return textureSampleCompareLevel(shadow_maps, shadow_sampler, uv, map, depth);
 }
 
@@ -35,25 +40,35 @@ fn cube_face(direction: vec3f) -> u32 {
     return select(4u + u32(direction.z < 0.0), 2u + u32(direction.y < 0.0), size.y >= size.z);
 }
 
-// `position` in the map's clip space, with a normal-offset bias. It is lifted just so far that
-// every texel within `radius` passes above the face's plane, so there is no shadow acne.
+// `position` in texels of the map, with its depth and its clip-space w, after a normal-offset bias.
+// It is lifted just so far that every texel within `radius` passes above the face's plane, so there
+// is no shadow acne. The bias needs the light's axes, so they do the projection too.
 fn lifted(view: View, position: vec3f, face_normal: vec3f, radius: f32) -> vec4f {
-    let texel = view.pixel_size * to_clip(view, position).w;
-    let tilt = abs(dot(face_normal, view.right)) + abs(dot(face_normal, view.up));
-    return to_clip(view, position + face_normal * (texel * ((radius + 0.125) * tilt + 0.25)));
+    let axes = mat3x3f(view.right, cross(view.forward, view.right), view.forward);
+    let is_perspective = view.perspective > 0.0;
+    let normal = face_normal * axes;
+    let on_face = (position - view.eye) * axes;
+    let texel = view.pixel_size * select(1.0, on_face.z, is_perspective);
+    let tilt = abs(normal.x) + abs(normal.y);
+    let local = on_face + normal * (texel * ((radius + 0.125) * tilt + 0.25));
+    let w = select(1.0, local.z, is_perspective);
+    let at = local.xy / (view.pixel_size * w) + 0.5 * map_side();
+    return vec4f(at, (view.far - local.z) * view.depth_offset / w, w);
 }
 
 // The share of a caster's light that reaches a point of a face.
-fn shadow(caster: Caster, on_face: vec3f, face_normal: vec3f, offset: vec3f) -> f32 {
-    let light = lights[caster.light].position;
-    let to_light = unit(light.xyz - on_face * light.w);
+fn shadow(caster: u32, on_face: vec3f, face_normal: vec3f, offset: vec3f) -> f32 {
+    // Without cubes, the map is known before the shader runs.
+    var map = select(caster, shadow_uniforms.casters[caster].first_map, HAS_CUBES);
+    let light = shadow_uniforms.views[map];
+    let to_light = select(-light.forward, unit(light.eye - on_face), light.perspective > 0.0);
     // Only where the light grazes would a face be shadowed by its own neighbours.
     let position = on_face + offset * saturate(2.0 - 4.0 * dot(face_normal, to_light));
-    let map = caster.first_map + select(cube_face(position - light.xyz), 0u, caster.maps == 1u);
-    let view = shadow_uniforms.views[map];
-    let clip = lifted(view, position, face_normal, 1.5);
-    let at = to_screen(view, clip);
-    if clip.w <= 0.0 || any(at.xy < vec2f(0.0)) || any(at.xy >= view.size) {
+    if HAS_CUBES {
+        map += select(cube_face(position - light.eye), 0u, shadow_uniforms.casters[caster].maps == 1u);
+    }
+    let at = lifted(shadow_uniforms.views[map], position, face_normal, 1.5);
+    if at.w <= 0.0 || any(at.xy < vec2f(0.0)) || any(at.xy >= vec2f(map_side())) {
         return 1.0;
     }
     // Beyond the far plane, everything in the map is nearer.
@@ -65,11 +80,11 @@ fn find_shadows(position: vec3f, face_normal: vec3f, offset: vec3f) {
     shadows = mat2x4f(vec4f(1.0), vec4f(1.0));
     // As with the lights in classic.wgsl, the first turn of the loop is written out.
     if CASTERS > 0u {
-        shadows[0][0] = shadow(shadow_uniforms.casters[0], position, face_normal, offset);
+        shadows[0][0] = shadow(0u, position, face_normal, offset);
     }
     if CASTERS > 1u {
         for (var caster = 1u; caster < CASTERS; caster++) {
-            let share = vec4f(shadow(shadow_uniforms.casters[caster], position, face_normal, offset));
+            let share = vec4f(shadow(caster, position, face_normal, offset));
             shadows[0] = select(shadows[0], share, vec4u(caster) == vec4u(0u, 1u, 2u, 3u));
             shadows[1] = select(shadows[1], share, vec4u(caster) == vec4u(4u, 5u, 6u, 7u));
         }

@@ -46,6 +46,8 @@ override EQUATION: u32;
 // 0 unless the equation uses them.
 override LIGHTS: u32;
 override CASTERS: u32;
+// Some caster has six maps.
+override HAS_CUBES: bool;
 override HAS_FADING: bool;
 override HAS_SPOTS: bool;
 // Of a classic material.

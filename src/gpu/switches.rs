@@ -54,6 +54,7 @@ switches! {
     equation: u32,
     lights: u32,
     casters: u32,
+    has_cubes: bool,
     has_fading: bool,
     has_spots: bool,
     has_fresnel: bool,
@@ -120,6 +121,8 @@ impl Switches {
             equation: draw.equation as u32,
             lights: count_if(draw.equation.uses_lights(), frame.lights.len()),
             casters: count_if(frame.shadows_fall_on(draw), frame.shadows.casters.len()),
+            has_cubes: frame.shadows_fall_on(draw)
+                && frame.shadows.views.len() > frame.shadows.casters.len(),
             has_fresnel: draw.material.parameters.fresnel,
             has_emission: draw.equation != Equation::Physical
                 && draw.material.parameters.emission != Vec3::ZERO,

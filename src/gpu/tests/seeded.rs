@@ -442,8 +442,8 @@ pub(super) const FAULTS: &[Fault] = &[
         unit: Unit::ComparisonSampling,
         size: Some(3.0),
         seeds: &[Text(
-            "let uv = at / shadow_uniforms",
-            "let uv = (at + vec2f(SIZE, 0.0)) / shadow_uniforms",
+            "let uv = at / map_side",
+            "let uv = (at + vec2f(SIZE, 0.0)) / map_side",
         )],
     },
     Fault {
