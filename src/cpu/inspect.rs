@@ -1,7 +1,8 @@
 //! What the reference finds at one pixel, by the code that draws it.
 
-use super::bins::{Bins, Observer, Pass, TILE};
+use super::bins::{Bins, Observer, Pass};
 use super::pipeline::Pipeline;
+use super::tiles::TILE;
 use super::visibility::fragments::Fragments;
 use super::visibility::grid::SampleGrid;
 use super::visibility::id::ShadingPoint;

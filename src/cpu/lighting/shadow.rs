@@ -10,8 +10,9 @@
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use crate::cpu::bins::{Bins, Observer, Pass, TILE, Tiling};
+use crate::cpu::bins::{Bins, Observer, Pass};
 use crate::cpu::pipeline::Pipeline;
+use crate::cpu::tiles::{TILE, Tiling};
 use crate::cpu::visibility::fragments::Fragments;
 use crate::cpu::visibility::grid::SampleGrid;
 use crate::cpu::visibility::lists::Lists;

@@ -13,10 +13,10 @@ use super::fragments::Fragments;
 use super::grid::SampleGrid;
 use super::lists::Lists;
 use crate::base::limits;
-use crate::cpu::bins::{TILE, Tiling};
 use crate::cpu::frost::{Backdrop, Frost, Scattering, taps};
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::Triangle;
+use crate::cpu::tiles::{TILE, Tiling};
 use crate::frame::Frame;
 use crate::frame::view::View;
 

@@ -14,10 +14,10 @@ use fearless_simd::prelude::*;
 use super::fragments::Fragments;
 use super::grid::{SampleGrid, ids, index};
 use super::id::VisibilityId;
-use crate::cpu::bins::TILE;
 use crate::cpu::lanes::{Floats, load};
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::{Route, Triangle};
+use crate::cpu::tiles::TILE;
 use crate::frame::{Method, Samples};
 
 impl SampleGrid {

@@ -6,10 +6,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::grid::{SampleGrid, ids, index};
 use super::id::{ShadingPoint, VisibilityId};
-use crate::cpu::bins::TILE;
 use crate::cpu::lanes::load;
 use crate::cpu::pipeline::Shaded;
 use crate::cpu::raster::Triangle;
+use crate::cpu::tiles::TILE;
 use crate::frame::Samples;
 
 /// The part of one triangle that falls in one pixel.

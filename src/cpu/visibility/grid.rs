@@ -4,9 +4,9 @@
 use fearless_simd::prelude::*;
 
 use super::id::VisibilityId;
-use crate::cpu::bins::TILE;
 use crate::cpu::lanes::Mask;
 use crate::cpu::raster::{Rect, Span};
+use crate::cpu::tiles::TILE;
 use crate::frame::Samples;
 
 /// What the samples of a rectangle of pixels see: one plane of `stride × rows` for each sample.

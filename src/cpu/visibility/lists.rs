@@ -1,6 +1,6 @@
 //! Per-pixel linked lists, for the A-buffer and for transparent shadows.
 
-use crate::cpu::bins::TILE;
+use crate::cpu::tiles::TILE;
 
 /// A linked list for each pixel of a tile.
 pub(crate) struct Lists<T> {
