@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
 use super::lanes::{MOST_LANES, Vectors};
-use super::lighting::shadow::{Receiver, ShadowMaps};
+use super::lighting::shadow::Receiver;
+use super::lighting::shadow_map::ShadowMaps;
 use super::lighting::terms::{LightTerms, PointTerms};
 use super::shading::interpolate::Facet;
 use super::texture::{Footprint, Mipmaps};

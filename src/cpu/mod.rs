@@ -35,7 +35,7 @@ use rayon::prelude::*;
 
 use self::bins::{Bins, Observer, Pass};
 use self::hooks::Reference;
-use self::lighting::shadow::ShadowMaps;
+use self::lighting::shadow_map::ShadowMaps;
 use self::output::{Visible, encode_colors};
 use self::pipeline::Pipeline;
 use self::shading::{Resources, Shader};

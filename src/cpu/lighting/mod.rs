@@ -7,4 +7,5 @@ mod iridescence;
 mod microfacet;
 pub(crate) mod physical;
 pub(crate) mod shadow;
+pub(crate) mod shadow_map;
 pub(crate) mod terms;

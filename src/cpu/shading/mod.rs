@@ -19,7 +19,7 @@ use self::fragment::{Fragment, Lit};
 use self::interpolate::{BLOCK, Facet, Fetched};
 use super::hooks::{Hooks, Reference};
 use super::lanes::{Floats, MOST_LANES, Vectors, positive, splat};
-use super::lighting::shadow::ShadowMaps;
+use super::lighting::shadow_map::ShadowMaps;
 use super::pipeline::{
     ALPHA, CUT, FragmentShader, OPACITY, Pipeline, RADIANCE, SHIFT, SKY, Shaded, TINT, Wanted,
 };
