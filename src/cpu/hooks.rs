@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
-use super::lanes::{MOST_LANES, Vectors};
+use super::lanes::{LANES, Vectors};
 use super::lighting::shadow::Receiver;
 use super::lighting::shadow_map::ShadowMaps;
 use super::lighting::terms::{LightTerms, PointTerms};
@@ -38,8 +38,8 @@ pub(crate) trait Hooks: Sync {
     /// For a vector of points: how far, in texels, their look-ups in the environment and the table
     /// of albedos are moved.
     #[inline(always)]
-    fn slips(&self, _first_point: usize) -> &[Vec2; MOST_LANES] {
-        &[Vec2::ZERO; MOST_LANES]
+    fn slips(&self, _first_point: usize) -> &[Vec2; LANES] {
+        &[Vec2::ZERO; LANES]
     }
 
     #[inline(always)]

@@ -1,22 +1,28 @@
-//! Arithmetic on as many values at once as the processor's vectors hold.
+//! Arithmetic on sixteen values at once.
+//!
+//! That is one register of AVX-512, two of AVX2 and four of SSE or NEON. Shading is a long chain
+//! of steps that each wait for the one before, so a processor does several registers side by side
+//! in little more than the time of one.
 //!
 //! Only operations that IEEE 754 defines exactly are used, and never a fused multiply-add, so every
-//! width gives the same bits. Everything is `inline(always)`: it must be compiled inside the
-//! function that `dispatch!` enables the instruction set for.
+//! instruction set gives the same bits. Everything is `inline(always)`: it must be compiled inside
+//! the function that `dispatch!` or `vectorize` enables the instruction set for.
 
 use std::ops::{Add, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i32x16, mask32x16};
 use glam::{Vec3, Vec4};
 
-/// The lanes of the widest vector.
-pub(crate) const MOST_LANES: usize = 16;
-/// 0, 1, 2 and so on, one for each lane.
-pub(crate) const RAMP: [i32; MOST_LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+use super::gather::{gather, quad};
 
-pub(crate) type Floats<S> = <S as Simd>::f32s;
-pub(crate) type Ints<S> = <S as Simd>::i32s;
-pub(crate) type Mask<S> = <S as Simd>::mask32s;
+pub(crate) const LANES: usize = 16;
+/// 0, 1, 2 and so on, one for each lane.
+pub(crate) const RAMP: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+pub(crate) type Floats<S> = f32x16<S>;
+pub(crate) type Ints<S> = i32x16<S>;
+pub(crate) type Mask<S> = mask32x16<S>;
 
 /// A 3-vector in each lane.
 #[derive(Clone, Copy)]
@@ -34,21 +40,18 @@ pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
 /// The first lanes of `values`.
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
-    Floats::<S>::from_slice(simd, &values[..Floats::<S>::LEN])
+    Floats::<S>::from_slice(simd, &values[..LANES])
 }
 
 /// From four values for each lane to four vectors. Fetching by fours and shuffling takes a third
 /// of the time of fetching each value into its place.
 #[inline(always)]
 pub(crate) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
-    let lanes = Floats::<S>::LEN;
-    let values = quads[..Floats::<S>::LEN].as_flattened();
-    let (even, odd) = load(simd, values).deinterleave(load(simd, &values[lanes..]));
-    let (more_even, more_odd) =
-        load(simd, &values[2 * lanes..]).deinterleave(load(simd, &values[3 * lanes..]));
-    let (x, z) = even.deinterleave(more_even);
-    let (y, w) = odd.deinterleave(more_odd);
-    [x, y, z, w]
+    gather(
+        simd,
+        #[inline(always)]
+        |lane| quad(simd, &quads[lane]),
+    )
 }
 
 /// `max(x, 0)`, and 0 for NaN on every processor.

@@ -8,6 +8,7 @@ mod backface;
 mod bins;
 pub(crate) mod clip;
 pub(crate) mod frost;
+pub(crate) mod gather;
 pub(crate) mod hooks;
 pub(crate) mod inspect;
 pub(crate) mod lanes;

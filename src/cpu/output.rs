@@ -9,7 +9,7 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
-use super::lanes::{Floats, Ints, MOST_LANES, load, saturate, splat};
+use super::lanes::{Floats, Ints, LANES, load, saturate, splat};
 use super::pipeline::{Pipeline, Shaded};
 use super::tone::IS_RADIANCE;
 use super::visibility::grid::SampleGrid;
@@ -162,7 +162,7 @@ pub(super) fn encode_colors(colors: &[Vec4], pipeline: &Pipeline<'_>, out: &mut 
         colors
             .iter()
             .map(|color| color[channel])
-            .chain([0.0; MOST_LANES])
+            .chain([0.0; LANES])
             .collect()
     };
     encode(&[0, 1, 2, 3].map(padded), pipeline, out);
@@ -175,10 +175,7 @@ fn encode(planes: &[Vec<f32>], pipeline: &Pipeline<'_>, out: &mut [[u8; 4]]) {
 
 #[inline(always)]
 fn encode_with<S: Simd>(simd: S, planes: &[Vec<f32>], frame: &Frame, out: &mut [[u8; 4]]) {
-    for (out, at) in out
-        .chunks_mut(Floats::<S>::LEN)
-        .zip((0..).step_by(Floats::<S>::LEN))
-    {
+    for (out, at) in out.chunks_mut(LANES).zip((0..).step_by(LANES)) {
         let alpha = load(simd, &planes[3][at..]);
         let is_seen = alpha.simd_gt(0.0);
         let inverse = alpha.recip();
@@ -191,7 +188,7 @@ fn encode_with<S: Simd>(simd: S, planes: &[Vec<f32>], frame: &Frame, out: &mut [
             packed |= byte(simd, curve::<S>(frame.transfer, saturate(simd, light)))
                 << (8 * channel as u32);
         }
-        if out.len() == Floats::<S>::LEN && cfg!(target_endian = "little") {
+        if out.len() == LANES && cfg!(target_endian = "little") {
             out.as_flattened_mut()
                 .copy_from_slice(bytemuck::cast_slice(packed.as_slice()));
         } else {

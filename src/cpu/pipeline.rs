@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::frost::Frost;
-use super::lanes::{Floats, MOST_LANES, Vectors};
+use super::lanes::{LANES, Vectors};
 use super::visibility::id::{Elements, ShadingPoint};
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
@@ -78,14 +78,14 @@ impl Shaded {
     /// With a vector to spare, since results are stored a whole vector at a time.
     fn reserve(&mut self, points: usize) {
         for plane in &mut self.planes {
-            plane.resize(plane.len().max(points + MOST_LANES), 0.0);
+            plane.resize(plane.len().max(points + LANES), 0.0);
         }
     }
 
     /// Stores a vector of values in the planes from `first` on.
     #[inline(always)]
     pub(super) fn store<S: Simd>(&mut self, first: usize, point: usize, values: Vectors<S>) {
-        let lanes = point..point + Floats::<S>::LEN;
+        let lanes = point..point + LANES;
         values.x.store_slice(&mut self.planes[first][lanes.clone()]);
         values
             .y

@@ -7,7 +7,7 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::cpu::lanes::{Floats, MOST_LANES, Vectors, splat, transpose};
+use crate::cpu::lanes::{Floats, LANES, Vectors, splat, transpose};
 use crate::frame::Frame;
 use crate::frame::environment::ResolvedEnvironment;
 use crate::material::albedo::{self, SHEEN_ROW, SIDE};
@@ -19,7 +19,7 @@ pub(crate) struct Surroundings<'a, S: Simd> {
     pub(crate) simd: S,
     pub(crate) frame: &'a Frame,
     /// For each lane, how far the place of every look-up is moved, in texels. The reference's is 0.
-    pub(crate) slips: &'a [Vec2; MOST_LANES],
+    pub(crate) slips: &'a [Vec2; LANES],
 }
 
 /// A texel of `material::albedo`.
@@ -70,8 +70,8 @@ impl<S: Simd> Surroundings<'_, S> {
         };
         let atlas = &*environment.atlas;
         let [u, v] = flattened(self.simd, environment, direction);
-        let mut lanes = [[0.0; 4]; MOST_LANES];
-        for lane in 0..Floats::<S>::LEN {
+        let mut lanes = [[0.0; 4]; LANES];
+        for lane in 0..LANES {
             let read = |map: usize| -> Vec4 {
                 let [x, y, half, _] = atlas.maps[map.min(DIFFUSE)].to_array();
                 let at = Vec2::new(x, y) + Vec2::new(u[lane], v[lane]) * half;
@@ -114,8 +114,8 @@ impl<S: Simd> Surroundings<'_, S> {
         let table = albedo::table();
         let x = cosine.sqrt() * (SIDE - 1) as f32 + 0.5;
         let y = roughness * (SIDE - 1) as f32 + (first_row as f32 + 0.5);
-        let mut lanes = [[0.0; 4]; MOST_LANES];
-        for lane in 0..Floats::<S>::LEN {
+        let mut lanes = [[0.0; 4]; LANES];
+        for lane in 0..LANES {
             lanes[lane] = table
                 .read(Vec2::new(x[lane], y[lane]) + self.slips[lane])
                 .into();

@@ -8,7 +8,7 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3};
 
-use crate::cpu::lanes::{Floats, MOST_LANES, Vectors, positive, splat, transpose};
+use crate::cpu::lanes::{Floats, LANES, Vectors, positive, splat, transpose};
 use crate::cpu::texture::Footprint;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
@@ -306,14 +306,14 @@ impl<'a, S: Simd> Facet<'a, S> {
         weights: Vectors<S>,
         view: &View,
         set: UvSet,
-    ) -> [Footprint; MOST_LANES] {
+    ) -> [Footprint; LANES] {
         let uvs = &self.fetched.uvs[set as usize][self.places.clone()];
         // Homogeneous weights are linear across the picture, so a long step is exact and keeps
         // digits.
         const STEP: f32 = 64.0;
         let here = self.homogeneous_weights(simd, Vec2::ZERO, view);
         let factor = (here.sum().abs().max(1e-30).copysign(here.sum()) * STEP).recip();
-        let mut footprints = [Footprint::default(); MOST_LANES];
+        let mut footprints = [Footprint::default(); LANES];
         for (axis, way) in Vec2::AXES.into_iter().enumerate() {
             let change = self.homogeneous_weights(simd, way * STEP, view) - here;
             let foreshortening = change.sum() * factor;

@@ -18,7 +18,7 @@ use glam::{Vec2, Vec3};
 use self::fragment::{Fragment, Lit};
 use self::interpolate::{BLOCK, Facet, Fetched};
 use super::hooks::{Hooks, Reference};
-use super::lanes::{Floats, MOST_LANES, Vectors, positive, splat};
+use super::lanes::{LANES, Vectors, positive, splat};
 use super::lighting::shadow_map::ShadowMaps;
 use super::pipeline::{
     ALPHA, CUT, FragmentShader, OPACITY, Pipeline, RADIANCE, SHIFT, SKY, Shaded, TINT, Wanted,
@@ -221,10 +221,10 @@ fn store_toned<S: Simd>(simd: S, tone: Tone, lit: &Lit<S>, at: usize, out: &mut 
     out.store(RADIANCE, at, radiance);
     out.store(TINT, at, lit.glass.tint.saturate(simd));
     out.store(SKY, at, exposed(simd, tone, lit.glass.sky));
-    let alphas = &mut out.planes[ALPHA][at..at + Floats::<S>::LEN];
+    let alphas = &mut out.planes[ALPHA][at..at + LANES];
     lit.glass.alpha.store_slice(alphas);
     let mut mapped = radiance;
-    for lane in 0..Floats::<S>::LEN {
+    for lane in 0..LANES {
         let color = tone_mapped(tone.curve, radiance.lane(lane));
         mapped.x[lane] = color.x;
         mapped.y[lane] = color.y;
@@ -267,7 +267,7 @@ impl<H: Hooks> Run<'_, H> {
         } = self.shader;
         let frame = resources.frame;
         let draw = self.draw;
-        let lanes = Floats::<S>::LEN;
+        let lanes = LANES;
         let is_upright = draw.instance.is_upright();
         let has_tangents = wanted == Wanted::Everything && draw.uses(Attribute::Tangent);
         let tone = frame.tone_of(draw);
@@ -356,7 +356,7 @@ impl<H: Hooks> Run<'_, H> {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;
                 }
-                let mut lanes = [[0.0; 4]; MOST_LANES];
+                let mut lanes = [[0.0; 4]; LANES];
                 for (lane, &footprint) in footprints.iter().enumerate() {
                     lanes[lane] = hooks
                         .texel(first_point + lane, map, mipmaps, footprint)

@@ -10,6 +10,7 @@
 
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
 
 use super::fragments::Fragments;
 use super::grid::{SampleGrid, ids, index};
@@ -77,7 +78,7 @@ impl SampleGrid {
                         let wins =
                             span.covered[sample] & (span.depth[sample] + handicap).simd_gt(old);
                         wins.select(span.depth[sample], old).store_slice(depths);
-                        wins.select(ids, S::u32s::from_slice(simd, old_ids))
+                        wins.select(ids, u32x16::from_slice(simd, old_ids))
                             .store_slice(old_ids);
                     }
                 },

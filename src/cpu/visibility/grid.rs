@@ -2,6 +2,7 @@
 //! Shading waits until the buffer is complete, so no hidden fragment is ever lit.
 
 use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
 
 use super::id::VisibilityId;
 use crate::cpu::lanes::Mask;
@@ -56,15 +57,15 @@ pub(super) fn ids<S: Simd, const SAMPLES: usize>(
     simd: S,
     id: VisibilityId,
     span: &Span<S, SAMPLES>,
-) -> S::u32s {
-    let mut ids = S::u32s::splat(simd, id.0);
+) -> u32x16<S> {
+    let mut ids = u32x16::splat(simd, id.0);
     if SAMPLES == 1 {
         return ids;
     }
     let mut covers_all = Mask::<S>::splat(simd, true);
     for sample in (0..SAMPLES).rev() {
-        ids = span.covered[sample].select(S::u32s::splat(simd, id.0 | sample as u32), ids);
+        ids = span.covered[sample].select(u32x16::splat(simd, id.0 | sample as u32), ids);
         covers_all &= span.covered[sample];
     }
-    covers_all.select(S::u32s::splat(simd, id.0 | VisibilityId::CENTER), ids)
+    covers_all.select(u32x16::splat(simd, id.0 | VisibilityId::CENTER), ids)
 }

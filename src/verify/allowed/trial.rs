@@ -5,7 +5,7 @@ use glam::{Vec2, Vec4};
 
 use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::hooks::{Hooks, Margins};
-use crate::cpu::lanes::{MOST_LANES, Vectors};
+use crate::cpu::lanes::{LANES, Vectors};
 use crate::cpu::lighting::shadow::Receiver;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::interpolate::Facet;
@@ -70,12 +70,12 @@ impl Hooks for Trial<'_> {
     }
 
     #[inline(always)]
-    fn slips(&self, first_point: usize) -> &[Vec2; MOST_LANES] {
+    fn slips(&self, first_point: usize) -> &[Vec2; LANES] {
         let own = self
             .slips
             .get(first_point..)
             .and_then(<[Vec2]>::first_chunk);
-        own.unwrap_or(&[Vec2::ZERO; MOST_LANES])
+        own.unwrap_or(&[Vec2::ZERO; LANES])
     }
 
     #[inline(always)]

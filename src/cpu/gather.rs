@@ -1,0 +1,38 @@
+//! From values that lie apart in memory, one for each lane, to vectors.
+//!
+//! Four values are loaded for each lane at once, and shuffled into place. That is several times as
+//! fast as loading each value alone, and unlike the processor's own gathers it checks its bounds.
+
+use fearless_simd::f32x4;
+use fearless_simd::prelude::*;
+
+use super::lanes::{Floats, Mask};
+
+/// The first four of `values`.
+#[inline(always)]
+pub(crate) fn quad<S: Simd>(simd: S, values: &[f32]) -> f32x4<S> {
+    f32x4::from_slice(simd, &values[..4])
+}
+
+/// Vector `i` of the result holds value `i` of each lane's `quad`.
+#[inline(always)]
+pub(crate) fn gather<S: Simd>(simd: S, quad: impl Fn(usize) -> f32x4<S>) -> [Floats<S>; 4] {
+    // Shuffles are cheap only within blocks of four lanes, so each quad starts in its lane's block.
+    let a = quad(0).combine(quad(4)).combine(quad(8).combine(quad(12)));
+    let b = quad(1).combine(quad(5)).combine(quad(9).combine(quad(13)));
+    let c = quad(2).combine(quad(6)).combine(quad(10).combine(quad(14)));
+    let d = quad(3).combine(quad(7)).combine(quad(11).combine(quad(15)));
+    // A 4 × 4 matrix is transposed by swapping within its 2 × 2 parts, and then those parts.
+    let is_odd = Mask::from_bitmask(simd, 0xaaaa);
+    let is_high = Mask::from_bitmask(simd, 0xcccc);
+    let ab_even = is_odd.select(b.slide_within_blocks::<3>(b), a);
+    let ab_odd = is_odd.select(b, a.slide_within_blocks::<1>(a));
+    let cd_even = is_odd.select(d.slide_within_blocks::<3>(d), c);
+    let cd_odd = is_odd.select(d, c.slide_within_blocks::<1>(c));
+    [
+        is_high.select(cd_even.slide_within_blocks::<2>(cd_even), ab_even),
+        is_high.select(cd_odd.slide_within_blocks::<2>(cd_odd), ab_odd),
+        is_high.select(cd_even, ab_even.slide_within_blocks::<2>(ab_even)),
+        is_high.select(cd_odd, ab_odd.slide_within_blocks::<2>(ab_odd)),
+    ]
+}
