@@ -63,6 +63,9 @@ pub(crate) trait Hooks: Sync {
         maps.filtered(receiver)
     }
 
+    /// Whether any of the three that follow is wanted.
+    const WATCHES_LIGHTING: bool = false;
+
     #[inline(always)]
     fn margins(&self, _light: usize) -> Margins {
         Margins::default()
@@ -77,7 +80,7 @@ pub(crate) trait Hooks: Sync {
     fn lit<S: Simd>(&self, _: &PointTerms<'_, S>) {}
 }
 
-/// The hooks of physical lighting. It is too large to compile again for each set of them.
+/// The hooks of lighting. It is too large to compile again for each set of them.
 pub(crate) trait Watcher<S: Simd> {
     fn margins(&self, light: usize) -> Margins;
     fn light_added(&self, terms: &LightTerms<'_, S>);

@@ -73,6 +73,8 @@ impl Trace {
 }
 
 impl Hooks for Trace {
+    const WATCHES_LIGHTING: bool = true;
+
     #[inline(always)]
     fn light_added<S: Simd>(&self, terms: &LightTerms<'_, S>) {
         let LightTerms { n, v, incident, .. } = *terms;

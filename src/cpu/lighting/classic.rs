@@ -18,7 +18,7 @@ use glam::Vec3;
 use super::environment::Surroundings;
 use super::incident::{Shadows, halfway, incident, reflected, toward_eye};
 use super::terms::{LightTerms, PointTerms};
-use crate::cpu::hooks::{Hooks, Margins};
+use crate::cpu::hooks::{Margins, Watcher};
 use crate::cpu::lanes::{Floats, Vectors, positive, power, saturate, splat};
 use crate::cpu::surface::Surface;
 use crate::frame::draws::Equation;
@@ -103,7 +103,7 @@ pub(crate) fn illuminate<S: Simd>(
     equation: Equation,
     surface: &Surface<S>,
     shadows: &Shadows<S>,
-    hooks: &impl Hooks,
+    watcher: Option<&dyn Watcher<S>>,
 ) -> Vectors<S> {
     let Surface {
         position,
@@ -140,23 +140,27 @@ pub(crate) fn illuminate<S: Simd>(
     };
     if equation.uses_lights() {
         for (index, light) in frame.lights.iter().enumerate() {
-            let margins = hooks.margins(index);
+            let margins = watcher.map_or(Margins::default(), |watcher| watcher.margins(index));
             let terms = reflection(simd, equation, surface, v, light, shadows, margins);
             color = color + terms.diffuse + terms.specular;
-            hooks.light_added(&terms);
+            if let Some(watcher) = watcher {
+                watcher.light_added(&LightTerms { ..terms });
+            }
         }
     }
     if equation != Equation::Sky {
         color = color.saturate(simd);
     }
-    hooks.lit(&PointTerms {
-        position,
-        n,
-        v,
-        emission,
-        ambient,
-        color,
-        physical: None,
-    });
+    if let Some(watcher) = watcher {
+        watcher.lit(&PointTerms {
+            position,
+            n,
+            v,
+            emission,
+            ambient,
+            color,
+            physical: None,
+        });
+    }
     color
 }

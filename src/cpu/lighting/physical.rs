@@ -328,7 +328,7 @@ pub(crate) fn illuminate<S: Simd>(
     surface: &PhysicalSurface<S>,
     is_see_through: bool,
     shadows: &Shadows<S>,
-    watcher: &dyn Watcher<S>,
+    watcher: Option<&dyn Watcher<S>>,
 ) -> (Vectors<S>, Glass<S>) {
     let simd = surroundings.simd;
     let brdf = Brdf::new(surface, surroundings, is_see_through);
@@ -336,34 +336,37 @@ pub(crate) fn illuminate<S: Simd>(
     let (environment, glass) = brdf.environment();
     let mut color = emission + environment.sum();
     for (index, light) in surroundings.frame.lights.iter().enumerate() {
-        let margin = watcher.margins(index).spot;
+        let margin = watcher.map_or(0.0, |watcher| watcher.margins(index).spot);
         let incident = incident(simd, light, surface.position, shadows, margin);
         let mut lamp = brdf.lamp(incident.l);
         lamp.parts = lamp
             .parts
             .times(Vectors::splat(simd, light.radiance).scale(incident.share()));
         color = color + lamp.parts.sum();
+        let Some(watcher) = watcher else { continue };
         watcher.light_added(&LightTerms {
             n: surface.normal,
             v: surface.view,
             incident,
             diffuse: lamp.parts.diffuse,
             specular: lamp.parts.specular,
-            physical: Some(&lamp),
+            physical: Some(&PhysicalLight { ..lamp }),
         });
     }
-    watcher.lit(&PointTerms {
-        position: surface.position,
-        n: surface.normal,
-        v: surface.view,
-        emission,
-        ambient: environment.sum(),
-        color,
-        physical: Some(&PhysicalPoint {
-            surface,
-            environment,
-            glass,
-        }),
-    });
+    if let Some(watcher) = watcher {
+        watcher.lit(&PointTerms {
+            position: surface.position,
+            n: surface.normal,
+            v: surface.view,
+            emission,
+            ambient: environment.sum(),
+            color,
+            physical: Some(&PhysicalPoint {
+                surface,
+                environment,
+                glass,
+            }),
+        });
+    }
     (color, glass)
 }

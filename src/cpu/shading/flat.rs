@@ -18,5 +18,5 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let thirds = Vectors::splat(fragment.simd, Vec3::splat(1.0 / 3.0));
     let mut centroid = fragment.facet.interpolate(thirds);
     centroid.normal = fragment.facet.face_normal();
-    fragment.light(centroid, &fragment.shadows(Curvature::Flat))
+    fragment.light(&centroid, &fragment.shadows(Curvature::Flat))
 }

@@ -52,7 +52,7 @@ pub(super) enum Curvature {
 impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
     /// Makes the surface at `point`, with the fragment's texels, and lights it.
     #[inline(always)]
-    pub(super) fn light(&self, point: Attributes<S>, shadows: &Shadows<S>) -> Lit<S> {
+    pub(super) fn light(&self, point: &Attributes<S>, shadows: &Shadows<S>) -> Lit<S> {
         let Self {
             simd,
             frame,
@@ -63,14 +63,13 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         } = *self;
         let slips = hooks.slips(self.first_point);
         let surroundings = Surroundings { simd, frame, slips };
-        if draw.equation == Equation::Physical {
-            return light_physically(surroundings, draw, point, texels, shadows, &Watching(hooks));
-        }
-        let surface = make_surface(simd, &draw.material, point, texels);
-        Lit {
-            color: classic::illuminate(surroundings, draw.equation, &surface, shadows, hooks),
-            glass: Glass::none(simd),
-            normal: surface.normal,
+        let watching = Watching(hooks);
+        let watcher = H::WATCHES_LIGHTING.then_some(&watching as &dyn Watcher<S>);
+        match draw.equation {
+            Equation::Physical => {
+                light_physically(&surroundings, draw, point, texels, shadows, watcher)
+            }
+            _ => light_classically(&surroundings, draw, point, texels, shadows, watcher),
         }
     }
 
@@ -110,22 +109,52 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
 
 /// One copy serves every shading method and every set of hooks.
 #[inline(never)]
-fn light_physically<S: Simd>(
-    surroundings: Surroundings<'_, S>,
+fn light_classically<S: Simd>(
+    surroundings: &Surroundings<'_, S>,
     draw: &Draw,
-    point: Attributes<S>,
+    point: &Attributes<S>,
     texels: &Texels<'_, S>,
     shadows: &Shadows<S>,
-    watcher: &dyn Watcher<S>,
+    watcher: Option<&dyn Watcher<S>>,
+) -> Lit<S> {
+    let simd = surroundings.simd;
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let surface = make_surface(simd, &draw.material, *point, texels);
+            Lit {
+                color: classic::illuminate(
+                    *surroundings,
+                    draw.equation,
+                    &surface,
+                    shadows,
+                    watcher,
+                ),
+                glass: Glass::none(simd),
+                normal: surface.normal,
+            }
+        },
+    )
+}
+
+/// Likewise.
+#[inline(never)]
+fn light_physically<S: Simd>(
+    surroundings: &Surroundings<'_, S>,
+    draw: &Draw,
+    point: &Attributes<S>,
+    texels: &Texels<'_, S>,
+    shadows: &Shadows<S>,
+    watcher: Option<&dyn Watcher<S>>,
 ) -> Lit<S> {
     let simd = surroundings.simd;
     simd.vectorize(
         #[inline(always)]
         || {
             let v = toward_eye(simd, &surroundings.frame.view, point.position);
-            let surface = make_physical_surface(simd, &draw.material, point, v, texels);
+            let surface = make_physical_surface(simd, &draw.material, *point, v, texels);
             let (color, glass) =
-                physical::illuminate(surroundings, &surface, draw.transmits(), shadows, watcher);
+                physical::illuminate(*surroundings, &surface, draw.transmits(), shadows, watcher);
             Lit {
                 color,
                 glass,

@@ -19,7 +19,7 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let weights = fragment.weights;
     let [mut colors, mut tints, mut skies, mut normals] = [[weights; 3]; 4];
     let mut alpha = weights.x;
-    for (index, &corner) in fragment.facet.corners.iter().enumerate() {
+    for (index, corner) in fragment.facet.corners.iter().enumerate() {
         let lit = fragment.light(corner, &shadows);
         colors[index] = lit.color;
         tints[index] = lit.glass.tint;

@@ -15,5 +15,5 @@ use crate::cpu::hooks::Hooks;
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let mut point = fragment.facet.interpolate(fragment.weights);
     point.normal = fragment.hooks.normal(point.normal);
-    fragment.light(point, &fragment.shadows(Curvature::Smooth))
+    fragment.light(&point, &fragment.shadows(Curvature::Smooth))
 }

@@ -14,5 +14,5 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     point.normal = point
         .normal
         .scale(splat(fragment.simd, 1.0).copysign(point.normal.dot(v)));
-    fragment.light(point, &fragment.shadows(Curvature::Flat))
+    fragment.light(&point, &fragment.shadows(Curvature::Flat))
 }

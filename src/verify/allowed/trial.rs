@@ -92,6 +92,8 @@ impl Hooks for Trial<'_> {
         }
     }
 
+    const WATCHES_LIGHTING: bool = true;
+
     #[inline(always)]
     fn margins(&self, light: usize) -> Margins {
         let sign = match self.lean {
