@@ -8,7 +8,7 @@
 //! instruction set gives the same bits. Everything is `inline(always)`: it must be compiled inside
 //! the function that `dispatch!` or `vectorize` enables the instruction set for.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16};
@@ -167,6 +167,11 @@ impl<S: Simd> Vectors<S> {
     }
 
     #[inline(always)]
+    pub(crate) fn least(self) -> Floats<S> {
+        self.x.min(self.y).min(self.z)
+    }
+
+    #[inline(always)]
     pub(crate) fn recip(self) -> Self {
         Self {
             x: self.x.recip(),
@@ -207,6 +212,16 @@ impl<S: Simd> Vectors<S> {
     #[inline(always)]
     pub(crate) fn apply(self, row: Vec4) -> Floats<S> {
         self.along(row.truncate()) + row.w
+    }
+
+    /// These directions, by the rows of a matrix.
+    #[inline(always)]
+    pub(crate) fn turned(self, rows: &[Vec3; 3]) -> Self {
+        Self {
+            x: self.along(rows[0]),
+            y: self.along(rows[1]),
+            z: self.along(rows[2]),
+        }
     }
 
     #[inline(always)]
@@ -264,6 +279,7 @@ macro_rules! componentwise {
 componentwise!(Add, add, +);
 componentwise!(Sub, sub, -);
 componentwise!(Mul, mul, *);
+componentwise!(Div, div, /);
 
 impl<S: Simd> Neg for Vectors<S> {
     type Output = Self;

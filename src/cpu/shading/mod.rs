@@ -223,14 +223,7 @@ fn store_toned<S: Simd>(simd: S, tone: Tone, lit: &Lit<S>, at: usize, out: &mut 
     out.store(SKY, at, exposed(simd, tone, lit.glass.sky));
     let alphas = &mut out.planes[ALPHA][at..at + LANES];
     lit.glass.alpha.store_slice(alphas);
-    let mut mapped = radiance;
-    for lane in 0..LANES {
-        let color = tone_mapped(tone.curve, radiance.lane(lane));
-        mapped.x[lane] = color.x;
-        mapped.y[lane] = color.y;
-        mapped.z[lane] = color.z;
-    }
-    out.store(0, at, mapped);
+    out.store(0, at, tone_mapped(simd, tone.curve, radiance));
 }
 
 impl<H: Hooks> Run<'_, H> {
