@@ -6,7 +6,7 @@
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 
-use super::lanes::{Floats, Mask};
+use super::lanes::{Floats, Ints, LANES, Mask};
 
 /// The first four of `values`.
 #[inline(always)]
@@ -35,4 +35,19 @@ pub(crate) fn gather<S: Simd>(simd: S, quad: impl Fn(usize) -> f32x4<S>) -> [Flo
         is_high.select(cd_even, ab_even.slide_within_blocks::<2>(ab_even)),
         is_high.select(cd_odd, ab_odd.slide_within_blocks::<2>(ab_odd)),
     ]
+}
+
+/// An index for each lane, in memory: a load is cheaper than taking a lane out of a register.
+pub(crate) struct Indices([u32; LANES]);
+
+impl Indices {
+    #[inline(always)]
+    pub(crate) fn new<S: Simd>(indices: Ints<S>) -> Self {
+        Self(std::hint::black_box(indices.cast_unsigned().to_array()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(&self, lane: usize) -> usize {
+        self.0[lane] as usize
+    }
 }

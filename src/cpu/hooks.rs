@@ -1,9 +1,9 @@
 //! The few places where another program may watch the reference shade, or choose otherwise.
 
 use fearless_simd::prelude::*;
-use glam::{Vec2, Vec4};
+use glam::Vec4;
 
-use super::lanes::{LANES, Vectors};
+use super::lanes::{Floats, Vectors, splat};
 use super::lighting::shadow::Receiver;
 use super::lighting::shadow_map::ShadowMaps;
 use super::lighting::terms::{LightTerms, PointTerms};
@@ -35,11 +35,10 @@ pub(crate) trait Hooks: Sync {
         mipmaps.sample(footprint)
     }
 
-    /// For a vector of points: how far, in texels, their look-ups in the environment and the table
-    /// of albedos are moved.
+    /// How far, in texels, look-ups in the environment and the table of albedos are moved.
     #[inline(always)]
-    fn slips(&self, _first_point: usize) -> &[Vec2; LANES] {
-        &[Vec2::ZERO; LANES]
+    fn slip<S: Simd>(&self, simd: S, _first_point: usize) -> [Floats<S>; 2] {
+        [splat(simd, 0.0); 2]
     }
 
     #[inline(always)]

@@ -129,6 +129,12 @@ impl<S: Simd> Vectors<S> {
         }
     }
 
+    /// The first three of four.
+    #[inline(always)]
+    pub(crate) fn of([x, y, z, _]: [Floats<S>; 4]) -> Self {
+        Self { x, y, z }
+    }
+
     /// From the first three of each lane's four values.
     #[inline(always)]
     pub(crate) fn gather(simd: S, quads: &[[f32; 4]]) -> Self {

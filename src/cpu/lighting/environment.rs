@@ -5,21 +5,23 @@
 //! lobe's albedo. Both are tabulated, so it costs a few look-ups however much detail there is.
 
 use fearless_simd::prelude::*;
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
-use crate::cpu::lanes::{Floats, LANES, Vectors, splat, transpose};
+use crate::cpu::gather::{Indices, gather, quad};
+use crate::cpu::lanes::{Floats, Ints, Vectors, positive, splat};
 use crate::frame::Frame;
 use crate::frame::environment::ResolvedEnvironment;
 use crate::material::albedo::{self, SHEEN_ROW, SIDE};
-use crate::material::environment::atlas::{DIFFUSE, ROUGHEST};
+use crate::material::environment::atlas::{Atlas, DIFFUSE, ROUGHEST};
+use crate::material::table::Table;
 
 /// The light from all around. Without an environment it is the ambient light, from every side.
 #[derive(Clone, Copy)]
 pub(crate) struct Surroundings<'a, S: Simd> {
     pub(crate) simd: S,
     pub(crate) frame: &'a Frame,
-    /// For each lane, how far the place of every look-up is moved, in texels. The reference's is 0.
-    pub(crate) slips: &'a [Vec2; LANES],
+    /// How far the place of every look-up is moved, in texels. The reference's is 0.
+    pub(crate) slip: [Floats<S>; 2],
 }
 
 /// A texel of `material::albedo`.
@@ -70,22 +72,25 @@ impl<S: Simd> Surroundings<'_, S> {
         };
         let atlas = &*environment.atlas;
         let [u, v] = flattened(self.simd, environment, direction);
-        let mut lanes = [[0.0; 4]; LANES];
-        for lane in 0..LANES {
-            let read = |map: usize| -> Vec4 {
-                let [x, y, half, _] = atlas.maps[map.min(DIFFUSE)].to_array();
-                let at = Vec2::new(x, y) + Vec2::new(u[lane], v[lane]) * half;
-                atlas.table.read(at + self.slips[lane])
-            };
-            let map = level[lane] as usize;
-            let share = level[lane] - map as f32;
-            let mut radiance = read(map);
-            if share > 0.0 {
-                radiance = radiance * (1.0 - share) + read(map + 1) * share;
-            }
-            lanes[lane] = radiance.into();
+        let level = positive(self.simd, level).min(DIFFUSE as f32);
+        let share = level - level.floor();
+        let mut radiance = self.read_map(atlas, level.to_int(), [u, v]);
+        if share.simd_gt(0.0).any_true() {
+            let rougher = self.read_map(atlas, level.ceil().to_int(), [u, v]);
+            radiance = radiance.scale(-share + 1.0) + rougher.scale(share);
         }
-        Vectors::gather(self.simd, &lanes) * Vec3::splat(environment.scale)
+        radiance * Vec3::splat(environment.scale)
+    }
+
+    #[inline(always)]
+    fn read_map(&self, atlas: &Atlas, map: Ints<S>, [u, v]: [Floats<S>; 2]) -> Vectors<S> {
+        let map = Indices::new(map);
+        let [x, y, half, _] = gather(
+            self.simd,
+            #[inline(always)]
+            |lane| quad(self.simd, atlas.maps[map.of(lane)].as_ref()),
+        );
+        Vectors::of(self.read(&atlas.table, [x + u * half, y + v * half]))
     }
 
     #[inline(always)]
@@ -111,15 +116,48 @@ impl<S: Simd> Surroundings<'_, S> {
         cosine: Floats<S>,
         roughness: Floats<S>,
     ) -> [Floats<S>; 4] {
-        let table = albedo::table();
         let x = cosine.sqrt() * (SIDE - 1) as f32 + 0.5;
         let y = roughness * (SIDE - 1) as f32 + (first_row as f32 + 0.5);
-        let mut lanes = [[0.0; 4]; LANES];
-        for lane in 0..LANES {
-            lanes[lane] = table
-                .read(Vec2::new(x[lane], y[lane]) + self.slips[lane])
-                .into();
-        }
-        transpose(self.simd, &lanes)
+        self.read(albedo::table(), [x, y])
     }
+
+    /// Bilinearly. `at` is in texels, whose centres lie at halves, and is clamped to the table.
+    #[inline(never)]
+    fn read(&self, table: &Table, at: [Floats<S>; 2]) -> [Floats<S>; 4] {
+        self.simd.vectorize(
+            #[inline(always)]
+            || self.bilinear(table, at),
+        )
+    }
+
+    #[inline(always)]
+    fn bilinear(&self, table: &Table, at: [Floats<S>; 2]) -> [Floats<S>; 4] {
+        let mut corner = at;
+        let mut share = at;
+        for axis in 0..2 {
+            let last = (table.size[axis] - 1) as f32;
+            let place = positive(self.simd, at[axis] + self.slip[axis] - 0.5).min(last);
+            corner[axis] = place.min(last - 1.0).floor();
+            share[axis] = place - corner[axis];
+        }
+        let width = table.size[0];
+        let first = corner[1].to_int::<Ints<S>>() * width as i32 + corner[0].to_int::<Ints<S>>();
+        let first = Indices::new(first);
+        let shares = std::hint::black_box(share.map(|share| share.to_array()));
+        gather(
+            self.simd,
+            #[inline(always)]
+            |lane| {
+                let rows = &table.texels[first.of(lane)..][..width + 2];
+                let top = mix(rows[0], rows[1], shares[0][lane]);
+                let bottom = mix(rows[width], rows[width + 1], shares[0][lane]);
+                quad(self.simd, mix(top, bottom, shares[1][lane]).as_ref())
+            },
+        )
+    }
+}
+
+#[inline(always)]
+fn mix(from: Vec4, to: Vec4, share: f32) -> Vec4 {
+    from + (to - from) * share
 }

@@ -61,8 +61,8 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
             hooks,
             ..
         } = *self;
-        let slips = hooks.slips(self.first_point);
-        let surroundings = Surroundings { simd, frame, slips };
+        let slip = hooks.slip(simd, self.first_point);
+        let surroundings = Surroundings { simd, frame, slip };
         let watching = Watching(hooks);
         let watcher = H::WATCHES_LIGHTING.then_some(&watching as &dyn Watcher<S>);
         match draw.equation {

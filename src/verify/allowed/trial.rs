@@ -5,7 +5,7 @@ use glam::{Vec2, Vec4};
 
 use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::hooks::{Hooks, Margins};
-use crate::cpu::lanes::{LANES, Vectors};
+use crate::cpu::lanes::{Floats, LANES, Vectors, splat};
 use crate::cpu::lighting::shadow::Receiver;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::interpolate::Facet;
@@ -22,7 +22,7 @@ pub(super) struct Trial<'a> {
     pub(super) interpolation: Interpolation,
     /// For each of a draw's maps, one for each point, in linear light.
     pub(super) texels: &'a [Vec<Vec4>],
-    /// For each point, with a vector to spare; or none.
+    /// For each point, or none.
     pub(super) slips: &'a [Vec2],
     /// For each point; `None` for the reference's own.
     pub(super) shadows: Option<&'a [[f32; SHADOW_CASTERS]]>,
@@ -70,12 +70,12 @@ impl Hooks for Trial<'_> {
     }
 
     #[inline(always)]
-    fn slips(&self, first_point: usize) -> &[Vec2; LANES] {
-        let own = self
-            .slips
-            .get(first_point..)
-            .and_then(<[Vec2]>::first_chunk);
-        own.unwrap_or(&[Vec2::ZERO; LANES])
+    fn slip<S: Simd>(&self, simd: S, first_point: usize) -> [Floats<S>; 2] {
+        let mut slip = [splat(simd, 0.0); 2];
+        for (lane, own) in self.slips.iter().skip(first_point).take(LANES).enumerate() {
+            [slip[0][lane], slip[1][lane]] = own.to_array();
+        }
+        slip
     }
 
     #[inline(always)]

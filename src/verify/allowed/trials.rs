@@ -21,7 +21,6 @@ use super::survey::Survey;
 use super::textures::Texture;
 use super::trial::{Lean, Trial};
 use crate::base::limits::SHADOW_CASTERS;
-use crate::cpu::lanes::LANES;
 use crate::cpu::pipeline::Shaded;
 use crate::cpu::texture::Footprint;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
@@ -110,7 +109,7 @@ impl Trials<'_> {
             let points = self.points(batch, dice);
             let texels = self.texels(&points, dice, shaded);
             let shadows: Vec<_> = points.iter().map(|_| self.shadows(dice)).collect();
-            let slips = (0..points.len() + LANES).map(|_| dice.offset() * TEXEL_SLACK);
+            let slips = points.iter().map(|_| dice.offset() * TEXEL_SLACK);
             let trial = Trial {
                 interpolation: self.region.interpolation,
                 texels: &texels,
