@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 use glam::Vec4;
 
 use super::lanes::{Floats, Vectors, splat};
-use super::lighting::shadow::Receiver;
+use super::lighting::shadow::Receivers;
 use super::lighting::shadow_map::ShadowMaps;
 use super::lighting::terms::{LightTerms, PointTerms};
 use super::shading::interpolate::Facet;
@@ -52,14 +52,16 @@ pub(crate) trait Hooks: Sync {
         facet.terminator_offset(simd, weights, face_normal)
     }
 
-    fn shadow(
+    #[inline(always)]
+    fn shadows<S: Simd>(
         &self,
-        _point: usize,
+        simd: S,
+        _first_point: usize,
         _caster: usize,
         maps: &ShadowMaps,
-        receiver: Receiver<'_>,
-    ) -> f32 {
-        maps.filtered(receiver)
+        receivers: &Receivers<'_, S>,
+    ) -> Floats<S> {
+        maps.filtered(simd, receivers)
     }
 
     /// Whether any of the three that follow is wanted.

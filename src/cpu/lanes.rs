@@ -220,6 +220,16 @@ impl<S: Simd> Vectors<S> {
         self.along(row.truncate()) + row.w
     }
 
+    /// These points, by the first three rows of a matrix.
+    #[inline(always)]
+    pub(crate) fn transformed(self, rows: &[Vec4]) -> Self {
+        Self {
+            x: self.apply(rows[0]),
+            y: self.apply(rows[1]),
+            z: self.apply(rows[2]),
+        }
+    }
+
     /// These directions, by the rows of a matrix.
     #[inline(always)]
     pub(crate) fn turned(self, rows: &[Vec3; 3]) -> Self {

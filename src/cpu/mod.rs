@@ -170,9 +170,7 @@ impl Cpu {
                 || Scratch::new(frame, TILE, TILE),
                 |scratch, (tile, rows)| {
                     cpu.find_nearest(tile, pipeline, scratch);
-                    for (row, found) in rows.into_iter().zip(scratch.grid.depths.chunks(TILE)) {
-                        row.copy_from_slice(&found[..row.len()]);
-                    }
+                    scratch.grid.copy_depths(rows);
                 },
             );
         });

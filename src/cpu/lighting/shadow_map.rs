@@ -20,14 +20,17 @@ const ABSORBANCE_STEPS: f32 = 4096.0;
 #[derive(Default)]
 pub(crate) struct ShadowMaps {
     history: ShadowHistory,
-    tiling: Tiling,
-    /// The tiles of each map; `None` where the light sees nothing.
-    maps: Vec<Vec<Option<MapTile>>>,
+    pub(super) maps: Vec<ShadowMap>,
 }
 
-struct MapTile {
-    depths: Vec<f32>,
-    occluders: Lists<TransparentOccluder>,
+#[derive(Default)]
+pub(super) struct ShadowMap {
+    tiling: Tiling,
+    /// Row by row, and 0 where the light sees nothing.
+    pub(super) depths: Vec<f32>,
+    /// For each tile; `None` where nothing was drawn.
+    occluders: Vec<Option<Lists<TransparentOccluder>>>,
+    pub(super) has_transparent_occluders: bool,
 }
 
 /// A transparent surface between a light and what it lights.
@@ -41,17 +44,11 @@ impl ShadowMaps {
     /// transparent surfaces.
     pub(crate) fn update(&mut self, pipeline: &Pipeline<'_>, bins: &mut Bins) {
         let views = &pipeline.frame.shadows.views;
-        self.maps.resize_with(views.len(), Vec::new);
-        for (map, is_stale) in self.history.advance(pipeline.frame).into_iter().enumerate() {
+        self.maps.resize_with(views.len(), ShadowMap::default);
+        let is_stale = self.history.advance(pipeline.frame);
+        for ((map, view), is_stale) in self.maps.iter_mut().zip(views).zip(is_stale) {
             if is_stale {
-                self.maps[map] = draw_map(
-                    &Pipeline {
-                        view: &views[map],
-                        ..*pipeline
-                    },
-                    bins,
-                );
-                self.tiling = bins.tiling;
+                map.draw(&Pipeline { view, ..*pipeline }, bins);
             }
         }
     }
@@ -59,21 +56,16 @@ impl ShadowMaps {
     /// The share of light that reaches `depth` at one texel.
     #[inline(always)]
     pub(crate) fn tap(&self, map: usize, x: i32, y: i32, depth: f32) -> f32 {
-        let last = self.tiling.size[0] as i32 - 1;
-        let (tile, texel) = self
-            .tiling
-            .locate(x.clamp(0, last) as usize, y.clamp(0, last) as usize);
-        let Some(tile) = &self.maps[map][tile] else {
-            return 1.0;
-        };
-        if tile.depths[texel] > depth {
+        let map = &self.maps[map];
+        let side = map.tiling.size[0];
+        let [x, y] = [x, y].map(|place| (place.max(0) as usize).min(side - 1));
+        if map.depths[y * side + x] > depth {
             return 0.0;
         }
-        let occluders = tile
-            .occluders
-            .of(texel)
-            .filter(|occluder| occluder.depth > depth);
-        match occluders.fold(0u32, |sum, occluder| {
+        let (tile, texel) = map.tiling.locate(x, y);
+        let occluders = map.occluders[tile].iter().flat_map(|lists| lists.of(texel));
+        let nearer = occluders.filter(|occluder| occluder.depth > depth);
+        match nearer.fold(0u32, |sum, occluder| {
             sum.saturating_add(occluder.absorbance)
         }) {
             0 => 1.0,
@@ -82,54 +74,72 @@ impl ShadowMaps {
     }
 }
 
-fn draw_map(pipeline: &Pipeline<'_>, bins: &mut Bins) -> Vec<Option<MapTile>> {
-    bins.fill(&Pass::new(pipeline, Observer::Light), TILE);
-    let bins = &*bins;
-    let scratch = || {
-        (
-            SampleGrid::new(Samples::One, TILE, TILE),
-            Fragments::default(),
-        )
-    };
-    let tiles = (0..bins.tiling.count()).into_par_iter();
-    tiles
-        .map_init(scratch, |(grid, fragments), tile| {
-            MapTile::draw(bins, tile, pipeline, grid, fragments)
-        })
-        .collect()
+impl ShadowMap {
+    /// Tiles that stay empty are never written, so the system need give them no memory.
+    fn draw(&mut self, pipeline: &Pipeline<'_>, bins: &mut Bins) {
+        bins.fill(&Pass::new(pipeline, Observer::Light), TILE);
+        let bins = &*bins;
+        if self.tiling.size != bins.tiling.size {
+            self.tiling = bins.tiling;
+            self.depths = vec![0.0; self.tiling.size[0] * self.tiling.size[1]];
+            self.occluders.clear();
+        }
+        self.occluders.resize_with(self.tiling.count(), || None);
+        let scratch = || {
+            (
+                SampleGrid::new(Samples::One, TILE, TILE),
+                Fragments::default(),
+            )
+        };
+        let tiles = self.tiling.split(&mut self.depths).into_par_iter();
+        tiles.zip(&mut self.occluders).enumerate().for_each_init(
+            scratch,
+            |(grid, fragments), (tile, (mut rows, occluders))| {
+                if bins.of(tile).next().is_none() {
+                    if occluders.take().is_some() {
+                        rows.iter_mut().for_each(|row| row.fill(0.0));
+                    }
+                    return;
+                }
+                grid.clear(bins.tiling.rect(tile));
+                for triangles in bins.of(tile) {
+                    grid.draw(triangles, Method::DepthBuffer, pipeline, fragments);
+                }
+                grid.copy_depths(rows);
+                *occluders = Some(list_occluders(bins, tile, pipeline, grid, fragments));
+            },
+        );
+        self.has_transparent_occluders = self
+            .occluders
+            .iter()
+            .flatten()
+            .any(|lists| !lists.is_empty());
+    }
 }
 
-impl MapTile {
-    fn draw(
-        bins: &Bins,
-        tile: usize,
-        pipeline: &Pipeline<'_>,
-        grid: &mut SampleGrid,
-        fragments: &mut Fragments,
-    ) -> Option<Self> {
-        bins.of(tile).next()?;
-        grid.clear(bins.tiling.rect(tile));
-        bins.of(tile)
-            .for_each(|triangles| grid.draw(triangles, Method::DepthBuffer, pipeline, fragments));
-        let mut occluders = Lists::default();
-        for triangles in bins.layered(tile) {
-            grid.fragments(triangles, |_| 0.0, pipeline.level, fragments);
-            pipeline.opacity(&fragments.points, &mut fragments.shaded);
-            for (index, fragment) in fragments.list.iter().enumerate() {
-                let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);
-                let absorbance = (-libm::log2f(kt) * ABSORBANCE_STEPS + 0.5) as u32;
-                occluders.push(
-                    fragment.pixel,
-                    TransparentOccluder {
-                        depth: fragment.depths[0],
-                        absorbance,
-                    },
-                );
-            }
+/// The transparent surfaces in front of the depths in `grid`.
+fn list_occluders(
+    bins: &Bins,
+    tile: usize,
+    pipeline: &Pipeline<'_>,
+    grid: &SampleGrid,
+    fragments: &mut Fragments,
+) -> Lists<TransparentOccluder> {
+    let mut occluders = Lists::default();
+    for triangles in bins.layered(tile) {
+        grid.fragments(triangles, |_| 0.0, pipeline.level, fragments);
+        pipeline.opacity(&fragments.points, &mut fragments.shaded);
+        for (index, fragment) in fragments.list.iter().enumerate() {
+            let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);
+            let absorbance = (-libm::log2f(kt) * ABSORBANCE_STEPS + 0.5) as u32;
+            occluders.push(
+                fragment.pixel,
+                TransparentOccluder {
+                    depth: fragment.depths[0],
+                    absorbance,
+                },
+            );
         }
-        Some(Self {
-            depths: grid.depths.clone(),
-            occluders,
-        })
     }
+    occluders
 }

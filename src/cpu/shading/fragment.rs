@@ -9,7 +9,7 @@ use crate::cpu::hooks::{Hooks, Watcher, Watching};
 use crate::cpu::lanes::{Vectors, splat};
 use crate::cpu::lighting::environment::Surroundings;
 use crate::cpu::lighting::incident::{Shadows, toward_eye};
-use crate::cpu::lighting::shadow::Receiver;
+use crate::cpu::lighting::shadow::Receivers;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::lighting::terms::Glass;
 use crate::cpu::lighting::{classic, physical};
@@ -89,19 +89,19 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
                     .terminator_offset(self.simd, self.facet, self.weights, face_normal)
             }
         };
-        for (index, caster) in self.frame.shadows.casters.iter().enumerate() {
-            let shadow = &mut shadows[index];
-            for lane in 0..self.facet.lanes() {
-                let receiver = Receiver::new(
-                    self.frame,
-                    caster,
-                    position.lane(lane),
-                    face_normal.lane(lane),
-                    terminator_offset.lane(lane),
-                );
-                let point = self.first_point + lane;
-                shadow[lane] = self.hooks.shadow(point, index, self.shadow_maps, receiver);
-            }
+        let Self {
+            simd,
+            frame,
+            first_point,
+            shadow_maps,
+            ..
+        } = *self;
+        for (index, caster) in frame.shadows.casters.iter().enumerate() {
+            let surface = [position, face_normal, terminator_offset];
+            let receivers = &Receivers::new(simd, frame, caster, surface, self.facet.lanes());
+            shadows[index] = self
+                .hooks
+                .shadows(simd, first_point, index, shadow_maps, receivers);
         }
         shadows
     }

@@ -38,6 +38,13 @@ impl SampleGrid {
         self.ids.len() / self.samples.count()
     }
 
+    /// Of a grid with one sample.
+    pub(crate) fn copy_depths(&self, rows: Vec<&mut [f32]>) {
+        for (row, found) in rows.into_iter().zip(self.depths.chunks(self.stride)) {
+            row.copy_from_slice(&found[..row.len()]);
+        }
+    }
+
     pub(crate) fn clear(&mut self, rect: Rect) {
         self.rect = rect;
         self.depths.fill(0.0);

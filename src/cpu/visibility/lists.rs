@@ -25,6 +25,10 @@ impl<T> Lists<T> {
         self.heads[pixel] = self.nodes.len() as u32;
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
     #[inline(always)]
     pub(crate) fn of(&self, pixel: usize) -> impl Iterator<Item = &T> {
         let node = |link: u32| self.nodes.get((link as usize).wrapping_sub(1));

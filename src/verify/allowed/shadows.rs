@@ -17,7 +17,6 @@ use super::sheets;
 use super::textures::Textures;
 use crate::cpu::Cpu;
 use crate::cpu::hooks::{Hooks, Reference};
-use crate::cpu::lighting::shadow::Receiver;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::Shader;
 use crate::cpu::texture::{Footprint, Mipmaps};
@@ -93,22 +92,25 @@ impl<'a> ShadowBounds<'a> {
         }
     }
 
-    /// Over the 3 × 3 and the 5 × 5 texels round the receiver, each with the bias that suits it.
-    pub(super) fn shares(&self, receiver: Receiver<'_>, occluders: Occluders) -> Shares {
+    /// Over the 3 × 3 and the 5 × 5 texels round a receiver, whose `places` in the `map` each have the
+    /// bias that suits them; `None` outside it.
+    pub(super) fn shares(
+        &self,
+        map: usize,
+        places: [Option<Vec3>; 2],
+        occluders: Occluders,
+    ) -> Shares {
         let mut shares = NO_SHARES;
-        for radius in [1, 2] {
-            let Some(Vec3 { x, y, z }) = receiver.lifted(radius as f32 + 0.5) else {
+        for (radius, place) in (1..).zip(places) {
+            let Some(Vec3 { x, y, z }) = place else {
                 shares[1] = 1.0;
                 continue;
             };
             for row in y as i32 - radius..=y as i32 + radius {
                 for column in x as i32 - radius..=x as i32 + radius {
-                    shares = widest(shares, self.drawn(receiver.map, column, row, z));
+                    shares = widest(shares, self.drawn(map, column, row, z));
                     if occluders == Occluders::Snapped {
-                        shares = widest(
-                            shares,
-                            self.snapped(receiver.map, IVec2::new(column, row), z),
-                        );
+                        shares = widest(shares, self.snapped(map, IVec2::new(column, row), z));
                     }
                     if shares == [0.0, 1.0] {
                         return shares;

@@ -9,8 +9,8 @@ use super::shadows::{NO_SHARES, Occluders, ShadowBounds, Shares, widest};
 use super::trial::Interpolation;
 use crate::base::limits::{MAPS, SHADOW_CASTERS};
 use crate::cpu::hooks::Hooks;
-use crate::cpu::lanes::{Vectors, positive};
-use crate::cpu::lighting::shadow::Receiver;
+use crate::cpu::lanes::{Floats, Vectors, positive, splat};
+use crate::cpu::lighting::shadow::Receivers;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::interpolate::Facet;
 use crate::cpu::texture::{Footprint, Mipmaps};
@@ -100,11 +100,38 @@ impl Hooks for Survey<'_> {
         }
     }
 
-    fn shadow(&self, _: usize, caster: usize, _: &ShadowMaps, receiver: Receiver<'_>) -> f32 {
+    #[inline(always)]
+    fn shadows<S: Simd>(
+        &self,
+        simd: S,
+        _: usize,
+        caster: usize,
+        _: &ShadowMaps,
+        receivers: &Receivers<'_, S>,
+    ) -> Floats<S> {
         let shares = &mut self.found().shadows[caster];
-        if *shares != [0.0, 1.0] {
-            *shares = widest(*shares, self.bounds.shares(receiver, self.occluders));
+        let mut lifted = None;
+        for lane in 0..receivers.lanes {
+            if *shares == [0.0, 1.0] {
+                break;
+            }
+            let map = receivers.map[lane] as usize;
+            lifted.take_if(|(other, _)| *other != map);
+            let (_, places) = match &mut lifted {
+                Some(known) => known,
+                none => none.insert((
+                    map,
+                    [
+                        receivers.lifted(simd, map, 1.5),
+                        receivers.lifted(simd, map, 2.5),
+                    ],
+                )),
+            };
+            let places = places
+                .each_ref()
+                .map(|(at, is_inside)| is_inside.test(lane).then(|| at.lane(lane)));
+            *shares = widest(*shares, self.bounds.shares(map, places, self.occluders));
         }
-        1.0
+        splat(simd, 1.0)
     }
 }

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec4};
 use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::hooks::{Hooks, Margins};
 use crate::cpu::lanes::{Floats, LANES, Vectors, splat};
-use crate::cpu::lighting::shadow::Receiver;
+use crate::cpu::lighting::shadow::Receivers;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::interpolate::Facet;
 use crate::cpu::texture::{Footprint, Mipmaps};
@@ -79,17 +79,22 @@ impl Hooks for Trial<'_> {
     }
 
     #[inline(always)]
-    fn shadow(
+    fn shadows<S: Simd>(
         &self,
-        point: usize,
+        simd: S,
+        first_point: usize,
         caster: usize,
         maps: &ShadowMaps,
-        receiver: Receiver<'_>,
-    ) -> f32 {
-        match self.shadows {
-            Some(shadows) => shadows[point][caster],
-            None => maps.filtered(receiver),
+        receivers: &Receivers<'_, S>,
+    ) -> Floats<S> {
+        let Some(given) = self.shadows else {
+            return maps.filtered(simd, receivers);
+        };
+        let mut shares = splat(simd, 1.0);
+        for (lane, own) in given[first_point..][..receivers.lanes].iter().enumerate() {
+            shares[lane] = own[caster];
         }
+        shares
     }
 
     const WATCHES_LIGHTING: bool = true;
