@@ -5,6 +5,7 @@
 
 use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
+use glam::Vec4;
 
 use super::lanes::{Floats, Ints, LANES, Mask};
 
@@ -37,6 +38,16 @@ pub(crate) fn gather<S: Simd>(simd: S, quad: impl Fn(usize) -> f32x4<S>) -> [Flo
     ]
 }
 
+/// The same for `values` that lie side by side. Lanes past their end hold 0.
+#[inline(always)]
+pub(crate) fn channels_of<S: Simd>(simd: S, values: &[Vec4]) -> [Floats<S>; 4] {
+    gather(
+        simd,
+        #[inline(always)]
+        |lane| quad(simd, values.get(lane).unwrap_or(&Vec4::ZERO).as_ref()),
+    )
+}
+
 /// An index for each lane, in memory: a load is cheaper than taking a lane out of a register.
 pub(crate) struct Indices([u32; LANES]);
 
@@ -50,4 +61,25 @@ impl Indices {
     pub(crate) fn of(&self, lane: usize) -> usize {
         self.0[lane] as usize
     }
+}
+
+/// Asks for `values[index]` to be brought into the cache. The index may be anything.
+#[inline(always)]
+pub(super) fn prefetch<S: Simd, T>(simd: S, values: &[T], index: usize) {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    if let Some(sse2) = simd.level().as_sse2() {
+        #[cfg(target_arch = "x86")]
+        use std::arch::x86::{_MM_HINT_T0, _mm_prefetch};
+        #[cfg(target_arch = "x86_64")]
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn ask(_sse2: Sse2, address: *const i8) {
+                _mm_prefetch::<_MM_HINT_T0>(address);
+            }
+        );
+        ask(sse2, values.as_ptr().wrapping_add(index).cast());
+    }
+    let _ = (simd, values, index);
 }

@@ -1,18 +1,17 @@
 //! The few places where another program may watch the reference shade, or choose otherwise.
 
 use fearless_simd::prelude::*;
-use glam::Vec4;
 
 use super::lanes::{Floats, Vectors, splat};
 use super::lighting::shadow::Receivers;
 use super::lighting::shadow_map::ShadowMaps;
 use super::lighting::terms::{LightTerms, PointTerms};
 use super::shading::interpolate::Facet;
-use super::texture::{Footprint, Mipmaps};
+use super::texture::{Footprints, Mipmaps, Rgba};
 use crate::frame::view::View;
 
 /// Each default is what the reference does. Hooks are chosen at compile time, and cost it nothing.
-/// A `point` is an index into the list that is being shaded.
+/// `first_point` is the index of the first lane's in the list that is being shaded.
 pub(crate) trait Hooks: Sync {
     #[inline(always)]
     fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
@@ -25,14 +24,16 @@ pub(crate) trait Hooks: Sync {
     }
 
     /// `map` is its place among the draw's.
-    fn texel(
+    #[inline(always)]
+    fn texels<S: Simd>(
         &self,
-        _point: usize,
+        simd: S,
+        _first_point: usize,
         _map: usize,
         mipmaps: &Mipmaps<'_>,
-        footprint: Footprint,
-    ) -> Vec4 {
-        mipmaps.sample(footprint)
+        footprints: &Footprints<S>,
+    ) -> Rgba<S> {
+        mipmaps.sample(simd, footprints)
     }
 
     /// How far, in texels, look-ups in the environment and the table of albedos are moved.

@@ -54,10 +54,15 @@ pub(crate) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] 
     )
 }
 
-/// `max(x, 0)`, and 0 for NaN on every processor.
+/// `max(x, least)`, and `least` for NaN on every processor.
+#[inline(always)]
+pub(crate) fn at_least<S: Simd>(simd: S, x: Floats<S>, least: f32) -> Floats<S> {
+    x.max_precise(splat(simd, least))
+}
+
 #[inline(always)]
 pub(crate) fn positive<S: Simd>(simd: S, x: Floats<S>) -> Floats<S> {
-    x.simd_gt(0.0).select(x, splat(simd, 0.0))
+    at_least(simd, x, 0.0)
 }
 
 #[inline(always)]
@@ -77,16 +82,20 @@ pub(crate) fn power<S: Simd>(simd: S, base: Floats<S>, exponent: f32) -> Floats<
 /// With an exponent for each lane. A base of 0 gives 0.
 #[inline(always)]
 pub(crate) fn power_each<S: Simd>(simd: S, base: Floats<S>, exponent: Floats<S>) -> Floats<S> {
-    // base = 2^e · m with m in √½..√2, and log2(m) = 2/ln 2 · artanh((m − 1)/(m + 1)).
-    let bits: Ints<S> = base.max(f32::MIN_POSITIVE).bitcast();
+    base.simd_gt(0.0)
+        .select(exp2::<S>(log2::<S>(base) * exponent), splat(simd, 0.0))
+}
+
+#[inline(always)]
+pub(crate) fn log2<S: Simd>(x: Floats<S>) -> Floats<S> {
+    // x = 2^e · m with m in √½..√2, and log2(m) = 2/ln 2 · artanh((m − 1)/(m + 1)).
+    let bits: Ints<S> = x.max(f32::MIN_POSITIVE).bitcast();
     let e = (bits - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let m: Floats<S> = (bits - (e << 23)).bitcast();
     let t = (m - 1.0) / (m + 1.0);
     let t2 = t * t;
     let artanh = t * (((t2 * (1.0 / 7.0) + 0.2) * t2 + 1.0 / 3.0) * t2 + 1.0);
-    let log = e.to_float::<Floats<S>>() + artanh * (2.0 * std::f32::consts::LOG2_E);
-    base.simd_gt(0.0)
-        .select(exp2::<S>(log * exponent), splat(simd, 0.0))
+    e.to_float::<Floats<S>>() + artanh * (2.0 * std::f32::consts::LOG2_E)
 }
 
 #[inline(always)]

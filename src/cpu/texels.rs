@@ -3,7 +3,8 @@
 use fearless_simd::prelude::*;
 use glam::Vec3;
 
-use super::lanes::{Floats, Vectors, splat, transpose};
+use super::lanes::{Floats, Vectors, splat};
+use super::texture::Rgba;
 use crate::base::limits;
 use crate::material::parameters::Slot;
 use crate::material::slot::{Channel, Maps};
@@ -15,8 +16,7 @@ const STRAY: Vec3 = Vec3::new(2.7e-5, 5.3e-5, 8.0e-5);
 pub(crate) struct Texels<'a, S: Simd> {
     simd: S,
     maps: &'a Maps,
-    /// Red, green, blue and alpha of each map.
-    values: [[Floats<S>; 4]; limits::MAPS],
+    values: [Rgba<S>; limits::MAPS],
     /// The fragment's tangent and handedness, which maps of directions are read with.
     pub(super) tangent: (Vectors<S>, Floats<S>),
 }
@@ -35,8 +35,8 @@ impl<'a, S: Simd> Texels<'a, S> {
 
     /// Takes each lane's texel of the map at `place`.
     #[inline(always)]
-    pub(super) fn set(&mut self, place: usize, lanes: &[[f32; 4]]) {
-        self.values[place] = transpose(self.simd, lanes);
+    pub(super) fn set(&mut self, place: usize, texels: Rgba<S>) {
+        self.values[place] = texels;
     }
 
     #[inline(always)]

@@ -1,12 +1,11 @@
 //! The mistakes that a renderer makes inside its shaders.
 
 use fearless_simd::prelude::*;
-use glam::Vec4;
 
 use crate::cpu::hooks::Hooks;
-use crate::cpu::lanes::Vectors;
+use crate::cpu::lanes::{Floats, Vectors};
 use crate::cpu::shading::interpolate::Facet;
-use crate::cpu::texture::{Footprint, Mipmaps};
+use crate::cpu::texture::{Footprints, Mipmaps, Rgba};
 use crate::frame::view::View;
 
 #[derive(Clone, Copy)]
@@ -48,19 +47,28 @@ impl Hooks for Variation<'_> {
         }
     }
 
-    fn texel(&self, _: usize, _: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
+    #[inline(always)]
+    fn texels<S: Simd>(
+        &self,
+        simd: S,
+        _: usize,
+        _: usize,
+        mipmaps: &Mipmaps<'_>,
+        footprints: &Footprints<S>,
+    ) -> Rgba<S> {
         match *self {
             Self::OtherMipmaps(others) => {
                 let twin = others.iter().find(|other| {
                     std::ptr::eq(other.base, mipmaps.base) && other.sampler == mipmaps.sampler
                 });
-                twin.unwrap_or(mipmaps).sample(footprint)
+                twin.unwrap_or(mipmaps).sample(simd, footprints)
             }
             Self::TimesAlpha(power) => {
-                let texel = mipmaps.sample(footprint);
-                (texel * texel.w.max(1e-3).powi(power)).with_w(texel.w)
+                let [red, green, blue, alpha] = mipmaps.sample(simd, footprints);
+                let factor = Floats::from_fn(simd, |lane| alpha[lane].max(1e-3).powi(power));
+                [red * factor, green * factor, blue * factor, alpha]
             }
-            _ => mipmaps.sample(footprint),
+            _ => mipmaps.sample(simd, footprints),
         }
     }
 }

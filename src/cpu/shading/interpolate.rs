@@ -8,8 +8,8 @@
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec3};
 
-use crate::cpu::lanes::{Floats, LANES, Vectors, positive, splat, transpose};
-use crate::cpu::texture::Footprint;
+use crate::cpu::lanes::{Floats, Vectors, positive, splat, transpose};
+use crate::cpu::texture::Footprints;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
 use crate::frame::instance::Instance;
@@ -306,27 +306,34 @@ impl<'a, S: Simd> Facet<'a, S> {
         weights: Vectors<S>,
         view: &View,
         set: UvSet,
-    ) -> [Footprint; LANES] {
+    ) -> Footprints<S> {
         let uvs = &self.fetched.uvs[set as usize][self.places.clone()];
         // Homogeneous weights are linear across the picture, so a long step is exact and keeps
         // digits.
         const STEP: f32 = 64.0;
         let here = self.homogeneous_weights(simd, Vec2::ZERO, view);
         let factor = (here.sum().abs().max(1e-30).copysign(here.sum()) * STEP).recip();
-        let mut footprints = [Footprint::default(); LANES];
+        let zero = [splat(simd, 0.0); 2];
+        let mut footprints = Footprints {
+            uv: zero,
+            steps: [zero; 2],
+            foreshortening: zero,
+            lanes: self.lanes(),
+        };
         for (axis, way) in Vec2::AXES.into_iter().enumerate() {
             let change = self.homogeneous_weights(simd, way * STEP, view) - here;
-            let foreshortening = change.sum() * factor;
+            footprints.foreshortening[axis] = change.sum() * factor;
             // The quotient rule, for homogeneous weights over their sum.
             let derivative = (change - weights.scale(change.sum())).scale(factor);
             for (lane, &[a, b, c]) in uvs.iter().enumerate() {
-                footprints[lane].steps[axis] =
-                    (b - a) * derivative.y[lane] + (c - a) * derivative.z[lane];
-                footprints[lane].foreshortening[axis] = foreshortening[lane];
+                let step = (b - a) * derivative.y[lane] + (c - a) * derivative.z[lane];
+                let [u, v] = &mut footprints.steps[axis];
+                [u[lane], v[lane]] = step.to_array();
             }
         }
         for (lane, &[a, b, c]) in uvs.iter().enumerate() {
-            footprints[lane].uv = a + ((b - a) * weights.y[lane] + (c - a) * weights.z[lane]);
+            let uv = a + ((b - a) * weights.y[lane] + (c - a) * weights.z[lane]);
+            [footprints.uv[0][lane], footprints.uv[1][lane]] = uv.to_array();
         }
         footprints
     }

@@ -344,18 +344,15 @@ impl<H: Hooks> Run<'_, H> {
             resources, hooks, ..
         } = self.shader;
         for set in UvSet::ALL.into_iter().filter(|&set| self.draw.reads(set)) {
-            let footprints = &facet.footprints(simd, weights, self.view, set)[..facet.lanes()];
+            let footprints = &facet.footprints(simd, weights, self.view, set);
             for (map, mipmaps) in resources.maps[self.draw_index].iter().enumerate() {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;
                 }
-                let mut lanes = [[0.0; 4]; LANES];
-                for (lane, &footprint) in footprints.iter().enumerate() {
-                    lanes[lane] = hooks
-                        .texel(first_point + lane, map, mipmaps, footprint)
-                        .into();
-                }
-                texels.set(map, &lanes);
+                texels.set(
+                    map,
+                    hooks.texels(simd, first_point, map, mipmaps, footprints),
+                );
             }
         }
     }

@@ -2,13 +2,13 @@
 
 use glam::{Vec2, Vec4};
 
+use super::filter::Footprint;
 use super::level::{DIAGONALS, texel_slack};
 use super::lookup::Lookup;
 use super::sampler::is_continuous;
 use super::screen_triangles::SLACK;
 use super::span::Span;
 use super::textures::Texture;
-use crate::cpu::texture::Footprint;
 use crate::material::sampler::MipmapFilter;
 
 pub(super) const ROUNDS: usize = 6;

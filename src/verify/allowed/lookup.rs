@@ -6,7 +6,8 @@ use std::f32::consts::SQRT_2;
 
 use glam::Vec2;
 
-use crate::cpu::texture::{Footprint, Mipmaps};
+use super::filter::Footprint;
+use crate::cpu::texture::Mipmaps;
 use crate::material::sampler::{MOST_ANISOTROPY, MipmapFilter};
 
 /// Vulkan's least `mipmapPrecisionBits` is 4.

@@ -16,6 +16,7 @@ mod depths;
 mod driver_mipmaps;
 pub(super) mod effort;
 pub(super) mod envelope;
+mod filter;
 mod frost;
 mod gjk;
 mod guesses;

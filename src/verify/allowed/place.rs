@@ -2,7 +2,7 @@
 
 use glam::Vec2;
 
-use crate::cpu::texture::Footprint;
+use super::filter::Footprint;
 
 /// A convex area of the image's coordinates: a box, cut down by a strip along each of the pixel's
 /// steps. A long footprint that lies aslant fills little of its box.

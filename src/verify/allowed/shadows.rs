@@ -6,9 +6,11 @@
 
 use std::sync::OnceLock;
 
+use fearless_simd::prelude::*;
 use glam::{DVec2, IVec2, Vec3, Vec4};
 
 use super::conventions::Conventions;
+use super::filter::Footprint;
 use super::lookup::Lookup;
 use super::place::Place;
 use super::sampler::possible_span;
@@ -16,10 +18,12 @@ use super::screen_triangles::{ScreenTriangle, Square, TriangleIndex};
 use super::sheets;
 use super::textures::Textures;
 use crate::cpu::Cpu;
+use crate::cpu::gather::channels_of;
 use crate::cpu::hooks::{Hooks, Reference};
+use crate::cpu::lanes::LANES;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::Shader;
-use crate::cpu::texture::{Footprint, Mipmaps};
+use crate::cpu::texture::{Footprints, Mipmaps, Rgba};
 use crate::frame::draws::Draw;
 use crate::material::file_material::Alpha;
 
@@ -51,13 +55,27 @@ struct ExtremeAlpha<'a> {
 }
 
 impl Hooks for ExtremeAlpha<'_> {
-    fn texel(&self, _: usize, _: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
-        let footprint = mipmaps.transformed(footprint);
-        let lookup = Lookup::in_quad(mipmaps, footprint);
-        let place = Place::new(footprint, &[]);
-        let span = possible_span(&self.textures.get(*mipmaps), &lookup, &place);
-        // Red is transmission, which lets light through. The other channels stop it.
-        [span.low.with_x(span.high.x), span.high.with_x(span.low.x)][self.end]
+    #[inline(always)]
+    fn texels<S: Simd>(
+        &self,
+        simd: S,
+        _: usize,
+        _: usize,
+        mipmaps: &Mipmaps<'_>,
+        footprints: &Footprints<S>,
+    ) -> Rgba<S> {
+        let mut texels = [Vec4::ZERO; LANES];
+        for (texel, footprint) in texels
+            .iter_mut()
+            .zip(Footprint::each(simd, mipmaps, footprints))
+        {
+            let lookup = Lookup::in_quad(mipmaps, footprint);
+            let place = Place::new(footprint, &[]);
+            let span = possible_span(&self.textures.get(*mipmaps), &lookup, &place);
+            // Red is transmission, which lets light through. The other channels stop it.
+            *texel = [span.low.with_x(span.high.x), span.high.with_x(span.low.x)][self.end];
+        }
+        channels_of(simd, &texels)
     }
 }
 

@@ -3,8 +3,8 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::prelude::*;
-use glam::Vec4;
 
+use super::filter::Footprint;
 use super::shadows::{NO_SHARES, Occluders, ShadowBounds, Shares, widest};
 use super::trial::Interpolation;
 use crate::base::limits::{MAPS, SHADOW_CASTERS};
@@ -13,7 +13,7 @@ use crate::cpu::lanes::{Floats, Vectors, positive, splat};
 use crate::cpu::lighting::shadow::Receivers;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::interpolate::Facet;
-use crate::cpu::texture::{Footprint, Mipmaps};
+use crate::cpu::texture::{Footprints, Mipmaps, Rgba};
 use crate::frame::view::View;
 
 pub(super) struct Survey<'a> {
@@ -71,13 +71,25 @@ impl Hooks for Survey<'_> {
         self.interpolation.weights(simd, facet, view)
     }
 
-    fn texel(&self, point: usize, map: usize, mipmaps: &Mipmaps<'_>, footprint: Footprint) -> Vec4 {
-        let footprints = &mut self.found().footprints[map];
-        if footprints.len() <= point {
-            footprints.resize(point + 1, Footprint::default());
+    #[inline(always)]
+    fn texels<S: Simd>(
+        &self,
+        simd: S,
+        first_point: usize,
+        map: usize,
+        mipmaps: &Mipmaps<'_>,
+        footprints: &Footprints<S>,
+    ) -> Rgba<S> {
+        let found = &mut self.found().footprints[map];
+        let end = first_point + footprints.lanes;
+        found.resize(found.len().max(end), Footprint::default());
+        for (found, footprint) in found[first_point..]
+            .iter_mut()
+            .zip(Footprint::each(simd, mipmaps, footprints))
+        {
+            *found = footprint;
         }
-        footprints[point] = mipmaps.transformed(footprint);
-        Vec4::ONE
+        [splat(simd, 1.0); 4]
     }
 
     #[inline(always)]

@@ -4,12 +4,13 @@ use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
 use crate::base::limits::SHADOW_CASTERS;
+use crate::cpu::gather::channels_of;
 use crate::cpu::hooks::{Hooks, Margins};
 use crate::cpu::lanes::{Floats, LANES, Vectors, splat};
 use crate::cpu::lighting::shadow::Receivers;
 use crate::cpu::lighting::shadow_map::ShadowMaps;
 use crate::cpu::shading::interpolate::Facet;
-use crate::cpu::texture::{Footprint, Mipmaps};
+use crate::cpu::texture::{Footprints, Mipmaps, Rgba};
 use crate::frame::view::View;
 
 /// More than rounding moves a point against a cone or a flap, and N·L against the horizon.
@@ -65,8 +66,15 @@ impl Hooks for Trial<'_> {
     }
 
     #[inline(always)]
-    fn texel(&self, point: usize, map: usize, _: &Mipmaps<'_>, _: Footprint) -> Vec4 {
-        self.texels[map][point]
+    fn texels<S: Simd>(
+        &self,
+        simd: S,
+        first_point: usize,
+        map: usize,
+        _: &Mipmaps<'_>,
+        _: &Footprints<S>,
+    ) -> Rgba<S> {
+        channels_of(simd, &self.texels[map][first_point..])
     }
 
     #[inline(always)]

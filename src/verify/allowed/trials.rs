@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 use glam::{DVec2, Vec2, Vec4};
 
 use super::effort::Effort;
+use super::filter::Footprint;
 use super::level::{TEXEL_SLACK, texel_slack};
 use super::lookup::Lookup;
 use super::region::Region;
@@ -22,7 +23,6 @@ use super::textures::Texture;
 use super::trial::{Lean, Trial};
 use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::pipeline::Shaded;
-use crate::cpu::texture::Footprint;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
