@@ -63,6 +63,20 @@ impl Indices {
     }
 }
 
+/// One of `values` for each lane. If there are too few, the last is repeated in `spare`.
+#[inline(always)]
+pub(super) fn padded<'a, T: Copy>(
+    values: &'a [T],
+    spare: &'a mut Option<[T; LANES]>,
+) -> &'a [T; LANES] {
+    if let Some(enough) = values.first_chunk() {
+        return enough;
+    }
+    spare.insert(std::array::from_fn(|lane| {
+        values[lane.min(values.len() - 1)]
+    }))
+}
+
 /// Asks for `values[index]` to be brought into the cache. The index may be anything.
 #[inline(always)]
 pub(super) fn prefetch<S: Simd, T>(simd: S, values: &[T], index: usize) {

@@ -14,8 +14,6 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i32x16, mask32x16};
 use glam::{Vec3, Vec4};
 
-use super::gather::{gather, quad};
-
 pub(crate) const LANES: usize = 16;
 /// 0, 1, 2 and so on, one for each lane.
 pub(crate) const RAMP: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
@@ -41,17 +39,6 @@ pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
     Floats::<S>::from_slice(simd, &values[..LANES])
-}
-
-/// From four values for each lane to four vectors. Fetching by fours and shuffling takes a third
-/// of the time of fetching each value into its place.
-#[inline(always)]
-pub(crate) fn transpose<S: Simd>(simd: S, quads: &[[f32; 4]]) -> [Floats<S>; 4] {
-    gather(
-        simd,
-        #[inline(always)]
-        |lane| quad(simd, &quads[lane]),
-    )
 }
 
 /// `max(x, least)`, and `least` for NaN on every processor.
@@ -141,13 +128,6 @@ impl<S: Simd> Vectors<S> {
     /// The first three of four.
     #[inline(always)]
     pub(crate) fn of([x, y, z, _]: [Floats<S>; 4]) -> Self {
-        Self { x, y, z }
-    }
-
-    /// From the first three of each lane's four values.
-    #[inline(always)]
-    pub(crate) fn gather(simd: S, quads: &[[f32; 4]]) -> Self {
-        let [x, y, z, _] = transpose(simd, quads);
         Self { x, y, z }
     }
 

@@ -10,16 +10,15 @@ use rayon::prelude::*;
 
 use super::backface;
 use super::clip::{Polygon, guard_band};
-use super::lanes::{Floats, Ints, Mask, Vectors};
+use super::gather::{gather, padded, quad};
+use super::lanes::{Floats, Ints, LANES, Mask, Vectors};
 use super::raster::{Route, SUBPIXELS, Triangle, sample_extent};
 use super::stroke::Segment;
 use super::visibility::id::VisibilityId;
 use crate::frame::draws::{Draw, Face, Stroke};
 use crate::frame::view::View;
 use crate::frame::{Frame, Samples};
-
-/// Triangles fetched at a time: a multiple of every vector width.
-const BATCH: usize = 64;
+use crate::geometry::mesh::Vertex;
 
 /// One draw seen from one view.
 pub(super) struct VertexStage<'a> {
@@ -46,6 +45,21 @@ pub(crate) fn clip_rows(draw: &Draw, view: &View) -> [Vec4; 4] {
     [0, 1, 2, 3].map(|row| clip_from_local.row(row).as_vec4())
 }
 
+/// One `corner` of each lane's triangle.
+#[inline(always)]
+fn positions<S: Simd>(
+    simd: S,
+    vertices: &[Vertex],
+    triangles: &[[u32; 3]; LANES],
+    corner: usize,
+) -> Vectors<S> {
+    Vectors::of(gather(
+        simd,
+        #[inline(always)]
+        |lane| quad(simd, vertices[triangles[lane][corner] as usize].quads()[0]),
+    ))
+}
+
 impl VertexStage<'_> {
     #[inline(always)]
     pub(super) fn triangles<S: Simd>(
@@ -61,34 +75,22 @@ impl VertexStage<'_> {
             .cull
             .and_then(|_| backface::local_eye(self.draw, self.view));
         let first = (self.draw.primitives.start + elements.start) as usize;
-        let batches = mesh.triangles()[first..first + elements.len()].chunks(BATCH);
-        let mut fetched = [[[0.0; 4]; BATCH]; 3];
-        for (batch, first_element) in
-            batches.zip((self.first_element + elements.start..).step_by(BATCH))
+        let batches = mesh.triangles()[first..first + elements.len()].chunks(LANES);
+        for (batch, element) in batches.zip((self.first_element + elements.start..).step_by(LANES))
         {
-            for (lane, triangle) in batch.iter().enumerate() {
-                for (corner, &index) in triangle.iter().enumerate() {
-                    fetched[corner][lane] = vertices[index as usize].quads()[0];
-                }
+            let mut spare = None;
+            let triangles = padded(batch, &mut spare);
+            let corners = [
+                positions(simd, vertices, triangles, 0),
+                positions(simd, vertices, triangles, 1),
+                positions(simd, vertices, triangles, 2),
+            ];
+            let mut live = (1u64 << batch.len()) - 1;
+            if let (Some(face), Some(eye)) = (self.cull, eye) {
+                live &= !backface::shows(simd, face, &corners, eye).to_bitmask();
             }
-            for start in (0..batch.len()).step_by(Floats::<S>::LEN) {
-                let a = Vectors::gather(simd, &fetched[0][start..]);
-                let b = Vectors::gather(simd, &fetched[1][start..]);
-                let corners = [a, b, Vectors::gather(simd, &fetched[2][start..])];
-                let mut live = (1u64 << (batch.len() - start).min(Floats::<S>::LEN)) - 1;
-                if let (Some(face), Some(eye)) = (self.cull, eye) {
-                    live &= !backface::shows(simd, face, &corners, eye).to_bitmask();
-                }
-                if live != 0 {
-                    self.project(
-                        simd,
-                        &corners,
-                        &rows,
-                        live,
-                        first_element + start as u32,
-                        out,
-                    );
-                }
+            if live != 0 {
+                self.project(simd, &corners, &rows, live, element, out);
             }
         }
     }

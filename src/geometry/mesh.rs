@@ -39,9 +39,9 @@ impl Vertex {
     /// The position with one more number after it, and the normal with one before it: each a single
     /// load.
     #[inline(always)]
-    pub(crate) fn quads(&self) -> [[f32; 4]; 2] {
-        let [x, y, z, nx, ny, nz] = *bytemuck::cast_ref::<_, [f32; 6]>(self);
-        [[x, y, z, nx], [z, nx, ny, nz]]
+    pub(crate) fn quads(&self) -> [&[f32]; 2] {
+        let numbers = bytemuck::cast_ref::<_, [f32; 6]>(self);
+        [&numbers[..4], &numbers[2..]]
     }
 }
 

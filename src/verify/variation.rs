@@ -28,12 +28,12 @@ impl Hooks for Variation<'_> {
             return facet.weights(simd, view);
         }
         // Perspective correction divides each weight by its corner's w; this undoes it.
-        let [a, b, c] = facet.corners;
+        let [a, b, c] = facet.positions;
         let w = view.clip_from_world.row(3);
         let ws = Vectors::<S> {
-            x: a.position.apply(w),
-            y: b.position.apply(w),
-            z: c.position.apply(w),
+            x: a.apply(w),
+            y: b.apply(w),
+            z: c.apply(w),
         };
         let flattened = facet.weights(simd, view) * ws;
         flattened.scale(flattened.sum().recip())

@@ -31,6 +31,8 @@ pub(super) struct Fragment<'a, S: Simd, H> {
     pub(super) facet: &'a Facet<'a, S>,
     /// Barycentric.
     pub(super) weights: Vectors<S>,
+    /// Interpolated with them.
+    pub(super) at: &'a Attributes<S>,
     pub(super) texels: &'a Texels<'a, S>,
 }
 
@@ -80,7 +82,7 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         if !self.frame.shadows_fall_on(self.draw) {
             return shadows;
         }
-        let position = self.facet.interpolate(self.weights).position;
+        let position = self.at.position;
         let face_normal = self.facet.face_normal();
         let terminator_offset = match curvature {
             Curvature::Flat => Vectors::splat(self.simd, Vec3::ZERO),

@@ -19,8 +19,8 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
     let weights = fragment.weights;
     let [mut colors, mut tints, mut skies, mut normals] = [[weights; 3]; 4];
     let mut alpha = weights.x;
-    for (index, corner) in fragment.facet.corners.iter().enumerate() {
-        let lit = fragment.light(corner, &shadows);
+    for index in 0..3 {
+        let lit = fragment.light(&fragment.facet.corner(index), &shadows);
         colors[index] = lit.color;
         tints[index] = lit.glass.tint;
         skies[index] = lit.glass.sky;

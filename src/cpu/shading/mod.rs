@@ -2,6 +2,7 @@
 //! from the material and its maps, and light it. The methods differ in where they take the last
 //! two: once for a face (`flat`), at its corners (`gouraud`), or at each fragment (`phong`).
 
+mod corners;
 mod flat;
 mod fragment;
 mod gouraud;
@@ -9,14 +10,15 @@ pub(crate) mod interpolate;
 mod phong;
 mod point;
 
-use std::cell::RefCell;
+use std::cell::Cell;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 use glam::{Vec2, Vec3};
 
+use self::corners::Corners;
 use self::fragment::{Fragment, Lit};
-use self::interpolate::{BLOCK, Facet, Fetched};
+use self::interpolate::Facet;
 use super::hooks::{Hooks, Reference};
 use super::lanes::{LANES, Vectors, positive, splat};
 use super::lighting::shadow_map::ShadowMaps;
@@ -41,8 +43,8 @@ use crate::material::sampler::UvSet;
 use crate::scene::settings::Shading;
 
 thread_local! {
-    /// Too large to clear for every call.
-    static FETCHED: RefCell<Box<Fetched>> = RefCell::default();
+    /// Too large to make for every call.
+    static CORNERS: Cell<Option<Box<Corners>>> = const { Cell::new(None) };
 }
 
 /// What shading looks up for a frame, whichever view it is seen from.
@@ -152,32 +154,31 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
             elements,
             ..
         } = self.resources;
-        let mut start = 0;
-        while let Some(first) = points.get(start) {
-            let draw_index = elements.draw_of(first.id.element());
-            let own = elements.ids_of(draw_index);
-            let is_own = |point: &&ShadingPoint| own.contains(&point.id.element());
-            let count = match frame.draws.len() {
-                1 => points.len(),
-                _ => points[start..].iter().take_while(is_own).count(),
-            };
-            let run = Run {
+        let mut corners = CORNERS.take().unwrap_or_default();
+        for (draw_index, mut places) in elements.runs(points) {
+            let mut run = Run {
                 shader: self,
                 view,
                 draw: &frame.draws[draw_index],
                 draw_index,
-                first_element: own.start,
-                points: &points[start..start + count],
-                start,
+                first_element: elements.starts[draw_index],
+                start: places.start,
+                points: &points[places.clone()],
             };
-            match run.draw.stroke {
-                Some(stroke) if stroke.kind != StrokeKind::Points => run.lines(stroke, out),
-                _ => FETCHED.with_borrow_mut(
-                    |fetched| dispatch!(*level, simd => run.surfaces(simd, wanted, fetched, out)),
-                ),
+            if let Some(stroke) = run.draw.stroke.filter(|it| it.kind != StrokeKind::Points) {
+                run.lines(stroke, out);
+                continue;
             }
-            start += count;
+            let colors = self.resources.vertex_colors[draw_index];
+            while !places.is_empty() {
+                let rest = &points[places.clone()];
+                run.points = &rest[..corners.fill(rest, run.draw, colors, run.first_element)];
+                run.start = places.start;
+                dispatch!(*level, simd => run.surfaces(simd, wanted, &corners, out));
+                places.start += run.points.len();
+            }
         }
+        CORNERS.set(Some(corners));
     }
 }
 
@@ -252,7 +253,7 @@ impl<H: Hooks> Run<'_, H> {
     }
 
     #[inline(always)]
-    fn surfaces<S: Simd>(&self, simd: S, wanted: Wanted, fetched: &mut Fetched, out: &mut Shaded) {
+    fn surfaces<S: Simd>(&self, simd: S, wanted: Wanted, corners: &Corners, out: &mut Shaded) {
         let Shader {
             resources,
             shadow_maps,
@@ -260,35 +261,34 @@ impl<H: Hooks> Run<'_, H> {
         } = self.shader;
         let frame = resources.frame;
         let draw = self.draw;
-        let lanes = LANES;
-        let is_upright = draw.instance.is_upright();
         let has_tangents = wanted == Wanted::Everything && draw.uses(Attribute::Tangent);
         let tone = frame.tone_of(draw);
         let texels = &mut Texels::new(simd, &draw.material.maps);
         let wanted_maps = wanted_maps(draw, wanted);
-        for (batch, done) in self.points.chunks(lanes).zip((0..).step_by(lanes)) {
+        let sets = match UvSet::ALL.map(|set| draw.reads(set)) {
+            [true, false] => &[UvSet::First][..],
+            [false, _] => &[UvSet::Second],
+            [true, true] => &UvSet::ALL,
+        };
+        for (batch, done) in self.points.chunks(LANES).zip((0..).step_by(LANES)) {
             let at = self.start + done;
-            let first = done % BLOCK;
-            if first == 0 {
-                let colors = resources.vertex_colors[self.draw_index];
-                fetched.fetch(&self.points[done..], draw, colors, self.first_element);
-            }
-            let facet = &Facet::new(simd, fetched, first..first + batch.len(), draw, is_upright);
+            let facet = &Facet::new(simd, draw, batch, corners, &corners.slots[done / LANES]);
             let weights = hooks.weights(simd, facet, self.view);
             if wanted_maps != 0 {
-                self.read_maps(simd, facet, weights, at, wanted_maps, texels);
+                self.read_maps(simd, facet, weights, at, (sets, wanted_maps), texels);
             }
-            let mut opacity = opacity(simd, draw, facet.interpolate(weights), texels);
+            let point = &facet.interpolate(weights);
+            let mut opacity = opacity(simd, draw, *point, texels);
             if wanted == Wanted::Opacity && draw.transmits() {
                 let stopped = opacity * (-clearness(&draw.material, texels) + 1.0);
                 opacity = opacity.simd_eq(CUT).select(opacity, stopped);
             }
-            opacity.store_slice(&mut out.planes[OPACITY][at..at + lanes]);
+            opacity.store_slice(&mut out.planes[OPACITY][at..at + LANES]);
             if wanted != Wanted::Everything {
                 continue;
             }
             if has_tangents {
-                texels.tangent = facet.tangent(simd, weights, &draw.instance);
+                texels.tangent = facet.tangent(weights);
             }
             let mut lit = shade(&Fragment {
                 simd,
@@ -299,6 +299,7 @@ impl<H: Hooks> Run<'_, H> {
                 first_point: at,
                 facet,
                 weights,
+                at: point,
                 texels,
             });
             if draw.equation == Equation::Background {
@@ -307,19 +308,18 @@ impl<H: Hooks> Run<'_, H> {
                 let alpha = opacity
                     .simd_eq(CUT)
                     .select(opacity, splat(simd, background.w));
-                alpha.store_slice(&mut out.planes[OPACITY][at..at + lanes]);
+                alpha.store_slice(&mut out.planes[OPACITY][at..at + LANES]);
             }
             match tone {
                 Some(tone) => store_toned(simd, tone, &lit, at, out),
                 None => out.store(0, at, lit.color),
             }
             if draw.refracts() {
-                let position = facet.interpolate(weights).position;
                 let thickness = texels.number(Slot::Thickness) * draw.material.parameters.thickness;
                 for lane in 0..batch.len() {
                     self.refract(
                         done + lane,
-                        position.lane(lane),
+                        point.position.lane(lane),
                         lit.normal.lane(lane),
                         thickness[lane],
                         out,
@@ -337,14 +337,14 @@ impl<H: Hooks> Run<'_, H> {
         facet: &Facet<'_, S>,
         weights: Vectors<S>,
         first_point: usize,
-        wanted: u32,
+        (sets, wanted): (&[UvSet], u32),
         texels: &mut Texels<'_, S>,
     ) {
         let Shader {
             resources, hooks, ..
         } = self.shader;
-        for set in UvSet::ALL.into_iter().filter(|&set| self.draw.reads(set)) {
-            let footprints = &facet.footprints(simd, weights, self.view, set);
+        for &set in sets {
+            let footprints = &facet.footprints(&weights, self.view, set);
             for (map, mipmaps) in resources.maps[self.draw_index].iter().enumerate() {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;

@@ -13,7 +13,7 @@ use crate::cpu::hooks::Hooks;
 
 #[inline(always)]
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
-    let mut point = fragment.facet.interpolate(fragment.weights);
+    let mut point = *fragment.at;
     point.normal = fragment.hooks.normal(point.normal);
     fragment.light(&point, &fragment.shadows(Curvature::Smooth))
 }

@@ -9,7 +9,7 @@ use crate::cpu::lighting::incident::toward_eye;
 
 #[inline(always)]
 pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
-    let mut point = fragment.facet.corners[0];
+    let mut point = fragment.facet.corner(0);
     let v = toward_eye(fragment.simd, &fragment.frame.view, point.position);
     point.normal = point
         .normal

@@ -1,5 +1,7 @@
 //! What a sample remembers of the surface that it sees, so that shading can wait until the end.
 
+use std::ops::Range;
+
 use glam::Vec2;
 
 use crate::frame::Samples;
@@ -32,6 +34,11 @@ impl VisibilityId {
         self.0 & Self::BACK != 0
     }
 
+    /// The same in every pixel that sees this side of the element.
+    pub(crate) fn without_place(self) -> Self {
+        Self(self.0 & !7)
+    }
+
     /// For a triangle that covers the samples whose bits are set in `coverage`.
     pub(crate) fn covering(self, coverage: u8) -> Self {
         Self(
@@ -60,7 +67,8 @@ impl VisibilityId {
 }
 
 /// A point of the picture at which an element is shaded.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub(crate) struct ShadingPoint {
     pub(crate) at: Vec2,
     pub(crate) id: VisibilityId,
@@ -85,7 +93,26 @@ impl Elements {
         self.starts.partition_point(|&start| start <= element) - 1
     }
 
-    pub(crate) fn ids_of(&self, draw: usize) -> std::ops::Range<u32> {
+    /// The stretches of `points` that lie on one draw, each with that draw.
+    pub(crate) fn runs(
+        &self,
+        points: &[ShadingPoint],
+    ) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let mut end = 0;
+        std::iter::from_fn(move || {
+            let start = end;
+            let draw = self.draw_of(points.get(start)?.id.element());
+            let own = self.ids_of(draw);
+            let is_own = |point: &&ShadingPoint| own.contains(&point.id.element());
+            end += match self.starts.len() {
+                2 => points.len(),
+                _ => points[start..].iter().take_while(is_own).count(),
+            };
+            Some((draw, start..end))
+        })
+    }
+
+    pub(crate) fn ids_of(&self, draw: usize) -> Range<u32> {
         self.starts[draw]..self.starts[draw + 1]
     }
 }

@@ -104,10 +104,11 @@ impl Hooks for Survey<'_> {
             Terminator::AtFace => facet.terminator_offset(simd, weights, face_normal),
             Terminator::AtCorners => {
                 let position = facet.interpolate(weights).position;
-                weights.blend(&facet.corners.map(|corner| {
-                    let height = (corner.position - position).dot(corner.normal);
-                    corner.normal.scale(positive(simd, height))
-                }))
+                let mut lifts = facet.normals;
+                for (normal, &corner) in lifts.iter_mut().zip(&facet.positions) {
+                    *normal = normal.scale(positive(simd, (corner - position).dot(*normal)));
+                }
+                weights.blend(&lifts)
             }
         }
     }

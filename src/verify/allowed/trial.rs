@@ -52,7 +52,7 @@ impl Interpolation {
         match self {
             Self::Within => facet.weights(simd, view),
             Self::Extrapolated => {
-                let raw = facet.homogeneous_weights(simd, Vec2::ZERO, view);
+                let raw = facet.homogeneous_weights(view);
                 raw.scale(raw.sum().abs().max(1e-20).copysign(raw.sum()).recip())
             }
         }
