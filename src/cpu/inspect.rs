@@ -30,10 +30,8 @@ impl Cpu {
         let (tile, pixel) = self.bins.tiling.locate(x as usize, y as usize);
         let mut scratch = Scratch::new(frame, TILE, TILE);
         self.find_nearest(tile, pipeline, &mut scratch);
-        let samples = (0..frame.samples.count()).map(|sample| sample * TILE * TILE + pixel);
-        let winners = samples
-            .map(|at| (scratch.grid.ids[at].element(), scratch.grid.depths[at]))
-            .collect();
+        let seen = (0..frame.samples.count()).map(|sample| scratch.grid.get(pixel, sample));
+        let winners = seen.map(|(depth, id)| (id.element(), depth)).collect();
 
         let mut all = Bins::default();
 
@@ -43,7 +41,7 @@ impl Cpu {
         let mut fragments = Vec::new();
         empty.clear(all.tiling.rect(tile));
         for triangles in all.of(tile).flat_map(|triangles| triangles.chunks(32)) {
-            empty.fragments(triangles, |_| 0.0, self.level, &mut listed);
+            empty.fragments(triangles, &|_| 0.0, self.level, &mut listed);
             let here = listed
                 .list
                 .iter()

@@ -15,8 +15,6 @@ use fearless_simd::{f32x16, i32x16, mask32x16};
 use glam::{Vec3, Vec4};
 
 pub(crate) const LANES: usize = 16;
-/// 0, 1, 2 and so on, one for each lane.
-pub(crate) const RAMP: [i32; LANES] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 pub(crate) type Floats<S> = f32x16<S>;
 pub(crate) type Ints<S> = i32x16<S>;
@@ -39,6 +37,16 @@ pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, values: &[f32]) -> Floats<S> {
     Floats::<S>::from_slice(simd, &values[..LANES])
+}
+
+/// The lanes whose bits are set in `mask`, in order.
+#[inline(always)]
+pub(crate) fn lanes_of(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize % LANES);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
 }
 
 /// `max(x, least)`, and `least` for NaN on every processor.

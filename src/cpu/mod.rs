@@ -1,7 +1,7 @@
 //! The reference renderer. It shares no code with any driver, and gives the same bytes for any
 //! thread count, vector width or processor.
 //!
-//! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster`,
+//! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster` (with `setup` and `scan`),
 //! `visibility`, `shading` (with `texels`, `surface` and `lighting`), `tone` and `output`.
 
 mod backface;
@@ -18,6 +18,8 @@ pub(crate) mod physical_surface;
 pub(crate) mod pipeline;
 mod raster;
 mod refraction;
+mod scan;
+mod setup;
 pub(crate) mod shading;
 pub(crate) mod stroke;
 pub(crate) mod surface;
@@ -39,6 +41,7 @@ use self::hooks::Reference;
 use self::lighting::shadow_map::ShadowMaps;
 use self::output::{Visible, encode_colors};
 use self::pipeline::Pipeline;
+use self::raster::{BLOCK, Rect};
 use self::shading::{Resources, Shader};
 use self::tiles::TILE;
 use self::visibility::abuffer::{Composer, LayeredTile};
@@ -282,13 +285,25 @@ impl Cpu {
     fn scan_bands(&self, pipeline: &Pipeline<'_>, bands: Vec<Rows<'_>>) {
         let background = background(pipeline);
         bands.into_par_iter().enumerate().for_each_init(
-            || Scratch::new(pipeline.frame, pipeline.frame.size[0] as usize, 1),
-            |scratch, (band, rows)| {
+            || {
+                Scratch::new(
+                    pipeline.frame,
+                    pipeline.frame.size[0] as usize,
+                    BLOCK as usize,
+                )
+            },
+            |scratch, (band, mut rows)| {
                 let rect = self.bins.tiling.rect(band);
                 let mut scanner = Scanner::new(self.bins.of(band).flatten(), rect, pipeline);
-                for (y, row) in (rect.min[1]..).zip(rows) {
-                    scanner.scan_row(y, &mut scratch.grid);
-                    scratch.resolve(pipeline, background, &mut [row]);
+                let tops = (rect.min[1]..).step_by(BLOCK as usize);
+                for (top, rows) in tops.zip(rows.chunks_mut(BLOCK as usize)) {
+                    let bottom = top + rows.len() as i32;
+                    scratch.grid.clear(Rect {
+                        min: [0, top],
+                        max: [rect.max[0], bottom],
+                    });
+                    (top..bottom).for_each(|y| scanner.scan_row(y, &mut scratch.grid));
+                    scratch.resolve(pipeline, background, rows);
                 }
             },
         );
@@ -306,8 +321,8 @@ fn background(pipeline: &Pipeline<'_>) -> [u8; 4] {
 }
 
 impl Scratch {
-    fn new(frame: &Frame, stride: usize, rows: usize) -> Self {
-        let grid = SampleGrid::new(frame.samples, stride, rows);
+    fn new(frame: &Frame, width: usize, height: usize) -> Self {
+        let grid = SampleGrid::new(frame.samples, width, height);
         Self {
             grid,
             fragments: Fragments::default(),

@@ -7,7 +7,7 @@
 
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use glam::{Vec2, Vec4};
+use glam::Vec4;
 
 use super::lanes::{Floats, Ints, LANES, load, saturate, splat};
 use super::pipeline::{Pipeline, Shaded};
@@ -31,43 +31,17 @@ impl Visible {
     pub(super) fn shade(&mut self, grid: &SampleGrid, pipeline: &Pipeline<'_>) {
         self.points.clear();
         self.masks.clear();
-        let [left, top] = grid.rect.min.map(|v| v as u32);
-        let width = (grid.rect.max[0] - grid.rect.min[0]) as usize;
-        for (y, start) in (top..grid.rect.max[1] as u32).zip((0..).step_by(grid.stride)) {
-            let row = |sample: usize| &grid.ids[sample * grid.plane() + start..][..width];
-            if grid.samples == Samples::One {
-                // Every point is written and only the seen ones are kept, which takes no branch.
-                let mut end = self.points.len();
-                let y = y as f32 + 0.5;
-                self.points.resize(
-                    end + width,
-                    ShadingPoint {
-                        at: Vec2::ZERO,
-                        id: VisibilityId::NONE,
-                    },
-                );
-                for (x, &id) in (left as i32..).zip(row(0)) {
-                    self.points[end] = ShadingPoint {
-                        at: Vec2::new(x as f32 + 0.5, y),
-                        id,
-                    };
-                    end += usize::from(id != VisibilityId::NONE);
-                }
-                self.points.truncate(end);
-                continue;
-            }
-            for (x, (((&a, &b), &c), &d)) in
-                (left..).zip(row(0).iter().zip(row(1)).zip(row(2)).zip(row(3)))
-            {
-                let mut rest = 0b1111u8;
+        let samples = grid.samples.count();
+        for y in grid.rect.min[1]..grid.rect.max[1] {
+            for x in grid.rect.min[0]..grid.rect.max[0] {
+                let seen = |sample: usize| grid.get(grid.pixel(x, y), sample).1;
+                let mut rest = (1u8 << samples) - 1;
                 while rest != 0 {
-                    let id = [a, b, c, d][rest.trailing_zeros() as usize & 3];
-                    let same = u8::from(a == id)
-                        | u8::from(b == id) << 1
-                        | u8::from(c == id) << 2
-                        | u8::from(d == id) << 3;
+                    let id = seen(rest.trailing_zeros() as usize);
+                    let same: u8 = (0..samples).map(|it| u8::from(seen(it) == id) << it).sum();
                     if id != VisibilityId::NONE {
-                        self.points.push(id.shading_point(x, y, Samples::Four));
+                        self.points
+                            .push(id.shading_point(x as u32, y as u32, grid.samples));
                         self.masks.push(same);
                     }
                     rest &= !same;
@@ -120,13 +94,13 @@ impl Visible {
         self.points.truncate(kept);
     }
 
-    /// The colour of each sample, laid out like the grid, for layers to be composed over.
+    /// For each pixel the colour of each sample, for layers to be composed over.
     pub(super) fn spread(&self, grid: &SampleGrid, pipeline: &Pipeline<'_>) -> Vec<Vec4> {
         let frame = pipeline.frame;
-        let mut colors = vec![frame.premultiplied_background(); grid.ids.len()];
+        let samples = grid.samples.count();
+        let mut colors = vec![frame.premultiplied_background(); grid.blocks.len() * LANES];
         for (index, point) in self.points.iter().enumerate() {
-            let [x, y] = within(point, grid);
-            let mask = self.masks.get(index).copied().unwrap_or(1);
+            let pixel = grid.pixel(point.at.x as i32, point.at.y as i32);
             let color = match frame
                 .tone
                 .and_then(|_| frame.tone_of(pipeline.draw_at(point)))
@@ -134,8 +108,8 @@ impl Visible {
                 Some(_) => self.shaded.radiance(index).extend(IS_RADIANCE),
                 None => self.shaded.color(index),
             };
-            for sample in (0..4).filter(|sample| mask >> sample & 1 == 1) {
-                colors[sample * grid.plane() + y * grid.stride + x] = color;
+            for sample in (0..samples).filter(|&sample| grid.get(pixel, sample).1 == point.id) {
+                colors[pixel * samples + sample] = color;
             }
         }
         colors

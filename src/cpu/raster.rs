@@ -4,18 +4,28 @@
 //! sample is covered where all three are. Vertices are snapped to a grid of sub-pixels, so the
 //! functions are exact whole numbers. With the top-left rule for a sample that lies on an edge,
 //! triangles that share the edge then cover each sample exactly once.
+//!
+//! This file states that for one triangle. `setup` does the same for sixteen, and `scan` visits their
+//! pixels.
 
-use fearless_simd::prelude::*;
+use bytemuck::NoUninit;
 
-use super::lanes::{Floats, Ints, Mask, RAMP};
+use super::lanes::LANES;
 use super::visibility::id::VisibilityId;
 use crate::frame::Samples;
 
 /// Steps across a pixel that vertices snap to.
 pub(super) const SUBPIXELS: i32 = 256;
 
+/// The side of a block, in pixels.
+pub(super) const BLOCK: i32 = 4;
+/// Where each lane's pixel lies in its block.
+pub(super) const COLUMNS: [i32; LANES] = [0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3, 0, 1, 2, 3];
+pub(super) const ROWS: [i32; LANES] = [0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3];
+
 /// A triangle on the screen, clockwise as seen, in sub-pixels.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, NoUninit)]
+#[repr(C)]
 pub(crate) struct Triangle {
     pub(super) x: [i32; 3],
     pub(super) y: [i32; 3],
@@ -25,7 +35,8 @@ pub(crate) struct Triangle {
 }
 
 /// What becomes of a triangle's fragments.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, NoUninit)]
+#[repr(u32)]
 pub(crate) enum Route {
     Solid,
     /// To the depth buffer, where its alpha lets it.
@@ -57,19 +68,20 @@ pub(crate) struct DepthPlane {
     slope: [f32; 2],
 }
 
-/// A span of pixels in one row, a vector wide.
-pub(crate) struct Span<S: Simd, const SAMPLES: usize> {
-    pub(super) x: i32,
-    pub(super) y: i32,
-    pub(super) covered: [Mask<S>; SAMPLES],
-    pub(super) depth: [Floats<S>; SAMPLES],
+#[inline(always)]
+pub(super) fn samples_of(count: usize) -> Samples {
+    if count == 1 {
+        Samples::One
+    } else {
+        Samples::Four
+    }
 }
 
 /// A sample's place in its pixel, in sub-pixels.
+#[inline(always)]
 pub(super) fn sample_offset(samples: Samples, sample: usize) -> [i32; 2] {
-    samples.positions()[sample]
-        .to_array()
-        .map(|within| (within * SUBPIXELS as f32) as i32)
+    let within = samples.positions()[sample] * SUBPIXELS as f32;
+    [within.x as i32, within.y as i32]
 }
 
 /// The least and the greatest offset of a sample, which are the same along both axes.
@@ -107,14 +119,10 @@ impl DepthPlane {
         (self.slope[0].abs() + self.slope[1].abs()) * SUBPIXELS as f32
     }
 
-    /// The same steps as in [`Triangle::scan`], so that every method finds the same depth.
+    /// The same steps as in `scan`, so that every method finds the same depth.
     pub(super) fn at(&self, x: i32, y: i32) -> f32 {
-        (x - self.origin[0]) as f32 * self.slope[0] + self.on_row(y)
-    }
-
-    #[inline(always)]
-    fn on_row(&self, y: i32) -> f32 {
-        (y - self.origin[1]) as f32 * self.slope[1] + self.depth
+        (x - self.origin[0]) as f32 * self.slope[0]
+            + ((y - self.origin[1]) as f32 * self.slope[1] + self.depth)
     }
 }
 
@@ -175,70 +183,6 @@ impl Triangle {
             origin: [self.x[0], self.y[0]],
             depth: self.z[0],
             slope,
-        }
-    }
-
-    /// Calls `visit` for each span of `tile` that the triangle may touch. The tile starts at a
-    /// multiple of the vector width, and is at most 64 pixels each way.
-    #[inline(always)]
-    pub(super) fn scan<S: Simd, const SAMPLES: usize>(
-        &self,
-        simd: S,
-        tile: Rect,
-        mut visit: impl FnMut(Span<S, SAMPLES>),
-    ) {
-        let samples = if SAMPLES == 1 {
-            Samples::One
-        } else {
-            Samples::Four
-        };
-        let lanes = Ints::<S>::LEN as i32;
-        let rect = self.pixels(samples, tile);
-        let left = rect.min[0] & !(lanes - 1);
-        let edges = self.edges();
-        let plane = self.depth_plane();
-        let ramp = Ints::<S>::from_slice(simd, &RAMP[..lanes as usize]);
-
-        // Samples lie whole pixels apart, so the low eight bits of an edge function never change
-        // and can be dropped. What is left fits 32 bits, or is so large that only its sign matters.
-        let mut at_corner = [[0; 3]; SAMPLES];
-        for (sample, values) in at_corner.iter_mut().enumerate() {
-            let [x, y] = sample_offset(samples, sample);
-            for (value, edge) in values.iter_mut().zip(edges) {
-                *value = (edge.at(left * SUBPIXELS + x, rect.min[1] * SUBPIXELS + y) >> 8)
-                    .clamp(-1 << 30, 1 << 30) as i32;
-            }
-        }
-        for x in (left..rect.max[0]).step_by(lanes as usize) {
-            let columns = ramp + (x - left);
-            let across = [
-                columns * edges[0].a,
-                columns * edges[1].a,
-                columns * edges[2].a,
-            ];
-            let mut depth_across = [Floats::<S>::splat(simd, 0.0); SAMPLES];
-            for (sample, depth) in depth_across.iter_mut().enumerate() {
-                let from_origin = (ramp << 8)
-                    + (x * SUBPIXELS + sample_offset(samples, sample)[0] - plane.origin[0]);
-                *depth = from_origin.to_float::<Floats<S>>() * plane.slope[0];
-            }
-            for y in rect.min[1]..rect.max[1] {
-                let mut span = Span {
-                    x,
-                    y,
-                    covered: [Mask::<S>::splat(simd, false); SAMPLES],
-                    depth: depth_across,
-                };
-                for (sample, values) in at_corner.iter().enumerate() {
-                    let down = |edge: usize| values[edge] + edges[edge].b * (y - rect.min[1]);
-                    span.covered[sample] =
-                        ((across[0] + down(0)) | (across[1] + down(1)) | (across[2] + down(2)))
-                            .simd_ge(0);
-                    span.depth[sample] +=
-                        plane.on_row(y * SUBPIXELS + sample_offset(samples, sample)[1]);
-                }
-                visit(span);
-            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The picture's tiles.
 
-use super::raster::Rect;
+use super::raster::{BLOCK, Rect};
+use super::visibility::grid::pixel_at;
 
 /// The side of a tile in pixels: its depths and ids fit the second-level cache.
 pub(super) const TILE: usize = 64;
@@ -37,11 +38,11 @@ impl Tiling {
         }
     }
 
-    /// The square tile that holds a pixel, and the pixel's index within it.
+    /// The square tile that holds a pixel, and the pixel's number within it.
     pub(super) fn locate(self, x: usize, y: usize) -> (usize, usize) {
         (
             y / TILE * self.size[0].div_ceil(TILE) + x / TILE,
-            y % TILE * TILE + x % TILE,
+            pixel_at(x % TILE, y % TILE, TILE / BLOCK as usize),
         )
     }
 

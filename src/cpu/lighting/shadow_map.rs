@@ -127,7 +127,7 @@ fn list_occluders(
 ) -> Lists<TransparentOccluder> {
     let mut occluders = Lists::default();
     for triangles in bins.layered(tile) {
-        grid.fragments(triangles, |_| 0.0, pipeline.level, fragments);
+        grid.fragments(triangles, &|_| 0.0, pipeline.level, fragments);
         pipeline.opacity(&fragments.points, &mut fragments.shaded);
         for (index, fragment) in fragments.list.iter().enumerate() {
             let kt = (1.0 - fragments.shaded.color(index).w).max(1e-6);

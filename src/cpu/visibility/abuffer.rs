@@ -14,9 +14,10 @@ use super::grid::SampleGrid;
 use super::lists::Lists;
 use crate::base::limits;
 use crate::cpu::frost::{Backdrop, Frost, Scattering, taps};
+use crate::cpu::lanes::LANES;
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::Triangle;
-use crate::cpu::tiles::{TILE, Tiling};
+use crate::cpu::tiles::Tiling;
 use crate::frame::Frame;
 use crate::frame::view::View;
 
@@ -36,7 +37,7 @@ pub(crate) struct Layer {
 
 /// A tile's opaque samples and the lists in front of them.
 pub(crate) struct LayeredTile {
-    /// Planes as in a [`SampleGrid`]; colours are premultiplied.
+    /// For each pixel, one for each sample; colours are premultiplied.
     depths: Vec<f32>,
     opaque: Vec<Vec4>,
     layers: Lists<Layer>,
@@ -61,7 +62,7 @@ impl LayeredTile {
         for triangles in batches {
             grid.fragments(
                 triangles,
-                |triangle| depth_bias(triangle, pipeline.view),
+                &|triangle| depth_bias(triangle, pipeline.view),
                 pipeline.level,
                 fragments,
             );
@@ -98,8 +99,15 @@ impl LayeredTile {
                 }
             }
         }
+        let samples = grid.samples.count();
+        let mut depths = Vec::with_capacity(opaque.len());
+        for block in grid.blocks.chunks(samples) {
+            for lane in 0..LANES {
+                depths.extend(block.iter().map(|seen| seen.depths[lane]));
+            }
+        }
         Self {
-            depths: grid.depths.clone(),
+            depths,
             opaque,
             layers,
         }
@@ -231,7 +239,7 @@ impl<'a, Tiles: Fn(usize) -> Option<&'a LayeredTile>> Composer<'a, Tiles> {
     /// The colour and the depth behind all layers.
     fn opaque(&self, pixel: IVec2, sample: usize) -> (Vec4, f32) {
         let (tile, index) = self.tiling.locate(pixel.x as usize, pixel.y as usize);
-        let at = sample * TILE * TILE + index;
+        let at = index * self.frame.samples.count() + sample;
         (self.tiles)(tile).map_or((self.frame.premultiplied_background(), 0.0), |tile| {
             (tile.opaque[at], tile.depths[at])
         })

@@ -10,15 +10,13 @@
 
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use fearless_simd::u32x16;
 
 use super::fragments::Fragments;
-use super::grid::{SampleGrid, ids, index};
-use super::id::VisibilityId;
-use crate::cpu::lanes::{Floats, load};
+use super::grid::{SampleGrid, ids};
+use crate::cpu::lanes::{Ints, LANES, lanes_of, load};
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::{Route, Triangle};
-use crate::cpu::tiles::TILE;
+use crate::cpu::setup::Setup;
 use crate::frame::{Method, Samples};
 
 impl SampleGrid {
@@ -57,33 +55,44 @@ impl SampleGrid {
         triangles: &[Triangle],
         handicap: f32,
     ) {
-        let lanes = Floats::<S>::LEN;
-        let rect = self.rect;
-        let (depths, all_ids) = (
-            &mut self.depths[..],
-            bytemuck::cast_slice_mut::<VisibilityId, u32>(&mut self.ids),
-        );
-        for triangle in triangles {
-            triangle.scan::<S, SAMPLES>(
-                simd,
-                rect,
-                #[inline(always)]
-                |span| {
-                    let ids = ids(simd, triangle.id, &span);
-                    for sample in 0..SAMPLES {
-                        let at = sample * TILE * TILE + index(rect, &span);
-                        let depths = &mut depths[at..at + lanes];
-                        let old_ids = &mut all_ids[at..at + lanes];
-                        let old = load(simd, depths);
-                        let wins =
-                            span.covered[sample] & (span.depth[sample] + handicap).simd_gt(old);
-                        wins.select(span.depth[sample], old).store_slice(depths);
-                        wins.select(ids, u32x16::from_slice(simd, old_ids))
-                            .store_slice(old_ids);
-                    }
-                },
-            );
+        for batch in triangles.chunks(LANES) {
+            let setup = &Setup::<S, SAMPLES>::new(simd, batch, self.rect);
+            for lane in lanes_of(setup.live()) {
+                self.test_blocks(simd, setup, lane, handicap);
+            }
         }
+    }
+
+    #[inline(always)]
+    fn test_blocks<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        setup: &Setup<S, SAMPLES>,
+        lane: usize,
+        handicap: f32,
+    ) {
+        let id = Ints::splat(simd, setup.ids[lane]);
+        setup.scan_blocks(
+            simd,
+            lane,
+            #[inline(always)]
+            |[x, y], block| {
+                let ids = ids(simd, id, &block.covered);
+                let first = self.block(x, y) * SAMPLES;
+                // Hiding that this is the same place keeps the compiler from making masked
+                // stores, which are very slow on AMD's processors.
+                let same = std::hint::black_box(first);
+                for sample in 0..SAMPLES {
+                    let seen = &self.blocks[first + sample];
+                    let (depth, before) = (block.depth[sample], load(simd, &seen.depths));
+                    let wins = block.covered[sample] & (depth + handicap).simd_gt(before);
+                    let ids = wins.select(ids, seen.ids(simd));
+                    let seen = &mut self.blocks[same + sample];
+                    seen.depths = wins.select(depth, before).to_array();
+                    ids.store_slice(bytemuck::cast_slice_mut(&mut seen.ids));
+                }
+            },
+        );
     }
 
     fn test_cut_outs(
@@ -94,7 +103,7 @@ impl SampleGrid {
         scratch: &mut Fragments,
     ) {
         for triangles in triangles.chunks(32) {
-            self.fragments(triangles, |_| handicap, pipeline.level, scratch);
+            self.fragments(triangles, &|_| handicap, pipeline.level, scratch);
             pipeline.opacity(&scratch.points, &mut scratch.shaded);
             for (index, fragment) in scratch
                 .list
@@ -105,10 +114,110 @@ impl SampleGrid {
                 for sample in
                     (0..self.samples.count()).filter(|sample| fragment.coverage >> sample & 1 == 1)
                 {
-                    let at = sample * TILE * TILE + fragment.pixel;
-                    if fragment.depths[sample] + handicap > self.depths[at] {
-                        self.depths[at] = fragment.depths[sample];
-                        self.ids[at] = scratch.points[index].id;
+                    let depth = fragment.depths[sample];
+                    if depth + handicap > self.get(fragment.pixel, sample).0 {
+                        self.set(fragment.pixel, sample, depth, scratch.points[index].id);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::Level;
+
+    use super::*;
+    use crate::cpu::raster::{Rect, SUBPIXELS, sample_offset};
+    use crate::cpu::visibility::id::VisibilityId;
+
+    const TILE: Rect = Rect {
+        min: [64, 128],
+        max: [125, 190],
+    };
+
+    /// From under a pixel to as large as the guard band allows. Many have corners on samples, and
+    /// many lie in one plane, so that the top-left rule and ties in depth decide.
+    fn triangles(dice: &mut fastrand::Rng, reach: impl Fn(u32) -> i32) -> Vec<Triangle> {
+        let triangle = |element: u32| {
+            let (reach, step) = (reach(element), [1, 32][dice.usize(..2)]);
+            let [mut x, mut y] = [0, 1].map(|axis| {
+                let middle = dice.i32(TILE.min[axis]..TILE.max[axis]) * SUBPIXELS;
+                [(); 3].map(|()| middle + dice.i32(-reach..reach) / step * step)
+            });
+            let area = Triangle::twice_area(x, y);
+            if area < 0 {
+                x.swap(1, 2);
+                y.swap(1, 2);
+            }
+            let farther = if reach > 9000 { 0.55 } else { 1.0 };
+            let z = [[0.5; 3], [(); 3].map(|()| dice.f32() * farther)][dice.usize(..2)];
+            let id = VisibilityId::new(element, false);
+            (area != 0).then_some(Triangle {
+                x,
+                y,
+                z,
+                id,
+                route: Route::Solid,
+            })
+        };
+        (1..700).filter_map(triangle).collect()
+    }
+
+    /// By the plain statements of `raster`.
+    fn nearest(
+        triangles: &[Triangle],
+        samples: Samples,
+        [x, y]: [i32; 2],
+        sample: usize,
+    ) -> (f32, VisibilityId) {
+        let place = |sample| {
+            let [across, down] = sample_offset(samples, sample);
+            (x * SUBPIXELS + across, y * SUBPIXELS + down)
+        };
+        let mut nearest = (0.0, VisibilityId::NONE);
+        for triangle in triangles {
+            let covers = |(x, y)| triangle.edges().iter().all(|edge| edge.at(x, y) >= 0);
+            if !covers(place(sample)) {
+                continue;
+            }
+            let depth = triangle.depth_plane().at(place(sample).0, place(sample).1);
+            let coverage = (0..samples.count()).map(|it| u8::from(covers(place(it))) << it);
+            if depth > nearest.0 {
+                nearest = (depth, triangle.id.covering(coverage.sum()));
+            }
+        }
+        nearest
+    }
+
+    #[test]
+    fn blocks_give_what_one_sample_at_a_time_does() {
+        let dice = &mut fastrand::Rng::with_seed(3);
+        let mixes: [fn(u32) -> i32; 2] = [
+            |element| if element % 5 == 0 { 2000 } else { 300 },
+            |element| [300, 300, 9000, 300, 4_100_000][element as usize % 5],
+        ];
+        for (reach, samples) in mixes
+            .into_iter()
+            .flat_map(|it| [(it, Samples::One), (it, Samples::Four)])
+        {
+            let triangles = triangles(dice, reach);
+            let mut grid = SampleGrid::new(samples, 64, 64);
+            grid.clear(TILE);
+            match samples {
+                Samples::One => {
+                    dispatch!(Level::new(), simd => grid.test::<_, 1>(simd, &triangles, 0.0))
+                }
+                Samples::Four => {
+                    dispatch!(Level::new(), simd => grid.test::<_, 4>(simd, &triangles, 0.0))
+                }
+            }
+            for y in TILE.min[1]..TILE.max[1] {
+                for x in TILE.min[0]..TILE.max[0] {
+                    for sample in 0..samples.count() {
+                        let wanted = nearest(&triangles, samples, [x, y], sample);
+                        assert_eq!(grid.get(grid.pixel(x, y), sample), wanted, "{x}, {y}");
                     }
                 }
             }

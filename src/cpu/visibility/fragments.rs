@@ -4,18 +4,19 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::grid::{SampleGrid, ids, index};
+use super::grid::{SampleGrid, ids};
 use super::id::{ShadingPoint, VisibilityId};
-use crate::cpu::lanes::load;
+use crate::cpu::lanes::{Ints, LANES, lanes_of, load};
 use crate::cpu::pipeline::Shaded;
-use crate::cpu::raster::Triangle;
-use crate::cpu::tiles::TILE;
+use crate::cpu::raster::{COLUMNS, ROWS, Triangle};
+use crate::cpu::scan::Coverage;
+use crate::cpu::setup::Setup;
 use crate::frame::Samples;
 
 /// The part of one triangle that falls in one pixel.
 #[derive(Clone, Copy)]
 pub(crate) struct Fragment {
-    /// Its index in a plane of the grid.
+    /// Its number in the grid.
     pub(crate) pixel: usize,
     /// A bit for each sample that it covers in front of the depth buffer.
     pub(crate) coverage: u8,
@@ -36,65 +37,79 @@ impl SampleGrid {
     pub(crate) fn fragments(
         &self,
         triangles: &[Triangle],
-        handicap: impl Fn(&Triangle) -> f32,
+        handicap: &dyn Fn(&Triangle) -> f32,
         level: Level,
         out: &mut Fragments,
     ) {
         out.list.clear();
         out.points.clear();
-        let triangles = triangles
-            .iter()
-            .map(|triangle| (triangle, handicap(triangle)));
         match self.samples {
-            Samples::One => dispatch!(level, simd => self.list::<_, 1>(simd, triangles, out)),
-            Samples::Four => dispatch!(level, simd => self.list::<_, 4>(simd, triangles, out)),
+            Samples::One => {
+                dispatch!(level, simd => self.list::<_, 1>(simd, triangles, handicap, out))
+            }
+            Samples::Four => {
+                dispatch!(level, simd => self.list::<_, 4>(simd, triangles, handicap, out))
+            }
         }
     }
 
     #[inline(always)]
-    fn list<'t, S: Simd, const SAMPLES: usize>(
+    fn list<S: Simd, const SAMPLES: usize>(
         &self,
         simd: S,
-        triangles: impl Iterator<Item = (&'t Triangle, f32)>,
+        triangles: &[Triangle],
+        handicap: &dyn Fn(&Triangle) -> f32,
         out: &mut Fragments,
     ) {
-        for (triangle, handicap) in triangles {
-            triangle.scan::<S, SAMPLES>(
-                simd,
-                self.rect,
-                #[inline(always)]
-                |span| {
-                    let first = index(self.rect, &span);
-                    let ids = ids(simd, triangle.id, &span);
-                    let mut wins = [0; SAMPLES];
-                    for (sample, wins) in wins.iter_mut().enumerate() {
-                        let old = load(simd, &self.depths[sample * TILE * TILE + first..]);
-                        *wins = (span.covered[sample]
-                            & (span.depth[sample] + handicap).simd_gt(old))
-                        .to_bitmask();
-                    }
-                    let mut live = wins.iter().fold(0, |any, wins| any | wins);
-                    while live != 0 {
-                        let lane = live.trailing_zeros() as usize;
-                        live &= live - 1;
-                        let mut fragment = Fragment {
-                            pixel: first + lane,
-                            coverage: 0,
-                            depths: [0.0; 4],
-                        };
-                        for (sample, wins) in wins.iter().enumerate() {
-                            fragment.coverage |= ((wins >> lane & 1) as u8) << sample;
-                            fragment.depths[sample] = span.depth[sample][lane];
-                        }
-                        out.list.push(fragment);
-                        out.points.push(VisibilityId(ids[lane]).shading_point(
-                            span.x as u32 + lane as u32,
-                            span.y as u32,
-                            self.samples,
-                        ));
-                    }
-                },
-            );
+        for batch in triangles.chunks(LANES) {
+            let setup = Setup::<S, SAMPLES>::new(simd, batch, self.rect);
+            for lane in lanes_of(setup.live()) {
+                let id = Ints::splat(simd, setup.ids[lane]);
+                let handicap = handicap(&batch[lane]);
+                setup.scan_blocks(
+                    simd,
+                    lane,
+                    #[inline(always)]
+                    |corner, block| self.list_block(simd, corner, &block, (id, handicap), out),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn list_block<S: Simd, const SAMPLES: usize>(
+        &self,
+        simd: S,
+        [x, y]: [i32; 2],
+        block: &Coverage<S, SAMPLES>,
+        (id, handicap): (Ints<S>, f32),
+        out: &mut Fragments,
+    ) {
+        let number = self.block(x, y);
+        let ids = ids(simd, id, &block.covered);
+        let mut wins = [0; SAMPLES];
+        for (sample, wins) in wins.iter_mut().enumerate() {
+            let old = load(simd, &self.blocks[number * SAMPLES + sample].depths);
+            let is_nearer = (block.depth[sample] + handicap).simd_gt(old);
+            *wins = (block.covered[sample] & is_nearer).to_bitmask();
+        }
+        for lane in lanes_of(wins.iter().fold(0, |any, wins| any | wins)) {
+            let mut fragment = Fragment {
+                pixel: number * LANES + lane,
+                coverage: 0,
+                depths: [0.0; 4],
+            };
+            for (sample, wins) in wins.iter().enumerate() {
+                fragment.coverage |= ((wins >> lane & 1) as u8) << sample;
+                fragment.depths[sample] = block.depth[sample][lane];
+            }
+            out.list.push(fragment);
+            out.points
+                .push(VisibilityId(ids[lane] as u32).shading_point(
+                    (x + COLUMNS[lane]) as u32,
+                    (y + ROWS[lane]) as u32,
+                    self.samples,
+                ));
         }
     }
 }

@@ -1,78 +1,127 @@
 //! The visibility buffer of a tile: for each sample, which surface it sees and at what depth.
 //! Shading waits until the buffer is complete, so no hidden fragment is ever lit.
 
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
-use fearless_simd::u32x16;
 
 use super::id::VisibilityId;
-use crate::cpu::lanes::Mask;
-use crate::cpu::raster::{Rect, Span};
-use crate::cpu::tiles::TILE;
+use crate::cpu::lanes::{Ints, LANES, Mask};
+use crate::cpu::raster::{BLOCK, Rect};
 use crate::frame::Samples;
 
-/// What the samples of a rectangle of pixels see: one plane of `stride × rows` for each sample.
+/// What one sample of each pixel of a block sees, row by row: two lines of the cache.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Seen {
+    pub(crate) depths: [f32; LANES],
+    pub(crate) ids: [VisibilityId; LANES],
+}
+
+/// What the samples of a rectangle of pixels see. Pixels are numbered block by block.
 pub(crate) struct SampleGrid {
     pub(crate) rect: Rect,
     pub(crate) samples: Samples,
-    pub(crate) stride: usize,
-    pub(crate) depths: Vec<f32>,
-    pub(crate) ids: Vec<VisibilityId>,
+    /// Of blocks.
+    pub(crate) columns: usize,
+    /// For each block, one for each sample.
+    pub(crate) blocks: Vec<Seen>,
+}
+
+/// The number of the pixel at `x`, `y` of a grid with so many `columns` of blocks.
+#[inline(always)]
+pub(crate) fn pixel_at(x: usize, y: usize, columns: usize) -> usize {
+    let side = BLOCK as usize;
+    (y / side * columns + x / side) * LANES + y % side * side + x % side
 }
 
 impl SampleGrid {
-    pub(crate) fn new(samples: Samples, stride: usize, rows: usize) -> Self {
-        let count = samples.count() * stride * rows;
+    /// For a rectangle of up to `width` × `height` pixels.
+    pub(crate) fn new(samples: Samples, width: usize, height: usize) -> Self {
+        let columns = width.div_ceil(BLOCK as usize);
+        let count = samples.count() * columns * height.div_ceil(BLOCK as usize);
         Self {
             rect: Rect {
                 min: [0; 2],
                 max: [0; 2],
             },
             samples,
-            stride,
-            depths: vec![0.0; count],
-            ids: vec![VisibilityId::NONE; count],
-        }
-    }
-
-    pub(crate) fn plane(&self) -> usize {
-        self.ids.len() / self.samples.count()
-    }
-
-    /// Of a grid with one sample.
-    pub(crate) fn copy_depths(&self, rows: Vec<&mut [f32]>) {
-        for (row, found) in rows.into_iter().zip(self.depths.chunks(self.stride)) {
-            row.copy_from_slice(&found[..row.len()]);
+            columns,
+            blocks: vec![Seen::zeroed(); count],
         }
     }
 
     pub(crate) fn clear(&mut self, rect: Rect) {
         self.rect = rect;
-        self.depths.fill(0.0);
-        self.ids.fill(VisibilityId::NONE);
+        bytemuck::fill_zeroes(&mut self.blocks);
+    }
+
+    /// The number of a pixel of the picture.
+    #[inline(always)]
+    pub(crate) fn pixel(&self, x: i32, y: i32) -> usize {
+        let [left, top] = self.rect.min;
+        pixel_at((x - left) as usize, (y - top) as usize, self.columns)
+    }
+
+    /// The number of the block that holds it.
+    #[inline(always)]
+    pub(crate) fn block(&self, x: i32, y: i32) -> usize {
+        let [left, top] = self.rect.min;
+        ((y - top) as u32 / BLOCK as u32) as usize * self.columns
+            + ((x - left) as u32 / BLOCK as u32) as usize
+    }
+
+    /// The depth and the surface that a sample sees.
+    #[inline(always)]
+    pub(crate) fn get(&self, pixel: usize, sample: usize) -> (f32, VisibilityId) {
+        let seen = &self.blocks[pixel / LANES * self.samples.count() + sample];
+        (seen.depths[pixel % LANES], seen.ids[pixel % LANES])
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, pixel: usize, sample: usize, depth: f32, id: VisibilityId) {
+        let seen = &mut self.blocks[pixel / LANES * self.samples.count() + sample];
+        seen.depths[pixel % LANES] = depth;
+        seen.ids[pixel % LANES] = id;
+    }
+
+    /// Of a grid with one sample.
+    pub(crate) fn copy_depths(&self, rows: Vec<&mut [f32]>) {
+        const SIDE: usize = BLOCK as usize;
+        for (y, row) in rows.into_iter().enumerate() {
+            let mut blocks = self.blocks[y / SIDE * self.columns..].iter();
+            let (whole, rest) = row.as_chunks_mut::<SIDE>();
+            for (depths, seen) in whole.iter_mut().zip(&mut blocks) {
+                *depths = seen.depths.as_chunks().0[y % SIDE];
+            }
+            if let Some(seen) = blocks.next() {
+                rest.copy_from_slice(&seen.depths[y % SIDE * SIDE..][..rest.len()]);
+            }
+        }
     }
 }
 
-/// Where a span begins in a plane of its tile.
-#[inline(always)]
-pub(super) fn index<S: Simd, const SAMPLES: usize>(tile: Rect, span: &Span<S, SAMPLES>) -> usize {
-    (span.y - tile.min[1]) as usize * TILE + (span.x - tile.min[0]) as usize
+impl Seen {
+    #[inline(always)]
+    pub(crate) fn ids<S: Simd>(&self, simd: S) -> Ints<S> {
+        Ints::from_slice(simd, bytemuck::cast_slice(&self.ids))
+    }
 }
 
-/// [`VisibilityId::covering`] for each pixel of a span.
+/// [`VisibilityId::covering`] in each lane.
 #[inline(always)]
 pub(super) fn ids<S: Simd, const SAMPLES: usize>(
     simd: S,
-    id: VisibilityId,
-    span: &Span<S, SAMPLES>,
-) -> u32x16<S> {
-    let mut ids = u32x16::splat(simd, id.0);
+    id: Ints<S>,
+    covered: &[Mask<S>; SAMPLES],
+) -> Ints<S> {
     if SAMPLES == 1 {
-        return ids;
+        return id;
     }
-    let mut covers_all = Mask::<S>::splat(simd, true);
-    for sample in (0..SAMPLES).rev() {
-        ids = span.covered[sample].select(u32x16::splat(simd, id.0 | sample as u32), ids);
-        covers_all &= span.covered[sample];
+    let mut place = Ints::splat(simd, SAMPLES as i32 - 1);
+    let mut covers_all = covered[SAMPLES - 1];
+    for sample in (0..SAMPLES - 1).rev() {
+        place = covered[sample].select(Ints::splat(simd, sample as i32), place);
+        covers_all &= covered[sample];
     }
-    covers_all.select(u32x16::splat(simd, id.0 | VisibilityId::CENTER), ids)
+    id | covers_all.select(Ints::splat(simd, VisibilityId::CENTER as i32), place)
 }

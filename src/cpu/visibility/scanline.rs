@@ -120,18 +120,14 @@ impl<'a> Scanner<'a> {
     }
 
     /// Finds what the samples of row `y` see. Rows must be taken in order.
-    pub(crate) fn scan_row(&mut self, y: i32, row: &mut SampleGrid) {
-        row.clear(Rect {
-            min: [0, y],
-            max: [self.band.max[0], y + 1],
-        });
-        for (sample, ids) in row.ids.chunks_mut(row.stride).enumerate() {
+    pub(crate) fn scan_row(&mut self, y: i32, grid: &mut SampleGrid) {
+        for sample in 0..self.samples.count() {
             self.advance(y, sample);
             let mut x = 0;
             for index in 0..self.active.len() {
                 let edge = self.active[index];
                 for x in x..edge.pixel {
-                    ids[x as usize] = self.visible(x, y, sample);
+                    grid.set(grid.pixel(x, y), sample, 0.0, self.visible(x, y, sample));
                 }
                 x = edge.pixel;
                 self.toggle(edge.polygon);
