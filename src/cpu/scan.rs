@@ -1,14 +1,20 @@
-//! Visits the pixels that triangles may cover.
+//! Visits the pixels that triangles may cover, in one of two ways.
 //!
-//! Triangles are scanned one at a time, with a block of 4 × 4 pixels in a vector. Sixteen
+//! Most triangles are scanned one at a time, with a block of 4 × 4 pixels in a vector. Sixteen
 //! blocks are first tested at once, each at the corner that is most inside, so that a thin triangle
 //! does not pay for its whole box.
+//!
+//! A fine mesh has micro-triangles of about a pixel, which would leave a block nearly empty. For
+//! those, each lane holds a triangle, and the lanes step through their boxes together.
 
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Mask, lanes_of, splat};
 use super::raster::{BLOCK, COLUMNS, ROWS, SUBPIXELS, sample_offset, samples_of};
 use super::setup::Setup;
+
+/// The most pixels in the box of a micro-triangle.
+const MICRO: i32 = 9;
 
 /// What a triangle makes of the pixel in each lane.
 pub(super) struct Coverage<S: Simd, const SAMPLES: usize> {
@@ -45,6 +51,12 @@ impl<S: Simd, const SAMPLES: usize> Setup<S, SAMPLES> {
     #[inline(always)]
     pub(super) fn live(&self) -> u64 {
         self.count[0].min(self.count[1]).simd_gt(0).to_bitmask()
+    }
+
+    /// A bit for each lane that holds a micro-triangle.
+    #[inline(always)]
+    pub(super) fn micro(&self) -> u64 {
+        (self.count[0] * self.count[1]).simd_le(MICRO).to_bitmask() & self.live()
     }
 
     /// Calls `visit` with the first pixel of each block that the triangle in `lane` may touch. The
@@ -114,6 +126,43 @@ impl<S: Simd, const SAMPLES: usize> Setup<S, SAMPLES> {
                 left += BLOCK * BLOCK;
             }
             top += BLOCK * BLOCK;
+        }
+    }
+
+    /// Calls `visit` with a pixel for each of `lanes`, until it has had all of their boxes.
+    #[inline(always)]
+    pub(super) fn scan_together(
+        &self,
+        simd: S,
+        lanes: u64,
+        mut visit: impl FnMut([Ints<S>; 2], Coverage<S, SAMPLES>),
+    ) {
+        let zero = Ints::splat(simd, 0);
+        let pixels = Mask::from_bitmask(simd, lanes).select(self.count[0] * self.count[1], zero);
+        let mut column = zero;
+        let mut row = zero;
+        for step in 0..pixels.reduce_max() {
+            let at_pixel = [
+                self.edges[0].a * column + self.edges[0].b * row,
+                self.edges[1].a * column + self.edges[1].b * row,
+                self.edges[2].a * column + self.edges[2].b * row,
+            ];
+            let across = self.offset[0] + (column << 8).to_float::<Floats<S>>();
+            let down = self.offset[1] + (row << 8).to_float::<Floats<S>>();
+            let mut coverage = Coverage::new(
+                #[inline(always)]
+                |edge, sample| at_pixel[edge] + self.edges[edge].at_first[sample],
+                [across, down],
+                self.depth,
+                self.slope,
+            );
+            for covered in &mut coverage.covered {
+                *covered &= pixels.simd_gt(step);
+            }
+            visit([self.first[0] + column, self.first[1] + row], coverage);
+            let is_last = (column + 1).simd_eq(self.count[0]);
+            column = is_last.select(zero, column + 1);
+            row = is_last.select(row + 1, row);
         }
     }
 }

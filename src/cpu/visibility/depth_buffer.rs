@@ -13,11 +13,16 @@ use fearless_simd::prelude::*;
 
 use super::fragments::Fragments;
 use super::grid::{SampleGrid, ids};
-use crate::cpu::lanes::{Ints, LANES, lanes_of, load};
+use super::id::VisibilityId;
+use crate::cpu::gather::Indices;
+use crate::cpu::lanes::{Ints, LANES, lanes_of, load, positive};
 use crate::cpu::pipeline::Pipeline;
 use crate::cpu::raster::{Route, Triangle};
 use crate::cpu::setup::Setup;
 use crate::frame::{Method, Samples};
+
+/// With fewer in a vector, micro-triangles are drawn like any other.
+const FEWEST_MICRO: u32 = 6;
 
 impl SampleGrid {
     /// Draws all but the layered triangles into a tile. `pipeline` decides where cut-outs are.
@@ -57,8 +62,15 @@ impl SampleGrid {
     ) {
         for batch in triangles.chunks(LANES) {
             let setup = &Setup::<S, SAMPLES>::new(simd, batch, self.rect);
-            for lane in lanes_of(setup.live()) {
+            let mut micro = setup.micro();
+            if handicap != 0.0 || micro.count_ones() < FEWEST_MICRO {
+                micro = 0;
+            }
+            for lane in lanes_of(setup.live() & !micro) {
                 self.test_blocks(simd, setup, lane, handicap);
+            }
+            if micro != 0 {
+                self.test_micro(simd, setup, micro);
             }
         }
     }
@@ -90,6 +102,42 @@ impl SampleGrid {
                     let seen = &mut self.blocks[same + sample];
                     seen.depths = wins.select(depth, before).to_array();
                     ids.store_slice(bytemuck::cast_slice_mut(&mut seen.ids));
+                }
+            },
+        );
+    }
+
+    /// These are drawn out of order, so a tie in depth goes to the lower number. Depths that are
+    /// not negative are in the order of their bits.
+    #[inline(always)]
+    fn test_micro<S: Simd, const SAMPLES: usize>(
+        &mut self,
+        simd: S,
+        setup: &Setup<S, SAMPLES>,
+        lanes: u64,
+    ) {
+        setup.scan_together(
+            simd,
+            lanes,
+            #[inline(always)]
+            |[x, y], pixels| {
+                let ids = Indices::new(ids(simd, setup.ids, &pixels.covered));
+                let places = Indices::new(self.pixels(x, y));
+                for sample in 0..SAMPLES {
+                    let depths =
+                        Indices::new(positive(simd, pixels.depth[sample]).bitcast::<Ints<S>>());
+                    for lane in lanes_of(pixels.covered[sample].to_bitmask()) {
+                        let pixel = places.of(lane);
+                        let seen = &mut self.blocks[pixel / LANES * SAMPLES + sample];
+                        let rank = |depth: u32, id: u32| u64::from(depth) << 32 | u64::from(!id);
+                        let before = rank(
+                            seen.depths[pixel % LANES].to_bits(),
+                            seen.ids[pixel % LANES].0,
+                        );
+                        let nearest = rank(depths.of(lane) as u32, ids.of(lane) as u32).max(before);
+                        seen.depths[pixel % LANES] = f32::from_bits((nearest >> 32) as u32);
+                        seen.ids[pixel % LANES] = VisibilityId(!(nearest as u32));
+                    }
                 }
             },
         );
@@ -130,7 +178,6 @@ mod tests {
 
     use super::*;
     use crate::cpu::raster::{Rect, SUBPIXELS, sample_offset};
-    use crate::cpu::visibility::id::VisibilityId;
 
     const TILE: Rect = Rect {
         min: [64, 128],
@@ -192,7 +239,7 @@ mod tests {
     }
 
     #[test]
-    fn blocks_give_what_one_sample_at_a_time_does() {
+    fn blocks_and_micro_triangles_give_what_one_sample_at_a_time_does() {
         let dice = &mut fastrand::Rng::with_seed(3);
         let mixes: [fn(u32) -> i32; 2] = [
             |element| if element % 5 == 0 { 2000 } else { 300 },

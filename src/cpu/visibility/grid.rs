@@ -70,6 +70,13 @@ impl SampleGrid {
             + ((x - left) as u32 / BLOCK as u32) as usize
     }
 
+    /// [`Self::pixel`] in each lane.
+    #[inline(always)]
+    pub(crate) fn pixels<S: Simd>(&self, x: Ints<S>, y: Ints<S>) -> Ints<S> {
+        let (x, y) = (x - self.rect.min[0], y - self.rect.min[1]);
+        (((y >> 2) * self.columns as i32 + (x >> 2)) << 4) + ((y & 3) << 2) + (x & 3)
+    }
+
     /// The depth and the surface that a sample sees.
     #[inline(always)]
     pub(crate) fn get(&self, pixel: usize, sample: usize) -> (f32, VisibilityId) {
