@@ -2,7 +2,7 @@
 //! thread count, vector width or processor.
 //!
 //! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster` (with `setup` and `scan`),
-//! `visibility`, `shading` (with `texels`, `surface` and `lighting`), `tone` and `output`.
+//! `visibility`, `shading` (with `texels`, `surface` and `lighting`), `tone`, `resolve` and `output`.
 
 mod backface;
 mod bins;
@@ -18,6 +18,7 @@ pub(crate) mod physical_surface;
 pub(crate) mod pipeline;
 mod raster;
 mod refraction;
+mod resolve;
 mod scan;
 mod setup;
 pub(crate) mod shading;
@@ -39,9 +40,10 @@ use rayon::prelude::*;
 use self::bins::{Bins, Observer, Pass};
 use self::hooks::Reference;
 use self::lighting::shadow_map::ShadowMaps;
-use self::output::{Visible, encode_colors};
+use self::output::encode_colors;
 use self::pipeline::Pipeline;
 use self::raster::{BLOCK, Rect};
+use self::resolve::Visible;
 use self::shading::{Resources, Shader};
 use self::tiles::TILE;
 use self::visibility::abuffer::{Composer, LayeredTile};
