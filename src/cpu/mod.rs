@@ -41,7 +41,7 @@ use self::bins::{Bins, Observer, Pass};
 use self::hooks::Reference;
 use self::lighting::shadow_map::ShadowMaps;
 use self::output::encode_colors;
-use self::pipeline::Pipeline;
+use self::pipeline::{Kept, Pipeline};
 use self::raster::{BLOCK, Rect};
 use self::resolve::Visible;
 use self::shading::{Resources, Shader};
@@ -247,7 +247,9 @@ impl Cpu {
 
     fn gather(&self, tile: usize, pipeline: &Pipeline<'_>, scratch: &mut Scratch) -> LayeredTile {
         self.find_nearest(tile, pipeline, scratch);
-        scratch.visible.shade(&scratch.grid, pipeline);
+        scratch
+            .visible
+            .shade(&scratch.grid, pipeline, Kept::Radiance);
         let opaque = scratch.visible.spread(&scratch.grid, pipeline);
         LayeredTile::gather(
             self.bins.layered(tile),
@@ -339,7 +341,7 @@ impl Scratch {
         background: [u8; 4],
         rows: &mut [&mut [[u8; 4]]],
     ) {
-        self.visible.shade(&self.grid, pipeline);
+        self.visible.shade(&self.grid, pipeline, Kept::Colors);
         self.visible.resolve(&self.grid, pipeline, background, rows);
     }
 }

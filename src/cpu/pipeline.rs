@@ -37,6 +37,14 @@ pub(super) enum Wanted {
     Everything,
 }
 
+/// Which results are of use afterward.
+#[derive(Clone, Copy)]
+pub(super) enum Kept {
+    Colors,
+    /// As well.
+    Radiance,
+}
+
 /// Where each result begins among the planes, after red, green and blue.
 pub(super) const OPACITY: usize = 3;
 pub(super) const SHIFT: usize = 4;
@@ -59,6 +67,35 @@ impl<'a> Pipeline<'a> {
     pub(crate) fn shade(&self, points: &[ShadingPoint], out: &mut Shaded) {
         out.reserve(points.len());
         self.shader.run(self.view, points, Wanted::Everything, out);
+    }
+
+    /// The same, for points whose draws alternate. A vector holds points of one draw, so they are
+    /// shaded in the order of their draws, and the results put back.
+    pub(super) fn shade_by_draw(&self, points: &[ShadingPoint], kept: Kept, out: &mut Shaded) {
+        let mut runs: Vec<_> = self.elements.runs(points).collect();
+        if runs.is_sorted_by_key(|(draw, _)| *draw) {
+            return self.shade(points, out);
+        }
+        runs.sort_by_key(|(draw, _)| *draw);
+        let mut sorted = Vec::with_capacity(points.len());
+        for (_, run) in &runs {
+            sorted.extend_from_slice(&points[run.clone()]);
+        }
+        self.shade(&sorted, out);
+        let planes = match kept {
+            Kept::Colors => SHIFT,
+            Kept::Radiance => TINT,
+        };
+        let mut in_order = vec![0.0; points.len()];
+        for plane in &mut out.planes[..planes] {
+            let mut found = &plane[..];
+            for (_, run) in &runs {
+                let (own, rest) = found.split_at(run.len());
+                in_order[run.clone()].copy_from_slice(own);
+                found = rest;
+            }
+            plane[..points.len()].copy_from_slice(&in_order);
+        }
     }
 
     /// Reads every map, and goes no further.

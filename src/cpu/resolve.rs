@@ -12,7 +12,7 @@ use glam::{Vec2, Vec4};
 
 use super::lanes::{Floats, Ints, LANES, Mask, lanes_of, load, splat};
 use super::output::encode;
-use super::pipeline::{Pipeline, Shaded};
+use super::pipeline::{Kept, Pipeline, Shaded};
 use super::raster::{BLOCK, COLUMNS, ROWS};
 use super::tone::IS_RADIANCE;
 use super::visibility::grid::{SampleGrid, Seen};
@@ -53,7 +53,7 @@ struct Further {
 }
 
 impl Visible {
-    pub(super) fn shade(&mut self, grid: &SampleGrid, pipeline: &Pipeline<'_>) {
+    pub(super) fn shade(&mut self, grid: &SampleGrid, pipeline: &Pipeline<'_>, kept: Kept) {
         self.blocks.clear();
         self.points.clear();
         self.shares.clear();
@@ -62,7 +62,7 @@ impl Visible {
         dispatch!(pipeline.level, simd => self.list(simd, grid));
         self.points
             .extend(self.further.iter().map(|further| further.point));
-        pipeline.shade(&self.points, &mut self.shaded);
+        pipeline.shade_by_draw(&self.points, kept, &mut self.shaded);
     }
 
     #[inline(always)]
