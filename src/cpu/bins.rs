@@ -4,8 +4,8 @@ use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::pipeline::Pipeline;
-use super::raster::{Rect, Route, Triangle};
-use super::tiles::{TILE, Tiling};
+use super::raster::{Route, Triangle};
+use super::tiles::{Sorter, Tiling};
 use super::vertices::VertexStage;
 use super::visibility::id::Elements;
 use crate::base::counts::Counts;
@@ -14,7 +14,7 @@ use crate::frame::draws::Draw;
 use crate::frame::frustum::Frustum;
 use crate::frame::view::View;
 
-/// Elements taken through the geometry stage before their triangles are sorted.
+/// The fewest elements that are worth a job of their own.
 const SLICE: u32 = 2048;
 
 /// Whose view is drawn.
@@ -70,7 +70,11 @@ impl Bins {
                 let stretch = end.div_ceil(jobs);
                 let mut id = (job as u32 * stretch).max(1);
                 let stop = ((job as u32 + 1) * stretch).min(end);
-                let mut triangles = Vec::new();
+                let sorter = &mut Sorter {
+                    tiling,
+                    samples: pass.samples,
+                    tiles,
+                };
                 while id < stop {
                     let draw = pass.elements.draw_of(id);
                     let ids = pass.elements.ids_of(draw);
@@ -78,11 +82,8 @@ impl Bins {
                         id = ids.end;
                         continue;
                     }
-                    let next = (id + SLICE).min(stop).min(ids.end);
-                    pass.run(draw, id - ids.start..next - ids.start, &mut triangles);
-                    triangles
-                        .drain(..)
-                        .for_each(|triangle| sort(&triangle, tiling, pass.samples, tiles));
+                    let next = stop.min(ids.end);
+                    pass.run(draw, id - ids.start..next - ids.start, sorter);
                     id = next;
                 }
             });
@@ -145,7 +146,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    fn run(&self, index: usize, elements: std::ops::Range<u32>, out: &mut Vec<Triangle>) {
+    fn run(&self, index: usize, elements: std::ops::Range<u32>, out: &mut Sorter<'_>) {
         let draw = &self.draws[index];
         let (cull, is_layered) = match self.observer {
             Observer::Camera => (draw.cull.filter(|_| draw.stroke.is_none()), draw.is_layered),
@@ -168,37 +169,6 @@ impl<'a> Pass<'a> {
         match draw.stroke {
             Some(stroke) => stage.strokes(stroke, elements, out),
             None => dispatch!(self.level, simd => stage.triangles(simd, elements, out)),
-        }
-    }
-}
-
-#[inline(always)]
-fn sort(triangle: &Triangle, tiling: Tiling, samples: Samples, tiles: &mut [Vec<Triangle>]) {
-    let rect = triangle.pixels(
-        samples,
-        Rect {
-            min: [0; 2],
-            max: tiling.size.map(|side| side as i32),
-        },
-    );
-    if rect.min[0] >= rect.max[0] || rect.min[1] >= rect.max[1] {
-        return;
-    }
-    let shift = tiling.tile_width.trailing_zeros();
-    let columns = rect.min[0] as usize >> shift..((rect.max[0] - 1) as usize >> shift) + 1;
-    let rows = rect.min[1] as usize / TILE..(rect.max[1] - 1) as usize / TILE + 1;
-    let is_large = columns.len() > 1 && rows.len() > 1;
-    let stride = (tiling.size[0] + tiling.tile_width - 1) >> shift;
-    for row in rows {
-        for tile in columns.clone().map(|column| row * stride + column) {
-            if !is_large
-                || !triangle
-                    .edges()
-                    .iter()
-                    .any(|edge| edge.excludes(tiling.rect(tile)))
-            {
-                tiles[tile].push(*triangle);
-            }
         }
     }
 }

@@ -1,7 +1,8 @@
-//! The picture's tiles.
+//! The picture's tiles, and the sorting of triangles into those that they may touch.
 
-use super::raster::{BLOCK, Rect};
+use super::raster::{BLOCK, Rect, Triangle};
 use super::visibility::grid::pixel_at;
+use crate::frame::Samples;
 
 /// The side of a tile in pixels: its depths and ids fit the second-level cache.
 pub(super) const TILE: usize = 64;
@@ -16,7 +17,7 @@ pub(crate) struct Tiling {
 
 impl Tiling {
     pub(super) fn columns(self) -> usize {
-        self.size[0].div_ceil(self.tile_width)
+        (self.size[0] + self.tile_width - 1) >> self.tile_width.trailing_zeros()
     }
 
     pub(super) fn count(self) -> usize {
@@ -59,5 +60,47 @@ impl Tiling {
                 .for_each(|(tile, span)| tile.push(span));
         }
         tiles
+    }
+}
+
+/// Where the vertex stage puts its triangles.
+pub(super) struct Sorter<'a> {
+    pub(super) tiling: Tiling,
+    pub(super) samples: Samples,
+    /// A list for each tile.
+    pub(super) tiles: &'a mut [Vec<Triangle>],
+}
+
+impl Sorter<'_> {
+    pub(super) fn add(&mut self, triangle: Triangle) {
+        let tiling = self.tiling;
+        let picture = Rect {
+            min: [0; 2],
+            max: tiling.size.map(|side| side as i32),
+        };
+        let rect = triangle.pixels(self.samples, picture);
+        if rect.min[0] >= rect.max[0] || rect.min[1] >= rect.max[1] {
+            return;
+        }
+        let shift = tiling.tile_width.trailing_zeros();
+        let columns = rect.min[0] as usize >> shift..((rect.max[0] - 1) as usize >> shift) + 1;
+        let rows = rect.min[1] as usize / TILE..(rect.max[1] - 1) as usize / TILE + 1;
+        let is_large = columns.len() > 1 && rows.len() > 1;
+        let misses = |tile: usize| {
+            triangle
+                .edges()
+                .iter()
+                .any(|edge| edge.excludes(tiling.rect(tile)))
+        };
+        for row in rows {
+            for tile in columns
+                .clone()
+                .map(|column| row * tiling.columns() + column)
+            {
+                if !is_large || !misses(tile) {
+                    self.tiles[tile].push(triangle);
+                }
+            }
+        }
     }
 }

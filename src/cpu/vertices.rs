@@ -11,9 +11,11 @@ use rayon::prelude::*;
 use super::backface;
 use super::clip::{Polygon, guard_band};
 use super::gather::{gather, padded, quad};
-use super::lanes::{Floats, Ints, LANES, Mask, Vectors};
-use super::raster::{Route, SUBPIXELS, Triangle, sample_extent};
+use super::lanes::{Ints, LANES, Mask, Vectors, lanes_of};
+use super::raster::{Route, SUBPIXELS, Triangle};
+use super::setup::pixels_along;
 use super::stroke::Segment;
+use super::tiles::{Sorter, TILE};
 use super::visibility::id::VisibilityId;
 use crate::frame::draws::{Draw, Face, Stroke};
 use crate::frame::view::View;
@@ -60,14 +62,31 @@ fn positions<S: Simd>(
     ))
 }
 
+/// Whether all three `corners` lie outside one plane of the frustum.
+#[inline(always)]
+fn is_beyond<S: Simd>(simd: S, corners: &[Vectors<S>; 3], rows: &[Vec4; 4]) -> Mask<S> {
+    let mut planes = [Mask::splat(simd, true); 6];
+    for corner in corners {
+        let Vectors { x, y, z } = corner.transformed(rows);
+        let w = corner.apply(rows[3]);
+        let is_outside = [
+            x.simd_gt(w),
+            x.simd_lt(-w),
+            y.simd_gt(w),
+            y.simd_lt(-w),
+            z.simd_gt(w),
+            z.simd_lt(0.0),
+        ];
+        for (plane, is_outside) in planes.iter_mut().zip(is_outside) {
+            *plane &= is_outside;
+        }
+    }
+    planes[0] | planes[1] | planes[2] | planes[3] | planes[4] | planes[5]
+}
+
 impl VertexStage<'_> {
     #[inline(always)]
-    pub(super) fn triangles<S: Simd>(
-        &self,
-        simd: S,
-        elements: Range<u32>,
-        out: &mut Vec<Triangle>,
-    ) {
+    pub(super) fn triangles<S: Simd>(&self, simd: S, elements: Range<u32>, out: &mut Sorter<'_>) {
         let mesh = &self.draw.mesh;
         let vertices = self.draw.as_drawn().vertices();
         let rows = clip_rows(self.draw, self.view);
@@ -104,7 +123,7 @@ impl VertexStage<'_> {
         rows: &[Vec4; 4],
         live: u64,
         element: u32,
-        out: &mut Vec<Triangle>,
+        out: &mut Sorter<'_>,
     ) {
         let guard = guard_band(self.view.size);
         let half = self.half_size();
@@ -114,7 +133,6 @@ impl VertexStage<'_> {
         let mut y = [zero; 3];
         let mut z = [corners[0].x; 3];
         let mut is_inside = all;
-        let mut is_beyond = [all; 6];
         for (i, corner) in corners.iter().enumerate() {
             let clip = [
                 corner.apply(rows[0]),
@@ -124,14 +142,6 @@ impl VertexStage<'_> {
             let w = corner.apply(rows[3]);
             is_inside &= clip[0].abs().simd_le(w * guard.x) & clip[1].abs().simd_le(w * guard.y);
             is_inside &= clip[2].simd_ge(0.0) & clip[2].simd_le(w) & w.simd_gt(0.0);
-            for axis in 0..3 {
-                is_beyond[2 * axis] &= clip[axis].simd_gt(w);
-                is_beyond[2 * axis + 1] &= if axis == 2 {
-                    clip[axis].simd_lt(0.0)
-                } else {
-                    clip[axis].simd_lt(-w)
-                };
-            }
             // The same steps as in `snap`, so that clipped and unclipped neighbours meet.
             let inverse = w.recip();
             x[i] = (clip[0] * inverse * half.x + half.x)
@@ -142,39 +152,62 @@ impl VertexStage<'_> {
                 .to_int();
             z[i] = clip[2] * inverse;
         }
-        // Most triangles of a fine mesh fall between the samples.
-        let (low, high) = sample_extent(self.samples);
-        let mut is_lost =
-            is_beyond[0] | is_beyond[1] | is_beyond[2] | is_beyond[3] | is_beyond[4] | is_beyond[5];
-        for [a, b, c] in [x, y] {
-            is_lost |= is_inside
-                & ((a.min(b).min(c) + (SUBPIXELS - 1 - high)) >> 8)
-                    .simd_gt((a.max(b).max(c) - low) >> 8);
-        }
-        let mut live = live & !is_lost.to_bitmask();
-        let inside = is_inside.to_bitmask();
-        while live != 0 {
-            let lane = live.trailing_zeros() as usize % Floats::<S>::LEN;
-            live &= live - 1;
-            if inside >> lane & 1 == 1 {
+        let to_clip = live & !is_inside.to_bitmask();
+        let to_clip = if to_clip == 0 {
+            0
+        } else {
+            to_clip & !is_beyond(simd, corners, rows).to_bitmask()
+        };
+
+        // Most triangles of a fine mesh fall between the samples, and most others within one tile.
+        let [left, right] = pixels_along(x, self.samples);
+        let [top, bottom] = pixels_along(y, self.samples);
+        let [width, height] = out.tiling.size;
+        let has_pixels = left.max(0).simd_le(right.min(width as i32 - 1))
+            & top.max(0).simd_le(bottom.min(height as i32 - 1));
+        let is_small = (((left ^ right) | (top ^ bottom)) & -(TILE as i32)).simd_eq(0);
+        // Only a small triangle's area fits 32 bits.
+        let area = (x[1] - x[0]) * (y[2] - y[0]) - (y[1] - y[0]) * (x[2] - x[0]);
+        let is_clockwise = area.simd_gt(0);
+        let is_back = if self.draw.is_mirrored() {
+            !is_clockwise
+        } else {
+            is_clockwise
+        };
+        let is_culled = area.simd_eq(0)
+            | match self.cull {
+                Some(Face::Back) => is_back,
+                Some(Face::Front) => !is_back,
+                None => !all,
+            };
+        let shift = out.tiling.tile_width.trailing_zeros();
+        let tile = (top >> TILE.trailing_zeros()) * out.tiling.columns() as i32 + (left >> shift);
+        let kept = live & (is_inside & has_pixels & !(is_small & is_culled)).to_bitmask();
+        let small = kept & is_small.to_bitmask();
+        let back = is_back.to_bitmask();
+        let clockwise = is_clockwise.to_bitmask();
+        for lane in lanes_of(kept | to_clip) {
+            let element = element + lane as u32;
+            if small >> lane & 1 == 1 {
+                let second = 2 - (clockwise >> lane & 1) as usize;
+                let third = 3 - second;
+                out.tiles[tile[lane] as usize].push(Triangle {
+                    x: [x[0][lane], x[second][lane], x[third][lane]],
+                    y: [y[0][lane], y[second][lane], y[third][lane]],
+                    z: [z[0][lane], z[second][lane], z[third][lane]],
+                    id: VisibilityId::new(element, back >> lane & 1 == 1),
+                    route: self.route,
+                });
+            } else if kept >> lane & 1 == 1 {
                 let x = [x[0][lane], x[1][lane], x[2][lane]];
                 let y = [y[0][lane], y[1][lane], y[2][lane]];
-                self.emit(
-                    x,
-                    y,
-                    [z[0][lane], z[1][lane], z[2][lane]],
-                    element + lane as u32,
-                    out,
-                );
+                self.emit(x, y, [z[0][lane], z[1][lane], z[2][lane]], element, out);
             } else {
+                let [a, b, c] = corners;
                 self.clip(
-                    [
-                        corners[0].lane(lane),
-                        corners[1].lane(lane),
-                        corners[2].lane(lane),
-                    ],
+                    [a.lane(lane), b.lane(lane), c.lane(lane)],
                     rows,
-                    element + lane as u32,
+                    element,
                     out,
                 );
             }
@@ -182,14 +215,14 @@ impl VertexStage<'_> {
     }
 
     #[cold]
-    fn clip(&self, corners: [Vec3; 3], rows: &[Vec4; 4], element: u32, out: &mut Vec<Triangle>) {
+    fn clip(&self, corners: [Vec3; 3], rows: &[Vec4; 4], element: u32, out: &mut Sorter<'_>) {
         let corners = corners.map(|corner| rows.map(|row| row.truncate().dot(corner) + row.w));
         for triangle in Polygon::clipped(corners, guard_band(self.view.size)).triangles() {
             self.emit_points(triangle.map(|corner| self.snap(corner)), element, out);
         }
     }
 
-    pub(super) fn strokes(&self, stroke: Stroke, elements: Range<u32>, out: &mut Vec<Triangle>) {
+    pub(super) fn strokes(&self, stroke: Stroke, elements: Range<u32>, out: &mut Sorter<'_>) {
         for element in elements {
             let segment = Segment::of(self.draw, stroke, element, self.view)
                 .filter(|segment| !segment.is_culled(self.draw));
@@ -220,7 +253,7 @@ impl VertexStage<'_> {
         )
     }
 
-    fn emit_points(&self, points: [Vec3; 3], element: u32, out: &mut Vec<Triangle>) {
+    fn emit_points(&self, points: [Vec3; 3], element: u32, out: &mut Sorter<'_>) {
         let half = self.half_size();
         let fixed = |value: f32, center: f32| {
             value
@@ -236,14 +269,14 @@ impl VertexStage<'_> {
         );
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn emit(
         &self,
         mut x: [i32; 3],
         mut y: [i32; 3],
         mut z: [f32; 3],
         element: u32,
-        out: &mut Vec<Triangle>,
+        out: &mut Sorter<'_>,
     ) {
         let area = Triangle::twice_area(x, y);
         let is_back = (area > 0) != self.draw.is_mirrored();
@@ -255,7 +288,7 @@ impl VertexStage<'_> {
             y.swap(1, 2);
             z.swap(1, 2);
         }
-        out.push(Triangle {
+        out.add(Triangle {
             x,
             y,
             z,
