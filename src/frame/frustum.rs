@@ -10,6 +10,8 @@ use super::view::View;
 
 /// In the world: more than rounding to f32 moves a vertex.
 const ROUNDING: f64 = 1e-5;
+/// Of a mesh's vertices. With more, finding its cells would take longer than they save.
+const MOST_OUTLINED: usize = 1 << 20;
 
 pub(crate) struct Frustum {
     /// Of `clip_from_world`.
@@ -68,7 +70,8 @@ impl Frustum {
 
     /// The same and mostly much smaller, for a few hundred times the work.
     pub(crate) fn tight_pixels(&self, draw: &Draw) -> [DVec2; 2] {
-        if draw.stroke.is_some() || draw.deformed.is_some() {
+        let is_huge = draw.mesh.vertices.len() > MOST_OUTLINED;
+        if draw.stroke.is_some() || draw.deformed.is_some() || is_huge {
             return self.pixels(draw);
         }
         let corners = draw.mesh.cells().iter().flat_map(|cell| cell.corners());
@@ -78,13 +81,15 @@ impl Frustum {
     /// Round these points of the world, within the picture.
     fn rectangle(&self, points: impl IntoIterator<Item = DVec3>) -> [DVec2; 2] {
         let [x, y, _, w] = self.rows;
+        let rounding = DVec2::from([x, y].map(|row| row.truncate().abs().element_sum())) * ROUNDING;
         let (mut least, mut most) = (DVec2::ONE, DVec2::NEG_ONE);
         for point in points.into_iter().map(|point| point.extend(1.0)) {
             if w.dot(point) <= 0.0 {
                 return [DVec2::ZERO, self.size];
             }
             let at = DVec2::new(x.dot(point), -y.dot(point)) / w.dot(point);
-            (least, most) = (least.min(at), most.max(at));
+            let slack = rounding / w.dot(point);
+            (least, most) = (least.min(at - slack), most.max(at + slack));
         }
         [least, most].map(|at| (at.clamp(DVec2::NEG_ONE, DVec2::ONE) + 1.0) * 0.5 * self.size)
     }

@@ -9,7 +9,7 @@ use crate::frame::view::View;
 
 /// The sides of an occupied region lie at multiples of this, so that its size seldom changes.
 const STEP: u32 = 32;
-/// Pixels of background round the meshes' boxes: one, and more than rounding moves a vertex.
+/// Pixels of background round the meshes' boxes: one, and more than snapping moves a vertex.
 const MARGIN: f64 = 3.0;
 /// With more, their boxes are small beside the whole, and as good as their outlines.
 const FEW_DRAWS: usize = 8;

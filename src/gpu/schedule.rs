@@ -151,14 +151,18 @@ impl Schedule {
         let occupied = Region::occupied(frame);
         let mut regions = vec![occupied];
         while let Some(region) = regions.pop() {
-            let window = region.grown(reach, frame.size);
+            // A ray that leaves the occupied region would find only what its border holds.
+            let window = region
+                .grown(reach, frame.size)
+                .overlap(occupied)
+                .unwrap_or(region);
             // A region much smaller than its margin saves nothing.
             let halves = region.halves(reach / 2);
             let is_too_large = window.area() > budget.pixels && halves.is_some();
             if !is_too_large && window.fits(capabilities.longest_side) {
-                let canvas = self
-                    .targets
-                    .canvas(&recorder.context.device, window.size, shape);
+                let canvas =
+                    self.targets
+                        .canvas(&recorder.context.device, window.size, frame.size, shape);
                 let view = window.view(frame);
                 let wanted = region.within(window);
                 if self

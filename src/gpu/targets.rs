@@ -48,16 +48,22 @@ pub(super) struct Canvas<'a> {
 }
 
 impl Targets {
-    /// For samples of this `shape`. Targets are kept for as long as they hold a window that changes
+    /// For samples of this `shape`, in a window of a `picture`. Targets are kept for as long as they hold a window that changes
     /// its size without much waste.
     pub(super) fn canvas(
         &mut self,
         device: &wgpu::Device,
         size: [u32; 2],
+        picture: [u32; 2],
         shape: Shape,
     ) -> Canvas<'_> {
+        let longest = device.limits().max_texture_dimension_2d;
         let fitting = [0, 1].map(|axis| match self.extent[axis] {
             kept if (size[axis]..=size[axis] * 3 / 2).contains(&kept) => kept,
+            // One that has grown, as in a zoom, is likely to go on.
+            kept if 0 < kept && kept < size[axis] => {
+                (size[axis] * 5 / 4).min(picture[axis]).min(longest)
+            }
             _ => size[axis],
         });
         if fitting != self.extent {

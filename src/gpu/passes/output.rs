@@ -102,7 +102,7 @@ fn convert(
     );
 }
 
-/// Copies a region to its place in `target`.
+/// Spreads a region over its part of `target`.
 pub(in crate::gpu) fn present(
     recorder: &mut Recorder<'_>,
     canvas: &Canvas<'_>,
@@ -144,7 +144,7 @@ pub(in crate::gpu) fn present(
     recorder.submit();
 }
 
-/// Copies a region to its place in `picture`, by way of `staging`. It waits for the device.
+/// Spreads a region over its part of `picture`, by way of `staging`. It waits for the device.
 pub(in crate::gpu) fn read(
     recorder: &mut Recorder<'_>,
     canvas: &Canvas<'_>,

@@ -29,6 +29,12 @@ fn scenes() -> Vec<Scene> {
              object = [{{ shape = 'teapot', tessellation = 3, rotate = [20, 40, 0] }}]"
         )));
     }
+    let mut refracting = scenes[0].clone();
+    refracting.objects[0].material.transparency = Some(0.7);
+    refracting.objects[0].material.ior = Some(1.5);
+    refracting.objects[0].material.thickness = Some(0.5);
+    assert!(Frame::new(&refracting).unwrap().reach() > 0);
+    scenes.push(refracting);
     scenes
 }
 
