@@ -9,7 +9,7 @@ struct View {
     up: vec3f,
     depth_offset: f32,
     forward: vec3f,
-    far: f32,
+    padding: f32,
     size: vec2f,
     center: vec2f,
 }

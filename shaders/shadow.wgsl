@@ -45,15 +45,17 @@ fn cube_face(direction: vec3f) -> u32 {
 // is no shadow acne. The bias needs the light's axes, so they do the projection too.
 fn lifted(view: View, position: vec3f, face_normal: vec3f, radius: f32) -> vec4f {
     let axes = mat3x3f(view.right, cross(view.forward, view.right), view.forward);
-    let is_perspective = view.perspective > 0.0;
     let normal = face_normal * axes;
-    let on_face = (position - view.eye) * axes;
-    let texel = view.pixel_size * select(1.0, on_face.z, is_perspective);
+    let on_face = position * axes;
+    // The eye can be far away. The image of the world's origin has the digits that it lacks.
+    let origin = view.clip_from_world[3];
+    let texel = view.pixel_size * (on_face.z * view.perspective + origin.w);
     let tilt = abs(normal.x) + abs(normal.y);
     let local = on_face + normal * (texel * ((radius + 0.125) * tilt + 0.25));
-    let w = select(1.0, local.z, is_perspective);
-    let at = local.xy / (view.pixel_size * w) + 0.5 * map_side();
-    return vec4f(at, (view.far - local.z) * view.depth_offset / w, w);
+    let w = local.z * view.perspective + origin.w;
+    let middle = 0.5 * map_side();
+    let at = local.xy / view.pixel_size + vec2f(origin.x, -origin.y) * middle;
+    return vec4f(at / w + middle, (origin.z - local.z * view.depth_offset) / w, w);
 }
 
 // The share of a caster's light that reaches a point of a face.

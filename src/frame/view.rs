@@ -20,8 +20,7 @@ pub(crate) struct View {
     /// See [`View::nearness`].
     pub(crate) depth_offset: f32,
     pub(crate) forward: Vec3,
-    /// From `eye` to the far plane.
-    pub(crate) far: f32,
+    pub(crate) padding: f32,
     /// In pixels.
     pub(crate) size: Vec2,
     /// The pixel coordinates of the view's axis.
@@ -80,7 +79,7 @@ impl View {
             up: up.as_vec3(),
             depth_offset: depth_offset as f32,
             forward: forward.as_vec3(),
-            far: if is_perspective { far } else { far - near } as f32,
+            padding: 0.0,
             size: size.as_vec2(),
             center: center.as_vec2(),
         }
