@@ -178,6 +178,7 @@ fn states(frame: &Frame, material_offsets: &[u32], copies: &[usize]) -> Vec<[usi
             draw.is_mirrored(),
             draw.has_vertex_colors,
             draw.material.parameters.fresnel,
+            draw.material.parameters.emission != glam::Vec3::ZERO,
         ];
         [
             pipelines.of((
