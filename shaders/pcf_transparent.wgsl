@@ -1,6 +1,6 @@
 // Percentage-closer filtering where transparent surfaces cast shadows. Each of the 3 × 3 texels
 // dims the light by its own list, so they are taken one by one.
-// The twin of `ShadowMaps::tap` in src/cpu/lighting/shadow.rs.
+// The twin of `ShadowMaps::tap` in src/cpu/lighting/shadow_map.rs.
 
 struct Occluders {
     count: u32,

@@ -1,5 +1,5 @@
 // The passes that draw what a light sees: opaque surfaces into the depth buffer, and transparent
-// ones into its texels' lists. The twin of `draw_map` in src/cpu/lighting/shadow.rs.
+// ones into its texels' lists. The twin of src/cpu/lighting/shadow_map.rs.
 
 struct Varyings {
     @builtin(position) @invariant clip: vec4f,

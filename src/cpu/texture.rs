@@ -32,7 +32,7 @@ pub(crate) struct Mipmaps<'a> {
     pub(crate) sampler: &'a Sampler,
     /// What its bytes are encoded with.
     pub(crate) transfer: Transfer,
-    /// The linear light of each byte.
+    /// The linear light of each byte, for those that read a texel at a time.
     pub(crate) decode: &'static [f32; 256],
 }
 
@@ -73,6 +73,7 @@ impl<'a> Mipmaps<'a> {
         self.smaller.len() as f32
     }
 
+    /// With no branch, since neighbouring lanes often differ.
     #[inline(always)]
     pub(crate) fn level(&self, index: usize) -> &'a Level {
         self.smaller.get(index.wrapping_sub(1)).unwrap_or(self.base)

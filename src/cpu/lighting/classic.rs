@@ -144,6 +144,7 @@ pub(crate) fn illuminate<S: Simd>(
             let terms = reflection(simd, equation, surface, v, light, shadows, margins);
             color = color + terms.diffuse + terms.specular;
             if let Some(watcher) = watcher {
+                // A copy, so that the terms need be in memory only if they are watched.
                 watcher.light_added(&LightTerms { ..terms });
             }
         }

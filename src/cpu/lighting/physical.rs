@@ -350,6 +350,7 @@ pub(crate) fn illuminate<S: Simd>(
             incident,
             diffuse: lamp.parts.diffuse,
             specular: lamp.parts.specular,
+            // A copy, as in `classic::illuminate`.
             physical: Some(&PhysicalLight { ..lamp }),
         });
     }

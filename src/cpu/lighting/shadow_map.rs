@@ -75,7 +75,7 @@ impl ShadowMaps {
 }
 
 impl ShadowMap {
-    /// Tiles that stay empty are never written, so the system need give them no memory.
+    /// Tiles that stay empty are not written.
     fn draw(&mut self, pipeline: &Pipeline<'_>, bins: &mut Bins) {
         bins.fill(&Pass::new(pipeline, Observer::Light), TILE);
         let bins = &*bins;

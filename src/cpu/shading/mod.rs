@@ -267,7 +267,8 @@ impl<H: Hooks> Run<'_, H> {
         let wanted_maps = wanted_maps(draw, wanted);
         let sets = match UvSet::ALL.map(|set| draw.reads(set)) {
             [true, false] => &[UvSet::First][..],
-            [false, _] => &[UvSet::Second],
+            [false, false] => &[],
+            [false, true] => &[UvSet::Second],
             [true, true] => &UvSet::ALL,
         };
         for (batch, done) in self.points.chunks(LANES).zip((0..).step_by(LANES)) {
