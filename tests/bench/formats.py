@@ -8,11 +8,10 @@ It makes its own models.
 
 import argparse
 import tempfile
-import time
 import zipfile
 from pathlib import Path
 
-from gltf import report, run, torus
+from common import elapsed_ms, report, torus
 
 RELATIONS = """<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">
 <Relationship Target="/3D/3dmodel.model" Id="rel0" Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/>
@@ -56,12 +55,7 @@ def main():
         write_3mf(package, positions, triangles)
 
         def timed(model, *flags):
-            def once():
-                start = time.perf_counter()
-                run(lambent, "render", model, "--up", "y", "-o", picture, *flags)
-                return 1e3 * (time.perf_counter() - start)
-
-            return once
+            return lambda: elapsed_ms(lambent, "render", model, "--up", "y", "-o", picture, *flags)
 
         for backend in ["cpu", "gpu"]:
             flags = ["--backend", backend]

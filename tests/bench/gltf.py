@@ -10,65 +10,11 @@ import argparse
 import json
 import math
 import re
-import statistics
-import struct
-import subprocess
 import tempfile
 from array import array
 from pathlib import Path
 
-ROUNDS = 7
-FLOAT = 5126
-UNSIGNED = 5125
-
-
-def run(*command):
-    words = [str(word) for word in command]
-    return subprocess.run(words, check=True, capture_output=True, text=True)
-
-
-def bench(lambent, *arguments):
-    return json.loads(run(lambent, "bench", "--json", "--no-features", *arguments).stdout)
-
-
-def report(name, unit, ours, peer):
-    """The two take turns, so that a change in the machine's speed falls on both."""
-    pairs = [(ours(), peer()) for _ in range(ROUNDS)]
-    mine, theirs = (statistics.median(column) for column in zip(*pairs))
-    ratio = statistics.median(a / b for a, b in pairs)
-    print(f"{name:<58}{mine:9.1f}{theirs:9.1f} {unit:<3}{ratio:7.2f}", flush=True)
-
-
-def write_glb(path, members, views):
-    data = b""
-    members |= {"asset": {"version": "2.0"}, "bufferViews": []}
-    for view in views:
-        members["bufferViews"].append({"buffer": 0, "byteOffset": len(data), "byteLength": len(view)})
-        data += view + bytes(-len(view) % 4)
-    text = json.dumps(members | {"buffers": [{"byteLength": len(data)}]}).encode()
-    text += b" " * (-len(text) % 4)
-    chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(data), b"BIN") + data
-    path.write_bytes(struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks)
-
-
-def accessor(component, kind, count, view=None):
-    members = {"componentType": component, "type": kind, "count": count}
-    return members if view is None else members | {"bufferView": view}
-
-
-def torus(rings, sides):
-    """With ripples, so that it does not pack as a flat grid would."""
-    positions, normals, triangles = array("f"), array("f"), array("I")
-    for ring in range(rings):
-        for side in range(sides):
-            u, v = math.tau * ring / rings, math.tau * side / sides
-            out = [math.cos(u) * math.cos(v), math.sin(v), math.sin(u) * math.cos(v)]
-            radius = 0.4 + 0.02 * math.sin(31 * u) * math.sin(17 * v)
-            positions.extend(c + radius * n for c, n in zip([math.cos(u), 0, math.sin(u)], out))
-            normals.extend(out)
-            a, b, c, d = ((ring + i) % rings * sides + (side + j) % sides for i in (0, 1) for j in (0, 1))
-            triangles.extend([a, b, d, a, d, c])
-    return positions, normals, triangles
+from common import FLOAT, UNSIGNED, accessor, bench, elapsed_ms, peak_mb, report, run, torus, write_glb
 
 
 def animation(lambent, model):
@@ -149,15 +95,14 @@ def instances(lambent, folder):
     write_instances(few, 10_000)
     for backend in ["cpu", "gpu"]:
 
-        def whole(model, figure, scale, backend=backend):
-            render = [lambent, "render", model, "--backend", backend, "--ground", "-o", folder / "out.png"]
-            return scale * float(run("/usr/bin/time", "-f", figure, *render).stderr.split()[-1])
+        def render(model, backend=backend):
+            return [lambent, "render", model, "--backend", backend, "--ground", "-o", folder / "out.png"]
 
         def frame(model, backend=backend):
             return bench(lambent, model, "--backend", backend, "--frames", 3)["frame_ms"]
 
-        report(f"{backend}, file to PNG", "ms", lambda: whole(many, "%e", 1e3), lambda: whole(few, "%e", 1e3))
-        report(f"{backend}, peak memory", "MB", lambda: whole(many, "%M", 1e-3), lambda: whole(few, "%M", 1e-3))
+        report(f"{backend}, file to PNG", "ms", lambda: elapsed_ms(*render(many)), lambda: elapsed_ms(*render(few)))
+        report(f"{backend}, peak memory", "MB", lambda: peak_mb(*render(many)), lambda: peak_mb(*render(few)))
         report(f"{backend}, one more frame", "ms", lambda: frame(many), lambda: frame(few))
 
 
