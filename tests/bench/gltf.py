@@ -14,7 +14,18 @@ import tempfile
 from array import array
 from pathlib import Path
 
-from common import FLOAT, UNSIGNED, accessor, bench, elapsed_ms, peak_mb, report, run, torus, write_glb
+from common import (
+    FLOAT,
+    UNSIGNED,
+    accessor,
+    bench,
+    elapsed_ms,
+    peak_mb,
+    report,
+    run,
+    torus,
+    write_glb,
+)
 
 
 def animation(lambent, model):
