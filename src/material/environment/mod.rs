@@ -78,15 +78,20 @@ impl EnvironmentMap {
     }
 }
 
+static STUDIO: OnceLock<Arc<Atlas>> = OnceLock::new();
+
+pub(crate) fn is_studio_ready() -> bool {
+    STUDIO.get().is_some()
+}
+
 /// The built-in environment.
 pub(crate) fn studio() -> &'static Arc<Atlas> {
-    static ATLAS: OnceLock<Arc<Atlas>> = OnceLock::new();
-    if let Some(atlas) = ATLAS.get() {
+    if let Some(atlas) = STUDIO.get() {
         return atlas;
     }
     // Built outside the lock: a pool thread that waits for it could steal a job that needs it.
     let atlas = Arc::new(filtered_studio());
-    ATLAS.get_or_init(|| atlas)
+    STUDIO.get_or_init(|| atlas)
 }
 
 pub(crate) fn filtered_studio() -> Atlas {
