@@ -175,7 +175,4 @@ fn make_decal(cap: &mut Draw, layer: u8, normal: DVec3) {
         },
         plane: Some(plane),
     }));
-    // A decal moves with the eye, and the maps would be drawn anew. Its solid's other faces block
-    // the same light.
-    cap.casts_shadows = cap.is_transparent;
 }
