@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use fearless_simd::dispatch;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
@@ -50,13 +51,9 @@ impl Level {
         let span =
             |index: u32, from: u32, to: u32| index * from / to..((index + 1) * from).div_ceil(to);
         let columns: Vec<_> = (0..width).map(|x| span(x, self.width, width)).collect();
-        let weighted = |[r, g, b, a]: [u8; 4]| {
-            let color = Vec3::from([r, g, b].map(|byte| table[usize::from(byte)]));
-            color.extend(1.0)
-                * match weighting {
-                    Weighting::ByAlpha => f32::from(a) + 1e-3,
-                    Weighting::Even => 1.0,
-                }
+        let weight = |alpha: u8| match weighting {
+            Weighting::ByAlpha => f32::from(alpha) + 1e-3,
+            Weighting::Even => 1.0,
         };
         let texel = |rows: Range<u32>, columns: Range<u32>| {
             let mut sum = Vec4::ZERO;
@@ -64,34 +61,32 @@ impl Level {
             let mut count = 0;
             for y in rows {
                 for x in columns.clone() {
-                    let texel = self.texels[(y * self.width + x) as usize];
-                    sum += weighted(texel);
-                    alpha += u32::from(texel[3]);
+                    let [r, g, b, a] = self.texels[(y * self.width + x) as usize];
+                    let color = Vec3::from([r, g, b].map(|byte| table[usize::from(byte)]));
+                    sum += color.extend(1.0) * weight(a);
+                    alpha += u32::from(a);
                     count += 1;
                 }
             }
-            rounding.mean(sum, alpha, count)
+            let mean = sum / sum.w;
+            [
+                rounding.byte(mean.x),
+                rounding.byte(mean.y),
+                rounding.byte(mean.z),
+                ((alpha + count / 2) / count) as u8,
+            ]
         };
-        // The same for a square of four, as every box is in a level whose sides are even.
-        let of_square = |[a, b]: [[u8; 4]; 2], [c, d]: [[u8; 4]; 2]| {
-            if (a == b) & ([a, b] == [c, d]) {
-                return a;
-            }
-            let sum = weighted(a) + weighted(b) + weighted(c) + weighted(d);
-            rounding.mean(sum, [a, b, c, d].iter().map(|it| u32::from(it[3])).sum(), 4)
-        };
-        let is_even = self.width.is_multiple_of(2) && self.height.is_multiple_of(2);
+        let squares = Squares::new(transfer, weight(u8::MAX), &rounding);
+        let has_squares = self.width.is_multiple_of(2) && self.height.is_multiple_of(2);
         let mut texels = vec![[0; 4]; (width * height) as usize];
         let rows = texels.par_chunks_mut(width as usize).zip(0..height);
         rows.with_min_len(4096 / width as usize + 1)
             .for_each(|(row, y)| {
-                if is_even {
-                    let pairs = self.texels[4 * (y * width) as usize..].as_chunks().0;
-                    let squares = pairs.iter().zip(&pairs[width as usize..]);
-                    for (out, (&upper, &lower)) in row.iter_mut().zip(squares) {
-                        *out = of_square(upper, lower);
+                if has_squares {
+                    let two_rows = &self.texels[4 * (y * width) as usize..][..4 * row.len()];
+                    if weighting == Weighting::Even || are_opaque(two_rows) {
+                        return squares.halve(two_rows, row);
                     }
-                    return;
                 }
                 let rows = span(y, self.height, height);
                 for (out, columns) in row.iter_mut().zip(&columns) {
@@ -104,6 +99,81 @@ impl Level {
             texels,
         })
     }
+}
+
+/// With no early exit, so that it is vectorized.
+pub(super) fn are_opaque(texels: &[[u8; 4]]) -> bool {
+    let words = texels.iter().map(|&texel| u32::from_le_bytes(texel));
+    words.fold(u32::MAX, |all, word| all & word) >> 24 == 255
+}
+
+/// The box filter for squares of four texels of one weight, as nearly all boxes are. Its arithmetic is
+/// that of any other box, and so are its bytes.
+struct Squares<'a> {
+    transfer: Transfer,
+    weight: f32,
+    /// The light of each byte, times that.
+    weighted: [f32; 256],
+    rounding: &'a Rounding,
+}
+
+impl<'a> Squares<'a> {
+    fn new(transfer: Transfer, weight: f32, rounding: &'a Rounding) -> Self {
+        Self {
+            transfer,
+            weight,
+            weighted: transfer.table().map(|light| light * weight),
+            rounding,
+        }
+    }
+
+    fn halve(&self, two_rows: &[[u8; 4]], out: &mut [[u8; 4]]) {
+        let (upper, lower) = two_rows.split_at(2 * out.len());
+        let [upper, lower] = [upper, lower].map(|row| row.as_chunks::<2>().0);
+        let total = self.weight + self.weight + self.weight + self.weight;
+        let squares = out.iter_mut().zip(upper.iter().zip(lower));
+        match self.transfer {
+            Transfer::Srgb => {
+                for (out, (&[a, b], &[c, d])) in squares {
+                    let channel = |at: usize| {
+                        let light = |texel: [u8; 4]| self.weighted[usize::from(texel[at])];
+                        self.rounding
+                            .byte((light(a) + light(b) + light(c) + light(d)) / total)
+                    };
+                    let alpha = [a, b, c, d].iter().map(|it| u32::from(it[3])).sum::<u32>();
+                    *out = match (a == b) & ([a, b] == [c, d]) {
+                        true => a,
+                        false => [channel(0), channel(1), channel(2), ((alpha + 2) / 4) as u8],
+                    };
+                }
+            }
+            // It needs no table, and so is vectorized.
+            Transfer::Linear => dispatch!(fearless_simd::Level::new(), _ => {
+                for (out, (&[a, b], &[c, d])) in squares {
+                    let word = u32::from_le_bytes;
+                    let square = [word(a), word(b), word(c), word(d)];
+                    let channel = |shift: u32| linear_mean(square, shift, self.weight, total);
+                    let alpha = (word(a) >> 24) + (word(b) >> 24) + (word(c) >> 24) + (word(d) >> 24);
+                    *out = (channel(0) | channel(8) | channel(16) | (alpha + 2) >> 2 << 24).to_le_bytes();
+                }
+            }),
+        }
+    }
+}
+
+/// Of the channel at `shift` in each texel, and in that place.
+#[inline(always)]
+fn linear_mean([a, b, c, d]: [u32; 4], shift: u32, weight: f32, total: f32) -> u32 {
+    let [a, b, c, d] = [
+        a >> shift & 255,
+        b >> shift & 255,
+        c >> shift & 255,
+        d >> shift & 255,
+    ];
+    let light = |byte: u32| byte as f32 / 255.0 * weight;
+    let mean = (light(a) + light(b) + light(c) + light(d)) / total;
+    let below = (a + b + c + d) / 4;
+    (below + u32::from((below as f32 + 0.5) / 255.0 <= mean)) << shift
 }
 
 /// Finds the nearest byte to a linear light, exactly, with no power and no search.
@@ -129,28 +199,14 @@ impl Rounding {
         Self { steps, starts }
     }
 
-    /// Of so many texels, from the `sum` of their weighted colours and weights, and that of their alphas.
     #[inline(always)]
-    fn mean(&self, sum: Vec4, alpha: u32, count: u32) -> [u8; 4] {
-        let [r, g, b] = self.bytes(sum / sum.w);
-        [r, g, b, ((alpha + count / 2) / count) as u8]
-    }
-
-    #[inline(always)]
-    fn bytes(&self, light: Vec4) -> [u8; 3] {
+    fn byte(&self, light: f32) -> u8 {
         /// 1.5·2²³: a sum with it is rounded to a whole number, which its low bits then hold.
         const ROUNDING: f32 = 12_582_912.0;
         // Light on the border of two cells may go to either.
-        let cells = light * Self::CELLS as f32 - 0.5 + ROUNDING;
-        let byte = |light: f32, cell: f32| {
-            let start = self.starts[cell.to_bits() as usize % self.starts.len()];
-            start + u8::from(self.steps[usize::from(start)] <= light)
-        };
-        [
-            byte(light.x, cells.x),
-            byte(light.y, cells.y),
-            byte(light.z, cells.z),
-        ]
+        let cell = (light * Self::CELLS as f32 - 0.5 + ROUNDING).to_bits();
+        let start = self.starts[cell as usize % self.starts.len()];
+        start + u8::from(self.steps[usize::from(start)] <= light)
     }
 }
 
@@ -166,14 +222,30 @@ mod tests {
                 let half = transfer.decode((f32::from(byte) + 0.5) / 255.0);
                 let around = [transfer.table()[usize::from(byte)], half.next_down(), half];
                 assert_eq!(
-                    rounding.bytes(Vec3::from(around).extend(0.0)),
+                    around.map(|light| rounding.byte(light)),
                     [byte, byte, byte + 1]
                 );
             }
-            assert_eq!(
-                rounding.bytes(Vec4::new(0.0, 1.0, 1.001, 0.0)),
-                [0, 255, 255]
-            );
+            assert_eq!([1.0, 1.001].map(|light| rounding.byte(light)), [255; 2]);
+        }
+    }
+
+    /// One clear texel in a pair of rows sends all its boxes the general way.
+    #[test]
+    fn squares_have_the_bytes_of_any_other_box() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let texel = |_| [random.u8(..), random.u8(..4), random.u8(250..), 255];
+        let opaque = Level {
+            width: 8192,
+            height: 2,
+            texels: (0..2 * 8192).map(texel).collect(),
+        };
+        let mut texels = opaque.texels.clone();
+        texels[0][3] = 0;
+        let holed = Level { texels, ..opaque };
+        for &transfer in Transfer::ALL {
+            let halved = |level: &Level| level.halved(transfer, Weighting::ByAlpha).unwrap().texels;
+            assert_eq!(halved(&opaque)[1..], halved(&holed)[1..]);
         }
     }
 }

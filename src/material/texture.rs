@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use super::bleed::bled;
 use super::budget::TexelBudget;
-use super::level::{Level, Weighting};
+use super::level::{Level, Weighting, are_opaque};
 use crate::base::color::Transfer;
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_regular_file;
@@ -136,13 +136,8 @@ impl Texture {
 
 impl From<Level> for Texels {
     fn from(base: Level) -> Self {
-        // With no early exit, so that it is vectorized.
-        let has_alpha = |texels: &[[u8; 4]]| {
-            let words = texels.iter().map(|&texel| u32::from_le_bytes(texel));
-            words.fold(u32::MAX, |all, word| all & word) >> 24 < 255
-        };
         Self {
-            has_alpha: base.texels.chunks(4096).any(has_alpha),
+            has_alpha: !base.texels.chunks(4096).all(are_opaque),
             base,
             path: None,
             warning: None,
