@@ -94,7 +94,7 @@ impl<'a> Smoother<'a> {
     /// The mean normal at each point. `split` is called for those where it does not hold for every
     /// corner, and [`Smoother::smooth`] must look closer.
     pub(super) fn means(&self, split: impl Fn(u32) + Sync) -> Vec<Vec3> {
-        let mut means = vectorized(
+        let (mut means, of_faces) = vectorized(
             #[inline(always)]
             || self.sums(),
         );
@@ -102,19 +102,30 @@ impl<'a> Smoother<'a> {
             .par_iter_mut()
             .with_min_len(4096)
             .for_each(|mean| *mean = mean.normalize_or_zero());
-        self.triangles.par_chunks(BLOCK).for_each(|triangles| {
-            vectorized(
-                #[inline(always)]
-                || self.find_creases(triangles, &means, &split),
-            );
+        // Faces within half the crease angle of their mean are within the whole of each other.
+        let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt().max(1e-3);
+        let blocks = self
+            .triangles
+            .par_chunks(BLOCK)
+            .zip(of_faces.par_chunks(BLOCK));
+        blocks.for_each(|(triangles, normals)| {
+            for (triangle, normal) in triangles.iter().zip(normals) {
+                for &id in triangle {
+                    if !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease {
+                        split(id);
+                    }
+                }
+            }
         });
         means
     }
 
-    /// Of the weighted normals at each point. On one thread, so that the order of each sum is fixed.
+    /// Of the weighted normals at each point, and the normal of each triangle. On one thread, so that
+    /// the order of each sum is fixed.
     #[inline(always)]
-    fn sums(&self) -> Vec<Vec3> {
+    fn sums(&self) -> (Vec<Vec3>, Vec<Vec3>) {
         let mut sums = vec![Vec3::ZERO; self.points.len()];
+        let mut normals = Vec::with_capacity(self.triangles.len());
         let mut corners = Corners::ZERO;
         let [mut x, mut y, mut z, mut at_a, mut at_b, mut at_c] = [[0.0; BATCH]; 6];
         for (first, triangles) in (0..).step_by(BATCH).zip(self.triangles.chunks(BATCH)) {
@@ -130,31 +141,10 @@ impl<'a> Smoother<'a> {
                 for (&id, weight) in triangle.iter().zip(weights) {
                     sums[id as usize] += normal * weight;
                 }
+                normals.push(normal);
             }
         }
-        sums
-    }
-
-    /// Faces within half the crease angle of their mean are within the whole of each other.
-    #[inline(always)]
-    fn find_creases(&self, triangles: &[[u32; 3]], means: &[Vec3], split: impl Fn(u32)) {
-        let half_crease = ((1.0 + self.crease[0]).max(0.0) / 2.0).sqrt().max(1e-3);
-        let mut corners = Corners::ZERO;
-        let [mut x, mut y, mut z] = [[0.0; BATCH]; 3];
-        for triangles in triangles.chunks(BATCH) {
-            corners.fetch(self.points, triangles);
-            for lane in 0..BATCH {
-                [x[lane], y[lane], z[lane]] = normal(sides(corners.of(lane))).to_array();
-            }
-            for (lane, triangle) in triangles.iter().enumerate() {
-                let normal = Vec3::new(x[lane], y[lane], z[lane]);
-                for &id in triangle {
-                    if !self.smoothing.is_empty() || normal.dot(means[id as usize]) < half_crease {
-                        split(id);
-                    }
-                }
-            }
-        }
+        (sums, normals)
     }
 
     /// Writes the normal of each corner of `ring`, the corners that meet at one point.

@@ -126,22 +126,39 @@ fn volume_within(bulk: Bulk, points: &[Vec3], triangles: &[[u32; 3]]) -> f64 {
 }
 
 /// Six times the signed volume of each connected shell.
+///
+/// A triangle joins the patches that its points are in, or begins one. Patches are far fewer than
+/// points, so their forest stays in the cache, and nearly every triangle finds just one.
 fn shell_volumes(points: &[Vec3], triangles: &[[u32; 3]]) -> Vec<f64> {
-    let mut parents: Vec<u32> = (0..points.len() as u32).collect();
-    let mut volumes = vec![0.0; points.len()];
+    // Patch 0 holds the points that no triangle has reached.
+    let mut patches = vec![0u32; points.len()];
+    let mut parents = vec![0];
+    let mut volumes = vec![0.0];
     for &[a, b, c] in triangles {
-        let roots = [
-            root(&mut parents, a),
-            root(&mut parents, b),
-            root(&mut parents, c),
-        ];
-        let lowest = roots[0].min(roots[1]).min(roots[2]);
-        for other in roots.into_iter().filter(|&other| other != lowest) {
-            parents[other as usize] = lowest;
-            volumes[lowest as usize] += std::mem::take(&mut volumes[other as usize]);
+        let [a, b, c] = [a as usize, b as usize, c as usize];
+        let met = [patches[a], patches[b], patches[c]];
+        let mut patch = met[0].max(met[1]).max(met[2]);
+        let is_alike = |other: u32| (other == patch) | (other == 0);
+        if patch == 0 {
+            patch = parents.len() as u32;
+            parents.push(patch);
+            volumes.push(0.0);
+        } else if !(is_alike(met[0])
+            & is_alike(met[1])
+            & is_alike(met[2])
+            & (parents[patch as usize] == patch))
+        {
+            let roots = met.map(|it| root(&mut parents, it));
+            let roots = roots.into_iter().filter(|&it| it != 0);
+            patch = roots.clone().min().unwrap_or(patch);
+            for other in roots.filter(|&other| other != patch) {
+                parents[other as usize] = patch;
+                volumes[patch as usize] += std::mem::take(&mut volumes[other as usize]);
+            }
         }
-        let point = |id: u32| points[id as usize].as_dvec3();
-        volumes[lowest as usize] += point(a).dot(point(b).cross(point(c)));
+        [patches[a], patches[b], patches[c]] = [patch; 3];
+        let point = |id: usize| points[id].as_dvec3();
+        volumes[patch as usize] += point(a).dot(point(b).cross(point(c)));
     }
     volumes.retain(|&volume| volume != 0.0);
     volumes

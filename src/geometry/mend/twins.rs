@@ -34,20 +34,36 @@ pub(super) fn find(surface: &Surface<'_>) -> Vec<bool> {
 /// A key of 0 is none.
 fn opposed(keys: &[u32]) -> Vec<(u32, u32)> {
     let mut earlier = Sieve::new(keys.len());
-    let mut later = Vec::new();
-    for &key in keys {
-        if earlier.may_hold(key ^ 1) {
-            later.push(key);
-        }
+    let later = sifted(keys, |key| {
+        let is_opposed = earlier.may_hold(key ^ 1);
         earlier.insert(key);
-    }
+        is_opposed
+    });
     // Those are few, so their sieve stays in the cache. It takes other bits than the first did.
     let hash = |key: u32| (key >> 1).wrapping_mul(SCATTER).rotate_left(20);
     let mut pairs = Sieve::new(keys.len().min(4 * later.len()));
-    later.into_iter().for_each(|key| pairs.insert(hash(key)));
-    let all = keys.iter().copied().zip(0..);
-    let mut found = Vec::from_iter(all.filter(|&(key, _)| pairs.may_hold(hash(key)) && key != 0));
+    later
+        .into_iter()
+        .for_each(|(key, _)| pairs.insert(hash(key)));
+    let mut found = sifted(keys, |key| pairs.may_hold(hash(key)) & (key != 0));
     found.par_sort_unstable();
+    found
+}
+
+/// The `keys` that `passes`, each with its index. It has no branch, so that many look-ups can wait for
+/// memory at once.
+#[inline(always)]
+fn sifted(keys: &[u32], mut passes: impl FnMut(u32) -> bool) -> Vec<(u32, u32)> {
+    let mut found = Vec::new();
+    for (first, keys) in (0..).step_by(64).zip(keys.chunks(64)) {
+        let each = keys.iter().enumerate();
+        let mut bits = each.fold(0, |bits, (at, &key)| bits | u64::from(passes(key)) << at);
+        while bits != 0 {
+            let at = bits.trailing_zeros();
+            found.push((keys[at as usize], first + at));
+            bits &= bits - 1;
+        }
+    }
     found
 }
 
