@@ -64,8 +64,14 @@ pub(super) fn assemble(
         .unwrap_or(bounds);
     let origin = measure.origin();
     let unit = measure.unit();
-    let positions = std::mem::take(&mut soup.positions);
-    let local = |index: u32| ((positions[index as usize] - origin) / unit).as_vec3();
+    // At once, so that the memory of double precision serves what follows.
+    let positions = std::mem::take(&mut soup.positions)
+        .into_par_iter()
+        .with_min_len(1 << 14);
+    let positions: Vec<Vec3> = positions
+        .map(|it| ((it - origin) / unit).as_vec3())
+        .collect();
+    let local = |index: u32| positions[index as usize];
 
     let mut assembly = Assembly {
         meshes: soup
@@ -106,6 +112,9 @@ pub(super) fn assemble(
             (points, ids) = weld(local, positions.len(), &soup.corners);
         }
         drop(positions);
+        if soup.normals.is_empty() && soup.attributes.is_empty() && rigging.is_none() {
+            soup.corners = Vec::new();
+        }
         source.progress.set((Progress::ASSEMBLING + 1.0) / 2.0);
         add_surface(
             &mut assembly,

@@ -12,10 +12,11 @@ use super::attributes::{AttributeValues, VertexAttributes};
 use super::mesh::Vertex;
 use super::normals::Smoother;
 use super::options::{ModelOptions, Normals};
-use super::soup::Soup;
+use super::soup::{ABSENT, Soup};
 
 /// Points whose rings one thread takes at a time.
 const POINTS_PER_BLOCK: usize = 4096;
+const CORNERS_PER_BLOCK: usize = 1 << 16;
 /// A corner is compared with this many variants before it at the same point.
 const RECENT_VARIANTS: usize = 16;
 
@@ -67,7 +68,8 @@ struct Corners<'a> {
 impl Corners<'_> {
     fn stated(&self, corner: usize) -> Stated {
         let soup = self.soup;
-        let position = self.soup.corners[corner];
+        // A soup that says nothing by position need not keep its corners.
+        let position = soup.corners.get(corner).copied().unwrap_or(ABSENT);
         let normal = soup
             .normals
             .at(corner, position)
@@ -263,11 +265,18 @@ impl SplitPoints {
 
 /// The corners of the points that are split, grouped by point, by a counting sort.
 fn rings(ids: &[u32], is_split: &[bool]) -> Vec<u32> {
-    let members: Vec<u32> = (0..ids.len() as u32)
-        .into_par_iter()
-        .with_min_len(1 << 16)
-        .filter(|&corner| is_split[ids[corner as usize] as usize])
-        .collect();
+    let of_block = |(block, ids): (usize, &[u32])| {
+        let corners = ((block * CORNERS_PER_BLOCK) as u32..).zip(ids);
+        let mut members = Vec::new();
+        for (corner, &id) in corners {
+            if is_split[id as usize] {
+                members.push(corner);
+            }
+        }
+        members
+    };
+    let blocks = ids.par_chunks(CORNERS_PER_BLOCK).enumerate();
+    let members = blocks.map(of_block).collect::<Vec<_>>().concat();
     let mut starts = vec![0u32; is_split.len() + 1];
     members
         .iter()
