@@ -1,163 +1,27 @@
 //! The real binary in a real window, under Xvfb.
 
-use std::io::{BufRead, BufReader};
+mod desktop;
+
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use lambent::{Backend, Comparison, Image, Scene};
 
+use self::desktop::{Desktop, PANEL, as_card, eventually};
 use crate::faulty_driver::FaultyDriver;
 use crate::support::{differing, folder, lambent, pixels, render, run};
 
-/// The panel's width.
-const PANEL: u32 = 310;
-
-/// Ends its process when dropped, also if the test fails.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        let _ = (self.0.kill(), self.0.wait());
-    }
-}
-
-struct Desktop<'a> {
-    viewer: Running,
-    _server: Running,
-    display: String,
-    folder: &'a Path,
-    /// What the window is expected to draw with.
-    backend: Backend,
-}
-
-/// Lavapipe draws on the window itself, as a card would.
-fn as_card(viewer: &mut Command) -> &mut Command {
-    viewer.env("LAMBENT_WINDOW", "adapter")
-}
-
-#[track_caller]
-fn eventually<T>(what: &str, mut attempt: impl FnMut() -> Option<T>) -> T {
-    let start = Instant::now();
-    loop {
-        if let Some(value) = attempt() {
-            return value;
-        }
-        assert!(
-            start.elapsed() < Duration::from_secs(60),
-            "gave up waiting until {what}"
-        );
-        std::thread::sleep(Duration::from_millis(50));
-    }
-}
-
-impl<'a> Desktop<'a> {
-    fn launch(folder: &'a Path, viewer: &mut Command) -> Self {
-        let mut server = Command::new("Xvfb");
-        server
-            .args("-displayfd 1 -nolisten tcp -screen 0 1000x700x24 -fbdir".split(' '))
-            .arg(folder);
-        let mut server = Running(
-            server
-                .stdout(Stdio::piped())
-                .stderr(Stdio::null())
-                .spawn()
-                .unwrap(),
-        );
-        let display = format!(
-            ":{}",
-            BufReader::new(server.0.stdout.take().unwrap())
-                .lines()
-                .next()
-                .unwrap()
-                .unwrap()
-        );
-        let viewer = viewer
-            .env("DISPLAY", &display)
-            .env("WINIT_X11_SCALE_FACTOR", "1")
-            .spawn()
-            .unwrap();
-        Self {
-            viewer: Running(viewer),
-            _server: server,
-            display,
-            folder,
-            backend: Backend::Cpu,
-        }
-    }
-
-    /// Waits for the window, too.
-    fn open(folder: &'a Path, viewer: &mut Command) -> Self {
-        let desktop = Self::launch(folder, viewer);
-        desktop.xdotool(
-            "search --sync --onlyvisible --name Lambent windowfocus --sync mousemove 990 690",
-        );
-        desktop
-    }
-
-    fn xdotool(&self, script: &str) {
-        run(Command::new("xdotool")
-            .args(script.split_whitespace())
-            .env("DISPLAY", &self.display))
-        .expect(0, &[]);
-    }
-
-    /// The top left of the screen, from the XWD file that the server keeps it in.
-    fn screenshot(&self, [width, height]: [u32; 2]) -> Image {
-        let file = std::fs::read(self.folder.join("Xvfb_screen0")).unwrap();
-        let word =
-            |index: usize| u32::from_be_bytes(file[4 * index..][..4].try_into().unwrap()) as usize;
-        let rows = file[word(0) + 12 * word(19)..]
-            .chunks(word(12))
-            .take(height as usize);
-        let rgba: Vec<u8> = rows
-            .flat_map(|row| row.chunks(4).take(width as usize))
-            .flat_map(|bgr| [bgr[2], bgr[1], bgr[0], 255])
-            .collect();
-        Image::from_rgba(width, height, &rgba).unwrap()
-    }
-
-    /// Waits until the view holds exactly the bytes that the headless renderer gives for `scene`.
-    #[track_caller]
-    fn expect_scene(&self, what: &str, scene: &Scene) {
-        let expected = render(scene, self.backend);
-        eventually(what, || {
-            (differing(&self.screenshot(scene.render.size), &expected, 0) == 0).then_some(())
-        });
-    }
-
-    /// Saves the view through the dialog, which proposes `name`.
-    #[track_caller]
-    fn save(&self, name: &str) -> Scene {
-        let before = self.screenshot([300, 300]);
-        self.xdotool("key ctrl+s");
-        eventually("the dialog opens", || {
-            (self.screenshot([300, 300]).pixel(1, 1) != before.pixel(1, 1)).then_some(())
-        });
-        eventually("the scene is saved", || {
-            self.xdotool("key Return");
-            Scene::open(self.folder.join(name)).ok()
-        })
-    }
-
-    /// In hundredths of a second.
-    fn processor_time(&self) -> u64 {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", self.viewer.0.id())).unwrap();
-        stat.split(' ')
-            .skip(13)
-            .take(2)
-            .map(|ticks| ticks.parse::<u64>().unwrap())
-            .sum()
-    }
-}
-
 #[test]
 fn a_session_with_no_driver() {
-    let pyramid = include_str!("../forms/pyramid.obj");
+    let pyramid = include_str!("../../forms/pyramid.obj");
     let folder = folder(&[
         ("a.obj", pyramid.as_bytes()),
         ("a.toml", b"# mine"),
-        ("a.off", include_bytes!("../forms/colored/face_colors.off")),
+        (
+            "a.off",
+            include_bytes!("../../forms/colored/face_colors.off"),
+        ),
     ]);
     let model = folder.path().join("a.obj");
     let mut desktop = Desktop::open(
