@@ -11,10 +11,10 @@ use super::source::{Source, name_excerpt};
 use crate::base::error::Result;
 
 /// Those that keep the most of a model come first, since a download often holds it in several.
-const EXTENSIONS: &[&str] = &[
+pub(crate) const EXTENSIONS: &[&str] = &[
     "glb", "gltf", "fbx", "dae", "3mf", "obj", "ply", "stl", "off", "bpt",
 ];
-const ARCHIVES: &[&str] = &["zip", "kmz", "zae"];
+pub(crate) const ARCHIVES: &[&str] = &["zip", "kmz", "zae"];
 
 fn place(path: &Path, extensions: &[&str]) -> Option<usize> {
     let extension = path.extension()?;

@@ -44,9 +44,13 @@ pub(crate) struct Fragment {
     triangle: u32,
     /// A, B, C and D in the scene's coordinates.
     plane: Option<[f64; 4]>,
+    /// In the scene's coordinates.
+    #[serde(skip)]
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
+    pub(crate) corners: Option<[[f64; 3]; 3]>,
     facing: &'static str,
     samples: Vec<usize>,
-    depth: f32,
+    pub(crate) depth: f32,
     pub(crate) fate: Fate,
     reason: String,
     opacity: f32,
@@ -151,22 +155,23 @@ impl Fragment {
             contest(found, &samples, draw, inspection, pipeline)
         };
         let scene_from_local = frame.scene_from_world * draw.world_from_local;
-        let plane = draw
+        let corners = draw
             .mesh
             .triangles()
             .get(triangle as usize)
-            .and_then(|&corners| {
-                let [a, b, c] = draw.positions(corners).map(|corner| {
-                    scene_from_local
-                        .transform_point3(corner.as_dvec3())
-                        .to_array()
-                });
-                if draw.is_mirrored() {
-                    Plane::through(a, c, b)
-                } else {
-                    Plane::through(a, b, c)
-                }
+            .map(|&corners| {
+                let placed =
+                    |corner: glam::Vec3| scene_from_local.transform_point3(corner.as_dvec3());
+                draw.positions(corners)
+                    .map(|corner| placed(corner).to_array())
             });
+        let plane = corners.and_then(|[a, b, c]| {
+            if draw.is_mirrored() {
+                Plane::through(a, c, b)
+            } else {
+                Plane::through(a, b, c)
+            }
+        });
         let mut lighting = traced.hooks.take();
         if !matches!(fate, Fate::Kept | Fate::Blended) {
             lighting.clear();
@@ -184,6 +189,7 @@ impl Fragment {
             },
             triangle,
             plane: plane.map(|plane| plane.coefficients()),
+            corners,
             facing: if is_back { "back" } else { "front" },
             depth: samples
                 .iter()
