@@ -1,5 +1,7 @@
 //! Reading scene files.
 
+#[cfg(feature = "viewer")]
+pub(crate) mod arguments;
 pub(crate) mod overrides;
 mod schema;
 mod tree;

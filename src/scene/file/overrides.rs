@@ -114,7 +114,7 @@ impl FromStr for Override {
 }
 
 /// Whether `value` is a name, a path or a formula, which may hold commas or look like a number.
-fn is_text(key: &str, value: &str) -> bool {
+pub(super) fn is_text(key: &str, value: &str) -> bool {
     match key {
         "mesh" | "implicit" | "environment" | "variant" => true,
         "from_file" | "animation" => value.parse::<usize>().is_err(),

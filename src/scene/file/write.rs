@@ -24,6 +24,11 @@ impl Scene {
         let path = path.as_ref();
         let absolute = std::path::absolute(path).map_err(Error::io(path))?;
         let folder = absolute.parent().unwrap_or(&absolute);
+        write_atomically(path, self.to_toml(path, folder)?.as_bytes())
+    }
+
+    /// With files named relative to `folder`, or absolutely if that is empty. Errors name `path`.
+    pub(super) fn to_toml(&self, path: &Path, folder: &Path) -> Result<String> {
         let object = |(index, object)| {
             object_keys(object, folder)
                 .map_err(|error| error.within(format_args!("object.{index}")))
@@ -63,7 +68,7 @@ impl Scene {
             };
             text = text.replacen(&line(opened), &line(&relative), 1);
         }
-        write_atomically(path, text.as_bytes())
+        Ok(text)
     }
 }
 
