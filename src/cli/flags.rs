@@ -307,6 +307,13 @@ pub(super) fn key_of(name: &str) -> String {
         .to_owned()
 }
 
+#[cfg(feature = "viewer")]
+pub(super) fn is_switch(key: &str) -> bool {
+    table()
+        .iter()
+        .any(|flag| flag.0 == key && matches!(flag.1, Takes::Switch))
+}
+
 /// Joins `--shadows false` into one word. A switch cannot take any next word, which may be an
 /// input.
 pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {

@@ -19,6 +19,7 @@ Exit status:
 
 pub(super) const VIEW: &str = "\
 Examples:
+  lambent                                An empty window, to open a file in
   lambent part.stl --up z
   lambent scene.toml                     It reloads whenever it is saved
 

@@ -1,155 +1,190 @@
 //! One frame of the interface: takes in finished work and input, and lays out panel and picture.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Weak;
 use std::time::{Duration, Instant};
 
-use egui::{Align2, Color32, Rect, Sense, Ui, pos2, vec2};
+use egui::{Align2, Color32, Rect, Sense, Ui, vec2};
+use winit::window::Window;
 
-use super::culling::{self, Counts};
-use super::files::{Files, is_environment_file, unused_name};
+use super::browse::{Browsed, browse};
+use super::export::{self, Spell};
+use super::files::{Files, Occasion, is_environment_file, unused_name};
 use super::input::{self, Command};
-use super::overlay::{self, Answer, SaveDialog};
+use super::marks::Marks;
 use super::panel::{Facts, Panel};
-use super::pictures::{Content, Pictures};
-use super::split::Mode;
-use super::state::{Action, State};
+use super::pictures::Pictures;
+use super::prompt::{Answer, Prompt, Question};
+use super::recent::Recent;
+use super::state::{Action, State, Tool};
+use super::survey::Survey;
 use super::task::{Task, Waker};
-use super::timeline;
-use super::worker::Processor;
-use crate::base::error::{Error, Result};
-use crate::scene::Scene;
+use super::tools::Tools;
+use super::{overlay, theme, timeline, viewport, welcome};
+use crate::base::error::Result;
+use crate::image::Image;
 use crate::scene::environment::Environment;
-use crate::verify::probe::Probe;
 
-/// A scene's usual background.
-const EMPTY: Color32 = Color32::from_rgb(0x2b, 0x2e, 0x35);
-/// What shows through a transparent one.
-const BEHIND: Color32 = Color32::from_gray(90);
-const NOTICE_TIME: Duration = Duration::from_secs(3);
-/// A click is a probe only once it has not become a double-click.
-const DOUBLE_CLICK: Duration = Duration::from_millis(320);
+const NOTICE_TIME: Duration = Duration::from_secs(4);
 
 /// Everything that outlives a lost device.
 pub(super) struct App {
     pub(super) files: Files,
     pub(super) state: State,
-    pub(super) shows_panel: bool,
     pub(super) wants_to_quit: bool,
+    /// For the system's dialog to stay in front of.
+    pub(super) window: Weak<Window>,
+    /// winit delivers no dropped file under Wayland.
+    pub(super) takes_drops: bool,
+    recent: Recent,
+    spell: Spell,
     waker: Waker,
     panel: Panel,
+    tools: Tools,
+    survey: Survey,
+    shows_panel: bool,
     shows_help: bool,
-    save_dialog: Option<SaveDialog>,
+    prompt: Option<Prompt>,
+    /// What is loading was named on the command line.
+    is_first_load: bool,
     /// Why the last load failed, and why the scene cannot be drawn as it now is.
     load_error: Option<String>,
     draw_error: Option<String>,
     notice: Option<(String, Instant)>,
-    click: Option<([u32; 2], Instant)>,
     /// While the clip plays, when it was last moved on.
     played_at: Option<Instant>,
+    browsing: Task<Browsed>,
     filtering: Task<Result<Environment>>,
-    saving: Task<Result<PathBuf>>,
-    probing: Task<Result<Probe>>,
-    probe: Option<Probe>,
-    counting: Task<Result<Counts>>,
-    counted: Option<Scene>,
-    counts: Option<Counts>,
+    exporting: Task<Result<String>>,
 }
 
 impl App {
-    pub(super) fn new(files: Files, waker: Waker) -> Self {
+    pub(super) fn new(files: Files, recent: Recent, spell: Spell, waker: Waker) -> Self {
         Self {
             files,
             state: State::default(),
-            shows_panel: true,
             wants_to_quit: false,
+            window: Weak::new(),
+            takes_drops: true,
+            recent,
+            spell,
             waker,
             panel: Panel::default(),
+            tools: Tools::default(),
+            survey: Survey::default(),
+            shows_panel: true,
             shows_help: false,
-            save_dialog: None,
+            prompt: None,
+            is_first_load: true,
             load_error: None,
             draw_error: None,
             notice: None,
-            click: None,
             played_at: None,
+            browsing: Task::default(),
             filtering: Task::default(),
-            saving: Task::default(),
-            probing: Task::default(),
-            probe: None,
-            counting: Task::default(),
-            counted: None,
-            counts: None,
+            exporting: Task::default(),
         }
     }
 
-    /// Fails only if there never was a scene to show.
+    /// Fails only if what the command line names cannot be loaded.
     pub(super) fn run(&mut self, ui: &mut Ui, pictures: &mut Pictures) -> Result<()> {
         let context = ui.ctx().clone();
-        let dropped: Vec<PathBuf> = context.input(|input| {
-            input
-                .raw
-                .dropped_files
-                .iter()
-                .map(|file| file.path().to_owned())
-                .collect()
-        });
-        self.receive(dropped);
-        let mut commands = if self.save_dialog.is_some() {
-            Vec::new()
-        } else {
-            input::keys(&context)
+        self.receive(context.input(|input| {
+            let dropped = input.raw.dropped_files.iter();
+            dropped.map(|file| file.path().to_owned()).collect()
+        }));
+        let mut commands = match self.prompt {
+            Some(_) => Vec::new(),
+            None => input::keys(&context),
         };
-        if self.shows_panel {
-            let counts = self
-                .state
-                .frozen
-                .as_ref()
-                .map(|frozen| frozen.counts)
-                .or(self.counts);
+        if self.shows_panel && !self.is_empty() {
             let facts = Facts {
                 name: &self.files.name(),
-                counts,
+                recent: &self.recent.paths,
+                survey: &self.survey,
+                points: &self.tools.points,
                 report: pictures.report(),
             };
             commands.extend(self.panel.show(ui, &mut self.state, &facts));
         }
-        let shown = egui::CentralPanel::no_frame().show(ui, |ui| -> Result<()> {
-            let size = [0, 1].map(|axis| {
-                (ui.available_size()[axis] * context.pixels_per_point())
-                    .round()
-                    .max(1.0) as u32
-            });
-            let view = Rect::from_min_size(
-                ui.max_rect().min,
-                vec2(size[0] as f32, size[1] as f32) / context.pixels_per_point(),
-            );
-            self.state.scene.render.size = size;
-            self.take_in_load()?;
-            self.attempt(Self::take_in_environment);
-            commands.extend(input::pointer(
-                &ui.allocate_rect(view, Sense::CLICK | Sense::DRAG),
-                size,
+        let central = egui::CentralPanel::no_frame();
+        let shown = central.show(ui, |ui| self.run_view(ui, commands, pictures));
+        self.schedule(&context);
+        shown.inner
+    }
+
+    fn is_empty(&self) -> bool {
+        !self.state.has_scene() && !self.files.is_loading()
+    }
+
+    fn run_view(
+        &mut self,
+        ui: &mut Ui,
+        mut commands: Vec<Command>,
+        pictures: &mut Pictures,
+    ) -> Result<()> {
+        let context = &ui.ctx().clone();
+        let pixels = (ui.available_size() * context.pixels_per_point())
+            .round()
+            .max(vec2(1.0, 1.0));
+        let size = [pixels.x as u32, pixels.y as u32];
+        let view = Rect::from_min_size(ui.max_rect().min, pixels / context.pixels_per_point());
+        self.state.scene.render.size = size;
+        self.take_in_load()?;
+        self.attempt(Self::take_in_environment);
+        self.attempt(Self::take_in_answers);
+
+        let response = ui.allocate_rect(view, Sense::CLICK | Sense::DRAG);
+        commands.extend(input::pointer(&response, size));
+        if self.state.tool != Tool::Select {
+            response.on_hover_cursor(egui::CursorIcon::Crosshair);
+        }
+        if self.is_empty() {
+            commands.extend(welcome::show(
+                context,
+                view,
+                &self.recent.paths,
+                self.other_ways(),
             ));
-            if self.shows_panel {
-                let asked = timeline::show(ui, view, &self.state.scene, &self.state.playback);
-                commands.extend(asked.into_iter().map(Action::Play).map(Command::Act));
-            }
-            if !commands.is_empty() {
-                // The panel was laid out before them.
-                context.request_repaint();
-            }
-            for command in commands {
-                self.attempt(|app| app.obey(command, pictures));
-            }
+        }
+        if self.shows_panel {
+            let asked = timeline::show(ui, view, &self.state.scene, &self.state.playback);
+            commands.extend(asked.into_iter().map(Action::Play).map(Command::Act));
+        }
+        if !commands.is_empty() {
+            // The panel was laid out before them.
+            context.request_repaint();
+        }
+        for command in commands {
+            self.attempt(|app| app.obey(command, context, pictures));
+        }
+        if self.state.has_scene() {
             self.state
                 .spin(context.input(|input| input.stable_dt).min(0.25).into());
             self.attempt(Self::advance_clip);
-            self.paint_view(ui, view, pictures);
-            self.attempt(|app| app.tend_tasks(pictures, context.dragged_id().is_some()));
-            self.paint_overlays(ui, view);
-            Ok(())
-        });
-        self.schedule(&context);
-        shown.inner
+            self.attempt(|app| {
+                app.tools
+                    .tend(context, &mut app.state, pictures, &app.waker)
+            });
+            self.paint_scene(ui, view, pictures);
+        } else {
+            let fill = if self.is_empty() {
+                ui.visuals().panel_fill
+            } else {
+                theme::EMPTY
+            };
+            ui.painter().rect_filled(view, 0.0, fill);
+        }
+        self.paint_messages(ui, view);
+        self.attempt(|app| app.ask(context));
+        Ok(())
+    }
+
+    fn other_ways(&self) -> &'static str {
+        match self.takes_drops {
+            true => "Or drop a file here, or copy one and press Ctrl + V.",
+            false => "Or copy a file in the file manager, and press Ctrl + V here.",
+        }
     }
 
     /// By the clock, so that a clip keeps its speed however long a frame takes.
@@ -173,16 +208,19 @@ impl App {
         self.notice = Some((notice.into(), Instant::now()));
     }
 
-    /// Of files dropped on the window, an environment lights the scene, and the others replace it.
-    pub(super) fn receive(&mut self, dropped: Vec<PathBuf>) {
-        let (mut environments, inputs): (Vec<_>, Vec<_>) = dropped
+    /// Of files that are given to the window, an environment lights the scene, and the others
+    /// replace it.
+    pub(super) fn receive(&mut self, given: Vec<PathBuf>) {
+        let (mut environments, inputs): (Vec<_>, Vec<_>) = given
             .into_iter()
             .partition(|path| is_environment_file(path));
         if let Some(path) = environments.pop() {
             self.filtering
                 .start(&self.waker, || Environment::open(path));
         }
-        if !inputs.is_empty() {
+        // An environment needs something to light.
+        if !inputs.is_empty() || self.filtering.is_running() && self.is_empty() {
+            self.is_first_load = false;
             self.files.open(inputs);
         }
     }
@@ -193,6 +231,7 @@ impl App {
             && let Some(environment) = self.filtering.take()
         {
             self.state.scene.render.environment = environment?;
+            (self.waker)();
         }
         Ok(())
     }
@@ -201,225 +240,169 @@ impl App {
         let Some((loaded, occasion)) = self.files.poll() else {
             return Ok(());
         };
-        self.load_error = match loaded.and_then(|scene| {
+        let is_first = std::mem::take(&mut self.is_first_load);
+        self.load_error = None;
+        match loaded.and_then(|scene| {
             self.state
                 .take(scene, occasion, self.files.has_scene_file())
         }) {
-            Err(error) if !self.state.has_scene() => return Err(error),
-            taken => taken.err().map(|error| error.to_string()),
-        };
-        self.probe = None;
+            Err(error) if is_first => return Err(error),
+            Err(error) => self.load_error = Some(error.to_string()),
+            Ok(()) if occasion == Occasion::Opened => self.recent.add(&self.files.inputs),
+            Ok(()) => {}
+        }
+        self.tools = Tools::default();
         (self.waker)();
         Ok(())
     }
 
-    fn obey(&mut self, command: Command, pictures: &mut Pictures) -> Result<()> {
-        let stem = self
-            .files
-            .inputs
-            .first()
-            .and_then(|input| input.file_stem())
-            .map_or("view".into(), |stem| stem.to_string_lossy().into_owned());
+    fn take_in_answers(&mut self) -> Result<()> {
+        match self.browsing.take() {
+            Some(Browsed::Files(files)) => self.receive(files),
+            Some(Browsed::NoDialog) => {
+                self.prompt = Some(Prompt::new(Question::Open, String::new()))
+            }
+            None => {}
+        }
+        if let Some(done) = self.exporting.take().transpose()? {
+            self.tell(done);
+        }
+        Ok(())
+    }
+
+    fn obey(
+        &mut self,
+        command: Command,
+        context: &egui::Context,
+        pictures: &mut Pictures,
+    ) -> Result<()> {
         match command {
             Command::TogglePanel => self.shows_panel ^= true,
             Command::ToggleHelp => self.shows_help ^= true,
             Command::Dismiss => {
-                (self.shows_help, self.probe, self.click, self.load_error) =
-                    (false, None, None, None)
+                self.shows_help = false;
+                self.load_error = None;
+                self.tools = Tools::default();
+                self.state.selected = None;
             }
             Command::Quit => self.wants_to_quit = true,
-            _ if !self.state.has_scene() => {}
-            Command::Act(action) => {
-                if matches!(action, Action::Pivot(_)) {
-                    self.click = None;
-                }
-                self.state.apply(action)?;
+            Command::Browse(_) if self.browsing.is_running() => {
+                self.tell("The file dialog is open")
             }
-            Command::Probe(pixel) => self.click = Some((pixel, Instant::now())),
+            Command::Browse(wanted) => {
+                let folder = self.recent.paths.first().and_then(|file| file.parent());
+                let answer = browse(wanted, folder, self.window.upgrade().as_deref());
+                self.browsing.start(&self.waker, answer);
+            }
+            Command::Open(files) if files.is_empty() => self.tell("The clipboard names no file"),
+            Command::Open(files) => self.receive(files),
+            Command::ForgetRecent => self.recent.clear(),
+            _ if !self.state.has_scene() => {}
+            Command::Act(action) => self.state.apply(action)?,
+            Command::Click(pixel) => self.tools.click(&self.state, pixel, &self.waker),
+            Command::Pivot(pixel) => self.tools.pivot(&self.state, pixel, &self.waker),
             Command::Step(steps) if self.files.step(steps) => {}
             Command::Step(_) => self.tell("There is no other model in this folder"),
             Command::Save => {
-                self.save_dialog = Some(SaveDialog::new(
-                    unused_name(&stem, "toml").display().to_string(),
-                ))
+                let proposal = unused_name(&self.stem(), "toml").display().to_string();
+                self.prompt = Some(Prompt::new(Question::Save, proposal));
             }
-            Command::Screenshot => {
-                let path = unused_name(&format!("{stem}-screenshot"), "png");
-                let drawing = pictures.capture(&self.state.shown(), self.left(pictures));
-                self.saving
-                    .start(&self.waker, || drawing()?.image.save(&path).map(|()| path));
+            Command::Screenshot => self.export(pictures, export::screenshot),
+            Command::CopyPicture => self.export(pictures, export::copy_picture),
+            Command::CopyCommandLine => {
+                self.tell(export::copy_command(
+                    context,
+                    &self.state,
+                    &self.spell,
+                    &self.stem(),
+                )?);
             }
         }
         Ok(())
     }
 
-    fn left(&self, pictures: &Pictures) -> Processor {
-        match self.state.split.mode {
-            Mode::Cpu | Mode::Difference => Processor::Gpu,
-            Mode::Off | Mode::Settings => pictures.processor,
-        }
+    /// Names the files that are saved.
+    fn stem(&self) -> String {
+        let stem = self
+            .files
+            .inputs
+            .first()
+            .map(PathBuf::as_path)
+            .and_then(Path::file_stem);
+        stem.map_or("view".into(), |stem| stem.display().to_string())
     }
 
-    fn tend_tasks(&mut self, pictures: &mut Pictures, is_dragging: bool) -> Result<()> {
-        if let Some((pixel, _)) = self.click.take_if(|(_, at)| at.elapsed() >= DOUBLE_CLICK) {
-            let is_right =
-                pixel[0] as f32 > self.state.split.divider * self.state.scene.render.size[0] as f32;
-            let scene = if is_right {
-                self.state.shown_right()
-            } else {
-                self.state.shown()
-            };
-            let drawing = (self.left(pictures) == Processor::Gpu)
-                .then(|| pictures.capture(&scene, Processor::Gpu));
-            self.probing.start(&self.waker, move || {
-                let drawing = drawing.map(|wait| wait()).transpose()?;
-                let gpu = drawing.and_then(|it| it.adapter.and(it.image.pixel(pixel[0], pixel[1])));
-                Ok(Probe {
-                    gpu,
-                    ..Probe::new(&scene, pixel)?
-                })
-            });
-        }
-        if let Some(probe) = self.probing.take().transpose()? {
-            self.probe = Some(probe).filter(|probe| !probe.fragments.is_empty());
-        }
-        if let Some(counts) = self.counting.take() {
-            self.counts = counts.ok();
-            (self.waker)();
-        }
-        if let Some(path) = self.saving.take().transpose()? {
-            self.tell(format!("Saved {}", path.display()));
-        }
-        // Counting looks at every triangle on the CPU, which would slow a movement down.
-        if self.shows_panel
-            && pictures.is_at_rest()
-            && !self.state.is_moving()
-            && !is_dragging
-            && !self.counting.is_running()
-            && self.counted.as_ref() != Some(&self.state.scene)
+    fn export(&mut self, pictures: &mut Pictures, deliver: fn(&Image, &str) -> Result<String>) {
+        let processor = pictures.processor_for(self.state.split.mode);
+        let drawing = pictures.capture(&self.state.shown(), processor);
+        let stem = self.stem();
+        self.exporting
+            .start(&self.waker, move || deliver(&drawing()?.image, &stem));
+    }
+
+    fn paint_scene(&mut self, ui: &Ui, view: Rect, pictures: &mut Pictures) {
+        let state = &mut self.state;
+        self.draw_error = viewport::paint(ui, view, state, pictures);
+        let is_at_rest =
+            pictures.is_at_rest() && !state.is_moving() && ui.ctx().dragged_id().is_none();
+        self.survey.tend(state, is_at_rest, &self.waker);
+        let is_outlined = self
+            .tools
+            .paint_silhouette(ui, view, state, is_at_rest, &self.waker);
+        let selected = state
+            .selected
+            .and_then(|entry| state.outline.entries[entry].bounds);
+        if let Some(bounds) =
+            selected.filter(|_| !is_outlined && self.survey.is_current(&state.scene))
         {
-            let scene = self.counted.insert(self.state.scene.clone()).clone();
-            self.counting
-                .start(&self.waker, move || culling::count(&scene));
+            Marks::new(ui, view, state.scene.camera).brackets(bounds);
         }
-        Ok(())
-    }
-
-    fn paint_view(&mut self, ui: &Ui, view: Rect, pictures: &mut Pictures) {
-        if !self.state.has_scene() {
-            ui.painter().rect_filled(view, 0.0, EMPTY);
-            return;
-        }
-        let mode = self.state.split.mode;
-        let left = Content::Picture(self.left(pictures));
-        let whole = Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0));
-        let mut sides = vec![(self.state.shown(), left, view)];
-        let right = view.with_min_x(view.left() + view.width() * self.state.split.divider);
-        match mode {
-            Mode::Off => {}
-            Mode::Settings => sides.push((self.state.shown_right(), left, right)),
-            Mode::Cpu => sides.push((self.state.shown(), Content::Picture(Processor::Cpu), right)),
-            Mode::Difference => sides.push((self.state.shown(), Content::Difference, right)),
-        }
-        self.draw_error = None;
-        pictures.sides = sides.len() as u32;
-        for (side, (scene, content, clip)) in sides.into_iter().enumerate() {
-            let is_clear = scene.render.background.alpha() < 1.0;
-            let (texture, error) = pictures.show(ui.ctx(), side, scene, content);
-            self.draw_error = self.draw_error.take().or(error);
-            let painter = ui.painter().with_clip_rect(clip);
-            if is_clear || texture.is_none() {
-                painter.rect_filled(view, 0.0, if is_clear { BEHIND } else { EMPTY });
-            }
-            if let Some(texture) = texture {
-                painter.image(texture, view, whole, Color32::WHITE);
-            }
-        }
-        if mode != Mode::Off {
-            let labels = self.state.split.labels(&self.state.scene.render);
-            overlay::divider(ui, view, &mut self.state.split, labels);
-        }
-        let caption = match (mode, &self.state.frozen) {
-            (Mode::Difference, _) => {
-                format!(
-                    "{}\nRed pixels are wrong; other colours are explained.",
-                    pictures.verdict
-                )
-            }
-            (_, Some(frozen)) => {
-                format!(
-                    "Culling is frozen with {} faces removed. Orbit to see; C thaws it.",
-                    frozen.counts.culled
-                )
-            }
-            _ => String::new(),
-        };
-        let has_timeline = self.shows_panel && self.state.scene.duration().is_some();
+        self.tools.paint(ui, view, state);
+        let has_timeline = self.shows_panel && state.scene.duration().is_some();
         let lift = if has_timeline { timeline::HEIGHT } else { 0.0 };
-        overlay::caption(
-            ui,
-            view.left_bottom() + vec2(10.0, -10.0 - lift),
-            Align2::LEFT_BOTTOM,
-            &caption,
-            Color32::WHITE,
-        );
+        viewport::label(ui, view, state, &pictures.verdict, lift);
     }
 
-    fn paint_overlays(&mut self, ui: &Ui, view: Rect) {
+    fn paint_messages(&mut self, ui: &Ui, view: Rect) {
         let context = ui.ctx();
-        if let Some(probe) = &self.probe {
-            overlay::vectors(ui, view, probe, &self.state.scene);
-            self.probe = self
-                .probe
-                .take()
-                .filter(|probe| overlay::probe_window(context, view, probe));
-        }
-        self.shows_help = self.shows_help && overlay::help(context, view);
+        self.shows_help = self.shows_help && overlay::help(context, view, self.takes_drops);
         if self.files.is_loading() {
             overlay::progress(context, view, &self.files.name(), self.files.progress.get());
         }
         if let Some(error) = self.load_error.as_ref().or(self.draw_error.as_ref()) {
-            overlay::caption(
-                ui,
-                view.center_top() + vec2(0.0, 48.0),
-                Align2::CENTER_TOP,
-                error,
-                Color32::from_rgb(255, 120, 110),
-            );
+            let at = view.center_top() + vec2(0.0, 48.0);
+            overlay::caption(ui, at, Align2::CENTER_TOP, error, theme::ERROR);
         }
         self.notice
             .take_if(|(_, since)| since.elapsed() >= NOTICE_TIME);
-        if let Some((notice, _)) = &self.notice {
-            overlay::caption(
-                ui,
-                view.center_bottom() - vec2(0.0, 60.0),
-                Align2::CENTER_BOTTOM,
-                notice,
-                Color32::WHITE,
-            );
+        let waiting = match () {
+            () if self.filtering.is_running() => Some("Reading the environment…"),
+            () if self.exporting.is_running() => Some("Drawing the picture…"),
+            () => None,
+        };
+        if let Some(notice) = waiting.or(self.notice.as_ref().map(|(notice, _)| notice.as_str())) {
+            let at = view.center_bottom() - vec2(0.0, 60.0);
+            overlay::caption(ui, at, Align2::CENTER_BOTTOM, notice, Color32::WHITE);
         }
-        match self
-            .save_dialog
-            .as_mut()
-            .map(|dialog| (dialog.show(context), dialog.target()))
-        {
-            None | Some((Answer::Pending, _)) => return,
-            Some((Answer::Cancel, _)) => {}
-            Some((Answer::Save, path)) => self.attempt(|app| app.save(&path)),
-        }
-        self.save_dialog = None;
-        context.request_repaint();
     }
 
-    fn save(&mut self, path: &std::path::Path) -> Result<()> {
-        if self.state.frozen.is_some() {
-            return Err(Error::input(
-                path,
-                "a scene file cannot hold frozen culling; thaw it first",
-            ));
+    fn ask(&mut self, context: &egui::Context) -> Result<()> {
+        let answer = self
+            .prompt
+            .as_mut()
+            .map(|prompt| (prompt.question, prompt.show(context)));
+        if matches!(answer, None | Some((_, Answer::Pending))) {
+            return Ok(());
         }
-        self.state.scene.save(path)?;
-        self.tell(format!("Saved {}", path.display()));
+        self.prompt = None;
+        context.request_repaint();
+        match answer {
+            Some((Question::Save, Answer::Path(path))) => {
+                self.tell(export::save_scene(&self.state, &path)?)
+            }
+            Some((Question::Open, Answer::Path(path))) => self.receive(vec![path]),
+            _ => {}
+        }
         Ok(())
     }
 
@@ -434,8 +417,6 @@ impl App {
             self.notice
                 .as_ref()
                 .map(|(_, since)| NOTICE_TIME.saturating_sub(since.elapsed())),
-            self.click
-                .map(|(_, at)| DOUBLE_CLICK.saturating_sub(at.elapsed())),
         ];
         waits
             .into_iter()

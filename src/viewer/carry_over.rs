@@ -43,6 +43,7 @@ pub(super) fn for_next_model(old: &Settings, edited: &Settings, new: &Settings) 
         alpha_bleed
     );
     kept.variant = None;
+    kept.section = new.section;
     kept.time = new.time;
     kept.animation = new.animation.clone();
     kept.fit = new.fit;

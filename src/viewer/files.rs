@@ -53,16 +53,28 @@ impl Files {
             references,
             changed_at,
         };
-        files.load();
+        // Flags alone describe a scene too, as they do for `render`.
+        if !files.inputs.is_empty() || !files.overrides.is_empty() {
+            files.load();
+        }
         files
     }
 
     pub(super) fn open(&mut self, inputs: Vec<PathBuf>) {
-        // A formula on the command line was the first model; it is no setting for the next.
+        // These keys were the first model, or named its parts; they are no settings for the next.
+        let own = [
+            "mesh",
+            "shape",
+            "implicit",
+            "parametric",
+            "hide",
+            "section",
+            "variant",
+            "animation",
+            "from_file",
+        ];
         self.overrides.retain(|assignment| {
-            ![".mesh", ".shape", ".implicit", ".parametric"]
-                .iter()
-                .any(|key| assignment.key().ends_with(key))
+            !own.contains(&assignment.key().rsplit('.').next().unwrap_or_default())
         });
         self.inputs = inputs;
         self.is_open = false;

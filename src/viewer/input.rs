@@ -1,23 +1,34 @@
 //! From the pointer and the keys to commands.
 
+use std::path::PathBuf;
+
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect, Response, Vec2};
 use glam::DVec2;
 
+use super::browse::{Wanted, files_named};
 use super::playback::Transport;
-use super::state::Action;
+use super::state::{Action, Tool};
 
 /// How much one notch of a wheel magnifies, and how many points of a touchpad's scroll match it.
 const ZOOM_STEP: f64 = 1.2;
 const POINTS_PER_NOTCH: f32 = 40.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Command {
     Act(Action),
-    Probe([u32; 2]),
+    /// On this pixel, with the tool in use.
+    Click([u32; 2]),
+    /// Makes what this pixel shows the centre.
+    Pivot([u32; 2]),
+    Browse(Wanted),
+    Open(Vec<PathBuf>),
+    ForgetRecent,
     /// So many files on in the folder.
     Step(isize),
     Screenshot,
     Save,
+    CopyPicture,
+    CopyCommandLine,
     TogglePanel,
     ToggleHelp,
     /// Closes whatever lies over the picture.
@@ -25,32 +36,62 @@ pub(super) enum Command {
     Quit,
 }
 
-pub(super) const HELP: [(&str, &str); 22] = [
-    ("Drag", "orbit"),
-    ("Shift + drag, right or middle drag", "pan"),
+/// A title, and keys with their effects.
+pub(super) type Group = (&'static str, &'static [(&'static str, &'static str)]);
+
+pub(super) const HELP: [Group; 4] = [
     (
-        "Wheel, two fingers, pinch",
-        "zoom toward the cursor; with Shift, pan",
+        "Camera",
+        &[
+            ("Drag", "orbit"),
+            ("Shift + drag", "pan; also right or middle drag"),
+            ("Wheel, pinch", "zoom; with Shift, pan"),
+            ("Double-click", "set the pivot"),
+            ("1, 3, 7", "front, side, top; with Ctrl, opposite"),
+            ("5", "orthographic or perspective"),
+            ("F, Z", "frame the scene; the selection"),
+            ("T", "turntable"),
+        ],
     ),
-    ("Ctrl + drag", "move the light"),
-    ("Click", "explain that pixel"),
-    ("Double-click", "set the pivot"),
-    ("1, 3, 7", "front, side, top; with Ctrl, the opposite"),
-    ("5", "orthographic or perspective"),
-    ("F", "frame the scene"),
-    ("T", "turntable"),
-    ("Space", "play or pause the clip"),
-    ("Comma, Period", "a frame back or on"),
-    ("S, L, W", "next shading, lighting, style"),
-    ("G", "ground and shadows"),
-    ("V", "next split view"),
-    ("C", "freeze culling"),
-    ("Left, Right", "previous or next file in the folder"),
-    ("F12", "screenshot"),
-    ("Ctrl + S", "save the view as a scene file"),
-    ("P", "panel"),
-    ("H, Esc", "this help; close it"),
-    ("Ctrl + Q", "quit"),
+    (
+        "Model",
+        &[
+            ("Click", "select a node"),
+            ("Delete", "hide or show the selection"),
+            ("I, U", "isolate it; show all"),
+            ("X", "next section plane"),
+            ("M", "clicks measure a distance"),
+            ("Space", "play or pause the clip"),
+            ("Comma, Period", "a frame back or on"),
+            ("Esc", "clear selection and ruler"),
+        ],
+    ),
+    (
+        "Picture",
+        &[
+            ("G", "ground and shadows"),
+            ("Ctrl + drag", "move the light"),
+            ("S, L, W", "next shading, lighting, style"),
+            ("V", "next split view"),
+            ("C", "freeze culling"),
+            ("E", "clicks explain a pixel"),
+            ("P", "panel"),
+            ("H", "this help"),
+        ],
+    ),
+    (
+        "Files",
+        &[
+            ("Ctrl + O", "open"),
+            ("Ctrl + V", "open the file that was copied"),
+            ("Left, Right", "previous or next in the folder"),
+            ("Ctrl + C", "copy the picture"),
+            ("Ctrl + Shift + C", "copy the command that draws it"),
+            ("F12", "save the picture"),
+            ("Ctrl + S", "save the view as a scene file"),
+            ("Ctrl + Q", "quit"),
+        ],
+    ),
 ];
 
 pub(super) fn key(key: Key, modifiers: Modifiers) -> Option<Command> {
@@ -62,6 +103,8 @@ pub(super) fn key(key: Key, modifiers: Modifiers) -> Option<Command> {
         (Key::Num3, true) => Act(Action::LookFrom(-90.0, 0.0)),
         (Key::Num7, false) => Act(Action::LookFrom(0.0, 90.0)),
         (Key::Num7, true) => Act(Action::LookFrom(0.0, -90.0)),
+        (Key::O, true) => Command::Browse(Wanted::Model),
+        (Key::C, true) if modifiers.shift => Command::CopyCommandLine,
         (Key::S, true) => Command::Save,
         (Key::Q | Key::W, true) => Command::Quit,
         (_, true) => return None,
@@ -75,6 +118,13 @@ pub(super) fn key(key: Key, modifiers: Modifiers) -> Option<Command> {
         (Key::L, _) => Act(Action::NextLighting),
         (Key::W, _) => Act(Action::NextStyle),
         (Key::G, _) => Act(Action::ToggleGround),
+        (Key::X, _) => Act(Action::NextSection),
+        (Key::M, _) => Act(Action::ToggleTool(Tool::Measure)),
+        (Key::E, _) => Act(Action::ToggleTool(Tool::Explain)),
+        (Key::Z, _) => Act(Action::FrameSelection),
+        (Key::I, _) => Act(Action::Isolate),
+        (Key::U, _) => Act(Action::ShowAll),
+        (Key::Delete | Key::Backspace, _) => Act(Action::ToggleHidden(None)),
         (Key::V, _) => Act(Action::NextSplit),
         (Key::C, _) => Act(Action::ToggleFreeze),
         (Key::ArrowLeft, _) => Command::Step(-1),
@@ -93,6 +143,8 @@ pub(super) fn keys(context: &egui::Context) -> Vec<Command> {
         return Vec::new();
     }
     let pressed = |event: &Event| match *event {
+        Event::Copy => Some(Command::CopyPicture),
+        Event::Paste(ref text) => Some(Command::Open(files_named(text))),
         // A layout whose digits need Shift still has them in the same place.
         Event::Key {
             key: logical,
@@ -134,9 +186,9 @@ pub(super) fn pointer(view: &Response, size: [u32; 2]) -> Vec<Command> {
     if let Some(at) = view.interact_pointer_pos().filter(|_| view.clicked()) {
         let pixel = pixel_at(at, rect, size);
         commands.push(if view.double_clicked() {
-            Command::Act(Action::Pivot(pixel))
+            Command::Pivot(pixel)
         } else {
-            Command::Probe(pixel)
+            Command::Click(pixel)
         });
     }
     if let Some(toward) = view.hover_pos().map(|at| in_heights(at - rect.center())) {

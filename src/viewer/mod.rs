@@ -1,27 +1,41 @@
 //! The window and its event loop, which sleeps while nothing changes.
 
 mod app;
+mod browse;
 mod card;
 mod carry_over;
 mod culling;
 mod display;
 mod enlarge;
+mod export;
 mod files;
 mod input;
+mod marks;
 mod orbit;
+mod outline;
 mod overlay;
 mod panel;
+mod pick;
 mod pictures;
 mod playback;
+mod prompt;
 mod quality;
+mod recent;
 mod screen;
 mod software;
 mod split;
 mod state;
+mod survey;
 mod task;
 #[cfg(test)]
 mod tests;
+mod theme;
 mod timeline;
+mod tools;
+mod units;
+mod viewport;
+mod welcome;
+mod window;
 mod worker;
 
 use std::path::PathBuf;
@@ -29,7 +43,6 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
-use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
@@ -37,8 +50,10 @@ use winit::window::{Window, WindowId};
 use self::app::App;
 use self::display::Display;
 pub(crate) use self::display::Wish;
+use self::export::Spell;
 use self::files::Files;
 use self::pictures::Pictures;
+use self::recent::Recent;
 use self::screen::Adapters;
 use self::task::Waker;
 use crate::base::error::{Error, Result};
@@ -60,6 +75,7 @@ pub(crate) struct Options {
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) overrides: Vec<Override>,
     pub(crate) wish: Wish,
+    pub(crate) spell: Spell,
 }
 
 /// Everything that is made anew when the device is lost.
@@ -72,7 +88,9 @@ struct Shown {
 }
 
 struct EventHandler {
-    options: Options,
+    wish: Wish,
+    /// That of `--size`, if it is given.
+    sized: Vec<Override>,
     app: App,
     waker: Waker,
     shown: Option<Shown>,
@@ -91,17 +109,17 @@ pub(crate) fn run(options: Options) -> Result<()> {
     let events = EventLoop::new().map_err(no_display)?;
     let proxy = events.create_proxy();
     let waker: Waker = Arc::new(move || _ = proxy.send_event(()));
+    let sized = options
+        .overrides
+        .iter()
+        .filter(|it| it.key() == "render.size");
+    let sized = sized.cloned().collect();
     // The model loads while the window and the device open.
-    let app = App::new(
-        Files::new(
-            options.inputs.clone(),
-            options.overrides.clone(),
-            waker.clone(),
-        ),
-        waker.clone(),
-    );
+    let files = Files::new(options.inputs, options.overrides, waker.clone());
+    let app = App::new(files, Recent::of_user(), options.spell, waker.clone());
     let mut handler = EventHandler {
-        options,
+        wish: options.wish,
+        sized,
         app,
         waker,
         shown: None,
@@ -120,49 +138,22 @@ pub(crate) fn run(options: Options) -> Result<()> {
 
 impl EventHandler {
     fn open_window(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        let attributes = Window::default_attributes()
-            .with_title("Lambent")
-            .with_min_inner_size(LogicalSize::new(panel::WIDTH + 60.0, 120.0));
-        // `--size` is the picture's, and the panel comes on top of that.
-        let sized: Vec<Override> = self
-            .options
-            .overrides
-            .iter()
-            .filter(|assignment| assignment.key() == "render.size")
-            .cloned()
-            .collect();
-        let attributes = if sized.is_empty() {
-            attributes.with_inner_size(LogicalSize::new(1240, 760))
-        } else {
-            let [width, height] = Scene::open_all(&["plane"], &sized)?.render.size;
-            let scale = events
-                .primary_monitor()
-                .or(events.available_monitors().next())
-                .map_or(1.0, |monitor| monitor.scale_factor());
-            attributes.with_inner_size(PhysicalSize::new(
-                width + (f64::from(panel::WIDTH) * scale).round() as u32,
-                height,
-            ))
+        let picture = match self.sized[..] {
+            [] => None,
+            _ => Some(Scene::open_all(&["plane"], &self.sized)?.render.size),
         };
-        let window = events
-            .create_window(attributes)
-            .map_err(|error| Error::NoDisplay(error.to_string()))?;
-        let window = Arc::new(window);
+        let window = Arc::new(window::open(events, picture)?);
+        self.app.takes_drops = !window::is_wayland(events);
+        self.app.window = Arc::downgrade(&window);
         let (display, renderer) =
-            Display::open(&window, &events.owned_display_handle(), &self.options.wish)?;
+            Display::open(&window, &events.owned_display_handle(), &self.wish)?;
         self.show(window, display, renderer);
         Ok(())
     }
 
     fn show(&mut self, window: Arc<Window>, mut display: Display, renderer: Option<Renderer>) {
         let context = egui::Context::default();
-        context.set_theme(egui::Theme::Dark);
-        context.global_style_mut(|style| {
-            style.spacing.slider_width = 112.0;
-            style.interaction.selectable_labels = false;
-            style.visuals.widgets.noninteractive.fg_stroke.color = egui::Color32::from_gray(185);
-            style.visuals.widgets.inactive.fg_stroke.color = egui::Color32::from_gray(215);
-        });
+        theme::apply(&context);
         let longest = display.card().map_or(limits::PICTURE_SIDE, |card| {
             card.screen.device.limits().max_texture_dimension_2d
         });
@@ -183,7 +174,7 @@ impl EventHandler {
         };
         window.request_redraw();
         self.shown = Some(Shown {
-            pictures: Pictures::new(display, renderer, &self.options.wish, self.waker.clone()),
+            pictures: Pictures::new(display, renderer, &self.wish, self.waker.clone()),
             input,
             window,
             interval,
@@ -204,7 +195,7 @@ impl EventHandler {
         // A window can have only one surface at a time.
         drop(old);
         let handle = events.owned_display_handle();
-        let wish = &self.options.wish;
+        let wish = &self.wish;
         let display =
             reopen(|| Display::on_card(&window, &handle, wish, Adapters::All, self.caution))?;
         self.show(window, display, None);
@@ -235,6 +226,7 @@ impl EventHandler {
         }
         self.painted_at = Instant::now();
         let context = input.egui_ctx().clone();
+        pictures.take_deliveries(&context);
         let mut outcome = Ok(());
         let mut output = context.run_ui(input.take_egui_input(window), |ui| {
             outcome =

@@ -80,6 +80,26 @@ impl Orbit<'_> {
         self.0.target = Some(point.into());
     }
 
+    /// From the same side, sees all of a sphere, in a view of this width to height.
+    pub(super) fn fit(&mut self, center: DVec3, radius: f64, aspect: f64) {
+        let pose = self.pose();
+        let narrower = aspect.min(1.0);
+        let distance = match pose.lens {
+            Lens::Perspective(tangent) => radius / (tangent * narrower).atan().sin(),
+            Lens::Parallel(_) => {
+                self.0.height = Some(2.0 * radius / narrower);
+                pose.local(center).z.max(2.0 * radius)
+            }
+        };
+        self.place(|point| {
+            if point == pose.target {
+                center
+            } else {
+                center - pose.forward * distance
+            }
+        });
+    }
+
     /// Moves the scene with a drag; what lies at the target's depth follows the cursor exactly.
     pub(super) fn pan(&mut self, drag: DVec2) {
         let pose = self.pose();

@@ -3,7 +3,7 @@
 use egui::{Align2, Color32, FontId, Id, Pos2, Rect, RichText, Sense, Stroke, Ui, pos2, vec2};
 use glam::{DVec3, Vec3};
 
-use super::input::HELP;
+use super::input::{Group, HELP};
 use super::split::Split;
 use crate::frame::Frame;
 use crate::scene::Scene;
@@ -164,7 +164,7 @@ pub(super) fn probe_window(context: &egui::Context, view: Rect, probe: &Probe) -
 }
 
 /// Returns whether it stays open.
-pub(super) fn help(context: &egui::Context, view: Rect) -> bool {
+pub(super) fn help(context: &egui::Context, view: Rect, takes_drops: bool) -> bool {
     let mut is_open = true;
     let window = egui::Window::new("Mouse and keys")
         .open(&mut is_open)
@@ -172,22 +172,45 @@ pub(super) fn help(context: &egui::Context, view: Rect) -> bool {
         .resizable(false);
     window
         .pivot(Align2::CENTER_CENTER)
+        .default_width(760.0)
+        .default_height(view.height())
         .default_pos(view.center())
         .show(context, |ui| {
-            egui::Grid::new("keys")
-                .spacing([24.0, 3.0])
-                .striped(true)
-                .show(ui, |ui| {
-                    for (keys, effect) in HELP {
-                        ui.strong(keys);
-                        ui.label(effect);
-                        ui.end_row();
+            let tallest = (view.height() - 110.0).max(60.0);
+            egui::ScrollArea::both().max_height(tallest).show(ui, |ui| {
+                ui.spacing_mut().interact_size.y = 15.0;
+                ui.horizontal_top(|ui| {
+                    for column in HELP.chunks(2) {
+                        ui.vertical(|ui| column.iter().for_each(|group| key_group(ui, group)));
+                        ui.add_space(12.0);
                     }
                 });
-            ui.add_space(4.0);
-            ui.weak("Drop a model, a scene or an environment on the window. Files reload when they are saved.");
+            });
+            let giving = if takes_drops {
+                "Open, paste or drop"
+            } else {
+                "Open or paste"
+            };
+            ui.weak(format!(
+                "{giving} a model, a scene or an environment. Files reload when they are saved."
+            ));
         });
     is_open
+}
+
+fn key_group(ui: &mut Ui, (title, keys): &Group) {
+    ui.label(RichText::new(*title).color(ui.visuals().hyperlink_color));
+    let grid = egui::Grid::new(title)
+        .min_col_width(112.0)
+        .spacing([10.0, 2.0]);
+    grid.show(ui, |ui| {
+        for (keys, effect) in *keys {
+            ui.strong(*keys);
+            ui.label(*effect);
+            ui.end_row();
+        }
+    });
+    ui.add_space(8.0);
 }
 
 pub(super) fn progress(context: &egui::Context, view: Rect, name: &str, share: f32) {
@@ -205,74 +228,4 @@ pub(super) fn progress(context: &egui::Context, view: Rect, name: &str, share: f
                 );
             });
         });
-}
-
-/// Asks where to save the view.
-pub(super) struct SaveDialog {
-    pub(super) path: String,
-    /// The field has had the keyboard once.
-    has_focused: bool,
-}
-
-pub(super) enum Answer {
-    Pending,
-    Cancel,
-    Save,
-}
-
-impl SaveDialog {
-    pub(super) fn new(path: String) -> Self {
-        Self {
-            path,
-            has_focused: false,
-        }
-    }
-
-    pub(super) fn target(&self) -> std::path::PathBuf {
-        let path = std::path::PathBuf::from(self.path.trim());
-        if crate::scene::file::is_scene_file(&path) {
-            path
-        } else {
-            path.with_added_extension("toml")
-        }
-    }
-
-    /// A file that exists is replaced only by a click on the button that says so, never by Enter.
-    pub(super) fn show(&mut self, context: &egui::Context) -> Answer {
-        let modal = egui::Modal::new(Id::unique("save")).show(context, |ui| {
-            ui.heading("Save the view as a scene file");
-            let field = ui.add(egui::TextEdit::singleline(&mut self.path).desired_width(340.0));
-            let exists = self.target().symlink_metadata().is_ok();
-            let is_named = !self.path.trim().is_empty();
-            let is_entered =
-                field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            if !std::mem::replace(&mut self.has_focused, true) || is_entered {
-                field.request_focus();
-            }
-            if exists {
-                ui.colored_label(ui.visuals().warn_fg_color, "That file exists.");
-            } else {
-                ui.weak("`lambent render` draws exactly this picture from it.");
-            }
-            let save = egui::Button::new(if exists { "Replace it" } else { "Save" });
-            match ui
-                .horizontal(|ui| {
-                    (
-                        ui.add_enabled(is_named, save).clicked(),
-                        ui.button("Cancel").clicked(),
-                    )
-                })
-                .inner
-            {
-                (is_clicked, _) if is_clicked || is_entered && is_named && !exists => Answer::Save,
-                (_, true) => Answer::Cancel,
-                _ => Answer::Pending,
-            }
-        });
-        if modal.should_close() {
-            Answer::Cancel
-        } else {
-            modal.inner
-        }
-    }
 }

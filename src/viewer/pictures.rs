@@ -11,6 +11,7 @@ use egui::{ColorImage, TextureHandle, TextureId, TextureOptions};
 use super::display::{Display, Wish};
 use super::enlarge::texture_of;
 use super::quality::{Governor, Quality};
+use super::split::Mode;
 use super::task::{Task, Waker};
 use super::worker::{Drawing, Mailbox, Processor, Renderers, Worker};
 use crate::base::error::Result;
@@ -74,7 +75,7 @@ struct Pane {
 pub(super) struct Pictures {
     pub(super) display: Display,
     /// What draws, unless a split view says otherwise.
-    pub(super) processor: Processor,
+    processor: Processor,
     /// With why there is no adapter, if the CPU draws for that reason.
     cpu_name: Option<String>,
     waker: Waker,
@@ -121,6 +122,14 @@ impl Pictures {
         }
     }
 
+    /// What draws the left side.
+    pub(super) fn processor_for(&self, split: Mode) -> Processor {
+        match split {
+            Mode::Cpu | Mode::Difference => Processor::Gpu,
+            Mode::Off | Mode::Settings => self.processor,
+        }
+    }
+
     /// Of the left side.
     pub(super) fn report(&self) -> &Report {
         &self.panes[0].report
@@ -132,6 +141,13 @@ impl Pictures {
         pane.shown.changes == pane.changes && pane.shown.is_full
     }
 
+    /// Takes in what the workers have finished.
+    pub(super) fn take_deliveries(&mut self, context: &egui::Context) {
+        for pane in &mut self.panes {
+            pane.take_deliveries(context, self.sides);
+        }
+    }
+
     /// Starts on what one side lacks. Returns its newest picture, and why that is out of date if
     /// it will stay so.
     pub(super) fn show(
@@ -141,7 +157,6 @@ impl Pictures {
         scene: Scene,
         content: Content,
     ) -> (Option<TextureId>, Option<String>) {
-        self.panes[side].take_deliveries(context, self.sides);
         let now = Instant::now();
         let pane = &mut self.panes[side];
         let old = pane.wanted.as_ref();

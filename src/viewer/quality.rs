@@ -8,7 +8,9 @@ use crate::scene::Scene;
 
 /// In seconds, what a draft may take. It leaves room under 1/30 for the window's own work.
 const BUDGET: f32 = 0.025;
-/// Quality is given up only while that gains more than this factor on the lowest quality's time.
+/// Where the lowest quality takes longer than `FLUID` seconds, a frame may take `WORTHWHILE` times
+/// as long as that.
+const FLUID: f32 = 1.0 / 30.0;
 const WORTHWHILE: f32 = 1.25;
 /// A better quality is tried only if it should take at most this share of the time allowed.
 const HEADROOM: f32 = 0.9;
@@ -74,8 +76,8 @@ impl Quality {
 /// Chooses the best quality that keeps to the budget.
 ///
 /// A frame's time is a part that no quality lessens, such as the vertices', and a part that grows
-/// with the work. The lowest quality's time stands for the first. Where it is itself over the
-/// budget, a blurred picture would be hardly faster than a sharp one, so more time is allowed.
+/// with the work. The lowest quality's time stands for the first. Where it is itself too
+/// long, a blurred picture would be hardly faster than a sharp one, so more time is allowed.
 #[derive(Default)]
 pub(super) struct Governor {
     pub(super) quality: Quality,
@@ -100,6 +102,9 @@ impl Governor {
         let time = self.trial[(self.trial.len() - 1) / 2];
         self.trial.clear();
         self.measured[quality.0] = Some((time, self.clock));
+        if let Some((lowest, _)) = &mut self.measured[Quality::LOWEST.0] {
+            *lowest = lowest.min(time);
+        }
         self.quality = self.choose(time);
     }
 
@@ -111,8 +116,12 @@ impl Governor {
     /// `time` is that of the quality in use.
     fn choose(&self, time: f32) -> Quality {
         let lowest = self.recall(Quality::LOWEST, MEMORY_OF_LOWEST);
-        let fixed = lowest.unwrap_or(0.0).min(time);
-        let allowed = BUDGET.max(WORTHWHILE * fixed);
+        let fixed = lowest.unwrap_or(0.0);
+        let allowed = if fixed > FLUID {
+            WORTHWHILE * fixed
+        } else {
+            BUDGET
+        };
         let fits = |&quality: &Quality| {
             let guess = fixed + (time - fixed) * quality.work() / self.quality.work();
             if quality < self.quality {
@@ -187,6 +196,8 @@ mod tests {
     fn a_scene_that_is_slow_at_any_quality_stays_sharp() {
         let qualities = run(&mut Governor::default(), 30, machine(200.0, 10.0));
         assert_eq!(qualities[8..], [Quality::FULL; 22]);
+        let just_fluid = run(&mut Governor::default(), 60, machine(27.0, 40.0));
+        assert_eq!(just_fluid[30..], [Quality::LOWEST; 30]);
     }
 
     #[test]

@@ -1,20 +1,23 @@
 //! What the viewer shows, and what each action does to it. It knows nothing of windows.
 
-use glam::{DQuat, DVec2, DVec4};
+use std::sync::Arc;
+
+use glam::{DQuat, DVec2, DVec3};
 
 use super::carry_over::{after_saving, for_next_model};
 use super::culling::{self, Frozen};
 use super::files::Occasion;
 use super::orbit::Orbit;
+use super::outline::Outline;
 use super::playback::{Playback, Transport};
 use super::split::{Mode, Split};
 use crate::base::error::Result;
-use crate::cpu::Cpu;
 use crate::frame::framing::scene_bounds;
-use crate::frame::{Frame, lights};
+use crate::frame::lights;
 use crate::scene::Scene;
 use crate::scene::camera::{Camera, Projection};
 use crate::scene::light::{Light, LightKind, Space};
+use crate::scene::section::Section;
 use crate::scene::settings::{Cull, Lighting, Shading, Style};
 
 /// Of the turntable, in view heights of drag a second: a turn takes 12 seconds.
@@ -30,8 +33,7 @@ pub(super) enum Action {
         toward: DVec2,
     },
     DragLight(DVec2),
-    /// Makes what this pixel shows the centre.
-    Pivot([u32; 2]),
+    CenterOn(DVec3),
     /// An azimuth and an elevation.
     LookFrom(f64, f64),
     SetUp([f64; 3]),
@@ -47,6 +49,27 @@ pub(super) enum Action {
     NextStyle,
     NextSplit,
     Play(Transport),
+    /// Goes back to selecting, if that tool is in use.
+    ToggleTool(Tool),
+    /// An entry of the outline.
+    Select(Option<usize>),
+    FrameSelection,
+    /// An entry, or else the selection.
+    ToggleHidden(Option<usize>),
+    Isolate,
+    ShowAll,
+    /// A section across this axis, or none.
+    Cut(Option<DVec3>),
+    NextSection,
+}
+
+/// What a click in the picture does.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Tool {
+    #[default]
+    Select,
+    Measure,
+    Explain,
 }
 
 #[derive(Default)]
@@ -63,15 +86,20 @@ pub(super) struct State {
     framed: Option<Camera>,
     /// The light that a drag moves.
     pub(super) light: usize,
+    /// Counts the scenes that were taken.
+    pub(super) loads: u64,
+    /// Empty until the scene has been surveyed.
+    pub(super) outline: Arc<Outline>,
+    pub(super) selected: Option<usize>,
+    pub(super) tool: Tool,
+    /// The model's own camera that was last chosen, and what it made of the scene's.
+    looked_through: Option<(usize, Camera)>,
 }
 
+/// The first, after the last or after one that is not listed.
 fn next<T: Copy + PartialEq>(all: &[T], current: T) -> T {
-    all.iter()
-        .cycle()
-        .skip_while(|&&value| value != current)
-        .nth(1)
-        .copied()
-        .unwrap_or(current)
+    let place = all.iter().position(|&value| value == current);
+    all[place.map_or(0, |place| (place + 1) % all.len())]
 }
 
 impl State {
@@ -109,6 +137,15 @@ impl State {
                     if new.material == old.material {
                         new.material = edited.material.clone();
                     }
+                    if new.hide == old.hide {
+                        new.hide = edited.hide.clone();
+                    }
+                }
+                if scene.validate().is_err() {
+                    // A node that was hidden is no longer in the file.
+                    for (new, own) in scene.objects.iter_mut().zip(&loaded.objects) {
+                        new.hide.clone_from(&own.hide);
+                    }
                 }
             }
             (Some(old), Occasion::Opened) if !is_scene_file => {
@@ -132,6 +169,9 @@ impl State {
         }
         let is_fitted = scene.camera.eye.is_none() && scene.camera.from_file.is_none();
         scene.camera = scene.fitted_camera()?;
+        if occasion == Occasion::Opened {
+            self.looked_through = loaded.camera.from_file.zip(Some(scene.camera));
+        }
         if is_fitted && loaded.camera.target.is_none() {
             self.framed = Some(scene.camera);
         }
@@ -141,6 +181,9 @@ impl State {
         self.scene = scene;
         self.loaded = Some(loaded);
         self.frozen = None;
+        self.loads += 1;
+        self.outline = Arc::default();
+        self.selected = None;
         Ok(())
     }
 
@@ -194,7 +237,7 @@ impl State {
             Action::Zoom { factor, toward } => orbit.zoom(factor, toward, radius),
             Action::LookFrom(azimuth, elevation) => orbit.look_from(azimuth, elevation),
             Action::ToggleProjection => orbit.toggle_projection(4.0 * radius),
-            Action::Pivot(pixel) => self.pivot(pixel)?,
+            Action::CenterOn(point) => orbit.center_on(point),
             Action::DragLight(drag) => self.drag_light(drag),
             Action::Frame => {
                 let (azimuth, elevation) = orbit.angles();
@@ -217,6 +260,7 @@ impl State {
                     ..Camera::default()
                 };
                 self.scene.camera = scene.fitted_camera()?;
+                self.looked_through = Some((index, self.scene.camera));
             }
             Action::ToggleTurntable => self.is_spinning ^= true,
             Action::ToggleFreeze => self.toggle_freeze()?,
@@ -230,6 +274,53 @@ impl State {
                 self.play(|playback, scene| playback.apply(transport, scene))?
             }
             Action::NextSplit => self.split.mode = next(&Mode::ALL, self.split.mode),
+            Action::ToggleTool(tool) if tool == self.tool => self.tool = Tool::Select,
+            Action::ToggleTool(tool) => self.tool = tool,
+            Action::Select(entry) => self.selected = entry,
+            Action::FrameSelection => {
+                let [width, height] = settings.size.map(f64::from);
+                if let Some(bounds) = self
+                    .selected
+                    .and_then(|entry| self.outline.entries[entry].bounds)
+                {
+                    orbit.fit(
+                        bounds.center(),
+                        bounds.radius().max(1e-5 * radius),
+                        width / height,
+                    );
+                }
+            }
+            Action::ToggleHidden(entry) => {
+                if let Some(entry) = entry.or(self.selected) {
+                    self.outline.toggle(&mut self.scene, entry);
+                }
+            }
+            Action::Isolate => {
+                if let Some(entry) = self.selected {
+                    self.outline.isolate(&mut self.scene, entry);
+                }
+            }
+            Action::ShowAll => self
+                .scene
+                .objects
+                .iter_mut()
+                .for_each(|object| object.hide.clear()),
+            Action::Cut(axis) => {
+                // It removes the half that would hide the cut.
+                let facing = |axis: DVec3| {
+                    if axis.dot(orbit.pose().forward) > 0.0 {
+                        DVec3::ZERO - axis
+                    } else {
+                        axis
+                    }
+                };
+                settings.section = axis.map(|axis| Section::new(facing(axis).into()));
+            }
+            Action::NextSection => {
+                let all = [None, Some(DVec3::X), Some(DVec3::Y), Some(DVec3::Z)];
+                let now = settings.section.map(|it| DVec3::from(it.normal).abs());
+                self.apply(Action::Cut(next(&all, now)))?;
+            }
         }
         Ok(())
     }
@@ -249,25 +340,6 @@ impl State {
         }
         .fitted_camera()?;
         self.framed = Some(self.scene.camera);
-        Ok(())
-    }
-
-    fn pivot(&mut self, [x, y]: [u32; 2]) -> Result<()> {
-        let frame = Frame::for_depth(&self.shown())?;
-        let mut depths = vec![0.0; frame.size[0] as usize * frame.size[1] as usize];
-        Cpu::new().depths(&frame, &mut depths);
-        let Some(&depth) = depths
-            .get((y * frame.size[0] + x) as usize)
-            .filter(|&&depth| depth > 0.0)
-        else {
-            return Ok(());
-        };
-        let across =
-            (DVec2::new(x.into(), y.into()) + 0.5) / frame.view.size.as_dvec2() * 2.0 - 1.0;
-        let point = frame.scene_from_world
-            * frame.view.clip_from_world.as_dmat4().inverse()
-            * DVec4::new(across.x, -across.y, depth.into(), 1.0);
-        Orbit(&mut self.scene.camera).center_on(point.truncate() / point.w);
         Ok(())
     }
 
@@ -311,6 +383,12 @@ impl State {
             self.frozen = Some(Frozen::new(&scene)?);
         }
         Ok(())
+    }
+
+    /// The model's own camera that the view is of, until it is moved.
+    pub(super) fn file_camera(&self) -> Option<usize> {
+        let (index, camera) = self.looked_through?;
+        (camera == self.scene.camera).then_some(index)
     }
 
     pub(super) fn is_orthographic(&self) -> bool {

@@ -6,27 +6,13 @@ use egui::Ui;
 use glam::Vec3;
 
 use super::widgets::{color, menu, row, rows, slide, slider};
-use crate::asset::model::Origin;
 use crate::base::color::{Color, Transfer};
 use crate::frame::collect::{circumstances, on_node};
 use crate::material::parameters::{Material, Parameters};
 use crate::material::preset::Preset;
 use crate::material::resolved::{Circumstances, Purpose, ResolvedMaterial};
 use crate::scene::Scene;
-use crate::scene::object::Object;
-
-fn name(index: usize, object: &Object) -> String {
-    let what = match &object.model.0.origin {
-        Origin::File(path) => path
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned(),
-        Origin::Shape(shape) => shape.to_string(),
-        Origin::Implicit(..) | Origin::Parametric(..) | Origin::Memory => "surface".into(),
-    };
-    format!("{index}: {what}")
-}
+use crate::viewer::outline::name_of;
 
 /// Each control shows the value in force on the object's first part, and overrides all its parts
 /// once changed.
@@ -43,7 +29,7 @@ pub(super) fn show(ui: &mut Ui, scene: &mut Scene, chosen: &mut usize) {
                 "Object",
                 chosen,
                 &(0..count.min(200)).collect::<Vec<_>>(),
-                |index| name(index, &scene.objects[index]),
+                |index| format!("{index}: {}", name_of(&scene.objects[index])),
             );
         }
         let Some(object) = scene.objects.get_mut(*chosen) else {

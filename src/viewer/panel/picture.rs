@@ -16,13 +16,18 @@ pub(super) fn methods(ui: &mut Ui, settings: &mut Settings) {
     rows(ui, "methods", |ui| {
         choose(ui, "Shading", &mut settings.shading, Shading::ALL);
         choose(ui, "Lighting", &mut settings.lighting, Lighting::ALL);
-        choose(ui, "Style", &mut settings.style, Style::ALL);
         choose(ui, "Visibility", &mut settings.visibility, Visibility::ALL);
         choose(ui, "Cull", &mut settings.cull, Cull::ALL);
         row(ui, "Samples", |ui| {
             [1, 4]
                 .map(|samples| ui.radio_value(&mut settings.samples, samples, samples.to_string()))
         });
+    });
+}
+
+pub(super) fn style(ui: &mut Ui, settings: &mut Settings) {
+    rows(ui, "style", |ui| {
+        choose(ui, "Style", &mut settings.style, Style::ALL);
         row(ui, "", |ui| {
             ui.checkbox(&mut settings.shadows, "Shadows");
             if ui.checkbox(&mut settings.ground, "Ground").changed() {
@@ -32,23 +37,24 @@ pub(super) fn methods(ui: &mut Ui, settings: &mut Settings) {
     });
 }
 
-/// `map` is one from a file, which the menu offers beside the named ones.
-pub(super) fn environment(ui: &mut Ui, settings: &mut Settings, map: Option<&EnvironmentMap>) {
+/// The menu offers `maps` beside the named ones. Returns whether another file is wanted.
+pub(super) fn environment(ui: &mut Ui, settings: &mut Settings, maps: &[EnvironmentMap]) -> bool {
     let mut all = Environment::NAMED.map(|(_, named)| named).to_vec();
-    all.extend(map.cloned().map(Environment::Map));
-    let file = map
-        .and_then(|map| map.path()?.file_name())
-        .unwrap_or_default();
+    all.extend(maps.iter().cloned().map(Environment::Map));
+    if !all.contains(&settings.environment) {
+        all.push(settings.environment.clone());
+    }
     let name = |index: usize| {
+        let file = all[index].map().and_then(|map| map.path()?.file_name());
         all[index]
             .name()
-            .map_or(file.to_string_lossy(), Into::into)
-            .into_owned()
+            .map_or(file.unwrap_or_default().display().to_string(), Into::into)
     };
     let mut chosen = all
         .iter()
         .position(|one| *one == settings.environment)
         .unwrap_or(0);
+    let mut wants_file = false;
     rows(ui, "environment", |ui| {
         menu(
             ui,
@@ -57,6 +63,9 @@ pub(super) fn environment(ui: &mut Ui, settings: &mut Settings, map: Option<&Env
             &Vec::from_iter(0..all.len()),
             name,
         );
+        wants_file = row(ui, "", |ui| {
+            ui.button("Open an .hdr or .exr file…").clicked()
+        });
         slide(
             ui,
             "Intensity",
@@ -76,6 +85,7 @@ pub(super) fn environment(ui: &mut Ui, settings: &mut Settings, map: Option<&Env
         });
     });
     settings.environment = all.swap_remove(chosen);
+    wants_file
 }
 
 /// Nothing, unless a model has variants.

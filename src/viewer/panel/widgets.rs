@@ -34,6 +34,7 @@ pub(super) fn menu<T: Copy + PartialEq>(
         ComboBox::from_id_salt(name)
             .width(166.0)
             .height(400.0)
+            .truncate()
             .selected_text(word(*value))
             .show_ui(ui, |ui| {
                 all.iter()

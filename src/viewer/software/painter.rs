@@ -10,7 +10,7 @@ use egui::epaint::{ClippedPrimitive, ImageDelta, Primitive, Vertex};
 use egui::{ColorImage, ImageData, Pos2, TextureId};
 use glam::IVec2;
 
-use super::triangle::{Area, Triangle};
+use super::triangle::{Area, BLACK, Triangle};
 
 /// In pixels. Wide, since a row has a cost of its own.
 const TILE: IVec2 = IVec2::new(128, 32);
@@ -29,7 +29,7 @@ pub(super) struct Painter {
 
 /// A window's pixels.
 pub(super) struct Buffer<'a> {
-    /// 0RGB, top row first.
+    /// XRGB, top row first.
     pub(super) pixels: &'a mut [u32],
     pub(super) size: [u32; 2],
     /// It holds the frame of so many frames ago; with 0, nothing.
@@ -111,7 +111,7 @@ impl Painter {
                 max: min + TILE,
             });
             for y in area.min.y..area.max.y {
-                pixels[y as usize * stride..][area.min.x as usize..area.max.x as usize].fill(0);
+                pixels[y as usize * stride..][area.min.x as usize..area.max.x as usize].fill(BLACK);
             }
             for &triangle in &tile.triangles {
                 triangles[triangle].paint(area, pixels, stride);
@@ -224,8 +224,8 @@ mod tests {
                 },
             ));
             let count = |value: u32| pixels.iter().filter(|&&pixel| pixel == value).count();
-            assert_eq!([count(0x80_8080), count(0)], [800, 512 * 128 - 800]);
-            assert_eq!(pixels[100 * 512 + x as usize], 0x80_8080);
+            assert_eq!([count(0xff80_8080), count(BLACK)], [800, 512 * 128 - 800]);
+            assert_eq!(pixels[100 * 512 + x as usize], 0xff80_8080);
         }
         assert_eq!(painted, [16, 16, 0, 2, 2, 0]);
     }

@@ -8,6 +8,9 @@ use egui::epaint::Vertex;
 use egui::{Color32, ColorImage};
 use glam::{IVec2, Vec2, Vec4};
 
+/// A window's pixel has a spare byte. Some compositors' screenshots take it for alpha.
+pub(super) const BLACK: u32 = 0xff00_0000;
+
 /// Pixels from `min` up to, but not with, `max`.
 #[derive(Clone, Copy, Hash)]
 pub(super) struct Area {
@@ -70,7 +73,7 @@ impl<'a> Triangle<'a> {
         })
     }
 
-    /// Paints its part of `tile` into `pixels`, which are 0RGB in rows of `stride`.
+    /// Paints its part of `tile` into `pixels`, which are XRGB in rows of `stride`.
     pub(super) fn paint(&self, tile: Area, pixels: &mut [u32], stride: usize) {
         let area = self.area.within(tile);
         let fill = self.fill();
@@ -178,7 +181,7 @@ fn color_of(channels: Vec4) -> Color32 {
 
 fn pack(color: Color32) -> u32 {
     let abgr = u32::from_le_bytes(color.to_array());
-    (abgr & 0xff) << 16 | abgr & 0xff00 | abgr >> 16 & 0xff
+    BLACK | (abgr & 0xff) << 16 | abgr & 0xff00 | abgr >> 16 & 0xff
 }
 
 fn blend(pixel: &mut u32, color: Color32) {
@@ -187,7 +190,7 @@ fn blend(pixel: &mut u32, color: Color32) {
         top.saturating_add(((u32::from(under) * u32::from(!color.a()) + 127) / 255) as u8)
     };
     *pixel = u32::from_be_bytes([
-        0,
+        0xff,
         over(color.r(), r),
         over(color.g(), g),
         over(color.b(), b),

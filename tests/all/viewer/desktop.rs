@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use lambent::{Backend, Image, Scene};
 
-use crate::support::{differing, render, run};
+use crate::support::{differing, folder, render, run};
 
 /// The panel's width.
 pub const PANEL: u32 = 310;
@@ -33,6 +33,27 @@ pub struct Desktop<'a> {
 /// Lavapipe draws on the window itself, as a card would.
 pub fn as_card(viewer: &mut Command) -> &mut Command {
     viewer.env("LAMBENT_WINDOW", "adapter")
+}
+
+/// Keeps a program from the user's recent files and from the user's desktop portal.
+pub fn keep_to<'a>(folder: &Path, command: &'a mut Command) -> &'a mut Command {
+    let no_bus = format!("unix:path={}/no-bus", folder.display());
+    command
+        .env("XDG_STATE_HOME", folder)
+        .env("DBUS_SESSION_BUS_ADDRESS", no_bus)
+}
+
+/// Runs a copied command in a shell, in a folder of its own, and opens what it writes.
+pub fn draw_by(command: &str, output: &str) -> Image {
+    let elsewhere = folder(&[]);
+    let binaries = Path::new(env!("CARGO_BIN_EXE_lambent")).parent().unwrap();
+    let mut shell = Command::new("/bin/sh");
+    run(shell
+        .args(["-c", command])
+        .env("PATH", binaries)
+        .current_dir(elsewhere.path()))
+    .expect(0, &[]);
+    Image::open(elsewhere.path().join(output)).unwrap()
 }
 
 #[track_caller]
@@ -71,7 +92,7 @@ impl<'a> Desktop<'a> {
                 .unwrap()
                 .unwrap()
         );
-        let viewer = viewer
+        let viewer = keep_to(folder, viewer)
             .env("DISPLAY", &display)
             .env("WINIT_X11_SCALE_FACTOR", "1")
             .spawn()

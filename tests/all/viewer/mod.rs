@@ -1,6 +1,7 @@
-//! The real binary in a real window, under Xvfb.
+//! The real binary in a real window, under Xvfb and under Weston.
 
 mod desktop;
+mod tools;
 
 use std::path::Path;
 use std::process::{Command, Stdio};

@@ -1,5 +1,7 @@
 //! The camera and the input, without a window.
 
+mod picking;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,6 +17,7 @@ use super::files::{Files, Occasion, neighbour};
 use super::input::{self, Command};
 use super::panel::equation;
 use super::playback::Transport;
+use super::recent::Recent;
 use super::split::Mode;
 use super::state::{Action, State};
 use super::task::Waker;
@@ -119,23 +122,6 @@ fn the_number_keys_look_along_the_axes() {
 }
 
 #[test]
-fn the_pivot_is_the_surface_under_the_cursor() {
-    let mut state = state(BOX);
-    let point = dvec3(0.6, -0.4, 1.0);
-    let at = pixel(&state, point);
-    state
-        .apply(Action::Pivot([at.x as u32, at.y as u32]))
-        .unwrap();
-    let target = state.scene.camera.target;
-    assert!(DVec3::from(target.unwrap()).distance(point) < 0.03);
-    state.apply(Action::Pivot([0, 0])).unwrap();
-    assert_eq!(
-        state.scene.camera.target, target,
-        "the background is no pivot"
-    );
-}
-
-#[test]
 fn a_dragged_light_goes_the_way_of_the_cursor() {
     let mut state = state(&format!("{BOX}\nlight = [{{ position = [0, 0, 4] }}]"));
     state.apply(Action::DragLight(dvec2(0.5, 0.0))).unwrap();
@@ -222,7 +208,12 @@ fn an_environment_that_is_dropped_with_a_model_lights_it() {
     let (wake, woken) = std::sync::mpsc::channel();
     let waker: Waker = Arc::new(move || wake.send(()).unwrap_or_default());
     let files = Files::new(vec!["box".into()], Vec::new(), waker.clone());
-    let mut app = App::new(files, waker);
+    let mut app = App::new(
+        files,
+        Recent::default(),
+        Box::new(|_, _| Ok(String::new())),
+        waker,
+    );
     app.receive(vec![sky.clone(), "cone".into()]);
     while app.state.scene.render.environment.map().is_none() {
         woken.recv_timeout(Duration::from_secs(60)).unwrap();
@@ -353,10 +344,7 @@ fn buttons_and_modifiers_choose_the_gesture() {
     let clicks = [true, false, true, false].map(|pressed| press(PointerButton::Primary, pressed));
     assert_eq!(
         commands(Modifiers::NONE, clicks.to_vec()),
-        [
-            Command::Probe([200, 100]),
-            Command::Act(Action::Pivot([200, 100]))
-        ]
+        [Command::Click([200, 100]), Command::Pivot([200, 100])]
     );
 
     let scroll = |unit, y| Event::MouseWheel {
