@@ -2,6 +2,7 @@
 
 mod desktop;
 mod tools;
+mod wayland;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
