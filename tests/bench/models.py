@@ -28,15 +28,17 @@ def kept(folder: Path, make: Callable[[Path], None]) -> Path:
 
 
 def large(cache: Path, extension: str) -> Path:
-    """The bunny subdivided twice: 1,114,656 triangles, with no normals."""
+    """The bunny subdivided twice: 1,114,656 triangles. Only the glTF file has normals: without them, that
+    format asks for flat faces, and so for six times as many vertices."""
 
     def make(folder: Path) -> None:
         coarse = trimesh.load(BUNNY, process=False)
         finer = trimesh.remesh.subdivide(coarse.vertices, coarse.faces)
         mesh = trimesh.Trimesh(*trimesh.remesh.subdivide(*finer), process=False)
         mesh.export(folder / "bunny.obj", include_normals=False, digits=6)
-        for other in ["ply", "stl", "glb"]:
+        for other in ["ply", "stl"]:
             mesh.export(folder / f"bunny.{other}")
+        mesh.export(folder / "bunny.glb", include_normals=True)
 
     return kept(cache / "large", make) / f"bunny.{extension}"
 
