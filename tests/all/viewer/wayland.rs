@@ -71,28 +71,33 @@ fn teapot() -> Image {
     render(&scene, Backend::Cpu)
 }
 
+/// The screen, the picture's corner on it, and the viewer's requests. `None` if Weston crashed, as
+/// version 10 now and then does while the title bar changes scale.
+fn headless(scale: u32) -> Option<(Image, [u32; 2], String)> {
+    let folder = folder(&[("weston.ini", SETTINGS)]);
+    let folder = folder.path();
+    let flags = format!("--backend=headless-backend.so --width=800 --height=480 --scale={scale}");
+    let mut server = Running(weston(folder, &flags).spawn().unwrap());
+    let log = std::fs::File::create(folder.join("log")).unwrap();
+    let mut viewer = lambent(folder, "teapot --size 400x300");
+    client(&mut viewer, folder).env("WAYLAND_DEBUG", "client");
+    let _viewer = Running(viewer.stderr(log).spawn().unwrap());
+    let expected = teapot();
+    eventually("the picture is on the screen", || {
+        if server.0.try_wait().unwrap().is_some() {
+            return Some(None);
+        }
+        let screen = screenshot(folder)?;
+        let corner = find(&screen, &expected)?;
+        let log = std::fs::read_to_string(folder.join("log")).unwrap();
+        Some(Some((screen, corner, log)))
+    })
+}
+
 #[test]
 fn headless_at_each_scale_it_shows_every_pixel_under_a_title_bar() {
     for scale in [1, 2] {
-        let folder = folder(&[("weston.ini", SETTINGS)]);
-        let folder = folder.path();
-        let flags =
-            format!("--backend=headless-backend.so --width=800 --height=480 --scale={scale}");
-        let _weston = Running(weston(folder, &flags).spawn().unwrap());
-        let log = std::fs::File::create(folder.join("log")).unwrap();
-        let mut viewer = lambent(folder, "teapot --size 400x300");
-        let _viewer = Running(
-            client(&mut viewer, folder)
-                .env("WAYLAND_DEBUG", "client")
-                .stderr(log)
-                .spawn()
-                .unwrap(),
-        );
-        let expected = teapot();
-        let (screen, [left, top]) = eventually("the picture is on the screen", || {
-            let screen = screenshot(folder)?;
-            find(&screen, &expected).map(|corner| (screen, corner))
-        });
+        let (screen, [left, top], log) = (0..4).find_map(|_| headless(scale)).unwrap();
         // A shadow would only darken the desktop.
         let is_window = |x: u32, y: u32| screen.pixel(x, y).is_some_and(|it| it[0] > GREEN[0]);
         assert!(
@@ -106,7 +111,6 @@ fn headless_at_each_scale_it_shows_every_pixel_under_a_title_bar() {
             panel.abs_diff(310 * scale as usize) <= 2 * scale as usize,
             "{panel}"
         );
-        let log = std::fs::read_to_string(folder.join("log")).unwrap();
         assert!(log.contains(r#"set_app_id("lambent")"#));
     }
 }
