@@ -94,6 +94,10 @@ impl Governor {
             return;
         }
         self.clock += time.as_secs_f32();
+        if time.as_secs_f32() >= LONGEST_TRIAL {
+            // The quick frames before it were of another scene, and must not outvote it.
+            self.trial.clear();
+        }
         self.trial.push(time.as_secs_f32());
         if self.trial.len() < TRIAL && self.trial.iter().sum::<f32>() < LONGEST_TRIAL {
             return;
@@ -159,6 +163,13 @@ mod tests {
             quality
         };
         (0..frames).map(frame).collect()
+    }
+
+    #[test]
+    fn one_very_slow_frame_lowers_the_quality_at_once() {
+        let governor = &mut Governor::default();
+        let full = run(governor, 1, |_| 8.0)[0];
+        assert!(run(governor, 2, |_| 3000.0)[1] != full);
     }
 
     /// With costs that are not those that the governor guesses.
