@@ -232,6 +232,9 @@ impl State {
         let settings = &mut self.scene.render;
         let mut orbit = Orbit(&mut self.scene.camera);
         match action {
+            // The tree was clicked just as another model came in.
+            Action::Select(Some(entry)) | Action::ToggleHidden(Some(entry))
+                if entry >= self.outline.entries.len() => {}
             Action::Orbit(drag) => orbit.turn(drag),
             Action::Pan(drag) => orbit.pan(drag),
             Action::Zoom { factor, toward } => orbit.zoom(factor, toward, radius),

@@ -106,6 +106,9 @@ impl Tree {
             let field = TextEdit::singleline(&mut self.search).hint_text("Find a node");
             if ui.add(field.desired_width(ui.available_width())).changed() {
                 self.rows = None;
+                if self.search.is_empty() {
+                    self.revealed = None;
+                }
             }
         });
     }
