@@ -325,7 +325,7 @@ impl App {
     fn stem(&self) -> String {
         let stem = self
             .files
-            .inputs
+            .named()
             .first()
             .map(PathBuf::as_path)
             .and_then(Path::file_stem);

@@ -27,6 +27,8 @@ pub(super) enum Occasion {
 
 pub(super) struct Files {
     pub(super) inputs: Vec<PathBuf>,
+    /// Those of the scene on show. They differ while others load, and if those fail to.
+    loaded: Vec<PathBuf>,
     overrides: Vec<Override>,
     waker: Waker,
     task: Task<Result<Scene>>,
@@ -44,6 +46,7 @@ impl Files {
         let (task, progress, references, changed_at) = Default::default();
         let mut files = Self {
             inputs,
+            loaded: Vec::new(),
             overrides,
             waker,
             task,
@@ -92,9 +95,18 @@ impl Files {
         next.map(|next| self.open(vec![next])).is_some()
     }
 
+    /// What is loading, or else what is on show.
+    pub(super) fn named(&self) -> &[PathBuf] {
+        if self.is_loading() {
+            &self.inputs
+        } else {
+            &self.loaded
+        }
+    }
+
     pub(super) fn name(&self) -> String {
         let names: Vec<_> = self
-            .inputs
+            .named()
             .iter()
             .map(|input| {
                 input
@@ -138,6 +150,7 @@ impl Files {
         };
         if let Ok(scene) = &loaded {
             self.is_open = true;
+            self.loaded = self.inputs.clone();
             self.references = scene.files().into_iter().map(Path::to_owned).collect();
             self.watch();
         }

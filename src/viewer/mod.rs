@@ -241,7 +241,7 @@ impl EventHandler {
         self.repaint_at = delay.and_then(|delay| Instant::now().checked_add(delay));
         if self.title != self.app.files.name() {
             self.title = self.app.files.name();
-            window.set_title(&if self.app.files.inputs.is_empty() {
+            window.set_title(&if self.app.files.named().is_empty() {
                 self.title.clone()
             } else {
                 format!("{} - Lambent", self.title)

@@ -223,6 +223,13 @@ fn an_environment_that_is_dropped_with_a_model_lights_it() {
     assert_eq!(app.files.name(), "cone");
     assert_eq!(app.state.scene.objects.len(), 1);
     assert_eq!(app.state.scene.files(), [&sky]);
+
+    app.receive(vec![folder.path().join("missing.obj")]);
+    while app.files.is_loading() {
+        woken.recv_timeout(Duration::from_secs(60)).unwrap();
+        app.take_in_load().unwrap();
+    }
+    assert_eq!(app.files.name(), "cone");
 }
 
 #[test]
