@@ -182,7 +182,7 @@ impl App {
 
     fn other_ways(&self) -> &'static str {
         match self.takes_drops {
-            true => "Or drop a file here, or copy one and press Ctrl + V.",
+            true => "Or drop a file here, or copy its path and press Ctrl + V.",
             false => "Or copy a file in the file manager, and press Ctrl + V here.",
         }
     }

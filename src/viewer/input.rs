@@ -83,7 +83,7 @@ pub(super) const HELP: [Group; 4] = [
         "Files",
         &[
             ("Ctrl + O", "open"),
-            ("Ctrl + V", "open the file that was copied"),
+            ("Ctrl + V", "open a path that was copied"),
             ("Left, Right", "previous or next in the folder"),
             ("Ctrl + C", "copy the picture"),
             ("Ctrl + Shift + C", "copy the command that draws it"),
@@ -142,8 +142,19 @@ pub(super) fn keys(context: &egui::Context) -> Vec<Command> {
     if context.text_edit_focused() {
         return Vec::new();
     }
+    let has_selected_text = context
+        .with_plugin(|labels: &mut egui::text_selection::LabelSelectionState| {
+            labels.has_selection()
+        })
+        .unwrap_or(false);
     let pressed = |event: &Event| match *event {
-        Event::Copy => Some(Command::CopyPicture),
+        Event::Copy if !has_selected_text => Some(Command::CopyPicture),
+        // Each would start a load that cannot be stopped.
+        Event::Key {
+            key: Key::ArrowLeft | Key::ArrowRight,
+            repeat: true,
+            ..
+        } => None,
         Event::Paste(ref text) => Some(Command::Open(files_named(text))),
         // A layout whose digits need Shift still has them in the same place.
         Event::Key {
