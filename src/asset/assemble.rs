@@ -133,14 +133,20 @@ pub(super) fn assemble(
 fn tame_strays(soup: &mut Soup, source: &mut Source) -> Option<Bounds> {
     const FAR: f64 = 256.0;
     const TOO_FAR: f64 = 1e9;
-    let positions = &mut soup.positions;
-    let finite = |block: &[DVec3]| block.iter().copied().filter(|it| it.is_finite()).collect();
-    let whole = positions
-        .par_chunks(1 << 16)
-        .map(finite)
-        .reduce(|| Bounds::EMPTY, Bounds::union);
-    let bulk = Bulk::of(positions.len(), |index| positions[index], whole, FAR)?.bounds;
-    for position in positions {
+    let bulk_of = |positions: &[DVec3]| {
+        let finite = |block: &[DVec3]| block.iter().copied().filter(|it| it.is_finite()).collect();
+        let whole = positions
+            .par_chunks(1 << 16)
+            .map(finite)
+            .reduce(|| Bounds::EMPTY, Bounds::union);
+        Bulk::of(positions.len(), |index| positions[index], whole, FAR)
+    };
+    // Few models have strays, so only then is it worth leaving out the positions that nothing uses.
+    bulk_of(&soup.positions)?;
+    let used = soup.positions.iter().zip(used_positions(soup));
+    let used = used.filter_map(|(&position, is_used)| is_used.into_inner().then_some(position));
+    let bulk = bulk_of(&Vec::from_iter(used))?.bounds;
+    for position in &mut soup.positions {
         if position.is_finite() && position.distance(bulk.center()) > TOO_FAR * bulk.radius() {
             source.warn(
                 None,
@@ -152,8 +158,8 @@ fn tame_strays(soup: &mut Soup, source: &mut Source) -> Option<Bounds> {
     Some(bulk)
 }
 
-/// A position that nothing uses must not move the camera.
-fn used_bounds(soup: &Soup) -> Bounds {
+/// Whether a face or a stroke has each. Their indices may be out of range.
+fn used_positions(soup: &Soup) -> Vec<AtomicBool> {
     let is_used: Vec<AtomicBool> = soup
         .positions
         .iter()
@@ -166,11 +172,18 @@ fn used_bounds(soup: &Soup) -> Bounds {
         .chain([&soup.corners])
     {
         indices.par_chunks(1 << 18).for_each(|indices| {
-            indices
+            let used = indices
                 .iter()
-                .for_each(|&index| is_used[index as usize].store(true, Ordering::Relaxed));
+                .filter_map(|&index| is_used.get(index as usize));
+            used.for_each(|is_used| is_used.store(true, Ordering::Relaxed));
         });
     }
+    is_used
+}
+
+/// A position that nothing uses must not move the camera.
+fn used_bounds(soup: &Soup) -> Bounds {
+    let is_used = used_positions(soup);
     let bounds = |(positions, is_used): (&[DVec3], &[AtomicBool])| {
         positions
             .iter()

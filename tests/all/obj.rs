@@ -281,3 +281,11 @@ fn a_file_of_many_blocks_is_the_same_in_any_spelling() {
     let faulty = read(format!("{plain}f 1 2 99999\n").as_bytes());
     assert_eq!(faulty.warnings()[0].at, Some(lambent::Location::Line(line)));
 }
+
+#[test]
+fn vertices_that_nothing_uses_do_not_make_strays_of_the_rest() {
+    let unused = String::from_iter((0..100).map(|index| format!("v {index}e-12 0 0\n")));
+    let text = unused + "v 1 0 0\nv 0 1 0\nv 0 0 1\nf -3 -2 -1\n";
+    let model = crate::support::model(text.as_bytes());
+    assert_eq!(Scene::from(model).info().triangles, 1);
+}
