@@ -55,8 +55,11 @@ impl Groups {
                 strokes.owners = Vec::new();
             }
             let mut document = Document::from(soup);
-            if let Some((_, name)) = self.nodes.into_iter().next() {
-                document.tree.nodes[0].name = name;
+            // That of its outermost group.
+            let mut node = first;
+            while let Some((parent, name)) = self.nodes.get((node as usize).wrapping_sub(1)) {
+                document.tree.nodes[0].name.clone_from(name);
+                node = *parent;
             }
             return document;
         }

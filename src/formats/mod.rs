@@ -41,7 +41,7 @@ use crate::base::input::{Pieces, read_input, refuse_lfs_pointer};
 use crate::base::limits;
 use crate::base::progress::Progress;
 
-/// Reads a file. Binary STL is several times as large as its mesh, and is never held whole.
+/// Reads a file. Binary STL is several times as large as its mesh, so a large one is read in pieces.
 pub(crate) fn open(path: &Path, source: &mut Source) -> Result<Document> {
     if let Some(file) = Pieces::of_large_file(path).filter(|&file| stl::has_exact_length(file)) {
         return stl::read_binary(file, source);

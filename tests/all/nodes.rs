@@ -167,5 +167,6 @@ fn the_command_line_lists_probes_and_hides_nodes() {
     let picture = Image::open(folder.path().join("out.png")).unwrap();
     assert_eq!(seen(&picture), "#.#.");
     call("render a.glb --hide hnad").expect(2, &["no node `hnad`", "`hand`"]);
+    call("render a.obj --hide 001").expect(2, &["no node `001`"]);
     call("render a.obj --hide 0 --size 8").expect(0, &["`hide` leaves out"]);
 }

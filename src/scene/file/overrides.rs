@@ -50,7 +50,11 @@ impl Override {
             Some("parametric") if !self.value.starts_with('[') => split_list(&self.value).into(),
             Some("hide") if !self.value.starts_with(['[', '"']) => {
                 let ids = split_list(&self.value).into_iter();
-                let id = |word: &str| word.parse::<u32>().map_or(word.into(), Value::from);
+                // `001` is a name.
+                let id = |word: &str| match word.parse::<u32>() {
+                    Ok(index) if index.to_string() == word => Value::from(index),
+                    _ => word.into(),
+                };
                 Value::Array(ids.filter(|word| !word.is_empty()).map(id).collect())
             }
             _ => parse_value(&self.value),
