@@ -124,3 +124,21 @@ fn it_becomes_the_viewer_and_the_thumbnailer_and_then_leaves_all_as_it_was() {
     .expect(1, &[]);
     at_home(home, &moved, &["desktop", "uninstall"]).expect(0, &["not installed"]);
 }
+
+#[test]
+fn an_entry_of_the_users_own_is_neither_replaced_nor_removed() {
+    let path = ".local/share/applications/lambent.desktop";
+    let home = folder(&[(path, OTHER.as_bytes())]);
+    for action in ["install", "uninstall"] {
+        at_home(
+            home.path(),
+            env!("CARGO_BIN_EXE_lambent"),
+            &["desktop", action],
+        )
+        .expect(2, &["lambent.desktop", "did not write it"]);
+        assert_eq!(
+            std::fs::read_to_string(home.path().join(path)).unwrap(),
+            OTHER
+        );
+    }
+}

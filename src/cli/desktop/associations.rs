@@ -31,8 +31,7 @@ pub(super) fn with_defaults(text: &str, adds: bool) -> String {
             group = line.trim_end();
             header = header.or((group == DEFAULTS).then_some(lines.len()));
         }
-        let stated = line.split_once('=').filter(|_| group == DEFAULTS);
-        match stated.filter(|(key, _)| media_types::names().any(|name| name == key.trim())) {
+        match default_of_ours(group, line) {
             Some((key, value)) => {
                 missing.retain(|name| *name != key.trim());
                 let (space, value) =
@@ -59,9 +58,13 @@ pub(super) fn with_defaults(text: &str, adds: bool) -> String {
 /// A key that names nothing else goes too, and so does a group that had no other line.
 pub(super) fn without_lambent(text: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
+    let mut group = "";
     let mut all = text.split_inclusive('\n').peekable();
     while let Some(line) = all.next() {
-        let stated = line.split_once('=').filter(|_| !line.starts_with('#'));
+        if line.starts_with('[') {
+            group = line.trim_end();
+        }
+        let stated = default_of_ours(group, line);
         let Some((key, value)) = stated.filter(|it| without_entry(it.1) != it.1) else {
             lines.push(line.to_owned());
             continue;
@@ -74,6 +77,12 @@ pub(super) fn without_lambent(text: &str) -> String {
         }
     }
     lines.concat()
+}
+
+/// The key and the value of a line that gives the default for one of Lambent's types.
+fn default_of_ours<'a>(group: &str, line: &'a str) -> Option<(&'a str, &'a str)> {
+    let stated = line.split_once('=').filter(|_| group == DEFAULTS);
+    stated.filter(|(key, _)| media_types::names().any(|name| name == key.trim()))
 }
 
 /// `value` is a list with semicolons, and perhaps the end of its line.
@@ -105,5 +114,8 @@ mod tests {
             assert_eq!(with_defaults(&once, true), once);
             assert_eq!(without_lambent(&once), text);
         }
+        let own = "[Default Applications]\napplication/zip=lambent.desktop;\n\
+                   [Added Associations]\nmodel/stl=lambent.desktop;\n";
+        assert_eq!(without_lambent(&with_defaults(own, true)), own);
     }
 }

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use super::media_types;
+use super::media_types::{self, MARK};
 use crate::base::error::{Error, Result};
 
 pub(super) fn viewer(program: &Path) -> Result<String> {
     let start = start(program, "%f")?;
     Ok(format!(
-        "[Desktop Entry]
+        "# {MARK}
+[Desktop Entry]
 Type=Application
 Name=Lambent
 GenericName=3D Model Viewer
@@ -24,7 +25,7 @@ Keywords=mesh;glTF;STL;OBJ;PLY;FBX;3MF;
 
 pub(super) fn thumbnailer(program: &Path) -> Result<String> {
     let start = start(program, "desktop thumbnail %i %o %s")?;
-    Ok(format!("[Thumbnailer Entry]\n{start}"))
+    Ok(format!("# {MARK}\n[Thumbnailer Entry]\n{start}"))
 }
 
 /// The keys that say what to run, and for which files.

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+/// In each text file that `install` writes, to tell it from one of the user's own.
+pub(super) const MARK: &str = "Written by `lambent desktop install`.";
+
 /// Each one's name, its extension and its description. Those under `application/` are F3D's names,
 /// so that the two programs agree on a system that has both.
 const TYPES: &[[&str; 3]] = &[
@@ -41,6 +44,7 @@ pub(super) fn package() -> String {
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <mime-info xmlns=\"http://www.freedesktop.org/standards/shared-mime-info\">\n",
     );
+    xml += &format!("  <!-- {MARK} -->\n");
     for [name, extension, description] in TYPES.iter().filter(|it| !is_settled(it[0], it[1])) {
         // The usual weight is 50.
         xml += &format!(

@@ -44,9 +44,19 @@ enum Action {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
+    let folders = || {
+        let folders = Folders::of_user()?;
+        match folders.foreign_file() {
+            Some(path) => Err(Error::input(
+                &path,
+                "`lambent desktop install` did not write it; move it away first",
+            )),
+            None => Ok(folders),
+        }
+    };
     match &args.action {
-        Action::Install => install(&Folders::of_user()?)?,
-        Action::Uninstall => uninstall(&Folders::of_user()?)?,
+        Action::Install => install(&folders()?)?,
+        Action::Uninstall => uninstall(&folders()?)?,
         Action::Thumbnail {
             input,
             output,
@@ -109,6 +119,13 @@ impl Folders {
     fn icon(&self, side: u32) -> PathBuf {
         self.data
             .join(format!("icons/hicolor/{side}x{side}/apps/lambent.png"))
+    }
+
+    /// One of the same name as ours that the user wrote.
+    fn foreign_file(&self) -> Option<PathBuf> {
+        let is_ours = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).contains(media_types::MARK);
+        let mut files = [self.entry(), self.thumbnailer(), self.media_types()].into_iter();
+        files.find(|path| std::fs::read(path).is_ok_and(|bytes| !is_ours(bytes)))
     }
 
     /// Has the desktop's caches take in what has changed.
@@ -189,7 +206,10 @@ fn uninstall(folders: &Folders) -> Result<()> {
     );
     files.retain(|path| path.exists());
     for list in associations::lists(&folders.config) {
-        edit(&list, associations::without_lambent)?;
+        // A list that names a program which is gone does no harm.
+        if let Err(error) = edit(&list, associations::without_lambent) {
+            note(format_args!("warning: {error}"));
+        }
     }
     files.iter().try_for_each(|path| remove(path))?;
     match files.is_empty() {
