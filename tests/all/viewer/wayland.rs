@@ -14,11 +14,13 @@ const GREEN: [u8; 4] = [0, 255, 0, 255];
 const SETTINGS: &[u8] =
     b"[shell]\nbackground-color=0xff00ff00\npanel-position=none\nstartup-animation=none\n";
 
+/// It draws with OpenGL. Its other renderer, pixman, now and then reads a title bar's buffer where that
+/// lay before its pool grew, and crashes.
 fn weston(folder: &Path, flags: &str) -> Command {
     let mut weston = Command::new("weston");
     weston
         .args(flags.split(' '))
-        .args(["--use-pixman", "--debug", "--idle-time=0"]);
+        .args(["--debug", "--idle-time=0"]);
     weston
         .arg(format!("--socket={SOCKET}"))
         .arg(format!("--config={}/weston.ini", folder.display()));
@@ -71,33 +73,30 @@ fn teapot() -> Image {
     render(&scene, Backend::Cpu)
 }
 
-/// The screen, the picture's corner on it, and the viewer's requests. `None` if Weston crashed, as
-/// version 10 now and then does while the title bar changes scale.
-fn headless(scale: u32) -> Option<(Image, [u32; 2], String)> {
+/// The screen, the picture's corner on it, and the viewer's requests.
+fn headless(scale: u32) -> (Image, [u32; 2], String) {
     let folder = folder(&[("weston.ini", SETTINGS)]);
     let folder = folder.path();
-    let flags = format!("--backend=headless-backend.so --width=800 --height=480 --scale={scale}");
-    let mut server = Running(weston(folder, &flags).spawn().unwrap());
+    let flags =
+        format!("--backend=headless-backend.so --use-gl --width=800 --height=480 --scale={scale}");
+    let _server = Running(weston(folder, &flags).spawn().unwrap());
     let log = std::fs::File::create(folder.join("log")).unwrap();
     let mut viewer = lambent(folder, "teapot --size 400x300");
     client(&mut viewer, folder).env("WAYLAND_DEBUG", "client");
     let _viewer = Running(viewer.stderr(log).spawn().unwrap());
     let expected = teapot();
     eventually("the picture is on the screen", || {
-        if server.0.try_wait().unwrap().is_some() {
-            return Some(None);
-        }
         let screen = screenshot(folder)?;
         let corner = find(&screen, &expected)?;
         let log = std::fs::read_to_string(folder.join("log")).unwrap();
-        Some(Some((screen, corner, log)))
+        Some((screen, corner, log))
     })
 }
 
 #[test]
 fn headless_at_each_scale_it_shows_every_pixel_under_a_title_bar() {
     for scale in [1, 2] {
-        let (screen, [left, top], log) = (0..4).find_map(|_| headless(scale)).unwrap();
+        let (screen, [left, top], log) = headless(scale);
         // A shadow would only darken the desktop.
         let is_window = |x: u32, y: u32| screen.pixel(x, y).is_some_and(|it| it[0] > GREEN[0]);
         assert!(
