@@ -10,9 +10,12 @@ use super::shading::interpolate::Facet;
 use super::texture::{Footprints, Mipmaps, Rgba};
 use crate::frame::view::View;
 
-/// Each default is what the reference does. Hooks are chosen at compile time, and cost it nothing.
-/// `first_point` is the index of the first lane's in the list that is being shaded.
+/// Each default is what the reference does. `first_point` is the index of the first lane's in the
+/// list that is being shaded.
 pub(crate) trait Hooks: Sync {
+    /// Whether every hook is the default, so that none need be called.
+    const IS_REFERENCE: bool = false;
+
     #[inline(always)]
     fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
         facet.weights(simd, view)
@@ -82,33 +85,12 @@ pub(crate) trait Hooks: Sync {
     fn lit<S: Simd>(&self, _: &PointTerms<'_, S>) {}
 }
 
-/// The hooks of lighting. It is too large to compile again for each set of them.
-pub(crate) trait Watcher<S: Simd> {
-    fn margins(&self, light: usize) -> Margins;
-    fn light_added(&self, terms: &LightTerms<'_, S>);
-    fn lit(&self, terms: &PointTerms<'_, S>);
-}
-
-pub(super) struct Watching<'a, H>(pub(super) &'a H);
-
-impl<S: Simd, H: Hooks> Watcher<S> for Watching<'_, H> {
-    fn margins(&self, light: usize) -> Margins {
-        self.0.margins(light)
-    }
-
-    fn light_added(&self, terms: &LightTerms<'_, S>) {
-        self.0.light_added(terms);
-    }
-
-    fn lit(&self, terms: &PointTerms<'_, S>) {
-        self.0.lit(terms);
-    }
-}
-
 /// No departure from the reference.
 pub(crate) struct Reference;
 
-impl Hooks for Reference {}
+impl Hooks for Reference {
+    const IS_REFERENCE: bool = true;
+}
 
 /// How far a light reaches past its sharp edges.
 #[derive(Clone, Copy, Default)]

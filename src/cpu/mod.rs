@@ -9,6 +9,7 @@ mod bins;
 pub(crate) mod clip;
 pub(crate) mod frost;
 pub(crate) mod gather;
+mod hooked;
 pub(crate) mod hooks;
 pub(crate) mod inspect;
 pub(crate) mod lanes;

@@ -25,7 +25,7 @@ use super::incident::{Shadows, halfway, incident, reflected};
 use super::iridescence::Film;
 use super::microfacet::{Directions, Lobe, alpha_of, anisotropic_ggx, charlie, ggx, schlick};
 use super::terms::{Glass, LightTerms, Parts, PhysicalLight, PhysicalPoint, PointTerms};
-use crate::cpu::hooks::Watcher;
+use crate::cpu::hooked::Watcher;
 use crate::cpu::lanes::{Floats, Vectors, saturate, splat};
 use crate::cpu::physical_surface::PhysicalSurface;
 

@@ -10,11 +10,10 @@ use fearless_simd::prelude::*;
 use glam::Vec3;
 
 use super::fragment::{Curvature, Fragment, Lit};
-use crate::cpu::hooks::Hooks;
 use crate::cpu::lanes::Vectors;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
     let thirds = Vectors::splat(fragment.simd, Vec3::splat(1.0 / 3.0));
     let mut centroid = fragment.facet.interpolate(thirds);
     centroid.normal = fragment.facet.face_normal();

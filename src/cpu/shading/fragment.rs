@@ -5,7 +5,7 @@ use glam::Vec3;
 
 use super::interpolate::{Attributes, Facet};
 use crate::base::limits::SHADOW_CASTERS;
-use crate::cpu::hooks::{Hooks, Watcher, Watching};
+use crate::cpu::hooked::{Hooked, Watcher};
 use crate::cpu::lanes::{Vectors, splat};
 use crate::cpu::lighting::environment::Surroundings;
 use crate::cpu::lighting::incident::{Shadows, toward_eye};
@@ -20,12 +20,13 @@ use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation};
 
 /// A fragment in each lane, all of one draw.
-pub(super) struct Fragment<'a, S: Simd, H> {
+pub(super) struct Fragment<'a, S: Simd> {
     pub(super) simd: S,
     pub(super) frame: &'a Frame,
     pub(super) draw: &'a Draw,
     pub(super) shadow_maps: &'a ShadowMaps,
-    pub(super) hooks: &'a H,
+    /// The reference has none.
+    pub(super) hooks: Option<&'a dyn Hooked<S>>,
     /// The number of the first lane's point.
     pub(super) first_point: usize,
     pub(super) facet: &'a Facet<'a, S>,
@@ -51,7 +52,16 @@ pub(super) enum Curvature {
     Smooth,
 }
 
-impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
+impl<S: Simd> Fragment<'_, S> {
+    /// An `interpolated` normal, made a unit vector again.
+    #[inline(always)]
+    pub(super) fn unit(&self, interpolated: Vectors<S>) -> Vectors<S> {
+        match self.hooks {
+            None => interpolated.unit(),
+            Some(hooks) => hooks.normal(interpolated),
+        }
+    }
+
     /// Makes the surface at `point`, with the fragment's texels, and lights it.
     #[inline(always)]
     pub(super) fn light(&self, point: &Attributes<S>, shadows: &Shadows<S>) -> Lit<S> {
@@ -63,10 +73,9 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
             hooks,
             ..
         } = *self;
-        let slip = hooks.slip(simd, self.first_point);
+        let slip = hooks.map_or([splat(simd, 0.0); 2], |hooks| hooks.slip(self.first_point));
         let surroundings = Surroundings { simd, frame, slip };
-        let watching = Watching(hooks);
-        let watcher = H::WATCHES_LIGHTING.then_some(&watching as &dyn Watcher<S>);
+        let watcher = hooks.and_then(Hooked::watcher);
         match draw.equation {
             Equation::Physical => {
                 light_physically(&surroundings, draw, point, texels, shadows, watcher)
@@ -84,11 +93,14 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         }
         let position = self.at.position;
         let face_normal = self.facet.face_normal();
-        let terminator_offset = match curvature {
-            Curvature::Flat => Vectors::splat(self.simd, Vec3::ZERO),
-            Curvature::Smooth => {
-                self.hooks
-                    .terminator_offset(self.simd, self.facet, self.weights, face_normal)
+        let terminator_offset = match (curvature, self.hooks) {
+            (Curvature::Flat, _) => Vectors::splat(self.simd, Vec3::ZERO),
+            (Curvature::Smooth, None) => {
+                self.facet
+                    .terminator_offset(self.simd, self.weights, face_normal)
+            }
+            (Curvature::Smooth, Some(hooks)) => {
+                hooks.terminator_offset(self.facet, self.weights, face_normal)
             }
         };
         let Self {
@@ -101,15 +113,16 @@ impl<S: Simd, H: Hooks> Fragment<'_, S, H> {
         for (index, caster) in frame.shadows.casters.iter().enumerate() {
             let surface = [position, face_normal, terminator_offset];
             let receivers = &Receivers::new(simd, frame, caster, surface, self.facet.lanes());
-            shadows[index] = self
-                .hooks
-                .shadows(simd, first_point, index, shadow_maps, receivers);
+            shadows[index] = match self.hooks {
+                None => shadow_maps.filtered(simd, receivers),
+                Some(hooks) => hooks.shadows(first_point, index, shadow_maps, receivers),
+            };
         }
         shadows
     }
 }
 
-/// One copy serves every shading method and every set of hooks.
+/// One copy serves every shading method.
 #[inline(never)]
 fn light_classically<S: Simd>(
     surroundings: &Surroundings<'_, S>,

@@ -9,12 +9,11 @@
 use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
-use crate::cpu::hooks::Hooks;
 use crate::cpu::lighting::terms::Glass;
 use crate::frame::draws::Equation;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
     let shadows = fragment.shadows(Curvature::Smooth);
     let weights = fragment.weights;
     let [mut colors, mut tints, mut skies, mut normals] = [[weights; 3]; 4];
@@ -39,6 +38,6 @@ pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
             sky: weights.blend(&skies),
             alpha,
         },
-        normal: fragment.hooks.normal(weights.blend(&normals)),
+        normal: fragment.unit(weights.blend(&normals)),
     }
 }

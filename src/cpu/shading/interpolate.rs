@@ -29,7 +29,7 @@ pub(crate) struct Attributes<S: Simd> {
 
 /// In each lane, a triangle and the point of the picture at which it is shaded.
 pub(crate) struct Facet<'a, S: Simd> {
-    simd: S,
+    pub(super) simd: S,
     /// Of the corners.
     pub(crate) positions: [Vectors<S>; 3],
     pub(crate) normals: [Vectors<S>; 3],
@@ -208,8 +208,7 @@ impl<'a, S: Simd> Facet<'a, S> {
         kept.scale(kept.sum().recip())
     }
 
-    /// Where each lane reads its maps, and how that changes from pixel to pixel. One copy serves
-    /// every set of hooks.
+    /// Where each lane reads its maps, and how that changes from pixel to pixel.
     #[inline(never)]
     pub(super) fn footprints(
         &self,

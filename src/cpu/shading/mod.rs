@@ -19,6 +19,7 @@ use glam::{Vec2, Vec3};
 use self::corners::Corners;
 use self::fragment::{Fragment, Lit};
 use self::interpolate::Facet;
+use super::hooked::{Bound, Hooked};
 use super::hooks::{Hooks, Reference};
 use super::lanes::{LANES, Vectors, positive, splat};
 use super::lighting::shadow_map::ShadowMaps;
@@ -65,8 +66,9 @@ pub(crate) struct Shader<'a, H> {
 }
 
 /// Consecutive points on one draw.
-struct Run<'a, H> {
-    shader: &'a Shader<'a, H>,
+struct Run<'a> {
+    resources: &'a Resources<'a>,
+    shadow_maps: &'a ShadowMaps,
     view: &'a View,
     draw: &'a Draw,
     draw_index: usize,
@@ -154,10 +156,12 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
             elements,
             ..
         } = self.resources;
+        let hooks = &self.hooks;
         let mut corners = CORNERS.take().unwrap_or_default();
         for (draw_index, mut places) in elements.runs(points) {
             let mut run = Run {
-                shader: self,
+                resources: self.resources,
+                shadow_maps: self.shadow_maps,
                 view,
                 draw: &frame.draws[draw_index],
                 draw_index,
@@ -174,7 +178,11 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
                 let rest = &points[places.clone()];
                 run.points = &rest[..corners.fill(rest, run.draw, colors, run.first_element)];
                 run.start = places.start;
-                dispatch!(*level, simd => run.surfaces(simd, wanted, &corners, out));
+                dispatch!(*level, simd => {
+                    let bound: &dyn Hooked<_> = &Bound { simd, hooks };
+                    let hooks = (!H::IS_REFERENCE).then_some(bound);
+                    run.surfaces(simd, hooks, wanted, &corners, out);
+                });
                 places.start += run.points.len();
             }
         }
@@ -184,7 +192,7 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
 
 /// The one place where the shading method is chosen.
 #[inline(always)]
-fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
     match fragment.frame.shading_of(fragment.draw) {
         _ if fragment.draw.stroke.is_some() => point::shade(fragment),
         Shading::Flat => flat::shade(fragment),
@@ -227,10 +235,10 @@ fn store_toned<S: Simd>(simd: S, tone: Tone, lit: &Lit<S>, at: usize, out: &mut 
     out.store(0, at, tone_mapped(simd, tone.curve, radiance));
 }
 
-impl<H: Hooks> Run<'_, H> {
+impl Run<'_> {
     /// Lines are not lit.
     fn lines(&self, stroke: Stroke, out: &mut Shaded) {
-        let colors = self.shader.resources.vertex_colors[self.draw_index];
+        let colors = self.resources.vertex_colors[self.draw_index];
         let vertex_color = |point: &ShadingPoint| {
             let element = point.id.element() - self.first_element;
             let segment = Segment::of(self.draw, stroke, element, self.view)?;
@@ -252,14 +260,32 @@ impl<H: Hooks> Run<'_, H> {
         }
     }
 
+    /// With no `hooks`, as the reference does.
+    #[inline(never)]
+    fn surfaces<S: Simd>(
+        &self,
+        simd: S,
+        hooks: Option<&dyn Hooked<S>>,
+        wanted: Wanted,
+        corners: &Corners,
+        out: &mut Shaded,
+    ) {
+        simd.vectorize(
+            #[inline(always)]
+            || self.each_vector(simd, hooks, wanted, corners, out),
+        );
+    }
+
     #[inline(always)]
-    fn surfaces<S: Simd>(&self, simd: S, wanted: Wanted, corners: &Corners, out: &mut Shaded) {
-        let Shader {
-            resources,
-            shadow_maps,
-            hooks,
-        } = self.shader;
-        let frame = resources.frame;
+    fn each_vector<S: Simd>(
+        &self,
+        simd: S,
+        hooks: Option<&dyn Hooked<S>>,
+        wanted: Wanted,
+        corners: &Corners,
+        out: &mut Shaded,
+    ) {
+        let frame = self.resources.frame;
         let draw = self.draw;
         let has_tangents = wanted == Wanted::Everything && draw.uses(Attribute::Tangent);
         let tone = frame.tone_of(draw);
@@ -274,9 +300,12 @@ impl<H: Hooks> Run<'_, H> {
         for (batch, done) in self.points.chunks(LANES).zip((0..).step_by(LANES)) {
             let at = self.start + done;
             let facet = &Facet::new(simd, draw, batch, corners, &corners.slots[done / LANES]);
-            let weights = hooks.weights(simd, facet, self.view);
+            let weights = match hooks {
+                None => facet.weights(simd, self.view),
+                Some(hooks) => hooks.weights(facet, self.view),
+            };
             if wanted_maps != 0 {
-                self.read_maps(simd, facet, weights, at, (sets, wanted_maps), texels);
+                self.read_maps(hooks, facet, weights, at, (sets, wanted_maps), texels);
             }
             let point = &facet.interpolate(weights);
             let mut opacity = opacity(simd, draw, *point, texels);
@@ -295,7 +324,7 @@ impl<H: Hooks> Run<'_, H> {
                 simd,
                 frame,
                 draw,
-                shadow_maps,
+                shadow_maps: self.shadow_maps,
                 hooks,
                 first_point: at,
                 facet,
@@ -334,26 +363,24 @@ impl<H: Hooks> Run<'_, H> {
     #[inline(always)]
     fn read_maps<S: Simd>(
         &self,
-        simd: S,
+        hooks: Option<&dyn Hooked<S>>,
         facet: &Facet<'_, S>,
         weights: Vectors<S>,
         first_point: usize,
         (sets, wanted): (&[UvSet], u32),
         texels: &mut Texels<'_, S>,
     ) {
-        let Shader {
-            resources, hooks, ..
-        } = self.shader;
         for &set in sets {
             let footprints = &facet.footprints(&weights, self.view, set);
-            for (map, mipmaps) in resources.maps[self.draw_index].iter().enumerate() {
+            for (map, mipmaps) in self.resources.maps[self.draw_index].iter().enumerate() {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;
                 }
-                texels.set(
-                    map,
-                    hooks.texels(simd, first_point, map, mipmaps, footprints),
-                );
+                let found = match hooks {
+                    None => mipmaps.sample(facet.simd, footprints),
+                    Some(hooks) => hooks.texels(first_point, map, mipmaps, footprints),
+                };
+                texels.set(map, found);
             }
         }
     }
@@ -383,7 +410,7 @@ impl<H: Hooks> Run<'_, H> {
         if shift.is_none() && !out.is_cut(at) {
             out.planes[OPACITY][at] = 1.0;
         }
-        let reach = Vec2::splat(self.shader.resources.reach);
+        let reach = Vec2::splat(self.resources.reach);
         let shift = shift.unwrap_or_default().max(-reach).min(reach);
         out.planes[SHIFT][at] = shift.x;
         out.planes[SHIFT + 1][at] = shift.y;

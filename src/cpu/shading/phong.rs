@@ -9,11 +9,10 @@
 use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
-use crate::cpu::hooks::Hooks;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
     let mut point = *fragment.at;
-    point.normal = fragment.hooks.normal(point.normal);
+    point.normal = fragment.unit(point.normal);
     fragment.light(&point, &fragment.shadows(Curvature::Smooth))
 }

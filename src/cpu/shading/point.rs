@@ -3,12 +3,11 @@
 use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
-use crate::cpu::hooks::Hooks;
 use crate::cpu::lanes::splat;
 use crate::cpu::lighting::incident::toward_eye;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S, impl Hooks>) -> Lit<S> {
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
     let mut point = fragment.facet.corner(0);
     let v = toward_eye(fragment.simd, &fragment.frame.view, point.position);
     point.normal = point
