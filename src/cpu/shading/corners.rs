@@ -4,10 +4,10 @@
 //! once for them all, and each point keeps the one byte that says where they are.
 
 use fearless_simd::prelude::*;
-use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
+use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use crate::cpu::gather::{gather, quad};
-use crate::cpu::lanes::{Floats, LANES};
+use crate::cpu::lanes::{Floats, LANES, Vectors};
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
 use crate::geometry::attributes::Attribute;
@@ -23,14 +23,14 @@ const MOST_POINTS: usize = 4096;
 pub(super) struct Quads([[Vec4; 3]; SLOTS]);
 
 pub(super) struct Corners {
-    /// With the first set's u in w.
     pub(super) positions: Quads,
-    /// Of unit length, on the side that is seen. With the first set's v in w.
+    /// Of unit length, on the side that is seen.
     pub(super) normals: Quads,
     // These hold something only if the draw uses them.
     pub(super) colors: Quads,
     pub(super) tangents: Quads,
-    pub(super) second_uvs: Quads,
+    /// For each set and slot: the corners' u, and their v.
+    uvs: [[[Vec4; 2]; SLOTS]; 2],
     /// The slot of each point, a vector at a time.
     pub(super) slots: [[u8; LANES]; MOST_POINTS / LANES],
     /// The triangle in each slot, with the side that is seen.
@@ -58,14 +58,36 @@ impl Quads {
         )
     }
 
-    /// Those at all three.
+    /// The first three numbers at all three corners.
     #[inline(always)]
-    pub(super) fn of<S: Simd>(&self, simd: S, slots: &[u8; LANES]) -> [[Floats<S>; 4]; 3] {
+    pub(super) fn vectors<S: Simd>(&self, simd: S, slots: &[u8; LANES]) -> [Vectors<S>; 3] {
         [
-            self.at(simd, slots, 0),
-            self.at(simd, slots, 1),
-            self.at(simd, slots, 2),
+            Vectors::of(self.at(simd, slots, 0)),
+            Vectors::of(self.at(simd, slots, 1)),
+            Vectors::of(self.at(simd, slots, 2)),
         ]
+    }
+
+    /// Their mix by barycentric `weights`. A corner is added before the next is fetched, which
+    /// leaves the fewest values to hold.
+    #[inline(always)]
+    pub(super) fn blend<S: Simd>(
+        &self,
+        simd: S,
+        slots: &[u8; LANES],
+        weights: &Vectors<S>,
+    ) -> [Floats<S>; 4] {
+        let mut mixed = self.at(simd, slots, 0);
+        for mixed in &mut mixed {
+            *mixed *= weights.x;
+        }
+        for (mixed, value) in mixed.iter_mut().zip(self.at(simd, slots, 1)) {
+            *mixed += value * weights.y;
+        }
+        for (mixed, value) in mixed.iter_mut().zip(self.at(simd, slots, 2)) {
+            *mixed += value * weights.z;
+        }
+        mixed
     }
 
     /// From the vertices with these `indices`.
@@ -86,7 +108,7 @@ impl Default for Corners {
             normals: Quads::NONE,
             colors: Quads::NONE,
             tangents: Quads::NONE,
-            second_uvs: Quads::NONE,
+            uvs: [[[Vec4::ZERO; 2]; SLOTS]; 2],
             slots: [[0; LANES]; MOST_POINTS / LANES],
             ids: [VisibilityId::NONE; SLOTS],
             buckets: [0; BUCKETS],
@@ -128,13 +150,33 @@ impl Corners {
                 unit(axes.turn(local.truncate())).with_w(local.w)
             });
         }
-        if draw.reads(UvSet::Second) {
-            let all = mesh.uvs(UvSet::Second);
-            let padded = |uv: Vec2| Vec4::new(uv.x, uv.y, 0.0, 0.0);
-            self.second_uvs.fill(indices, |_, index| padded(all[index]));
+        for set in UvSet::ALL.into_iter().filter(|&set| draw.reads(set)) {
+            let all = mesh.uvs(set);
+            for (slot, &[a, b, c]) in self.uvs[set as usize].iter_mut().zip(indices) {
+                let [a, b, c] = [all[a as usize], all[b as usize], all[c as usize]];
+                *slot = [Vec4::new(a.x, b.x, c.x, 0.0), Vec4::new(a.y, b.y, c.y, 0.0)];
+            }
         }
         self.ids[..used].fill(VisibilityId::NONE);
         taken
+    }
+
+    /// One texture coordinate, u or v, at the three corners of each lane's triangle.
+    #[inline(always)]
+    pub(super) fn coordinate<S: Simd>(
+        &self,
+        simd: S,
+        slots: &[u8; LANES],
+        set: UvSet,
+        axis: usize,
+    ) -> [Floats<S>; 3] {
+        let all = &self.uvs[set as usize];
+        let [a, b, c, _] = gather(
+            simd,
+            #[inline(always)]
+            |lane| quad(simd, all[usize::from(slots[lane])][axis].as_ref()),
+        );
+        [a, b, c]
     }
 
     /// Returns how many points have a slot, and how many slots they use.
@@ -187,15 +229,6 @@ impl Corners {
             self.normals.fill(indices, |slot, index| {
                 unit(normal_axes.turn(vertices[index].normal)) * side(slot)
             });
-        }
-        if draw.reads(UvSet::First) {
-            let uvs = draw.mesh.uvs(UvSet::First);
-            let slots = self.positions.0.iter_mut().zip(&mut self.normals.0);
-            for ((positions, normals), indices) in slots.zip(indices) {
-                for corner in 0..3 {
-                    [positions[corner].w, normals[corner].w] = uvs[indices[corner] as usize].into();
-                }
-            }
         }
     }
 }

@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 
 use super::corners::{Corners, Quads};
 use crate::cpu::gather::{gather, padded, quad};
-use crate::cpu::lanes::{Floats, LANES, Vectors, positive, splat};
+use crate::cpu::lanes::{Floats, Ints, LANES, Vectors, positive, splat};
 use crate::cpu::texture::Footprints;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
@@ -27,20 +27,18 @@ pub(crate) struct Attributes<S: Simd> {
     pub(crate) alpha: Floats<S>,
 }
 
-/// In each lane, a triangle and the point of the picture at which it is shaded.
+/// In each lane, a triangle and the point of the picture at which it is shaded. What only some
+/// steps need stays in the cache of corners until they ask.
 pub(crate) struct Facet<'a, S: Simd> {
     pub(super) simd: S,
     /// Of the corners.
     pub(crate) positions: [Vectors<S>; 3],
-    pub(crate) normals: [Vectors<S>; 3],
-    /// Their u, and their v.
-    uvs: [[Floats<S>; 3]; 2],
     draw: &'a Draw,
     corners: &'a Corners,
     slots: &'a [u8; LANES],
     lanes: usize,
-    /// −1 where the back is seen, else 1.
-    side: Floats<S>,
+    /// The points' `VisibilityId`s.
+    ids: Ints<S>,
     /// In pixels.
     x: Floats<S>,
     y: Floats<S>,
@@ -67,19 +65,14 @@ impl<'a, S: Simd> Facet<'a, S> {
                 None => quad(simd, &numbers[3 * lane - 1..]).rotate_elements_left::<1>(),
             },
         );
-        let is_front = (ids.to_bits() & VisibilityId::BACK).simd_eq(0);
-        let [a, b, c] = corners.positions.of(simd, slots);
-        let [l, m, n] = corners.normals.of(simd, slots);
         Self {
             simd,
-            positions: [Vectors::of(a), Vectors::of(b), Vectors::of(c)],
-            normals: [Vectors::of(l), Vectors::of(m), Vectors::of(n)],
-            uvs: [[a[3], b[3], c[3]], [l[3], m[3], n[3]]],
+            positions: corners.positions.vectors(simd, slots),
             draw,
             corners,
             slots,
             lanes: points.len(),
-            side: is_front.select(splat(simd, 1.0), splat(simd, -1.0)),
+            ids: ids.bitcast(),
             x,
             y,
         }
@@ -91,6 +84,12 @@ impl<'a, S: Simd> Facet<'a, S> {
         self.lanes
     }
 
+    /// Of the corners.
+    #[inline(always)]
+    pub(crate) fn normals(&self) -> [Vectors<S>; 3] {
+        self.corners.normals.vectors(self.simd, self.slots)
+    }
+
     /// The attributes at the point with these barycentric `weights`.
     #[inline(always)]
     pub(crate) fn interpolate(&self, weights: Vectors<S>) -> Attributes<S> {
@@ -100,7 +99,7 @@ impl<'a, S: Simd> Facet<'a, S> {
         }
         Attributes {
             position: weights.blend(&self.positions),
-            normal: weights.blend(&self.normals),
+            normal: Vectors::of(self.corners.normals.blend(self.simd, self.slots, &weights)),
             vertex_color: Vectors::of(color),
             alpha: color[3],
         }
@@ -115,7 +114,7 @@ impl<'a, S: Simd> Facet<'a, S> {
         }
         Attributes {
             position: self.positions[corner],
-            normal: self.normals[corner],
+            normal: Vectors::of(self.corners.normals.at(self.simd, self.slots, corner)),
             vertex_color: Vectors::of(color),
             alpha: color[3],
         }
@@ -126,20 +125,21 @@ impl<'a, S: Simd> Facet<'a, S> {
     fn blend(&self, quads: &Quads, weights: &Vectors<S>) -> [Floats<S>; 4] {
         self.simd.vectorize(
             #[inline(always)]
-            || {
-                let [mut mixed, b, c] = quads.of(self.simd, self.slots);
-                for (index, a) in mixed.iter_mut().enumerate() {
-                    *a = *a * weights.x + b[index] * weights.y + c[index] * weights.z;
-                }
-                mixed
-            },
+            || quads.blend(self.simd, self.slots, weights),
         )
+    }
+
+    /// −1 where the back is seen, else 1.
+    #[inline(always)]
+    fn side(&self) -> Floats<S> {
+        let is_front = (self.ids & VisibilityId::BACK as i32).simd_eq(0);
+        is_front.select(splat(self.simd, 1.0), splat(self.simd, -1.0))
     }
 
     /// −1 where the side that is seen runs clockwise in the world, else 1.
     #[inline(always)]
     fn winding(&self) -> Floats<S> {
-        self.side * self.draw.instance.handedness
+        self.side() * self.draw.instance.handedness
     }
 
     /// The tangent and its handedness. Like the normal, they are turned round on a back face.
@@ -147,7 +147,7 @@ impl<'a, S: Simd> Facet<'a, S> {
     pub(super) fn tangent(&self, weights: Vectors<S>) -> (Vectors<S>, Floats<S>) {
         let tangent = self.blend(&self.corners.tangents, &weights);
         (
-            Vectors::of(tangent).scale(self.side),
+            Vectors::of(tangent).scale(self.side()),
             tangent[3] * self.winding(),
         )
     }
@@ -218,12 +218,10 @@ impl<'a, S: Simd> Facet<'a, S> {
     ) -> Footprints<S> {
         self.simd.vectorize(
             #[inline(always)]
-            || match set {
-                UvSet::First => self.differentiate(&self.uvs, weights, view),
-                UvSet::Second => {
-                    let [a, b, c] = self.corners.second_uvs.of(self.simd, self.slots);
-                    self.differentiate(&[[a[0], b[0], c[0]], [a[1], b[1], c[1]]], weights, view)
-                }
+            || {
+                let u = self.corners.coordinate(self.simd, self.slots, set, 0);
+                let v = self.corners.coordinate(self.simd, self.slots, set, 1);
+                self.differentiate(&[u, v], weights, view)
             },
         )
     }
@@ -279,7 +277,7 @@ impl<'a, S: Simd> Facet<'a, S> {
         face_normal: Vectors<S>,
     ) -> Vectors<S> {
         let position = weights.blend(&self.positions);
-        let mut lifts = self.normals;
+        let mut lifts = self.normals();
         for (normal, &corner) in lifts.iter_mut().zip(&self.positions) {
             *normal = normal.scale((corner - position).dot(*normal));
         }

@@ -104,7 +104,7 @@ impl Hooks for Survey<'_> {
             Terminator::AtFace => facet.terminator_offset(simd, weights, face_normal),
             Terminator::AtCorners => {
                 let position = facet.interpolate(weights).position;
-                let mut lifts = facet.normals;
+                let mut lifts = facet.normals();
                 for (normal, &corner) in lifts.iter_mut().zip(&facet.positions) {
                     *normal = normal.scale(positive(simd, (corner - position).dot(*normal)));
                 }
