@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::lanes::{Floats, Vectors, splat};
 use super::pipeline::CUT;
-use super::shading::interpolate::Attributes;
+use super::shading::interpolate::{Attributes, Facet};
 use super::texels::Texels;
 use crate::frame::draws::Draw;
 use crate::material::file_material::Alpha;
@@ -21,8 +21,8 @@ pub(crate) struct Surface<S: Simd> {
     pub(super) normal: Vectors<S>,
     /// Multiplies ka and kd.
     pub(super) base_color: Vectors<S>,
-    pub(super) ambient: Vectors<S>,
-    pub(super) diffuse: Vectors<S>,
+    pub(super) ambient: Vec3,
+    pub(super) diffuse: Vec3,
     pub(super) specular: Vectors<S>,
     pub(super) emission: Vectors<S>,
     pub(super) occlusion: Floats<S>,
@@ -32,9 +32,8 @@ pub(crate) struct Surface<S: Simd> {
 
 #[inline(always)]
 pub(super) fn make_surface<S: Simd>(
-    simd: S,
     material: &ResolvedMaterial,
-    point: Attributes<S>,
+    point: &Attributes<S>,
     texels: &Texels<'_, S>,
 ) -> Surface<S> {
     let parameters = &material.parameters;
@@ -42,8 +41,8 @@ pub(super) fn make_surface<S: Simd>(
         position: point.position,
         normal: texels.mapped_normal(Slot::Normal, parameters.normal_scale, point.normal),
         base_color: shown_color(material.shown, point, texels),
-        ambient: Vectors::splat(simd, parameters.ambient),
-        diffuse: Vectors::splat(simd, parameters.diffuse),
+        ambient: parameters.ambient,
+        diffuse: parameters.diffuse,
         specular: texels.times(Slot::Specular, parameters.specular),
         emission: texels.times(Slot::Emission, parameters.emission),
         occlusion: occlusion(parameters.occlusion_strength, texels),
@@ -54,7 +53,7 @@ pub(super) fn make_surface<S: Simd>(
 
 /// That of the diffuse map and the vertices, unless another slot is shown in its place.
 #[inline(always)]
-fn shown_color<S: Simd>(shown: Slot, point: Attributes<S>, texels: &Texels<'_, S>) -> Vectors<S> {
+fn shown_color<S: Simd>(shown: Slot, point: &Attributes<S>, texels: &Texels<'_, S>) -> Vectors<S> {
     match shown {
         Slot::Color => point.vertex_color * texels.color(Slot::Color),
         Slot::Alpha => Vectors::grey(point.alpha * mapped_alpha(texels)),
@@ -79,13 +78,10 @@ fn mapped_alpha<S: Simd>(texels: &Texels<'_, S>) -> Floats<S> {
 pub(super) fn opacity<S: Simd>(
     simd: S,
     draw: &Draw,
-    point: Attributes<S>,
+    facet: &Facet<'_, S>,
+    weights: &Vectors<S>,
     texels: &Texels<'_, S>,
 ) -> Floats<S> {
-    let mut alpha = mapped_alpha(texels);
-    if draw.has_vertex_colors {
-        alpha = point.alpha * alpha;
-    }
     let opacity = splat(
         simd,
         if draw.is_transparent {
@@ -94,10 +90,15 @@ pub(super) fn opacity<S: Simd>(
             1.0
         },
     );
-    match draw.material.alpha {
-        Alpha::Blend if draw.is_transparent => opacity * alpha,
-        Alpha::Cutout(cutoff) => alpha.simd_lt(cutoff).select(splat(simd, CUT), opacity),
-        Alpha::Blend | Alpha::Ignored => opacity,
+    let cutoff = match draw.material.alpha {
+        Alpha::Blend if draw.is_transparent => None,
+        Alpha::Cutout(cutoff) => Some(cutoff),
+        Alpha::Blend | Alpha::Ignored => return opacity,
+    };
+    let alpha = facet.alpha(weights) * mapped_alpha(texels);
+    match cutoff {
+        None => opacity * alpha,
+        Some(cutoff) => alpha.simd_lt(cutoff).select(splat(simd, CUT), opacity),
     }
 }
 

@@ -89,10 +89,13 @@ fn reflection<S: Simd>(
 
 /// ka·Ia, or in its place an environment's diffuse light.
 #[inline(always)]
-fn ambient_term<S: Simd>(surroundings: Surroundings<'_, S>, surface: &Surface<S>) -> Vectors<S> {
+fn ambient_term<S: Simd>(surroundings: &Surroundings<'_, S>, surface: &Surface<S>) -> Vectors<S> {
     let reflected = match surroundings.frame.environment {
-        Some(_) => surface.diffuse * surroundings.diffuse(surface.normal),
-        None => surface.ambient * surroundings.frame.ambient,
+        Some(_) => surroundings.diffuse(surface.normal) * surface.diffuse,
+        None => Vectors::splat(
+            surroundings.simd,
+            surface.ambient * surroundings.frame.ambient,
+        ),
     };
     surface.base_color * reflected.scale(surface.occlusion)
 }
@@ -100,7 +103,7 @@ fn ambient_term<S: Simd>(surroundings: Surroundings<'_, S>, surface: &Surface<S>
 /// I, clamped to 0..=1. Only the sky's has no bound.
 #[inline(always)]
 pub(crate) fn illuminate<S: Simd>(
-    surroundings: Surroundings<'_, S>,
+    surroundings: &Surroundings<'_, S>,
     equation: Equation,
     surface: &Surface<S>,
     shadows: &Shadows<S>,
@@ -111,7 +114,7 @@ pub(crate) fn illuminate<S: Simd>(
         normal: n,
         ..
     } = *surface;
-    let Surroundings { simd, frame, .. } = surroundings;
+    let Surroundings { simd, frame, .. } = *surroundings;
     let v = toward_eye(simd, &frame.view, position);
     let mut emission = Vectors::splat(simd, Vec3::ZERO);
     let mut ambient = emission;

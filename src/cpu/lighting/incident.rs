@@ -3,13 +3,12 @@
 
 use fearless_simd::prelude::*;
 
-use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::lanes::{Floats, Vectors, power, saturate, splat};
 use crate::frame::lights::ResolvedLight;
 use crate::frame::view::View;
 
-/// The share of each shadow caster's light that arrives.
-pub(crate) type Shadows<S> = [Floats<S>; SHADOW_CASTERS];
+/// The share of each shadow caster's light that arrives. Empty where no shadow falls.
+pub(crate) type Shadows<S> = [Floats<S>];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Incident<S: Simd> {

@@ -13,9 +13,9 @@ use super::fragment::{Curvature, Fragment, Lit};
 use crate::cpu::lanes::Vectors;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
     let thirds = Vectors::splat(fragment.simd, Vec3::splat(1.0 / 3.0));
-    let mut centroid = fragment.facet.interpolate(thirds);
+    let mut centroid = fragment.facet.interpolate(&thirds);
     centroid.normal = fragment.facet.face_normal();
-    fragment.light(&centroid, &fragment.shadows(Curvature::Flat))
+    fragment.light(&centroid, fragment.shadows(Curvature::Flat, &mut None), lit);
 }

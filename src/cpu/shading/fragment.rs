@@ -6,7 +6,7 @@ use glam::Vec3;
 use super::interpolate::{Attributes, Facet};
 use crate::base::limits::SHADOW_CASTERS;
 use crate::cpu::hooked::{Hooked, Watcher};
-use crate::cpu::lanes::{Vectors, splat};
+use crate::cpu::lanes::{Floats, Vectors, splat};
 use crate::cpu::lighting::environment::Surroundings;
 use crate::cpu::lighting::incident::{Shadows, toward_eye};
 use crate::cpu::lighting::shadow::Receivers;
@@ -18,6 +18,9 @@ use crate::cpu::surface::make_surface;
 use crate::cpu::texels::Texels;
 use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation};
+
+/// Room for [`Shadows`].
+type Shares<S> = [Floats<S>; SHADOW_CASTERS];
 
 /// A fragment in each lane, all of one draw.
 pub(super) struct Fragment<'a, S: Simd> {
@@ -31,18 +34,29 @@ pub(super) struct Fragment<'a, S: Simd> {
     pub(super) first_point: usize,
     pub(super) facet: &'a Facet<'a, S>,
     /// Barycentric.
-    pub(super) weights: Vectors<S>,
-    /// Interpolated with them.
-    pub(super) at: &'a Attributes<S>,
+    pub(super) weights: &'a Vectors<S>,
     pub(super) texels: &'a Texels<'a, S>,
 }
 
-/// What a shading method makes of a fragment.
+/// What a shading method makes of a fragment. It is large, so one is filled again and again. Only a
+/// physical material has `glass`, which the others leave as it is.
 pub(super) struct Lit<S: Simd> {
     pub(super) color: Vectors<S>,
     pub(super) glass: Glass<S>,
     /// The normal that refraction bends about.
     pub(super) normal: Vectors<S>,
+}
+
+impl<S: Simd> Lit<S> {
+    #[inline(always)]
+    pub(super) fn black(simd: S) -> Self {
+        let zero = Vectors::splat(simd, Vec3::ZERO);
+        Self {
+            color: zero,
+            glass: Glass::none(simd),
+            normal: zero,
+        }
+    }
 }
 
 /// The shape that a shading method takes a face to have.
@@ -64,7 +78,7 @@ impl<S: Simd> Fragment<'_, S> {
 
     /// Makes the surface at `point`, with the fragment's texels, and lights it.
     #[inline(always)]
-    pub(super) fn light(&self, point: &Attributes<S>, shadows: &Shadows<S>) -> Lit<S> {
+    pub(super) fn light(&self, point: &Attributes<S>, shadows: &Shadows<S>, lit: &mut Lit<S>) {
         let Self {
             simd,
             frame,
@@ -78,47 +92,64 @@ impl<S: Simd> Fragment<'_, S> {
         let watcher = hooks.and_then(Hooked::watcher);
         match draw.equation {
             Equation::Physical => {
-                light_physically(&surroundings, draw, point, texels, shadows, watcher)
+                light_physically(&surroundings, draw, point, texels, shadows, watcher, lit);
             }
-            _ => light_classically(&surroundings, draw, point, texels, shadows, watcher),
+            _ => light_classically(&surroundings, draw, point, texels, shadows, watcher, lit),
         }
     }
 
     /// Shadows are found at the fragment itself, wherever the method lights it.
     #[inline(always)]
-    pub(super) fn shadows(&self, curvature: Curvature) -> Shadows<S> {
-        let mut shadows = [splat(self.simd, 1.0); SHADOW_CASTERS];
+    pub(super) fn shadows<'a>(
+        &self,
+        curvature: Curvature,
+        room: &'a mut Option<Shares<S>>,
+    ) -> &'a Shadows<S> {
         if !self.frame.shadows_fall_on(self.draw) {
-            return shadows;
+            return &[];
         }
-        let position = self.at.position;
-        let face_normal = self.facet.face_normal();
-        let terminator_offset = match (curvature, self.hooks) {
-            (Curvature::Flat, _) => Vectors::splat(self.simd, Vec3::ZERO),
-            (Curvature::Smooth, None) => {
-                self.facet
-                    .terminator_offset(self.simd, self.weights, face_normal)
-            }
-            (Curvature::Smooth, Some(hooks)) => {
-                hooks.terminator_offset(self.facet, self.weights, face_normal)
-            }
-        };
+        let shares = room.insert([splat(self.simd, 1.0); SHADOW_CASTERS]);
+        self.look_up_shadows(curvature, shares);
+        shares
+    }
+
+    /// One copy serves every shading method.
+    #[inline(never)]
+    fn look_up_shadows(&self, curvature: Curvature, shares: &mut Shares<S>) {
         let Self {
             simd,
             frame,
             first_point,
             shadow_maps,
+            facet,
+            weights,
+            hooks,
             ..
         } = *self;
-        for (index, caster) in frame.shadows.casters.iter().enumerate() {
-            let surface = [position, face_normal, terminator_offset];
-            let receivers = &Receivers::new(simd, frame, caster, surface, self.facet.lanes());
-            shadows[index] = match self.hooks {
-                None => shadow_maps.filtered(simd, receivers),
-                Some(hooks) => hooks.shadows(first_point, index, shadow_maps, receivers),
-            };
-        }
-        shadows
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let position = weights.blend(&facet.positions);
+                let face_normal = facet.face_normal();
+                let terminator_offset = match (curvature, hooks) {
+                    (Curvature::Flat, _) => Vectors::splat(simd, Vec3::ZERO),
+                    (Curvature::Smooth, None) => {
+                        facet.terminator_offset(simd, *weights, face_normal)
+                    }
+                    (Curvature::Smooth, Some(hooks)) => {
+                        hooks.terminator_offset(facet, *weights, face_normal)
+                    }
+                };
+                for (index, caster) in frame.shadows.casters.iter().enumerate() {
+                    let surface = [position, face_normal, terminator_offset];
+                    let receivers = &Receivers::new(simd, frame, caster, surface, facet.lanes());
+                    shares[index] = match hooks {
+                        None => shadow_maps.filtered(simd, receivers),
+                        Some(hooks) => hooks.shadows(first_point, index, shadow_maps, receivers),
+                    };
+                }
+            },
+        );
     }
 }
 
@@ -131,25 +162,18 @@ fn light_classically<S: Simd>(
     texels: &Texels<'_, S>,
     shadows: &Shadows<S>,
     watcher: Option<&dyn Watcher<S>>,
-) -> Lit<S> {
+    lit: &mut Lit<S>,
+) {
     let simd = surroundings.simd;
     simd.vectorize(
         #[inline(always)]
         || {
-            let surface = make_surface(simd, &draw.material, *point, texels);
-            Lit {
-                color: classic::illuminate(
-                    *surroundings,
-                    draw.equation,
-                    &surface,
-                    shadows,
-                    watcher,
-                ),
-                glass: Glass::none(simd),
-                normal: surface.normal,
-            }
+            let surface = make_surface(&draw.material, point, texels);
+            lit.normal = surface.normal;
+            lit.color =
+                classic::illuminate(surroundings, draw.equation, &surface, shadows, watcher);
         },
-    )
+    );
 }
 
 /// Likewise.
@@ -161,20 +185,17 @@ fn light_physically<S: Simd>(
     texels: &Texels<'_, S>,
     shadows: &Shadows<S>,
     watcher: Option<&dyn Watcher<S>>,
-) -> Lit<S> {
+    lit: &mut Lit<S>,
+) {
     let simd = surroundings.simd;
     simd.vectorize(
         #[inline(always)]
         || {
             let v = toward_eye(simd, &surroundings.frame.view, point.position);
             let surface = make_physical_surface(simd, &draw.material, *point, v, texels);
-            let (color, glass) =
+            lit.normal = surface.normal;
+            (lit.color, lit.glass) =
                 physical::illuminate(*surroundings, &surface, draw.transmits(), shadows, watcher);
-            Lit {
-                color,
-                glass,
-                normal: surface.normal,
-            }
         },
-    )
+    );
 }

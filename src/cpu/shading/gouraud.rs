@@ -9,35 +9,27 @@
 use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
-use crate::cpu::lighting::terms::Glass;
 use crate::frame::draws::Equation;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
-    let shadows = fragment.shadows(Curvature::Smooth);
-    let weights = fragment.weights;
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
+    let mut room = None;
+    let shadows = fragment.shadows(Curvature::Smooth, &mut room);
+    let weights = *fragment.weights;
     let [mut colors, mut tints, mut skies, mut normals] = [[weights; 3]; 4];
-    let mut alpha = weights.x;
     for index in 0..3 {
-        let lit = fragment.light(&fragment.facet.corner(index), &shadows);
+        fragment.light(&fragment.facet.corner(index), shadows, lit);
         colors[index] = lit.color;
         tints[index] = lit.glass.tint;
         skies[index] = lit.glass.sky;
-        // It comes of the fragment's texels, and so is the same at each corner.
-        alpha = lit.glass.alpha;
         normals[index] = lit.normal;
     }
-    let color = weights.blend(&colors);
-    Lit {
-        color: match fragment.draw.equation {
-            Equation::Physical => color,
-            _ => color.saturate(fragment.simd),
-        },
-        glass: Glass {
-            tint: weights.blend(&tints),
-            sky: weights.blend(&skies),
-            alpha,
-        },
-        normal: fragment.unit(weights.blend(&normals)),
+    lit.color = weights.blend(&colors);
+    if fragment.draw.equation != Equation::Physical {
+        lit.color = lit.color.saturate(fragment.simd);
     }
+    // The glass's α comes of the fragment's texels, and so is the same at each corner.
+    lit.glass.tint = weights.blend(&tints);
+    lit.glass.sky = weights.blend(&skies);
+    lit.normal = fragment.unit(weights.blend(&normals));
 }

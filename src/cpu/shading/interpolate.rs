@@ -92,16 +92,25 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// The attributes at the point with these barycentric `weights`.
     #[inline(always)]
-    pub(crate) fn interpolate(&self, weights: Vectors<S>) -> Attributes<S> {
+    pub(super) fn interpolate(&self, weights: &Vectors<S>) -> Attributes<S> {
         let mut color = [splat(self.simd, 1.0); 4];
         if self.draw.has_vertex_colors {
-            color = self.blend(&self.corners.colors, &weights);
+            color = self.blend(&self.corners.colors, weights);
         }
         Attributes {
             position: weights.blend(&self.positions),
-            normal: Vectors::of(self.corners.normals.blend(self.simd, self.slots, &weights)),
+            normal: Vectors::of(self.corners.normals.blend(self.simd, self.slots, weights)),
             vertex_color: Vectors::of(color),
             alpha: color[3],
+        }
+    }
+
+    /// That of [`Self::interpolate`] alone.
+    #[inline(always)]
+    pub(crate) fn alpha(&self, weights: &Vectors<S>) -> Floats<S> {
+        match self.draw.has_vertex_colors {
+            true => self.blend(&self.corners.colors, weights)[3],
+            false => splat(self.simd, 1.0),
         }
     }
 
@@ -144,8 +153,8 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// The tangent and its handedness. Like the normal, they are turned round on a back face.
     #[inline(always)]
-    pub(super) fn tangent(&self, weights: Vectors<S>) -> (Vectors<S>, Floats<S>) {
-        let tangent = self.blend(&self.corners.tangents, &weights);
+    pub(super) fn tangent(&self, weights: &Vectors<S>) -> (Vectors<S>, Floats<S>) {
+        let tangent = self.blend(&self.corners.tangents, weights);
         (
             Vectors::of(tangent).scale(self.side()),
             tangent[3] * self.winding(),

@@ -192,12 +192,12 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
 
 /// The one place where the shading method is chosen.
 #[inline(always)]
-fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
+fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
     match fragment.frame.shading_of(fragment.draw) {
-        _ if fragment.draw.stroke.is_some() => point::shade(fragment),
-        Shading::Flat => flat::shade(fragment),
-        Shading::Gouraud => gouraud::shade(fragment),
-        Shading::Phong => phong::shade(fragment),
+        _ if fragment.draw.stroke.is_some() => point::shade(fragment, lit),
+        Shading::Flat => flat::shade(fragment, lit),
+        Shading::Gouraud => gouraud::shade(fragment, lit),
+        Shading::Phong => phong::shade(fragment, lit),
     }
 }
 
@@ -290,6 +290,7 @@ impl Run<'_> {
         let has_tangents = wanted == Wanted::Everything && draw.uses(Attribute::Tangent);
         let tone = frame.tone_of(draw);
         let texels = &mut Texels::new(simd, &draw.material.maps);
+        let lit = &mut Lit::black(simd);
         let wanted_maps = wanted_maps(draw, wanted);
         let sets = match UvSet::ALL.map(|set| draw.reads(set)) {
             [true, false] => &[UvSet::First][..],
@@ -300,15 +301,14 @@ impl Run<'_> {
         for (batch, done) in self.points.chunks(LANES).zip((0..).step_by(LANES)) {
             let at = self.start + done;
             let facet = &Facet::new(simd, draw, batch, corners, &corners.slots[done / LANES]);
-            let weights = match hooks {
+            let weights = &match hooks {
                 None => facet.weights(simd, self.view),
                 Some(hooks) => hooks.weights(facet, self.view),
             };
             if wanted_maps != 0 {
                 self.read_maps(hooks, facet, weights, at, (sets, wanted_maps), texels);
             }
-            let point = &facet.interpolate(weights);
-            let mut opacity = opacity(simd, draw, *point, texels);
+            let mut opacity = opacity(simd, draw, facet, weights, texels);
             if wanted == Wanted::Opacity && draw.transmits() {
                 let stopped = opacity * (-clearness(&draw.material, texels) + 1.0);
                 opacity = opacity.simd_eq(CUT).select(opacity, stopped);
@@ -320,7 +320,7 @@ impl Run<'_> {
             if has_tangents {
                 texels.tangent = facet.tangent(weights);
             }
-            let mut lit = shade(&Fragment {
+            let fragment = &Fragment {
                 simd,
                 frame,
                 draw,
@@ -329,9 +329,9 @@ impl Run<'_> {
                 first_point: at,
                 facet,
                 weights,
-                at: point,
                 texels,
-            });
+            };
+            shade(fragment, lit);
             if draw.equation == Equation::Background {
                 let background = frame.premultiplied_background();
                 lit.color = Vectors::splat(simd, background.truncate());
@@ -341,15 +341,16 @@ impl Run<'_> {
                 alpha.store_slice(&mut out.planes[OPACITY][at..at + LANES]);
             }
             match tone {
-                Some(tone) => store_toned(simd, tone, &lit, at, out),
+                Some(tone) => store_toned(simd, tone, lit, at, out),
                 None => out.store(0, at, lit.color),
             }
             if draw.refracts() {
                 let thickness = texels.number(Slot::Thickness) * draw.material.parameters.thickness;
+                let position = weights.blend(&facet.positions);
                 for lane in 0..batch.len() {
                     self.refract(
                         done + lane,
-                        point.position.lane(lane),
+                        position.lane(lane),
                         lit.normal.lane(lane),
                         thickness[lane],
                         out,
@@ -365,13 +366,13 @@ impl Run<'_> {
         &self,
         hooks: Option<&dyn Hooked<S>>,
         facet: &Facet<'_, S>,
-        weights: Vectors<S>,
+        weights: &Vectors<S>,
         first_point: usize,
         (sets, wanted): (&[UvSet], u32),
         texels: &mut Texels<'_, S>,
     ) {
         for &set in sets {
-            let footprints = &facet.footprints(&weights, self.view, set);
+            let footprints = &facet.footprints(weights, self.view, set);
             for (map, mipmaps) in self.resources.maps[self.draw_index].iter().enumerate() {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;

@@ -11,8 +11,8 @@ use fearless_simd::prelude::*;
 use super::fragment::{Curvature, Fragment, Lit};
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
-    let mut point = *fragment.at;
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
+    let mut point = fragment.facet.interpolate(fragment.weights);
     point.normal = fragment.unit(point.normal);
-    fragment.light(&point, &fragment.shadows(Curvature::Smooth))
+    fragment.light(&point, fragment.shadows(Curvature::Smooth, &mut None), lit);
 }

@@ -7,11 +7,11 @@ use crate::cpu::lanes::splat;
 use crate::cpu::lighting::incident::toward_eye;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>) -> Lit<S> {
+pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
     let mut point = fragment.facet.corner(0);
     let v = toward_eye(fragment.simd, &fragment.frame.view, point.position);
     point.normal = point
         .normal
         .scale(splat(fragment.simd, 1.0).copysign(point.normal.dot(v)));
-    fragment.light(&point, &fragment.shadows(Curvature::Flat))
+    fragment.light(&point, fragment.shadows(Curvature::Flat, &mut None), lit);
 }

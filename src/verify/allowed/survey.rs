@@ -103,7 +103,7 @@ impl Hooks for Survey<'_> {
         match self.terminator {
             Terminator::AtFace => facet.terminator_offset(simd, weights, face_normal),
             Terminator::AtCorners => {
-                let position = facet.interpolate(weights).position;
+                let position = weights.blend(&facet.positions);
                 let mut lifts = facet.normals();
                 for (normal, &corner) in lifts.iter_mut().zip(&facet.positions) {
                     *normal = normal.scale(positive(simd, (corner - position).dot(*normal)));
