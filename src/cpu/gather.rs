@@ -7,7 +7,7 @@ use fearless_simd::f32x4;
 use fearless_simd::prelude::*;
 use glam::Vec4;
 
-use super::lanes::{Floats, Ints, LANES, Mask};
+use super::lanes::{Floats, Ints, LANES, Mask, Vectors};
 
 /// The first four of `values`.
 #[inline(always)]
@@ -23,7 +23,22 @@ pub(crate) fn gather<S: Simd>(simd: S, quad: impl Fn(usize) -> f32x4<S>) -> [Flo
     let b = quad(1).combine(quad(5)).combine(quad(9).combine(quad(13)));
     let c = quad(2).combine(quad(6)).combine(quad(10).combine(quad(14)));
     let d = quad(3).combine(quad(7)).combine(quad(11).combine(quad(15)));
-    // A 4 × 4 matrix is transposed by swapping within its 2 × 2 parts, and then those parts.
+    transposed(simd, [a, b, c, d])
+}
+
+/// The inverse of [`gather`].
+#[inline(always)]
+pub(super) fn scatter<S: Simd>(simd: S, values: [Floats<S>; 4], quads: &mut [[f32; 4]; LANES]) {
+    for (index, vector) in transposed(simd, values).into_iter().enumerate() {
+        for (block, quad) in vector.as_slice().as_chunks().0.iter().enumerate() {
+            quads[4 * block + index] = *quad;
+        }
+    }
+}
+
+/// Each block of four lanes, as a 4 × 4 matrix: by swaps within its 2 × 2 parts, and then of those.
+#[inline(always)]
+fn transposed<S: Simd>(simd: S, [a, b, c, d]: [Floats<S>; 4]) -> [Floats<S>; 4] {
     let is_odd = Mask::from_bitmask(simd, 0xaaaa);
     let is_high = Mask::from_bitmask(simd, 0xcccc);
     let ab_even = is_odd.select(b.slide_within_blocks::<3>(b), a);
@@ -48,7 +63,18 @@ pub(crate) fn channels_of<S: Simd>(simd: S, values: &[Vec4]) -> [Floats<S>; 4] {
     )
 }
 
-/// An index for each lane, in memory: a load is cheaper than taking a lane out of a register.
+/// The lanes of `values`, in memory: a load is cheaper than taking a lane out of a register.
+#[inline(always)]
+pub(super) fn stored<S: Simd>(values: &Vectors<S>) -> [&[f32]; 3] {
+    let values = std::hint::black_box(values);
+    [
+        values.x.as_slice(),
+        values.y.as_slice(),
+        values.z.as_slice(),
+    ]
+}
+
+/// An index for each lane, in memory likewise.
 pub(crate) struct Indices([u32; LANES]);
 
 impl Indices {

@@ -17,8 +17,8 @@ pub(crate) trait Hooks: Sync {
     const IS_REFERENCE: bool = false;
 
     #[inline(always)]
-    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
-        facet.weights(simd, view)
+    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, _: &View) -> Vectors<S> {
+        facet.weights(simd)
     }
 
     #[inline(always)]

@@ -25,17 +25,17 @@ impl Hooks for Variation<'_> {
     #[inline(always)]
     fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
         if !matches!(self, Self::Affine) {
-            return facet.weights(simd, view);
+            return facet.weights(simd);
         }
         // Perspective correction divides each weight by its corner's w; this undoes it.
-        let [a, b, c] = facet.positions;
+        let [a, b, c] = facet.positions();
         let w = view.clip_from_world.row(3);
         let ws = Vectors::<S> {
             x: a.apply(w),
             y: b.apply(w),
             z: c.apply(w),
         };
-        let flattened = facet.weights(simd, view) * ws;
+        let flattened = facet.weights(simd) * ws;
         flattened.scale(flattened.sum().recip())
     }
 

@@ -1,38 +1,40 @@
 //! A cache of triangles in the world, for the points that are being shaded.
 //!
-//! A triangle is mostly seen in many pixels near each other. Its corners are fetched and transformed
-//! once for them all, and each point keeps the one byte that says where they are.
+//! A triangle is mostly seen in many pixels near each other. Its corners are fetched and transformed,
+//! and its planes set up, once for them all. Each point keeps the one byte that says where they are.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
-use crate::cpu::gather::{gather, quad};
-use crate::cpu::lanes::{Floats, LANES, Vectors};
+use super::planes::Planes;
+use super::table::{SLOTS, Slots, Table};
+use crate::cpu::lanes::LANES;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
+use crate::frame::view::View;
 use crate::geometry::attributes::Attribute;
+use crate::geometry::mesh::Vertex;
 use crate::material::sampler::UvSet;
 
-/// As many as a byte can number.
-const SLOTS: usize = 256;
 /// Of the hash table. A collision only costs a second slot.
 const BUCKETS: usize = 4096;
 const MOST_POINTS: usize = 4096;
 
-/// For each slot, four numbers at each corner.
-pub(super) struct Quads([[Vec4; 3]; SLOTS]);
+/// Where the numbers of a corner begin.
+pub(super) const POSITION: usize = 0;
+pub(super) const NORMAL: usize = 4;
 
 pub(super) struct Corners {
-    pub(super) positions: Quads,
-    /// Of unit length, on the side that is seen.
-    pub(super) normals: Quads,
+    /// The position; −1 if the back is seen, else 1; and the unit normal on the side that is seen.
+    pub(super) vertices: Table<8>,
+    pub(super) planes: Planes,
     // These hold something only if the draw uses them.
-    pub(super) colors: Quads,
-    pub(super) tangents: Quads,
-    /// For each set and slot: the corners' u, and their v.
-    uvs: [[[Vec4; 2]; SLOTS]; 2],
+    pub(super) colors: Table<4>,
+    pub(super) tangents: Table<4>,
+    /// For each set: a row of the three corners' u, and one of their v.
+    pub(super) uvs: [Table<4>; 2],
     /// The slot of each point, a vector at a time.
-    pub(super) slots: [[u8; LANES]; MOST_POINTS / LANES],
+    pub(super) slots: [Slots; MOST_POINTS / LANES],
     /// The triangle in each slot, with the side that is seen.
     ids: [VisibilityId; SLOTS],
     buckets: [u8; BUCKETS],
@@ -40,75 +42,14 @@ pub(super) struct Corners {
     indices: [[u32; 3]; SLOTS],
 }
 
-impl Quads {
-    const NONE: Self = Self([[Vec4::ZERO; 3]; SLOTS]);
-
-    /// Those at one `corner` of each lane's triangle.
-    #[inline(always)]
-    pub(super) fn at<S: Simd>(
-        &self,
-        simd: S,
-        slots: &[u8; LANES],
-        corner: usize,
-    ) -> [Floats<S>; 4] {
-        gather(
-            simd,
-            #[inline(always)]
-            |lane| quad(simd, self.0[usize::from(slots[lane])][corner].as_ref()),
-        )
-    }
-
-    /// The first three numbers at all three corners.
-    #[inline(always)]
-    pub(super) fn vectors<S: Simd>(&self, simd: S, slots: &[u8; LANES]) -> [Vectors<S>; 3] {
-        [
-            Vectors::of(self.at(simd, slots, 0)),
-            Vectors::of(self.at(simd, slots, 1)),
-            Vectors::of(self.at(simd, slots, 2)),
-        ]
-    }
-
-    /// Their mix by barycentric `weights`. A corner is added before the next is fetched, which
-    /// leaves the fewest values to hold.
-    #[inline(always)]
-    pub(super) fn blend<S: Simd>(
-        &self,
-        simd: S,
-        slots: &[u8; LANES],
-        weights: &Vectors<S>,
-    ) -> [Floats<S>; 4] {
-        let mut mixed = self.at(simd, slots, 0);
-        for mixed in &mut mixed {
-            *mixed *= weights.x;
-        }
-        for (mixed, value) in mixed.iter_mut().zip(self.at(simd, slots, 1)) {
-            *mixed += value * weights.y;
-        }
-        for (mixed, value) in mixed.iter_mut().zip(self.at(simd, slots, 2)) {
-            *mixed += value * weights.z;
-        }
-        mixed
-    }
-
-    /// From the vertices with these `indices`.
-    #[inline(always)]
-    fn fill(&mut self, indices: &[[u32; 3]], value: impl Fn(usize, usize) -> Vec4) {
-        for (slot, (corners, indices)) in self.0.iter_mut().zip(indices).enumerate() {
-            for (corner, &index) in corners.iter_mut().zip(indices) {
-                *corner = value(slot, index as usize);
-            }
-        }
-    }
-}
-
 impl Default for Corners {
     fn default() -> Self {
         Self {
-            positions: Quads::NONE,
-            normals: Quads::NONE,
-            colors: Quads::NONE,
-            tangents: Quads::NONE,
-            uvs: [[[Vec4::ZERO; 2]; SLOTS]; 2],
+            vertices: Table::ZERO,
+            planes: Planes::ZERO,
+            colors: Table::ZERO,
+            tangents: Table::ZERO,
+            uvs: [Table::ZERO; 2],
             slots: [[0; LANES]; MOST_POINTS / LANES],
             ids: [VisibilityId::NONE; SLOTS],
             buckets: [0; BUCKETS],
@@ -126,6 +67,7 @@ impl Corners {
         draw: &Draw,
         colors: &[[f32; 4]],
         first_element: u32,
+        (view, level): (&View, Level),
     ) -> usize {
         let (taken, used) = self.give_slots(points);
         // In a loop of their own, so that their cache misses overlap.
@@ -138,45 +80,29 @@ impl Corners {
             *indices = triangles.get(primitive).copied().unwrap_or_else(point);
         }
         self.transform(draw, used);
+        dispatch!(level, simd => self.planes.set_up(simd, &self.vertices, used, view));
         let indices = &self.indices[..used];
         if draw.has_vertex_colors {
-            self.colors.fill(indices, |_, index| colors[index].into());
+            self.colors.fill(indices, |_, index| colors[index]);
         }
         if draw.uses(Attribute::Tangent) {
             let all = draw.as_drawn().tangents();
             let axes = Axes::of_rows(draw.instance.tangent_rows());
             self.tangents.fill(indices, |_, index| {
                 let local = Vec4::from(all[index]);
-                unit(axes.turn(local.truncate())).with_w(local.w)
+                unit(axes.turn(local.truncate())).with_w(local.w).into()
             });
         }
         for set in UvSet::ALL.into_iter().filter(|&set| draw.reads(set)) {
             let all = mesh.uvs(set);
-            for (slot, &[a, b, c]) in self.uvs[set as usize].iter_mut().zip(indices) {
+            let [us, vs, _] = &mut self.uvs[set as usize].0;
+            for ((u, v), &[a, b, c]) in us.iter_mut().zip(vs).zip(indices) {
                 let [a, b, c] = [all[a as usize], all[b as usize], all[c as usize]];
-                *slot = [Vec4::new(a.x, b.x, c.x, 0.0), Vec4::new(a.y, b.y, c.y, 0.0)];
+                (*u, *v) = ([a.x, b.x, c.x, 0.0], [a.y, b.y, c.y, 0.0]);
             }
         }
         self.ids[..used].fill(VisibilityId::NONE);
         taken
-    }
-
-    /// One texture coordinate, u or v, at the three corners of each lane's triangle.
-    #[inline(always)]
-    pub(super) fn coordinate<S: Simd>(
-        &self,
-        simd: S,
-        slots: &[u8; LANES],
-        set: UvSet,
-        axis: usize,
-    ) -> [Floats<S>; 3] {
-        let all = &self.uvs[set as usize];
-        let [a, b, c, _] = gather(
-            simd,
-            #[inline(always)]
-            |lane| quad(simd, all[usize::from(slots[lane])][axis].as_ref()),
-        );
-        [a, b, c]
     }
 
     /// Returns how many points have a slot, and how many slots they use.
@@ -214,20 +140,24 @@ impl Corners {
         let axes = Axes::of_rows(instance.tangent_rows());
         let [x, y, z] = instance.rows;
         let origin = Vec4::new(x.w, y.w, z.w, 0.0);
-        let side = |slot: usize| if self.ids[slot].is_back() { -1.0 } else { 1.0 };
+        let corner = |slot: usize, position: Vec4, normal: Vec4| {
+            let side = if self.ids[slot].is_back() { -1.0 } else { 1.0 };
+            bytemuck::cast([position.with_w(side), normal * side])
+        };
         if instance.is_upright() {
-            let quads = |index: usize| vertices[index].quads().map(Vec4::from_slice);
-            self.positions
-                .fill(indices, |_, index| quads(index)[0] * x.x + origin);
-            self.normals
-                .fill(indices, |slot, index| quads(index)[1].yzwx() * side(slot));
+            self.vertices.fill(indices, |slot, index| {
+                let [position, normal] = vertices[index].quads().map(Vec4::from_slice);
+                corner(slot, position * x.x + origin, normal.yzwx())
+            });
         } else {
             let normal_axes = Axes::of_rows(instance.normal_rows);
-            self.positions.fill(indices, |_, index| {
-                axes.turn(vertices[index].position) + origin
-            });
-            self.normals.fill(indices, |slot, index| {
-                unit(normal_axes.turn(vertices[index].normal)) * side(slot)
+            self.vertices.fill(indices, |slot, index| {
+                let Vertex { position, normal } = vertices[index];
+                corner(
+                    slot,
+                    axes.turn(position) + origin,
+                    unit(normal_axes.turn(normal)),
+                )
             });
         }
     }

@@ -129,7 +129,7 @@ impl<S: Simd> Fragment<'_, S> {
         simd.vectorize(
             #[inline(always)]
             || {
-                let position = weights.blend(&facet.positions);
+                let position = weights.blend(&facet.positions());
                 let face_normal = facet.face_normal();
                 let terminator_offset = match (curvature, hooks) {
                     (Curvature::Flat, _) => Vectors::splat(simd, Vec3::ZERO),

@@ -7,13 +7,14 @@
 
 use fearless_simd::prelude::*;
 
-use super::corners::{Corners, Quads};
-use crate::cpu::gather::{gather, padded, quad};
-use crate::cpu::lanes::{Floats, Ints, LANES, Vectors, positive, splat};
+use super::corners::{Corners, NORMAL, POSITION};
+use super::planes::Volumes;
+use super::table::{Slots, Table};
+use crate::cpu::gather::padded;
+use crate::cpu::lanes::{Floats, Vectors, positive, splat};
 use crate::cpu::texture::Footprints;
-use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
+use crate::cpu::visibility::id::ShadingPoint;
 use crate::frame::draws::Draw;
-use crate::frame::view::View;
 use crate::material::sampler::UvSet;
 
 /// What a point of a surface has, in the world.
@@ -27,21 +28,15 @@ pub(crate) struct Attributes<S: Simd> {
     pub(crate) alpha: Floats<S>,
 }
 
-/// In each lane, a triangle and the point of the picture at which it is shaded. What only some
-/// steps need stays in the cache of corners until they ask.
+/// In each lane, a triangle and the point of the picture at which it is shaded. The corners stay in
+/// their cache until a step asks for them.
 pub(crate) struct Facet<'a, S: Simd> {
     pub(super) simd: S,
-    /// Of the corners.
-    pub(crate) positions: [Vectors<S>; 3],
+    volumes: Volumes<S>,
     draw: &'a Draw,
     corners: &'a Corners,
-    slots: &'a [u8; LANES],
+    slots: &'a Slots,
     lanes: usize,
-    /// The points' `VisibilityId`s.
-    ids: Ints<S>,
-    /// In pixels.
-    x: Floats<S>,
-    y: Floats<S>,
 }
 
 impl<'a, S: Simd> Facet<'a, S> {
@@ -53,28 +48,15 @@ impl<'a, S: Simd> Facet<'a, S> {
         draw: &'a Draw,
         points: &[ShadingPoint],
         corners: &'a Corners,
-        slots: &'a [u8; LANES],
+        slots: &'a Slots,
     ) -> Self {
-        let mut spare = None;
-        let numbers = bytemuck::cast_slice(padded(points, &mut spare));
-        let [x, y, ids, _] = gather(
-            simd,
-            #[inline(always)]
-            |lane| match numbers[3 * lane..].first_chunk::<4>() {
-                Some(four) => quad(simd, four),
-                None => quad(simd, &numbers[3 * lane - 1..]).rotate_elements_left::<1>(),
-            },
-        );
         Self {
             simd,
-            positions: corners.positions.vectors(simd, slots),
+            volumes: corners.planes.at(simd, slots, padded(points, &mut None)),
             draw,
             corners,
             slots,
             lanes: points.len(),
-            ids: ids.bitcast(),
-            x,
-            y,
         }
     }
 
@@ -86,8 +68,15 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// Of the corners.
     #[inline(always)]
+    pub(crate) fn positions(&self) -> [Vectors<S>; 3] {
+        self.corners
+            .vertices
+            .vectors(self.simd, self.slots, POSITION)
+    }
+
+    #[inline(always)]
     pub(crate) fn normals(&self) -> [Vectors<S>; 3] {
-        self.corners.normals.vectors(self.simd, self.slots)
+        self.corners.vertices.vectors(self.simd, self.slots, NORMAL)
     }
 
     /// The attributes at the point with these barycentric `weights`.
@@ -97,9 +86,10 @@ impl<'a, S: Simd> Facet<'a, S> {
         if self.draw.has_vertex_colors {
             color = self.blend(&self.corners.colors, weights);
         }
+        let [position, normal] = self.corners.vertices.blend(self.simd, self.slots, weights);
         Attributes {
-            position: weights.blend(&self.positions),
-            normal: Vectors::of(self.corners.normals.blend(self.simd, self.slots, weights)),
+            position: Vectors::of(position),
+            normal: Vectors::of(normal),
             vertex_color: Vectors::of(color),
             alpha: color[3],
         }
@@ -119,11 +109,12 @@ impl<'a, S: Simd> Facet<'a, S> {
     pub(super) fn corner(&self, corner: usize) -> Attributes<S> {
         let mut color = [splat(self.simd, 1.0); 4];
         if self.draw.has_vertex_colors {
-            color = self.corners.colors.at(self.simd, self.slots, corner);
+            color = self.corners.colors.at(self.simd, self.slots, corner, 0);
         }
+        let vertices = &self.corners.vertices;
         Attributes {
-            position: self.positions[corner],
-            normal: Vectors::of(self.corners.normals.at(self.simd, self.slots, corner)),
+            position: Vectors::of(vertices.at(self.simd, self.slots, corner, POSITION)),
+            normal: Vectors::of(vertices.at(self.simd, self.slots, corner, NORMAL)),
             vertex_color: Vectors::of(color),
             alpha: color[3],
         }
@@ -131,18 +122,17 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// One copy serves every attribute that only some draws have.
     #[inline(never)]
-    fn blend(&self, quads: &Quads, weights: &Vectors<S>) -> [Floats<S>; 4] {
+    fn blend(&self, table: &Table<4>, weights: &Vectors<S>) -> [Floats<S>; 4] {
         self.simd.vectorize(
             #[inline(always)]
-            || quads.blend(self.simd, self.slots, weights),
+            || table.blend(self.simd, self.slots, weights),
         )
     }
 
     /// −1 where the back is seen, else 1.
     #[inline(always)]
     fn side(&self) -> Floats<S> {
-        let is_front = (self.ids & VisibilityId::BACK as i32).simd_eq(0);
-        is_front.select(splat(self.simd, 1.0), splat(self.simd, -1.0))
+        self.corners.vertices.at(self.simd, self.slots, 0, POSITION)[3]
     }
 
     /// −1 where the side that is seen runs clockwise in the world, else 1.
@@ -164,38 +154,19 @@ impl<'a, S: Simd> Facet<'a, S> {
     /// Of unit length, on the side that is seen.
     #[inline(always)]
     pub(super) fn face_normal(&self) -> Vectors<S> {
-        let [a, b, c] = self.positions;
+        let [a, b, c] = self.positions();
         (b - a).cross(c - a).unit().scale(self.winding())
-    }
-
-    /// The direction of the ray through the point, and the way from the first corner to its start.
-    #[inline(always)]
-    fn ray(&self, view: &View) -> (Vectors<S>, Vectors<S>) {
-        let simd = self.simd;
-        let x = (self.x - view.center.x) * view.pixel_size;
-        let y = (self.y - view.center.y) * view.pixel_size;
-        let offset =
-            Vectors::splat(simd, view.right).scale(x) - Vectors::splat(simd, view.up).scale(y);
-        let a = self.positions[0];
-        if view.perspective > 0.0 {
-            (offset + view.forward, Vectors::splat(simd, view.eye) - a)
-        } else {
-            (Vectors::splat(simd, view.forward), offset + view.eye - a)
-        }
     }
 
     /// The barycentric weights, times a common factor, of the point where the ray meets the
     /// triangle's plane.
     #[inline(always)]
-    pub(crate) fn homogeneous_weights(&self, view: &View) -> Vectors<S> {
-        let (direction, from_corner) = self.ray(view);
-        let [a, b, c] = self.positions;
-        let (ab, ac) = (b - a, c - a);
-        // Each weight is the volume that the ray spans with the opposite edge.
-        let moment = direction.cross(from_corner);
-        let whole = direction.dot(ab.cross(ac));
-        let second = ac.dot(moment);
-        let third = -ab.dot(moment);
+    pub(crate) fn homogeneous_weights(&self) -> Vectors<S> {
+        let Volumes {
+            whole,
+            second,
+            third,
+        } = self.volumes;
         Vectors {
             x: whole - second - third,
             y: second,
@@ -206,8 +177,8 @@ impl<'a, S: Simd> Facet<'a, S> {
     /// The barycentric weights of the point, kept within the triangle: snapping can cover a sample
     /// that is just outside it.
     #[inline(always)]
-    pub(crate) fn weights(&self, simd: S, view: &View) -> Vectors<S> {
-        let raw = self.homogeneous_weights(view);
+    pub(crate) fn weights(&self, simd: S) -> Vectors<S> {
+        let raw = self.homogeneous_weights();
         let raw = raw.scale(splat(simd, 1.0).copysign(raw.sum()));
         let kept = Vectors::<S> {
             x: positive(simd, raw.x) + 1e-30,
@@ -219,57 +190,33 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// Where each lane reads its maps, and how that changes from pixel to pixel.
     #[inline(never)]
-    pub(super) fn footprints(
-        &self,
-        weights: &Vectors<S>,
-        view: &View,
-        set: UvSet,
-    ) -> Footprints<S> {
+    pub(super) fn footprints(&self, weights: &Vectors<S>, set: UvSet) -> Footprints<S> {
         self.simd.vectorize(
             #[inline(always)]
-            || {
-                let u = self.corners.coordinate(self.simd, self.slots, set, 0);
-                let v = self.corners.coordinate(self.simd, self.slots, set, 1);
-                self.differentiate(&[u, v], weights, view)
-            },
+            || self.differentiate(&self.corners.uvs[set as usize], weights),
         )
     }
 
-    /// Homogeneous weights are linear across the picture, so their derivatives follow from that of
-    /// the ray. The quotient rule then gives those of the weights themselves.
+    /// The quotient rule gives the derivatives of the weights from those of the homogeneous ones.
     #[inline(always)]
-    fn differentiate(
-        &self,
-        uvs: &[[Floats<S>; 3]; 2],
-        weights: &Vectors<S>,
-        view: &View,
-    ) -> Footprints<S> {
-        let simd = self.simd;
-        let (direction, from_corner) = self.ray(view);
-        let [a, b, c] = self.positions;
-        let (ab, ac) = (b - a, c - a);
-        let normal = ab.cross(ac);
-        let whole = direction.dot(normal);
+    fn differentiate(&self, uvs: &Table<4>, weights: &Vectors<S>) -> Footprints<S> {
+        let Self { simd, slots, .. } = *self;
+        let uvs = &[uvs.at(simd, slots, 0, 0), uvs.at(simd, slots, 1, 0)];
+        let whole = self.volumes.whole;
         let inverse = whole.abs().max(1e-30).copysign(whole).recip();
         let [u, v] = along_sides(uvs, weights.y, weights.z);
         let mut footprints = Footprints {
             uv: [uvs[0][0] + u, uvs[1][0] + v],
             steps: [[u; 2]; 2],
-            foreshortening: [splat(simd, 0.0); 2],
+            foreshortening: [u; 2],
             lanes: self.lanes,
         };
-        for (axis, way) in [view.right, -view.up].into_iter().enumerate() {
-            let step = Vectors::splat(simd, way * view.pixel_size);
-            // A perspective ray turns, and a parallel one moves.
-            let moment = if view.perspective > 0.0 {
-                footprints.foreshortening[axis] = step.dot(normal) * inverse;
-                step.cross(from_corner)
-            } else {
-                direction.cross(step)
-            };
-            let foreshortening = footprints.foreshortening[axis];
-            let second = ac.dot(moment) * inverse - weights.y * foreshortening;
-            let third = -ab.dot(moment) * inverse - weights.z * foreshortening;
+        for axis in 0..2 {
+            let slopes = self.corners.planes.slopes(simd, slots, axis);
+            let foreshortening = slopes.whole * inverse;
+            let second = slopes.second * inverse - weights.y * foreshortening;
+            let third = slopes.third * inverse - weights.z * foreshortening;
+            footprints.foreshortening[axis] = foreshortening;
             footprints.steps[axis] = along_sides(uvs, second, third);
         }
         footprints
@@ -285,9 +232,10 @@ impl<'a, S: Simd> Facet<'a, S> {
         weights: Vectors<S>,
         face_normal: Vectors<S>,
     ) -> Vectors<S> {
-        let position = weights.blend(&self.positions);
+        let corners = self.positions();
+        let position = weights.blend(&corners);
         let mut lifts = self.normals();
-        for (normal, &corner) in lifts.iter_mut().zip(&self.positions) {
+        for (normal, &corner) in lifts.iter_mut().zip(&corners) {
             *normal = normal.scale((corner - position).dot(*normal));
         }
         let offset = weights.blend(&lifts);
@@ -298,7 +246,7 @@ impl<'a, S: Simd> Facet<'a, S> {
 /// How far u and v are from the first corner's, at these weights of the second and the third.
 #[inline(always)]
 fn along_sides<S: Simd>(
-    [u, v]: &[[Floats<S>; 3]; 2],
+    [u, v]: &[[Floats<S>; 4]; 2],
     second: Floats<S>,
     third: Floats<S>,
 ) -> [Floats<S>; 2] {

@@ -8,7 +8,9 @@ mod fragment;
 mod gouraud;
 pub(crate) mod interpolate;
 mod phong;
+mod planes;
 mod point;
+mod table;
 
 use std::cell::Cell;
 
@@ -176,7 +178,8 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
             let colors = self.resources.vertex_colors[draw_index];
             while !places.is_empty() {
                 let rest = &points[places.clone()];
-                run.points = &rest[..corners.fill(rest, run.draw, colors, run.first_element)];
+                let taken = corners.fill(rest, run.draw, colors, run.first_element, (view, *level));
+                run.points = &rest[..taken];
                 run.start = places.start;
                 dispatch!(*level, simd => {
                     let bound: &dyn Hooked<_> = &Bound { simd, hooks };
@@ -302,7 +305,7 @@ impl Run<'_> {
             let at = self.start + done;
             let facet = &Facet::new(simd, draw, batch, corners, &corners.slots[done / LANES]);
             let weights = &match hooks {
-                None => facet.weights(simd, self.view),
+                None => facet.weights(simd),
                 Some(hooks) => hooks.weights(facet, self.view),
             };
             if wanted_maps != 0 {
@@ -346,7 +349,7 @@ impl Run<'_> {
             }
             if draw.refracts() {
                 let thickness = texels.number(Slot::Thickness) * draw.material.parameters.thickness;
-                let position = weights.blend(&facet.positions);
+                let position = weights.blend(&facet.positions());
                 for lane in 0..batch.len() {
                     self.refract(
                         done + lane,
@@ -372,7 +375,7 @@ impl Run<'_> {
         texels: &mut Texels<'_, S>,
     ) {
         for &set in sets {
-            let footprints = &facet.footprints(weights, self.view, set);
+            let footprints = &facet.footprints(weights, set);
             for (map, mipmaps) in self.resources.maps[self.draw_index].iter().enumerate() {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;

@@ -67,8 +67,8 @@ impl<'a> Survey<'a> {
 
 impl Hooks for Survey<'_> {
     #[inline(always)]
-    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
-        self.interpolation.weights(simd, facet, view)
+    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, _: &View) -> Vectors<S> {
+        self.interpolation.weights(simd, facet)
     }
 
     #[inline(always)]
@@ -103,9 +103,9 @@ impl Hooks for Survey<'_> {
         match self.terminator {
             Terminator::AtFace => facet.terminator_offset(simd, weights, face_normal),
             Terminator::AtCorners => {
-                let position = weights.blend(&facet.positions);
+                let position = weights.blend(&facet.positions());
                 let mut lifts = facet.normals();
-                for (normal, &corner) in lifts.iter_mut().zip(&facet.positions) {
+                for (normal, &corner) in lifts.iter_mut().zip(&facet.positions()) {
                     *normal = normal.scale(positive(simd, (corner - position).dot(*normal)));
                 }
                 weights.blend(&lifts)

@@ -48,11 +48,11 @@ pub(super) enum Lean {
 
 impl Interpolation {
     #[inline(always)]
-    pub(super) fn weights<S: Simd>(self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
+    pub(super) fn weights<S: Simd>(self, simd: S, facet: &Facet<'_, S>) -> Vectors<S> {
         match self {
-            Self::Within => facet.weights(simd, view),
+            Self::Within => facet.weights(simd),
             Self::Extrapolated => {
-                let raw = facet.homogeneous_weights(view);
+                let raw = facet.homogeneous_weights();
                 raw.scale(raw.sum().abs().max(1e-20).copysign(raw.sum()).recip())
             }
         }
@@ -61,8 +61,8 @@ impl Interpolation {
 
 impl Hooks for Trial<'_> {
     #[inline(always)]
-    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, view: &View) -> Vectors<S> {
-        self.interpolation.weights(simd, facet, view)
+    fn weights<S: Simd>(&self, simd: S, facet: &Facet<'_, S>, _: &View) -> Vectors<S> {
+        self.interpolation.weights(simd, facet)
     }
 
     #[inline(always)]
