@@ -10,11 +10,13 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Floats, Ints, Mask, lanes_of, splat};
-use super::raster::{BLOCK, COLUMNS, ROWS, SUBPIXELS, sample_offset, samples_of};
+use super::raster::{BLOCK, COLUMNS, ROWS, Rect, SUBPIXELS, sample_offset, samples_of};
 use super::setup::Setup;
 
 /// The most pixels in the box of a micro-triangle.
 const MICRO: i32 = 9;
+/// Of four blocks in a row, in sub-pixels.
+const BLOCK_STARTS: [f32; 4] = [0.0, 1024.0, 2048.0, 3072.0];
 
 /// What a triangle makes of the pixel in each lane.
 pub(super) struct Coverage<S: Simd, const SAMPLES: usize> {
@@ -46,6 +48,60 @@ impl<S: Simd, const SAMPLES: usize> Coverage<S, SAMPLES> {
     }
 }
 
+/// The triangles' boxes, grown to whole blocks.
+struct Boxes<S: Simd, const SAMPLES: usize> {
+    /// In blocks of the tile.
+    first: [Ints<S>; 2],
+    count: [Ints<S>; 2],
+    /// From the first corner to the corner of the first block, in sub-pixels.
+    offset: [Ints<S>; 2],
+    /// Each edge function at the first block's first sample.
+    at_first: [Ints<S>; 3],
+    /// What it gains from there to each sample of the pixel, and at most within the block.
+    to_sample: [[Ints<S>; SAMPLES]; 3],
+    to_most_inside: [Ints<S>; 3],
+}
+
+impl<S: Simd, const SAMPLES: usize> Boxes<S, SAMPLES> {
+    /// The `tile` starts at a block's corner.
+    #[inline(always)]
+    fn new(setup: &Setup<S, SAMPLES>, tile: Rect) -> Self {
+        let grown = [setup.first[0] & (BLOCK - 1), setup.first[1] & (BLOCK - 1)];
+        let [mut first, mut count, mut offset] = [grown; 3];
+        for (axis, &grown) in grown.iter().enumerate() {
+            first[axis] = (setup.first[axis] - tile.min[axis]) >> 2;
+            count[axis] = (grown + setup.count[axis] + (BLOCK - 1)) >> 2;
+            offset[axis] = setup.offset[axis].to_int::<Ints<S>>() - grown * SUBPIXELS;
+        }
+        let [mut at_first, mut to_most_inside] = [[grown[0]; 3]; 2];
+        let mut to_sample = [[grown[0]; SAMPLES]; 3];
+        for (index, edge) in setup.edges.iter().enumerate() {
+            at_first[index] = edge.at_first[0] - edge.a * grown[0] - edge.b * grown[1];
+            let mut most = Ints::splat(edge.a.simd, 0);
+            for (gain, &at_sample) in to_sample[index].iter_mut().zip(&edge.at_first) {
+                *gain = at_sample - edge.at_first[0];
+                most = most.max(*gain);
+            }
+            to_most_inside[index] = most + (edge.a.max(0) + edge.b.max(0)) * (BLOCK - 1);
+        }
+        Self {
+            first,
+            count,
+            offset,
+            at_first,
+            to_sample,
+            to_most_inside,
+        }
+    }
+}
+
+/// Of 4 × 4 blocks, a bit for each in the first `columns` and `rows`.
+#[inline(always)]
+fn first_blocks([columns, rows]: [i32; 2]) -> u64 {
+    let row = (1 << columns.min(BLOCK)) - 1;
+    (row * 0x1111) & ((1 << (BLOCK * rows.min(BLOCK))) - 1)
+}
+
 impl<S: Simd, const SAMPLES: usize> Setup<S, SAMPLES> {
     /// A bit for each lane whose box holds any pixel.
     #[inline(always)]
@@ -59,73 +115,77 @@ impl<S: Simd, const SAMPLES: usize> Setup<S, SAMPLES> {
         (self.count[0] * self.count[1]).simd_le(MICRO).to_bitmask() & self.live()
     }
 
-    /// Calls `visit` with the first pixel of each block that the triangle in `lane` may touch. The
-    /// tile starts at a block's corner.
+    /// Calls `visit` with the lane, and the column and row in the `tile`, of each block that the
+    /// triangles in `lanes` may touch.
     #[inline(always)]
     pub(super) fn scan_blocks(
         &self,
         simd: S,
-        lane: usize,
-        mut visit: impl FnMut([i32; 2], Coverage<S, SAMPLES>),
+        tile: Rect,
+        mut lanes: u64,
+        mut visit: impl FnMut(usize, [usize; 2], Coverage<S, SAMPLES>),
     ) {
-        let first = [self.first[0][lane], self.first[1][lane]];
-        let count = [self.count[0][lane], self.count[1][lane]];
+        if lanes == 0 {
+            return;
+        }
+        let boxes = Boxes::new(self, tile);
         let columns = Ints::simd_from(simd, COLUMNS);
         let rows = Ints::simd_from(simd, ROWS);
-        let mut within = [columns; 3];
-        let mut most_inside = [0; 3];
-        for (index, edge) in self.edges.iter().enumerate() {
-            let (a, b) = (edge.a[lane], edge.b[lane]);
-            within[index] = columns * a + rows * b;
-            let at_first = edge
-                .at_first
-                .iter()
-                .fold(i32::MIN, |most, it| most.max(it[lane]));
-            most_inside[index] = at_first + (BLOCK - 1) * (a.max(0) + b.max(0));
-        }
-        let across = (columns << 8).to_float::<Floats<S>>() + self.offset[0][lane];
-        let down = (rows << 8).to_float::<Floats<S>>() + self.offset[1][lane];
-        let slope = [
-            splat(simd, self.slope[0][lane]),
-            splat(simd, self.slope[1][lane]),
-        ];
-
-        // These count pixels from the first of the box.
-        let mut top = -(first[1] % BLOCK);
-        while top < count[1] {
-            let mut left = -(first[0] % BLOCK);
-            while left < count[0] {
-                let x = (columns << 2) + left;
-                let y = (rows << 2) + top;
-                let mut signs = (-x + (count[0] - 1)) | (-y + (count[1] - 1));
-                let mut at_block = within;
-                for (index, edge) in self.edges.iter().enumerate() {
-                    at_block[index] =
-                        (within[index] << 2) + (edge.a[lane] * left + edge.b[lane] * top);
-                    signs |= at_block[index] + most_inside[index];
-                }
-                let offsets = [
-                    (x * SUBPIXELS).to_float::<Floats<S>>(),
-                    (y * SUBPIXELS).to_float(),
-                ];
-                for block in lanes_of(signs.simd_ge(0).to_bitmask()) {
-                    let at_pixel = [
-                        within[0] + at_block[0][block],
-                        within[1] + at_block[1][block],
-                        within[2] + at_block[2][block],
-                    ];
-                    let coverage = Coverage::new(
-                        #[inline(always)]
-                        |edge, sample| at_pixel[edge] + self.edges[edge].at_first[sample][lane],
-                        [across + offsets[0][block], down + offsets[1][block]],
-                        splat(simd, self.depth[lane]),
-                        slope,
-                    );
-                    visit([first[0] + x[block], first[1] + y[block]], coverage);
-                }
-                left += BLOCK * BLOCK;
+        // A turn takes 4 × 4 blocks, from these of the box on. Most triangles need only one, and with
+        // no loop of its own for them the compiler prepares nothing for a second.
+        let [mut left, mut top] = [0, 0];
+        while let Some(lane) = lanes_of(lanes).next() {
+            let mut within = [columns; 3];
+            let mut at_blocks = within;
+            let mut signs = Ints::splat(simd, 0);
+            for (index, edge) in self.edges.iter().enumerate() {
+                let (a, b) = (edge.a[lane], edge.b[lane]);
+                within[index] = columns * a + rows * b;
+                at_blocks[index] = (within[index] << 2)
+                    + (boxes.at_first[index][lane] + BLOCK * (a * left + b * top));
+                signs |= at_blocks[index] + boxes.to_most_inside[index][lane];
             }
-            top += BLOCK * BLOCK;
+            let offset =
+                |axis: usize, blocks: i32| boxes.offset[axis][lane] + blocks * BLOCK * SUBPIXELS;
+            let across = (columns * SUBPIXELS + offset(0, left)).to_float::<Floats<S>>();
+            let down = (rows * SUBPIXELS + offset(1, top)).to_float::<Floats<S>>();
+            let first = [boxes.first[0][lane] + left, boxes.first[1][lane] + top];
+            let rest = [boxes.count[0][lane] - left, boxes.count[1][lane] - top];
+            let slope = [
+                splat(simd, self.slope[0][lane]),
+                splat(simd, self.slope[1][lane]),
+            ];
+            for block in lanes_of(signs.simd_ge(0).to_bitmask() & first_blocks(rest)) {
+                let [x, y] = [block % BLOCK as usize, block / BLOCK as usize];
+                let at_pixel = [
+                    within[0] + at_blocks[0][block],
+                    within[1] + at_blocks[1][block],
+                    within[2] + at_blocks[2][block],
+                ];
+                let coverage = Coverage::new(
+                    #[inline(always)]
+                    |edge, sample| match sample {
+                        0 => at_pixel[edge],
+                        _ => at_pixel[edge] + boxes.to_sample[edge][sample][lane],
+                    },
+                    [across + BLOCK_STARTS[x], down + BLOCK_STARTS[y]],
+                    splat(simd, self.depth[lane]),
+                    slope,
+                );
+                visit(
+                    lane,
+                    [first[0] as usize + x, first[1] as usize + y],
+                    coverage,
+                );
+            }
+            if rest[0] > BLOCK {
+                left += BLOCK;
+            } else if rest[1] > BLOCK {
+                [left, top] = [0, top + BLOCK];
+            } else {
+                [left, top] = [0, 0];
+                lanes &= lanes - 1;
+            }
         }
     }
 

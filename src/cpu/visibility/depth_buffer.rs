@@ -66,9 +66,7 @@ impl SampleGrid {
             if handicap != 0.0 || micro.count_ones() < FEWEST_MICRO {
                 micro = 0;
             }
-            for lane in lanes_of(setup.live() & !micro) {
-                self.test_blocks(simd, setup, lane, handicap);
-            }
+            self.test_blocks(simd, setup, setup.live() & !micro, handicap);
             if micro != 0 {
                 self.test_micro(simd, setup, micro);
             }
@@ -80,26 +78,27 @@ impl SampleGrid {
         &mut self,
         simd: S,
         setup: &Setup<S, SAMPLES>,
-        lane: usize,
+        lanes: u64,
         handicap: f32,
     ) {
-        let id = Ints::splat(simd, setup.ids[lane]);
+        let (columns, blocks) = (self.columns, &mut self.blocks[..]);
         setup.scan_blocks(
             simd,
-            lane,
+            self.rect,
+            lanes,
             #[inline(always)]
-            |[x, y], block| {
-                let ids = ids(simd, id, &block.covered);
-                let first = self.block(x, y) * SAMPLES;
+            |lane, [x, y], block| {
+                let ids = ids(simd, Ints::splat(simd, setup.ids[lane]), &block.covered);
+                let first = (y * columns + x) * SAMPLES;
                 // Hiding that this is the same place keeps the compiler from making masked
                 // stores, which are very slow on AMD's processors.
                 let same = std::hint::black_box(first);
                 for sample in 0..SAMPLES {
-                    let seen = &self.blocks[first + sample];
+                    let seen = &blocks[first + sample];
                     let (depth, before) = (block.depth[sample], load(simd, &seen.depths));
                     let wins = block.covered[sample] & (depth + handicap).simd_gt(before);
                     let ids = wins.select(ids, seen.ids(simd));
-                    let seen = &mut self.blocks[same + sample];
+                    let seen = &mut blocks[same + sample];
                     seen.depths = wins.select(depth, before).to_array();
                     ids.store_slice(bytemuck::cast_slice_mut(&mut seen.ids));
                 }

@@ -8,7 +8,7 @@ use super::grid::{SampleGrid, ids};
 use super::id::{ShadingPoint, VisibilityId};
 use crate::cpu::lanes::{Ints, LANES, lanes_of, load};
 use crate::cpu::pipeline::Shaded;
-use crate::cpu::raster::{COLUMNS, ROWS, Triangle};
+use crate::cpu::raster::{BLOCK, COLUMNS, ROWS, Triangle};
 use crate::cpu::scan::Coverage;
 use crate::cpu::setup::Setup;
 use crate::frame::Samples;
@@ -63,16 +63,16 @@ impl SampleGrid {
     ) {
         for batch in triangles.chunks(LANES) {
             let setup = Setup::<S, SAMPLES>::new(simd, batch, self.rect);
-            for lane in lanes_of(setup.live()) {
-                let id = Ints::splat(simd, setup.ids[lane]);
-                let handicap = handicap(&batch[lane]);
-                setup.scan_blocks(
-                    simd,
-                    lane,
-                    #[inline(always)]
-                    |corner, block| self.list_block(simd, corner, &block, (id, handicap), out),
-                );
-            }
+            setup.scan_blocks(
+                simd,
+                self.rect,
+                setup.live(),
+                #[inline(always)]
+                |lane, place, block| {
+                    let id = Ints::splat(simd, setup.ids[lane]);
+                    self.list_block(simd, place, &block, (id, handicap(&batch[lane])), out);
+                },
+            );
         }
     }
 
@@ -80,12 +80,14 @@ impl SampleGrid {
     fn list_block<S: Simd, const SAMPLES: usize>(
         &self,
         simd: S,
-        [x, y]: [i32; 2],
+        [column, row]: [usize; 2],
         block: &Coverage<S, SAMPLES>,
         (id, handicap): (Ints<S>, f32),
         out: &mut Fragments,
     ) {
-        let number = self.block(x, y);
+        let number = row * self.columns + column;
+        let [left, top] = self.rect.min;
+        let [x, y] = [left + column as i32 * BLOCK, top + row as i32 * BLOCK];
         let ids = ids(simd, id, &block.covered);
         let mut wins = [0; SAMPLES];
         for (sample, wins) in wins.iter_mut().enumerate() {

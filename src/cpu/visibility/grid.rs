@@ -62,14 +62,6 @@ impl SampleGrid {
         pixel_at((x - left) as usize, (y - top) as usize, self.columns)
     }
 
-    /// The number of the block that holds it.
-    #[inline(always)]
-    pub(crate) fn block(&self, x: i32, y: i32) -> usize {
-        let [left, top] = self.rect.min;
-        ((y - top) as u32 / BLOCK as u32) as usize * self.columns
-            + ((x - left) as u32 / BLOCK as u32) as usize
-    }
-
     /// [`Self::pixel`] in each lane.
     #[inline(always)]
     pub(crate) fn pixels<S: Simd>(&self, x: Ints<S>, y: Ints<S>) -> Ints<S> {
