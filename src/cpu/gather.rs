@@ -26,13 +26,16 @@ pub(crate) fn gather<S: Simd>(simd: S, quad: impl Fn(usize) -> f32x4<S>) -> [Flo
     transposed(simd, [a, b, c, d])
 }
 
-/// The inverse of [`gather`].
+/// The inverse of [`gather`]: calls `store` with each lane's quad, in order.
 #[inline(always)]
-pub(super) fn scatter<S: Simd>(simd: S, values: [Floats<S>; 4], quads: &mut [[f32; 4]; LANES]) {
-    for (index, vector) in transposed(simd, values).into_iter().enumerate() {
-        for (block, quad) in vector.as_slice().as_chunks().0.iter().enumerate() {
-            quads[4 * block + index] = *quad;
-        }
+pub(super) fn scatter<S: Simd>(
+    simd: S,
+    values: [Floats<S>; 4],
+    mut store: impl FnMut(usize, [f32; 4]),
+) {
+    let vectors = transposed(simd, values);
+    for lane in 0..LANES {
+        store(lane, vectors[lane % 4].as_slice().as_chunks().0[lane / 4]);
     }
 }
 

@@ -52,7 +52,11 @@ pub(crate) fn lanes_of(mut mask: u64) -> impl Iterator<Item = usize> {
 /// `max(x, least)`, and `least` for NaN on every processor.
 #[inline(always)]
 pub(crate) fn at_least<S: Simd>(simd: S, x: Floats<S>, least: f32) -> Floats<S> {
-    x.max_precise(splat(simd, least))
+    // x86's maximum gives its second operand for NaN, in a third of the precise one's instructions.
+    match cfg!(any(target_arch = "x86", target_arch = "x86_64")) {
+        true => x.max(least),
+        false => x.max_precise(splat(simd, least)),
+    }
 }
 
 #[inline(always)]

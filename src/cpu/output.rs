@@ -30,19 +30,30 @@ pub(super) fn encode(planes: &[Vec<f32>], pipeline: &Pipeline<'_>, out: &mut [[u
 fn encode_with<S: Simd>(simd: S, planes: &[Vec<f32>], frame: &Frame, out: &mut [[u8; 4]]) {
     for (out, at) in out.chunks_mut(LANES).zip((0..).step_by(LANES)) {
         let alpha = load(simd, &planes[3][at..]);
-        let is_opaque = alpha.simd_eq(1.0).all_true();
-        let mut packed = byte(saturate(simd, alpha)) << 24;
-        for (channel, plane) in planes[..3].iter().enumerate() {
-            let mut light = load(simd, &plane[at..]);
-            if !is_opaque {
+        let mut lights = [
+            load(simd, &planes[0][at..]),
+            load(simd, &planes[1][at..]),
+            load(simd, &planes[2][at..]),
+        ];
+        let mut packed = Ints::splat(simd, 255 << 24);
+        if !alpha.simd_eq(1.0).all_true() {
+            packed = byte(saturate(simd, alpha)) << 24;
+            for (channel, light) in lights.iter_mut().enumerate() {
                 let background = splat(simd, frame.background[channel]);
-                light = alpha.simd_gt(0.0).select(light * alpha.recip(), background);
+                *light = alpha
+                    .simd_gt(0.0)
+                    .select(*light * alpha.recip(), background);
             }
-            packed |= byte(curve(frame.transfer, saturate(simd, light))) << (8 * channel as u32);
         }
-        if out.len() == LANES && cfg!(target_endian = "little") {
-            out.as_flattened_mut()
-                .copy_from_slice(bytemuck::cast_slice(packed.as_slice()));
+        let [red, green, blue] = lights;
+        packed |= byte(curve(frame.transfer, saturate(simd, red)))
+            | byte(curve(frame.transfer, saturate(simd, green))) << 8
+            | byte(curve(frame.transfer, saturate(simd, blue))) << 16;
+        if let Some(out) = out
+            .first_chunk_mut::<LANES>()
+            .filter(|_| cfg!(target_endian = "little"))
+        {
+            *out = bytemuck::cast(packed.to_array());
         } else {
             out.iter_mut()
                 .zip(packed.as_slice())

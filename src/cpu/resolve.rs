@@ -10,6 +10,7 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
 
+use super::gather::scatter;
 use super::lanes::{Floats, Ints, LANES, Mask, lanes_of, load, splat};
 use super::output::encode;
 use super::pipeline::{Kept, Pipeline, Shaded};
@@ -97,11 +98,7 @@ impl Visible {
                     self.share_out(simd, block, ids, is_seen, corners);
                 }
                 let [xs, ys] = shading_places(simd, grid.samples, ids, corners);
-                let points: [ShadingPoint; LANES] = std::array::from_fn(|lane| ShadingPoint {
-                    at: Vec2::new(xs[lane], ys[lane]),
-                    id: VisibilityId(ids[lane] as u32),
-                });
-                append(&mut self.points, &points, pixels);
+                append(&mut self.points, &points_of(simd, xs, ys, ids), pixels);
             }
         }
     }
@@ -169,16 +166,22 @@ impl Visible {
         const SIDE: usize = BLOCK as usize;
         let mut bytes = &self.bytes[..];
         for &Covered { x, y, pixels } in &self.blocks {
-            if pixels == WHOLE_BLOCK {
-                for row in 0..SIDE {
-                    rows[y + row][x..x + SIDE].copy_from_slice(&bytes[row * SIDE..][..SIDE]);
+            if pixels == WHOLE_BLOCK
+                && let Some((block, rest)) = bytes.split_first_chunk::<LANES>()
+            {
+                for (row, own) in rows[y..][..SIDE]
+                    .iter_mut()
+                    .zip(block.as_chunks::<SIDE>().0)
+                {
+                    row[x..][..SIDE].copy_from_slice(own);
                 }
+                bytes = rest;
             } else {
                 for (lane, &pixel) in lanes_of(pixels).zip(bytes) {
                     rows[y + lane / SIDE][x + lane % SIDE] = pixel;
                 }
+                bytes = &bytes[pixels.count_ones() as usize..];
             }
-            bytes = &bytes[pixels.count_ones() as usize..];
         }
     }
 
@@ -245,6 +248,24 @@ fn shading_places<S: Simd>(
         }
     }
     [corners[0] + within[0], corners[1] + within[1]]
+}
+
+#[inline(always)]
+fn points_of<S: Simd>(
+    simd: S,
+    xs: Floats<S>,
+    ys: Floats<S>,
+    ids: Ints<S>,
+) -> [ShadingPoint; LANES] {
+    let mut numbers = [0.0; 3 * LANES + 1];
+    // Each point covers the spare number of the one before.
+    scatter(
+        simd,
+        [xs, ys, ids.bitcast(), ys],
+        #[inline(always)]
+        |lane, quad| numbers[3 * lane..][..4].copy_from_slice(&quad),
+    );
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&numbers[..3 * LANES]))
 }
 
 /// The share of each pixel's samples that see `id`.

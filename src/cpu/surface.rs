@@ -15,10 +15,10 @@ use crate::material::resolved::ResolvedMaterial;
 use crate::material::slot::Channel;
 
 /// For the classic lighting models.
-pub(crate) struct Surface<S: Simd> {
-    pub(super) position: Vectors<S>,
+pub(crate) struct Surface<'a, S: Simd> {
+    pub(super) position: &'a Vectors<S>,
     /// Of unit length, on the side that is seen.
-    pub(super) normal: Vectors<S>,
+    pub(super) normal: &'a Vectors<S>,
     /// Multiplies ka and kd.
     pub(super) base_color: Vectors<S>,
     pub(super) ambient: Vec3,
@@ -30,16 +30,19 @@ pub(crate) struct Surface<S: Simd> {
     pub(super) fresnel: bool,
 }
 
+/// Its `normal` is kept for the caller.
 #[inline(always)]
-pub(super) fn make_surface<S: Simd>(
+pub(super) fn make_surface<'a, S: Simd>(
     material: &ResolvedMaterial,
-    point: &Attributes<S>,
+    point: &'a Attributes<S>,
     texels: &Texels<'_, S>,
-) -> Surface<S> {
+    normal: &'a mut Vectors<S>,
+) -> Surface<'a, S> {
     let parameters = &material.parameters;
+    *normal = texels.mapped_normal(Slot::Normal, parameters.normal_scale, point.normal);
     Surface {
-        position: point.position,
-        normal: texels.mapped_normal(Slot::Normal, parameters.normal_scale, point.normal),
+        position: &point.position,
+        normal,
         base_color: shown_color(material.shown, point, texels),
         ambient: parameters.ambient,
         diffuse: parameters.diffuse,

@@ -34,12 +34,12 @@ const HORIZON: f32 = 1e-4;
 fn highlight<S: Simd>(
     simd: S,
     equation: Equation,
-    surface: &Surface<S>,
+    surface: &Surface<'_, S>,
     l: Vectors<S>,
     v: Vectors<S>,
 ) -> Floats<S> {
     let cosine = match equation {
-        Equation::Phong => reflected(surface.normal, l).dot(v),
+        Equation::Phong => reflected(*surface.normal, l).dot(v),
         Equation::Blinn => surface.normal.dot(halfway(l, v)),
         _ => return splat(simd, 0.0),
     };
@@ -48,7 +48,11 @@ fn highlight<S: Simd>(
 
 /// ks, or W(θ) by Schlick's curve, 1994.
 #[inline(always)]
-fn specular_coefficient<S: Simd>(simd: S, surface: &Surface<S>, n_dot_l: Floats<S>) -> Vectors<S> {
+fn specular_coefficient<S: Simd>(
+    simd: S,
+    surface: &Surface<'_, S>,
+    n_dot_l: Floats<S>,
+) -> Vectors<S> {
     if !surface.fresnel {
         return surface.specular;
     }
@@ -62,23 +66,22 @@ fn specular_coefficient<S: Simd>(simd: S, surface: &Surface<S>, n_dot_l: Floats<
 fn reflection<S: Simd>(
     simd: S,
     equation: Equation,
-    surface: &Surface<S>,
+    surface: &Surface<'_, S>,
     v: Vectors<S>,
     light: &ResolvedLight,
     shadows: &Shadows<S>,
     margins: Margins,
 ) -> LightTerms<'static, S> {
-    let n = surface.normal;
-    let incident = incident(simd, light, surface.position, shadows, margins.spot);
+    let incident = incident(simd, light, *surface.position, shadows, margins.spot);
     let l = incident.l;
-    let n_dot_l = n.dot(l);
+    let n_dot_l = surface.normal.dot(l);
     let is_above_horizon = n_dot_l.simd_gt(HORIZON - margins.horizon);
     let share = is_above_horizon.select(incident.share(), splat(simd, 0.0));
     let arriving = Vectors::splat(simd, light.radiance).scale(share);
     let kd = surface.base_color * surface.diffuse;
     let ks = specular_coefficient(simd, surface, n_dot_l);
     LightTerms {
-        n,
+        n: *surface.normal,
         v,
         incident,
         physical: None,
@@ -89,9 +92,12 @@ fn reflection<S: Simd>(
 
 /// ka·Ia, or in its place an environment's diffuse light.
 #[inline(always)]
-fn ambient_term<S: Simd>(surroundings: &Surroundings<'_, S>, surface: &Surface<S>) -> Vectors<S> {
+fn ambient_term<S: Simd>(
+    surroundings: &Surroundings<'_, S>,
+    surface: &Surface<'_, S>,
+) -> Vectors<S> {
     let reflected = match surroundings.frame.environment {
-        Some(_) => surroundings.diffuse(surface.normal) * surface.diffuse,
+        Some(_) => surroundings.diffuse(*surface.normal) * surface.diffuse,
         None => Vectors::splat(
             surroundings.simd,
             surface.ambient * surroundings.frame.ambient,
@@ -105,25 +111,21 @@ fn ambient_term<S: Simd>(surroundings: &Surroundings<'_, S>, surface: &Surface<S
 pub(crate) fn illuminate<S: Simd>(
     surroundings: &Surroundings<'_, S>,
     equation: Equation,
-    surface: &Surface<S>,
+    surface: &Surface<'_, S>,
     shadows: &Shadows<S>,
     watcher: Option<&dyn Watcher<S>>,
 ) -> Vectors<S> {
-    let Surface {
-        position,
-        normal: n,
-        ..
-    } = *surface;
     let Surroundings { simd, frame, .. } = *surroundings;
-    let v = toward_eye(simd, &frame.view, position);
+    let v = toward_eye(simd, &frame.view, *surface.position);
     let mut emission = Vectors::splat(simd, Vec3::ZERO);
     let mut ambient = emission;
     let mut color = match equation {
         Equation::Unlit | Equation::Background => surface.base_color * surface.diffuse,
         Equation::Sky => surroundings.radiance(-v, splat(simd, 0.0)),
-        Equation::Normal => n * Vec3::splat(0.5) + Vec3::splat(0.5),
+        Equation::Normal => *surface.normal * Vec3::splat(0.5) + Vec3::splat(0.5),
         Equation::Depth => {
             let clip_from_world = &frame.view.clip_from_world;
+            let position = surface.position;
             let depth =
                 position.apply(clip_from_world.row(2)) / position.apply(clip_from_world.row(3));
             Vectors {
@@ -144,7 +146,10 @@ pub(crate) fn illuminate<S: Simd>(
     };
     if equation.uses_lights() {
         for (index, light) in frame.lights.iter().enumerate() {
-            let margins = watcher.map_or(Margins::default(), |watcher| watcher.margins(index));
+            let margins = match watcher {
+                None => Margins::default(),
+                Some(watcher) => watcher.margins(index),
+            };
             let terms = reflection(simd, equation, surface, v, light, shadows, margins);
             color = color + terms.diffuse + terms.specular;
             if let Some(watcher) = watcher {
@@ -158,8 +163,8 @@ pub(crate) fn illuminate<S: Simd>(
     }
     if let Some(watcher) = watcher {
         watcher.lit(&PointTerms {
-            position,
-            n,
+            position: *surface.position,
+            n: *surface.normal,
             v,
             emission,
             ambient,

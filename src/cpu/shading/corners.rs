@@ -3,11 +3,14 @@
 //! A triangle is mostly seen in many pixels near each other. Its corners are fetched and transformed,
 //! and its planes set up, once for them all. Each point keeps the one byte that says where they are.
 
+use std::iter::repeat;
+
 use fearless_simd::{Level, dispatch};
 use glam::{Vec3, Vec4, Vec4Swizzles};
 
 use super::planes::Planes;
 use super::table::{SLOTS, Slots, Table};
+use crate::cpu::gather::padded;
 use crate::cpu::lanes::LANES;
 use crate::cpu::visibility::id::{ShadingPoint, VisibilityId};
 use crate::frame::draws::Draw;
@@ -83,12 +86,13 @@ impl Corners {
         dispatch!(level, simd => self.planes.set_up(simd, &self.vertices, used, view));
         let indices = &self.indices[..used];
         if draw.has_vertex_colors {
-            self.colors.fill(indices, |_, index| colors[index]);
+            self.colors
+                .fill(indices, repeat(()), |(), index| colors[index]);
         }
         if draw.uses(Attribute::Tangent) {
             let all = draw.as_drawn().tangents();
             let axes = Axes::of_rows(draw.instance.tangent_rows());
-            self.tangents.fill(indices, |_, index| {
+            self.tangents.fill(indices, repeat(()), |(), index| {
                 let local = Vec4::from(all[index]);
                 unit(axes.turn(local.truncate())).with_w(local.w).into()
             });
@@ -113,7 +117,7 @@ impl Corners {
             if used + LANES > SLOTS {
                 break;
             }
-            for (slot, point) in slots.iter_mut().zip(points) {
+            for (slot, point) in slots.iter_mut().zip(padded(points, &mut None)) {
                 let id = point.id.without_place();
                 let bucket = &mut self.buckets[id.element() as usize % BUCKETS];
                 if self.ids[usize::from(*bucket)] != id {
@@ -122,10 +126,6 @@ impl Corners {
                     used += 1;
                 }
                 *slot = *bucket;
-            }
-            if points.len() < LANES {
-                let last = slots[points.len() - 1];
-                slots[points.len()..].fill(last);
             }
             taken += points.len();
         }
@@ -139,25 +139,23 @@ impl Corners {
         let instance = &draw.instance;
         let axes = Axes::of_rows(instance.tangent_rows());
         let [x, y, z] = instance.rows;
-        let origin = Vec4::new(x.w, y.w, z.w, 0.0);
-        let corner = |slot: usize, position: Vec4, normal: Vec4| {
-            let side = if self.ids[slot].is_back() { -1.0 } else { 1.0 };
-            bytemuck::cast([position.with_w(side), normal * side])
-        };
+        // The side rides along in w.
+        let origins = [1.0, -1.0].map(|side| Vec4::new(x.w, y.w, z.w, side));
+        let origins = self.ids.iter().map(|id| origins[usize::from(id.is_back())]);
         if instance.is_upright() {
-            self.vertices.fill(indices, |slot, index| {
+            let scale = Vec4::new(x.x, x.x, x.x, 0.0);
+            self.vertices.fill(indices, origins, |origin, index| {
                 let [position, normal] = vertices[index].quads().map(Vec4::from_slice);
-                corner(slot, position * x.x + origin, normal.yzwx())
+                bytemuck::cast([position * scale + origin, normal.yzwx() * origin.w])
             });
         } else {
             let normal_axes = Axes::of_rows(instance.normal_rows);
-            self.vertices.fill(indices, |slot, index| {
+            self.vertices.fill(indices, origins, |origin, index| {
                 let Vertex { position, normal } = vertices[index];
-                corner(
-                    slot,
+                bytemuck::cast([
                     axes.turn(position) + origin,
-                    unit(normal_axes.turn(normal)),
-                )
+                    unit(normal_axes.turn(normal)) * origin.w,
+                ])
             });
         }
     }

@@ -10,12 +10,17 @@ use fearless_simd::prelude::*;
 use glam::Vec3;
 
 use super::fragment::{Curvature, Fragment, Lit};
+use super::interpolate::Attributes;
 use crate::cpu::lanes::Vectors;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
+pub(super) fn shade<S: Simd>(
+    fragment: &Fragment<'_, S>,
+    centroid: &mut Attributes<S>,
+    lit: &mut Lit<S>,
+) {
     let thirds = Vectors::splat(fragment.simd, Vec3::splat(1.0 / 3.0));
-    let mut centroid = fragment.facet.interpolate(&thirds);
+    fragment.facet.interpolate(&thirds, centroid);
     centroid.normal = fragment.facet.face_normal();
-    fragment.light(&centroid, fragment.shadows(Curvature::Flat, &mut None), lit);
+    fragment.light(centroid, fragment.shadows(Curvature::Flat, &mut None), lit);
 }

@@ -16,7 +16,6 @@ use crate::cpu::lighting::{classic, physical};
 use crate::cpu::physical_surface::make_physical_surface;
 use crate::cpu::surface::make_surface;
 use crate::cpu::texels::Texels;
-use crate::frame::Frame;
 use crate::frame::draws::{Draw, Equation};
 
 /// Room for [`Shadows`].
@@ -25,7 +24,7 @@ type Shares<S> = [Floats<S>; SHADOW_CASTERS];
 /// A fragment in each lane, all of one draw.
 pub(super) struct Fragment<'a, S: Simd> {
     pub(super) simd: S,
-    pub(super) frame: &'a Frame,
+    pub(super) surroundings: &'a Surroundings<'a, S>,
     pub(super) draw: &'a Draw,
     pub(super) shadow_maps: &'a ShadowMaps,
     /// The reference has none.
@@ -38,7 +37,7 @@ pub(super) struct Fragment<'a, S: Simd> {
     pub(super) texels: &'a Texels<'a, S>,
 }
 
-/// What a shading method makes of a fragment. It is large, so one is filled again and again. Only a
+/// What a shading method makes of a fragment. Like [`Attributes`], one serves a whole run. Only a
 /// physical material has `glass`, which the others leave as it is.
 pub(super) struct Lit<S: Simd> {
     pub(super) color: Vectors<S>,
@@ -80,21 +79,18 @@ impl<S: Simd> Fragment<'_, S> {
     #[inline(always)]
     pub(super) fn light(&self, point: &Attributes<S>, shadows: &Shadows<S>, lit: &mut Lit<S>) {
         let Self {
-            simd,
-            frame,
+            surroundings,
             draw,
             texels,
             hooks,
             ..
         } = *self;
-        let slip = hooks.map_or([splat(simd, 0.0); 2], |hooks| hooks.slip(self.first_point));
-        let surroundings = Surroundings { simd, frame, slip };
         let watcher = hooks.and_then(Hooked::watcher);
         match draw.equation {
             Equation::Physical => {
-                light_physically(&surroundings, draw, point, texels, shadows, watcher, lit);
+                light_physically(surroundings, draw, point, texels, shadows, watcher, lit);
             }
-            _ => light_classically(&surroundings, draw, point, texels, shadows, watcher, lit),
+            _ => light_classically(surroundings, draw, point, texels, shadows, watcher, lit),
         }
     }
 
@@ -105,7 +101,7 @@ impl<S: Simd> Fragment<'_, S> {
         curvature: Curvature,
         room: &'a mut Option<Shares<S>>,
     ) -> &'a Shadows<S> {
-        if !self.frame.shadows_fall_on(self.draw) {
+        if !self.surroundings.frame.shadows_fall_on(self.draw) {
             return &[];
         }
         let shares = room.insert([splat(self.simd, 1.0); SHADOW_CASTERS]);
@@ -118,7 +114,7 @@ impl<S: Simd> Fragment<'_, S> {
     fn look_up_shadows(&self, curvature: Curvature, shares: &mut Shares<S>) {
         let Self {
             simd,
-            frame,
+            surroundings: &Surroundings { frame, .. },
             first_point,
             shadow_maps,
             facet,
@@ -168,8 +164,7 @@ fn light_classically<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
-            let surface = make_surface(&draw.material, point, texels);
-            lit.normal = surface.normal;
+            let surface = make_surface(&draw.material, point, texels, &mut lit.normal);
             lit.color =
                 classic::illuminate(surroundings, draw.equation, &surface, shadows, watcher);
         },

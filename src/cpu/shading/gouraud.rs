@@ -9,16 +9,22 @@
 use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
+use super::interpolate::Attributes;
 use crate::frame::draws::Equation;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
+pub(super) fn shade<S: Simd>(
+    fragment: &Fragment<'_, S>,
+    corner: &mut Attributes<S>,
+    lit: &mut Lit<S>,
+) {
     let mut room = None;
     let shadows = fragment.shadows(Curvature::Smooth, &mut room);
     let weights = *fragment.weights;
     let [mut colors, mut tints, mut skies, mut normals] = [[weights; 3]; 4];
     for index in 0..3 {
-        fragment.light(&fragment.facet.corner(index), shadows, lit);
+        fragment.facet.corner(index, corner);
+        fragment.light(corner, shadows, lit);
         colors[index] = lit.color;
         tints[index] = lit.glass.tint;
         skies[index] = lit.glass.sky;

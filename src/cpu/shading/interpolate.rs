@@ -17,7 +17,8 @@ use crate::cpu::visibility::id::ShadingPoint;
 use crate::frame::draws::Draw;
 use crate::material::sampler::UvSet;
 
-/// What a point of a surface has, in the world.
+/// What a point of a surface has, in the world. It is too large to copy for every vector of points,
+/// so one is filled again and again.
 #[derive(Clone, Copy)]
 pub(crate) struct Attributes<S: Simd> {
     pub(crate) position: Vectors<S>,
@@ -26,6 +27,24 @@ pub(crate) struct Attributes<S: Simd> {
     /// White if the mesh has no colours.
     pub(crate) vertex_color: Vectors<S>,
     pub(crate) alpha: Floats<S>,
+}
+
+impl<S: Simd> Attributes<S> {
+    #[inline(always)]
+    pub(super) fn white(simd: S) -> Self {
+        let one = Vectors::grey(splat(simd, 1.0));
+        Self {
+            position: one,
+            normal: one,
+            vertex_color: one,
+            alpha: one.x,
+        }
+    }
+
+    #[inline(always)]
+    fn paint(&mut self, color: [Floats<S>; 4]) {
+        (self.vertex_color, self.alpha) = (Vectors::of(color), color[3]);
+    }
 }
 
 /// In each lane, a triangle and the point of the picture at which it is shaded. The corners stay in
@@ -81,17 +100,11 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// The attributes at the point with these barycentric `weights`.
     #[inline(always)]
-    pub(super) fn interpolate(&self, weights: &Vectors<S>) -> Attributes<S> {
-        let mut color = [splat(self.simd, 1.0); 4];
-        if self.draw.has_vertex_colors {
-            color = self.blend(&self.corners.colors, weights);
-        }
+    pub(super) fn interpolate(&self, weights: &Vectors<S>, point: &mut Attributes<S>) {
         let [position, normal] = self.corners.vertices.blend(self.simd, self.slots, weights);
-        Attributes {
-            position: Vectors::of(position),
-            normal: Vectors::of(normal),
-            vertex_color: Vectors::of(color),
-            alpha: color[3],
+        (point.position, point.normal) = (Vectors::of(position), Vectors::of(normal));
+        if self.draw.has_vertex_colors {
+            point.paint(self.blend(&self.corners.colors, weights));
         }
     }
 
@@ -106,17 +119,17 @@ impl<'a, S: Simd> Facet<'a, S> {
 
     /// The attributes at one corner.
     #[inline(always)]
-    pub(super) fn corner(&self, corner: usize) -> Attributes<S> {
-        let mut color = [splat(self.simd, 1.0); 4];
+    pub(super) fn corner(&self, corner: usize, point: &mut Attributes<S>) {
+        let Self {
+            simd,
+            slots,
+            corners,
+            ..
+        } = *self;
+        point.position = Vectors::of(corners.vertices.at(simd, slots, corner, POSITION));
+        point.normal = Vectors::of(corners.vertices.at(simd, slots, corner, NORMAL));
         if self.draw.has_vertex_colors {
-            color = self.corners.colors.at(self.simd, self.slots, corner, 0);
-        }
-        let vertices = &self.corners.vertices;
-        Attributes {
-            position: Vectors::of(vertices.at(self.simd, self.slots, corner, POSITION)),
-            normal: Vectors::of(vertices.at(self.simd, self.slots, corner, NORMAL)),
-            vertex_color: Vectors::of(color),
-            alpha: color[3],
+            point.paint(corners.colors.at(simd, slots, corner, 0));
         }
     }
 

@@ -20,10 +20,11 @@ use glam::{Vec2, Vec3};
 
 use self::corners::Corners;
 use self::fragment::{Fragment, Lit};
-use self::interpolate::Facet;
+use self::interpolate::{Attributes, Facet};
 use super::hooked::{Bound, Hooked};
 use super::hooks::{Hooks, Reference};
 use super::lanes::{LANES, Vectors, positive, splat};
+use super::lighting::environment::Surroundings;
 use super::lighting::shadow_map::ShadowMaps;
 use super::pipeline::{
     ALPHA, CUT, FragmentShader, OPACITY, Pipeline, RADIANCE, SHIFT, SKY, Shaded, TINT, Wanted,
@@ -195,12 +196,12 @@ impl<H: Hooks> FragmentShader for Shader<'_, H> {
 
 /// The one place where the shading method is chosen.
 #[inline(always)]
-fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
-    match fragment.frame.shading_of(fragment.draw) {
-        _ if fragment.draw.stroke.is_some() => point::shade(fragment, lit),
-        Shading::Flat => flat::shade(fragment, lit),
-        Shading::Gouraud => gouraud::shade(fragment, lit),
-        Shading::Phong => phong::shade(fragment, lit),
+fn shade<S: Simd>(fragment: &Fragment<'_, S>, point: &mut Attributes<S>, lit: &mut Lit<S>) {
+    match fragment.surroundings.frame.shading_of(fragment.draw) {
+        _ if fragment.draw.stroke.is_some() => point::shade(fragment, point, lit),
+        Shading::Flat => flat::shade(fragment, point, lit),
+        Shading::Gouraud => gouraud::shade(fragment, point, lit),
+        Shading::Phong => phong::shade(fragment, point, lit),
     }
 }
 
@@ -293,6 +294,12 @@ impl Run<'_> {
         let has_tangents = wanted == Wanted::Everything && draw.uses(Attribute::Tangent);
         let tone = frame.tone_of(draw);
         let texels = &mut Texels::new(simd, &draw.material.maps);
+        let point = &mut Attributes::white(simd);
+        let surroundings = &mut Surroundings {
+            simd,
+            frame,
+            slip: [splat(simd, 0.0); 2],
+        };
         let lit = &mut Lit::black(simd);
         let wanted_maps = wanted_maps(draw, wanted);
         let sets = match UvSet::ALL.map(|set| draw.reads(set)) {
@@ -323,9 +330,12 @@ impl Run<'_> {
             if has_tangents {
                 texels.tangent = facet.tangent(weights);
             }
+            if let Some(hooks) = hooks {
+                surroundings.slip = hooks.slip(at);
+            }
             let fragment = &Fragment {
                 simd,
-                frame,
+                surroundings,
                 draw,
                 shadow_maps: self.shadow_maps,
                 hooks,
@@ -334,7 +344,7 @@ impl Run<'_> {
                 weights,
                 texels,
             };
-            shade(fragment, lit);
+            shade(fragment, point, lit);
             if draw.equation == Equation::Background {
                 let background = frame.premultiplied_background();
                 lit.color = Vectors::splat(simd, background.truncate());

@@ -9,10 +9,15 @@
 use fearless_simd::prelude::*;
 
 use super::fragment::{Curvature, Fragment, Lit};
+use super::interpolate::Attributes;
 
 #[inline(always)]
-pub(super) fn shade<S: Simd>(fragment: &Fragment<'_, S>, lit: &mut Lit<S>) {
-    let mut point = fragment.facet.interpolate(fragment.weights);
+pub(super) fn shade<S: Simd>(
+    fragment: &Fragment<'_, S>,
+    point: &mut Attributes<S>,
+    lit: &mut Lit<S>,
+) {
+    fragment.facet.interpolate(fragment.weights, point);
     point.normal = fragment.unit(point.normal);
-    fragment.light(&point, fragment.shadows(Curvature::Smooth, &mut None), lit);
+    fragment.light(point, fragment.shadows(Curvature::Smooth, &mut None), lit);
 }

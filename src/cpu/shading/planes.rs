@@ -26,17 +26,6 @@ pub(super) struct Volumes<S: Simd> {
     pub(super) third: Floats<S>,
 }
 
-impl<S: Simd> Volumes<S> {
-    #[inline(always)]
-    fn of([whole, second, third, _]: [Floats<S>; 4]) -> Self {
-        Self {
-            whole,
-            second,
-            third,
-        }
-    }
-}
-
 impl Planes {
     pub(super) const ZERO: Self = Self(Table::ZERO);
 
@@ -71,10 +60,12 @@ impl Planes {
                 ]
             };
             for (row, quads) in self.0.0.iter_mut().enumerate() {
+                let quads = &mut quads.as_chunks_mut::<LANES>().0[vector];
                 scatter(
                     simd,
                     [whole[row], second[row], third[row], zero],
-                    &mut quads.as_chunks_mut().0[vector],
+                    #[inline(always)]
+                    |lane, quad| quads[lane] = quad,
                 );
             }
         }
@@ -88,23 +79,37 @@ impl Planes {
         slots: &Slots,
         points: &[ShadingPoint; LANES],
     ) -> Volumes<S> {
-        let [across, down, at_corner] = &self.0.0;
-        Volumes::of(gather(
+        let numbers = bytemuck::cast_slice(points);
+        let [x, y, ..] = gather(
             simd,
             #[inline(always)]
-            |lane| {
-                let (slot, at) = (usize::from(slots[lane]), points[lane].at);
-                quad(simd, &across[slot]) * at.x
-                    + quad(simd, &down[slot]) * at.y
-                    + quad(simd, &at_corner[slot])
+            |lane| match numbers[3 * lane..].first_chunk::<4>() {
+                Some(four) => quad(simd, four),
+                None => quad(simd, &numbers[3 * lane - 1..]).rotate_elements_left::<1>(),
             },
-        ))
+        );
+        let [across, down, at_corner] = self.0.vectors(simd, slots, 0);
+        let Vectors {
+            x: whole,
+            y: second,
+            z: third,
+        } = across.scale(x) + down.scale(y) + at_corner;
+        Volumes {
+            whole,
+            second,
+            third,
+        }
     }
 
     /// The change for each pixel along x (0) or y (1).
     #[inline(always)]
     pub(super) fn slopes<S: Simd>(&self, simd: S, slots: &Slots, axis: usize) -> Volumes<S> {
-        Volumes::of(self.0.at(simd, slots, axis, 0))
+        let [whole, second, third, _] = self.0.at(simd, slots, axis, 0);
+        Volumes {
+            whole,
+            second,
+            third,
+        }
     }
 }
 

@@ -45,16 +45,17 @@ impl<const WIDTH: usize> Table<WIDTH> {
         ]
     }
 
-    /// Each corner, from the vertex with its index. `value` is also given the slot.
+    /// Each corner, from what its slot `shares` among the three and from its vertex's index.
     #[inline(always)]
-    pub(super) fn fill(
+    pub(super) fn fill<T: Copy>(
         &mut self,
         indices: &[[u32; 3]],
-        value: impl Fn(usize, usize) -> [f32; WIDTH],
+        shares: impl Iterator<Item = T>,
+        value: impl Fn(T, usize) -> [f32; WIDTH],
     ) {
-        for (slot, indices) in (0..SLOTS).zip(indices) {
+        for ((slot, indices), shared) in (0..SLOTS).zip(indices).zip(shares) {
             for (row, &index) in self.0.iter_mut().zip(indices) {
-                row[slot] = value(slot, index as usize);
+                row[slot] = value(shared, index as usize);
             }
         }
     }
