@@ -34,7 +34,6 @@ use self::viewpoint::{Lens, Viewpoint};
 use crate::base::color::Transfer;
 use crate::base::error::Result;
 use crate::geometry::bounds::Bounds;
-use crate::material::environment::is_studio_ready;
 use crate::material::slot::Map;
 use crate::scene::Scene;
 use crate::scene::settings::{Shading, Show, Visibility};
@@ -107,15 +106,10 @@ impl Frame {
         let world_from_scene =
             DMat4::from_scale(DVec3::splat(1.0 / unit)) * DMat4::from_translation(-origin);
 
-        let collect = || collect::collect(scene, bounds, &world_from_scene);
-        let environment =
-            || (settings.show == Show::Color).then(|| ResolvedEnvironment::of(scene))?;
-        // A first frame computes tangents on one thread, while the others can filter the studio.
-        let (draws, environment) = match !is_studio_ready() && scene.uses_pbr() {
-            true => rayon::join(collect, environment),
-            false => (collect(), environment()),
-        };
-        let mut draws = draws?;
+        let mut draws = collect::collect(scene, bounds, &world_from_scene)?;
+        let environment = (settings.show == Show::Color)
+            .then(|| ResolvedEnvironment::of(scene))
+            .flatten();
         let viewpoint = pose.transformed(&world_from_scene);
         let framed = bounds.transformed(&world_from_scene);
         for draw in &mut draws {

@@ -6,12 +6,12 @@ use std::time::Instant;
 use super::times::{median, milliseconds};
 use crate::base::error::Result;
 use crate::frame::environment::ResolvedEnvironment;
-use crate::material::environment::{EnvironmentMap, filtered_studio};
+use crate::material::environment::{EnvironmentMap, unpack_studio};
 use crate::scene::Scene;
 
 const TURNS: usize = 9;
 
-/// The median time to read or compute the scene's environment and filter it.
+/// The median time to read the scene's environment and filter it, or to unpack the studio.
 /// `None` if it has none.
 pub(super) fn measure(scene: &Scene) -> Result<Option<f64>> {
     if ResolvedEnvironment::of(scene).is_none() {
@@ -26,7 +26,7 @@ pub(super) fn measure(scene: &Scene) -> Result<Option<f64>> {
         let start = Instant::now();
         match file {
             Some(path) => drop(black_box(EnvironmentMap::open(path)?)),
-            None => drop(black_box(filtered_studio())),
+            None => drop(black_box(unpack_studio())),
         }
         Ok(milliseconds(start.elapsed()))
     };

@@ -45,34 +45,16 @@ pub(crate) struct Atlas {
 
 impl Atlas {
     pub(super) fn new(panorama: &Panorama, edges: Edges) -> Self {
-        // An octahedral map half as wide has texels about as large as the panorama's.
-        let matching = (panorama.width / 2).next_power_of_two().max(256);
-        let sharpest = match edges {
-            Edges::Sharp if (257..=1024).contains(&panorama.width) => {
-                panorama.width.next_power_of_two()
-            }
-            _ => matching.min(CELLS[0]),
-        };
-        let cells: [usize; MAPS] = std::array::from_fn(|map| match map {
-            0 => sharpest,
-            _ => CELLS[map].min(matching * 3 / 8),
-        });
+        let layout = Layout::new(panorama.width, edges);
+        let Layout {
+            cells,
+            corners,
+            size: [width, height],
+        } = layout;
         let tree = Tree::new(panorama, cells[1].next_power_of_two());
         let mean = tree.mean().max_element().max(1e-20);
         let scale = libm::exp2f(libm::log2f(mean / STORED_MEAN).round());
 
-        // The mirror's map is on top, and the others in rows under it.
-        let width = cells[0] + SPARE;
-        let mut corners = [[0; 2]; MAPS];
-        let [mut x, mut y, mut height] = [0; 3];
-        for (corner, side) in corners.iter_mut().zip(cells.map(|cells| cells + SPARE)) {
-            if x + side > width {
-                [x, y] = [0, height];
-            }
-            *corner = [x, y];
-            x += side;
-            height = height.max(y + side);
-        }
         let mut texels = vec![Vec4::ZERO; width * height];
         for (map, [left, top]) in corners.into_iter().enumerate() {
             let rows = &mut texels[top * width..][..(cells[map] + SPARE) * width];
@@ -95,15 +77,60 @@ impl Atlas {
                 }
             });
         }
+        layout.filled(texels, scale)
+    }
+}
+
+/// Where the maps lie in the table.
+pub(super) struct Layout {
+    cells: [usize; MAPS],
+    corners: [[usize; 2]; MAPS],
+    size: [usize; 2],
+}
+
+impl Layout {
+    pub(super) fn new(panorama_width: usize, edges: Edges) -> Self {
+        // An octahedral map half as wide has texels about as large as the panorama's.
+        let matching = (panorama_width / 2).next_power_of_two().max(256);
+        let sharpest = match edges {
+            Edges::Sharp if (257..=1024).contains(&panorama_width) => {
+                panorama_width.next_power_of_two()
+            }
+            _ => matching.min(CELLS[0]),
+        };
+        let cells: [usize; MAPS] = std::array::from_fn(|map| match map {
+            0 => sharpest,
+            _ => CELLS[map].min(matching * 3 / 8),
+        });
+        // The mirror's map is on top, and the others in rows under it.
+        let width = cells[0] + SPARE;
+        let mut corners = [[0; 2]; MAPS];
+        let [mut x, mut y, mut height] = [0; 3];
+        for (corner, side) in corners.iter_mut().zip(cells.map(|cells| cells + SPARE)) {
+            if x + side > width {
+                [x, y] = [0, height];
+            }
+            *corner = [x, y];
+            x += side;
+            height = height.max(y + side);
+        }
         Self {
+            cells,
+            corners,
+            size: [width, height],
+        }
+    }
+
+    pub(super) fn filled(&self, texels: Vec<Vec4>, scale: f32) -> Atlas {
+        Atlas {
             table: Table {
-                size: [width, height],
+                size: self.size,
                 texels,
             },
             scale,
             maps: std::array::from_fn(|map| {
-                let half = 0.5 * cells[map] as f32;
-                let corner = Vec2::from(corners[map].map(|start| start as f32));
+                let half = 0.5 * self.cells[map] as f32;
+                let corner = Vec2::from(self.corners[map].map(|start| start as f32));
                 (corner + 1.5 + half).extend(half).extend(0.0)
             }),
         }

@@ -1,7 +1,8 @@
 //! Light from all around.
 //!
-//! A `panorama` is read from a file or made by `studio`. It is filtered once into an `atlas` of
-//! `octahedron` maps, one for each roughness, by a `convolution` over a `tree` of its light.
+//! A `panorama` is read from a file. It is filtered once into an `atlas` of
+//! `octahedron` maps, one for each roughness, by a `convolution` over a `tree` of its light. The
+//! `studio` comes as an atlas.
 
 pub(crate) mod atlas;
 mod convolution;
@@ -12,10 +13,11 @@ mod tree;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use self::atlas::{Atlas, Edges};
 use self::panorama::Panorama;
+pub(crate) use self::studio::{studio, unpack_studio};
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_regular_file;
 
@@ -76,26 +78,6 @@ impl EnvironmentMap {
     pub(crate) fn warning(&self) -> Option<&Warning> {
         self.0.warning.as_ref()
     }
-}
-
-static STUDIO: OnceLock<Arc<Atlas>> = OnceLock::new();
-
-pub(crate) fn is_studio_ready() -> bool {
-    STUDIO.get().is_some()
-}
-
-/// The built-in environment.
-pub(crate) fn studio() -> &'static Arc<Atlas> {
-    if let Some(atlas) = STUDIO.get() {
-        return atlas;
-    }
-    // Built outside the lock: a pool thread that waits for it could steal a job that needs it.
-    let atlas = Arc::new(filtered_studio());
-    STUDIO.get_or_init(|| atlas)
-}
-
-pub(crate) fn filtered_studio() -> Atlas {
-    Atlas::new(&studio::panorama(), Edges::Soft)
 }
 
 /// Maps are equal if one is a clone of the other.

@@ -1,4 +1,4 @@
-//! The built-in environment: a photographer's studio.
+//! What the built-in environment is made from: a photographer's studio.
 //!
 //! Metal and glass have no look of their own but what they mirror. So there are softboxes with
 //! distinct edges on every side, walls that darken toward a horizon, and a floor that is paler
@@ -7,9 +7,9 @@
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::panorama::{Grid, Panorama};
-
-const SIZE: [usize; 2] = [512, 256];
+use super::{SIZE, studio};
+use crate::material::environment::atlas::{Atlas, Edges};
+use crate::material::environment::panorama::{Grid, Panorama};
 
 /// The azimuth from +z toward +x and the elevation, in degrees; the tangents of half its width
 /// and height; and its radiance.
@@ -46,7 +46,6 @@ impl Softbox {
     }
 
     /// It is brightest in the middle, as a lamp behind a diffuser is.
-    #[inline(always)]
     fn toward(&self, direction: Vec3) -> f32 {
         let depth = direction.dot(self.center);
         if depth < 0.8 {
@@ -59,7 +58,6 @@ impl Softbox {
 }
 
 /// Smoothly from 0 at `from` to 1 at `to`.
-#[inline(always)]
 fn fade(x: f32, from: f32, to: f32) -> f32 {
     let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
@@ -71,7 +69,7 @@ fn room(height: f32) -> f32 {
     floor + (wall - floor) * fade(height, -0.07, 0.03)
 }
 
-pub(super) fn panorama() -> Panorama {
+fn panorama() -> Panorama {
     let [width, height] = SIZE;
     let grid = Grid::new(width, height);
     let softboxes = SOFTBOXES.map(Softbox::new);
@@ -92,4 +90,23 @@ pub(super) fn panorama() -> Panorama {
             .map(texel)
             .collect(),
     }
+}
+
+#[test]
+fn the_stored_studio_is_the_room_filtered() {
+    let (stored, filtered) = (studio(), Atlas::new(&panorama(), Edges::Soft));
+    assert_eq!((stored.scale, stored.maps), (filtered.scale, filtered.maps));
+    assert_eq!(stored.table.size, filtered.table.size);
+    assert!(stored.table.texels == filtered.table.texels);
+}
+
+#[test]
+#[ignore = "writes assets/studio.f16"]
+fn store_the_studio() {
+    let texels = Atlas::new(&panorama(), Edges::Soft).table.texels;
+    let bytes = texels
+        .iter()
+        .flat_map(|texel| half::f16::from_f32(texel.x).to_le_bytes());
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/studio.f16");
+    std::fs::write(path, Vec::from_iter(bytes)).unwrap();
 }
