@@ -3,6 +3,10 @@
 use std::io::Cursor;
 
 use image::{ColorType, ImageDecoder, ImageFormat};
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
 
 use super::contain::contain;
 use super::grey_tiff::GreyTiff;
@@ -85,8 +89,11 @@ pub(crate) fn decode(bytes: &[u8], stated: [u32; 2], size: [u32; 2]) -> Result<D
     contain(|| {
         let width = stated[0] as usize;
         let texels = width * stated[1] as usize;
-        if stated == size && format_of(bytes) == ImageFormat::Jpeg {
-            return read_in_place(bytes);
+        if stated == size
+            && format_of(bytes) == ImageFormat::Jpeg
+            && let Some(decoder) = color_jpeg(bytes)
+        {
+            return read_color_jpeg(decoder, texels);
         }
         let mut shrinker = Shrinker::new(stated, size)?;
         let mut rgba = vec![[0; 4]; width];
@@ -161,25 +168,39 @@ fn read_whole(
     Ok(kind)
 }
 
-/// Decodes samples of a byte each into the end of the picture's own memory, and widens them from the
-/// first row on, which never overtakes those that are still to come. It spares a second picture.
-fn read_in_place(bytes: &[u8]) -> Result<Decoded, String> {
-    let decoder = decoder(bytes)?;
-    let kind = decoder.color_type();
-    let [width, height] = <[u32; 2]>::from(decoder.dimensions()).map(|side| side as usize);
-    let stride = width * usize::from(kind.bytes_per_pixel());
-    let mut pixels: Vec<[u8; 4]> = zeroed(width * height)?;
+type JpegReader<'a> = JpegDecoder<ZCursor<&'a [u8]>>;
+
+/// `None` unless it is YCbCr, as nearly all are. That decodes straight to RGBA, which the `image` crate
+/// does not ask for.
+fn color_jpeg(bytes: &[u8]) -> Option<JpegReader<'_>> {
+    let options = DecoderOptions::default()
+        .jpeg_set_out_colorspace(ColorSpace::RGBA)
+        .set_strict_mode(false)
+        .set_max_width(usize::MAX)
+        .set_max_height(usize::MAX);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    decoder.decode_headers().ok()?;
+    let is_color =
+        decoder.input_colorspace()? == ColorSpace::YCbCr && decoder.info()?.components == 3;
+    is_color.then_some(decoder)
+}
+
+fn read_color_jpeg(mut decoder: JpegReader<'_>, texels: usize) -> Result<Decoded, String> {
+    let mut pixels: Vec<[u8; 4]> = zeroed(texels)?;
     // A progressive JPEG's coefficients are 16 bits each.
-    require_room(2 * stride * height)?;
-    let start = (4 * width - stride) * height;
-    let stored = &mut pixels.as_flattened_mut()[start..];
-    decoder.read_image(stored).map_err(unreadable)?;
-    let mut row = vec![0; stride];
-    for y in 0..height {
-        row.copy_from_slice(&pixels.as_flattened()[start + y * stride..][..stride]);
-        to_rgba(kind, &row, &mut pixels[y * width..][..width]);
+    require_room(6 * texels)?;
+    decoder
+        .decode_into(pixels.as_flattened_mut())
+        .map_err(unreadable)?;
+    // A file that is cut short leaves its last rows grey, alpha and all.
+    for texel in pixels
+        .iter_mut()
+        .rev()
+        .take_while(|texel| texel[3] != u8::MAX)
+    {
+        texel[3] = u8::MAX;
     }
-    Ok(Decoded::new(pixels, kind))
+    Ok(Decoded::new(pixels, ColorType::Rgb8))
 }
 
 type PngReader<'a> = png::Reader<Cursor<&'a [u8]>>;
