@@ -124,11 +124,8 @@ fn read_block(
     words: &mut [u16],
 ) -> Result<Vec<Vec3>> {
     let mut distinct = Distinct::new(words.len());
-    let mut buffer = Vec::new();
-    let corners = corners
-        .as_chunks_mut::<3>()
-        .0
-        .chunks_mut(TRIANGLES_PER_PIECE);
+    let (mut buffer, mut stored) = (Vec::new(), Vec::new());
+    let corners = corners.chunks_mut(3 * TRIANGLES_PER_PIECE);
     let mut start = HEADER_BYTES + TRIANGLE_BYTES * first;
     for (corners, words) in corners.zip(words.chunks_mut(TRIANGLES_PER_PIECE)) {
         let end = start + TRIANGLE_BYTES * words.len();
@@ -136,13 +133,13 @@ fn read_block(
             .get(start..end, &mut buffer)?
             .as_chunks::<TRIANGLE_BYTES>()
             .0;
-        for ((bytes, corners), word) in triangles.iter().zip(corners).zip(words) {
-            for (corner, &bytes) in corners.iter_mut().zip(bytes[12..48].as_chunks::<12>().0) {
-                let coordinates: [[u8; 4]; 3] = bytemuck::cast(bytes);
-                *corner = distinct.add(Vec3::from(coordinates.map(f32::from_le_bytes)));
-            }
+        stored.clear();
+        for (bytes, word) in triangles.iter().zip(words) {
+            let coordinates = bytes[12..48].as_chunks().0.iter();
+            stored.extend(coordinates.map(|&it| f32::from_le_bytes(it)));
             *word = u16::from_le_bytes([bytes[48], bytes[49]]);
         }
+        distinct.add(bytemuck::cast_slice(&stored), corners);
         start = end;
     }
     Ok(distinct.positions)
@@ -161,7 +158,7 @@ pub(super) fn read_text(text: &str, source: &mut Source) -> Result<Document> {
         if is("vertex") && is_in_solid {
             let position = words.vector("a coordinate", source)?;
             source.check_position(position, words.at());
-            soup.corners.push(distinct.add(position));
+            distinct.add(&[position], std::slice::from_mut(soup.corners.push_mut(0)));
             arity += 1;
         } else if is("endfacet") && !is_in_solid {
             source.warn(words.at(), "a facet after `endsolid` is not read");
@@ -219,7 +216,7 @@ struct Distinct<T> {
     recent: Vec<u32>,
 }
 
-impl<T: Pod + Into<DVec3>> Distinct<T> {
+impl<T: Pod> Distinct<T> {
     fn new(triangles: usize) -> Self {
         Self {
             positions: Vec::with_capacity(triangles),
@@ -227,22 +224,28 @@ impl<T: Pod + Into<DVec3>> Distinct<T> {
         }
     }
 
-    /// Returns its index. Whether it is new cannot be predicted, so it is added and perhaps taken back.
-    #[inline(always)]
-    fn add(&mut self, position: T) -> u32 {
-        let [x, y, z]: [u64; 3] = bytemuck::cast::<DVec3, _>(position.into());
-        let hash = ((x ^ y.rotate_left(21) ^ z.rotate_left(42)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-            >> 48) as usize;
-        let slot = hash & (self.recent.len() - 1);
-        let known = self.recent[slot];
-        let count = self.positions.len();
-        self.positions.push(position);
-        let is_same =
-            bytemuck::bytes_of(&self.positions[known as usize]) == bytemuck::bytes_of(&position);
-        let index = std::hint::select_unpredictable(is_same, known, count as u32);
-        self.positions
-            .truncate(count + usize::from(index as usize == count));
-        self.recent[slot] = index;
-        index
+    /// Gives each of `positions` its index. Whether one is new cannot be predicted, so it is always
+    /// stored, and perhaps overwritten by the next.
+    fn add(&mut self, positions: &[T], indices: &mut [u32]) {
+        let mut count = self.positions.len();
+        self.positions.resize(count + positions.len(), T::zeroed());
+        let (all, recent) = (&mut self.positions[..], &mut self.recent[..]);
+        for (position, index) in positions.iter().zip(indices) {
+            let words: &[u32] = bytemuck::cast_slice(std::slice::from_ref(position));
+            let folded = words
+                .iter()
+                .fold(0, |all: u64, &word| all.rotate_left(21) ^ u64::from(word));
+            let slot =
+                (folded.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 48) as usize & (recent.len() - 1);
+            let known = recent[slot];
+            let is_same = (bytemuck::bytes_of(&all[known as usize])
+                == bytemuck::bytes_of(position))
+                & (count > 0);
+            all[count] = *position;
+            *index = std::hint::select_unpredictable(is_same, known, count as u32);
+            recent[slot] = *index;
+            count += usize::from(!is_same);
+        }
+        self.positions.truncate(count);
     }
 }
