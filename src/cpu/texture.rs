@@ -29,6 +29,7 @@ type Pair<S> = [Floats<S>; 2];
 pub(crate) struct Mipmaps<'a> {
     pub(crate) base: &'a Level,
     pub(crate) smaller: &'a [Level],
+    pub(crate) has_alpha: bool,
     pub(crate) sampler: &'a Sampler,
     /// What its bytes are encoded with.
     pub(crate) transfer: Transfer,
@@ -63,6 +64,7 @@ impl<'a> Mipmaps<'a> {
         Self {
             base: &map.texture.0.base,
             smaller: map.mipmaps(transfer),
+            has_alpha: map.texture.0.has_alpha,
             sampler: &map.sampler,
             transfer: map.transfer(transfer),
             decode: map.transfer(transfer).table(),
@@ -254,8 +256,11 @@ impl<'a> Mipmaps<'a> {
             #[inline(always)]
             |lane| u8x16::from_slice(simd, pairs[lane].as_flattened().as_flattened()).bitcast(),
         );
-        let mut mixed = [x.share; 4];
+        let mut mixed = [splat(simd, 1.0); 4];
         for (channel, mixed) in mixed.iter_mut().enumerate() {
+            if channel == 3 && !self.has_alpha {
+                break;
+            }
             let is_srgb = self.transfer == Transfer::Srgb && channel < 3;
             let mut values = corners;
             for value in &mut values {

@@ -202,6 +202,7 @@ mod tests {
         let mipmaps = Mipmaps {
             base: &base,
             smaller: &[],
+            has_alpha: true,
             sampler: &Sampler {
                 wrap: [Wrap::Repeat, Wrap::Clamp],
                 ..Sampler::default()
@@ -253,6 +254,7 @@ mod tests {
             let mipmaps = Mipmaps {
                 base: &levels[0],
                 smaller: &levels[1..],
+                has_alpha: true,
                 sampler: &Sampler {
                     wrap: [wraps[turn / 6 % 3], wraps[turn / 18 % 3]],
                     filters: filters[turn / 72],
