@@ -90,7 +90,24 @@ impl<S: Simd> Fragment<'_, S> {
             Equation::Physical => {
                 light_physically(surroundings, draw, point, texels, shadows, watcher, lit);
             }
-            _ => light_classically(surroundings, draw, point, texels, shadows, watcher, lit),
+            _ if watcher.is_some() => light_classically::<S, true>(
+                surroundings,
+                draw,
+                point,
+                texels,
+                shadows,
+                watcher,
+                lit,
+            ),
+            _ => light_classically::<S, false>(
+                surroundings,
+                draw,
+                point,
+                texels,
+                shadows,
+                watcher,
+                lit,
+            ),
         }
     }
 
@@ -149,9 +166,9 @@ impl<S: Simd> Fragment<'_, S> {
     }
 }
 
-/// One copy serves every shading method.
+/// One copy serves every shading method. That for a watcher is apart, since it keeps many more values.
 #[inline(never)]
-fn light_classically<S: Simd>(
+fn light_classically<S: Simd, const IS_WATCHED: bool>(
     surroundings: &Surroundings<'_, S>,
     draw: &Draw,
     point: &Attributes<S>,
@@ -164,6 +181,7 @@ fn light_classically<S: Simd>(
     simd.vectorize(
         #[inline(always)]
         || {
+            let watcher = watcher.filter(|_| IS_WATCHED);
             let surface = make_surface(&draw.material, point, texels, &mut lit.normal);
             lit.color =
                 classic::illuminate(surroundings, draw.equation, &surface, shadows, watcher);
@@ -171,7 +189,7 @@ fn light_classically<S: Simd>(
     );
 }
 
-/// Likewise.
+/// One copy serves every shading method, and a watcher too.
 #[inline(never)]
 fn light_physically<S: Simd>(
     surroundings: &Surroundings<'_, S>,
