@@ -203,22 +203,33 @@ impl Cpu {
         let frame = pipeline.frame;
         let background = background(pipeline);
         let has_layers = frame.has_layers();
-        tiles.into_par_iter().enumerate().for_each_init(
+        let is_empty = |tile: usize| self.bins.of(tile).next().is_none();
+        let columns = self.bins.tiling.columns();
+        let mut tiles = Vec::from_iter(tiles.into_iter().enumerate());
+        // Empty tiles side by side are one job, since memory is filled fastest along its rows.
+        let jobs =
+            tiles.chunk_by_mut(|(a, _), (b, _)| b % columns != 0 && is_empty(*a) && is_empty(*b));
+        jobs.par_bridge().for_each_init(
             || Scratch::new(frame, TILE, TILE),
-            |scratch, (tile, mut rows)| {
-                if self.bins.of(tile).next().is_none() {
-                    rows.iter_mut().for_each(|row| row.fill(background));
+            |scratch, job| {
+                let (tile, rows) = &mut job[0];
+                let tile = *tile;
+                if is_empty(tile) {
+                    for y in 0..rows.len() {
+                        job.iter_mut()
+                            .for_each(|(_, rows)| rows[y].fill(background));
+                    }
                 } else if has_layers && self.bins.layered(tile).next().is_some() {
                     let layered = self.gather(tile, pipeline, scratch);
                     self.compose(
                         tile,
                         Composer::new(frame, 0, self.bins.tiling, |_| Some(&layered)),
                         pipeline,
-                        rows,
+                        std::mem::take(rows),
                     );
                 } else {
                     self.find_nearest(tile, pipeline, scratch);
-                    scratch.resolve(pipeline, background, &mut rows);
+                    scratch.resolve(pipeline, background, rows);
                 }
             },
         );
