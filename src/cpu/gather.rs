@@ -98,9 +98,15 @@ pub(super) fn padded<'a, T: Copy>(
     values: &'a [T],
     spare: &'a mut Option<[T; LANES]>,
 ) -> &'a [T; LANES] {
-    if let Some(enough) = values.first_chunk() {
-        return enough;
+    match values.first_chunk() {
+        Some(enough) => enough,
+        None => pad(values, spare),
     }
+}
+
+#[cold]
+#[inline(never)]
+fn pad<'a, T: Copy>(values: &[T], spare: &'a mut Option<[T; LANES]>) -> &'a [T; LANES] {
     spare.insert(std::array::from_fn(|lane| {
         values[lane.min(values.len() - 1)]
     }))

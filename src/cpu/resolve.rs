@@ -6,6 +6,7 @@
 //! Most pixels see one triangle. So each pixel's first fragment is listed a block at a time, and
 //! only the further ones, along edges, are handled one by one.
 
+use bytemuck::Zeroable;
 use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use glam::{Vec2, Vec4};
@@ -98,7 +99,7 @@ impl Visible {
                     self.share_out(simd, block, ids, is_seen, corners);
                 }
                 let [xs, ys] = shading_places(simd, grid.samples, ids, corners);
-                append(&mut self.points, &points_of(simd, xs, ys, ids), pixels);
+                append_points(simd, &mut self.points, [xs, ys, ids.bitcast()], pixels);
             }
         }
     }
@@ -250,22 +251,34 @@ fn shading_places<S: Simd>(
     [corners[0] + within[0], corners[1] + within[1]]
 }
 
+/// As `append`, from their x, y and id.
 #[inline(always)]
-fn points_of<S: Simd>(
+fn append_points<S: Simd>(
     simd: S,
-    xs: Floats<S>,
-    ys: Floats<S>,
-    ids: Ints<S>,
-) -> [ShadingPoint; LANES] {
-    let mut numbers = [0.0; 3 * LANES + 1];
-    // Each point covers the spare number of the one before.
+    list: &mut Vec<ShadingPoint>,
+    [x, y, id]: [Floats<S>; 3],
+    lanes: u64,
+) {
+    let start = list.len();
+    list.extend_from_slice(&[ShadingPoint::zeroed(); LANES + 1]);
+    let points = &mut list[start..][..LANES + 1];
+    let numbers = bytemuck::cast_slice_mut(points);
+    // Each point covers the fourth number of the one before.
     scatter(
         simd,
-        [xs, ys, ids.bitcast(), ys],
+        [x, y, id, id],
         #[inline(always)]
         |lane, quad| numbers[3 * lane..][..4].copy_from_slice(&quad),
     );
-    bytemuck::pod_read_unaligned(bytemuck::cast_slice(&numbers[..3 * LANES]))
+    let mut count = LANES;
+    if lanes != WHOLE_BLOCK {
+        count = 0;
+        for lane in lanes_of(lanes) {
+            points[count] = points[lane];
+            count += 1;
+        }
+    }
+    list.truncate(start + count);
 }
 
 /// The share of each pixel's samples that see `id`.

@@ -2,7 +2,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::Cpu;
-use super::lanes::{power, splat};
+use super::lanes::{at_least, power, splat};
 use crate::base::counts::Counts;
 use crate::base::stopwatch::Stopwatch;
 use crate::frame::Frame;
@@ -60,6 +60,16 @@ fn the_vector_width_changes_no_byte() {
             .map(|level| dispatch!(level, simd => width(simd)))
             .collect();
         assert!(widths.contains(&4) && widths.contains(&8), "{widths:?}");
+    }
+}
+
+#[test]
+fn a_floor_takes_the_place_of_nan_at_every_vector_width() {
+    for level in levels() {
+        let floored = [f32::NAN, -1.0, 3.0]
+            .map(std::hint::black_box)
+            .map(|x| dispatch!(level, simd => at_least(simd, splat(simd, x), 2.0)[5]));
+        assert_eq!(floored, [2.0, 2.0, 3.0], "{level:?}");
     }
 }
 

@@ -117,7 +117,7 @@ impl Corners {
             if used + LANES > SLOTS {
                 break;
             }
-            for (slot, point) in slots.iter_mut().zip(padded(points, &mut None)) {
+            let mut slot_of = |point: &ShadingPoint| {
                 let id = point.id.without_place();
                 let bucket = &mut self.buckets[id.element() as usize % BUCKETS];
                 if self.ids[usize::from(*bucket)] != id {
@@ -125,7 +125,16 @@ impl Corners {
                     self.ids[used % SLOTS] = id;
                     used += 1;
                 }
-                *slot = *bucket;
+                *bucket
+            };
+            // Four at a time, or the loop's own steps would be a third of the work.
+            let mut spare = None;
+            let fours = padded(points, &mut spare).as_chunks().0;
+            for (slots, [a, b, c, d]) in slots.as_chunks_mut::<4>().0.iter_mut().zip(fours) {
+                slots[0] = slot_of(a);
+                slots[1] = slot_of(b);
+                slots[2] = slot_of(c);
+                slots[3] = slot_of(d);
             }
             taken += points.len();
         }

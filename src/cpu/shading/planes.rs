@@ -79,21 +79,17 @@ impl Planes {
         slots: &Slots,
         points: &[ShadingPoint; LANES],
     ) -> Volumes<S> {
-        let numbers = bytemuck::cast_slice(points);
-        let [x, y, ..] = gather(
+        let [across, down, at_corner] = &self.0.0;
+        let [whole, second, third, _] = gather(
             simd,
             #[inline(always)]
-            |lane| match numbers[3 * lane..].first_chunk::<4>() {
-                Some(four) => quad(simd, four),
-                None => quad(simd, &numbers[3 * lane - 1..]).rotate_elements_left::<1>(),
+            |lane| {
+                let (slot, at) = (usize::from(slots[lane]), points[lane].at);
+                quad(simd, &across[slot]) * at.x
+                    + quad(simd, &down[slot]) * at.y
+                    + quad(simd, &at_corner[slot])
             },
         );
-        let [across, down, at_corner] = self.0.vectors(simd, slots, 0);
-        let Vectors {
-            x: whole,
-            y: second,
-            z: third,
-        } = across.scale(x) + down.scale(y) + at_corner;
         Volumes {
             whole,
             second,
