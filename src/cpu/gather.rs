@@ -81,6 +81,14 @@ pub(super) fn stored<S: Simd>(values: &Vectors<S>) -> [&[f32]; 3] {
 pub(crate) struct Indices([u32; LANES]);
 
 impl Indices {
+    pub(super) const ZERO: Self = Self([0; LANES]);
+
+    /// For a place that is in memory anyway.
+    #[inline(always)]
+    pub(super) fn kept<S: Simd>(indices: Ints<S>) -> Self {
+        Self(indices.cast_unsigned().to_array())
+    }
+
     #[inline(always)]
     pub(crate) fn new<S: Simd>(indices: Ints<S>) -> Self {
         Self(std::hint::black_box(indices.cast_unsigned().to_array()))

@@ -25,6 +25,7 @@ mod setup;
 pub(crate) mod shading;
 pub(crate) mod stroke;
 pub(crate) mod surface;
+mod taps;
 #[cfg(test)]
 mod tests;
 mod texels;

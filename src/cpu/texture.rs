@@ -8,22 +8,21 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u8x16;
 
-use super::gather::{Indices, gather, prefetch};
-use super::lanes::{Floats, Ints, LANES, Mask, at_least, log2, positive, splat};
+use super::gather::{gather, prefetch};
+use super::lanes::{Floats, LANES, at_least, log2, positive, splat};
+use super::taps::{Lookup, Taps};
 use crate::base::color::Transfer;
 use crate::material::level::Level;
-use crate::material::sampler::{MOST_ANISOTROPY, MipmapFilter, Sampler, TexelFilter, Wrap};
+use crate::material::sampler::{MOST_ANISOTROPY, MipmapFilter, Sampler};
 use crate::material::slot::Map;
 
 /// Of a texture coordinate. Times the side of any image, it fits 31 bits.
 const FARTHEST: f32 = 65_536.0;
-/// How many pixels ahead texels are asked for.
-const AHEAD: f32 = 4.0;
 
 /// Red, green and blue in linear light, and alpha.
 pub(crate) type Rgba<S> = [Floats<S>; 4];
 /// Along u and along v.
-type Pair<S> = [Floats<S>; 2];
+pub(super) type Pair<S> = [Floats<S>; 2];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Mipmaps<'a> {
@@ -49,15 +48,6 @@ pub(crate) struct Footprints<S: Simd> {
     pub(crate) lanes: usize,
 }
 
-/// Along one axis of a level: the texels either side of a point, and the share of the second.
-struct Between<S: Simd> {
-    first: Ints<S>,
-    second: Ints<S>,
-    share: Floats<S>,
-    /// Of the level.
-    size: Floats<S>,
-}
-
 impl<'a> Mipmaps<'a> {
     /// `transfer` is the frame's.
     pub(crate) fn new(map: &'a Map, transfer: Transfer) -> Self {
@@ -81,23 +71,44 @@ impl<'a> Mipmaps<'a> {
         self.smaller.get(index.wrapping_sub(1)).unwrap_or(self.base)
     }
 
-    /// The colour of each footprint. One copy serves every set of hooks.
-    #[inline(never)]
+    /// The colour of each footprint.
+    #[inline(always)]
     pub(crate) fn sample<S: Simd>(&self, simd: S, footprints: &Footprints<S>) -> Rgba<S> {
+        self.sample_with(simd, footprints, &mut Lookup::new(simd))
+    }
+
+    /// The same, by way of `lookup`.
+    #[inline(never)]
+    pub(super) fn sample_with<S: Simd>(
+        &self,
+        simd: S,
+        footprints: &Footprints<S>,
+        lookup: &mut Lookup<S>,
+    ) -> Rgba<S> {
         simd.vectorize(
             #[inline(always)]
             || {
                 let Footprints { uv, steps, .. } = self.transformed(simd, footprints);
                 let [across, down] = [self.in_texels::<S>(steps[0]), self.in_texels::<S>(steps[1])];
                 if self.sampler.filters.mipmaps == MipmapFilter::Anisotropic {
-                    return self.anisotropic(simd, uv, steps[0], [across, down]);
+                    return self.anisotropic(simd, [uv, steps[0]], [across, down], lookup);
                 }
                 // The level of detail λ is that at which the longer step is one texel long.
                 let longer = at_least(simd, squared::<S>(across), 1e-12)
                     .max(positive(simd, squared::<S>(down)));
-                self.at_detail(simd, uv, steps[0], log2::<S>(longer) * 0.5)
+                lookup.aim(simd, self, [uv, steps[0]], log2::<S>(longer) * 0.5);
+                self.trilinear(simd, lookup)
             },
         )
+    }
+
+    /// Whether the look-up that sampling `other` leaves serves this too.
+    #[inline]
+    pub(super) fn shares_lookups(&self, other: &Self) -> bool {
+        let shape = |it: &Self| (it.base.width, it.base.height, it.smaller.len());
+        shape(self) == shape(other)
+            && self.sampler == other.sampler
+            && self.sampler.filters.mipmaps != MipmapFilter::Anisotropic
     }
 
     /// From the mesh's coordinates to the image's.
@@ -121,36 +132,22 @@ impl<'a> Mipmaps<'a> {
         [u * self.base.width as f32, v * self.base.height as f32]
     }
 
-    /// At the level of detail λ, which is not yet clamped: up to 0, the texture is magnified.
-    #[inline(always)]
-    fn at_detail<S: Simd>(
-        &self,
-        simd: S,
-        uv: Pair<S>,
-        step: Pair<S>,
-        lambda: Floats<S>,
-    ) -> Rgba<S> {
-        let filters = self.sampler.filters;
-        let mut level = positive(simd, lambda).min(self.last_level());
-        if filters.mipmaps == MipmapFilter::Nearest {
-            level = positive(simd, (level - 0.5).ceil());
-        }
-        let share = level - level.floor();
-        let is_nearest = |filter| Mask::<S>::splat(simd, filter == TexelFilter::Nearest);
-        let minify = is_nearest(filters.minify);
-        let at_base = lambda
-            .simd_le(0.0)
-            .select(is_nearest(filters.magnify), is_nearest(filters.minify_base));
-        let filter = level.simd_lt(1.0).select(at_base, minify);
-        let mut color = self.bilinear(simd, uv, step, level.to_int(), filter);
-        if share.simd_eq(0.0).all_true() {
-            return color;
-        }
-        let coarser = self.bilinear(simd, uv, step, level.ceil().to_int(), minify);
-        for (finer, coarser) in color.iter_mut().zip(coarser) {
-            *finer = mix::<S>(*finer, coarser, share);
-        }
-        color
+    #[inline(never)]
+    pub(super) fn trilinear<S: Simd>(&self, simd: S, lookup: &Lookup<S>) -> Rgba<S> {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let mut color = self.bilinear(simd, &lookup.levels[0]);
+                if lookup.has_coarser() {
+                    for (finer, coarser) in
+                        color.iter_mut().zip(self.bilinear(simd, &lookup.levels[1]))
+                    {
+                        *finer = mix::<S>(*finer, coarser, lookup.share);
+                    }
+                }
+                color
+            },
+        )
     }
 
     /// On a slanting surface a pixel covers a long ellipse of texels, and the one level that suits
@@ -160,9 +157,9 @@ impl<'a> Mipmaps<'a> {
     fn anisotropic<S: Simd>(
         &self,
         simd: S,
-        uv: Pair<S>,
-        step: Pair<S>,
+        [uv, step]: [Pair<S>; 2],
         [across, down]: [Pair<S>; 2],
+        lookup: &mut Lookup<S>,
     ) -> Rgba<S> {
         // The axes are the eigenvectors of J·Jᵀ, where J has the steps for columns.
         let u_squares = squared::<S>([across[0], down[0]]);
@@ -196,58 +193,37 @@ impl<'a> Mipmaps<'a> {
             for (place, span) in place.iter_mut().zip(span) {
                 *place = (*place + span * along).max(-FARTHEST).min(FARTHEST);
             }
+            lookup.aim(simd, self, [place, step], lambda);
             let is_wanted = taps.simd_gt(f32::from(tap));
-            for (sum, channel) in sum
-                .iter_mut()
-                .zip(self.at_detail(simd, place, step, lambda))
-            {
+            for (sum, channel) in sum.iter_mut().zip(self.trilinear(simd, lookup)) {
                 *sum += is_wanted.select(channel, zero);
             }
         }
         [sum[0] / taps, sum[1] / taps, sum[2] / taps, sum[3] / taps]
     }
 
-    /// Mixes the four texels round `uv` in each lane's `level`, or takes the nearest of them.
     #[inline(always)]
-    fn bilinear<S: Simd>(
-        &self,
-        simd: S,
-        uv: Pair<S>,
-        step: Pair<S>,
-        level: Ints<S>,
-        is_nearest: Mask<S>,
-    ) -> Rgba<S> {
-        let [across, down] = self.sampler.wrap;
-        let Level { width, height, .. } = *self.base;
-        let x = Between::new(simd, uv[0], (width, level), across, is_nearest);
-        let y = Between::new(simd, uv[1], (height, level), down, is_nearest);
-        let stride = side(simd, width, level);
-        let (top, bottom) = (y.first * stride, y.second * stride);
-        // The next block of pixels is likely to go on by `step` for each pixel.
-        let ahead_x = (step[0] * x.size * AHEAD).to_int::<Ints<S>>();
-        let ahead_y = (step[1] * y.size * AHEAD).to_int::<Ints<S>>();
-        let row = Mask::from_bitmask(simd, 0x5a5a).select(top, bottom);
-        let ahead = Indices::new(row + x.first + ahead_y * stride + ahead_x);
-        let level = Indices::new(level);
-        let lefts = [Indices::new(top + x.first), Indices::new(bottom + x.first)];
+    fn bilinear<S: Simd>(&self, simd: S, taps: &Taps<S>) -> Rgba<S> {
+        let Taps {
+            level,
+            lefts,
+            shares,
+            ..
+        } = taps;
         let mut pairs = [[[[0; 4]; 2]; 2]; LANES];
-        if x.second.simd_eq(x.first + 1).all_true() {
-            for (lane, rows) in pairs.iter_mut().enumerate() {
-                let texels = &self.level(level.of(lane)).texels[..];
-                prefetch(simd, texels, ahead.of(lane));
-                for (pair, left) in rows.iter_mut().zip(&lefts) {
-                    pair.copy_from_slice(&texels[left.of(lane)..left.of(lane) + 2]);
-                }
-            }
-        } else {
-            let rights = [
-                Indices::new(top + x.second),
-                Indices::new(bottom + x.second),
-            ];
+        if let Some(rights) = &taps.rights {
             for (lane, rows) in pairs.iter_mut().enumerate() {
                 let texels = &self.level(level.of(lane)).texels[..];
                 for (row, pair) in rows.iter_mut().enumerate() {
                     *pair = [texels[lefts[row].of(lane)], texels[rights[row].of(lane)]];
+                }
+            }
+        } else {
+            for (lane, rows) in pairs.iter_mut().enumerate() {
+                let texels = &self.level(level.of(lane)).texels[..];
+                prefetch(simd, texels, taps.ahead.of(lane));
+                for (pair, left) in rows.iter_mut().zip(lefts) {
+                    pair.copy_from_slice(&texels[left.of(lane)..left.of(lane) + 2]);
                 }
             }
         }
@@ -270,9 +246,9 @@ impl<'a> Mipmaps<'a> {
                     *value = srgb_light::<S>(*value);
                 }
             }
-            let top = mix::<S>(values[0], values[1], x.share);
-            let bottom = mix::<S>(values[2], values[3], x.share);
-            *mixed = mix::<S>(top, bottom, y.share);
+            let top = mix::<S>(values[0], values[1], shares[0]);
+            let bottom = mix::<S>(values[2], values[3], shares[0]);
+            *mixed = mix::<S>(top, bottom, shares[1]);
             if !is_srgb {
                 *mixed /= 255.0;
             }
@@ -303,71 +279,6 @@ fn srgb_light<S: Simd>(byte: Floats<S>) -> Floats<S> {
         + 0.00092842;
     byte.simd_le(10.0)
         .select(byte * (1.0 / (255.0 * 12.92)), curved)
-}
-
-impl<S: Simd> Between<S> {
-    /// For a coordinate of an image whose side is `base` texels, in each lane's `level`.
-    #[inline(always)]
-    fn new(
-        simd: S,
-        at: Floats<S>,
-        (base, level): (u32, Ints<S>),
-        wrap: Wrap,
-        is_nearest: Mask<S>,
-    ) -> Self {
-        let size = side(simd, base, level);
-        // Texels' centres lie at halves.
-        let at = at * size.to_float::<Floats<S>>() - 0.5;
-        let within = at - at.floor();
-        let share = is_nearest.select((within + 0.5).floor(), within);
-        let before: Ints<S> = at.floor().to_int();
-        if wrap == Wrap::Clamp {
-            return Self {
-                first: before.max(0).min(size - 1),
-                second: (before + 1).max(0).min(size - 1),
-                share,
-                size: size.to_float(),
-            };
-        }
-        let period = if wrap == Wrap::Mirror {
-            size << 1
-        } else {
-            size
-        };
-        let mut first = if base.is_power_of_two() {
-            before & (period - 1)
-        } else {
-            remainder::<S>(before, period)
-        };
-        let mut second = (first + 1)
-            .simd_eq(period)
-            .select(Ints::<S>::splat(simd, 0), first + 1);
-        if wrap == Wrap::Mirror {
-            first = first.min(period - 1 - first);
-            second = second.min(period - 1 - second);
-        }
-        Self {
-            first,
-            second,
-            share,
-            size: size.to_float(),
-        }
-    }
-}
-
-/// In texels, of each lane's `level` of an image whose side is `base`.
-#[inline(always)]
-fn side<S: Simd>(simd: S, base: u32, level: Ints<S>) -> Ints<S> {
-    (Ints::<S>::splat(simd, base as i32) >> level).max(1)
-}
-
-/// From 0 up to `period`. Vectors cannot divide whole numbers, and a float's quotient may be 1 out.
-#[inline(always)]
-fn remainder<S: Simd>(value: Ints<S>, period: Ints<S>) -> Ints<S> {
-    let quotient = (value.to_float::<Floats<S>>() / period.to_float::<Floats<S>>()).floor();
-    let rest = value - quotient.to_int::<Ints<S>>() * period;
-    let rest = rest.simd_lt(0).select(rest + period, rest);
-    rest.simd_ge(period).select(rest - period, rest)
 }
 
 #[inline(always)]

@@ -32,6 +32,7 @@ use super::pipeline::{
 use super::refraction::slab_shift;
 use super::stroke::Segment;
 use super::surface::{clearness, opacity};
+use super::taps::Lookup;
 use super::texels::Texels;
 use super::texture::Mipmaps;
 use super::tone::tone_mapped;
@@ -301,6 +302,7 @@ impl Run<'_> {
             slip: [splat(simd, 0.0); 2],
         };
         let lit = &mut Lit::black(simd);
+        let lookup = &mut Lookup::new(simd);
         let wanted_maps = wanted_maps(draw, wanted);
         let sets = match UvSet::ALL.map(|set| draw.reads(set)) {
             [true, false] => &[UvSet::First][..],
@@ -316,7 +318,14 @@ impl Run<'_> {
                 Some(hooks) => hooks.weights(facet, self.view),
             };
             if wanted_maps != 0 {
-                self.read_maps(hooks, facet, weights, at, (sets, wanted_maps), texels);
+                self.read_maps(
+                    hooks,
+                    facet,
+                    weights,
+                    at,
+                    (sets, wanted_maps),
+                    (lookup, texels),
+                );
             }
             let mut opacity = opacity(simd, draw, facet, weights, texels);
             if wanted == Wanted::Opacity && draw.transmits() {
@@ -382,17 +391,21 @@ impl Run<'_> {
         weights: &Vectors<S>,
         first_point: usize,
         (sets, wanted): (&[UvSet], u32),
-        texels: &mut Texels<'_, S>,
+        (lookup, texels): (&mut Lookup<S>, &mut Texels<'_, S>),
     ) {
         for &set in sets {
             let footprints = &facet.footprints(weights, set);
+            let mut last = None;
             for (map, mipmaps) in self.resources.maps[self.draw_index].iter().enumerate() {
                 if mipmaps.sampler.uv_set != set || wanted >> map & 1 == 0 {
                     continue;
                 }
-                let found = match hooks {
-                    None => mipmaps.sample(facet.simd, footprints),
-                    Some(hooks) => hooks.texels(first_point, map, mipmaps, footprints),
+                let found = match (hooks, last.replace(mipmaps)) {
+                    (Some(hooks), _) => hooks.texels(first_point, map, mipmaps, footprints),
+                    (None, Some(last)) if mipmaps.shares_lookups(last) => {
+                        mipmaps.trilinear(facet.simd, lookup)
+                    }
+                    (None, _) => mipmaps.sample_with(facet.simd, footprints, lookup),
                 };
                 texels.set(map, found);
             }
