@@ -146,16 +146,19 @@ impl Vertices {
             all.is_computed = vec![true; points.len()];
         }
 
+        drop(means);
         let is_split: Vec<bool> = is_split.into_iter().map(AtomicBool::into_inner).collect();
         let members = rings(ids, &is_split);
-        let rings: Vec<&[u32]> = members
-            .chunk_by(|&a, &b| ids[a as usize] == ids[b as usize])
-            .collect();
-        let splits: Vec<SplitPoints> = rings
-            .par_chunks(POINTS_PER_BLOCK)
-            .map(|rings| SplitPoints::run(rings, ids, &corners, smoother.as_ref()))
-            .collect();
-        splits.into_iter().for_each(|split| all.add(split, points));
+        let mut rings = members.chunk_by(|&a, &b| ids[a as usize] == ids[b as usize]);
+        // A few blocks at a time: a flat mesh splits nearly every point, and variants are large.
+        let wave = 2 * rayon::current_num_threads().min(16) * POINTS_PER_BLOCK;
+        while let some = Vec::from_iter(rings.by_ref().take(wave))
+            && !some.is_empty()
+        {
+            let run = |rings| SplitPoints::run(rings, ids, &corners, smoother.as_ref());
+            let splits: Vec<SplitPoints> = some.par_chunks(POINTS_PER_BLOCK).map(run).collect();
+            splits.into_iter().for_each(|split| all.add(split, points));
+        }
         all
     }
 
