@@ -12,6 +12,8 @@ const UNSEEN: u32 = u32::MAX;
 const BITS_PER_POINT: usize = 16;
 /// About so many points share a hash table, which then stays in the cache.
 const POINTS_PER_BUCKET: usize = 4096;
+/// Points that one thread sorts into buckets at a time.
+const BLOCK: usize = 1 << 18;
 
 /// The distinct positions in order of first use, and the one at each corner.
 pub(crate) fn weld(
@@ -62,42 +64,60 @@ fn repeats(points: &[Vec3]) -> Vec<Vec<[u32; 2]>> {
     let hashes: Vec<u32> = points.par_iter().with_min_len(1 << 14).map(hash).collect();
     let shared = SharedHashes::among(&hashes);
     let count = 2 * shared.repeats / POINTS_PER_BUCKET + 1;
-    let mut buckets = Vec::from_iter((0..count).map(|_| Vec::with_capacity(POINTS_PER_BUCKET)));
-    for (index, hash) in (0..).zip(hashes).filter(|it| shared.may_hold(it.1)) {
-        buckets[((u64::from(hash) * count as u64) >> 32) as usize].push([hash, index]);
-    }
-    let buckets = buckets.into_par_iter().with_min_len(4);
-    buckets
-        .map(|bucket| repeats_among(bucket, points))
+    let all = points.len();
+    let sort = |(block, (hashes, points)): (usize, (&[u32], &[Vec3]))| {
+        let room = 2 * shared.repeats / count * points.len() / all + 8;
+        let mut buckets = Vec::from_iter((0..count).map(|_| Vec::with_capacity(room)));
+        for (index, (&hash, &point)) in ((block * BLOCK) as u32..).zip(hashes.iter().zip(points)) {
+            if shared.may_hold(hash) {
+                buckets[((u64::from(hash) * count as u64) >> 32) as usize].push(Candidate {
+                    point,
+                    hash,
+                    index,
+                });
+            }
+        }
+        buckets
+    };
+    let blocks = hashes
+        .par_chunks(BLOCK)
+        .zip(points.par_chunks(BLOCK))
+        .enumerate();
+    let blocks: Vec<Vec<Vec<Candidate>>> = blocks.map(sort).collect();
+    let bucket = |at: usize| Vec::from_iter(blocks.iter().map(|buckets| &buckets[at][..])).concat();
+    (0..count)
+        .into_par_iter()
+        .map(|at| repeats_among(&bucket(at)))
         .collect()
 }
 
-/// `bucket` holds hashes and indices, in order of the indices.
-fn repeats_among(mut bucket: Vec<[u32; 2]>, points: &[Vec3]) -> Vec<[u32; 2]> {
-    let mut table = vec![[0, UNSEEN]; (4 * bucket.len()).next_power_of_two()];
+/// It has its point with it, since fetching that from among all the others would miss the cache.
+#[derive(Clone, Copy)]
+struct Candidate {
+    point: Vec3,
+    hash: u32,
+    index: u32,
+}
+
+/// `bucket` is in order of the indices.
+fn repeats_among(bucket: &[Candidate]) -> Vec<[u32; 2]> {
+    let mut table = vec![UNSEEN; (4 * bucket.len()).next_power_of_two()];
     let mask = table.len() - 1;
-    let share_a_cell = |a: u32, b: u32| {
-        let [a, b] = [points[a as usize], points[b as usize]];
-        a == b || cell(a) == cell(b)
-    };
-    bucket.retain_mut(|entry| {
-        let [hash, index] = *entry;
-        let mut slot = hash as usize & mask;
+    let share_a_cell = |a: Vec3, b: Vec3| a == b || cell(a) == cell(b);
+    let mut repeats = Vec::with_capacity(bucket.len() / 2);
+    for (place, own) in (0..).zip(bucket) {
+        let mut slot = own.hash as usize & mask;
         loop {
-            match table[slot] {
-                [_, UNSEEN] => {
-                    table[slot] = *entry;
-                    return false;
+            match bucket.get(table[slot] as usize) {
+                None => break table[slot] = place,
+                Some(first) if first.hash == own.hash && share_a_cell(first.point, own.point) => {
+                    break repeats.push([own.index, first.index]);
                 }
-                [other, first] if other == hash && share_a_cell(first, index) => {
-                    *entry = [index, first];
-                    return true;
-                }
-                _ => slot = (slot + 1) & mask,
+                Some(_) => slot = (slot + 1) & mask,
             }
         }
-    });
-    bucket
+    }
+    repeats
 }
 
 /// Returns where each point went.
