@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use glam::{DMat4, Vec3};
+use rayon::prelude::*;
 
 use super::draws::{Draw, Equation, Origin, Stroke, StrokeKind};
 use super::{decals, ground, hidden, overlay, section};
 use crate::asset::node::Node;
+use crate::base::color::Transfer;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::geometry::attributes::Attribute;
@@ -75,7 +77,7 @@ pub(super) fn collect(
             let parts = parts.map(|(part, material)| {
                 let node = match material.tangent_set() {
                     Some(set) if node.mesh.topology == Topology::Triangles => {
-                        &node.with_tangents(set)
+                        &with_tangents(node, set, material, super::transfer(settings))
                     }
                     _ => node,
                 };
@@ -137,6 +139,18 @@ pub(super) fn collect(
         ));
     }
     Ok(draws)
+}
+
+/// A first frame computes tangents on one thread, so the others make the mipmaps meanwhile.
+fn with_tangents(node: &Node, set: UvSet, material: &ResolvedMaterial, transfer: Transfer) -> Node {
+    if node.mesh.tangent_twins[set as usize].get().is_none() {
+        let maps = material.maps.list.par_iter();
+        rayon::join(
+            || node.mesh.with_tangents(set),
+            || maps.for_each(|map| _ = map.mipmaps(transfer)),
+        );
+    }
+    node.with_tangents(set)
 }
 
 /// With its lengths in the world, which is the scene times `scale`.
