@@ -16,7 +16,6 @@ use crate::base::limits;
 use crate::base::memory::require_room;
 use crate::base::progress::Progress;
 use crate::material::budget::{Grant, TexelBudget};
-use crate::material::level::Level;
 use crate::material::texture::Texture;
 
 /// Distinct warnings kept for one model; the rest are counted under one more.
@@ -255,11 +254,11 @@ impl Source {
         label: &str,
         at: Option<Location>,
     ) -> Option<Texture> {
-        let level = self
+        let texture = self
             .grant(bytes, label, at)
-            .and_then(|grant| Level::decode(bytes, grant));
+            .and_then(|grant| Texture::decode(bytes, grant));
         let warn = |cause| self.warn(at, &format!("{label}: {cause}; drawing without it"));
-        level.map(Texture::new).map_err(warn).ok()
+        texture.map_err(warn).ok()
     }
 
     /// Whether there is room for another texture of its size, with mipmaps. If not, a warning.

@@ -6,10 +6,7 @@ use fearless_simd::dispatch;
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use super::budget::Grant;
 use crate::base::color::Transfer;
-use crate::base::decode::decode;
-use crate::base::memory::require_room;
 
 /// What a texel counts for in the next mipmap level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,18 +24,6 @@ pub(crate) struct Level {
 }
 
 impl Level {
-    pub(crate) fn decode(bytes: &[u8], grant: Grant) -> Result<Self, String> {
-        let texels = decode(bytes, grant.stated, grant.size)?.pixels;
-        // For what is made where no error can be given: every texture's mipmaps, and a map from this one.
-        require_room(grant.texels_so_far as usize * 2 + 4 * texels.len())?;
-        let [width, height] = grant.size;
-        Ok(Self {
-            width,
-            height,
-            texels,
-        })
-    }
-
     /// The next level, by a box filter.
     pub(super) fn halved(&self, transfer: Transfer, weighting: Weighting) -> Option<Self> {
         if self.width == 1 && self.height == 1 {

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use super::bleed::bled;
-use super::budget::TexelBudget;
+use super::budget::{Grant, TexelBudget};
 use super::level::{Level, Weighting, are_opaque};
 use crate::base::color::Transfer;
+use crate::base::decode::{Channels, decode};
 use crate::base::error::{Error, Result, Warning, require};
 use crate::base::input::read_regular_file;
 use crate::base::limits;
+use crate::base::memory::require_room;
 
 /// An image for one of a material's maps. Cloning shares the pixels.
 #[derive(Clone)]
@@ -47,7 +49,7 @@ impl Texture {
         Ok(Self(Arc::new(Texels {
             path: Some(path.to_owned()),
             warning,
-            ..Level::decode(&bytes, grant).map_err(fault)?.into()
+            ..Texels::decode(&bytes, grant).map_err(fault)?
         })))
     }
 
@@ -73,7 +75,11 @@ impl Texture {
     }
 
     pub(crate) fn new(base: Level) -> Self {
-        Self(Arc::new(base.into()))
+        Self(Arc::new(Texels::new(base, Channels::Rgba)))
+    }
+
+    pub(crate) fn decode(bytes: &[u8], grant: Grant) -> Result<Self, String> {
+        Ok(Self(Arc::new(Texels::decode(bytes, grant)?)))
     }
 
     /// Another of the same size, with each texel changed.
@@ -134,10 +140,26 @@ impl Texture {
     }
 }
 
-impl From<Level> for Texels {
-    fn from(base: Level) -> Self {
+impl Texels {
+    fn decode(bytes: &[u8], grant: Grant) -> Result<Self, String> {
+        let decoded = decode(bytes, grant.stated, grant.size)?;
+        let texels = decoded.pixels;
+        // For what is made where no error can be given: every texture's mipmaps, and a map from this one.
+        require_room(grant.texels_so_far as usize * 2 + 4 * texels.len())?;
+        let [width, height] = grant.size;
+        Ok(Self::new(
+            Level {
+                width,
+                height,
+                texels,
+            },
+            decoded.channels,
+        ))
+    }
+
+    fn new(base: Level, channels: Channels) -> Self {
         Self {
-            has_alpha: !base.texels.chunks(4096).all(are_opaque),
+            has_alpha: channels == Channels::Rgba && !base.texels.chunks(4096).all(are_opaque),
             base,
             path: None,
             warning: None,

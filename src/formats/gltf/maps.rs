@@ -12,7 +12,6 @@ use super::json::{Fallible, Kind, Root, index, number, numbers};
 use super::uri::{Bytes, Files};
 use crate::formats::source::Source;
 use crate::material::budget::Grant;
-use crate::material::level::Level;
 use crate::material::parameters::Slot;
 use crate::material::sampler::{Filters, MipmapFilter, Sampler, TexelFilter, UvSet, Wrap};
 use crate::material::texture::Texture;
@@ -124,7 +123,7 @@ impl Images {
             files.sort_by_key(|(_, file)| Reverse(file.as_ref().map_or(0, |it| it.0.len())));
             let decode = |file: Fallible<(Bytes<'_>, Grant)>| {
                 let (bytes, grant) = file?;
-                Level::decode(&bytes, grant).map(Texture::new)
+                Texture::decode(&bytes, grant)
             };
             let files = files.into_iter().par_bridge();
             let decoded: BTreeMap<_, _> =
