@@ -21,6 +21,7 @@ pub(super) struct Lookup<S: Simd> {
 /// The four texels round a point in each lane's level.
 pub(super) struct Taps<S: Simd> {
     pub(super) level: Indices,
+    pub(super) is_one_level: bool,
     /// In the upper row and in the lower.
     pub(super) lefts: [Indices; 2],
     /// `None` if each follows its left one.
@@ -46,6 +47,7 @@ impl<S: Simd> Lookup<S> {
         let share = splat(simd, 0.0);
         let taps = || Taps {
             level: Indices::ZERO,
+            is_one_level: true,
             lefts: [Indices::ZERO; 2],
             rights: None,
             shares: [share; 2],
@@ -109,6 +111,7 @@ impl<S: Simd> Taps<S> {
         let stride = side(simd, width, level);
         let (top, bottom) = (y.first * stride, y.second * stride);
         self.level = Indices::kept(level);
+        self.is_one_level = level.simd_eq(level[0]).all_true();
         self.lefts = [
             Indices::kept(top + x.first),
             Indices::kept(bottom + x.first),

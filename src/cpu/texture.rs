@@ -6,9 +6,9 @@
 //! sampler does this.
 
 use fearless_simd::prelude::*;
-use fearless_simd::u8x16;
+use fearless_simd::{u8x16, u64x2};
 
-use super::gather::{gather, prefetch};
+use super::gather::{Indices, gather, prefetch};
 use super::lanes::{Floats, LANES, at_least, log2, positive, splat};
 use super::taps::{Lookup, Taps};
 use crate::base::color::Transfer;
@@ -202,36 +202,50 @@ impl<'a> Mipmaps<'a> {
         [sum[0] / taps, sum[1] / taps, sum[2] / taps, sum[3] / taps]
     }
 
+    /// The four texels, each as the bits of a float.
     #[inline(always)]
-    fn bilinear<S: Simd>(&self, simd: S, taps: &Taps<S>) -> Rgba<S> {
-        let Taps {
-            level,
-            lefts,
-            shares,
-            ..
-        } = taps;
+    fn fetch<S: Simd>(&self, simd: S, taps: &Taps<S>) -> [Floats<S>; 4] {
+        let Taps { level, lefts, .. } = taps;
+        // Most blocks of pixels lie in one level, away from the image's borders.
+        if taps.is_one_level && taps.rights.is_none() {
+            let texels = &self.level(level.of(0)).texels[..];
+            return gather(
+                simd,
+                #[inline(always)]
+                |lane| {
+                    prefetch(simd, texels, taps.ahead.of(lane));
+                    let pair = |left: &Indices| {
+                        bytemuck::pod_read_unaligned(
+                            texels[left.of(lane)..left.of(lane) + 2].as_flattened(),
+                        )
+                    };
+                    u64x2::simd_from(simd, [pair(&lefts[0]), pair(&lefts[1])]).bitcast()
+                },
+            );
+        }
         let mut pairs = [[[[0; 4]; 2]; 2]; LANES];
-        if let Some(rights) = &taps.rights {
-            for (lane, rows) in pairs.iter_mut().enumerate() {
-                let texels = &self.level(level.of(lane)).texels[..];
-                for (row, pair) in rows.iter_mut().enumerate() {
-                    *pair = [texels[lefts[row].of(lane)], texels[rights[row].of(lane)]];
-                }
-            }
-        } else {
-            for (lane, rows) in pairs.iter_mut().enumerate() {
-                let texels = &self.level(level.of(lane)).texels[..];
-                prefetch(simd, texels, taps.ahead.of(lane));
-                for (pair, left) in rows.iter_mut().zip(lefts) {
-                    pair.copy_from_slice(&texels[left.of(lane)..left.of(lane) + 2]);
+        for (lane, rows) in pairs.iter_mut().enumerate() {
+            let texels = &self.level(level.of(lane)).texels[..];
+            prefetch(simd, texels, taps.ahead.of(lane));
+            for (row, pair) in rows.iter_mut().enumerate() {
+                let left = lefts[row].of(lane);
+                match &taps.rights {
+                    Some(rights) => *pair = [texels[left], texels[rights[row].of(lane)]],
+                    None => pair.copy_from_slice(&texels[left..left + 2]),
                 }
             }
         }
-        let corners = gather(
+        gather(
             simd,
             #[inline(always)]
             |lane| u8x16::from_slice(simd, pairs[lane].as_flattened().as_flattened()).bitcast(),
-        );
+        )
+    }
+
+    #[inline(always)]
+    fn bilinear<S: Simd>(&self, simd: S, taps: &Taps<S>) -> Rgba<S> {
+        let shares = &taps.shares;
+        let corners = self.fetch(simd, taps);
         let mut mixed = [splat(simd, 1.0); 4];
         for (channel, mixed) in mixed.iter_mut().enumerate() {
             if channel == 3 && !self.has_alpha {
