@@ -122,8 +122,9 @@ pub(crate) fn decode(bytes: &[u8], stated: [u32; 2], size: [u32; 2]) -> Result<D
 
 /// Whether it is a JPEG with no end after its last scan. Its decoder fills the rest with grey.
 pub(crate) fn is_unfinished(bytes: &[u8]) -> bool {
-    let last = |marker: u8| memchr::memmem::rfind(bytes, &[0xff, marker]);
-    format_of(bytes) == ImageFormat::Jpeg && last(0xd9) < last(0xda)
+    let after_end = || &bytes[memchr::memmem::rfind(bytes, &[0xff, 0xd9]).unwrap_or(0)..];
+    format_of(bytes) == ImageFormat::Jpeg
+        && memchr::memmem::find(after_end(), &[0xff, 0xda]).is_some()
 }
 
 /// Whether it is in a format whose compression changes nearly every pixel.

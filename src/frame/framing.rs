@@ -7,6 +7,7 @@ use super::overlay;
 use super::viewpoint::{Lens, Viewpoint, direction_to_eye};
 use crate::asset::node::Node;
 use crate::geometry::bounds::Bounds;
+use crate::geometry::mesh::Vertex;
 use crate::scene::Scene;
 use crate::scene::camera::{Camera, Projection};
 use crate::scene::object::Object;
@@ -47,15 +48,20 @@ pub(super) fn support(scene: &Scene, origin: DVec3, directions: [DVec3; 4]) -> D
         let bulk = object.bulk(scene.render.framing);
         let of_node = |node: &Node| {
             let along = along * node.model_from_local;
-            let vertices = node.as_drawn().vertices().par_iter().with_min_len(1 << 15);
-            let is_framed = |local: &DVec3| {
-                bulk.is_none_or(|bulk| bulk.holds(node.model_from_local.transform_point3(*local)))
+            let farthest = |vertices: &[Vertex]| {
+                let mut most = lowest();
+                for vertex in vertices {
+                    let local = vertex.position.as_dvec3();
+                    if bulk.is_none_or(|bulk| {
+                        bulk.holds(node.model_from_local.transform_point3(local))
+                    }) {
+                        most = most.max(along * local.extend(1.0));
+                    }
+                }
+                most
             };
-            vertices
-                .map(|vertex| vertex.position.as_dvec3())
-                .filter(is_framed)
-                .map(|local| along * local.extend(1.0))
-                .reduce(lowest, DVec4::max)
+            let blocks = node.as_drawn().vertices().par_chunks(1 << 15);
+            blocks.map(farthest).reduce(lowest, DVec4::max)
         };
         let model = &object.model.0;
         let (nodes, hull) = match &model.motion {
