@@ -13,5 +13,6 @@ pub(crate) mod limits;
 pub(crate) mod memory;
 pub(crate) mod output;
 pub(crate) mod progress;
+pub(crate) mod rounding;
 mod shrink;
 pub(crate) mod stopwatch;

@@ -5,6 +5,8 @@
 
 use glam::{DVec2, DVec3, Vec3};
 
+use crate::base::rounding::ROUNDING;
+
 /// 2³² divided by the golden ratio. The high bits of a product with it depend on all of the other factor.
 pub(super) const SCATTER: u32 = 0x9e37_79b9;
 /// Cells along each component of a normal, and along a unit of distance. They are coarse, so that
@@ -20,8 +22,6 @@ const TOLERANCE: [f64; 2] = [4e-6, 5e-7];
 pub(crate) fn plane_key([a, b, c]: [Vec3; 3]) -> u32 {
     /// No plane that a modeller would choose is parallel to it.
     const SLANT: Vec3 = Vec3::new(0.531, 0.713, 0.457);
-    /// 1.5·2²³: a sum with it is rounded to a whole number, which its low bits then hold.
-    const ROUNDING: f32 = 12_582_912.0;
     let normal = (b - a).cross(c - a);
     let slant = normal.dot(SLANT);
     let scale = (CELLS / normal.length()).copysign(slant);

@@ -68,6 +68,15 @@ pub(crate) struct Strokes {
     pub(crate) material: Option<usize>,
 }
 
+/// The indices under `count` that are not among the `used`.
+pub(crate) fn unused(count: usize, used: impl Iterator<Item = u32>) -> Vec<u32> {
+    let mut is_used = vec![false; count];
+    for index in used.filter(|&index| (index as usize) < count) {
+        is_used[index as usize] = true;
+    }
+    Vec::from_iter((0..count as u32).filter(|&index| !is_used[index as usize]))
+}
+
 impl Soup {
     pub(crate) fn face_count(&self) -> usize {
         if self.arities.is_empty() {
@@ -225,16 +234,9 @@ impl Soup {
             .iter()
             .any(|it| it.topology == Topology::Points);
         if self.corners.is_empty() && !has_points {
-            let mut is_loose = vec![true; self.positions.len()];
-            for &index in self.strokes.iter().flat_map(|it| &it.indices) {
-                if let Some(is_loose) = is_loose.get_mut(index as usize) {
-                    *is_loose = false;
-                }
-            }
-            let loose = (0..)
-                .zip(is_loose)
-                .filter_map(|(index, is_loose)| is_loose.then_some(index));
-            self.push_stroke(Topology::Points, None, &Vec::from_iter(loose));
+            let used = self.strokes.iter().flat_map(|it| &it.indices).copied();
+            let loose = unused(self.positions.len(), used);
+            self.push_stroke(Topology::Points, None, &loose);
         }
         self
     }

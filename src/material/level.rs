@@ -7,6 +7,7 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use crate::base::color::Transfer;
+use crate::base::rounding::ROUNDING;
 
 /// What a texel counts for in the next mipmap level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -186,8 +187,6 @@ impl Rounding {
 
     #[inline(always)]
     fn byte(&self, light: f32) -> u8 {
-        /// 1.5·2²³: a sum with it is rounded to a whole number, which its low bits then hold.
-        const ROUNDING: f32 = 12_582_912.0;
         // Light on the border of two cells may go to either.
         let cell = (light * Self::CELLS as f32 - 0.5 + ROUNDING).to_bits();
         let start = self.starts[cell as usize % self.starts.len()];

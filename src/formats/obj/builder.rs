@@ -9,7 +9,7 @@ use crate::formats::source::Source;
 use crate::formats::vertex_lists::warn_of_loose;
 use crate::geometry::attributes::UNPAINTED;
 use crate::geometry::mesh::Topology;
-use crate::geometry::soup::{ABSENT, Run, Smoothing, Soup};
+use crate::geometry::soup::{ABSENT, Run, Smoothing, Soup, unused};
 
 /// In place of the colour of a vertex that has none.
 const NO_COLOR: DVec3 = DVec3::NEG_ONE;
@@ -160,11 +160,8 @@ impl Builder {
         if has_points || !self.soup.corners.is_empty() {
             return;
         }
-        let mut is_loose = vec![true; self.soup.positions.len()];
-        for end in self.strokes.iter().flat_map(|stroke| stroke.ends) {
-            is_loose[end as usize] = false;
-        }
-        for (index, _) in (0..).zip(is_loose).filter(|it| it.1) {
+        let used = self.strokes.iter().flat_map(|stroke| stroke.ends);
+        for index in unused(self.soup.positions.len(), used) {
             self.add_stroke(Topology::Points, &[index]);
         }
     }
