@@ -280,3 +280,27 @@ fn to_rgba(kind: ColorType, row: &[u8], rgba: &mut [[u8; 4]]) {
         _ => fill(bytes, rgba, |texel| texel),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_jpeg_is_opaque_and_as_the_image_crate_reads_it_even_cut_short() {
+        for size @ [width, height] in [[5, 3], [67, 90]] {
+            let texel = |x: u32, y: u32| image::Rgb([3 * x, 2 * y, x * y].map(|it| it as u8));
+            let mut whole = Cursor::new(Vec::new());
+            let picture = image::RgbImage::from_fn(width, height, texel);
+            picture.write_to(&mut whole, ImageFormat::Jpeg).unwrap();
+            let whole = whole.into_inner();
+            let cut = if width > 5 { whole.len() / 3 } else { 0 };
+            for bytes in [&whole[..], &whole[..whole.len() - cut]] {
+                assert!(color_jpeg(bytes).is_some());
+                assert_eq!(is_unfinished(bytes), bytes.len() < whole.len());
+                let wanted = image::load_from_memory(bytes).unwrap().into_rgba8();
+                let found = decode(bytes, size, size).unwrap().pixels;
+                assert!(found.as_flattened() == wanted.as_raw(), "{size:?}");
+            }
+        }
+    }
+}

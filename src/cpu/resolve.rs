@@ -18,7 +18,7 @@ use super::pipeline::{Kept, Pipeline, Shaded};
 use super::raster::{BLOCK, COLUMNS, ROWS};
 use super::tone::IS_RADIANCE;
 use super::visibility::grid::{SampleGrid, Seen};
-use super::visibility::id::{ShadingPoint, VisibilityId};
+use super::visibility::id::ShadingPoint;
 use crate::frame::Samples;
 
 const WHOLE_BLOCK: u64 = (1 << LANES) - 1;
@@ -232,7 +232,7 @@ impl Visible {
     }
 }
 
-/// [`VisibilityId::shading_point`] for each pixel of a block, given their `corners`.
+/// `VisibilityId::shading_point` for each pixel of a block, given their `corners`.
 #[inline(always)]
 fn shading_places<S: Simd>(
     simd: S,
