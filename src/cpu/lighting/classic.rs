@@ -28,8 +28,6 @@ use crate::frame::lights::ResolvedLight;
 /// N·L up to this counts as 0. A highlight starts at full strength there, so rounding would speckle
 /// a face that lies exactly along the light.
 const HORIZON: f32 = 1e-4;
-/// A highlight under e to minus this counts as 0. That is a four-thousandth of a byte's least step.
-const FAINTEST: f32 = 16.5;
 
 /// S: Phong, 1975, and Blinn, 1977.
 #[inline(always)]
@@ -45,15 +43,7 @@ fn highlight<S: Simd>(
         Equation::Blinn => surface.normal.dot(halfway(l, v)),
         _ => return splat(simd, 0.0),
     };
-    // cosⁿ is at most e^(−n·(1 − cos)), so most of a surface is spared the power.
-    let is_within = (-cosine + 1.0).simd_le(FAINTEST / surface.shininess);
-    if is_within.all_false() {
-        return splat(simd, 0.0);
-    }
-    is_within.select(
-        power(simd, saturate(simd, cosine), surface.shininess),
-        splat(simd, 0.0),
-    )
+    power(simd, saturate(simd, cosine), surface.shininess)
 }
 
 /// ks, or W(θ) by Schlick's curve, 1994.
