@@ -4,12 +4,22 @@ use fearless_simd::prelude::*;
 
 use super::gather::Indices;
 use super::lanes::{Floats, Ints, Mask, positive, splat};
-use super::texture::{Mipmaps, Pair};
-use crate::material::level::Level;
-use crate::material::sampler::{MipmapFilter, TexelFilter, Wrap};
+use crate::material::sampler::{MipmapFilter, Sampler, TexelFilter, Wrap};
 
 /// How many pixels ahead texels are asked for.
 const AHEAD: f32 = 4.0;
+
+/// Along u and along v.
+pub(super) type Pair<S> = [Floats<S>; 2];
+
+/// All that a look-up knows of a map.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Pyramid<'a> {
+    /// Of the base, in texels.
+    pub(super) size: [u32; 2],
+    pub(super) last_level: f32,
+    pub(super) sampler: &'a Sampler,
+}
 
 /// A trilinear look-up. It is large, so one is filled again and again.
 pub(super) struct Lookup<S: Simd> {
@@ -65,12 +75,12 @@ impl<S: Simd> Lookup<S> {
     pub(super) fn aim(
         &mut self,
         simd: S,
-        mipmaps: &Mipmaps<'_>,
+        pyramid: Pyramid<'_>,
         [uv, step]: [Pair<S>; 2],
         lambda: Floats<S>,
     ) {
-        let filters = mipmaps.sampler.filters;
-        let mut level = positive(simd, lambda).min(mipmaps.last_level());
+        let filters = pyramid.sampler.filters;
+        let mut level = positive(simd, lambda).min(pyramid.last_level);
         if filters.mipmaps == MipmapFilter::Nearest {
             level = positive(simd, (level - 0.5).ceil());
         }
@@ -81,9 +91,9 @@ impl<S: Simd> Lookup<S> {
             .simd_le(0.0)
             .select(is_nearest(filters.magnify), is_nearest(filters.minify_base));
         let filter = level.simd_lt(1.0).select(at_base, minify);
-        self.levels[0].aim(simd, mipmaps, [uv, step], level.to_int(), filter);
+        self.levels[0].aim(simd, pyramid, [uv, step], level.to_int(), filter);
         if self.has_coarser() {
-            self.levels[1].aim(simd, mipmaps, [uv, step], level.ceil().to_int(), minify);
+            self.levels[1].aim(simd, pyramid, [uv, step], level.ceil().to_int(), minify);
         }
     }
 
@@ -99,13 +109,13 @@ impl<S: Simd> Taps<S> {
     fn aim(
         &mut self,
         simd: S,
-        mipmaps: &Mipmaps<'_>,
+        pyramid: Pyramid<'_>,
         [uv, step]: [Pair<S>; 2],
         level: Ints<S>,
         is_nearest: Mask<S>,
     ) {
-        let [across, down] = mipmaps.sampler.wrap;
-        let Level { width, height, .. } = *mipmaps.base;
+        let [across, down] = pyramid.sampler.wrap;
+        let [width, height] = pyramid.size;
         let x = Between::new(simd, uv[0], (width, level), across, is_nearest);
         let y = Between::new(simd, uv[1], (height, level), down, is_nearest);
         let stride = side(simd, width, level);

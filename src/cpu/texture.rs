@@ -10,7 +10,7 @@ use fearless_simd::{u8x16, u64x2};
 
 use super::gather::{Indices, gather, prefetch};
 use super::lanes::{Floats, LANES, at_least, log2, positive, splat};
-use super::taps::{Lookup, Taps};
+use super::taps::{Lookup, Pair, Pyramid, Taps};
 use crate::base::color::Transfer;
 use crate::material::level::Level;
 use crate::material::sampler::{MOST_ANISOTROPY, MipmapFilter, Sampler};
@@ -21,8 +21,6 @@ const FARTHEST: f32 = 65_536.0;
 
 /// Red, green and blue in linear light, and alpha.
 pub(crate) type Rgba<S> = [Floats<S>; 4];
-/// Along u and along v.
-pub(super) type Pair<S> = [Floats<S>; 2];
 
 #[derive(Clone, Copy)]
 pub(crate) struct Mipmaps<'a> {
@@ -61,8 +59,18 @@ impl<'a> Mipmaps<'a> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn last_level(&self) -> f32 {
         self.smaller.len() as f32
+    }
+
+    #[inline(always)]
+    fn pyramid(&self) -> Pyramid<'a> {
+        Pyramid {
+            size: [self.base.width, self.base.height],
+            last_level: self.last_level(),
+            sampler: self.sampler,
+        }
     }
 
     /// With no branch, since neighbouring lanes often differ.
@@ -96,7 +104,12 @@ impl<'a> Mipmaps<'a> {
                 // The level of detail λ is that at which the longer step is one texel long.
                 let longer = at_least(simd, squared::<S>(across), 1e-12)
                     .max(positive(simd, squared::<S>(down)));
-                lookup.aim(simd, self, [uv, steps[0]], log2::<S>(longer) * 0.5);
+                lookup.aim(
+                    simd,
+                    self.pyramid(),
+                    [uv, steps[0]],
+                    log2::<S>(longer) * 0.5,
+                );
                 self.trilinear(simd, lookup)
             },
         )
@@ -105,9 +118,7 @@ impl<'a> Mipmaps<'a> {
     /// Whether the look-up that sampling `other` leaves serves this too.
     #[inline]
     pub(super) fn shares_lookups(&self, other: &Self) -> bool {
-        let shape = |it: &Self| (it.base.width, it.base.height, it.smaller.len());
-        shape(self) == shape(other)
-            && self.sampler == other.sampler
+        self.pyramid() == other.pyramid()
             && self.sampler.filters.mipmaps != MipmapFilter::Anisotropic
     }
 
@@ -193,7 +204,7 @@ impl<'a> Mipmaps<'a> {
             for (place, span) in place.iter_mut().zip(span) {
                 *place = (*place + span * along).max(-FARTHEST).min(FARTHEST);
             }
-            lookup.aim(simd, self, [place, step], lambda);
+            lookup.aim(simd, self.pyramid(), [place, step], lambda);
             let is_wanted = taps.simd_gt(f32::from(tap));
             for (sum, channel) in sum.iter_mut().zip(self.trilinear(simd, lookup)) {
                 *sum += is_wanted.select(channel, zero);

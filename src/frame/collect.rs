@@ -77,7 +77,7 @@ pub(super) fn collect(
             let parts = parts.map(|(part, material)| {
                 let node = match material.tangent_set() {
                     Some(set) if node.mesh.topology == Topology::Triangles => {
-                        &with_tangents(node, set, material, super::transfer(settings))
+                        &with_tangents(node, set, material, settings.frame_transfer())
                     }
                     _ => node,
                 };

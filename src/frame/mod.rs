@@ -36,7 +36,7 @@ use crate::base::error::Result;
 use crate::geometry::bounds::Bounds;
 use crate::material::slot::Map;
 use crate::scene::Scene;
-use crate::scene::settings::{Settings, Shading, Show, Visibility};
+use crate::scene::settings::{Shading, Show, Visibility};
 
 pub(crate) struct Frame {
     pub(crate) size: [u32; 2],
@@ -175,7 +175,7 @@ impl Frame {
             } else {
                 settings.shading
             },
-            transfer: transfer(settings),
+            transfer: settings.frame_transfer(),
             background: background.extend(settings.background.alpha()),
             ambient: settings.ambient.linear(settings.transfer),
             environment,
@@ -251,14 +251,6 @@ impl Frame {
     /// The radius, in pixels, over which the roughest glass blurs what lies behind it.
     pub(crate) fn widest_blur(&self) -> f32 {
         (self.size[0].max(self.size[1]) as f32 / 6.0).min(512.0)
-    }
-}
-
-/// Data is written as it is.
-fn transfer(settings: &Settings) -> Transfer {
-    match settings.show.is_data() {
-        true => Transfer::Linear,
-        false => settings.transfer,
     }
 }
 

@@ -340,6 +340,14 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// `transfer`, except that data is written as it is.
+    pub(crate) fn frame_transfer(&self) -> Transfer {
+        match self.show.is_data() {
+            true => Transfer::Linear,
+            false => self.transfer,
+        }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         limits::check_picture_size(self.size)?;
         require(matches!(self.samples, 1 | 4), "samples", "1 or 4")?;
