@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::pipeline::Pipeline;
 use super::raster::{Route, Triangle};
-use super::tiles::{Sorter, Tiling};
+use super::tiles::{Bin, Sorter, Tiling};
 use super::vertices::VertexStage;
 use super::visibility::id::Elements;
 use crate::base::counts::Counts;
@@ -40,7 +40,7 @@ pub(crate) struct Pass<'a> {
 pub(crate) struct Bins {
     pub(super) tiling: Tiling,
     /// For each job, which took a stretch of the frame's elements, its triangles in each tile.
-    jobs: Vec<Vec<Vec<Triangle>>>,
+    jobs: Vec<Vec<Bin>>,
     /// Of every pass since they were last taken.
     pub(super) counts: Counts,
 }
@@ -65,8 +65,8 @@ impl Bins {
             .par_iter_mut()
             .enumerate()
             .for_each(|(job, tiles)| {
-                tiles.resize_with(tiling.count(), Vec::new);
-                tiles.iter_mut().for_each(Vec::clear);
+                tiles.resize_with(tiling.count(), Bin::default);
+                tiles.iter_mut().for_each(Bin::clear);
                 let stretch = end.div_ceil(jobs);
                 let mut id = (job as u32 * stretch).max(1);
                 let stop = ((job as u32 + 1) * stretch).min(end);
@@ -115,10 +115,7 @@ impl Bins {
 
     /// The triangles that may touch `tile`, in draw order, a slice at a time.
     pub(super) fn of(&self, tile: usize) -> impl Iterator<Item = &[Triangle]> + Clone {
-        self.jobs
-            .iter()
-            .map(move |tiles| &tiles[tile][..])
-            .filter(|triangles| !triangles.is_empty())
+        self.jobs.iter().flat_map(move |tiles| tiles[tile].pieces())
     }
 }
 

@@ -63,12 +63,49 @@ impl Tiling {
     }
 }
 
+/// The triangles of one tile, in order. They are kept in pieces of one size: a list that doubles
+/// leaves about as much memory idle as it uses.
+#[derive(Default)]
+pub(super) struct Bin {
+    full: Vec<Vec<Triangle>>,
+    last: Vec<Triangle>,
+}
+
+impl Bin {
+    /// In triangles: a whole number of vectors.
+    const PIECE: usize = 128;
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, triangle: Triangle) {
+        if self.last.len() == Self::PIECE {
+            self.begin_piece();
+        }
+        self.last.push(triangle);
+    }
+
+    #[cold]
+    fn begin_piece(&mut self) {
+        let next = Vec::with_capacity(Self::PIECE);
+        self.full.push(std::mem::replace(&mut self.last, next));
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.full.clear();
+        self.last.clear();
+    }
+
+    /// None is empty.
+    pub(super) fn pieces(&self) -> impl Iterator<Item = &[Triangle]> + Clone {
+        let all = self.full.iter().chain([&self.last]);
+        all.map(Vec::as_slice).filter(|piece| !piece.is_empty())
+    }
+}
+
 /// Where the vertex stage puts its triangles.
 pub(super) struct Sorter<'a> {
     pub(super) tiling: Tiling,
     pub(super) samples: Samples,
-    /// A list for each tile.
-    pub(super) tiles: &'a mut [Vec<Triangle>],
+    pub(super) tiles: &'a mut [Bin],
 }
 
 impl Sorter<'_> {
