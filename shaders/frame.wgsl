@@ -9,7 +9,7 @@ struct View {
     up: vec3f,
     depth_offset: f32,
     forward: vec3f,
-    padding: f32,
+    pixel_aspect: f32,
     size: vec2f,
     center: vec2f,
 }

@@ -21,5 +21,5 @@ fn slab_shift(position: vec3f, normal: vec3f, thickness: f32) -> Shift {
     let through = t * (thickness / cos_r);
     let aside = through - v * (dot(through, view.forward) / dot(v, view.forward));
     let pixel = view.pixel_size * to_clip(view, position).w;
-    return Shift(vec2f(dot(aside, view.right), -dot(aside, view.up)) / pixel, false);
+    return Shift(vec2f(dot(aside, view.right) / view.pixel_aspect, -dot(aside, view.up)) / pixel, false);
 }

@@ -70,7 +70,7 @@ pub use crate::material::sampler::Filter;
 pub use crate::material::texture::Texture;
 pub use crate::renderer::{Backend, Renderer};
 pub use crate::scene::Scene;
-pub use crate::scene::camera::{Camera, Projection};
+pub use crate::scene::camera::{Axes, Camera, Projection};
 pub use crate::scene::clip::ClipId;
 pub use crate::scene::environment::Environment;
 pub use crate::scene::file::overrides::Override;

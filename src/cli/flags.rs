@@ -10,7 +10,7 @@ use crate::base::color::Transfer;
 use crate::geometry::options::{Faces, FrontFace, Normals};
 use crate::material::preset::Preset;
 use crate::material::sampler::Filter;
-use crate::scene::camera::Projection;
+use crate::scene::camera::{Axes, Projection};
 use crate::scene::file::overrides::Override;
 use crate::scene::file::version::Version;
 use crate::scene::settings::{
@@ -231,6 +231,21 @@ fn table() -> Vec<(&'static str, Takes, &'static str)> {
             "camera.from_file",
             Text("NAME|INDEX"),
             "A camera of the model's own",
+        ),
+        (
+            "camera.intrinsics",
+            Text("FX,FY,CX,CY"),
+            "A pinhole camera in pixels, as in OpenCV; in place of --fov",
+        ),
+        (
+            "camera.pose",
+            Text("MATRIX"),
+            "World from camera: 16 or 12 numbers, by rows; in place of --eye and --target",
+        ),
+        (
+            "camera.axes",
+            words!(Axes),
+            "Of the pose: opengl looks down -z with y up, opencv down +z with y down",
         ),
         (
             "object.implicit",

@@ -31,7 +31,9 @@ pub(super) fn slab_shift(
     let through = t * (thickness / cos_r);
     let aside = through - v * (through.dot(view.forward) / v.dot(view.forward));
     Some(
-        Vec2::new(aside.dot(view.right), -aside.dot(view.up))
-            / (view.pixel_size * view.clip(position).w),
+        Vec2::new(
+            aside.dot(view.right) / view.pixel_aspect,
+            -aside.dot(view.up),
+        ) / (view.pixel_size * view.clip(position).w),
     )
 }

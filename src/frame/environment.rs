@@ -78,12 +78,15 @@ pub(super) fn skybox(viewpoint: &Viewpoint, [width, height]: [u32; 2]) -> Draw {
         Lens::Perspective(tangent) => tangent * distance,
         Lens::Parallel(half_height) => half_height,
     };
-    let half_width = half_height * f64::from(width) / f64::from(height);
+    let sensor = viewpoint.sensor;
+    let half_width = half_height * f64::from(width) / f64::from(height) * sensor.pixel_aspect;
+    let to_middle =
+        viewpoint.up * half_height * sensor.shift.y - viewpoint.right * half_width * sensor.shift.x;
     let world_from_local = DMat4::from_cols(
         (viewpoint.right * half_width).extend(0.0),
         (viewpoint.up * half_height).extend(0.0),
         (viewpoint.forward * -half_height).extend(0.0),
-        (viewpoint.eye + viewpoint.forward * distance).extend(1.0),
+        (viewpoint.eye + viewpoint.forward * distance + to_middle).extend(1.0),
     );
     let material = Arc::new(ResolvedMaterial::solid(Vec3::ONE));
     Draw {

@@ -4,7 +4,7 @@ use glam::{DMat4, DVec2, DVec3, DVec4};
 use rayon::prelude::*;
 
 use super::overlay;
-use super::viewpoint::{Lens, Viewpoint, direction_to_eye};
+use super::viewpoint::{Lens, Sensor, Viewpoint, direction_to_eye};
 use crate::asset::node::Node;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::mesh::Vertex;
@@ -102,10 +102,17 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
         camera.azimuth,
         camera.tilted_elevation(),
     ));
-    let tangent = libm::tan(camera.fov.to_radians() / 2.0);
+    let size = scene.render.size;
+    let tangent = match camera.intrinsics {
+        Some([_, fy, ..]) => f64::from(size[1]) / 2.0 / fy,
+        None => libm::tan(camera.fov.to_radians() / 2.0),
+    };
     let eye = camera.eye.map_or(target, DVec3::from);
     let mut pose = Viewpoint {
         target,
+        sensor: camera
+            .intrinsics
+            .map_or(Sensor::PLAIN, |it| Sensor::new(it, size)),
         ..Viewpoint::new(eye, forward, up, Lens::Perspective(tangent))
     };
     let is_perspective = camera.projection == Projection::Perspective;
@@ -113,20 +120,22 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
 
     if camera.eye.is_none() || !is_perspective && half_height.is_none() {
         // Each side of the frustum is a plane; push the four in until they touch the scene.
-        let opening = DVec2::new(
-            f64::from(scene.render.size[0]) / f64::from(scene.render.size[1]),
-            1.0,
-        ) * FILL;
-        let slope = if is_perspective {
-            opening * tangent
-        } else {
-            DVec2::ZERO
+        let half_sides = DVec2::new(pose.sensor.aspect(size), 1.0);
+        let opening = half_sides * FILL;
+        let spread = if is_perspective { tangent } else { 0.0 };
+        let slope = opening * spread;
+        // The slope of the ray through the picture's centre. A camera that slides puts the scene
+        // there, and any other keeps its target on its axis.
+        let can_slide = camera.eye.is_none() && camera.target.is_none();
+        let lean = match can_slide {
+            true => DVec2::new(-1.0, 1.0) * pose.sensor.shift * half_sides * spread,
+            false => DVec2::ZERO,
         };
         let sides = [
-            (pose.right, slope.x),
-            (-pose.right, slope.x),
-            (pose.up, slope.y),
-            (-pose.up, slope.y),
+            (pose.right, slope.x + lean.x),
+            (-pose.right, slope.x - lean.x),
+            (pose.up, slope.y + lean.y),
+            (-pose.up, slope.y - lean.y),
         ];
         let reach = support(
             scene,
@@ -135,7 +144,6 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
         );
         let high = DVec2::new(reach.x, reach.z);
         let low = DVec2::new(reach.y, reach.w);
-        let can_slide = camera.eye.is_none() && camera.target.is_none();
         let (shift, half) = if can_slide {
             ((high - low) / 2.0, (high + low) / 2.0)
         } else {
@@ -156,6 +164,7 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
             } else {
                 outside + fitted / tangent
             };
+            let shift = shift - lean * distance;
             pose.target = target + pose.right * shift.x + pose.up * shift.y;
             pose.eye = pose.target - forward * distance;
         }
@@ -167,9 +176,9 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
 }
 
 impl Scene {
-    /// One to move from. A model's own camera loses its planes, and its roll, since `up` is also the
-    /// ground's and the environment's.
-    fn level_camera(&self) -> Camera {
+    /// One to move from. A model's own camera loses its planes. It and a pose lose their roll, since
+    /// `up` is also the ground's and the environment's.
+    pub(crate) fn level_camera(&self) -> Camera {
         let Camera { up, near, far, .. } = self.camera;
         Camera {
             up,
@@ -229,7 +238,7 @@ impl Scene {
 
     /// The scene's camera with its eye, target and height worked out, so that it stays put when
     /// the objects change. An identity camera becomes the orthographic one that sees the same.
-    /// A model's own camera is made level, and its planes are fitted.
+    /// A model's own camera is made level, and its planes are fitted. A `pose` is kept.
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
         self.validate()?;
         let scene = &*self.posed();
@@ -241,6 +250,10 @@ impl Scene {
         let camera = Camera {
             eye: Some(pose.eye.into()),
             target: Some(pose.target.into()),
+            pose: scene
+                .camera
+                .pose
+                .filter(|_| scene.camera.projection != Projection::Identity),
             ..stated
         };
         Ok(match pose.lens {

@@ -14,13 +14,14 @@ pub(crate) struct View {
     /// 1 for a perspective view, 0 for a parallel one.
     pub(crate) perspective: f32,
     pub(crate) right: Vec3,
-    /// The width of a pixel in the world, where clip-space w is 1.
+    /// The height of a pixel in the world, where clip-space w is 1.
     pub(crate) pixel_size: f32,
     pub(crate) up: Vec3,
     /// See [`View::nearness`].
     pub(crate) depth_offset: f32,
     pub(crate) forward: Vec3,
-    pub(crate) padding: f32,
+    /// A pixel's width over its height.
+    pub(crate) pixel_aspect: f32,
     /// In pixels.
     pub(crate) size: Vec2,
     /// The pixel coordinates of the view's axis.
@@ -45,6 +46,7 @@ impl View {
             up,
             forward,
             lens,
+            sensor,
             near,
             far,
             ..
@@ -60,8 +62,9 @@ impl View {
             Lens::Parallel(half_height) => (half_height, to_far, DVec4::W, 1.0 / (far - near)),
         };
         let pixel_size = 2.0 * half_height / whole.y;
-        let center = whole / 2.0 - origin;
-        let x = (along(right) / pixel_size + w * center.x) * (2.0 / size.x) - w;
+        let center = whole / 2.0 * (1.0 + sensor.shift) - origin;
+        let pixel_width = pixel_size * sensor.pixel_aspect;
+        let x = (along(right) / pixel_width + w * center.x) * (2.0 / size.x) - w;
         let y = (along(up) / pixel_size - w * center.y) * (2.0 / size.y) + w;
         let is_perspective = matches!(lens, Lens::Perspective(_));
         Self {
@@ -79,7 +82,7 @@ impl View {
             up: up.as_vec3(),
             depth_offset: depth_offset as f32,
             forward: forward.as_vec3(),
-            padding: 0.0,
+            pixel_aspect: sensor.pixel_aspect as f32,
             size: size.as_vec2(),
             center: center.as_vec2(),
         }

@@ -1,6 +1,6 @@
 //! A camera, or a light's view, with everything decided.
 
-use glam::{DMat4, DVec3};
+use glam::{DMat4, DVec2, DVec3};
 
 use crate::geometry::bounds::Bounds;
 use crate::scene::camera::{Camera, Projection};
@@ -14,6 +14,7 @@ pub(crate) struct Viewpoint {
     pub(crate) up: DVec3,
     pub(crate) forward: DVec3,
     pub(crate) lens: Lens,
+    pub(crate) sensor: Sensor,
     pub(crate) near: f64,
     pub(crate) far: f64,
 }
@@ -24,6 +25,37 @@ pub(crate) enum Lens {
     Perspective(f64),
     /// Half the height of the view.
     Parallel(f64),
+}
+
+/// What intrinsics say of a picture besides its field of view.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sensor {
+    /// A pixel's width over its height: fy/fx.
+    pub(crate) pixel_aspect: f64,
+    /// From the picture's centre to the principal point, right and down, in halves of its sides.
+    pub(crate) shift: DVec2,
+}
+
+impl Sensor {
+    pub(super) const PLAIN: Self = Self {
+        pixel_aspect: 1.0,
+        shift: DVec2::ZERO,
+    };
+
+    /// From OpenCV's intrinsics, for a picture of `size`.
+    pub(super) fn new([fx, fy, cx, cy]: [f64; 4], size: [u32; 2]) -> Self {
+        let half = DVec2::from(size.map(f64::from)) / 2.0;
+        Self {
+            pixel_aspect: fy / fx,
+            // OpenCV's pixel centres are at whole numbers, and ours at halves.
+            shift: (DVec2::new(cx, cy) + 0.5 - half) / half,
+        }
+    }
+
+    /// The width of a picture of `size` over its height, in the world.
+    pub(super) fn aspect(self, [width, height]: [u32; 2]) -> f64 {
+        self.pixel_aspect * f64::from(width) / f64::from(height)
+    }
 }
 
 impl Viewpoint {
@@ -42,6 +74,7 @@ impl Viewpoint {
             up: right.cross(forward),
             forward,
             lens,
+            sensor: Sensor::PLAIN,
             near: 0.0,
             far: 1.0,
         }
@@ -80,8 +113,9 @@ impl Viewpoint {
                 Lens::Parallel(_) => nearest.max(0.0),
                 // A floor that passes behind the eye still keeps its distance within the view.
                 Lens::Perspective(tangent) => {
-                    let corner =
-                        DVec3::new(tangent * f64::from(width) / f64::from(height), tangent, 1.0);
+                    let half_width = tangent * f64::from(width) / f64::from(height);
+                    let half = DVec2::new(half_width * self.sensor.pixel_aspect, tangent);
+                    let corner = (half * (1.0 + self.sensor.shift.abs())).extend(1.0);
                     let distance = self.eye.distance(self.eye.clamp(bounds.min, bounds.max));
                     let least = if distance > 0.0 { 1e-5 } else { 2e-3 } * bounds.radius();
                     nearest.max(0.9 * distance / corner.length()).max(least)

@@ -1,7 +1,9 @@
 //! The `[camera]` table.
 
+use glam::{DMat4, DVec3};
 use serde::{Deserialize, Serialize};
 
+use super::matrix;
 use super::values::{self, check_direction, check_vector};
 use crate::base::choice::choice;
 use crate::base::error::{Result, require};
@@ -15,6 +17,26 @@ choice! {
         Orthographic = "orthographic",
         /// Not at all: the scene is scaled to fit and seen along −z, whatever the other keys say.
         Identity = "identity",
+    }
+}
+
+choice! {
+    /// Which way a camera's own axes point. x is to the right in both.
+    Axes {
+        /// It looks down −z, with y up.
+        OpenGl = "opengl",
+        /// It looks down +z, with y down.
+        OpenCv = "opencv",
+    }
+}
+
+impl Axes {
+    /// From a camera with these axes to one with OpenGL's, and back.
+    pub(crate) fn flip(self) -> DMat4 {
+        match self {
+            Self::OpenGl => DMat4::IDENTITY,
+            Self::OpenCv => DMat4::from_scale(DVec3::new(1.0, -1.0, -1.0)),
+        }
     }
 }
 
@@ -50,6 +72,16 @@ pub struct Camera {
     /// One of the cameras in the models' files, counted from 0. It decides all but `up`, which
     /// stays the ground's, and the planes that are stated here.
     pub from_file: Option<usize>,
+    /// fx, fy, cx and cy in pixels, in place of `fov`. As in OpenCV, the centre of the top left
+    /// pixel is at (0, 0).
+    #[serde(deserialize_with = "values::intrinsics")]
+    pub intrinsics: Option<[f64; 4]>,
+    /// World from camera, by rows, in place of `eye`, `target` and the angles. `up` is then only
+    /// the ground's and the environment's.
+    #[serde(deserialize_with = "values::matrix")]
+    pub pose: Option<[[f64; 4]; 4]>,
+    /// Those of `pose`.
+    pub axes: Axes,
 }
 
 impl Default for Camera {
@@ -66,6 +98,9 @@ impl Default for Camera {
             near: None,
             far: None,
             from_file: None,
+            intrinsics: None,
+            pose: None,
+            axes: Axes::OpenGl,
         }
     }
 }
@@ -88,7 +123,37 @@ impl Camera {
         }
     }
 
+    /// With the vertical view that its intrinsics have in a picture so many pixels high, but with
+    /// square pixels, and its axis at the centre.
+    pub(crate) fn without_intrinsics(self, height: u32) -> Self {
+        let fov = |[_, fy, ..]: [f64; 4]| 2.0 * libm::atan(f64::from(height) / 2.0 / fy);
+        let fov = self
+            .intrinsics
+            .map(|it| fov(it).to_degrees().clamp(0.01, 179.0));
+        Self {
+            fov: fov.unwrap_or(self.fov),
+            intrinsics: None,
+            ..self
+        }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
+        if let Some(rows) = &self.pose {
+            matrix::check_rigid("pose", rows)?;
+        }
+        if let Some([fx, fy, cx, cy]) = self.intrinsics {
+            let is_focal = |length: f64| (1e-2..=1e9).contains(&length);
+            require(
+                is_focal(fx) && is_focal(fy) && cx.abs() <= 1e6 && cy.abs() <= 1e6,
+                "intrinsics",
+                "fx, fy, cx, cy in pixels: finite, with fx and fy at least 0.01",
+            )?;
+            require(
+                self.projection == Projection::Perspective,
+                "intrinsics",
+                "those of a perspective camera; an orthographic one takes `height`",
+            )?;
+        }
         check_vector("eye", self.eye)?;
         check_vector("target", self.target)?;
         check_direction("up", Some(self.up))?;

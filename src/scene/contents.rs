@@ -5,14 +5,13 @@ use std::f32::consts::PI;
 use glam::{DMat4, DVec3};
 
 use super::Scene;
-use super::camera::{Camera, Projection};
 use super::light::{Light, LightKind};
 use super::object::Object;
 use super::settings::Lighting;
 use crate::base::choice::unknown;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::formats::document::{FileCamera, FileLens, FileLight, FileLightKind};
+use crate::formats::document::{FileCamera, FileLight, FileLightKind};
 use crate::geometry::mesh::Part;
 use crate::material::file_material::FileMaterial;
 
@@ -91,48 +90,6 @@ impl Scene {
         };
         let message = format!("there is no camera `{wanted}`; the models have {there_are}");
         Error::invalid("camera.from_file", message)
-    }
-
-    /// The scene's camera, with the keys that `from_file` stands for spelled out.
-    pub(crate) fn stated_camera(&self) -> Camera {
-        let wanted = self.camera.from_file;
-        let Some((object, own)) = wanted.and_then(|index| self.file_cameras().nth(index)) else {
-            return self.camera;
-        };
-        let world_from_model = object.world_from_model();
-        let scale = mean_scale(&world_from_model);
-        let placed = world_from_model * own.model_from_camera;
-        let eye = placed.w_axis.truncate();
-        let forward = (-placed.z_axis.truncate()).normalize_or(DVec3::NEG_Z);
-        let own_up = placed.y_axis.truncate().reject_from_normalized(forward);
-        let own_up = own_up.normalize_or(forward.any_orthonormal_vector());
-        let bounds = object.model.0.bounds.transformed(&world_from_model);
-        let distance = (bounds.center() - eye)
-            .dot(forward)
-            .max(0.1 * bounds.radius());
-        let near = self.camera.near.or(own.near.map(|near| near * scale));
-        let own_far = own.far.map(|far| far * scale);
-        let camera = Camera {
-            from_file: None,
-            eye: Some(eye.into()),
-            target: Some((eye + forward * distance).into()),
-            up: own_up.into(),
-            near,
-            far: self.camera.far.or(own_far.filter(|&far| Some(far) > near)),
-            ..self.camera
-        };
-        match own.lens {
-            FileLens::Perspective { fov } => Camera {
-                projection: Projection::Perspective,
-                fov,
-                ..camera
-            },
-            FileLens::Orthographic { height } => Camera {
-                projection: Projection::Orthographic,
-                height: Some(height * scale),
-                ..camera
-            },
-        }
     }
 
     /// The models' own lights, if they are wanted, whether or not all of them fit.

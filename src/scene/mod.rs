@@ -6,11 +6,13 @@ pub(crate) mod contents;
 pub(crate) mod environment;
 pub(crate) mod file;
 pub(crate) mod light;
+pub(crate) mod matrix;
 pub(crate) mod nodes;
 pub(crate) mod object;
 mod playing;
 pub(crate) mod section;
 pub(crate) mod settings;
+mod stated_camera;
 mod values;
 
 use std::path::{Path, PathBuf};

@@ -2,6 +2,7 @@
 
 use glam::{DMat4, DQuat, DVec3};
 
+use super::matrix;
 use super::nodes::{NodeId, named_with_descendants};
 use super::settings::Framing;
 use super::values::check_vector;
@@ -23,6 +24,8 @@ pub struct Object {
     pub rotate: [f64; 3],
     /// The offset.
     pub translate: [f64; 3],
+    /// World from object, by rows, in place of `scale`, `rotate` and `translate`.
+    pub matrix: Option<[[f64; 4]; 4]>,
     /// Overrides for the model's own materials.
     pub material: Material,
     /// Nodes that are not drawn, with all that is under them. They are still framed.
@@ -36,6 +39,7 @@ impl From<Model> for Object {
             scale: [1.0; 3],
             rotate: [0.0; 3],
             translate: [0.0; 3],
+            matrix: None,
             material: Material::default(),
             hide: Vec::new(),
         }
@@ -44,6 +48,9 @@ impl From<Model> for Object {
 
 impl Object {
     pub(crate) fn world_from_model(&self) -> DMat4 {
+        if let Some(rows) = &self.matrix {
+            return matrix::from_rows(rows);
+        }
         // libm's sine is the same on every platform; the system's is not.
         let turn = |axis: DVec3, degrees: f64| {
             let (sin, cos) = libm::sincos(degrees.to_radians() / 2.0);
@@ -79,6 +86,14 @@ impl Object {
         )?;
         check_vector("rotate", Some(self.rotate))?;
         check_vector("translate", Some(self.translate))?;
+        if let Some(rows) = &self.matrix {
+            matrix::check_affine("matrix", rows)?;
+            require(
+                [self.scale, self.rotate, self.translate] == [[1.0; 3], [0.0; 3], [0.0; 3]],
+                "matrix",
+                "given without `scale`, `rotate` and `translate`",
+            )?;
+        }
         self.material
             .validate()
             .map_err(|error| error.within("material"))

@@ -3,6 +3,7 @@
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error};
 use toml::Value;
 
+use super::matrix::Rows;
 use crate::base::error::require;
 
 /// Coordinates beyond this overflow when they are multiplied together.
@@ -146,6 +147,40 @@ fn constants<E: Error>(value: Value) -> Result<Vec<f64>, E> {
             crate::geometry::parametric::constant(&from_value::<FormulaText, E>(one)?.0)
                 .map_err(E::custom)?,
         ]),
+    }
+}
+
+/// The numbers of a list, or of a list of rows that each have so many `columns`.
+fn table_of_numbers<E: Error>(value: Value, columns: usize) -> Result<Option<Vec<f64>>, E> {
+    let Value::Array(items) = value else {
+        return Ok(None);
+    };
+    if !items.iter().any(Value::is_array) {
+        return from_value(Value::Array(items)).map(Some);
+    }
+    let rows: Vec<Vec<f64>> = from_value(Value::Array(items))?;
+    let is_even = rows.iter().all(|row| row.len() == columns);
+    Ok(is_even.then(|| rows.concat()))
+}
+
+/// Four rows of four, or their 16 numbers. The last row may be left out.
+pub(super) fn matrix<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Rows>, D::Error> {
+    let numbers = table_of_numbers(Value::deserialize(from)?, 4)?;
+    match numbers.unwrap_or_default().as_chunks() {
+        (&[x, y, z], []) => Ok(Some([x, y, z, [0.0, 0.0, 0.0, 1.0]])),
+        (&[x, y, z, w], []) => Ok(Some([x, y, z, w])),
+        _ => Err(D::Error::custom("must be a 4x4 or a 3x4 matrix, by rows")),
+    }
+}
+
+/// fx, fy, cx and cy, or the camera matrix that holds them.
+pub(super) fn intrinsics<'de, D: Deserializer<'de>>(from: D) -> Result<Option<[f64; 4]>, D::Error> {
+    let numbers = table_of_numbers(Value::deserialize(from)?, 3)?;
+    match numbers.unwrap_or_default()[..] {
+        [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] => Ok(Some([fx, fy, cx, cy])),
+        _ => Err(D::Error::custom(
+            "must be fx, fy, cx, cy, or the matrix [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]",
+        )),
     }
 }
 

@@ -254,7 +254,8 @@ impl Forger<'_> {
     fn with_horizontal_fov(&self) -> Vec<Image> {
         let [width, height] = self.right.size().map(f64::from);
         let mut scene = self.scene.clone();
-        scene.camera = scene.fitted_camera().unwrap_or(scene.camera);
+        let fitted = scene.fitted_camera().unwrap_or(scene.camera);
+        scene.camera = fitted.without_intrinsics(scene.render.size[1]);
         let tangent = libm::tan(scene.camera.fov.to_radians() / 2.0) * height / width;
         scene.camera.fov = 2.0 * libm::atan(tangent).to_degrees();
         draw(&scene, |_| {}, Variation::None)

@@ -162,6 +162,11 @@ impl State {
             }
             _ => {}
         }
+        // The window has a size of its own, and the mouse moves an eye about a target.
+        scene.camera = scene.camera.without_intrinsics(scene.render.size[1]);
+        if scene.camera.pose.is_some() {
+            scene.camera = scene.level_camera();
+        }
         scene.render.size = self.scene.render.size;
         if scene.duration().is_none() {
             // The clip that was chosen is no longer in the file.

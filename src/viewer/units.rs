@@ -20,7 +20,8 @@ const SYMBOLS: [(&str, &str); 9] = [
 /// none of them.
 pub(super) fn unit_of(scene: &Scene) -> String {
     let mut units = scene.objects.iter().map(|object| {
-        let is_scaled = object.scale.iter().any(|factor| factor.abs() != 1.0);
+        let linear = glam::DMat3::from_mat4(object.world_from_model());
+        let is_scaled = !(linear.transpose() * linear).abs_diff_eq(glam::DMat3::IDENTITY, 1e-4);
         object.model.0.conventions.unit.filter(|_| !is_scaled)
     });
     let first = units.next().flatten();

@@ -434,3 +434,16 @@ const _SECTIONS: fn() = || {
     let _: fn(Point) -> Section = Section::new;
     let _: fn(Section, f64) -> Section = Section::at;
 };
+
+fields! {
+    Camera { intrinsics: Option<[f64; 4]>, pose: Option<[[f64; 4]; 4]>, axes: Axes }
+    Object { matrix: Option<[[f64; 4]; 4]> }
+}
+
+#[test]
+fn axes_keep_their_words() {
+    words! {
+        Axes { OpenGl = "opengl", OpenCv = "opencv" }
+    }
+    assert_eq!(Camera::default().axes, Axes::OpenGl);
+}

@@ -5,6 +5,7 @@ mod api;
 mod archives;
 mod brdf;
 mod bulk;
+mod calibrated;
 mod clips;
 mod collada;
 mod command_line;

@@ -124,7 +124,7 @@ fn moving<S: Simd>(moment: Vectors<S>, to_eye: Vectors<S>, view: &View) -> [Floa
 
 #[inline(always)]
 fn plane<S: Simd>(moment: Vectors<S>, on_axis: Floats<S>, view: &View) -> [Floats<S>; 3] {
-    let across = moment.along(view.right * view.pixel_size);
+    let across = moment.along(view.right * (view.pixel_size * view.pixel_aspect));
     let down = moment.along(-view.up * view.pixel_size);
     [
         across,

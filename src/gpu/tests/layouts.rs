@@ -79,7 +79,7 @@ fn structs_agree() {
             assert_eq!(layout(&module, stringify!($type)), (fields, size_of::<$type>()));
         };
     }
-    agree!(View: clip_from_world eye perspective right pixel_size up depth_offset forward padding
+    agree!(View: clip_from_world eye perspective right pixel_size up depth_offset forward pixel_aspect
         size center);
     agree!(PassUniforms: view background ambient reach offset sample first_head padding widest_blur exposure);
     agree!(EnvironmentUniforms: axes maps size scale padding);

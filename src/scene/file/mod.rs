@@ -319,6 +319,7 @@ impl Loader {
             scale: keys.scale.unwrap_or([1.0; 3]),
             rotate: keys.rotate.unwrap_or_default(),
             translate: keys.translate.unwrap_or_default(),
+            matrix: keys.matrix,
             hide: keys.hide,
             material: keys
                 .material

@@ -66,6 +66,7 @@ impl Override {
                 return Ok(());
             }
             "render" | "camera" if path.len() > 1 => {
+                tree.unset(&path[0], displaced_by(&path[1], &value));
                 tree.set(&path, value, &self.key);
                 return Ok(());
             }
@@ -114,6 +115,17 @@ impl FromStr for Override {
             .split_once('=')
             .ok_or_else(|| Error::invalid(assignment, "must be KEY=VALUE"))?;
         Ok(Self::new(key.trim(), value.trim()))
+    }
+}
+
+/// The keys that would win over `key`, though they were given before it.
+fn displaced_by(key: &str, value: &Value) -> &'static [&'static str] {
+    match key {
+        "eye" | "target" | "azimuth" | "elevation" => &["pose"],
+        "fov" => &["intrinsics"],
+        "projection" if value.as_str() != Some("perspective") => &["intrinsics"],
+        "from_file" => &["pose", "intrinsics"],
+        _ => &[],
     }
 }
 

@@ -43,6 +43,8 @@ pub(super) struct ObjectKeys {
     pub(super) rotate: Option<[f64; 3]>,
     #[serde(deserialize_with = "values::some_exactly")]
     pub(super) translate: Option<[f64; 3]>,
+    #[serde(deserialize_with = "values::matrix")]
+    pub(super) matrix: Option<[[f64; 4]; 4]>,
     pub(super) normals: Option<Normals>,
     pub(super) crease: Option<f64>,
     pub(super) front_face: Option<FrontFace>,

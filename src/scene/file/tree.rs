@@ -125,6 +125,13 @@ impl Tree {
         }
     }
 
+    /// Removes these `keys` from the table `name`.
+    pub(super) fn unset(&mut self, name: &str, keys: &[&str]) {
+        if let Some(Value::Table(table)) = self.table.get_mut(name) {
+            table.retain(|key, _| !keys.contains(&key));
+        }
+    }
+
     /// A path that the value at `key` names, relative to the file that it stands in.
     pub(super) fn resolve(&self, key: &str, path: &Path) -> PathBuf {
         match self.origin(key) {

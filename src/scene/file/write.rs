@@ -91,6 +91,7 @@ fn object_keys(object: &Object, folder: &Path) -> Result<ObjectKeys> {
         scale: unless(object.scale, [1.0; 3]),
         rotate: unless(object.rotate, [0.0; 3]),
         translate: unless(object.translate, [0.0; 3]),
+        matrix: object.matrix,
         normals: unless(options.normals, Normals::Auto),
         crease: options.crease,
         front_face: unless(options.front_face, Default::default()),
