@@ -309,6 +309,7 @@ fn add_surface(
         attributes: vertices.attributes,
         has_linear_colors: soup.linear_colors,
         edges,
+        face_numbers: soup.face_numbers,
         parts,
         file_unit: 1.0 / assembly.soup_from_local.x_axis.x,
         is_solid: orientation.is_solid,

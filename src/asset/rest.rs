@@ -47,7 +47,10 @@ impl RestPoses {
             of_node: vec![None; tree.nodes.len()],
         };
         let wanted = wanted(tree, soups.len());
+        let mut faces = 0u32;
         for (mut soup, poses) in soups.into_iter().zip(wanted) {
+            soup.face_numbers.first = faces;
+            faces = faces.saturating_add((soup.face_count() + soup.skipped.len()) as u32);
             let joints = poses.iter().map(|pose| pose.joints.len()).max();
             warn_of_absent_joints(&soup, &poses, source);
             let rigged = soup.take_rigging(joints.unwrap_or(0));

@@ -84,6 +84,9 @@ pub(super) fn read(text: &str, source: &mut Source) -> Result<Document> {
         if own.is_some() && face.len() < 3 {
             source.warn(words.at(), "the colour of a line or a point is not read");
         }
+        if face.len() < 3 {
+            soup.skip_face();
+        }
         match face.len() {
             0 => {}
             1 => soup.push_stroke(Topology::Points, None, &face),

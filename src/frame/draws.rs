@@ -12,7 +12,8 @@ use crate::asset::owner::Owner;
 use crate::geometry::attributes::Attribute;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::deformed::{AsDrawn, Deformed};
-use crate::geometry::mesh::Mesh;
+use crate::geometry::faces::NO_FACE;
+use crate::geometry::mesh::{Mesh, Topology};
 use crate::geometry::section::Cut;
 use crate::material::resolved::ResolvedMaterial;
 use crate::material::sampler::UvSet;
@@ -203,6 +204,13 @@ impl Draw {
             .map_or(primitive, |cut| cut.sources[primitive as usize]);
         let mut stretches = owner.stretches(source..source + 1);
         stretches.next().map(|(_, node)| node)
+    }
+
+    /// The caller's own face that a primitive of its mesh is part of.
+    pub(crate) fn face_of(&self, primitive: u32) -> Option<u32> {
+        let has_faces = self.origin.is_some() && self.mesh.topology == Topology::Triangles;
+        let face = has_faces.then(|| self.mesh.face_numbers.of(primitive));
+        face.filter(|&face| face != NO_FACE)
     }
 
     /// Triangles, or strokes.

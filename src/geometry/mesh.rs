@@ -10,6 +10,7 @@ use super::attributes::{Attribute, VertexAttributes};
 use super::bounds::Bounds;
 use super::cells::cells;
 use super::deform::rigging::Rigging;
+use super::faces::FaceNumbers;
 use crate::base::color::Transfer;
 use crate::material::sampler::UvSet;
 
@@ -63,6 +64,7 @@ pub(crate) struct Mesh {
     /// For each triangle, bit `i` is set if the side from corner `i` to the next is a polygon's
     /// edge rather than a diagonal. Empty if there are no diagonals.
     pub(crate) edges: Vec<u8>,
+    pub(crate) face_numbers: FaceNumbers,
     pub(crate) parts: Vec<Part>,
     pub(crate) bounds: Bounds,
     /// Filled by [`Mesh::cells`].
@@ -104,6 +106,7 @@ impl Mesh {
             closed_triangles: OnceLock::new(),
             cells: OnceLock::new(),
             edges: Vec::new(),
+            face_numbers: FaceNumbers::default(),
             file_unit: 1.0,
             is_solid: false,
             rigging: None,

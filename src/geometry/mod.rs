@@ -8,6 +8,7 @@ mod cells;
 pub(crate) mod coplanar;
 pub(crate) mod deform;
 pub(crate) mod deformed;
+pub(crate) mod faces;
 mod formula;
 mod grid;
 pub(crate) mod implicit;

@@ -7,6 +7,7 @@ use glam::{DMat4, DVec3, Vec3};
 use super::attributes::{CornerAttributes, Indexed, UNPAINTED};
 use super::deform::pose::JointBounds;
 use super::deform::rigging::{RiggedVertex, Rigging, StatedRigging};
+use super::faces::FaceNumbers;
 use super::mesh::Topology;
 
 /// In an index list, a corner that has no such attribute.
@@ -27,6 +28,10 @@ pub(crate) struct Soup {
     pub(crate) corners: Vec<u32>,
     /// The number of corners of each face; empty if all are triangles.
     pub(crate) arities: Vec<u32>,
+    /// For each face of the file that is not here, the number of faces here that came before it.
+    pub(crate) skipped: Vec<u32>,
+    /// Of its triangles, once it is triangulated.
+    pub(crate) face_numbers: FaceNumbers,
     /// Empty if all faces have the default material and no smoothing group.
     pub(crate) runs: Vec<Run>,
     /// For each corner, the node of the tree that its face belongs to; empty if that is the soup's own.
@@ -84,6 +89,11 @@ impl Soup {
         } else {
             self.arities.len()
         }
+    }
+
+    /// Leaves out a face of the file, so that the later ones keep their numbers.
+    pub(crate) fn skip_face(&mut self) {
+        self.skipped.push(self.face_count() as u32);
     }
 
     /// Closes a face made of the last `arity` entries of `corners`.

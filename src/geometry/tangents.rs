@@ -55,6 +55,7 @@ impl Mesh {
             attributes,
             has_linear_colors: self.has_linear_colors,
             edges: self.edges.clone(),
+            face_numbers: self.face_numbers.clone(),
             parts: self.parts.clone(),
             file_unit: self.file_unit,
             is_solid: self.is_solid,

@@ -45,7 +45,8 @@ pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
             .corners
             .par_chunks(1 << 16)
             .all(|corners| corners.iter().fold(true, |all, &i| all & (i < count)));
-    if all_usable && soup.arities.is_empty() && soup.runs.is_sorted_by_key(|run| run.material) {
+    let is_as_given = all_usable && soup.arities.is_empty() && soup.skipped.is_empty();
+    if is_as_given && soup.runs.is_sorted_by_key(|run| run.material) {
         return (Vec::new(), 0);
     }
 
@@ -61,13 +62,17 @@ pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
     runs.sort_by_key(|(run, ..)| run.material);
 
     let mut cutter = Cutter::default();
+    let mut numbers = Vec::new();
     let mut dropped = 0;
     for (run, first_face, corner) in &mut runs {
         let before = cutter.edges.len();
-        for arity in (*first_face..*first_face + run.faces).map(arity) {
+        for index in *first_face..*first_face + run.faces {
+            let arity = arity(index);
             let face = &soup.corners[*corner..*corner + arity];
             if arity >= 3 && face.iter().all(|&index| is_usable(&soup.positions, index)) {
                 cutter.cut(face, *corner, &soup.positions);
+                let skipped = soup.skipped.partition_point(|&it| it as usize <= index);
+                numbers.resize(cutter.edges.len(), (index + skipped) as u32);
             } else {
                 dropped += 1;
             }
@@ -77,6 +82,7 @@ pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
     }
 
     soup.pick_corners(&cutter.picks);
+    soup.face_numbers.listed = numbers;
     soup.runs = runs.into_iter().map(|(run, ..)| run).collect();
     if std::mem::take(&mut soup.arities).is_empty() {
         cutter.edges = Vec::new();

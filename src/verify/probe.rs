@@ -42,6 +42,8 @@ pub(crate) struct Fragment {
     kind: &'static str,
     /// Its index in the object's mesh, after polygons are cut up and sorted by material.
     triangle: u32,
+    /// The index of its face as the file or the arrays gave it.
+    face: Option<u32>,
     /// A, B, C and D in the scene's coordinates.
     plane: Option<[f64; 4]>,
     /// In the scene's coordinates.
@@ -188,6 +190,7 @@ impl Fragment {
                 Some(StrokeKind::FaceNormals | StrokeKind::VertexNormals) => "normal",
             },
             triangle,
+            face: draw.face_of(triangle),
             plane: plane.map(|plane| plane.coefficients()),
             corners,
             facing: if is_back { "back" } else { "front" },

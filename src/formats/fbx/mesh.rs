@@ -31,10 +31,12 @@ pub(super) fn soup(mesh: &Mesh, materials: &[usize], source: &mut Source) -> Sou
         let corners = mesh.vertex_indices.get(range.clone()).unwrap_or_default();
         let own = mesh.face_material.get(index).copied().unwrap_or(0);
         let material = materials.get(own as usize).copied();
+        let is_hole = mesh.face_hole.get(index) == Some(&true);
+        if is_hole || corners.len() < 3 {
+            soup.skip_face();
+        }
         match corners.len() {
-            _ if mesh.face_hole.get(index) == Some(&true) => {
-                source.warn(None, "a hole in a face is not cut out")
-            }
+            _ if is_hole => source.warn(None, "a hole in a face is not cut out"),
             0 => {}
             1 => soup.push_stroke(Topology::Points, material, corners),
             2 => soup.push_stroke(Topology::Lines, material, corners),

@@ -140,6 +140,10 @@ impl Builder {
         self.groups.claim(self.soup.corners.len(), node);
     }
 
+    pub(super) fn skip_face(&mut self) {
+        self.soup.skip_face();
+    }
+
     /// A line or a point.
     pub(super) fn add_stroke(&mut self, topology: Topology, indices: &[u32]) {
         let node = self.node();

@@ -246,6 +246,9 @@ impl<'a> Reader<'a> {
         }
         let indices = |part: usize| corners.iter().map(move |corner| corner[part]);
         let have = |part: usize| indices(part).all(|index| index != ABSENT);
+        if topology == Topology::Triangles && (!have(0) || corners.len() < 3) {
+            self.builder.skip_face();
+        }
         if !have(0) {
             self.first_dropped.get_or_insert(self.at());
             let message = "a face with an index out of range was dropped";

@@ -81,6 +81,7 @@ impl Plan {
             (if turns(index) { [0, 2, 1] } else { [0, 1, 2] }).map(|at| 3 * index as u32 + at)
         };
         soup.pick_corners(&Vec::from_iter(order.iter().flat_map(corners)));
+        soup.face_numbers = soup.face_numbers.picked(order.iter().map(|&it| it as u32));
         let flags = |&index: &usize| {
             let flags = *edges.get(index)?;
             Some(if turns(index) {

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use self::clip::{Blend, Clipped};
 use super::attributes::{Attribute, VertexAttributes};
 use super::deformed::AsDrawn;
+use super::faces::NO_FACE;
 use super::mesh::{Mesh, Part, Vertex};
 use crate::base::color::Transfer;
 
@@ -72,7 +73,11 @@ impl Cut {
                 ..part.clone()
             })
         });
+        let kept = clipped.sources[..first_cap].iter().copied();
+        let mut face_numbers = whole.mesh.face_numbers.picked(kept);
+        face_numbers.listed.resize(clipped.sources.len(), NO_FACE);
         let mesh = Mesh {
+            face_numbers,
             attributes,
             edges: clipped.edges,
             parts: parts.filter(|part| !part.primitives.is_empty()).collect(),
