@@ -56,6 +56,7 @@ pub use crate::base::error::{Error, Location, Result, Warning};
 #[doc(hidden)]
 pub use crate::cli::main as run_command_line;
 pub use crate::formats::conventions::Axis;
+pub use crate::frame::matrices::Matrices;
 pub use crate::geometry::options::{Faces, FrontFace, ModelOptions, Normals};
 pub use crate::geometry::orientation::Winding;
 pub use crate::geometry::plane::{Plane, Side};

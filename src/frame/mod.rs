@@ -13,6 +13,7 @@ mod ground;
 mod hidden;
 pub(crate) mod instance;
 pub(crate) mod lights;
+pub(crate) mod matrices;
 mod omissions;
 mod overlay;
 mod section;

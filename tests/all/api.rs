@@ -447,3 +447,18 @@ fn axes_keep_their_words() {
     }
     assert_eq!(Camera::default().axes, Axes::OpenGl);
 }
+
+type Rows = [[f64; 4]; 4];
+
+fields! {
+    Matrices {
+        size: [u32; 2], projection: Projection, intrinsics: Option<[f64; 4]>, height: Option<f64>,
+        near: f64, far: f64, axes: Axes, pose: Rows, camera_from_world: Rows, clip_from_camera: Rows,
+        objects: Vec<Rows>
+    }
+}
+
+const _MATRICES: fn() = || {
+    let _: fn(&Scene) -> Made<Matrices> = Scene::matrices;
+    let _: fn(&Matrices, PathBuf) -> Made<()> = Matrices::save;
+};

@@ -113,6 +113,60 @@ fn a_matrix_is_what_the_three_keys_make() {
 }
 
 #[test]
+fn the_matrices_project_the_model_onto_its_picture() {
+    let center = DVec3::new(300.0, 20.0, -50.0);
+    let square = "eye = [301, 19, -45], target = [301, 19, -50]";
+    for camera in [
+        format!("{square}, fov = 50"),
+        format!("{square}, intrinsics = {INTRINSICS:?}, axes = 'opencv'"),
+        format!("{square}, projection = 'orthographic', height = 4"),
+    ] {
+        let mut scene = white("plane");
+        scene.camera = self::scene(&format!("camera = {{ {camera} }}")).camera;
+        let object = &mut scene.objects[0];
+        (object.scale, object.rotate) = ([0.4; 3], [90.0, 0.0, 0.0]);
+        object.translate = center.into();
+        let matrices = scene.matrices().unwrap();
+        let [clip_from_camera, camera_from_world, pose, world_from_object] = [
+            matrices.clip_from_camera,
+            matrices.camera_from_world,
+            matrices.pose,
+            matrices.objects[0],
+        ]
+        .map(|rows| DMat4::from_cols_array_2d(&rows).transpose());
+        let ndc =
+            (clip_from_camera * camera_from_world * world_from_object).project_point3(DVec3::ZERO);
+        let pixel = DVec2::new(80.0 * (1.0 + ndc.x), 60.0 * (1.0 - ndc.y)) - 0.5;
+        let found = centroid(&render(&scene, Backend::Cpu));
+        assert!(found.abs_diff_eq(pixel, 0.125), "{camera}: {found} {pixel}");
+        assert!(
+            pose.w_axis
+                .truncate()
+                .abs_diff_eq(DVec3::new(301.0, 19.0, -45.0), 1e-9)
+        );
+        let forward = if matrices.axes == Axes::OpenCv {
+            DVec3::Z
+        } else {
+            DVec3::NEG_Z
+        };
+        for (distance, depth) in [(matrices.near, -1.0), (matrices.far, 1.0)] {
+            assert!((clip_from_camera.project_point3(forward * distance).z - depth).abs() < 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_fitted_camera_is_read_back_as_keys_that_draw_the_same() {
+    let fitted = scene("render.size = [96, 64]\ncamera.axes = 'opencv'");
+    let matrices = fitted.matrices().unwrap();
+    let mut stated = fitted.clone();
+    stated.camera.pose = Some(matrices.pose);
+    stated.camera.intrinsics = matrices.intrinsics;
+    let [fitted, stated] = [fitted, stated].map(|it| render(&it, Backend::Cpu));
+    assert_eq!(differing(&fitted, &stated, 1), 0);
+}
+
+#[test]
 fn wrong_matrices_are_refused_by_name() {
     let rotation = "[1, 0, 0, 0], [0, 1, 0, 0]";
     for (keys, words) in [
