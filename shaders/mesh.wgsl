@@ -1,15 +1,22 @@
 // Vertex pulling: a mesh read as storage, by the shaders that need a whole primitive at once.
 
-// It opens with where each of its streams begins. src/gpu/meshes.rs lays it out.
+// It opens with where each of its streams begins. src/gpu/chunk.rs lays it out.
 @group(1) @binding(0) var<storage> mesh: array<u32>;
 
 const VERTEX_STREAM = 0u;
 const INDEX_STREAM = 1u;
 const EDGE_STREAM = 2u;
 const FIRST_ATTRIBUTE_STREAM = 3u;
+// After those: the primitives that come before these, in a mesh of several chunks.
+const FIRST_PRIMITIVE = 7u;
 
 fn pull_index(corner: u32) -> u32 {
     return mesh[mesh[INDEX_STREAM] + corner];
+}
+
+// In a frame of elements.
+fn element_number(primitive: u32, instance: Instance) -> u32 {
+    return instance.ids.x + mesh[FIRST_PRIMITIVE] + primitive;
 }
 
 fn pull_pair(at: u32) -> vec2f {

@@ -17,6 +17,11 @@ fn to_bytes(color: vec4f) -> vec4f {
     return floor(vec4f(encode(saturate(color.rgb)), saturate(color.a)) * 255.0 + 0.5) / 255.0;
 }
 
+// What a target of four bytes takes to hold `bits`, with the lowest in red.
+fn bits_as_color(bits: u32) -> vec4f {
+    return vec4f((vec4u(bits) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)) / 255.0;
+}
+
 // What the target takes for a straight-alpha colour.
 fn for_target(color: vec4f) -> vec4f {
     if WRITES_BYTES {

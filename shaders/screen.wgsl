@@ -28,8 +28,7 @@ fn average_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
 // The bits of each depth as a pixel's bytes, since not every back end can copy a depth texture.
 @fragment
 fn depth_bits_fragment(@builtin(position) at: vec4f) -> @location(0) vec4f {
-    let bits = bitcast<u32>(textureLoad(source, vec2i(at.xy), 0).x);
-    return vec4f((vec4u(bits) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)) / 255.0;
+    return bits_as_color(bitcast<u32>(textureLoad(source, vec2i(at.xy), 0).x));
 }
 
 fn srgb_to_linear(value: vec3f) -> vec3f {

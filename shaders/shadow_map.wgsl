@@ -30,19 +30,9 @@ fn vertex_main(vertex: Vertex, instance: Instance) -> Varyings {
     return Varyings(project(at.position), at.uvs, at.vertex_color.a, instance.ids);
 }
 
-// Only what the alpha test and the opacity read.
-fn interpolate(in: Varyings) -> Fragment {
-    var fragment: Fragment;
-    fragment.at.uvs = in.uvs;
-    fragment.at.vertex_color = vertex_color_or_white(vec4f(in.alpha));
-    return fragment;
-}
-
 @fragment
 fn cut_out_fragment(in: Varyings) {
-    choose_material(in.ids.y);
-    let fragment = interpolate(in);
-    if is_cut(fragment.at, sample_maps(fragment)) {
+    if is_cut_at(in.ids.y, in.uvs, in.alpha) {
         discard;
     }
 }
@@ -50,7 +40,7 @@ fn cut_out_fragment(in: Varyings) {
 @fragment
 fn transparent_fragment(in: Varyings) {
     choose_material(in.ids.y);
-    let fragment = interpolate(in);
+    let fragment = alpha_fragment(in.uvs, in.alpha);
     let texels = sample_maps(fragment);
     if is_cut(fragment.at, texels) || atomicLoad(&pool.count) >= 1u << 31u {
         return;

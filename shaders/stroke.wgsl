@@ -93,8 +93,7 @@ fn visible(a: vec4f, b: vec4f) -> vec2f {
     return narrowed(narrowed(range, sides[0].z, sides[1].z), sides[0].w, sides[1].w);
 }
 
-@vertex
-fn vertex_main(@builtin(vertex_index) index: u32, instance: Instance) -> Rectangle {
+fn corner_of_rectangle(index: u32, instance: Instance) -> Rectangle {
     choose_material(instance.ids.y);
     var out: Rectangle;
     out.clip = vec4f(2.0, 2.0, 0.0, 1.0);
@@ -126,6 +125,24 @@ fn vertex_main(@builtin(vertex_index) index: u32, instance: Instance) -> Rectang
     out.start = vec4f(segment.colors * shares[0], ends[0].w);
     out.end = vec4f(segment.colors * shares[1], ends[1].w);
     return out;
+}
+
+@vertex
+fn vertex_main(@builtin(vertex_index) index: u32, instance: Instance) -> Rectangle {
+    return corner_of_rectangle(index, instance);
+}
+
+// For the visibility buffer, with its number as its colour.
+@vertex
+fn element_vertex(@builtin(vertex_index) index: u32, instance: Instance) -> Rectangle {
+    var out = corner_of_rectangle(index, instance);
+    out.start = bits_as_color(element_number(index / 6u, instance));
+    return out;
+}
+
+@fragment
+fn element_fragment(in: Rectangle) -> @location(0) vec4f {
+    return in.start;
 }
 
 @fragment

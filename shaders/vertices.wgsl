@@ -25,7 +25,7 @@ struct Instance {
     @location(12) normal_row1: vec3f,
     @location(13) normal_row2: vec3f,
     @location(14) handedness: f32,
-    // Its surface's number in the A-buffer, and its material's index.
+    // `Instance::surface` of src/frame/instance.rs, and its material's index.
     @location(15) ids: vec2u,
 }
 

@@ -64,6 +64,7 @@ pub use crate::geometry::shapes::Shape;
 pub use crate::gpu::adapter::Adapter;
 pub use crate::image::Image;
 pub use crate::image::depth::DepthImage;
+pub use crate::image::outputs::{Output, Outputs};
 pub use crate::material::environment::EnvironmentMap;
 pub use crate::material::parameters::Material;
 pub use crate::material::preset::Preset;

@@ -43,5 +43,8 @@ pub(super) fn save(scene: &Scene, renderer: &mut Renderer, path: &Path) -> Resul
     blank::warn_of(&scene, &picture);
     let values: Vec<Vec3> = picture.pixels.iter().map(value).collect();
     let shape = [picture.height(), picture.width(), 3];
-    write_atomically(path, &npy::encode(&shape, bytemuck::cast_slice(&values)))
+    write_atomically(
+        path,
+        &npy::encode::<f32>(&shape, bytemuck::cast_slice(&values)),
+    )
 }

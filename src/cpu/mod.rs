@@ -3,12 +3,15 @@
 //!
 //! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster` (with `setup` and `scan`),
 //! `visibility`, `shading` (with `texels`, `surface` and `lighting`), `tone`, `resolve` and `output`.
+//! `buffers` stops at visibility, and `gbuffer` goes on from there to depths, normals and ids.
 
 mod backface;
 mod bins;
+mod buffers;
 pub(crate) mod clip;
 pub(crate) mod frost;
 pub(crate) mod gather;
+pub(crate) mod gbuffer;
 mod hooked;
 pub(crate) mod hooks;
 pub(crate) mod inspect;
@@ -165,22 +168,6 @@ impl Cpu {
             reach => self.draw_refracting_tiles(pipeline, reach, tiles),
         }
         stopwatch.lap("pixels");
-    }
-
-    /// Fills `depths` from a frame of one sample.
-    pub(crate) fn depths(&mut self, frame: &Frame, depths: &mut [f32]) {
-        self.with_shader(frame, |cpu, shader| {
-            let pipeline = &shader.pipeline();
-            cpu.bin(pipeline, TILE);
-            let tiles = cpu.bins.tiling.split(depths).into_par_iter().enumerate();
-            tiles.for_each_init(
-                || Scratch::new(frame, TILE, TILE),
-                |scratch, (tile, rows)| {
-                    cpu.find_nearest(tile, pipeline, scratch);
-                    scratch.grid.copy_depths(rows);
-                },
-            );
-        });
     }
 
     fn bin(&mut self, pipeline: &Pipeline<'_>, tile_width: usize) {

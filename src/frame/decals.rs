@@ -78,6 +78,7 @@ pub(super) fn lift(draw: &mut Draw, viewpoint: &Viewpoint, scene: Bounds, height
                 * DMat4::from_scale(DVec3::splat(factor))
         }
     };
+    draw.before_lift = Some(Box::new(draw.world_from_local));
     draw.world_from_local = lifted * draw.world_from_local;
     draw.bounds = draw.bounds.transformed(&lifted);
     draw.instance.rows = Instance::new(&draw.world_from_local).rows;

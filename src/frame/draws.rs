@@ -37,6 +37,8 @@ pub(crate) struct Draw {
     pub(crate) bounds: Bounds,
     /// Only if its triangles lie on others.
     pub(super) decal: Option<Box<Decal>>,
+    /// Only if it has been lifted as a decal: `world_from_local` before that.
+    pub(super) before_lift: Option<Box<DMat4>>,
     /// The box that shadow maps cover of it, if not all.
     pub(super) shaded_part: Option<Bounds>,
     /// The faces that are left out.
@@ -164,6 +166,7 @@ impl Draw {
             instance: Instance::new(&world_from_local),
             bounds: mesh.bounds.transformed(&world_from_local),
             decal: None,
+            before_lift: None,
             shaded_part: None,
             world_from_local,
             cull: None,
@@ -189,6 +192,14 @@ impl Draw {
             mesh: &self.mesh,
             deformed: self.deformed.as_deref(),
         }
+    }
+
+    /// `world_from_local`, as its model has it.
+    pub(crate) fn unlifted(&self) -> DMat4 {
+        *self
+            .before_lift
+            .as_deref()
+            .unwrap_or(&self.world_from_local)
     }
 
     pub(crate) fn positions(&self, triangle: [u32; 3]) -> [Vec3; 3] {

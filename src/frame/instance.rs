@@ -15,7 +15,8 @@ pub(crate) struct Instance {
     pub(crate) normal_rows: [Vec3; 3],
     /// −1 if it mirrors, else 1.
     pub(crate) handedness: f32,
-    /// Tells this draw's fragments from others' in the A-buffer.
+    /// Tells this draw's fragments from others' in the A-buffer. In a frame of elements, it is
+    /// what is added to a primitive's index to give its number.
     pub(crate) surface: u32,
     /// Its index among the GPU's materials.
     pub(crate) material: u32,

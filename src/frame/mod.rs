@@ -6,6 +6,7 @@
 pub(crate) mod collect;
 mod decals;
 pub(crate) mod draws;
+mod elements;
 pub(crate) mod environment;
 pub(crate) mod framing;
 pub(crate) mod frustum;
@@ -40,6 +41,7 @@ use crate::scene::Scene;
 use crate::scene::settings::{Shading, Show, Visibility};
 
 pub(crate) struct Frame {
+    pub(crate) product: Product,
     pub(crate) size: [u32; 2],
     pub(crate) samples: Samples,
     pub(crate) method: Method,
@@ -58,6 +60,14 @@ pub(crate) struct Frame {
     pub(crate) shadows: Shadows,
     pub(crate) draws: Vec<Draw>,
     pub(crate) scene_from_world: DMat4,
+}
+
+/// What a frame's pixels hold.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Product {
+    Colors,
+    /// See `elements.rs`.
+    Elements,
 }
 
 /// How the nearest opaque surface is found.
@@ -160,6 +170,7 @@ impl Frame {
             settings.background.linear(settings.transfer).min(Vec3::ONE)
         };
         Ok(Self {
+            product: Product::Colors,
             size: settings.size,
             samples: if settings.samples == 1 {
                 Samples::One

@@ -162,7 +162,7 @@ impl Capabilities {
         } else if !self.has_compute && frame.draws.iter().any(|draw| draw.deformed.is_some()) {
             "compute shaders (OpenGL 4.3), which skins and morph targets need"
         } else if pulls_vertices && !self.has_vertex_storage {
-            "vertex-stage storage (OpenGL 4.3), which lines, flat shading, and Gouraud shading with a map or a shadow need"
+            "vertex-stage storage (OpenGL 4.3), which lines, flat shading, Gouraud shading with a map or a shadow, and the outputs beside colour need"
         } else if (has_layers || frame.samples == Samples::Four) && !self.has_float_targets {
             "16-bit float targets, which four samples and the A-buffer need"
         } else if !frame.shadows.views.is_empty() && !self.has_comparison_samplers {

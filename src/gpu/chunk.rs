@@ -18,6 +18,10 @@ pub(super) const EDGE_STREAM: usize = 2;
 pub(super) const FIRST_ATTRIBUTE_STREAM: usize = 3;
 pub(super) const STREAMS: usize = FIRST_ATTRIBUTE_STREAM + Attribute::COUNT;
 
+/// In words: where each stream begins, and the chunk's first primitive.
+const HEADER: usize = STREAMS + 1;
+const _: () = assert!(STREAMS == 7, "`FIRST_PRIMITIVE` in shaders/mesh.wgsl");
+
 /// In bytes: more than the header, and the padding of the streams and of the whole.
 const OVERHEAD: usize = 1024;
 
@@ -30,7 +34,7 @@ pub(super) struct Chunk<'a> {
 impl Chunk<'_> {
     /// The bytes that each stream takes.
     pub(super) fn layout(&self) -> [Range<usize>; STREAMS] {
-        let mut end = STREAMS * size_of::<u32>();
+        let mut end = HEADER * size_of::<u32>();
         self.streams.each_ref().map(|stream| {
             let start = end.next_multiple_of(16);
             end = start + stream.len();
@@ -45,9 +49,10 @@ impl Chunk<'_> {
     /// Calls `put` with each part and the place for it.
     pub(super) fn write(&self, mut put: impl FnMut(Range<usize>, &[u8])) {
         let layout = self.layout();
-        let header = layout
-            .each_ref()
-            .map(|bytes| (bytes.start / size_of::<u32>()) as u32);
+        let mut header = [self.primitives.start; HEADER];
+        for (word, bytes) in header.iter_mut().zip(&layout) {
+            *word = (bytes.start / size_of::<u32>()) as u32;
+        }
         put(0..size_of_val(&header), bytemuck::cast_slice(&header));
         for (place, stream) in layout.into_iter().zip(&self.streams) {
             put(place, stream);

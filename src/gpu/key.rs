@@ -9,7 +9,7 @@ use super::switches::Switches;
 use super::targets::{BYTES, LIGHT};
 use crate::base::color::Transfer;
 use crate::frame::draws::{Draw, Equation, Face};
-use crate::frame::{self, Frame};
+use crate::frame::{self, Frame, Product};
 use crate::geometry::attributes::Attribute;
 use crate::scene::settings::Shading;
 
@@ -164,10 +164,8 @@ fn method(frame: &Frame, draw: &Draw) -> Method {
 }
 
 pub(super) fn pulls_vertices(frame: &Frame) -> bool {
-    frame
-        .draws
-        .iter()
-        .any(|draw| draw.stroke.is_some() || method(frame, draw).pulls_corners())
+    let pulls = |draw: &Draw| draw.stroke.is_some() || method(frame, draw).pulls_corners();
+    frame.product == Product::Elements || frame.draws.iter().any(pulls)
 }
 
 impl<'a> Keys<'a> {
@@ -227,6 +225,7 @@ impl<'a> Keys<'a> {
 
     pub(super) fn for_draw(&self, pass: Pass, draw: &Draw) -> PipelineKey {
         match pass {
+            Pass::Opaque if self.frame.product == Product::Elements => self.for_elements(draw),
             Pass::Opaque | Pass::Layers => self.for_camera(pass, draw),
             Pass::OpaqueOccluders | Pass::TransparentOccluders => self.for_light(pass, draw),
         }
@@ -359,6 +358,30 @@ impl<'a> Keys<'a> {
             }
         } else {
             opaque
+        }
+    }
+
+    /// Writes the number of what would be drawn, in place of its colour.
+    fn for_elements(&self, draw: &Draw) -> PipelineKey {
+        let colored = self.for_camera(Pass::Opaque, draw);
+        if draw.stroke.is_some() {
+            return PipelineKey {
+                vertex: Some("element_vertex"),
+                fragment: Some("element_fragment"),
+                ..colored
+            };
+        }
+        let switches = Switches {
+            samples: 1,
+            indexes_materials: self.common.indexes_materials,
+            ..Switches::default()
+        };
+        PipelineKey {
+            module: Module::Elements,
+            source: VertexSource::Pulled(3),
+            switches: switches.with_surface(draw),
+            lookups: None,
+            ..colored
         }
     }
 

@@ -107,6 +107,17 @@ impl Gpu {
         Ok(())
     }
 
+    /// Fills `elements` from a frame of them.
+    pub(crate) fn elements(&mut self, frame: &Frame, elements: &mut [u32]) -> Result<()> {
+        self.render(
+            frame,
+            bytemuck::cast_slice_mut(elements),
+            &mut Stopwatch::start(),
+        )?;
+        elements.iter_mut().for_each(|it| *it = u32::from_le(*it));
+        Ok(())
+    }
+
     /// Draws into the top left of `target`.
     pub(crate) fn render_to(
         &mut self,

@@ -19,8 +19,8 @@ use super::resident::Resident;
 use super::targets::{Canvas, Shape, Targets};
 use crate::base::error::{Error, Result};
 use crate::base::stopwatch::Stopwatch;
-use crate::frame::Frame;
 use crate::frame::view::View;
+use crate::frame::{Frame, Product};
 
 /// What so many frames in a row have not used is freed.
 const IDLE_FRAMES: u32 = 8;
@@ -67,7 +67,8 @@ pub(super) struct Budget {
 pub(super) struct Schedule {
     pub(super) context: Context,
     pub(super) resident: Resident,
-    targets: Targets,
+    /// For each `Product`, so that frames of the two can take turns.
+    targets: [Targets; 2],
     staging: Growing,
     pools: Pools,
 }
@@ -108,7 +109,7 @@ impl Schedule {
         let mut context = Context::new(device);
         Self {
             resident: Resident::new(&mut context),
-            targets: Targets::default(),
+            targets: Default::default(),
             staging: Growing::new(&context, BufferUsages::MAP_READ, 16),
             pools: Pools {
                 shadows: ShadowMaps::new(&context),
@@ -145,7 +146,10 @@ impl Schedule {
         let shape = shape_of_samples(&keys, &capabilities);
         let recorder = &mut Recorder::new(&mut self.context, &mut self.resident, keys, budget.work);
         recorder.deform(&deformations);
-        self.pools.draw_shadows(recorder, pace)?;
+        // A frame of elements leaves the maps as they are, for the next picture.
+        if frame.product == Product::Colors {
+            self.pools.draw_shadows(recorder, pace)?;
+        }
 
         let reach = frame.reach();
         let occupied = Region::occupied(frame);
@@ -160,9 +164,12 @@ impl Schedule {
             let halves = region.halves(reach / 2);
             let is_too_large = window.area() > budget.pixels && halves.is_some();
             if !is_too_large && window.fits(capabilities.longest_side) {
-                let canvas =
-                    self.targets
-                        .canvas(&recorder.context.device, window.size, frame.size, shape);
+                let canvas = self.targets[frame.product as usize].canvas(
+                    &recorder.context.device,
+                    window.size,
+                    frame.size,
+                    shape,
+                );
                 let view = window.view(frame);
                 let wanted = region.within(window);
                 if self

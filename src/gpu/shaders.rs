@@ -25,6 +25,8 @@ pub(super) enum Module {
     PhongBare,
     Stroke,
     ShadowMap,
+    /// The visibility buffer.
+    Elements,
     /// Sorts and composes the A-buffer.
     Compose,
     Screen,
@@ -136,7 +138,8 @@ impl Source {
             }
             Module::PhongBare => vec![FRAME, SHADING, LIGHTS, lighting, join!("phong_bare")],
             Module::Stroke => vec![FRAME, SHADING, LIGHTS, lighting, join!("mesh", "stroke")],
-            Module::ShadowMap => vec![FRAME, SHADING, join!("occluder", "shadow_map")],
+            Module::ShadowMap => vec![FRAME, SHADING, join!("cut_out", "occluder", "shadow_map")],
+            Module::Elements => vec![FRAME, SHADING, join!("cut_out", "mesh", "elements")],
             Module::Compose => vec![
                 FRAME,
                 backdrop,

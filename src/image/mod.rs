@@ -4,6 +4,7 @@ pub(crate) mod apng;
 pub(crate) mod depth;
 pub(crate) mod gif;
 pub(crate) mod npy;
+pub(crate) mod outputs;
 mod palette;
 pub(crate) mod sheet;
 
@@ -111,6 +112,11 @@ impl Image {
     /// All the bytes.
     pub fn rgba(&self) -> &[u8] {
         self.pixels.as_flattened()
+    }
+
+    /// All the bytes, without a copy.
+    pub fn into_rgba(self) -> Vec<u8> {
+        self.pixels.into_flattened()
     }
 
     /// The picture as a PNG file.

@@ -83,17 +83,20 @@ impl SampleGrid {
         seen.ids[pixel % LANES] = id;
     }
 
-    /// Of a grid with one sample.
-    pub(crate) fn copy_depths(&self, rows: Vec<&mut [f32]>) {
+    /// A `value` of each pixel of a grid with one sample.
+    pub(crate) fn copy<T>(&self, rows: Vec<&mut [T]>, value: impl Fn(&Seen, usize) -> T) {
         const SIDE: usize = BLOCK as usize;
         for (y, row) in rows.into_iter().enumerate() {
+            let first = y % SIDE * SIDE;
             let mut blocks = self.blocks[y / SIDE * self.columns..].iter();
             let (whole, rest) = row.as_chunks_mut::<SIDE>();
-            for (depths, seen) in whole.iter_mut().zip(&mut blocks) {
-                *depths = seen.depths.as_chunks().0[y % SIDE];
+            for (values, seen) in whole.iter_mut().zip(&mut blocks) {
+                *values = std::array::from_fn(|x| value(seen, first + x));
             }
             if let Some(seen) = blocks.next() {
-                rest.copy_from_slice(&seen.depths[y % SIDE * SIDE..][..rest.len()]);
+                for (lane, out) in (first..).zip(rest) {
+                    *out = value(seen, lane);
+                }
             }
         }
     }

@@ -52,6 +52,13 @@ pub(super) fn every_key() -> Vec<PipelineKey> {
         unit,
     } in suite::scenes().unwrap()
     {
+        let elements = Frame::new(&scene).unwrap().into_elements(&scene).unwrap();
+        let indexes_materials = elements.draws.len() > 64;
+        keys.extend(keys_of(&Keys::new(
+            &elements,
+            &capabilities,
+            indexes_materials,
+        )));
         let own = (scene.render.shading, scene.render.samples, false);
         let keeps_own = unit == Unit::Physical && name != "physical-flat";
         for &shading in Shading::ALL {
