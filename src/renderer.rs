@@ -5,13 +5,17 @@ use std::fmt;
 use crate::base::choice::choice;
 use crate::base::counts::Counts;
 use crate::base::error::{Error, Result, require};
+use crate::base::memory::require_room;
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
+use crate::cpu::gbuffer::GBuffer;
+use crate::frame::matrices::Matrices;
 use crate::frame::{Frame, Method};
 use crate::gpu::adapter::{self, Adapter};
 use crate::gpu::{Gpu, Pace, Presented};
 use crate::image::Image;
 use crate::image::depth::DepthImage;
+use crate::image::outputs::{Output, Outputs};
 use crate::scene::Scene;
 
 choice! {
@@ -43,6 +47,8 @@ pub struct Renderer {
     pub(crate) cpu: Cpu,
     /// Why the CPU drew the last picture although it was not asked to.
     excuse: Option<String>,
+    /// The visibility buffer, kept for its allocation.
+    elements: Vec<u32>,
 }
 
 impl Renderer {
@@ -69,8 +75,7 @@ impl Renderer {
         Self {
             backend,
             gpu: Some(gpu),
-            cpu: Cpu::new(),
-            excuse: None,
+            ..Self::on_cpu(None)
         }
     }
 
@@ -80,6 +85,7 @@ impl Renderer {
             gpu: None,
             cpu: Cpu::new(),
             excuse,
+            elements: Vec::new(),
         }
     }
 
@@ -120,7 +126,66 @@ impl Renderer {
         Ok(image)
     }
 
-    /// Finds the depth of the nearest surface at each pixel.
+    /// Draws the `wanted` ones of a picture, its depths in world units, its normals and its ids.
+    ///
+    /// ```
+    /// use lambent::{Backend, Output, Renderer, Scene};
+    ///
+    /// let scene = Scene::load("box")?;
+    /// let outputs = Renderer::new(Backend::Auto)?.render_outputs(&scene, &[Output::Color, Output::Depth])?;
+    /// outputs.save_depth_png(std::env::temp_dir().join("box.depth.png"), 1000.0)?;
+    /// assert!(outputs.depth.is_some_and(|depth| depth[300 * 800 + 400] > 0.0));
+    /// # Ok::<(), lambent::Error>(())
+    /// ```
+    pub fn render_outputs(&mut self, scene: &Scene, wanted: &[Output]) -> Result<Outputs> {
+        let mut frame = Frame::new(scene)?;
+        let matrices = Matrices::of(&frame, scene);
+        let count = frame.size[0] as usize * frame.size[1] as usize;
+        // For the picture and the visibility buffer.
+        require_room(8 * count).map_err(|why| Error::invalid("render.size", why))?;
+        let has_arrays = wanted.iter().any(|&output| output != Output::Color);
+        let mut elements = std::mem::take(&mut self.elements);
+        elements.resize(if has_arrays { count } else { 0 }, 0);
+
+        let mut color = wanted.contains(&Output::Color).then(Image::default);
+        let mut lacks_elements = has_arrays;
+        let mut is_on_gpu = self.gpu.is_some();
+        if let Some(image) = &mut color {
+            let pixels = image.reset(frame.size);
+            let stopwatch = &mut Stopwatch::start();
+            is_on_gpu = self.try_gpu(&frame, |gpu| gpu.render(&frame, pixels, stopwatch))?;
+            if !is_on_gpu && has_arrays && frame.finds_elements() {
+                self.cpu.colors_and_elements(&frame, pixels, &mut elements);
+                lacks_elements = false;
+            } else if !is_on_gpu {
+                self.cpu.render(&frame, pixels, stopwatch);
+            }
+        }
+        if lacks_elements {
+            frame = frame.into_elements(scene)?;
+            if !(is_on_gpu && self.try_gpu(&frame, |gpu| gpu.elements(&frame, &mut elements))?) {
+                self.cpu.elements(&frame, &mut elements);
+            }
+        }
+
+        let buffer = has_arrays.then(|| GBuffer::new(&frame, &elements));
+        let of = |output: Output| buffer.as_ref().filter(|_| wanted.contains(&output));
+        let outputs = Outputs {
+            color,
+            depth: of(Output::Depth).map(GBuffer::depths).transpose()?,
+            normals: of(Output::Normals).map(GBuffer::normals).transpose()?,
+            object_ids: of(Output::ObjectIds).map(GBuffer::object_ids).transpose()?,
+            triangle_ids: of(Output::TriangleIds)
+                .map(GBuffer::triangle_ids)
+                .transpose()?,
+            matrices,
+        };
+        self.elements = elements;
+        Ok(outputs)
+    }
+
+    /// The depth buffer, from 1 at the near plane to 0 at the far one. [`Renderer::render_outputs`]
+    /// gives depths in world units.
     pub fn render_depth(&mut self, scene: &Scene) -> Result<DepthImage> {
         let frame = Frame::for_depth(scene)?;
         let mut values = vec![0.0; frame.size[0] as usize * frame.size[1] as usize];

@@ -4,11 +4,14 @@
 //! triangle in double precision. So a depth owes nothing to the near and far planes, nor to the
 //! snapping of vertices, and it is the same from any driver that sees the same triangle.
 
+use bytemuck::Zeroable;
 use glam::{DAffine3, DMat3, DVec2, DVec3, Vec3};
 use rayon::prelude::*;
 
 use super::vertices::deform;
 use super::visibility::id::Elements;
+use crate::base::error::{Error, Result};
+use crate::base::memory::zeroed;
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
 use crate::frame::viewpoint::Lens;
@@ -78,43 +81,51 @@ impl<'a> GBuffer<'a> {
         }
     }
 
-    pub(crate) fn depths(&self, depths: &mut [f32]) {
-        self.fill(depths, |draw, index, [left, y], run| {
+    pub(crate) fn depths(&self) -> Result<Vec<f32>> {
+        Ok(self.filled(self.zeroed()?, |draw, index, [left, y], run| {
             let primitive = self.primitive(draw, index);
             for (x, depth) in (left..).zip(run) {
                 *depth = primitive.depth(self.ray(x, y)).max(self.near) as f32;
             }
-        });
+        }))
     }
 
-    pub(crate) fn normals(&self, normals: &mut [[f32; 3]]) {
-        self.fill(normals, |draw, index, [left, y], run| {
+    pub(crate) fn normals(&self) -> Result<Vec<[f32; 3]>> {
+        Ok(self.filled(self.zeroed()?, |draw, index, [left, y], run| {
             let primitive = self.primitive(draw, index);
             for (x, normal) in (left..).zip(run) {
                 *normal = self.normal(&primitive, self.ray(x, y)).into();
             }
-        });
+        }))
     }
 
-    pub(crate) fn object_ids(&self, ids: &mut [i32]) {
-        self.fill(ids, |draw, _, _, run| {
-            run.fill(self.frame.draws[draw].object.map_or(-1, |it| it as i32));
-        });
+    pub(crate) fn object_ids(&self) -> Result<Vec<i32>> {
+        self.ids(|draw, _| draw.object.map(|object| object as u32))
     }
 
-    pub(crate) fn triangle_ids(&self, ids: &mut [i32]) {
-        self.fill(ids, |draw, index, _, run| {
-            run.fill(
-                self.frame.draws[draw]
-                    .face_of(index)
-                    .map_or(-1, |it| it as i32),
-            );
-        });
+    pub(crate) fn triangle_ids(&self) -> Result<Vec<i32>> {
+        self.ids(Draw::face_of)
+    }
+
+    fn ids(&self, id: impl Fn(&Draw, u32) -> Option<u32> + Sync) -> Result<Vec<i32>> {
+        let mut ids = self.zeroed()?;
+        ids.fill(-1);
+        Ok(self.filled(ids, |draw, index, _, run| {
+            run.fill(id(&self.frame.draws[draw], index).map_or(-1, |id| id as i32));
+        }))
+    }
+
+    fn zeroed<T: Zeroable>(&self) -> Result<Vec<T>> {
+        zeroed(self.seen.len()).map_err(|why| Error::invalid("render.size", why))
     }
 
     /// Calls `work` for each run of a row that sees one primitive: with its draw, its index in the
     /// mesh, and the run's first pixel. Pixels that see nothing are left as they are.
-    fn fill<T: Send>(&self, out: &mut [T], work: impl Fn(usize, u32, [usize; 2], &mut [T]) + Sync) {
+    fn filled<T: Send>(
+        &self,
+        mut out: Vec<T>,
+        work: impl Fn(usize, u32, [usize; 2], &mut [T]) + Sync,
+    ) -> Vec<T> {
         let width = self.frame.size[0] as usize;
         // A faulty driver may give any number.
         let known = 1..self.elements.starts[self.frame.draws.len()];
@@ -135,6 +146,7 @@ impl<'a> GBuffer<'a> {
                     x += run.len();
                 }
             });
+        out
     }
 
     /// Through a pixel's centre.

@@ -462,3 +462,24 @@ const _MATRICES: fn() = || {
     let _: fn(&Scene) -> Made<Matrices> = Scene::matrices;
     let _: fn(&Matrices, PathBuf) -> Made<()> = Matrices::save;
 };
+
+fields! {
+    Outputs {
+        color: Option<Image>, depth: Option<Vec<f32>>, normals: Option<Vec<[f32; 3]>>,
+        object_ids: Option<Vec<i32>>, triangle_ids: Option<Vec<i32>>, matrices: Matrices
+    }
+}
+
+#[test]
+fn outputs_keep_their_words() {
+    let _: fn(&mut Renderer, &Scene, &[Output]) -> Made<Outputs> = Renderer::render_outputs;
+    let _: fn(&Outputs, Output, PathBuf) -> Made<()> = Outputs::save;
+    let _: fn(&Outputs, PathBuf, f64) -> Made<()> = Outputs::save_depth_png;
+    let _: fn(Image) -> Vec<u8> = Image::into_rgba;
+    words! {
+        Output {
+            Color = "color", Depth = "depth", Normals = "normals", ObjectIds = "object_ids",
+            TriangleIds = "triangle_ids"
+        }
+    }
+}

@@ -40,6 +40,7 @@ mod nodes;
 mod obj;
 mod odd_rigs;
 mod other_renderer;
+mod outputs;
 mod packing;
 mod physical;
 mod picture_files;

@@ -1,0 +1,283 @@
+//! Depths, normals and ids, against geometry.
+
+use glam::{DMat4, DVec3, Vec3};
+use lambent::{Axes, Backend, MeshArrays, Model, Output, Outputs, Scene, Shading, Texture, wgpu};
+
+use crate::calibrated::{INTRINSICS, askew, rows};
+use crate::support::{
+    BOTH, limited_renderer, pixel_scene, rectangle, render, scene, with_renderer,
+};
+
+struct Arrays {
+    width: usize,
+    depth: Vec<f32>,
+    normals: Vec<[f32; 3]>,
+    objects: Vec<i32>,
+    faces: Vec<i32>,
+}
+
+impl From<Outputs> for Arrays {
+    fn from(outputs: Outputs) -> Self {
+        Self {
+            width: outputs.matrices.size[0] as usize,
+            depth: outputs.depth.unwrap(),
+            normals: outputs.normals.unwrap(),
+            objects: outputs.object_ids.unwrap(),
+            faces: outputs.triangle_ids.unwrap(),
+        }
+    }
+}
+
+impl Arrays {
+    fn of(scene: &Scene, backend: Backend) -> Self {
+        let outputs = with_renderer(backend, |it| it.render_outputs(scene, Output::ALL)).unwrap();
+        assert_eq!(outputs.color, Some(render(scene, backend)));
+        outputs.into()
+    }
+
+    /// The depth, the object and the face.
+    fn at(&self, x: usize, y: usize) -> (f32, i32, i32) {
+        let at = y * self.width + x;
+        (
+            (self.depth[at] * 1e3).round() / 1e3,
+            self.objects[at],
+            self.faces[at],
+        )
+    }
+}
+
+fn obj(text: &str) -> Model {
+    let mut options = lambent::ModelOptions::default();
+    options.faces = lambent::Faces::Mended;
+    Model::from_bytes(text.as_bytes(), "a.obj", &options).unwrap()
+}
+
+#[test]
+fn a_tilted_plane_has_its_exact_depth_whatever_the_planes() {
+    let [fx, fy, cx, cy] = INTRINSICS;
+    let corner = |[x, y]: [f64; 2]| [x, y, 3.0 + 0.6 * x + 0.8 * y];
+    let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(corner);
+    let arrays = MeshArrays::new(corners, [[0, 1, 2], [0, 2, 3]]);
+    let mut scene = Scene::from(Model::from_arrays(arrays, &Default::default()).unwrap());
+    scene.render.size = [160, 120];
+    scene.objects[0].matrix = Some(rows(askew()));
+    scene.camera.pose = Some(rows(askew()));
+    (scene.camera.axes, scene.camera.intrinsics) = (Axes::OpenCv, Some(INTRINSICS));
+    (scene.camera.near, scene.camera.far) = (Some(1e-3), Some(1e6));
+    let toward_eye = askew().transform_vector3(DVec3::new(0.6, 0.8, -1.0).normalize());
+    for backend in BOTH {
+        let found = Arrays::of(&scene, backend);
+        let mut inside = 0;
+        for at in 0..160 * 120 {
+            let [u, v] = [((at % 160) as f64 - cx) / fx, ((at / 160) as f64 - cy) / fy];
+            let depth = 3.0 / (1.0 - 0.6 * u - 0.8 * v);
+            let reach = (u.abs().max(v.abs()) * depth).abs();
+            if reach < 0.99 {
+                inside += 1;
+                assert!((f64::from(found.depth[at]) / depth - 1.0).abs() < 1e-6);
+                assert!(
+                    toward_eye
+                        .as_vec3()
+                        .abs_diff_eq(found.normals[at].into(), 1e-5)
+                );
+                assert!((u - v).abs() < 0.01 || found.faces[at] == i32::from(v > u));
+            } else if reach > 1.01 {
+                assert_eq!(found.at(at % 160, at / 160), (0.0, -1, -1));
+                assert_eq!(found.normals[at], [0.0; 3]);
+            }
+        }
+        assert!(inside > 5000, "{inside}");
+    }
+}
+
+#[test]
+fn a_sphere_has_its_depth_and_normals_in_a_parallel_view() {
+    let mut scene = scene(
+        "render.size = [80, 80]\nobject = [{ shape = 'sphere', tessellation = 128 }]
+         camera = { projection = 'orthographic', eye = [0, 0, 700], target = [0, 0, 0], height = 80 }",
+    );
+    for (mirror, shading, slack) in [
+        (1.0, Shading::Phong, 2e-3),
+        (-1.0, Shading::Phong, 2e-3),
+        (1.0, Shading::Flat, 0.05),
+    ] {
+        let scale = DVec3::new(30.0 * mirror, 30.0, 30.0);
+        scene.objects[0].matrix = Some(rows(DMat4::from_scale(scale)));
+        scene.render.shading = shading;
+        for backend in BOTH {
+            let found = Arrays::of(&scene, backend);
+            let mut worst = 0.0f32;
+            for at in 0..80 * 80 {
+                let [x, y] = [(at % 80) as f32 - 39.5, 39.5 - (at / 80) as f32];
+                let z = (900.0 - x * x - y * y).sqrt();
+                if z > 15.0 {
+                    assert!((found.depth[at] - (700.0 - z)).abs() < 0.04, "{backend}");
+                    worst = worst
+                        .max(Vec3::from(found.normals[at]).distance(Vec3::new(x, y, z) / 30.0));
+                }
+            }
+            assert!(slack / 1e3 < worst && worst < slack, "{shading}: {worst}");
+            assert_eq!(worst > 5e-3, shading == Shading::Flat);
+        }
+    }
+}
+
+#[test]
+fn glass_is_a_surface_and_a_hole_is_none_under_any_settings() {
+    let objects = [
+        rectangle([0.0, 0.0, 24.0, 8.0], 0.0, ""),
+        rectangle([0.0, 0.0, 8.0, 8.0], 20.0, "transparency = 0.9"),
+        rectangle([8.0, 0.0, 24.0, 8.0], 10.0, ""),
+    ];
+    let half_clear = Texture::from_rgba(2, 1, &[255, 255, 255, 255, 255, 255, 255, 0]).unwrap();
+    for keys in [
+        "samples = 1",
+        "samples = 1, visibility = 'zbuffer', skybox = true, environment = 'studio'",
+        "visibility = 'none', shadows = true",
+        "style = 'wireframe'",
+        "samples = 1, visibility = 'zbuffer', style = 'edges', line_width = 9, overlays = 'axes'",
+    ] {
+        let mut scene = pixel_scene([32, 8], keys, &objects.concat());
+        scene.objects[2].material.texture = Some(half_clear.clone());
+        for backend in BOTH {
+            let found = Arrays::of(&scene, backend);
+            let seen = [4, 12, 20, 28]
+                .map(|x| found.at(x, 4))
+                .map(|it| (it.0, it.1));
+            assert_eq!(
+                seen,
+                [(480.0, 1), (490.0, 2), (500.0, 0), (0.0, -1)],
+                "{keys} {backend}"
+            );
+        }
+    }
+}
+
+/// Five squares in a row for [`pixel_scene`], each 8 pixels wide.
+fn squares() -> String {
+    let column = |at: usize| format!("v {0} 0 0\nv {0} -8 0\n", 8 * at);
+    (0..6).map(column).collect::<String>() + "v nan 0 0\n"
+}
+
+#[test]
+fn triangle_ids_are_the_faces_of_the_file() {
+    // A quad, three faces that are dropped or are lines, a triangle that is wound wrongly, and twins.
+    let faces =
+        "f 1 2 4 3\nf 1 2 99\nf 1 2 13\nf 11 12\nf 3 4 6\nf 3 5 6\nf 5 6 8 7\nf 7 8 10\nf 7 10 8\n";
+    let mut scene = pixel_scene([48, 8], "samples = 1", "");
+    scene.objects = vec![obj(&(squares() + faces)).into()];
+    for backend in BOTH {
+        let found = Arrays::of(&scene, backend);
+        let faces =
+            [[1, 6], [6, 1], [9, 6], [14, 1], [20, 4], [25, 6]].map(|[x, y]| found.at(x, y).2);
+        assert_eq!(faces, [0, 0, 4, 5, 6, 7], "{backend}");
+    }
+}
+
+#[test]
+fn faces_keep_their_numbers_when_materials_sort_them() {
+    let text = format!(
+        "mtllib a.mtl\n{}usemtl a\nf 1 2 4 3\nusemtl b\nf 3 4 6 5\nusemtl a\nf 5 6 8 7\n",
+        squares()
+    );
+    let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
+    let folder = crate::support::folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
+    let mut scene = pixel_scene([24, 8], "samples = 4", "");
+    scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
+    for backend in BOTH {
+        let found = Arrays::of(&scene, backend);
+        assert_eq!([4, 12, 20].map(|x| found.at(x, 4).2), [0, 1, 2]);
+    }
+}
+
+#[test]
+fn a_decal_is_seen_at_its_own_depth() {
+    let text = format!(
+        "mtllib a.mtl\n{}usemtl a\nf 1 2 8 7\nusemtl b\nf 3 4 6 5\n",
+        squares()
+    );
+    let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
+    let folder = crate::support::folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
+    let mut scene = pixel_scene([24, 8], "samples = 1", "");
+    scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
+    for backend in BOTH {
+        let found = Arrays::of(&scene, backend);
+        assert_eq!(
+            [4, 12].map(|x| found.at(x, 4)),
+            [(500.0, 0, 0), (500.0, 0, 1)]
+        );
+    }
+}
+
+#[test]
+fn lines_points_caps_and_the_ground_are_no_faces() {
+    let mut strokes = pixel_scene([24, 8], "line_width = 2, point_size = 4", "");
+    strokes.objects = vec![obj("v 0 -4 0\nv 16 -4 32\nv 20 -4 7\nl 1 2\np 3\n").into()];
+    let cut = scene(
+        "render = { size = [64, 64], section = 'y', ground = true }\nobject = [{ shape = 'box' }]
+         camera = { projection = 'orthographic', eye = [0, 9, 0], target = [0, 0, 0], height = 4 }",
+    );
+    for backend in BOTH {
+        let found = Arrays::of(&strokes, backend);
+        assert_eq!(
+            [4, 20].map(|x| found.at(x, 4)),
+            [(491.0, 0, -1), (493.0, 0, -1)]
+        );
+        let found = Arrays::of(&cut, backend);
+        assert_eq!(found.at(32, 30), (9.0, 0, -1));
+        assert_eq!(found.at(2, 30), (10.001, -1, -1));
+    }
+}
+
+#[test]
+fn instances_and_chunks_are_numbered_alike_on_both_back_ends() {
+    let scene = scene(
+        "render.size = [200, 120]
+         object = [{ shape = 'torus', tessellation = 200 }, { shape = 'torus', tessellation = 200, translate = [2, 0, -2] }]",
+    );
+    let limits = wgpu::Limits {
+        max_buffer_size: 1 << 19,
+        max_storage_buffer_binding_size: 1 << 19,
+        ..Default::default()
+    };
+    let cpu = Arrays::of(&scene, Backend::Cpu);
+    let small = limited_renderer(limits)
+        .render_outputs(&scene, Output::ALL)
+        .unwrap();
+    for gpu in [Arrays::of(&scene, Backend::Gpu), small.into()] {
+        let seen = Vec::from_iter((0..200 * 120).filter(|&at| cpu.objects[at] >= 0));
+        let is_same =
+            |&&at: &&usize| (cpu.objects[at], cpu.faces[at]) == (gpu.objects[at], gpu.faces[at]);
+        let same = Vec::from_iter(seen.iter().filter(is_same));
+        assert!(
+            seen.len() > 3000 && same.len() * 100 > seen.len() * 99,
+            "{}",
+            same.len()
+        );
+        assert!(same.iter().all(|&&at| cpu.depth[at] == gpu.depth[at]));
+    }
+    assert!(cpu.objects.contains(&1) && cpu.faces.iter().any(|&face| face > 30_000));
+}
+
+#[test]
+fn a_deformed_mesh_is_where_its_pose_has_it() {
+    let mut scene = Scene::from(crate::support::model(&crate::rigs::tetrahedron().glb()));
+    scene.render.size = [64, 48];
+    scene.camera = scene.fitted_camera().unwrap();
+    let at_rest = Arrays::of(&scene, Backend::Cpu).depth;
+    scene.render.time = Some(1.0);
+    for backend in BOTH {
+        // The released depths come from the rasterizer: reversed Z between the two planes.
+        let buffer = with_renderer(backend, |it| it.render_depth(&scene)).unwrap();
+        let lambent::Matrices { near, far, .. } = scene.matrices().unwrap();
+        let found = Arrays::of(&scene, backend).depth;
+        assert_ne!(found, at_rest);
+        for (&depth, &stored) in found.iter().zip(buffer.values()).filter(|it| *it.1 > 0.0) {
+            let expected = near * far / (near + f64::from(stored) * (far - near));
+            assert!(
+                (f64::from(depth) / expected - 1.0).abs() < 2e-3,
+                "{depth} {expected}"
+            );
+        }
+    }
+}
