@@ -12,6 +12,7 @@ use crate::image::npy;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::settings::Show;
+use crate::verify::blank::explanation;
 
 /// Depths, or else three numbers for each pixel's centre, which are 0 where there is nothing.
 pub(super) fn save(scene: &Scene, renderer: &mut Renderer, path: &Path) -> Result<()> {
@@ -19,7 +20,7 @@ pub(super) fn save(scene: &Scene, renderer: &mut Renderer, path: &Path) -> Resul
     if matches!(show, Show::Color | Show::Depth) {
         let depths = renderer.render_depth(scene)?;
         if depths.values().iter().all(|&depth| depth == 0.0) {
-            blank::warn(&blank::explanation(scene));
+            blank::warn(&explanation(scene));
         }
         return depths.save(path);
     }

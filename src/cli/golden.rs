@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::blank;
 use super::common::{BackendArgs, Outcome, note, say, say_json, warn_of};
 use super::verdict::{Verdict, Verdicts, print_case, write_report};
 use super::walk::files_under;
@@ -13,8 +12,8 @@ use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::file::is_scene_file;
 use crate::verify::case::{Case, Finding};
-use crate::verify::golden;
 use crate::verify::{Comparison, junit};
+use crate::verify::{blank, golden};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

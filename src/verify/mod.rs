@@ -1,6 +1,7 @@
 //! Judging a picture of a scene: every pixel is equal to the reference's, explained, or wrong.
 
 mod allowed;
+pub(crate) mod blank;
 pub(crate) mod case;
 pub(crate) mod class;
 mod diagnosis;

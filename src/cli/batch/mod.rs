@@ -12,13 +12,13 @@ use indicatif::ProgressBar;
 use serde::Serialize;
 
 use self::plan::{Shard, Stamp, Task};
-use super::blank;
 use super::common::{BackendArgs, Outcome, note, progress_bar, say};
 use super::flags::SceneFlags;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
+use crate::verify::blank;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -1,0 +1,116 @@
+//! Says why nothing is seen in a picture, by drawing its depths with one cause after another removed.
+
+use crate::base::color::Color;
+use crate::frame::Frame;
+use crate::image::Image;
+use crate::material::preset::Preset;
+use crate::renderer::Renderer;
+use crate::scene::Scene;
+use crate::scene::camera::Camera;
+use crate::scene::settings::{Cull, Show, Style};
+
+/// `None` unless `picture` is the background or the skybox of `scene` throughout.
+pub(crate) fn warning(scene: &Scene, picture: &Image) -> Option<String> {
+    if scene.render.skybox && covers_nothing(scene) {
+        return Some(explanation(scene));
+    }
+    let first = *picture.pixels.first()?;
+    if picture.pixels.iter().any(|&pixel| pixel != first) {
+        return None;
+    }
+    let frame = Frame::new(scene).ok()?;
+    let [r, g, b, alpha] = frame.background.to_array();
+    let [r, g, b] = [r, g, b].map(|light| frame.transfer.encode(light));
+    let is_near = |(byte, share): (u8, f32)| (f32::from(byte) - 255.0 * share).abs() < 1.5;
+    let is_background = first[3] == 0 || first.into_iter().zip([r, g, b, alpha]).all(is_near);
+    is_background.then(|| explanation(scene))
+}
+
+/// A sky cannot be told from a model by its colours, so the models are drawn without it. A small
+/// picture nearly always shows them, and spares the large one.
+fn covers_nothing(scene: &Scene) -> bool {
+    let mut trial = scene.clone();
+    trial.render.show = Show::Normals;
+    trial.render.background = Color::grey(0.0).with_alpha(0.0);
+    let mut cpu = Renderer::on_cpu(None);
+    [8, 1].into_iter().all(|divisor| {
+        trial.render.size = scene.render.size.map(|side| side.div_ceil(divisor));
+        let picture = cpu.render(&trial);
+        picture.is_ok_and(|picture| picture.pixels.iter().all(|pixel| pixel[3] == 0))
+    })
+}
+
+pub(crate) fn explanation(scene: &Scene) -> String {
+    format!("nothing is seen in the picture: {}", cause(scene))
+}
+
+fn cause(scene: &Scene) -> &'static str {
+    let mut trial = scene.posed().into_owned();
+    let mut cpu = Renderer::on_cpu(None);
+    let mut shows = |scene: &Scene| {
+        let depths = cpu.render_depth(scene);
+        depths.is_ok_and(|depths| depths.values().iter().any(|&depth| depth > 0.0))
+    };
+    if trial
+        .objects
+        .iter()
+        .all(|object| object.model.0.nodes.is_empty())
+    {
+        return "every mesh is hidden at this time";
+    }
+    if shows(&trial) {
+        return "the models are wholly transparent, or have the background's colour, as if no light reached them";
+    }
+    type Remedy = fn(&mut Scene);
+    let remedies: [(Remedy, &str); 7] = [
+        (
+            |it| it.render.section = None,
+            "`section` cuts away all that is in view",
+        ),
+        (
+            |it| it.objects.iter_mut().for_each(|object| object.hide.clear()),
+            "`hide` leaves out every node that is in view",
+        ),
+        (
+            |it| it.render.cull = Cull::None,
+            "the camera sees only faces that are culled; try --cull none",
+        ),
+        (
+            |it| {
+                it.objects
+                    .iter_mut()
+                    .for_each(|object| object.material = Preset::Clay.into())
+            },
+            "the materials' alpha cuts every face away",
+        ),
+        (
+            |it| {
+                it.camera = Camera {
+                    near: None,
+                    far: None,
+                    ..it.stated_camera()
+                }
+            },
+            "the models lie outside the camera's `near` and `far`",
+        ),
+        // Lines have a width in pixels, however small their faces are.
+        (|it| it.render.style = Style::Wireframe, THIN),
+        (
+            |it| {
+                it.camera = Camera {
+                    up: it.camera.up,
+                    ..Camera::default()
+                }
+            },
+            "the camera looks away from the models; leave out `eye` and `target` to have it fitted",
+        ),
+    ];
+    let mut remedies = remedies.into_iter();
+    let found = remedies.find(|(remedy, _)| {
+        remedy(&mut trial);
+        shows(&trial)
+    });
+    found.map_or(THIN, |(_, cause)| cause)
+}
+
+const THIN: &str = "the models are thinner than a pixel from here; check their scale, and whether they are seen edge on";
