@@ -10,7 +10,7 @@ use crate::base::output::write_atomically;
 use crate::image::Image;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
-use crate::scene::file::is_scene_file;
+use crate::scene::file::loader::is_scene_file;
 use crate::verify::case::{Case, Finding};
 use crate::verify::{Comparison, junit};
 use crate::verify::{blank, golden};

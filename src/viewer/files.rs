@@ -12,7 +12,7 @@ use crate::base::error::Result;
 use crate::base::progress::Progress;
 use crate::formats::names::is_model_file;
 use crate::scene::Scene;
-use crate::scene::file::is_scene_file;
+use crate::scene::file::loader::is_scene_file;
 use crate::scene::file::overrides::Override;
 
 /// A program may save a file in several writes; it is read once they have stopped for this long.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use egui::{Button, Id, Key, Modal, TextEdit};
 
 use super::browse::files_named;
-use crate::scene::file::is_scene_file;
+use crate::scene::file::loader::is_scene_file;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Question {

@@ -11,7 +11,7 @@ use crate::cli::walk::files_under;
 use crate::formats::folder;
 use crate::formats::names::is_model_file;
 use crate::scene::Scene;
-use crate::scene::file::is_scene_file;
+use crate::scene::file::loader::is_scene_file;
 use crate::scene::file::overrides::Override;
 use crate::scene::file::version::Version;
 
