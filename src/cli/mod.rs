@@ -11,6 +11,7 @@ mod flags;
 mod golden;
 mod info;
 mod manual;
+mod outputs;
 mod probe;
 mod quiet;
 mod render;

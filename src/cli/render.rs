@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::common::{BackendArgs, Outcome, SceneArgs, note, progress_bar, warn_of};
 use super::flags::key_of;
+use super::outputs::OutputArgs;
 use super::sequence::{MOST_PICTURES, Sequence};
 use super::{array, blank};
 use crate::base::error::{Error, Result, require};
@@ -37,6 +38,8 @@ pub(super) struct Args {
     vary: Vec<String>,
     #[command(flatten)]
     scene: SceneArgs,
+    #[command(flatten)]
+    beside: OutputArgs,
     #[command(flatten)]
     pub(super) backend: BackendArgs,
 }
@@ -80,13 +83,18 @@ impl Args {
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     let format = args.format()?;
+    require(
+        !args.beside.are_given() || format == Format::Png && args.output != Path::new("-"),
+        "--output",
+        "a still .png file, for the other outputs to be written beside it",
+    )?;
     let mut written = args.output.display().to_string();
     let renderer = if args.vary.is_empty() {
         let (scene, mut renderer) = args.scene.open_with(&args.backend)?;
         let sequence = args.sequence(format);
         note_unused_keys(&scene, sequence);
         match sequence {
-            None => draw(&scene, &mut renderer, format, &args.output)?,
+            None => draw(args, &scene, &mut renderer, format, &args.output)?,
             Some(sequence) => {
                 let scenes = sequence.scenes(&scene)?;
                 let bar = progress_bar(scenes.len());
@@ -125,9 +133,16 @@ fn picture(scene: &Scene, renderer: &mut Renderer) -> Result<Image> {
         .inspect(|picture| blank::warn_of(scene, picture))
 }
 
-fn draw(scene: &Scene, renderer: &mut Renderer, format: Format, path: &Path) -> Result<()> {
+fn draw(
+    args: &Args,
+    scene: &Scene,
+    renderer: &mut Renderer,
+    format: Format,
+    path: &Path,
+) -> Result<()> {
     match format {
         Format::Npy => array::save(scene, renderer, path),
+        _ if args.beside.are_given() => args.beside.draw(scene, renderer, path),
         _ => write(path, &picture(scene, renderer)?.to_png()?),
     }
 }
@@ -161,7 +176,7 @@ fn draw_all(
     };
     scenes
         .enumerate()
-        .try_for_each(|(index, scene)| draw(&scene, renderer, format, &numbered(index)))?;
+        .try_for_each(|(index, scene)| draw(args, &scene, renderer, format, &numbered(index)))?;
     Ok(format!(
         "{} to {}",
         numbered(0).display(),

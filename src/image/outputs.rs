@@ -84,7 +84,7 @@ fn absent(output: Output) -> Error {
 }
 
 fn depth_png(size: [u32; 2], depths: &[f32], scale: f64) -> Result<Vec<u8>> {
-    const KEY: &str = "depth_scale";
+    const KEY: &str = "the depth's scale";
     require(scale > 0.0 && scale.is_finite(), KEY, "more than 0")?;
     let greatest = f64::from(depths.iter().copied().fold(0.0, f32::max));
     if (greatest * scale).round() > f64::from(u16::MAX) {

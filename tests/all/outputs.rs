@@ -5,7 +5,8 @@ use lambent::{Axes, Backend, MeshArrays, Model, Output, Outputs, Scene, Shading,
 
 use crate::calibrated::{INTRINSICS, askew, rows};
 use crate::support::{
-    BOTH, limited_renderer, pixel_scene, rectangle, render, scene, with_renderer,
+    BOTH, folder, lambent, limited_renderer, pixel_scene, rectangle, render, run, scene,
+    with_renderer,
 };
 
 struct Arrays {
@@ -181,7 +182,7 @@ fn faces_keep_their_numbers_when_materials_sort_them() {
         squares()
     );
     let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
-    let folder = crate::support::folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
+    let folder = folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
     let mut scene = pixel_scene([24, 8], "samples = 4", "");
     scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
     for backend in BOTH {
@@ -197,7 +198,7 @@ fn a_decal_is_seen_at_its_own_depth() {
         squares()
     );
     let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
-    let folder = crate::support::folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
+    let folder = folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
     let mut scene = pixel_scene([24, 8], "samples = 1", "");
     scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
     for backend in BOTH {
@@ -280,4 +281,56 @@ fn a_deformed_mesh_is_where_its_pose_has_it() {
             );
         }
     }
+}
+
+#[test]
+fn the_command_writes_them_beside_each_picture() {
+    let folder = folder(&[]);
+    let render = |flags: &str| {
+        let camera =
+            "--size 8x6 --intrinsics 6,6,3.5,2.5 --axes opencv --pose 1,0,0,0,0,-1,0,0,0,0,-1,3.5";
+        run(&mut lambent(
+            folder.path(),
+            &format!("render box {camera} {flags}"),
+        ))
+    };
+    render("-o a.png --outputs depth,normals,object_ids,triangle_ids --depth-png --matrices")
+        .expect(0, &[]);
+    let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
+    let middle = 3 * 8 + 4;
+    for (name, header, at, value) in [
+        (
+            "depth",
+            "'<f4', 'fortran_order': False, 'shape': (6, 8)",
+            middle,
+            2.5f32.to_le_bytes(),
+        ),
+        ("normals", "(6, 8, 3)", 3 * middle + 2, 1f32.to_le_bytes()),
+        ("object_ids", "'<i4'", middle, 0i32.to_le_bytes()),
+        ("triangle_ids", "'<i4'", 0, (-1i32).to_le_bytes()),
+    ] {
+        let bytes = read(&format!("a.{name}.npy"));
+        assert!(
+            String::from_utf8_lossy(&bytes[..128]).contains(header),
+            "{name}"
+        );
+        assert_eq!(bytes[128 + 4 * at..][..4], value, "{name}");
+    }
+    let depth_at_middle = || {
+        let picture = image::load_from_memory(&read("a.depth.png")).unwrap();
+        picture.as_luma16().unwrap().get_pixel(4, 3).0
+    };
+    assert_eq!(depth_at_middle(), [2500]);
+    let matrices: serde_json::Value = serde_json::from_slice(&read("a.json")).unwrap();
+    assert_eq!(
+        matrices["pose"][2],
+        serde_json::json!([0.0, 0.0, -1.0, 3.5])
+    );
+
+    render("-o a.png --depth-png=10").expect(0, &[]);
+    assert_eq!(depth_at_middle(), [25]);
+    render("-o a.png --depth-png=1e5").expect(2, &["16 bits", "10000 does"]);
+    render("-o a.gif --turntable 2 --matrices").expect(2, &["a still .png"]);
+    render("-o b.png --turntable 2 --matrices").expect(0, &[]);
+    assert_ne!(read("b-000.json"), read("b-001.json"));
 }

@@ -135,6 +135,16 @@ fn every_released_json_key_is_there() {
         "render --size 32x24 --transfer linear --backend cpu",
     ))
     .expect(0, &[]);
+    for projection in ["perspective", "orthographic"] {
+        let arguments = format!("render --size 8 -o m.png --matrices --projection {projection}");
+        run(&mut lambent(folder.path(), &arguments)).expect(0, &[]);
+        let bytes = std::fs::read(folder.path().join("m.json")).unwrap();
+        collect_keys(
+            "render ",
+            &serde_json::from_slice(&bytes).unwrap(),
+            &mut keys,
+        );
+    }
     for arguments in [
         "info odd.obj --json",
         "info clips.glb --json",
