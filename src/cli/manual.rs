@@ -32,6 +32,7 @@ Examples:
   lambent render --implicit 'x^4+y^4+z^4-1' -o cube.png
   lambent render teapot --tessellation 4 --vary shading=flat,gouraud,phong -o sheet.png
   lambent render teapot --turntable 36 --size 320x240 -o spin.gif
+  lambent render teapot --outputs depth,object_ids --matrices -o view.png
   lambent render fox.glb --animation Walk --time 0.5 -o step.png
   lambent render fox.glb --animation Walk --ground -o walk.gif";
 

@@ -1,5 +1,6 @@
 //! A scene as its user describes it, in code or in a file.
 
+mod build;
 pub(crate) mod camera;
 pub(crate) mod clip;
 pub(crate) mod contents;

@@ -483,3 +483,22 @@ fn outputs_keep_their_words() {
         }
     }
 }
+
+const _CONSTRUCTORS: fn() = || {
+    let _: fn(Vec<Object>) -> Scene = Scene::new;
+    let _: fn([Model; 1]) -> Scene = Scene::new;
+    let _: fn(Scene, [u32; 2]) -> Scene = Scene::with_size;
+    let _: fn(Scene, Camera) -> Scene = Scene::with_camera;
+    let _: fn(Scene, Light) -> Scene = Scene::with_light;
+    let _: fn(PathBuf) -> Made<Model> = Model::load;
+    let _: [fn(Object, Point) -> Object; 3] = [
+        Object::with_scale,
+        Object::with_rotate,
+        Object::with_translate,
+    ];
+    let _: fn(Object, Rows) -> Object = Object::with_matrix;
+    let _: fn(Object, Preset) -> Object = Object::with_material;
+    let _: fn(Point, Point) -> Camera = Camera::look_at;
+    let _: fn([f64; 4], Rows, Axes) -> Camera = Camera::calibrated;
+    let _: fn(Color, f32, f32) -> Material = Material::physical;
+};

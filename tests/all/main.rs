@@ -4,6 +4,7 @@ mod against_rays;
 mod api;
 mod archives;
 mod brdf;
+mod building;
 mod bulk;
 mod calibrated;
 mod clips;

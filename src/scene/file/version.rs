@@ -3,7 +3,7 @@
 use toml::{Table, Value};
 
 use crate::base::error::{Error, Result};
-use crate::scene::settings::Show;
+use crate::scene::settings::{Settings, Show};
 
 /// Whose defaults fill in the keys that are left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,6 +56,11 @@ impl Version {
                 },
             ],
         }
+    }
+
+    pub(crate) fn settings(self) -> Settings {
+        let [of_render, _] = self.defaults();
+        of_render.try_into().unwrap_or_default()
     }
 
     /// Spells out its defaults in a scene file's table, so that nothing later knows of versions.

@@ -1,0 +1,31 @@
+//! Scenes that are made in code.
+
+use lambent::{Backend, Camera, Light, Material, Model, Object, Preset, Scene};
+
+use crate::support::{render, scene};
+
+#[test]
+fn constructors_make_the_scene_that_the_file_does() {
+    let written = scene(
+        "version = 2\nrender.size = [96, 64]\ncamera = { eye = [3, 4, 12], target = [1, 0, 0] }
+         light = [{ direction = [1, -2, -1] }]
+         object = [
+           { shape = 'torus', scale = [1, 2, 1], rotate = [20, 0, 0], translate = [2, 0, 0], material = 'jade' },
+           { shape = 'box', material = { base_color = [0.9, 0.5, 0.2], metallic = 1, roughness = 0.3 } },
+         ]",
+    );
+    let object = |name: &str| Object::from(Model::load(name).unwrap());
+    let built = Scene::new([
+        object("torus")
+            .with_scale([1.0, 2.0, 1.0])
+            .with_rotate([20.0, 0.0, 0.0])
+            .with_translate([2.0, 0.0, 0.0])
+            .with_material(Preset::Jade),
+        object("box").with_material(Material::physical([0.9, 0.5, 0.2], 1.0, 0.3)),
+    ])
+    .with_size([96, 64])
+    .with_camera(Camera::look_at([3.0, 4.0, 12.0], [1.0, 0.0, 0.0]))
+    .with_light(Light::directional([1.0, -2.0, -1.0]));
+    assert_eq!(built.render, written.render);
+    assert_eq!(render(&built, Backend::Cpu), render(&written, Backend::Cpu));
+}
