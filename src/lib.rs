@@ -86,3 +86,5 @@ pub use crate::scene::settings::{
 pub use crate::verify::Comparison;
 pub use crate::verify::class::Class;
 pub use crate::verify::mistakes::Mistake;
+pub use crate::verify::probe::{Facing, Fate, Fragment, FragmentKind, Probe};
+pub use crate::verify::trace::{Evaluation, Terms};

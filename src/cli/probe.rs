@@ -1,9 +1,8 @@
 //! `lambent probe`.
 
 use super::common::{BackendArgs, Outcome, SceneArgs, note, say, say_json};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::renderer::Backend;
-use crate::verify::probe::Probe;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -29,14 +28,12 @@ fn pixel(text: &str) -> std::result::Result<[u32; 2], &'static str> {
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     let backend = args.backend.about_adapter(args.backend.backend);
     let (scene, mut renderer) = args.scene.open_with(&backend)?;
-    let mut probe = Probe::new(&scene, args.at)?;
-    if renderer.adapter().is_some() {
-        let picture = renderer.render(&scene)?;
-        probe.adapter = renderer.adapter().map(ToString::to_string);
-        probe.gpu = picture
-            .pixel(args.at[0], args.at[1])
-            .filter(|_| probe.adapter.is_some());
-    }
+    let probe = renderer
+        .probe(&scene, args.at)
+        .map_err(|error| match error {
+            Error::Invalid { key, message } if key == "at" => Error::invalid("--at", message),
+            other => other,
+        })?;
     if probe.gpu.is_none() && args.backend.backend != Backend::Cpu {
         note(format_args!("there is only the {renderer}"));
     }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::cpu::lighting::terms::{Parts, PhysicalLight, PhysicalPoint};
 
 /// The material there, after its maps, and what it makes of the environment.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct SurfaceTerms {
     base_color: [f32; 3],
     metallic: f32,
@@ -23,7 +23,7 @@ pub(crate) struct SurfaceTerms {
     environment: Ways,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct LampTerms {
     /// Means nothing for a lamp below the horizon.
     #[serde(flatten)]
@@ -31,7 +31,7 @@ pub(crate) struct LampTerms {
     pub(super) reflected: Ways,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(super) struct Lobe {
     distribution: f32,
     visibility: f32,
@@ -39,7 +39,7 @@ pub(super) struct Lobe {
 }
 
 /// The light that leaves by each way.
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(super) struct Ways {
     diffuse: [f32; 3],
     specular: [f32; 3],
@@ -48,20 +48,20 @@ pub(super) struct Ways {
     clearcoat: [f32; 3],
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 struct Coat {
     share: f32,
     roughness: f32,
     n: [f32; 3],
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 struct Sheen {
     color: [f32; 3],
     roughness: f32,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 struct Transmission {
     share: f32,
     /// Of what lies behind.
@@ -71,13 +71,13 @@ struct Transmission {
     sky: [f32; 3],
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 struct Anisotropy {
     strength: f32,
     direction: [f32; 3],
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Debug, Serialize)]
 struct Iridescence {
     share: f32,
     nanometres: f32,

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::physical_trace::triple;
 use super::trace::{Evaluation, Trace};
+use crate::base::choice::choice;
 use crate::base::error::{Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
@@ -17,67 +18,128 @@ use crate::frame::tone::Curve;
 use crate::frame::{Frame, Method};
 use crate::geometry::plane::Plane;
 use crate::image::Image;
+use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::settings::ToneMap;
 
-const SKYBOX: &str = "skybox";
-
-#[derive(Serialize)]
-pub(crate) struct Probe {
-    pub(crate) pixel: [u32; 2],
-    /// The nearest first.
-    pub(crate) fragments: Vec<Fragment>,
-    pub(crate) cpu: [u8; 4],
-    /// Filled in by the caller, if an adapter can draw the scene.
-    pub(crate) gpu: Option<[u8; 4]>,
-    pub(crate) adapter: Option<String>,
+/// What [`Renderer::probe`] finds at one pixel. It prints as `lambent probe` does, and serializes
+/// as its JSON.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Probe {
+    /// From the top left.
+    pub pixel: [u32; 2],
+    /// All that cover a sample of it, the nearest first.
+    pub fragments: Vec<Fragment>,
+    /// The reference's colour.
+    pub cpu: [u8; 4],
+    /// The adapter's, if one drew the scene.
+    pub gpu: Option<[u8; 4]>,
+    /// That adapter.
+    pub adapter: Option<String>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Fragment {
+/// One primitive's part of a pixel.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fragment {
     /// `None` for the ground and the skybox.
-    pub(crate) object: Option<usize>,
+    pub object: Option<usize>,
     /// Its index in the tree of the object's model.
-    pub(crate) node: Option<usize>,
-    kind: &'static str,
+    pub node: Option<usize>,
+    /// What it is part of.
+    pub kind: FragmentKind,
     /// Its index in the object's mesh, after polygons are cut up and sorted by material.
-    triangle: u32,
+    pub triangle: u32,
     /// The index of its face as the file or the arrays gave it.
-    face: Option<u32>,
+    pub face: Option<u32>,
     /// A, B, C and D in the scene's coordinates.
-    plane: Option<[f64; 4]>,
+    pub plane: Option<[f64; 4]>,
     /// In the scene's coordinates.
     #[serde(skip)]
     #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub(crate) corners: Option<[[f64; 3]; 3]>,
-    facing: &'static str,
-    samples: Vec<usize>,
-    pub(crate) depth: f32,
-    pub(crate) fate: Fate,
-    reason: String,
-    opacity: f32,
-    /// Linear. With a tone, it is what the fragment would show with nothing over or under it.
-    color: [f32; 3],
+    /// The side that is seen.
+    pub facing: Facing,
+    /// Those of the pixel that it covers.
+    pub samples: Vec<usize>,
+    /// In the depth buffer: 1 at the near plane, and 0 at the far one.
+    pub depth: f32,
+    /// What became of it.
+    pub fate: Fate,
+    /// Why, in words.
+    pub reason: String,
+    /// From 0 to 1.
+    pub opacity: f32,
+    /// Linear. With a tone map, it is what the fragment would show with nothing over or under it.
+    pub color: [f32; 3],
     #[serde(flatten)]
     toning: Option<Toning>,
     /// Where the lighting equation was evaluated for it: at three vertices with Gouraud shading.
-    pub(crate) lighting: Vec<Evaluation>,
+    pub lighting: Vec<Evaluation>,
 }
 
-#[derive(Clone, Copy, Serialize)]
+choice! {
+    /// What a fragment is part of.
+    FragmentKind {
+        /// A face, or the ground.
+        Triangle = "triangle",
+        /// A face's edge.
+        Edge = "edge",
+        /// A line.
+        Line = "line",
+        /// A point.
+        Point = "point",
+        /// The overlay of a normal.
+        Normal = "normal",
+        /// The skybox.
+        Skybox = "skybox",
+    }
+}
+
+choice! {
+    /// A side of a face.
+    Facing {
+        /// The outer one.
+        Front = "front",
+        /// The inner one.
+        Back = "back",
+    }
+}
+
+choice! {
+    /// What becomes of a fragment.
+    Fate {
+        /// It is opaque, and is seen.
+        Kept = "kept",
+        /// It is composed in the A-buffer.
+        Blended = "blended",
+        /// Something else wins each of its samples.
+        Hidden = "hidden",
+        /// That side of it is not drawn.
+        Culled = "culled",
+        /// It fails the alpha test.
+        Cut = "cut",
+    }
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
 struct Toning {
     exposure: f32,
     tone_map: ToneMap,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Fate {
-    Kept,
-    Blended,
-    Hidden,
-    Culled,
-    Cut,
+impl Renderer {
+    /// Explains the pixel so far from the left and from the top. The reference does that. If this
+    /// renderer has an adapter, its colour is given too.
+    pub fn probe(&mut self, scene: &Scene, pixel: [u32; 2]) -> Result<Probe> {
+        let mut probe = Probe::new(scene, pixel)?;
+        if let Some(picture) = self.render_on_adapter(scene)? {
+            probe.adapter = self.adapter().map(ToString::to_string);
+            probe.gpu = picture.pixel(pixel[0], pixel[1]);
+        }
+        Ok(probe)
+    }
 }
 
 impl Probe {
@@ -85,7 +147,7 @@ impl Probe {
         let frame = Frame::new(scene)?;
         require(
             x < frame.size[0] && y < frame.size[1],
-            "--at",
+            "at",
             format_args!("within the picture of {}x{}", frame.size[0], frame.size[1]),
         )?;
         Ok(Cpu::new().with_shader(&frame, |cpu, shader| {
@@ -182,18 +244,18 @@ impl Fragment {
             object: draw.object,
             node: draw.node_of(triangle),
             kind: match draw.stroke.map(|stroke| stroke.kind) {
-                None if draw.equation == Equation::Sky => SKYBOX,
-                None => "triangle",
-                Some(StrokeKind::Edges) => "edge",
-                Some(StrokeKind::Lines) => "line",
-                Some(StrokeKind::Points) => "point",
-                Some(StrokeKind::FaceNormals | StrokeKind::VertexNormals) => "normal",
+                None if draw.equation == Equation::Sky => FragmentKind::Skybox,
+                None => FragmentKind::Triangle,
+                Some(StrokeKind::Edges) => FragmentKind::Edge,
+                Some(StrokeKind::Lines) => FragmentKind::Line,
+                Some(StrokeKind::Points) => FragmentKind::Point,
+                Some(StrokeKind::FaceNormals | StrokeKind::VertexNormals) => FragmentKind::Normal,
             },
             triangle,
             face: draw.face_of(triangle),
             plane: plane.map(|plane| plane.coefficients()),
             corners,
-            facing: if is_back { "back" } else { "front" },
+            facing: if is_back { Facing::Back } else { Facing::Front },
             depth: samples
                 .iter()
                 .map(|&sample| found.depths[sample])
@@ -294,8 +356,8 @@ impl fmt::Display for Probe {
 
 impl fmt::Display for Fragment {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let fate = format!("{:?}", self.fate).to_lowercase();
-        if self.kind == SKYBOX {
+        let fate = self.fate;
+        if self.kind == FragmentKind::Skybox {
             return write!(
                 f,
                 "the skybox\n  {fate}: {}\n  colour {}",

@@ -12,32 +12,54 @@ use crate::cpu::hooks::Hooks;
 use crate::cpu::lighting::incident::{halfway, reflected};
 use crate::cpu::lighting::terms::{LightTerms, PointTerms};
 
-#[derive(Serialize)]
-pub(crate) struct Evaluation {
-    pub(crate) position: [f64; 3],
-    pub(crate) n: [f32; 3],
-    pub(crate) v: [f32; 3],
-    pub(super) emission: [f32; 3],
-    pub(super) ambient: [f32; 3],
-    pub(crate) lights: Vec<Terms>,
-    pub(super) color: [f32; 3],
+/// The lighting equation at one point. Vectors are of unit length, in the world.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// The point.
+    pub position: [f64; 3],
+    /// The normal, after any map.
+    pub n: [f32; 3],
+    /// Toward the eye.
+    pub v: [f32; 3],
+    /// What the surface gives off.
+    pub emission: [f32; 3],
+    /// What it reflects of ambient light.
+    pub ambient: [f32; 3],
+    /// For each light.
+    pub lights: Vec<Terms>,
+    /// The sum.
+    pub color: [f32; 3],
     #[serde(skip_serializing_if = "Option::is_none")]
     physical: Option<SurfaceTerms>,
 }
 
-#[derive(Serialize)]
-pub(crate) struct Terms {
-    pub(crate) l: [f32; 3],
-    pub(crate) r: [f32; 3],
-    pub(crate) h: [f32; 3],
-    pub(super) n_dot_l: f32,
-    pub(super) r_dot_v: f32,
-    pub(super) n_dot_h: f32,
-    pub(super) attenuation: f32,
-    pub(super) spot: f32,
-    pub(super) shadow: f32,
-    pub(crate) diffuse: [f32; 3],
-    pub(crate) specular: [f32; 3],
+/// One light's terms of an [`Evaluation`].
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Terms {
+    /// Toward the light.
+    pub l: [f32; 3],
+    /// That, reflected about the normal.
+    pub r: [f32; 3],
+    /// Halfway between L and V.
+    pub h: [f32; 3],
+    /// N·L.
+    pub n_dot_l: f32,
+    /// R·V.
+    pub r_dot_v: f32,
+    /// N·H.
+    pub n_dot_h: f32,
+    /// The share of the light that distance leaves.
+    pub attenuation: f32,
+    /// The share that a spot's cone, exponent and flaps leave.
+    pub spot: f32,
+    /// The share that shadows leave.
+    pub shadow: f32,
+    /// What is reflected diffusely.
+    pub diffuse: [f32; 3],
+    /// What is reflected in the highlight.
+    pub specular: [f32; 3],
     #[serde(skip_serializing_if = "Option::is_none")]
     physical: Option<LampTerms>,
 }

@@ -502,3 +502,35 @@ const _CONSTRUCTORS: fn() = || {
     let _: fn([f64; 4], Rows, Axes) -> Camera = Camera::calibrated;
     let _: fn(Color, f32, f32) -> Material = Material::physical;
 };
+
+type Triple = [f32; 3];
+
+fields! {
+    Probe { pixel: [u32; 2], fragments: Vec<Fragment>, cpu: [u8; 4], gpu: Option<[u8; 4]>, adapter: Option<String> }
+    Fragment {
+        object: Option<usize>, node: Option<usize>, kind: FragmentKind, triangle: u32, face: Option<u32>,
+        plane: Option<[f64; 4]>, facing: Facing, samples: Vec<usize>, depth: f32, fate: Fate,
+        reason: String, opacity: f32, color: Triple, lighting: Vec<Evaluation>
+    }
+    Evaluation {
+        position: Point, n: Triple, v: Triple, emission: Triple, ambient: Triple, lights: Vec<Terms>, color: Triple
+    }
+    Terms {
+        l: Triple, r: Triple, h: Triple, n_dot_l: f32, r_dot_v: f32, n_dot_h: f32, attenuation: f32,
+        spot: f32, shadow: f32, diffuse: Triple, specular: Triple
+    }
+}
+
+#[test]
+fn a_probe_keeps_its_words() {
+    let _: fn(&mut Renderer, &Scene, [u32; 2]) -> Made<Probe> = Renderer::probe;
+    is_shown::<Probe>();
+    words! {
+        Facing { Front = "front", Back = "back" }
+        Fate { Kept = "kept", Blended = "blended", Hidden = "hidden", Culled = "culled", Cut = "cut" }
+        FragmentKind {
+            Triangle = "triangle", Edge = "edge", Line = "line", Point = "point", Normal = "normal",
+            Skybox = "skybox"
+        }
+    }
+}

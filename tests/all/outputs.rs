@@ -334,3 +334,22 @@ fn the_command_writes_them_beside_each_picture() {
     render("-o b.png --turntable 2 --matrices").expect(0, &[]);
     assert_ne!(read("b-000.json"), read("b-001.json"));
 }
+
+#[test]
+fn a_probe_names_the_face_and_gives_the_terms_of_its_light() {
+    use lambent::{Facing, Fate};
+    let mut scene = pixel_scene([16, 8], "samples = 1", "[[light]]\ndirection = [0, -3, -4]");
+    scene.objects = vec![obj(&(squares() + "f 1 2 4 3\nf 3 4 6 5\n")).into()];
+    for backend in BOTH {
+        let probe = with_renderer(backend, |it| it.probe(&scene, [10, 6])).unwrap();
+        let [fragment] = &probe.fragments[..] else {
+            panic!("{probe}")
+        };
+        assert_eq!(
+            (fragment.face, fragment.fate, fragment.facing),
+            (Some(1), Fate::Kept, Facing::Front)
+        );
+        assert!((fragment.lighting[0].lights[0].n_dot_l - 0.8).abs() < 1e-6);
+        assert_eq!(probe.gpu.is_some(), backend == Backend::Gpu);
+    }
+}
