@@ -49,12 +49,13 @@ mod cli;
 pub use wgpu;
 
 pub use crate::asset::info::{ClipInfo, Info};
-pub use crate::asset::model::{MeshArrays, Model};
+pub use crate::asset::model::Model;
 pub use crate::asset::playing::Fit;
 pub use crate::base::color::{Color, Transfer};
 pub use crate::base::error::{Error, Location, Result, Warning};
 #[doc(hidden)]
 pub use crate::cli::main as run_command_line;
+pub use crate::formats::arrays::MeshArrays;
 pub use crate::formats::conventions::Axis;
 pub use crate::frame::matrices::Matrices;
 pub use crate::geometry::options::{Faces, FrontFace, ModelOptions, Normals};

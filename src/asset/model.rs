@@ -5,8 +5,6 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use glam::{DVec3, Vec2, Vec3};
-
 use super::checks::{check_something_shows, warn_of_unmapped};
 use super::cuts::Cuts;
 use super::graph::{SceneGraph, SoupInstance, place_cameras, placed_lights};
@@ -15,14 +13,14 @@ use super::motion::Motion;
 use super::node::Node;
 use super::rest::RestPoses;
 use super::{decals, strays};
-use crate::base::error::{Error, Result, Warning, require};
+use crate::base::error::{Error, Result, Warning};
 use crate::base::progress::Progress;
 use crate::formats;
+use crate::formats::arrays::MeshArrays;
 use crate::formats::conventions::Conventions;
 use crate::formats::document::{Document, FileCamera, FileLight};
 use crate::formats::source::{References, Source};
 use crate::formats::tree::{FileNode, Tree};
-use crate::geometry::attributes::{CornerAttributes, Indexed};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::bulk::Bulk;
 use crate::geometry::mesh::Mesh;
@@ -93,33 +91,6 @@ impl Origin {
                 Model::parametric(formulas.each_ref().map(String::as_str), *u, *v, options)
             }
             Self::Memory => Err(Error::invalid("mesh", "a model made in memory has no file")),
-        }
-    }
-}
-
-/// The arrays of a triangle mesh, for [`Model::from_arrays`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct MeshArrays {
-    /// The vertices.
-    pub positions: Vec<[f64; 3]>,
-    /// Three indices for each triangle, counted from 0.
-    pub triangles: Vec<[u32; 3]>,
-    /// One for each vertex, or none to have them computed.
-    pub normals: Vec<[f32; 3]>,
-    /// Linear RGB for each vertex, or none.
-    pub colors: Vec<[f32; 3]>,
-    /// Texture coordinates for each vertex, with (0, 0) the image's top left, or none.
-    pub uvs: Vec<[f32; 2]>,
-}
-
-impl MeshArrays {
-    /// Positions and triangles alone.
-    pub fn new(positions: impl Into<Vec<[f64; 3]>>, triangles: impl Into<Vec<[u32; 3]>>) -> Self {
-        Self {
-            positions: positions.into(),
-            triangles: triangles.into(),
-            ..Self::default()
         }
     }
 }
@@ -219,38 +190,12 @@ impl Model {
     /// ```
     pub fn from_arrays(arrays: MeshArrays, options: &ModelOptions) -> Result<Self> {
         options.validate()?;
-        let count = arrays.positions.len();
-        for (key, length) in [
-            ("normals", arrays.normals.len()),
-            ("colors", arrays.colors.len()),
-            ("uvs", arrays.uvs.len()),
-        ] {
-            require(
-                length == 0 || length == count,
-                key,
-                "empty, or one for each position",
-            )?;
-        }
-        let soup = Soup {
-            positions: arrays.positions.into_iter().map(DVec3::from).collect(),
-            normals: Indexed::per_position(arrays.normals.into_iter().map(Vec3::from).collect()),
-
-            attributes: CornerAttributes {
-                uvs: Indexed::per_position(arrays.uvs.into_iter().map(Vec2::from).collect()),
-                colors: Indexed::per_position(
-                    arrays
-                        .colors
-                        .into_iter()
-                        .map(|[r, g, b]| [r, g, b, 1.0])
-                        .collect(),
-                ),
-                ..CornerAttributes::default()
-            },
-            linear_colors: true,
-            corners: arrays.triangles.into_flattened(),
-            ..Soup::default()
-        };
-        Self::new(soup.into(), Origin::Memory, options, Source::new("arrays"))
+        Self::new(
+            arrays.into_document()?,
+            Origin::Memory,
+            options,
+            Source::new("arrays"),
+        )
     }
 
     pub(crate) fn from_document(document: Document, options: &ModelOptions) -> Result<Self> {

@@ -1,6 +1,7 @@
 //! Readers for model files. Each settles its format's oddities and yields a [`Document`].
 
 mod archive;
+pub(crate) mod arrays;
 mod bpt;
 mod classic;
 mod collada;
