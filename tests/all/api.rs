@@ -534,3 +534,7 @@ fn a_probe_keeps_its_words() {
         }
     }
 }
+
+fields! {
+    MeshArrays { alphas: Vec<f32>, has_display_colors: bool, lines: Vec<[u32; 2]>, points: Vec<u32> }
+}

@@ -1,8 +1,8 @@
 //! Scenes that are made in code.
 
-use lambent::{Backend, Camera, Light, Material, Model, Object, Preset, Scene};
+use lambent::{Backend, Camera, Light, Material, MeshArrays, Model, Object, Preset, Scene};
 
-use crate::support::{render, scene};
+use crate::support::{assert_light, pixel_scene, render, scene};
 
 #[test]
 fn constructors_make_the_scene_that_the_file_does() {
@@ -28,4 +28,24 @@ fn constructors_make_the_scene_that_the_file_does() {
     .with_light(Light::directional([1.0, -2.0, -1.0]));
     assert_eq!(built.render, written.render);
     assert_eq!(render(&built, Backend::Cpu), render(&written, Backend::Cpu));
+}
+
+#[test]
+fn arrays_give_opacities_lines_and_points() {
+    let corners = [[0, 0], [0, 8], [8, 0], [10, 4], [14, 4], [20, 4]];
+    let positions = corners.map(|[x, y]| [f64::from(x), -f64::from(y), 0.0]);
+    let mut arrays = MeshArrays::new(positions, [[0, 1, 2]]);
+    (arrays.lines, arrays.points) = (vec![[3, 4]], vec![5]);
+    arrays.colors = vec![[1.0, 0.5, 0.0]; 6];
+    arrays.alphas = vec![0.5; 6];
+    let keys = "lighting = 'unlit', background = 0, line_width = 4, point_size = 4";
+    let mut scene = pixel_scene([24, 8], keys, "");
+    scene.objects = vec![
+        Model::from_arrays(arrays, &Default::default())
+            .unwrap()
+            .into(),
+    ];
+    for (x, opacity) in [(1, 0.5), (12, 1.0), (17, 0.0), (20, 1.0)] {
+        assert_light(&scene, [x, 4], glam::DVec3::new(1.0, 0.5, 0.0) * opacity, x);
+    }
 }
