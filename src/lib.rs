@@ -76,6 +76,7 @@ pub use crate::scene::Scene;
 pub use crate::scene::camera::{Axes, Camera, Projection};
 pub use crate::scene::clip::ClipId;
 pub use crate::scene::environment::Environment;
+pub use crate::scene::file::loader::Loader;
 pub use crate::scene::file::overrides::Override;
 pub use crate::scene::light::{Flaps, Light, LightKind, Space};
 pub use crate::scene::nodes::NodeId;

@@ -538,3 +538,14 @@ fn a_probe_keeps_its_words() {
 fields! {
     MeshArrays { alphas: Vec<f32>, has_display_colors: bool, lines: Vec<[u32; 2]>, points: Vec<u32> }
 }
+
+const _LOADER: fn() = || {
+    is_shared::<Loader>();
+    let _: fn() -> Loader = Loader::new;
+    let _: fn(&mut Loader, PathBuf) -> Made<std::ops::Range<usize>> = Loader::add_input;
+    let _: fn(&mut Loader, std::sync::Arc<MeshArrays>) -> usize = Loader::add_arrays;
+    let _: fn(&mut Loader, &Override) -> Made<()> = Loader::set;
+    let _: fn(&mut Loader, &str, Texture) -> Made<()> = Loader::set_texture;
+    let _: fn(&mut Loader, EnvironmentMap) -> Made<()> = Loader::set_environment;
+    let _: fn(&mut Loader) -> Made<Scene> = Loader::load;
+};

@@ -1,6 +1,8 @@
 //! Scenes that are made in code.
 
-use lambent::{Backend, Camera, Light, Material, MeshArrays, Model, Object, Preset, Scene};
+use lambent::{
+    Backend, Camera, Light, Loader, Material, MeshArrays, Model, Object, Override, Preset, Scene,
+};
 
 use crate::support::{assert_light, pixel_scene, render, scene};
 
@@ -48,4 +50,32 @@ fn arrays_give_opacities_lines_and_points() {
     for (x, opacity) in [(1, 0.5), (12, 1.0), (17, 0.0), (20, 1.0)] {
         assert_light(&scene, [x, 4], glam::DVec3::new(1.0, 0.5, 0.0) * opacity, x);
     }
+}
+
+#[test]
+fn a_loader_makes_a_model_again_only_when_its_options_change() {
+    let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
+    let arrays = std::sync::Arc::new(MeshArrays::new(corners, [[0, 1, 2]]));
+    let texture = lambent::Texture::from_rgba(1, 1, &[9; 4]).unwrap();
+    let mut loader = Loader::new();
+    assert_eq!(
+        [arrays.clone(), arrays].map(|it| loader.add_arrays(it)),
+        [0, 1]
+    );
+    loader
+        .set_texture("object.1.material.texture", texture.clone())
+        .unwrap();
+    loader
+        .set(&Override::new("light.0.intensity", "2"))
+        .unwrap();
+    let first = loader.load().unwrap();
+    assert_eq!(first.objects[0].model, first.objects[1].model);
+    assert_eq!(first.objects[1].material.texture, Some(texture));
+
+    loader.set(&Override::new("object.1.crease", "10")).unwrap();
+    loader.set(&Override::new("light", "[]")).unwrap();
+    let second = loader.load().unwrap();
+    assert_eq!(second.objects[0].model, first.objects[0].model);
+    assert_ne!(second.objects[1].model, first.objects[1].model);
+    assert_eq!([first.lights.len(), second.lights.len()], [1, 0]);
 }

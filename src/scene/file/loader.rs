@@ -1,7 +1,9 @@
 //! From inputs and overrides to a scene, reading each file once.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::{Table, Value};
 
@@ -14,9 +16,11 @@ use crate::base::choice::{nearest, unknown};
 use crate::base::error::{Error, Result};
 use crate::base::input::read_input;
 use crate::base::progress::Progress;
+use crate::formats::arrays::MeshArrays;
 use crate::formats::text;
 use crate::geometry::options::ModelOptions;
 use crate::geometry::shapes::Shape;
+use crate::material::environment::EnvironmentMap;
 use crate::material::texture::Texture;
 use crate::scene::Scene;
 use crate::scene::environment::Environment;
@@ -27,27 +31,132 @@ pub(crate) fn is_scene_file(path: &Path) -> bool {
         .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
-#[derive(Default)]
-pub(super) struct Loader {
+/// The inputs and the keys of a scene, from which it can be loaded many times. Each file is read
+/// once, and a clone shares what has been read.
+///
+/// ```
+/// use lambent::{Loader, Override};
+///
+/// let mut loader = Loader::new();
+/// loader.add_input("teapot")?;
+/// let plain = loader.load()?;
+/// loader.set(&Override::new("render.ground", "true"))?;
+/// let grounded = loader.load()?;
+/// assert!(grounded.render.shadows && grounded.objects[0].model == plain.objects[0].model);
+/// # Ok::<(), lambent::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Loader {
     pub(super) tree: Tree,
     /// For inputs that hold no scene file.
     bare_version: Version,
     /// For a scene that states none.
     pub(super) size: Option<[u32; 2]>,
-    /// The objects that were named as inputs, by index. A path need not be valid TOML text.
-    inputs: HashMap<usize, Origin>,
+    /// The objects that were given as inputs, by index. A path need not be valid TOML text.
+    inputs: HashMap<usize, Input>,
     models: HashMap<String, Model>,
     textures: HashMap<PathBuf, Texture>,
     environments: HashMap<PathBuf, Environment>,
     pub(super) progress: Progress,
 }
 
-impl Loader {
-    pub(super) fn newest() -> Self {
-        Self {
-            bare_version: Version::NEWEST,
-            ..Self::default()
+#[derive(Clone)]
+enum Input {
+    Named(Origin),
+    Arrays(Arc<MeshArrays>),
+}
+
+impl Input {
+    /// The same for inputs that give the same model.
+    fn identity(&self) -> String {
+        match self {
+            Self::Named(origin) => format!("{origin:?}"),
+            Self::Arrays(arrays) => format!("{arrays:p}"),
         }
+    }
+
+    fn load(&self, options: &ModelOptions, progress: &Progress) -> Result<Model> {
+        match self {
+            Self::Named(origin) => origin.load(options, progress),
+            Self::Arrays(arrays) => Model::from_arrays(MeshArrays::clone(arrays), options),
+        }
+    }
+}
+
+impl Default for Loader {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl std::fmt::Debug for Loader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Loader({} objects)", self.tree.count("object"))
+    }
+}
+
+impl Loader {
+    /// With no input. As on the command line, the first scene file's version gives the defaults,
+    /// and with none they are the newest.
+    pub fn new() -> Self {
+        Self::of_version(Version::NEWEST)
+    }
+
+    pub(super) fn of_version(bare_version: Version) -> Self {
+        Self {
+            tree: Tree::default(),
+            bare_version,
+            size: None,
+            inputs: HashMap::new(),
+            models: HashMap::new(),
+            textures: HashMap::new(),
+            environments: HashMap::new(),
+            progress: Progress::default(),
+        }
+    }
+
+    /// Adds a mesh file, a `.toml` scene file, or the built-in shape of that name. Returns the
+    /// indices of its objects.
+    pub fn add_input(&mut self, input: impl AsRef<Path>) -> Result<Range<usize>> {
+        let first = self.tree.count("object");
+        self.add_path(input.as_ref())?;
+        Ok(first..self.tree.count("object"))
+    }
+
+    /// Adds an object, and returns its index. Objects that share their arrays share their model.
+    pub fn add_arrays(&mut self, arrays: Arc<MeshArrays>) -> usize {
+        self.add_object(Input::Arrays(arrays))
+    }
+
+    /// Sets a key. Most faults in it show only when the scene is loaded.
+    pub fn set(&mut self, assignment: &Override) -> Result<()> {
+        assignment.apply(&mut self.tree)
+    }
+
+    /// Sets the key of a map, such as `object.0.material.texture`, to a texture in memory.
+    pub fn set_texture(&mut self, key: &str, texture: Texture) -> Result<()> {
+        let name = format!("<texture {}>", self.textures.len());
+        self.textures.insert(name.clone().into(), texture);
+        self.set(&Override::new(key, name))
+    }
+
+    /// Sets `render.environment` to a map in memory.
+    pub fn set_environment(&mut self, map: EnvironmentMap) -> Result<()> {
+        let name = format!("<environment {}>", self.environments.len());
+        self.environments
+            .insert(name.clone().into(), Environment::Map(map));
+        self.set(&Override::new("render.environment", name))
+    }
+
+    /// The scene as it now stands. With no object, it is the teapot.
+    pub fn load(&mut self) -> Result<Scene> {
+        self.finish(&[])
+    }
+
+    fn add_object(&mut self, input: Input) -> usize {
+        let index = self.tree.push("object", Value::Table(Table::new()));
+        self.inputs.insert(index, input);
+        index
     }
 
     pub(super) fn open(
@@ -56,13 +165,14 @@ impl Loader {
         overrides: &[Override],
     ) -> Result<Scene> {
         self.tree = Tree::default();
+        self.inputs.clear();
         inputs
             .iter()
-            .try_for_each(|input| self.add_input(input.as_ref()))?;
+            .try_for_each(|input| self.add_path(input.as_ref()))?;
         self.finish(overrides)
     }
 
-    fn add_input(&mut self, input: &Path) -> Result<()> {
+    fn add_path(&mut self, input: &Path) -> Result<()> {
         if is_scene_file(input) {
             return self
                 .tree
@@ -88,8 +198,7 @@ impl Loader {
                 ),
             ));
         }
-        self.inputs
-            .insert(self.tree.push("object", Value::Table(Table::new())), origin);
+        self.add_object(Input::Named(origin));
         Ok(())
     }
 
@@ -104,7 +213,7 @@ impl Loader {
     }
 
     fn build(&mut self) -> Result<Scene> {
-        let mut table = std::mem::take(&mut self.tree.table);
+        let mut table = self.tree.table.clone();
         let stated = table.get("version").map(Version::of).transpose()?;
         let lighting = table
             .get("render")
@@ -197,26 +306,22 @@ impl Loader {
         let parametric = keys
             .parametric
             .map(|formulas| Origin::Parametric(formulas.map(|formula| formula.0), range));
-        let mut origins = [
-            self.inputs.remove(&index),
-            mesh,
-            keys.shape.map(Origin::Shape),
-            implicit,
-            parametric,
-        ]
-        .into_iter()
-        .flatten();
-        let origin = origins.next().unwrap_or(Origin::Shape(Shape::Teapot));
-        if origins.next().is_some() {
+        let origins = [mesh, keys.shape.map(Origin::Shape), implicit, parametric];
+        let named = origins.into_iter().flatten().map(Input::Named);
+        let mut inputs = self.inputs.get(&index).cloned().into_iter().chain(named);
+        let input = inputs
+            .next()
+            .unwrap_or(Input::Named(Origin::Shape(Shape::Teapot)));
+        if inputs.next().is_some() {
             return Err(Error::invalid(
                 "mesh",
                 "an object has just one of `mesh`, `shape`, `implicit` and `parametric`",
             ));
         }
-        let identity = format!("{origin:?} {options:?}");
+        let identity = format!("{} {options:?}", input.identity());
         let model = match self.models.get(&identity) {
             Some(model) => model.clone(),
-            None => origin.load(&options, &self.progress).map_err(|error| {
+            None => input.load(&options, &self.progress).map_err(|error| {
                 if is_named {
                     blame("mesh", error)
                 } else {

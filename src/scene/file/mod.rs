@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use self::loader::Loader;
 use self::overrides::Override;
+use self::version::Version;
 use super::Scene;
 use crate::base::error::Result;
 use crate::base::progress::Progress;
@@ -24,7 +25,7 @@ impl Scene {
     /// The first scene file's version gives the defaults. With no scene file it is version 1, as
     /// for [`Scene::open`]. An override of `version` wins over both.
     pub fn open_all(inputs: &[impl AsRef<Path>], overrides: &[Override]) -> Result<Self> {
-        Loader::default().open(inputs, overrides)
+        Loader::of_version(Version::One).open(inputs, overrides)
     }
 
     /// As [`Scene::open_all`], but with the newest defaults where there is no scene file.
@@ -38,7 +39,7 @@ impl Scene {
         overrides: &[Override],
         size: [u32; 2],
     ) -> Result<Self> {
-        let mut loader = Loader::newest();
+        let mut loader = Loader::new();
         loader.size = Some(size);
         loader.open(inputs, overrides)
     }
@@ -48,14 +49,14 @@ impl Scene {
         overrides: &[Override],
         progress: Progress,
     ) -> Result<Self> {
-        let mut loader = Loader::newest();
+        let mut loader = Loader::new();
         loader.progress = progress;
         loader.open(inputs, overrides)
     }
 
     /// The same inputs under each set of overrides. A model that is the same is read once.
     pub(crate) fn load_each(inputs: &[PathBuf], variants: &[Vec<Override>]) -> Result<Vec<Self>> {
-        let mut loader = Loader::newest();
+        let mut loader = Loader::new();
         variants
             .iter()
             .map(|overrides| loader.open(inputs, overrides))
@@ -92,7 +93,7 @@ impl Scene {
 
     /// Reads the text of a scene file. Errors name `path`, and the text's paths are relative to it.
     pub fn from_toml(text: &str, path: impl AsRef<Path>) -> Result<Self> {
-        let mut loader = Loader::default();
+        let mut loader = Loader::of_version(Version::One);
         loader.tree.add_file(path.as_ref(), text)?;
         loader.finish(&[])
     }

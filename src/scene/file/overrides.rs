@@ -14,7 +14,7 @@ use crate::material::parameters::Slot;
 /// The key is dotted: `render.size`, `camera.eye`, `light.0.color`, `object.1.scale`. Without an
 /// index, `light.`, `object.` and `material.` reach every one. The value is TOML, in which
 /// quotes and brackets may be left out: `gouraud`, `10,100,200`, `800x600`. The key `version`
-/// chooses the defaults.
+/// chooses the defaults, and `light=[]` removes every light.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Override {
     key: String,
@@ -61,7 +61,9 @@ impl Override {
         };
         let invalid = |message: String| Err(Error::invalid(&self.key, message));
         let list = match path[0].as_str() {
-            "version" if path.len() == 1 => {
+            "version" | "light"
+                if path.len() == 1 && (path[0] == "version" || value.is_array()) =>
+            {
                 tree.set(&path, value, &self.key);
                 return Ok(());
             }

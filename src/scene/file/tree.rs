@@ -24,7 +24,7 @@ enum Origin {
     Override(String),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Tree {
     pub(super) table: Table,
     files: Vec<PathBuf>,
