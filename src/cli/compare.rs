@@ -75,9 +75,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
             let (scene, mut renderer) = args
                 .scene
                 .open_with(&args.backend.about_adapter(Backend::Gpu))?;
-            let picture = renderer.render(&scene)?;
-            let comparison = Comparison::of_adapter(&scene, &picture, renderer.adapter())?;
-            (comparison, Some(renderer.to_string()))
+            (renderer.compare(&scene)?, Some(renderer.to_string()))
         }
     };
     if let Some(path) = &args.output {

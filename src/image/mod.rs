@@ -53,8 +53,10 @@ impl Image {
         Self::decode(&read_input(path)?, path)
     }
 
-    /// Reads another renderer's picture, if its pixels are those that were drawn.
-    pub(crate) fn open_to_judge(path: &Path) -> Result<Self> {
+    /// Reads another renderer's picture for a comparison. It refuses a lossy file, whose pixels are
+    /// not those that were drawn.
+    pub fn open_to_judge(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
         let bytes = read_input(path)?;
         let format = format_of(&bytes);
         if is_lossy(&bytes) {
@@ -89,7 +91,8 @@ impl Image {
         })
     }
 
-    pub(crate) fn drop_alpha(&mut self) {
+    /// Makes it opaque. A comparison then judges its colours alone.
+    pub fn drop_alpha(&mut self) {
         self.pixels.iter_mut().for_each(|pixel| pixel[3] = u8::MAX);
         self.channels = Channels::Rgb;
     }

@@ -3,11 +3,23 @@
 use crate::base::color::Color;
 use crate::frame::Frame;
 use crate::image::Image;
+use crate::image::outputs::Outputs;
 use crate::material::preset::Preset;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
 use crate::scene::camera::Camera;
 use crate::scene::settings::{Cull, Show, Style};
+
+impl Scene {
+    /// The likely cause, if nothing of the scene is seen in its colour, or else in its depth.
+    pub fn why_blank(&self, outputs: &Outputs) -> Option<String> {
+        match (&outputs.color, &outputs.depth) {
+            (Some(picture), _) => warning(self, picture),
+            (None, Some(depth)) if depth.iter().all(|&it| it == 0.0) => Some(explanation(self)),
+            _ => None,
+        }
+    }
+}
 
 /// `None` unless `picture` is the background or the skybox of `scene` throughout.
 pub(crate) fn warning(scene: &Scene, picture: &Image) -> Option<String> {
@@ -102,7 +114,14 @@ fn cause(scene: &Scene) -> &'static str {
                     ..Camera::default()
                 }
             },
-            "the camera looks away from the models; leave out `eye` and `target` to have it fitted",
+            match scene.camera.pose {
+                Some(_) => {
+                    "the camera looks away from the models; check `axes`, and that `pose` is world from camera"
+                }
+                None => {
+                    "the camera looks away from the models; leave out `eye` and `target` to have it fitted"
+                }
+            },
         ),
     ];
     let mut remedies = remedies.into_iter();

@@ -87,16 +87,20 @@ impl Renderer {
     #[track_caller]
     pub fn assert_golden(&mut self, scene: &Scene, golden: impl AsRef<Path>) {
         let golden = golden.as_ref();
-        let blesses = std::env::var_os("LAMBENT_BLESS").is_some_and(|value| value == "1");
-        let failure = self.render(scene).and_then(|actual| match blesses {
-            true => bless(scene, &actual, golden).map(|_| None),
-            false => check(scene, &actual, golden)
-                .map(|comparison| Some(comparison).filter(|comparison| !comparison.passed())),
-        });
-        match failure {
-            Ok(None) => {}
-            Ok(Some(comparison)) => panic!("{}: {comparison}; drawn by {self}", golden.display()),
+        match self.check_golden(scene, golden) {
+            Ok(comparison) if comparison.passed() => {}
+            Ok(comparison) => panic!("{}: {comparison}; drawn by {self}", golden.display()),
             Err(error) => panic!("{error}"),
         }
+    }
+
+    /// As [`Renderer::assert_golden`], but it returns the verdict. A golden that is missing, or of
+    /// another size, is an error.
+    pub fn check_golden(&mut self, scene: &Scene, golden: impl AsRef<Path>) -> Result<Comparison> {
+        let actual = self.render(scene)?;
+        if std::env::var_os("LAMBENT_BLESS").is_some_and(|value| value == "1") {
+            bless(scene, &actual, golden.as_ref())?;
+        }
+        check(scene, &actual, golden.as_ref())
     }
 }

@@ -28,7 +28,7 @@ use self::class::{Class, gap};
 use self::judge::Judge;
 use self::mistakes::Mistake;
 use crate::base::decode::Channels;
-use crate::base::error::{Result, require};
+use crate::base::error::{Error, Result, require};
 use crate::base::stopwatch::Stopwatch;
 use crate::cpu::Cpu;
 use crate::cpu::hooks::Reference;
@@ -36,6 +36,7 @@ use crate::cpu::shading::Shader;
 use crate::frame::Frame;
 use crate::gpu::adapter::Adapter;
 use crate::image::Image;
+use crate::renderer::Renderer;
 use crate::scene::Scene;
 
 /// The verdict on a picture.
@@ -267,6 +268,19 @@ impl Comparison {
     }
 }
 
+impl Renderer {
+    /// Draws `scene` on the adapter, and judges that picture. It fails if the CPU would draw it.
+    pub fn compare(&mut self, scene: &Scene) -> Result<Comparison> {
+        let Some(picture) = self.render_on_adapter(scene)? else {
+            let why = format!(
+                "the reference cannot be checked against itself, and there is only the {self}"
+            );
+            return Err(Error::NoAdapter(why));
+        };
+        Comparison::of_adapter(scene, &picture, self.adapter())
+    }
+}
+
 /// Where `expected` and `actual` differ, each of `suspects` must have a possible colour. The
 /// conventions are the last one's.
 fn classify(
@@ -297,6 +311,13 @@ fn classify(
         }
     }
     (classes, conventions)
+}
+
+/// As the figures of `lambent compare --json`.
+impl Serialize for Comparison {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.summary().serialize(serializer)
+    }
 }
 
 /// The counts in one line, with the likely mistake if there is one.

@@ -549,3 +549,15 @@ const _LOADER: fn() = || {
     let _: fn(&mut Loader, EnvironmentMap) -> Made<()> = Loader::set_environment;
     let _: fn(&mut Loader) -> Made<Scene> = Loader::load;
 };
+
+const _VERDICTS: fn() = || {
+    let _: fn(&mut Renderer, &Scene) -> Made<Comparison> = Renderer::compare;
+    let _: fn(&mut Renderer, &Scene, PathBuf) -> Made<Comparison> = Renderer::check_golden;
+    let _: fn(&Scene, &Outputs) -> Option<String> = Scene::why_blank;
+    let _: fn(PathBuf) -> Made<Image> = Image::open_to_judge;
+    let _: fn(&mut Image) = Image::drop_alpha;
+};
+
+traits! {
+    [serde::Serialize]: Comparison, Matrices, Probe;
+}
