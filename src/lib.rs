@@ -40,6 +40,8 @@ mod renderer;
 
 mod verify;
 
+mod batch;
+
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -53,6 +55,7 @@ pub use crate::asset::model::Model;
 pub use crate::asset::playing::Fit;
 pub use crate::base::color::{Color, Transfer};
 pub use crate::base::error::{Error, Location, Result, Warning};
+pub use crate::batch::Batch;
 #[doc(hidden)]
 pub use crate::cli::main as run_command_line;
 pub use crate::formats::arrays::MeshArrays;

@@ -122,7 +122,7 @@ impl SceneArgs {
 
 pub(super) fn warn_of(scene: &Scene) {
     for warning in scene.warnings().into_iter().chain(&scene.omissions()) {
-        note(format_args!("warning: {warning}"));
+        note_warning(warning);
     }
     static IS_NOTED: AtomicBool = AtomicBool::new(false);
     let is_approximate = scene.has_old_lighting && scene.has_physical_material();
@@ -176,6 +176,10 @@ pub(super) fn say(text: impl Display) {
 /// Prints a remark, on standard error.
 pub(super) fn note(text: impl Display) {
     let _ = writeln!(std::io::stderr().lock(), "{text}");
+}
+
+pub(super) fn note_warning(warning: impl Display) {
+    note(format_args!("warning: {warning}"));
 }
 
 pub(super) fn say_json(value: &impl serde::Serialize) {

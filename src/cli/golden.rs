@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::common::{BackendArgs, Outcome, note, say, say_json, warn_of};
+use super::common::{BackendArgs, Outcome, note, note_warning, say, say_json, warn_of};
 use super::verdict::{Verdict, Verdicts, print_case, write_report};
-use super::walk::files_under;
 use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
+use crate::batch::walk::files_under;
 use crate::image::Image;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
@@ -37,7 +37,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<Outcome> {
-    let scenes = files_under(&args.folder, is_scene_file)?;
+    let scenes = files_under(&args.folder, is_scene_file, &mut note_warning)?;
     if scenes.is_empty() {
         return Err(Error::input(
             &args.folder,

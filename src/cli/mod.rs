@@ -19,7 +19,6 @@ mod sequence;
 mod suite;
 mod verdict;
 mod view;
-mod walk;
 
 use std::ffi::OsString;
 use std::path::Path;

@@ -561,3 +561,11 @@ const _VERDICTS: fn() = || {
 traits! {
     [serde::Serialize]: Comparison, Matrices, Probe;
 }
+
+const _BATCH: fn() = || {
+    is_shared::<Batch>();
+    let _: fn(Vec<Override>) -> Made<Batch> = Batch::new;
+    let _: fn(&[PathBuf], fn(Warning)) -> Made<Vec<(PathBuf, PathBuf)>> = Batch::plan;
+    let _: fn(&Batch, &Path, &Path) -> bool = Batch::is_finished;
+    let _: fn(&Batch, &Path, &Path, &mut Renderer) -> Made<Vec<String>> = Batch::draw;
+};

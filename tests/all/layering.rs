@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 /// A module may use those of a lower rank.
-const RANKS: [&[&str]; 13] = [
+const RANKS: [&[&str]; 14] = [
     &["base"],
     &["material"],
     &["geometry"],
@@ -17,6 +17,7 @@ const RANKS: [&[&str]; 13] = [
     &["image"],
     &["renderer"],
     &["verify"],
+    &["batch"],
     &["viewer"],
     &["cli"],
 ];

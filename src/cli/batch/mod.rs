@@ -1,6 +1,6 @@
 //! `lambent batch`.
 
-mod plan;
+mod inputs;
 
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
@@ -11,14 +11,13 @@ use std::time::Instant;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
-use self::plan::{Shard, Stamp, Task};
-use super::common::{BackendArgs, Outcome, note, progress_bar, say};
+use self::inputs::Shard;
+use super::common::{BackendArgs, Outcome, note, note_warning, progress_bar, say};
 use super::flags::SceneFlags;
 use crate::base::error::{Error, Result};
-use crate::base::output::write_atomically;
+use crate::batch::Batch;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
-use crate::verify::blank;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -59,9 +58,11 @@ struct Line {
     ms: f64,
 }
 
-struct Batch<'a> {
+struct Workers<'a> {
     args: &'a Args,
-    tasks: Vec<Task>,
+    steps: Batch,
+    /// Each input, with its picture's name.
+    tasks: Vec<(PathBuf, PathBuf)>,
     next: AtomicUsize,
     /// The one device, which workers take turns on while the others load and encode.
     gpu: Option<Mutex<Renderer>>,
@@ -75,27 +76,22 @@ struct Batch<'a> {
 pub(super) fn run(args: &Args) -> Result<Outcome> {
     let start = Instant::now();
     // A wrong flag is bad usage, not a fault of every file.
-    Scene::check_overrides(&args.flags.0)?;
-    let listed = [PathBuf::from("-")];
-    let mut tasks = plan::tasks(
-        if args.inputs.is_empty() && !std::io::stdin().is_terminal() {
-            &listed
-        } else {
-            &args.inputs
-        },
-    )?;
-    if tasks.is_empty() {
-        return Err(Error::invalid("INPUT", "no model or scene file was found"));
-    }
-    tasks.retain(|task| args.shard.is_none_or(|shard| shard.holds(task)));
+    let steps = Batch::new(args.flags.0.clone())?;
+    let inputs = match args.inputs.is_empty() && !std::io::stdin().is_terminal() {
+        true => inputs::expanded(&["-".into()])?,
+        false => inputs::expanded(&args.inputs)?,
+    };
+    let mut tasks = Batch::plan(&inputs, note_warning)?;
+    tasks.retain(|(_, picture)| args.shard.is_none_or(|shard| shard.holds(picture)));
     std::fs::create_dir_all(&args.out_dir).map_err(Error::io(&args.out_dir))?;
     let renderer = args.backend.open()?;
     let drawn_by = renderer.to_string();
 
     let bar = progress_bar(tasks.len());
     let gpu = renderer.adapter().is_some().then(|| Mutex::new(renderer));
-    let batch = Batch {
+    let batch = Workers {
         args,
+        steps,
         next: AtomicUsize::new(0),
         gpu,
         bar,
@@ -135,17 +131,16 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     Ok(Outcome::of(failed == 0))
 }
 
-impl Batch<'_> {
+impl Workers<'_> {
     fn work(&self) {
         let mut cpu = Renderer::on_cpu(None);
-        while let Some(task) = self.tasks.get(self.next.fetch_add(1, Ordering::Relaxed)) {
+        while let Some((input, picture)) = self.tasks.get(self.next.fetch_add(1, Ordering::Relaxed))
+        {
             let start = Instant::now();
-            let output = self.args.out_dir.join(&task.picture);
-            let is_finished =
-                !self.args.force && Stamp::is_current(&output, &task.input, &self.args.flags.0);
+            let output = self.args.out_dir.join(picture);
+            let is_finished = !self.args.force && self.steps.is_finished(input, &output);
             // Not even a fault of our own may cost the other files.
-            let attempt =
-                std::panic::AssertUnwindSafe(|| self.draw(&task.input, &output, &mut cpu));
+            let attempt = std::panic::AssertUnwindSafe(|| self.draw(input, &output, &mut cpu));
             let (status, error, warnings) =
                 match (!is_finished).then(|| std::panic::catch_unwind(attempt)) {
                     None => (Status::Skipped, None, Vec::new()),
@@ -153,7 +148,7 @@ impl Batch<'_> {
                     Some(Ok(Err(error))) => (Status::Failed, Some(error.to_string()), Vec::new()),
                     Some(Err(_)) => (Status::Failed, Some("an internal error".into()), Vec::new()),
                 };
-            let input = task.input.display().to_string();
+            let input = input.display().to_string();
             let output = error.is_none().then(|| output.display().to_string());
             let line = Line {
                 input,
@@ -176,27 +171,21 @@ impl Batch<'_> {
 
     /// Returns the file's warnings.
     fn draw(&self, input: &Path, output: &Path, cpu: &mut Renderer) -> Result<Vec<String>> {
-        let scene = Scene::load_all(&[input], &self.args.flags.0)?;
-        let omissions = scene.omissions();
-        let all = scene.warnings().into_iter().chain(&omissions);
-        let mut warnings: Vec<String> = all.map(ToString::to_string).collect();
-        let mut picture = None;
-        if let Some(gpu) = &self.gpu {
-            let mut gpu = gpu.lock().unwrap_or_else(PoisonError::into_inner);
-            picture = gpu.render_on_adapter(&scene)?;
-            if picture.is_none() {
-                warnings.push(format!("drawn by {gpu}"));
+        let mut excuse = None;
+        let render = |scene: &Scene| {
+            if let Some(gpu) = &self.gpu {
+                let mut gpu = gpu.lock().unwrap_or_else(PoisonError::into_inner);
+                if let Some(picture) = gpu.render_on_adapter(scene)? {
+                    return Ok(picture);
+                }
+                excuse = Some(format!("drawn by {gpu}"));
                 self.left_to_cpu.fetch_add(1, Ordering::Relaxed);
             }
-        }
-        // Outside the lock, so that the workers draw side by side.
-        let picture = picture.map_or_else(|| cpu.render(&scene), Ok)?;
-        warnings.extend(blank::warning(&scene, &picture));
-        let stamp = serde_json::to_string(&Stamp::new(&scene, input, &self.args.flags.0))
-            .unwrap_or_default();
-        let folder = output.parent().unwrap_or(output);
-        std::fs::create_dir_all(folder).map_err(Error::io(folder))?;
-        write_atomically(output, &picture.to_png_with_text(Stamp::KEYWORD, stamp)?)?;
+            // Outside the lock, so that the workers draw side by side.
+            cpu.render(scene)
+        };
+        let mut warnings = self.steps.draw_with(input, output, render)?;
+        warnings.extend(excuse);
         Ok(warnings)
     }
 }

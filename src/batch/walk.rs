@@ -3,15 +3,18 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::common::note;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, Warning};
 
 /// Those that are `wanted`, in order of their paths. Hidden ones are left out. Links are followed,
 /// and each folder is entered once, by its own name if that is among them.
 ///
 /// A dangling link that may have been a wanted file or a folder is listed too, and fails when it is
 /// opened. Any other is a warning.
-pub(super) fn files_under(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>> {
+pub(crate) fn files_under(
+    folder: &Path,
+    wanted: fn(&Path) -> bool,
+    warn: &mut impl FnMut(Warning),
+) -> Result<Vec<PathBuf>> {
     let mut folders = vec![folder.to_owned()];
     let mut linked = BTreeSet::new();
     let mut entered = HashSet::new();
@@ -30,10 +33,12 @@ pub(super) fn files_under(folder: &Path, wanted: fn(&Path) -> bool) -> Result<Ve
                 path if is_link && !path.exists() => {
                     match wanted(&path) || path.extension().is_none() {
                         true => files.push(path),
-                        false => note(format_args!(
-                            "warning: {}: a dangling link was left out",
-                            path.display()
-                        )),
+                        false => warn(Warning {
+                            path,
+                            at: None,
+                            message: "a dangling link was left out".into(),
+                            count: 1,
+                        }),
                     }
                 }
                 path if path.is_file() && wanted(&path) => files.push(path),

@@ -1,0 +1,97 @@
+//! Whether a picture is finished: what it was made from, and whether any of that has changed.
+
+use std::path::{Path, PathBuf};
+
+use crate::formats::folder;
+use crate::scene::Scene;
+use crate::scene::file::overrides::Override;
+use crate::scene::file::version::Version;
+
+/// What a picture was made from. It is kept in the picture itself, so there is no record to lose
+/// or to share between machines.
+#[derive(serde::Serialize, serde::Deserialize)]
+pub(super) struct Stamp {
+    settings: u64,
+    /// Relative to the input's folder, where they are in it.
+    files: Vec<PathBuf>,
+    /// The names that led to no file, each after the file that gave it.
+    missing: Vec<(PathBuf, String)>,
+}
+
+impl Stamp {
+    pub(super) const KEYWORD: &str = "Lambent";
+
+    pub(super) fn new(scene: &Scene, input: &Path, overrides: &[Override]) -> Self {
+        let folder = input.parent().unwrap_or(input);
+        let within = |file: &Path| {
+            file.strip_prefix(folder)
+                .map(Path::to_owned)
+                .or_else(|_| std::path::absolute(file))
+                .ok()
+        };
+        let missing = scene
+            .objects
+            .iter()
+            .flat_map(|object| &object.model.0.references.missing);
+        Self {
+            settings: settings(overrides),
+            missing: missing
+                .filter_map(|(from, name)| Some((within(from)?, name.clone())))
+                .collect(),
+            files: scene
+                .files()
+                .into_iter()
+                .filter(|file| *file != input)
+                .filter_map(within)
+                .collect(),
+        }
+    }
+
+    /// Whether `picture` was made with these settings, after its files last changed, and all that
+    /// it lacked is still missing.
+    pub(super) fn is_current(picture: &Path, input: &Path, overrides: &[Override]) -> bool {
+        let changed = |file: &Path| file.metadata().and_then(|file| file.modified()).ok();
+        let read = || {
+            let reader =
+                png::Decoder::new(std::io::BufReader::new(std::fs::File::open(picture).ok()?))
+                    .read_info()
+                    .ok()?;
+            let text = reader
+                .info()
+                .utf8_text
+                .iter()
+                .find(|text| text.keyword == Self::KEYWORD)?
+                .get_text()
+                .ok()?;
+            Some((serde_json::from_str::<Self>(&text).ok()?, changed(picture)?))
+        };
+        read().is_some_and(|(stamp, made)| {
+            let mut files = stamp
+                .files
+                .iter()
+                .map(|file| input.with_file_name(file))
+                .chain([input.to_owned()]);
+            let is_missing = |(from, name): &(PathBuf, String)| {
+                folder::find(&input.with_file_name(from), name).is_none()
+            };
+            stamp.settings == settings(overrides)
+                && stamp.missing.iter().all(is_missing)
+                && files.all(|file| changed(&file).is_some_and(|changed| changed <= made))
+        })
+    }
+}
+
+fn settings(overrides: &[Override]) -> u64 {
+    let release = env!("CARGO_PKG_VERSION");
+    fingerprint(format!("{release} {:?} {overrides:?}", Version::NEWEST).as_bytes())
+}
+
+/// FNV-1a, with its high half folded in. Unlike the standard library's hash, it will never change.
+pub(crate) fn fingerprint(bytes: &[u8]) -> u64 {
+    let hash = bytes
+        .iter()
+        .fold(0xcbf2_9ce4_8422_2325, |hash: u64, &byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+    hash ^ hash >> 32
+}
