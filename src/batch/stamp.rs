@@ -83,7 +83,11 @@ impl Stamp {
 
 fn settings(overrides: &[Override]) -> u64 {
     let release = env!("CARGO_PKG_VERSION");
-    fingerprint(format!("{release} {:?} {overrides:?}", Version::NEWEST).as_bytes())
+    // Keys that can reach the same value end alike, and so keep their order.
+    let mut sorted = Vec::from_iter(overrides);
+    sorted.sort_by_key(|it| it.key().rsplit('.').next());
+    let keys = Vec::from_iter(sorted.into_iter().map(Override::canonical));
+    fingerprint(format!("{release} {:?} {keys:?}", Version::NEWEST).as_bytes())
 }
 
 /// FNV-1a, with its high half folded in. Unlike the standard library's hash, it will never change.
@@ -94,4 +98,17 @@ pub(crate) fn fingerprint(bytes: &[u8]) -> u64 {
             (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
         });
     hash ^ hash >> 32
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn settings_are_the_same_however_they_are_spelt_or_ordered() {
+        let of = |words: [&str; 2]| super::settings(&words.map(|word| word.parse().unwrap()));
+        let flags = of(["render.size=8x6", "camera.fov=40"]);
+        assert_eq!(flags, of(["camera.fov=40.0", "render.size=[8, 6]"]));
+        assert_ne!(flags, of(["render.size=6x8", "camera.fov=40"]));
+        let [all, one] = ["object.scale=2", "object.0.scale=3"];
+        assert_ne!(of([all, one]), of([one, all]));
+    }
 }

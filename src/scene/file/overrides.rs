@@ -34,7 +34,21 @@ impl Override {
         &self.key
     }
 
-    pub(super) fn apply(&self, tree: &mut Tree) -> Result<()> {
+    /// The same text however the key and the value are spelt.
+    pub(crate) fn canonical(&self) -> String {
+        fn with_floats(value: Value) -> Value {
+            match value {
+                Value::Integer(number) => Value::Float(number as f64),
+                Value::Array(items) => Value::Array(items.into_iter().map(with_floats).collect()),
+                other => other,
+            }
+        }
+        let (path, value) = self.parsed();
+        format!("{}={}", path.join("."), with_floats(value))
+    }
+
+    /// The steps of the whole key, and the value.
+    fn parsed(&self) -> (Vec<String>, Value) {
         let mut path: Vec<String> = self
             .key
             .split('.')
@@ -59,6 +73,11 @@ impl Override {
             }
             _ => parse_value(&self.value),
         };
+        (path, value)
+    }
+
+    pub(super) fn apply(&self, tree: &mut Tree) -> Result<()> {
+        let (mut path, value) = self.parsed();
         let invalid = |message: String| Err(Error::invalid(&self.key, message));
         let list = match path[0].as_str() {
             "version" | "light"
