@@ -57,7 +57,7 @@ pub use crate::base::color::{Color, Transfer};
 pub use crate::base::error::{Error, Location, Result, Warning};
 pub use crate::batch::Batch;
 #[doc(hidden)]
-pub use crate::cli::main as run_command_line;
+pub use crate::cli::{main as run_command_line, main_of_script as run_command_line_of_script};
 pub use crate::formats::arrays::MeshArrays;
 pub use crate::formats::conventions::Axis;
 pub use crate::frame::matrices::Matrices;

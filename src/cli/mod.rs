@@ -27,6 +27,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use self::common::{Outcome, note};
+use self::desktop::Program;
 use crate::base::error::{Error, Result};
 use crate::geometry::shapes::Shape;
 
@@ -78,20 +79,34 @@ enum Command {
 
 /// Runs the `lambent` command. It is not part of the library's interface.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(with_command(flags::join_switches(std::env::args_os())));
+    ExitCode::from(exit_status(std::env::args_os(), Program::Executable))
+}
+
+/// As [`main`], from a launcher script, whose path is the first of the `arguments`. It is not part
+/// of the library's interface.
+pub fn main_of_script(arguments: Vec<OsString>) -> u8 {
+    let program = Program::Script(arguments.first().map(Into::into).unwrap_or_default());
+    let status = exit_status(arguments.into_iter(), program);
+    // Rust's runtime does this for an executable.
+    _ = std::io::Write::flush(&mut std::io::stdout());
+    status
+}
+
+fn exit_status(arguments: impl Iterator<Item = OsString>, program: Program) -> u8 {
+    let cli = Cli::parse_from(with_command(flags::join_switches(arguments)));
     quiet::hide_recovered_panics();
-    match run(&cli.command) {
-        Ok(Outcome::Done) => ExitCode::SUCCESS,
-        Ok(Outcome::Failed) => ExitCode::from(1),
+    match run(&cli.command, &program) {
+        Ok(Outcome::Done) => 0,
+        Ok(Outcome::Failed) => 1,
         Err(error) => {
             note(format_args!("error: {error}"));
-            ExitCode::from(match error {
+            match error {
                 Error::Io { .. } | Error::Input { .. } | Error::Invalid { .. } => 2,
                 Error::NoAdapter(_)
                 | Error::Unsupported(_)
                 | Error::Device(_)
                 | Error::NoDisplay(_) => 3,
-            })
+            }
         }
     }
 }
@@ -136,7 +151,7 @@ impl Command {
     }
 }
 
-fn run(command: &Command) -> Result<Outcome> {
+fn run(command: &Command, program: &Program) -> Result<Outcome> {
     // First of all, since the pool's size is fixed once anything has used it.
     if let Some(backend) = command.backend() {
         backend.set_threads()?;
@@ -153,6 +168,6 @@ fn run(command: &Command) -> Result<Outcome> {
         Command::Info(args) => info::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Adapters(args) => info::adapters(args),
-        Command::Desktop(args) => desktop::run(args),
+        Command::Desktop(args) => desktop::run(args, program),
     }
 }

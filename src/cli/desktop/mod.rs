@@ -43,7 +43,14 @@ enum Action {
     },
 }
 
-pub(super) fn run(args: &Args) -> Result<Outcome> {
+/// What starts this command again.
+pub(super) enum Program {
+    Executable,
+    /// The executable is only its interpreter.
+    Script(PathBuf),
+}
+
+pub(super) fn run(args: &Args, program: &Program) -> Result<Outcome> {
     let folders = || {
         let folders = Folders::of_user()?;
         match folders.foreign_file() {
@@ -55,7 +62,7 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
         }
     };
     match &args.action {
-        Action::Install => install(&folders()?)?,
+        Action::Install => install(&folders()?, program)?,
         Action::Uninstall => uninstall(&folders()?)?,
         Action::Thumbnail {
             input,
@@ -152,8 +159,12 @@ impl Folders {
     }
 }
 
-fn install(folders: &Folders) -> Result<()> {
-    let program = std::env::current_exe().map_err(Error::io("lambent".as_ref()))?;
+fn install(folders: &Folders, program: &Program) -> Result<()> {
+    let program = match program {
+        Program::Executable => std::env::current_exe(),
+        Program::Script(path) => std::path::absolute(path),
+    };
+    let program = program.map_err(Error::io("lambent".as_ref()))?;
     let mut files = vec![
         (
             folders.thumbnailer(),
