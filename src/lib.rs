@@ -68,6 +68,7 @@ pub use crate::geometry::shapes::Shape;
 pub use crate::gpu::adapter::Adapter;
 pub use crate::image::Image;
 pub use crate::image::depth::DepthImage;
+pub use crate::image::depth_png::save_depth_png;
 pub use crate::image::outputs::{Output, Outputs};
 pub use crate::material::environment::EnvironmentMap;
 pub use crate::material::parameters::Material;

@@ -133,7 +133,7 @@ impl Renderer {
     ///
     /// let scene = Scene::load("box")?;
     /// let outputs = Renderer::new(Backend::Auto)?.render_outputs(&scene, &[Output::Color, Output::Depth])?;
-    /// outputs.save_depth_png(std::env::temp_dir().join("box.depth.png"), 1000.0)?;
+    /// outputs.save(Output::Depth, std::env::temp_dir().join("box.depth.npy"))?;
     /// assert!(outputs.depth.is_some_and(|depth| depth[300 * 800 + 400] > 0.0));
     /// # Ok::<(), lambent::Error>(())
     /// ```

@@ -6,6 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::blank;
 use crate::base::error::Result;
+use crate::image::depth_png::save_depth_png;
 use crate::image::outputs::Output;
 use crate::renderer::Renderer;
 use crate::scene::Scene;
@@ -44,8 +45,8 @@ impl OutputArgs {
             .as_ref()
             .inspect(|picture| blank::warn_of(scene, picture));
         let beside = |ending: &str| -> PathBuf { path.with_extension(ending) };
-        if let Some(scale) = self.depth_png {
-            outputs.save_depth_png(beside("depth.png"), scale)?;
+        if let Some((scale, depths)) = self.depth_png.zip(outputs.depth.as_ref()) {
+            save_depth_png(beside("depth.png"), scene.render.size, depths, scale)?;
         }
         for &output in self.outputs.iter().filter(|&&it| it != Output::Color) {
             outputs.save(output, beside(&format!("{output}.npy")))?;

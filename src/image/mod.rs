@@ -2,6 +2,7 @@
 
 pub(crate) mod apng;
 pub(crate) mod depth;
+pub(crate) mod depth_png;
 pub(crate) mod gif;
 pub(crate) mod npy;
 pub(crate) mod outputs;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::{Image, npy, png_encoder, unencodable};
+use super::{Image, npy};
 use crate::base::choice::choice;
-use crate::base::error::{Error, Result, require};
+use crate::base::error::{Error, Result};
 use crate::base::output::write_atomically;
 use crate::frame::matrices::Matrices;
 
@@ -63,13 +63,6 @@ impl Outputs {
         };
         write_atomically(path.as_ref(), &bytes.ok_or_else(|| absent(output))?)
     }
-
-    /// Writes the depth times `scale` as a 16-bit grey PNG, in which 0 is nothing. A scale of 1000
-    /// gives millimetres for a scene in metres. It fails if a depth is too great for the scale.
-    pub fn save_depth_png(&self, path: impl AsRef<Path>, scale: f64) -> Result<()> {
-        let depth = self.depth.as_ref().ok_or_else(|| absent(Output::Depth))?;
-        write_atomically(path.as_ref(), &depth_png(self.matrices.size, depth, scale)?)
-    }
 }
 
 impl std::fmt::Debug for Outputs {
@@ -81,33 +74,4 @@ impl std::fmt::Debug for Outputs {
 
 fn absent(output: Output) -> Error {
     Error::invalid("outputs", format!("`{output}` was not drawn"))
-}
-
-fn depth_png(size: [u32; 2], depths: &[f32], scale: f64) -> Result<Vec<u8>> {
-    const KEY: &str = "the depth's scale";
-    require(scale > 0.0 && scale.is_finite(), KEY, "more than 0")?;
-    let greatest = f64::from(depths.iter().copied().fold(0.0, f32::max));
-    if (greatest * scale).round() > f64::from(u16::MAX) {
-        let fitting = libm::exp10(libm::log10(f64::from(u16::MAX) / greatest).floor());
-        let message = format!(
-            "a depth of {greatest:.1} times {scale} does not fit in 16 bits; a scale of {fitting} does"
-        );
-        return Err(Error::invalid(KEY, message));
-    }
-    let sample = |&depth: &f32| {
-        // A surface must not round to nothing.
-        let steps = ((f64::from(depth) * scale).round() as u16).max(u16::from(depth != 0.0));
-        steps.to_be_bytes()
-    };
-    let mut bytes = Vec::new();
-    let mut encoder = png_encoder(&mut bytes, size, png::Compression::Fast);
-    encoder.set_color(png::ColorType::Grayscale);
-    encoder.set_depth(png::BitDepth::Sixteen);
-    let mut writer = encoder.write_header().map_err(unencodable)?;
-    let samples = Vec::from_iter(depths.iter().flat_map(sample));
-    let written = writer.write_image_data(&samples);
-    written
-        .and_then(|()| writer.finish())
-        .map_err(unencodable)?;
-    Ok(bytes)
 }

@@ -474,7 +474,7 @@ fields! {
 fn outputs_keep_their_words() {
     let _: fn(&mut Renderer, &Scene, &[Output]) -> Made<Outputs> = Renderer::render_outputs;
     let _: fn(&Outputs, Output, PathBuf) -> Made<()> = Outputs::save;
-    let _: fn(&Outputs, PathBuf, f64) -> Made<()> = Outputs::save_depth_png;
+    let _: fn(PathBuf, [u32; 2], &[f32], f64) -> Made<()> = save_depth_png;
     let _: fn(Image) -> Vec<u8> = Image::into_rgba;
     words! {
         Output {

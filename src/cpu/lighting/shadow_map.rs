@@ -105,7 +105,7 @@ impl ShadowMap {
                 for triangles in bins.of(tile) {
                     grid.draw(triangles, Method::DepthBuffer, pipeline, fragments);
                 }
-                grid.copy_depths(rows);
+                grid.copy(rows, |seen, lane| seen.depths[lane]);
                 *occluders = Some(list_occluders(bins, tile, pipeline, grid, fragments));
             },
         );
