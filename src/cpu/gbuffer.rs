@@ -4,6 +4,8 @@
 //! triangle in double precision. So a depth owes nothing to the near and far planes, nor to the
 //! snapping of vertices, and it is the same from any driver that sees the same triangle.
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 use glam::{DAffine3, DMat3, DVec2, DVec3, Vec3};
 use rayon::prelude::*;
@@ -43,8 +45,25 @@ struct Primitive<'a> {
     draw: &'a Draw,
     vertices: [&'a Vertex; 3],
     corners: [DVec3; 3],
-    /// Twice its area, along its normal.
-    cross: DVec3,
+    plane: Plane,
+}
+
+/// The points whose product with `normal` is `offset`, within the depths of a primitive's corners.
+#[derive(Clone, Copy)]
+struct Plane {
+    normal: DVec3,
+    offset: f64,
+    nearest: f64,
+    farthest: f64,
+}
+
+/// A primitive's normals in the world, on the side that is seen.
+struct Normals {
+    corners: [DVec3; 3],
+    plane: Plane,
+    of_face: Vec3,
+    /// Zero where they are not to be interpolated.
+    of_vertices: [Vec3; 3],
 }
 
 /// The point at depth z is `origin + direction * z`.
@@ -82,21 +101,14 @@ impl<'a> GBuffer<'a> {
     }
 
     pub(crate) fn depths(&self) -> Result<Vec<f32>> {
-        Ok(self.filled(self.zeroed()?, |draw, index, [left, y], run| {
-            let primitive = self.primitive(draw, index);
-            for (x, depth) in (left..).zip(run) {
-                *depth = primitive.depth(self.ray(x, y)).max(self.near) as f32;
-            }
-        }))
+        let plane = |draw: usize, index: u32| self.primitive(draw, index).plane;
+        let depth = |plane: &Plane, ray: Ray| most(plane.depth(ray), self.near) as f32;
+        Ok(self.filled(self.zeroed()?, plane, depth))
     }
 
     pub(crate) fn normals(&self) -> Result<Vec<[f32; 3]>> {
-        Ok(self.filled(self.zeroed()?, |draw, index, [left, y], run| {
-            let primitive = self.primitive(draw, index);
-            for (x, normal) in (left..).zip(run) {
-                *normal = self.normal(&primitive, self.ray(x, y)).into();
-            }
-        }))
+        let normals = |draw: usize, index: u32| self.normals_of(&self.primitive(draw, index));
+        Ok(self.filled(self.zeroed()?, normals, |it, ray| it.at(ray).into()))
     }
 
     pub(crate) fn object_ids(&self) -> Result<Vec<i32>> {
@@ -110,43 +122,64 @@ impl<'a> GBuffer<'a> {
     fn ids(&self, id: impl Fn(&Draw, u32) -> Option<u32> + Sync) -> Result<Vec<i32>> {
         let mut ids = self.zeroed()?;
         ids.fill(-1);
-        Ok(self.filled(ids, |draw, index, _, run| {
-            run.fill(id(&self.frame.draws[draw], index).map_or(-1, |id| id as i32));
-        }))
+        let id =
+            |draw: usize, index: u32| id(&self.frame.draws[draw], index).map_or(-1, |id| id as i32);
+        Ok(self.filled(ids, id, |&id, _| id))
     }
 
     fn zeroed<T: Zeroable>(&self) -> Result<Vec<T>> {
         zeroed(self.seen.len()).map_err(|why| Error::invalid("render.size", why))
     }
 
-    /// Calls `work` for each run of a row that sees one primitive: with its draw, its index in the
-    /// mesh, and the run's first pixel. Pixels that see nothing are left as they are.
-    fn filled<T: Send>(
+    /// Gives a `value` to each pixel that sees a primitive. `set_up` takes that primitive's draw and
+    /// its index in the mesh, once for each run of a row.
+    ///
+    /// The runs of a fine mesh are a pixel or two long, and a loop over one would be mispredicted
+    /// each time. So a row is gone over three times, with no such loop.
+    fn filled<T: Send, S>(
         &self,
         mut out: Vec<T>,
-        work: impl Fn(usize, u32, [usize; 2], &mut [T]) + Sync,
+        set_up: impl Fn(usize, u32) -> S + Sync,
+        value: impl Fn(&S, Ray) -> T + Sync,
     ) -> Vec<T> {
         let width = self.frame.size[0] as usize;
-        // A faulty driver may give any number.
-        let known = 1..self.elements.starts[self.frame.draws.len()];
         let rows = out.par_chunks_mut(width).zip(self.seen.par_chunks(width));
-        rows.enumerate()
-            .with_min_len(ROWS)
-            .for_each(|(y, (out, seen))| {
-                let mut x = 0;
-                for run in seen.chunk_by(|a, b| a == b) {
-                    if known.contains(&run[0]) {
-                        let at = self.elements.draw_of(run[0]);
-                        let draw = &self.frame.draws[at];
-                        if draw.is_geometry() {
-                            let index = draw.primitives.start + run[0] - self.elements.starts[at];
-                            work(at, index, [x, y], &mut out[x..x + run.len()]);
-                        }
-                    }
-                    x += run.len();
+        let scratch = || (vec![0; width + 1], vec![0; width], Vec::new());
+        let rows = rows.enumerate().with_min_len(ROWS);
+        rows.for_each_init(scratch, |(elements, run_of, runs), (y, (out, seen))| {
+            let span = occupied(seen);
+            let (mut count, mut before) = (0, 0);
+            for (&element, run) in seen[span.clone()].iter().zip(run_of.iter_mut()) {
+                elements[count] = element;
+                count += usize::from(element != before);
+                (*run, before) = (count as u32, element);
+            }
+            runs.clear();
+            runs.push(None);
+            let located = elements[..count].iter().map(|&it| self.locate(it));
+            runs.extend(located.map(|it| it.map(|(draw, index)| set_up(draw, index))));
+            for ((x, out), &run) in span.clone().zip(&mut out[span]).zip(&*run_of) {
+                if let Some(run) = &runs[run as usize] {
+                    *out = value(run, self.ray(x, y));
                 }
-            });
+            }
+        });
         out
+    }
+
+    /// An element's draw, and its index in the mesh. A faulty driver may give any number.
+    #[inline(always)]
+    fn locate(&self, element: u32) -> Option<(usize, u32)> {
+        let at = self.elements.draw_of(element.max(1));
+        let draw = self
+            .frame
+            .draws
+            .get(at)
+            .filter(|it| element != 0 && it.is_geometry())?;
+        Some((
+            at,
+            draw.primitives.start + element - self.elements.starts[at],
+        ))
     }
 
     /// Through a pixel's centre.
@@ -176,56 +209,112 @@ impl<'a> GBuffer<'a> {
         let place =
             |vertex: &Vertex| self.camera_from_local[at].transform_point3(vertex.position.into());
         let [a, b, c] = [place(vertices[0]), place(vertices[1]), place(vertices[2])];
+        let normal = match draw.mesh.topology {
+            Topology::Triangles => (b - a).cross(c - a),
+            // Of the planes through a line, the one that faces the eye. A point has none.
+            _ if self.is_perspective => (b - a).cross((b - a).cross(a)),
+            _ => (b - a).cross((b - a).cross(DVec3::Z)),
+        };
         Primitive {
             draw,
             vertices,
             corners: [a, b, c],
-            cross: (b - a).cross(c - a),
+            plane: Plane {
+                normal,
+                offset: normal.dot(a),
+                nearest: least(least(a.z, b.z), c.z),
+                farthest: most(most(a.z, b.z), c.z),
+            },
         }
     }
 
-    /// In the world, on the side that is seen. It is the one that shading starts from, before any
-    /// normal map.
-    fn normal(&self, primitive: &Primitive<'_>, ray: Ray) -> Vec3 {
-        let Primitive { draw, cross, .. } = *primitive;
-        let [a, b, c] = primitive.vertices.map(|it| draw.instance.normal(it.normal));
-        let forward = (self.world_from_camera * ray.direction).as_vec3();
-        if draw.mesh.topology != Topology::Triangles {
-            return if a.dot(forward) > 0.0 { -a } else { a };
+    /// They are those that shading starts from, before any normal map.
+    fn normals_of(&self, primitive: &Primitive<'_>) -> Normals {
+        let Primitive {
+            draw,
+            corners,
+            plane,
+            ..
+        } = *primitive;
+        let toward = if self.is_perspective {
+            corners[0]
+        } else {
+            DVec3::Z
+        };
+        let of_vertices = primitive.vertices.map(|it| draw.instance.normal(it.normal));
+        let side = -plane.normal.dot(toward).signum();
+        let in_world = |direction: DVec3| {
+            (self.world_from_camera * direction)
+                .normalize_or_zero()
+                .as_vec3()
+        };
+        let (of_face, sign) = match draw.mesh.topology {
+            Topology::Triangles => {
+                let of_face = in_world(plane.normal * side).normalize_or(in_world(-toward));
+                let sign = side as f32 * draw.instance.handedness;
+                (
+                    of_face,
+                    if self.frame.shading == Shading::Flat {
+                        0.0
+                    } else {
+                        sign
+                    },
+                )
+            }
+            _ => (
+                of_vertices[0] * -of_vertices[0].dot(in_world(toward)).signum(),
+                0.0,
+            ),
+        };
+        Normals {
+            corners,
+            plane,
+            of_face,
+            of_vertices: of_vertices.map(|normal| normal * sign),
         }
-        let side = -cross.dot(ray.direction).signum();
-        let of_face = (self.world_from_camera * cross * side).try_normalize();
-        let of_face = of_face.map_or(-forward.normalize(), |it| it.as_vec3());
-        if self.frame.shading == Shading::Flat {
-            return of_face;
-        }
-        let weights = primitive.weights(ray.origin + ray.direction * primitive.depth(ray));
-        let blended = a * weights.x + b * weights.y + c * weights.z;
-        (blended * side as f32 * draw.instance.handedness).normalize_or(of_face)
     }
 }
 
-impl Primitive<'_> {
-    /// Where the ray meets a triangle's plane, or passes nearest to a line or a point.
+impl Plane {
     #[inline(always)]
     fn depth(&self, Ray { origin, direction }: Ray) -> f64 {
-        let [a, b, c] = self.corners;
-        let depth = if self.draw.mesh.topology == Topology::Triangles {
-            self.cross.dot(a - origin) / self.cross.dot(direction)
-        } else {
-            let along = (b - a).reject_from(direction);
-            a.z + (b.z - a.z) * (origin - a).dot(along) / along.length_squared()
-        };
+        let depth = (self.offset - self.normal.dot(origin)) / self.normal.dot(direction);
         // Snapping lets a ray pass just beside a triangle, and meet the plane of a sliver anywhere.
-        // `max` also replaces a NaN.
-        depth.max(a.z.min(b.z).min(c.z)).min(a.z.max(b.z).max(c.z))
+        least(most(depth, self.nearest), self.farthest)
     }
+}
 
-    /// The barycentric weights of a point of the triangle, or near it.
-    fn weights(&self, point: DVec3) -> Vec3 {
+impl Normals {
+    #[inline(always)]
+    fn at(&self, ray: Ray) -> Vec3 {
+        let point = ray.origin + ray.direction * self.plane.depth(ray);
         let [a, b, c] = self.corners.map(|corner| corner - point);
-        let areas = [b.cross(c), c.cross(a), a.cross(b)].map(|it| it.dot(self.cross).max(0.0));
-        let areas = DVec3::from(areas);
-        (areas / areas.element_sum()).as_vec3()
+        let area = |from: DVec3, to: DVec3| most(from.cross(to).dot(self.plane.normal), 0.0);
+        let areas = DVec3::new(area(b, c), area(c, a), area(a, b));
+        let weights = (areas / areas.element_sum()).as_vec3();
+        let [a, b, c] = self.of_vertices;
+        (a * weights.x + b * weights.y + c * weights.z).normalize_or(self.of_face)
     }
+}
+
+/// `b` if `a` is NaN. Unlike `f64::min`, it is one instruction.
+#[inline(always)]
+fn least(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn most(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// A part of `row` that holds all that is not 0.
+fn occupied(row: &[u32]) -> Range<usize> {
+    const STEP: usize = 32;
+    let is_seen = |block: &[u32]| block.iter().fold(0, |any, element| any | element) != 0;
+    let first = row.chunks(STEP).position(is_seen);
+    let last = first.and_then(|_| row.chunks(STEP).rposition(is_seen));
+    first.zip(last).map_or(0..0, |(first, last)| {
+        first * STEP..row.len().min((last + 1) * STEP)
+    })
 }

@@ -441,7 +441,7 @@ fields! {
 }
 
 #[test]
-fn axes_keep_their_words() {
+fn camera_axes_keep_their_words() {
     words! {
         Axes { OpenGl = "opengl", OpenCv = "opencv" }
     }

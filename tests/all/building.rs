@@ -78,4 +78,8 @@ fn a_loader_makes_a_model_again_only_when_its_options_change() {
     assert_eq!(second.objects[0].model, first.objects[0].model);
     assert_ne!(second.objects[1].model, first.objects[1].model);
     assert_eq!([first.lights.len(), second.lights.len()], [1, 0]);
+
+    loader.add_arrays(MeshArrays::new(corners, [[0, 2, 1]]).into());
+    let third = loader.load().unwrap();
+    assert_ne!(third.objects[2].model, third.objects[0].model);
 }

@@ -71,7 +71,7 @@ impl Input {
     fn identity(&self) -> String {
         match self {
             Self::Named(origin) => format!("{origin:?}"),
-            Self::Arrays(arrays) => format!("{arrays:p}"),
+            Self::Arrays(arrays) => format!("{:p}", Arc::as_ptr(arrays)),
         }
     }
 
