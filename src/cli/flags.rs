@@ -377,6 +377,17 @@ impl clap::Args for SceneFlags {
             if key.contains('_') {
                 flag = flag.alias(name_of(key));
             }
+            let displaced: &[&str] = match key {
+                "camera.pose" => &[
+                    "camera.eye",
+                    "camera.target",
+                    "camera.azimuth",
+                    "camera.elevation",
+                ],
+                "camera.intrinsics" => &["camera.fov"],
+                _ => &[],
+            };
+            flag = flag.conflicts_with_all(displaced);
             match takes {
                 Takes::Text(name) => flag.value_name(name).allow_hyphen_values(true),
                 Takes::List(name) => flag.value_name(name).action(ArgAction::Append),

@@ -14,6 +14,8 @@ use crate::scene::object::Object;
 
 /// The share of the picture's width or height that a fitted scene fills.
 const FILL: f64 = 0.88;
+/// Of half the picture, for a principal point at its edge or outside it.
+const LEAST_ROOM: f64 = 0.1;
 
 /// The box of what is framed of a posed scene, not always the tightest.
 pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
@@ -121,16 +123,22 @@ pub(crate) fn pose(scene: &Scene, bounds: Bounds) -> Viewpoint {
     if camera.eye.is_none() || !is_perspective && half_height.is_none() {
         // Each side of the frustum is a plane; push the four in until they touch the scene.
         let half_sides = DVec2::new(pose.sensor.aspect(size), 1.0);
-        let opening = half_sides * FILL;
-        let spread = if is_perspective { tangent } else { 0.0 };
-        let slope = opening * spread;
-        // The slope of the ray through the picture's centre. A camera that slides puts the scene
-        // there, and any other keeps its target on its axis.
+        // A camera that slides puts the scene at the picture's centre. Any other keeps its target at
+        // the principal point, and has only the room between that and the nearer edge.
         let can_slide = camera.eye.is_none() && camera.target.is_none();
-        let lean = match can_slide {
-            true => DVec2::new(-1.0, 1.0) * pose.sensor.shift * half_sides * spread,
-            false => DVec2::ZERO,
+        let spread = if is_perspective { tangent } else { 0.0 };
+        let (room, lean) = match pose.sensor.shift {
+            shift if can_slide => (
+                DVec2::ONE,
+                DVec2::new(-shift.x, shift.y) * half_sides * spread,
+            ),
+            shift => (
+                (1.0 - shift.abs()).max(DVec2::splat(LEAST_ROOM)),
+                DVec2::ZERO,
+            ),
         };
+        let opening = half_sides * room * FILL;
+        let slope = opening * spread;
         let sides = [
             (pose.right, slope.x + lean.x),
             (-pose.right, slope.x - lean.x),

@@ -74,6 +74,15 @@ fn a_fitted_camera_with_intrinsics_centres_the_model() {
 }
 
 #[test]
+fn one_with_a_target_keeps_it_at_the_principal_point_and_crops_nothing() {
+    let mut scene = white("sphere");
+    scene.camera.target = Some([0.0; 3]);
+    let [.., cx, cy] = INTRINSICS;
+    let found = centroid(&render(&scene, Backend::Cpu));
+    assert!(found.abs_diff_eq(DVec2::new(cx, cy), 0.05), "{found}");
+}
+
+#[test]
 fn shading_and_a_skybox_follow_the_principal_point() {
     let keys = "version = 2
         render = { skybox = true, samples = 1, size = [192, 128] }

@@ -327,6 +327,7 @@ fn the_command_writes_them_beside_each_picture() {
         serde_json::json!([0.0, 0.0, -1.0, 3.5])
     );
 
+    render("--eye 1,2,3").expect(2, &["--pose", "cannot be used"]);
     render("-o a.png --depth-png=10").expect(0, &[]);
     assert_eq!(depth_at_middle(), [25]);
     render("-o a.png --depth-png=1e5").expect(2, &["16 bits", "10000 does"]);

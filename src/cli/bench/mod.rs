@@ -103,6 +103,10 @@ pub(super) fn run(args: &Args) -> Result<Outcome> {
     let (mut scene, mut renderer) = args.scene.open_with(&args.backend)?;
     let load_ms = milliseconds(start.elapsed());
     scene.render.fit = Fit::Clip;
+    // Each frame turns the eye about the target, which a pose would override.
+    if scene.camera.pose.is_some() {
+        scene.camera = scene.level_camera();
+    }
     scene.camera = scene.fitted_camera()?;
     let budget = |usual: Budget| {
         args.frames
