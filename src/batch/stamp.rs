@@ -83,9 +83,17 @@ impl Stamp {
 
 fn settings(overrides: &[Override]) -> u64 {
     let release = env!("CARGO_PKG_VERSION");
-    // Keys that can reach the same value end alike, and so keep their order.
+    // Keys that can reach the same value end alike, and so keep their order. Where one may
+    // displace another, all do.
     let mut sorted = Vec::from_iter(overrides);
-    sorted.sort_by_key(|it| it.key().rsplit('.').next());
+    let has = |key: &str| overrides.iter().any(|it| it.key() == key);
+    if !overrides
+        .iter()
+        .flat_map(Override::displaces)
+        .any(|key| has(&format!("camera.{key}")))
+    {
+        sorted.sort_by_key(|it| it.key().rsplit('.').next());
+    }
     let keys = Vec::from_iter(sorted.into_iter().map(Override::canonical));
     fingerprint(format!("{release} {:?} {keys:?}", Version::NEWEST).as_bytes())
 }
@@ -108,7 +116,11 @@ mod tests {
         let flags = of(["render.size=8x6", "camera.fov=40"]);
         assert_eq!(flags, of(["camera.fov=40.0", "render.size=[8, 6]"]));
         assert_ne!(flags, of(["render.size=6x8", "camera.fov=40"]));
-        let [all, one] = ["object.scale=2", "object.0.scale=3"];
-        assert_ne!(of([all, one]), of([one, all]));
+        for [a, b] in [
+            ["object.scale=2", "object.0.scale=3"],
+            ["camera.fov=9", "camera.intrinsics=9,9,4,4"],
+        ] {
+            assert_ne!(of([a, b]), of([b, a]));
+        }
     }
 }

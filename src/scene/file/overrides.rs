@@ -34,6 +34,19 @@ impl Override {
         &self.key
     }
 
+    /// The keys of the camera that it removes, since they would win over it.
+    pub(crate) fn displaces(&self) -> &'static [&'static str] {
+        match self.key.strip_prefix("camera.") {
+            Some("eye" | "target" | "azimuth" | "elevation") => &["pose"],
+            Some("fov") => &["intrinsics"],
+            Some("projection") if self.parsed().1.as_str() != Some("perspective") => {
+                &["intrinsics"]
+            }
+            Some("from_file") => &["pose", "intrinsics"],
+            _ => &[],
+        }
+    }
+
     /// The same text however the key and the value are spelt.
     pub(crate) fn canonical(&self) -> String {
         fn with_floats(value: Value) -> Value {
@@ -87,7 +100,7 @@ impl Override {
                 return Ok(());
             }
             "render" | "camera" if path.len() > 1 => {
-                tree.unset(&path[0], displaced_by(&path[1], &value));
+                tree.unset("camera", self.displaces());
                 tree.set(&path, value, &self.key);
                 return Ok(());
             }
@@ -136,17 +149,6 @@ impl FromStr for Override {
             .split_once('=')
             .ok_or_else(|| Error::invalid(assignment, "must be KEY=VALUE"))?;
         Ok(Self::new(key.trim(), value.trim()))
-    }
-}
-
-/// The keys that would win over `key`, though they were given before it.
-fn displaced_by(key: &str, value: &Value) -> &'static [&'static str] {
-    match key {
-        "eye" | "target" | "azimuth" | "elevation" => &["pose"],
-        "fov" => &["intrinsics"],
-        "projection" if value.as_str() != Some("perspective") => &["intrinsics"],
-        "from_file" => &["pose", "intrinsics"],
-        _ => &[],
     }
 }
 
