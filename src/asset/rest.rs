@@ -37,7 +37,7 @@ struct Wanted<'a> {
 impl RestPoses {
     pub(super) fn new(
         tree: &Tree,
-        soups: Vec<Soup>,
+        mut soups: Vec<Soup>,
         options: &ModelOptions,
         source: &mut Source,
     ) -> Self {
@@ -47,10 +47,8 @@ impl RestPoses {
             of_node: vec![None; tree.nodes.len()],
         };
         let wanted = wanted(tree, soups.len());
-        let mut faces = 0u32;
+        number_faces(&mut soups);
         for (mut soup, poses) in soups.into_iter().zip(wanted) {
-            soup.face_numbers.first = faces;
-            faces = faces.saturating_add((soup.face_count() + soup.skipped.len()) as u32);
             let joints = poses.iter().map(|pose| pose.joints.len()).max();
             warn_of_absent_joints(&soup, &poses, source);
             let rigged = soup.take_rigging(joints.unwrap_or(0));
@@ -66,6 +64,19 @@ impl RestPoses {
             }
         }
         made
+    }
+}
+
+/// The count runs on from one of the file's meshes to the next.
+fn number_faces(soups: &mut [Soup]) {
+    let mut sorted = Vec::from_iter(soups);
+    sorted.sort_by_key(|soup| soup.mesh_order);
+    let mut first = 0u32;
+    for copies in sorted.chunk_by_mut(|a, b| a.mesh_order == b.mesh_order) {
+        copies
+            .iter_mut()
+            .for_each(|it| it.face_numbers.first = first);
+        first = first.saturating_add((copies[0].face_count() + copies[0].skipped.len()) as u32);
     }
 }
 

@@ -30,6 +30,8 @@ pub(crate) struct Soup {
     pub(crate) arities: Vec<u32>,
     /// For each face of the file that is not here, the number of faces here that came before it.
     pub(crate) skipped: Vec<u32>,
+    /// Rises with its mesh's place in the file, if that has several. Soups of one mesh share it.
+    pub(crate) mesh_order: u64,
     /// Of its triangles, once it is triangulated.
     pub(crate) face_numbers: FaceNumbers,
     /// Empty if all faces have the default material and no smoothing group.
@@ -113,12 +115,12 @@ impl Soup {
 
     /// Every second triangle of a strip is turned round; those that only join strips are left out.
     pub(crate) fn push_strip(&mut self, strip: &[u32]) {
-        for (index, &[a, b, c]) in strip
-            .array_windows()
-            .enumerate()
-            .filter(|(_, [a, b, c])| a != b && b != c && a != c)
-        {
-            self.push_face(&if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
+        for (index, &[a, b, c]) in strip.array_windows().enumerate() {
+            if a == b || b == c || a == c {
+                self.skip_face();
+            } else {
+                self.push_face(&if index % 2 == 0 { [a, b, c] } else { [b, a, c] });
+            }
         }
     }
 

@@ -192,6 +192,24 @@ fn faces_keep_their_numbers_when_materials_sort_them() {
 }
 
 #[test]
+fn the_count_runs_through_a_files_meshes_in_their_own_order() {
+    use serde_json::json;
+    let mut file = crate::gltf_file::Gltf::new();
+    for left in [0.0, 8.0] {
+        let [a, b, c] = [[left, 0.0, 0.0], [left, -8.0, 0.0], [left + 8.0, 0.0, 0.0]];
+        let corners = file.floats(&[a, b, c]);
+        // A strip of seven triangles, of which only the fifth has an area.
+        let indices = file.indices(&[[0, 0, 0], [1, 1, 0], [2, 2, 2]]);
+        file.mesh_node(json!({"attributes": {"POSITION": corners}, "indices": indices, "mode": 5}));
+    }
+    (file.json["nodes"][0]["mesh"], file.json["nodes"][1]["mesh"]) = (1.into(), 0.into());
+    let mut scene = pixel_scene([16, 8], "cull = 'none'", "");
+    scene.objects = vec![crate::support::model(&file.glb()).into()];
+    let found = Arrays::of(&scene, Backend::Cpu);
+    assert_eq!([1, 9].map(|x| found.at(x, 1).2), [4, 7 + 4]);
+}
+
+#[test]
 fn a_decal_is_seen_at_its_own_depth() {
     let text = format!(
         "mtllib a.mtl\n{}usemtl a\nf 1 2 8 7\nusemtl b\nf 3 4 6 5\n",

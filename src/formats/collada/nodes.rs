@@ -197,6 +197,7 @@ impl<'a> Reader<'a> {
         *self.soups.entry(key).or_insert_with_key(|(_, bindings)| {
             let mut soup = mesh::read(self.library, geometry, bindings, &mut self.effects, source);
             skin.inspect(|&skin| _ = skin::add_influences(self.library, skin, &mut soup, source));
+            soup.mesh_order = geometry.key() as u64;
             soups.push(soup);
             soups.len() - 1
         })

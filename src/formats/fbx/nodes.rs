@@ -41,7 +41,8 @@ pub(super) fn read(scene: &Scene, source: &mut Source) -> Result<(Document, Morp
                 node.materials.iter().map(index).collect(),
             );
             own.soup = Some(*soups.entry(key).or_insert_with_key(|(_, materials)| {
-                document.soups.push(mesh::soup(mesh, materials, source));
+                let soup = document.soups.push_mut(mesh::soup(mesh, materials, source));
+                soup.mesh_order = mesh.element.typed_id.into();
                 document.soups.len() - 1
             }));
             if let Some(skin) = skin(mesh, place) {

@@ -36,6 +36,7 @@ pub(super) fn fill<'a>(
         };
         let (soup, size) = *soups.entry(index).or_insert_with(|| {
             wanted.push(Wanted {
+                index,
                 mesh,
                 is_skinned: false,
                 is_morphed: has_clips,

@@ -19,6 +19,7 @@ use crate::geometry::soup::{ABSENT, Soup};
 /// What one soup is to be read from.
 #[derive(Clone, Copy)]
 pub(super) struct Wanted<'a> {
+    pub(super) index: usize,
     pub(super) mesh: &'a Value,
     pub(super) is_skinned: bool,
     /// A weight of one of its targets is not 0, or a clip may make it so.
@@ -68,6 +69,7 @@ pub(super) fn read(
 ) -> Fallible<Soup> {
     let mut soup = Soup {
         linear_colors: true,
+        mesh_order: wanted.index as u64,
         ..Soup::default()
     };
     let joints = Joints::of(wanted.mesh);

@@ -246,7 +246,8 @@ impl Build {
                         filament,
                         volumes: volumes.unwrap_or_default(),
                     };
-                    soups.push(soup::of(mesh, &holder, &mut self.palette, source));
+                    let soup = soups.push_mut(soup::of(mesh, &holder, &mut self.palette, source));
+                    soup.mesh_order = (part.index as u64) << 32 | u64::from(id);
                     (
                         soups.len() - 1,
                         mesh.positions

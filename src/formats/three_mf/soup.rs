@@ -130,6 +130,7 @@ fn add_each(
         let Volume { role, filament } = holder.volume_of(index);
         if let Some(message) = role.warning() {
             source.warn_times(None, message, usize::from(source.is_news(message)));
+            soup.skip_face();
             continue;
         }
         let look = match bare.filter(|it| dress.is_none() && it.0 == filament) {
