@@ -47,7 +47,8 @@ mod viewer;
 
 mod cli;
 
-/// The version of wgpu that [`Renderer::with_device`] takes.
+/// The version of wgpu that [`Renderer::with_device`] takes. It stays wgpu 30 in later releases, and
+/// a newer one will have a name of its own.
 pub use wgpu;
 
 pub use crate::asset::info::{ClipInfo, Info};

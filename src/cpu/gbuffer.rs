@@ -6,109 +6,89 @@
 
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-use glam::{DAffine3, DMat3, DVec2, DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::rays::{Normals, Plane, Ray, Rays};
 use super::vertices::deform;
 use super::visibility::id::Elements;
 use crate::base::error::{Error, Result};
-use crate::base::memory::zeroed;
+use crate::base::memory::too_little;
 use crate::frame::Frame;
 use crate::frame::draws::Draw;
-use crate::frame::viewpoint::Lens;
 use crate::geometry::mesh::{Topology, Vertex};
 use crate::scene::settings::Shading;
 
 /// Of one job.
 const ROWS: usize = 16;
 
-/// It works in the camera's space, in the scene's units: x right, y down and z forward.
 pub(crate) struct GBuffer<'a> {
     frame: &'a Frame,
     /// The element at each pixel.
     seen: &'a [u32],
     elements: Elements,
-    /// For each draw.
-    camera_from_local: Vec<DAffine3>,
-    world_from_camera: DMat3,
-    is_perspective: bool,
-    /// The principal point, in pixels.
-    center: DVec2,
-    /// At a depth of 1, or at any depth of a parallel view.
-    pixel_size: DVec2,
-    near: f64,
+    /// For each draw; `None` if it is no geometry.
+    placed: Vec<Option<Placed<'a>>>,
+    rays: Rays,
+}
+
+/// What each primitive of a draw needs of it.
+struct Placed<'a> {
+    draw: &'a Draw,
+    topology: Topology,
+    indices: &'a [u32],
+    vertices: &'a [Vertex],
+    /// What is added to an element's number to give its index in the mesh.
+    offset: u32,
+    camera_from_local: DAffine3,
 }
 
 /// A triangle, a line or a point. The last two repeat a corner.
 struct Primitive<'a> {
-    draw: &'a Draw,
-    vertices: [&'a Vertex; 3],
+    placed: &'a Placed<'a>,
+    indices: [u32; 3],
+    /// In the camera's space.
     corners: [DVec3; 3],
     plane: Plane,
-}
-
-/// The points whose product with `normal` is `offset`, within the depths of a primitive's corners.
-#[derive(Clone, Copy)]
-struct Plane {
-    normal: DVec3,
-    offset: f64,
-    nearest: f64,
-    farthest: f64,
-}
-
-/// A primitive's normals in the world, on the side that is seen.
-struct Normals {
-    corners: [DVec3; 3],
-    plane: Plane,
-    of_face: Vec3,
-    /// Zero where they are not to be interpolated.
-    of_vertices: [Vec3; 3],
-}
-
-/// The point at depth z is `origin + direction * z`.
-#[derive(Clone, Copy)]
-struct Ray {
-    origin: DVec3,
-    direction: DVec3,
 }
 
 impl<'a> GBuffer<'a> {
     pub(crate) fn new(frame: &'a Frame, seen: &'a [u32]) -> Self {
         deform(frame);
-        let viewpoint = &frame.viewpoint;
-        let unit = frame.scene_from_world.x_axis.x;
-        let world_from_camera = DMat3::from_cols(viewpoint.right, -viewpoint.up, viewpoint.forward);
-        let camera_from_world = DAffine3::from_mat3(world_from_camera.transpose() * unit)
-            * DAffine3::from_translation(-viewpoint.eye);
-        let placed = |draw: &Draw| camera_from_world * DAffine3::from_mat4(draw.unlifted());
-        let half_height = match viewpoint.lens {
-            Lens::Perspective(tangent) => tangent,
-            Lens::Parallel(half_height) => half_height * unit,
+        let rays = Rays::new(frame);
+        let elements = Elements::new(&frame.draws);
+        let placed = |(draw, &first): (&'a Draw, &u32)| {
+            draw.is_geometry().then(|| Placed {
+                draw,
+                topology: draw.mesh.topology,
+                indices: &draw.mesh.indices,
+                vertices: draw.as_drawn().vertices(),
+                offset: draw.primitives.start.wrapping_sub(first),
+                camera_from_local: rays.camera_from_world * DAffine3::from_mat4(draw.unlifted()),
+            })
         };
-        let half = DVec2::from(frame.size.map(f64::from)) / 2.0;
         Self {
             frame,
             seen,
-            elements: Elements::new(&frame.draws),
-            camera_from_local: frame.draws.iter().map(placed).collect(),
-            world_from_camera,
-            is_perspective: matches!(viewpoint.lens, Lens::Perspective(_)),
-            center: half * (1.0 + viewpoint.sensor.shift),
-            pixel_size: DVec2::new(viewpoint.sensor.pixel_aspect, 1.0) * half_height / half.y,
-            near: viewpoint.near * unit,
+            placed: frame
+                .draws
+                .iter()
+                .zip(&elements.starts)
+                .map(placed)
+                .collect(),
+            elements,
+            rays,
         }
     }
 
     pub(crate) fn depths(&self) -> Result<Vec<f32>> {
-        let plane = |draw: usize, index: u32| self.primitive(draw, index).plane;
-        let depth = |plane: &Plane, ray: Ray| most(plane.depth(ray), self.near) as f32;
-        Ok(self.filled(self.zeroed()?, plane, depth))
+        let planes = |elements: &[u32]| self.of_primitives(elements, |it| it.plane);
+        self.image(0.0, planes, |plane, ray| plane.depth(ray) as f32)
     }
 
     pub(crate) fn normals(&self) -> Result<Vec<[f32; 3]>> {
-        let normals = |draw: usize, index: u32| self.normals_of(&self.primitive(draw, index));
-        Ok(self.filled(self.zeroed()?, normals, |it, ray| it.at(ray).into()))
+        let normals = |elements: &[u32]| self.of_primitives(elements, |it| self.normals_of(it));
+        self.image([0.0; 3], normals, |normals, ray| normals.at(ray).into())
     }
 
     pub(crate) fn object_ids(&self) -> Result<Vec<i32>> {
@@ -120,151 +100,124 @@ impl<'a> GBuffer<'a> {
     }
 
     fn ids(&self, id: impl Fn(&Draw, u32) -> Option<u32> + Sync) -> Result<Vec<i32>> {
-        let mut ids = self.zeroed()?;
-        ids.fill(-1);
-        let id =
-            |draw: usize, index: u32| id(&self.frame.draws[draw], index).map_or(-1, |id| id as i32);
-        Ok(self.filled(ids, id, |&id, _| id))
+        let id = |&element: &u32| {
+            self.locate(element)
+                .and_then(|(it, index)| id(it.draw, index))
+        };
+        self.image(
+            -1,
+            |elements| elements.iter().map(id).collect(),
+            |&id, _| id as i32,
+        )
     }
 
-    fn zeroed<T: Zeroable>(&self) -> Result<Vec<T>> {
-        zeroed(self.seen.len()).map_err(|why| Error::invalid("render.size", why))
-    }
-
-    /// Gives a `value` to each pixel that sees a primitive. `set_up` takes that primitive's draw and
-    /// its index in the mesh, once for each run of a row.
-    ///
-    /// The runs of a fine mesh are a pixel or two long, and a loop over one would be mispredicted
-    /// each time. So a row is gone over three times, with no such loop.
-    fn filled<T: Send, S>(
+    /// With a `value` at each pixel that sees a primitive. `set_up` takes the element of each run
+    /// of a row. The runs of a fine mesh are a pixel or two long, and a loop over one would be
+    /// mispredicted each time, so there is no such loop.
+    fn image<T: Copy + Send, S>(
         &self,
-        mut out: Vec<T>,
-        set_up: impl Fn(usize, u32) -> S + Sync,
+        nothing: T,
+        set_up: impl Fn(&[u32]) -> Vec<Option<S>> + Sync,
         value: impl Fn(&S, Ray) -> T + Sync,
-    ) -> Vec<T> {
-        let width = self.frame.size[0] as usize;
-        let rows = out.par_chunks_mut(width).zip(self.seen.par_chunks(width));
-        let scratch = || (vec![0; width + 1], vec![0; width], Vec::new());
+    ) -> Result<Vec<T>> {
+        let (width, count) = (self.frame.size[0] as usize, self.seen.len());
+        let mut image = Vec::new();
+        let too_large = |_| Error::invalid("render.size", too_little(count * size_of::<T>()));
+        image.try_reserve_exact(count).map_err(too_large)?;
+        image.par_extend(rayon::iter::repeat_n(nothing, count).with_min_len(1 << 16));
+
+        let rows = image.par_chunks_mut(width).zip(self.seen.par_chunks(width));
+        let scratch = || (vec![0; width + 1], vec![0u32; width]);
         let rows = rows.enumerate().with_min_len(ROWS);
-        rows.for_each_init(scratch, |(elements, run_of, runs), (y, (out, seen))| {
+        rows.for_each_init(scratch, |(elements, run_of), (y, (out, seen))| {
             let span = occupied(seen);
-            let (mut count, mut before) = (0, 0);
+            let (mut last, mut before) = (0, 0);
             for (&element, run) in seen[span.clone()].iter().zip(run_of.iter_mut()) {
-                elements[count] = element;
-                count += usize::from(element != before);
-                (*run, before) = (count as u32, element);
+                last += usize::from(element != before);
+                (elements[last], *run, before) = (element, last as u32, element);
             }
-            runs.clear();
-            runs.push(None);
-            let located = elements[..count].iter().map(|&it| self.locate(it));
-            runs.extend(located.map(|it| it.map(|(draw, index)| set_up(draw, index))));
+            let runs = set_up(&elements[..=last]);
             for ((x, out), &run) in span.clone().zip(&mut out[span]).zip(&*run_of) {
                 if let Some(run) = &runs[run as usize] {
-                    *out = value(run, self.ray(x, y));
+                    *out = value(run, self.rays.through(x, y));
                 }
             }
         });
-        out
+        Ok(image)
     }
 
     /// An element's draw, and its index in the mesh. A faulty driver may give any number.
     #[inline(always)]
-    fn locate(&self, element: u32) -> Option<(usize, u32)> {
-        let at = self.elements.draw_of(element.max(1));
-        let draw = self
-            .frame
-            .draws
-            .get(at)
-            .filter(|it| element != 0 && it.is_geometry())?;
-        Some((
-            at,
-            draw.primitives.start + element - self.elements.starts[at],
-        ))
+    fn locate(&self, element: u32) -> Option<(&Placed<'a>, u32)> {
+        let draw = self.elements.draw_of(element.max(1));
+        let placed = self.placed.get(draw)?.as_ref().filter(|_| element != 0)?;
+        Some((placed, element.wrapping_add(placed.offset)))
     }
 
-    /// Through a pixel's centre.
+    /// Indices and positions are each fetched in a short loop of their own, so that many misses of
+    /// the cache are under way at once.
     #[inline(always)]
-    fn ray(&self, x: usize, y: usize) -> Ray {
-        let aside = (DVec2::new(x as f64, y as f64) + 0.5 - self.center) * self.pixel_size;
-        match self.is_perspective {
-            true => Ray {
-                origin: DVec3::ZERO,
-                direction: aside.extend(1.0),
-            },
-            false => Ray {
-                origin: aside.extend(0.0),
-                direction: DVec3::Z,
-            },
-        }
-    }
-
-    #[inline(always)]
-    fn primitive(&self, at: usize, index: u32) -> Primitive<'a> {
-        let draw = &self.frame.draws[at];
-        let arity = draw.mesh.topology.arity();
-        let indices = &draw.mesh.indices[index as usize * arity..][..arity];
-        let all = draw.as_drawn().vertices();
-        let vertex = |corner: usize| &all[indices[corner.min(arity - 1)] as usize];
-        let vertices = [vertex(0), vertex(1), vertex(2)];
-        let place =
-            |vertex: &Vertex| self.camera_from_local[at].transform_point3(vertex.position.into());
-        let [a, b, c] = [place(vertices[0]), place(vertices[1]), place(vertices[2])];
-        let normal = match draw.mesh.topology {
-            Topology::Triangles => (b - a).cross(c - a),
-            // Of the planes through a line, the one that faces the eye. A point has none.
-            _ if self.is_perspective => (b - a).cross((b - a).cross(a)),
-            _ => (b - a).cross((b - a).cross(DVec3::Z)),
-        };
-        Primitive {
-            draw,
-            vertices,
-            corners: [a, b, c],
-            plane: Plane {
-                normal,
-                offset: normal.dot(a),
-                nearest: least(least(a.z, b.z), c.z),
-                farthest: most(most(a.z, b.z), c.z),
-            },
-        }
+    fn of_primitives<S>(
+        &self,
+        elements: &[u32],
+        work: impl Fn(Primitive<'_>) -> S,
+    ) -> Vec<Option<S>> {
+        let indexed = Vec::from_iter(elements.iter().map(|&element| {
+            let (placed, index) = self.locate(element)?;
+            let arity = placed.topology.arity();
+            let indices = &placed.indices[index as usize * arity..][..arity];
+            Some((placed, [indices[0], indices[arity / 2], indices[arity - 1]]))
+        }));
+        let positions = Vec::from_iter(indexed.iter().map(|it| match *it {
+            Some((placed, [a, b, c])) => {
+                let position = |index: u32| placed.vertices[index as usize].position;
+                [position(a), position(b), position(c)]
+            }
+            None => [Vec3::ZERO; 3],
+        }));
+        let each = indexed.iter().zip(&positions).map(|(it, &[a, b, c])| {
+            let (placed, indices) = (*it)?;
+            let place = |local: Vec3| placed.camera_from_local.transform_point3(local.into());
+            let corners = [place(a), place(b), place(c)];
+            Some(work(Primitive {
+                placed,
+                indices,
+                corners,
+                plane: self.rays.plane(corners, placed.topology),
+            }))
+        });
+        each.collect()
     }
 
     /// They are those that shading starts from, before any normal map.
-    fn normals_of(&self, primitive: &Primitive<'_>) -> Normals {
+    fn normals_of(&self, primitive: Primitive<'_>) -> Normals {
         let Primitive {
-            draw,
+            placed,
             corners,
             plane,
             ..
-        } = *primitive;
-        let toward = if self.is_perspective {
-            corners[0]
+        } = primitive;
+        let instance = &placed.draw.instance;
+        let normal = |index: u32| instance.normal(placed.vertices[index as usize].normal);
+        let of_vertices = primitive.indices.map(normal);
+        let away = self.rays.toward(corners[0]);
+        let side = -plane.normal.dot(away).signum();
+        let (of_face, sign) = if placed.topology != Topology::Triangles {
+            let side = -of_vertices[0].dot(self.rays.in_world(away)).signum();
+            (of_vertices[0] * side, 0.0)
         } else {
-            DVec3::Z
-        };
-        let of_vertices = primitive.vertices.map(|it| draw.instance.normal(it.normal));
-        let side = -plane.normal.dot(toward).signum();
-        let in_world = |direction: DVec3| {
-            (self.world_from_camera * direction)
-                .normalize_or_zero()
-                .as_vec3()
-        };
-        let (of_face, sign) = match draw.mesh.topology {
-            Topology::Triangles => {
-                let of_face = in_world(plane.normal * side).normalize_or(in_world(-toward));
-                let sign = side as f32 * draw.instance.handedness;
-                (
-                    of_face,
-                    if self.frame.shading == Shading::Flat {
-                        0.0
-                    } else {
-                        sign
-                    },
-                )
-            }
-            _ => (
-                of_vertices[0] * -of_vertices[0].dot(in_world(toward)).signum(),
-                0.0,
-            ),
+            let facing = if plane.normal == DVec3::ZERO {
+                -away
+            } else {
+                plane.normal * side
+            };
+            let is_flat = self.frame.shading == Shading::Flat;
+            let sign = if is_flat {
+                0.0
+            } else {
+                side as f32 * instance.handedness
+            };
+            (self.rays.in_world(facing), sign)
         };
         Normals {
             corners,
@@ -275,46 +228,13 @@ impl<'a> GBuffer<'a> {
     }
 }
 
-impl Plane {
-    #[inline(always)]
-    fn depth(&self, Ray { origin, direction }: Ray) -> f64 {
-        let depth = (self.offset - self.normal.dot(origin)) / self.normal.dot(direction);
-        // Snapping lets a ray pass just beside a triangle, and meet the plane of a sliver anywhere.
-        least(most(depth, self.nearest), self.farthest)
-    }
-}
-
-impl Normals {
-    #[inline(always)]
-    fn at(&self, ray: Ray) -> Vec3 {
-        let point = ray.origin + ray.direction * self.plane.depth(ray);
-        let [a, b, c] = self.corners.map(|corner| corner - point);
-        let area = |from: DVec3, to: DVec3| most(from.cross(to).dot(self.plane.normal), 0.0);
-        let areas = DVec3::new(area(b, c), area(c, a), area(a, b));
-        let weights = (areas / areas.element_sum()).as_vec3();
-        let [a, b, c] = self.of_vertices;
-        (a * weights.x + b * weights.y + c * weights.z).normalize_or(self.of_face)
-    }
-}
-
-/// `b` if `a` is NaN. Unlike `f64::min`, it is one instruction.
-#[inline(always)]
-fn least(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn most(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
 /// A part of `row` that holds all that is not 0.
 fn occupied(row: &[u32]) -> Range<usize> {
     const STEP: usize = 32;
     let is_seen = |block: &[u32]| block.iter().fold(0, |any, element| any | element) != 0;
-    let first = row.chunks(STEP).position(is_seen);
-    let last = first.and_then(|_| row.chunks(STEP).rposition(is_seen));
-    first.zip(last).map_or(0..0, |(first, last)| {
-        first * STEP..row.len().min((last + 1) * STEP)
-    })
+    let Some(first) = row.chunks(STEP).position(is_seen) else {
+        return 0..0;
+    };
+    let last = row.chunks(STEP).rposition(is_seen).unwrap_or(first);
+    first * STEP..row.len().min((last + 1) * STEP)
 }

@@ -3,7 +3,7 @@
 //!
 //! In pipeline order: `vertices` (with `backface`, `clip` and `stroke`), `bins`, `raster` (with `setup` and `scan`),
 //! `visibility`, `shading` (with `texels`, `surface` and `lighting`), `tone`, `resolve` and `output`.
-//! `buffers` stops at visibility, and `gbuffer` goes on from there to depths, normals and ids.
+//! `buffers` stops at visibility, and `gbuffer` (with `rays`) goes on from there to depths, normals and ids.
 
 mod backface;
 mod bins;
@@ -21,6 +21,7 @@ mod output;
 pub(crate) mod physical_surface;
 pub(crate) mod pipeline;
 mod raster;
+mod rays;
 mod refraction;
 mod resolve;
 mod scan;

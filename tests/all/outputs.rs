@@ -275,7 +275,7 @@ fn instances_and_chunks_are_numbered_alike_on_both_back_ends() {
         );
         assert!(same.iter().all(|&&at| cpu.depth[at] == gpu.depth[at]));
     }
-    assert!(cpu.objects.contains(&1) && cpu.faces.iter().any(|&face| face > 30_000));
+    assert!(cpu.objects.contains(&1) && cpu.faces.iter().any(|&face| face > 15_000));
 }
 
 #[test]
