@@ -88,6 +88,50 @@ fn the_suite_passes_on_swiftshader_with_its_four_sub_pixel_bits() {
     assert!(explained > 5000, "{explained}");
 }
 
+/// A pixel may see another element only at an edge, where the reference sees that one beside it.
+#[test]
+fn each_driver_sees_the_references_faces_at_the_same_depths() {
+    let strokes = b"v -2 0 2\nv 2 1 2\nv 0 2 1\nl 1 2\np 3\n";
+    let scene = b"render = { size = [128, 96], ground = true, line_width = 5, point_size = 9 }
+        object = [{ shape = 'box' }, { shape = 'box', translate = [2.5, 0, 0], material = 'glass' }, { mesh = 'a.obj' }]";
+    let folder = folder(&[("a.toml", scene), ("a.obj", strokes)]);
+    let seen = |flags: &str, choose: fn(&mut Command) -> &mut Command| {
+        let arguments = format!("render a.toml --outputs depth,object_ids,triangle_ids {flags}");
+        run(choose(&mut lambent(folder.path(), &arguments))).expect(0, &[]);
+        let [depths, objects, faces] = ["depth", "object_ids", "triangle_ids"].map(|name| {
+            let bytes = std::fs::read(folder.path().join(format!("out.{name}.npy"))).unwrap();
+            Vec::from_iter(
+                bytes[128..]
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .copied()
+                    .map(i32::from_le_bytes),
+            )
+        });
+        let each = |at: usize| ((objects[at], faces[at], depths[at] == 0), depths[at]);
+        Vec::from_iter((0..128 * 96).map(each))
+    };
+    let reference = seen("--backend cpu", |it| it);
+    assert!((0..3).all(|object| reference.iter().any(|it| it.0.0 == object)));
+    for found in [
+        seen("--adapter lavapipe", |it| it),
+        seen("--backend gpu", |it| it.env("WGPU_BACKEND", "gl")),
+        seen("--backend gpu", on_swiftshader),
+    ] {
+        for (at, (what, depth)) in found.into_iter().enumerate().take(128 * 95 - 1).skip(129) {
+            let around = [at - 128, at, at + 128].map(|row| &reference[row - 1..=row + 1]);
+            assert!(around.concat().iter().any(|it| it.0 == what), "{at}");
+            // These are the bits of floats. The two triangles of a quad may differ in the last.
+            let is_on_a_face = what == reference[at].0 && what.1 >= 0;
+            assert!(
+                !is_on_a_face || depth.abs_diff(reference[at].1) <= 1,
+                "{at}"
+            );
+        }
+    }
+}
+
 /// SwiftShader's samples are shaded one by one, and one of them lies at the edge of a flap.
 #[test]
 fn a_sample_that_is_shaded_on_a_snapped_triangle_passes() {

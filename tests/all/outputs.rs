@@ -160,6 +160,15 @@ fn squares() -> String {
     (0..6).map(column).collect::<String>() + "v nan 0 0\n"
 }
 
+fn of_two_materials(faces: &str, keys: &str) -> Scene {
+    let text = format!("mtllib a.mtl\n{}{faces}", squares());
+    let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
+    let folder = folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
+    let mut scene = pixel_scene([24, 8], keys, "");
+    scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
+    scene
+}
+
 #[test]
 fn triangle_ids_are_the_faces_of_the_file() {
     // A quad, three faces that are dropped or are lines, a triangle that is wound wrongly, and twins.
@@ -177,14 +186,10 @@ fn triangle_ids_are_the_faces_of_the_file() {
 
 #[test]
 fn faces_keep_their_numbers_when_materials_sort_them() {
-    let text = format!(
-        "mtllib a.mtl\n{}usemtl a\nf 1 2 4 3\nusemtl b\nf 3 4 6 5\nusemtl a\nf 5 6 8 7\n",
-        squares()
+    let scene = of_two_materials(
+        "usemtl a\nf 1 2 4 3\nusemtl b\nf 3 4 6 5\nusemtl a\nf 5 6 8 7\n",
+        "samples = 4",
     );
-    let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
-    let folder = folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
-    let mut scene = pixel_scene([24, 8], "samples = 4", "");
-    scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
     for backend in BOTH {
         let found = Arrays::of(&scene, backend);
         assert_eq!([4, 12, 20].map(|x| found.at(x, 4).2), [0, 1, 2]);
@@ -211,14 +216,7 @@ fn the_count_runs_through_a_files_meshes_in_their_own_order() {
 
 #[test]
 fn a_decal_is_seen_at_its_own_depth() {
-    let text = format!(
-        "mtllib a.mtl\n{}usemtl a\nf 1 2 8 7\nusemtl b\nf 3 4 6 5\n",
-        squares()
-    );
-    let materials = b"newmtl a\nKd 1 0 0\nnewmtl b\nKd 0 1 0\n";
-    let folder = folder(&[("a.obj", text.as_bytes()), ("a.mtl", materials)]);
-    let mut scene = pixel_scene([24, 8], "samples = 1", "");
-    scene.objects = Scene::load(folder.path().join("a.obj")).unwrap().objects;
+    let scene = of_two_materials("usemtl a\nf 1 2 8 7\nusemtl b\nf 3 4 6 5\n", "samples = 1");
     for backend in BOTH {
         let found = Arrays::of(&scene, backend);
         assert_eq!(
