@@ -138,7 +138,7 @@ impl Image {
     }
 
     pub(crate) fn from_pixels(size: [u32; 2], pixels: Vec<[u8; 4]>) -> Self {
-        debug_assert_eq!(pixels.len(), size[0] as usize * size[1] as usize);
+        assert_eq!(pixels.len(), size[0] as usize * size[1] as usize);
         Self {
             size,
             pixels,
