@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -27,6 +28,20 @@ def check_backend(backend: str) -> None:
         raise InputError(f"backend: unknown value `{backend}`; allowed: {', '.join(get_args(Backend))}")
 
 
+@contextmanager
+def _without_wayland() -> Iterator[None]:
+    """Mesa looks for a compositor as it starts, and on a server libwayland prints an error about that. It says
+    nothing if it is given a whole path to try."""
+    is_server = sys.platform == "linux" and not {"XDG_RUNTIME_DIR", "WAYLAND_DISPLAY"} & os.environ.keys()
+    if is_server:
+        os.environ["WAYLAND_DISPLAY"] = os.devnull
+    try:
+        yield
+    finally:
+        if is_server:
+            os.environ.pop("WAYLAND_DISPLAY", None)
+
+
 def _open(backend: Backend, adapter: str | None) -> _native.Renderer:
     global _starter, _has_adapter
     if backend == "cpu":
@@ -37,7 +52,8 @@ def _open(backend: Backend, adapter: str | None) -> _native.Renderer:
         warn([f"the CPU draws, since {_FORKED}"] if _has_adapter else [])
         return _native.Renderer("cpu", None)
     _starter = os.getpid()
-    renderer = _native.Renderer(backend, adapter)
+    with _without_wayland():
+        renderer = _native.Renderer(backend, adapter)
     _has_adapter |= backend == "auto" and renderer.has_adapter()
     return renderer
 

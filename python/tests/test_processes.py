@@ -1,5 +1,7 @@
 """Threads, forks, signals and memory. What could hang runs in a process of its own."""
 
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -103,6 +105,14 @@ def test_ctrl_c_ends_a_call_that_would_never_end(tmp_path):
         cwd=tmp_path,
     )
     assert printed == "(8, 8, 4)\n"
+
+
+def test_on_a_server_it_prints_nothing_and_needs_no_driver(tmp_path):
+    script = "import os, lambent; assert lambent.render('box').color.any() and 'WAYLAND_DISPLAY' not in os.environ"
+    no_driver = {"WGPU_BACKEND": "vulkan", "VK_ICD_FILENAMES": str(tmp_path / "none.json")}
+    for environment in ({}, no_driver):
+        done = subprocess.run([sys.executable, "-c", script], check=False, capture_output=True, env=environment)
+        assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
 
 
 def test_memory_does_not_grow():
