@@ -100,7 +100,10 @@ impl Texture {
         if known().is_none() {
             // Outside the lock, as mipmaps are made.
             let made = bled(&self.0.base, mask.map(|mask| &mask.0.base)).map(Self::new);
-            all().push((key.clone(), made));
+            let mut all = all();
+            // A texture may outlive any number of masks.
+            all.retain(|(mask, _)| mask.strong_count() > 0 || mask.ptr_eq(&Weak::new()));
+            all.push((key.clone(), made));
         }
         known().flatten().unwrap_or_else(|| self.clone())
     }
@@ -179,5 +182,23 @@ impl PartialEq for Texture {
 impl fmt::Debug for Texture {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Texture({}x{})", self.0.base.width, self.0.base.height)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_was_bled_for_a_mask_is_kept_no_longer_than_the_mask() {
+        let pair = || Texture::from_rgba(2, 1, &[255, 255, 255, 255, 0, 0, 0, 0]).unwrap();
+        let (texture, lasting) = (pair(), pair());
+        let kept = [None, Some(&lasting)].map(|mask| (mask, texture.bled(mask)));
+        let passing = Arc::downgrade(&texture.bled(Some(&pair())).0);
+        texture.bled(Some(&pair()));
+        assert_eq!(passing.strong_count(), 0);
+        for (mask, before) in kept {
+            assert!(Arc::ptr_eq(&before.0, &texture.bled(mask).0));
+        }
     }
 }
