@@ -7,7 +7,8 @@ use crate::base::error::{Error, Result, require};
 use crate::base::output::write_atomically;
 
 /// Writes `depths` times `scale` as a 16-bit grey PNG of `size`, in which 0 is nothing. A scale of
-/// 1000 gives millimetres for a scene in metres. It fails if a depth is too great for the scale.
+/// 1000 gives millimetres for a scene in metres. It fails if a depth is negative, or too great for
+/// the scale.
 pub fn save_depth_png(
     path: impl AsRef<Path>,
     size: [u32; 2],
@@ -18,6 +19,11 @@ pub fn save_depth_png(
     require(scale > 0.0 && scale.is_finite(), KEY, "more than 0")?;
     let count = size[0] as usize * size[1] as usize;
     require(depths.len() == count, "depths", "one for each pixel")?;
+    require(
+        depths.iter().all(|&depth| depth >= 0.0),
+        "depths",
+        "0 or more in a PNG; an .npy file can hold those behind an orthographic camera",
+    )?;
     let greatest = f64::from(depths.iter().copied().fold(0.0, f32::max));
     if (greatest * scale).round() > f64::from(u16::MAX) {
         let fitting = libm::exp10(libm::log10(f64::from(u16::MAX) / greatest).floor());

@@ -347,6 +347,9 @@ fn the_command_writes_them_beside_each_picture() {
     render("-o a.png --depth-png=10").expect(0, &[]);
     assert_eq!(depth_at_middle(), [25]);
     render("-o a.png --depth-png=1e5").expect(2, &["16 bits", "10000 does"]);
+    let from_within =
+        "render box --size 8 --projection orthographic --eye 0,0,0.1 --near=-9 --depth-png";
+    run(&mut lambent(folder.path(), from_within)).expect(2, &["0 or more in a PNG"]);
     render("-o a.gif --turntable 2 --matrices").expect(2, &["a still .png"]);
     render("-o b.png --turntable 2 --matrices").expect(0, &[]);
     assert_ne!(read("b-000.json"), read("b-001.json"));
