@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support import CAMERA, SQUARE, run_script
+from support import ALL, CAMERA, SQUARE, run_script
 
 import lambent
 
@@ -62,10 +62,14 @@ def test_a_renderer_and_a_scene_outlive_an_error():
     assert renderer.render(scene, outputs="depth").depth.max() == 4
 
 
-@pytest.mark.parametrize("output", ["color", "depth"])
+@pytest.mark.parametrize("output", ALL)
 def test_a_camera_with_the_wrong_axes_is_warned_of(output):
     with pytest.warns(lambent.SceneWarning, match="check `axes`"):
         lambent.render(SQUARE, **{**CAMERA, "axes": "opengl"}, outputs=output)
+
+
+def test_points_have_no_faces_and_that_is_no_cause_for_a_warning():
+    assert (lambent.render(lambent.Mesh(VERTICES), **CAMERA, outputs="triangle_ids").triangle_ids == -1).all()
 
 
 def test_colours_in_the_other_range_are_warned_of():

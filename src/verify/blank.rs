@@ -11,14 +11,30 @@ use crate::scene::camera::Camera;
 use crate::scene::settings::{Cull, Show, Style};
 
 impl Scene {
-    /// The likely cause, if nothing of the scene is seen in its colour, or else in its depth.
+    /// The likely cause, if nothing of the scene is seen in its colour, or else in its other outputs.
     pub fn why_blank(&self, outputs: &Outputs) -> Option<String> {
-        match (&outputs.color, &outputs.depth) {
-            (Some(picture), _) => warning(self, picture),
-            (None, Some(depth)) if depth.iter().all(|&it| it == 0.0) => Some(explanation(self)),
-            _ => None,
+        if let Some(picture) = &outputs.color {
+            return warning(self, picture);
         }
+        let is_blank = is_all(&outputs.depth, 0.0)
+            .or_else(|| is_all(&outputs.object_ids, -1))
+            .or_else(|| {
+                // Lines and points have no face, and may have no normal.
+                let is_empty = is_all(&outputs.triangle_ids, -1)
+                    .or_else(|| is_all(&outputs.normals, [0.0; 3]))?;
+                Some(is_empty && !has_depth(&mut Renderer::on_cpu(None), self))
+            })?;
+        is_blank.then(|| explanation(self))
     }
+}
+
+fn is_all<T: PartialEq>(output: &Option<Vec<T>>, nothing: T) -> Option<bool> {
+    Some(output.as_ref()?.iter().all(|it| *it == nothing))
+}
+
+fn has_depth(cpu: &mut Renderer, scene: &Scene) -> bool {
+    let depths = cpu.render_depth(scene);
+    depths.is_ok_and(|depths| depths.values().iter().any(|&depth| depth > 0.0))
 }
 
 /// `None` unless `picture` is the background or the skybox of `scene` throughout.
@@ -59,10 +75,7 @@ pub(crate) fn explanation(scene: &Scene) -> String {
 fn cause(scene: &Scene) -> &'static str {
     let mut trial = scene.posed().into_owned();
     let mut cpu = Renderer::on_cpu(None);
-    let mut shows = |scene: &Scene| {
-        let depths = cpu.render_depth(scene);
-        depths.is_ok_and(|depths| depths.values().iter().any(|&depth| depth > 0.0))
-    };
+    let mut shows = |scene: &Scene| has_depth(&mut cpu, scene);
     if trial
         .objects
         .iter()
