@@ -91,9 +91,9 @@ class Renderer:
         """
         picture = None if image is None else _to_judge(image)
         scene = Scene(source, **keys)
-        sized = {"size": picture.size()} if picture and not scene._states_size() else {}
+        sized = scene._by_default_of(picture.size()) if picture else scene._loaded.scene
         with self._lender.lend() as renderer:
-            return Comparison._parse(*renderer.compare(scene._under(sized), picture))
+            return Comparison._parse(*renderer.compare(sized, picture))
 
     def assert_golden(self, source: Source, golden: Path, **keys: Unpack[Keys]) -> None:
         """Draws a source and checks it against the PNG `golden`, which any back end or driver may have made.

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 #: Keys that read no file, and can bring no warning.
 _PASSING = ("camera.", "render.size", "render.samples", "render.time")
-_USUAL_SIZE = (800, 600)
 
 
 class _Loaded(NamedTuple):
@@ -107,9 +106,11 @@ class Scene:
             self._last = wanted, loaded
         return loaded.loader_under(passing).load() if passing else loaded.scene
 
-    def _states_size(self) -> bool:
-        """In a keyword, or in a scene file as other than the default."""
-        return any(key == "render.size" for key, _ in self._overrides) or self._loaded.scene.size() != _USUAL_SIZE
+    def _by_default_of(self, size: tuple[int, int]) -> _native.Scene:
+        """Of that size, unless a keyword or a scene file states one."""
+        loader = self._loaded.loader.copy()
+        loader.set_default_size(size)
+        return loader.load()
 
     def __getstate__(self) -> tuple[tuple[Part, ...], tuple[Override, ...]]:
         return self._parts, self._overrides

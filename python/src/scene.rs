@@ -47,6 +47,10 @@ impl Loader {
             .map_err(raised)
     }
 
+    fn set_default_size(&mut self, size: [u32; 2]) {
+        self.0.set_default_size(size);
+    }
+
     fn load(&mut self, py: Python<'_>) -> PyResult<Scene> {
         self.lend(py, |loader| loader.load().map(|scene| Scene(scene.into())))
     }
@@ -71,10 +75,6 @@ pub(crate) struct Scene(pub(crate) Arc<lambent::Scene>);
 
 #[pymethods]
 impl Scene {
-    fn size(&self) -> (u32, u32) {
-        self.0.render.size.into()
-    }
-
     fn object_count(&self) -> usize {
         self.0.objects.len()
     }

@@ -28,6 +28,12 @@ def test_compare_passes_a_right_picture_and_names_a_mistake(tmp_path):
         lambent.Renderer("cpu").compare("box")
 
 
+def test_a_scene_file_keeps_a_size_that_it_states_even_if_that_is_the_default(tmp_path):
+    (tmp_path / "a.toml").write_text("version = 2\n[render]\nsize = [800, 600]\n")
+    with pytest.raises(lambent.InputError, match="80x60"):
+        lambent.compare(tmp_path / "a.toml", lambent.render(tmp_path / "a.toml", size=(80, 60)))
+
+
 def test_probe_gives_the_face_and_the_terms(backend):
     keys = dict(CAMERA, lights=[{"direction": [0, 3, 4]}], backend=backend)
     found = lambent.probe(SQUARE, (21, 32), **keys)

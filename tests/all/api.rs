@@ -547,6 +547,7 @@ const _LOADER: fn() = || {
     let _: fn(&mut Loader, &Override) -> Made<()> = Loader::set;
     let _: fn(&mut Loader, &str, Texture) -> Made<()> = Loader::set_texture;
     let _: fn(&mut Loader, EnvironmentMap) -> Made<()> = Loader::set_environment;
+    let _: fn(&mut Loader, [u32; 2]) = Loader::set_default_size;
     let _: fn(&mut Loader) -> Made<Scene> = Loader::load;
 };
 

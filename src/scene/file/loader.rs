@@ -51,7 +51,7 @@ pub struct Loader {
     /// For inputs that hold no scene file.
     bare_version: Version,
     /// For a scene that states none.
-    pub(super) size: Option<[u32; 2]>,
+    size: Option<[u32; 2]>,
     /// The objects that were given as inputs, by index. A path need not be valid TOML text.
     inputs: HashMap<usize, Input>,
     models: HashMap<String, Model>,
@@ -146,6 +146,11 @@ impl Loader {
         self.environments
             .insert(name.clone().into(), Environment::Map(map));
         self.set(&Override::new("render.environment", name))
+    }
+
+    /// Sets the size of a scene that states none.
+    pub fn set_default_size(&mut self, size: [u32; 2]) {
+        self.size = Some(size);
     }
 
     /// The scene as it now stands. With no object, it is the teapot.

@@ -40,7 +40,7 @@ impl Scene {
         size: [u32; 2],
     ) -> Result<Self> {
         let mut loader = Loader::new();
-        loader.size = Some(size);
+        loader.set_default_size(size);
         loader.open(inputs, overrides)
     }
 
