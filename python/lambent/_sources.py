@@ -62,11 +62,16 @@ def parts(source: Any) -> Iterator[Part]:
             "a source is a path, a shape, (vertices, faces), a Mesh, an Object, a trimesh geometry, "
             f"a list of those, or a Scene by itself; not {type(source).__name__}"
         )
-    elif len(source) == 2 and (hasattr(source[0], "__array__") or _dimensions(source[0]) <= 2):
+    elif len(source) == 2 and _could_be_vertices(source[0]):
         yield Part(Mesh(*source))
     else:
         for item in source:
             yield from parts(item)
+
+
+def _could_be_vertices(value: Any) -> bool:
+    """NumPy's strings pass for arrays."""
+    return not isinstance(value, str) and (hasattr(value, "__array__") or _dimensions(value) <= 2)
 
 
 def _dimensions(value: Any) -> float:

@@ -75,6 +75,10 @@ def test_objects_have_keys_and_ids_of_their_own():
     assert frame.color[QUARTERS][0].tolist() == [255, 0, 0, 255]
 
 
+def test_two_names_from_an_array_are_two_objects():
+    assert lambent.info(list(np.array(["box", "box"]))).triangles == 24
+
+
 def test_points_and_lines():
     assert lambent.info(lambent.Mesh(SQUARE[0])).points == 4
     assert lambent.info(trimesh.PointCloud(SQUARE[0])).points == 4
