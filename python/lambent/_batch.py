@@ -7,7 +7,7 @@ import pathlib
 import time
 import uuid
 from collections.abc import Generator, Iterable
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -115,7 +115,7 @@ def _completed(tasks: list[_Task], executor: Executor) -> Generator[tuple[_Task,
     try:
         while waiting or pending:
             if waiting and len(pending) < _MOST_PENDING and done.empty():
-                future = executor.submit(_draw, task := waiting.pop())
+                future = _submitted(task := waiting.pop(), executor)
                 pending[future] = task
                 future.add_done_callback(done.put)
                 continue
@@ -136,6 +136,16 @@ def _completed(tasks: list[_Task], executor: Executor) -> Generator[tuple[_Task,
     finally:
         for future in pending:
             future.cancel()
+
+
+def _submitted(task: _Task, executor: Executor) -> Future[BatchResult]:
+    """A pool whose worker has died refuses new tasks. They fail like those that it had taken."""
+    try:
+        return executor.submit(_draw, task)
+    except BrokenExecutor as error:
+        refused: Future[BatchResult] = Future()
+        refused.set_exception(error)
+        return refused
 
 
 _steps = lru_cache(maxsize=8)(_native.Batch)

@@ -28,6 +28,12 @@ def statuses(results):
     return Counter(result.status for result in results)
 
 
+def by_the_command(flags):
+    words = f"batch models --out-dir out --backend cpu {flags}".split()
+    lines = subprocess.run([COMMAND, *words], check=True, capture_output=True).stdout.splitlines()
+    return Counter(json.loads(line)["status"] for line in lines)
+
+
 def assert_whole(results, **keys):
     for result in results:
         assert np.array_equal(Image.open(result.output), lambent.render(result.input, **keys))
@@ -40,27 +46,27 @@ def test_it_resumes_and_takes_turns_with_the_command():
     assert_whole(results, **KEYS)
 
     results[1].output.unlink()
-    words = [
-        "batch",
-        "models",
-        "--out-dir",
-        "out",
-        "--fov",
-        "40",
-        "--size",
-        "40x30",
-        "--backend",
-        "cpu",
-        "--material",
-        "brass",
-    ]
-    lines = subprocess.run([COMMAND, *words], check=True, capture_output=True).stdout.splitlines()
-    assert Counter(json.loads(line)["status"] for line in lines) == {"skipped": 3, "drawn": 1}
+    assert by_the_command("--fov 40 --size 40x30 --material brass") == {"skipped": 3, "drawn": 1}
 
     os.utime(results[2].output, (0, 0))
     assert [it.status for it in lambent.batch("models", "out", **KEYS)] == ["skipped", "skipped", "drawn", "skipped"]
     assert statuses(lambent.batch("models", "out", force=True, **KEYS)) == {"drawn": 4}
     assert statuses(lambent.batch("models", "out", ground=True, **KEYS)) == {"drawn": 4}
+
+
+def test_a_path_in_a_key_is_the_same_to_the_command():
+    write_models(Path("models"), 1)
+    Image.new("RGB", (2, 2), "red").save("red.png")
+    assert by_the_command("--size 8 --set material.texture=./red.png") == {"drawn": 1}
+    assert statuses(lambent.batch("models", "out", size=8, material={"texture": "red.png"})) == {"skipped": 1}
+
+
+def test_a_pool_that_has_lost_a_worker_fails_its_files():
+    write_models(Path("models"), 2)
+    with ProcessPoolExecutor(1) as executor:
+        assert executor.submit(os._exit, 1).exception()
+        with pytest.warns(lambent.SceneWarning, match="BrokenProcessPool"):
+            assert statuses(lambent.batch("models", "out", executor=executor, **KEYS)) == {"failed": 2}
 
 
 def test_a_bad_file_stops_nothing_and_a_bad_key_stops_all():

@@ -83,19 +83,25 @@ impl Stamp {
 
 fn settings(overrides: &[Override]) -> u64 {
     let release = env!("CARGO_PKG_VERSION");
-    // Keys that can reach the same value end alike, and so keep their order. Where one may
-    // displace another, all do.
+    // Keys that can reach the same value end alike, and so keep their order.
     let mut sorted = Vec::from_iter(overrides);
-    let has = |key: &str| overrides.iter().any(|it| it.key() == key);
-    if !overrides
+    let mut pairs = overrides
         .iter()
-        .flat_map(Override::displaces)
-        .any(|key| has(&format!("camera.{key}")))
-    {
-        sorted.sort_by_key(|it| it.key().rsplit('.').next());
+        .flat_map(|a| overrides.iter().map(move |b| (a, b)));
+    if !pairs.any(|(a, b)| may_remove(a, b)) {
+        sorted.sort_by_cached_key(|it| it.steps().pop());
     }
     let keys = Vec::from_iter(sorted.into_iter().map(Override::canonical));
     fingerprint(format!("{release} {:?} {keys:?}", Version::NEWEST).as_bytes())
+}
+
+/// Whether `a` displaces `b`, or may replace a table or a list that holds it.
+fn may_remove(a: &Override, b: &Override) -> bool {
+    let (own, other) = (a.steps(), b.steps());
+    let (Some(last), Some((key, tables))) = (own.last(), other.split_last()) else {
+        return false;
+    };
+    a.displaces().contains(&key.as_str()) || tables.contains(last) || last.parse::<usize>().is_ok()
 }
 
 /// FNV-1a, with its high half folded in. Unlike the standard library's hash, it will never change.
@@ -119,6 +125,8 @@ mod tests {
         for [a, b] in [
             ["object.scale=2", "object.0.scale=3"],
             ["camera.fov=9", "camera.intrinsics=9,9,4,4"],
+            ["material.diffuse=1,0,0", "object.material=brass"],
+            ["light=[]", "light.0.intensity=2"],
         ] {
             assert_ne!(of([a, b]), of([b, a]));
         }

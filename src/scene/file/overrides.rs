@@ -8,6 +8,7 @@ use super::tree::Tree;
 use crate::base::choice::unknown;
 use crate::base::error::{Error, Result};
 use crate::material::parameters::Slot;
+use crate::scene::environment::Environment;
 
 /// A value for one key of a scene file, as `--set` takes it.
 ///
@@ -34,6 +35,11 @@ impl Override {
         &self.key
     }
 
+    /// The steps of the whole key.
+    pub(crate) fn steps(&self) -> Vec<String> {
+        self.parsed().0
+    }
+
     /// The keys of the camera that it removes, since they would win over it.
     pub(crate) fn displaces(&self) -> &'static [&'static str] {
         match self.key.strip_prefix("camera.") {
@@ -56,7 +62,13 @@ impl Override {
                 other => other,
             }
         }
-        let (path, value) = self.parsed();
+        let (path, mut value) = self.parsed();
+        if let (Some(key), Value::String(text)) = (path.last(), &mut value)
+            && names_file(key, text)
+            && let Ok(whole) = dunce::canonicalize(&text)
+        {
+            *text = whole.to_string_lossy().into_owned();
+        }
         format!("{}={}", path.join("."), with_floats(value))
     }
 
@@ -155,8 +167,16 @@ impl FromStr for Override {
 /// Whether `value` is a name, a path or a formula, which may hold commas or look like a number.
 pub(super) fn is_text(key: &str, value: &str) -> bool {
     match key {
-        "mesh" | "implicit" | "environment" | "variant" => true,
+        "implicit" | "environment" | "variant" => true,
         "from_file" | "animation" => value.parse::<usize>().is_err(),
+        _ => names_file(key, value),
+    }
+}
+
+fn names_file(key: &str, value: &str) -> bool {
+    match key {
+        "mesh" => true,
+        "environment" => Environment::named(value).is_none(),
         _ => Slot::ALL.iter().any(|slot| slot.key() == key),
     }
 }
