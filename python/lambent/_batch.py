@@ -95,7 +95,7 @@ def batch(
                 results[task.output] = BatchResult(task.input, task.output, "skipped")
                 bar.update()
         if executor is None:
-            executor = ThreadPoolExecutor(os.cpu_count())
+            executor = ThreadPoolExecutor(_native.threads())
             stack.callback(executor.shutdown, wait=False, cancel_futures=True)
         remaining = [task for task in tasks if task.output not in results]
         for task, result in stack.enter_context(closing(_completed(remaining, executor))):

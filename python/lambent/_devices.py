@@ -21,6 +21,17 @@ _FORKED = (
 #: The process that first started a driver, and whether it found an adapter to draw on.
 _starter: int | None = None
 _has_adapter = False
+#: Drivers are started one at a time, since the environment changes meanwhile.
+starting = threading.RLock()
+
+
+def _after_fork_in_child() -> None:
+    global starting
+    starting = threading.RLock()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_after_fork_in_child)
 
 
 def check_backend(backend: str) -> None:
@@ -52,7 +63,7 @@ def _open(backend: Backend, adapter: str | None) -> _native.Renderer:
         warn([f"the CPU draws, since {_FORKED}"] if _has_adapter else [])
         return _native.Renderer("cpu", None)
     _starter = os.getpid()
-    with _without_wayland():
+    with starting, _without_wayland():
         renderer = _native.Renderer(backend, adapter)
     _has_adapter |= backend == "auto" and renderer.has_adapter()
     return renderer

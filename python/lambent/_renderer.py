@@ -5,12 +5,11 @@ from __future__ import annotations
 import operator
 import os
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from . import _arrays, _native
+from . import _arrays, _devices, _native, _overrides
 from ._devices import Lender
 from ._errors import InputError, warn
 from ._frame import Frame
@@ -129,10 +128,16 @@ class Renderer:
         self._lender = Lender(*state)
 
 
-@cache
+_shared: dict[Backend, Renderer] = {}
+
+
 def shared(backend: Backend) -> Renderer:
-    """The one that the package's functions use."""
-    return Renderer(backend)
+    """The one that the package's functions use. Threads that begin together must not each open a device."""
+    if backend not in _shared:
+        with _devices.starting:
+            if backend not in _shared:
+                _shared[backend] = Renderer(backend)
+    return _shared[backend]
 
 
 def _to_judge(image: Any) -> _native.Image:

@@ -24,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::batch::Batch;
     #[pymodule_export]
-    use crate::pool::set_threads;
+    use crate::pool::{set_threads, threads};
     #[pymodule_export]
     use crate::renderer::Renderer;
     #[pymodule_export]
@@ -34,10 +34,10 @@ mod _native {
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
     #[pymodule_init]
-    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         // A panic is recovered from or becomes an exception. The hook is this module's own.
         std::panic::set_hook(Box::new(|_| {}));
-        Ok(())
+        crate::pool::watch_for_forks(module.py())
     }
 
     #[pyfunction]

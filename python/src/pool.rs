@@ -2,13 +2,17 @@
 //!
 //! A forked child has none of its parent's threads, so it would wait for ever on rayon's global
 //! pool. That pool is therefore never started: every call runs in this one, which a child replaces.
+//! It would also wait for ever on a cache that one of those threads was filling, so a fork waits
+//! until no job is under way.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{RecvTimeoutError, sync_channel};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::errors::{internal, raised};
@@ -17,6 +21,11 @@ use crate::errors::{internal, raised};
 const PATIENCE: Duration = Duration::from_millis(50);
 /// A worker that waits may take up another thread's call, on the same stack.
 const STACK_BYTES: usize = 16 << 20;
+
+/// Jobs that have not ended, in this pool or in one that was left at Ctrl-C.
+static JOBS: AtomicUsize = AtomicUsize::new(0);
+/// Threads that are about to fork. No job starts meanwhile.
+static FORKS: AtomicUsize = AtomicUsize::new(0);
 
 struct Workers {
     /// With the process that it belongs to.
@@ -49,7 +58,56 @@ pub(crate) fn set_threads(py: Python<'_>, threads: usize) {
     };
 }
 
+#[pyfunction]
+pub(crate) fn threads(py: Python<'_>) -> PyResult<usize> {
+    run(py, || Ok(rayon::current_num_threads()))
+}
+
+pub(crate) fn watch_for_forks(py: Python<'_>) -> PyResult<()> {
+    // Windows has none.
+    if let Some(register) = py.import("os")?.getattr_opt("register_at_fork")? {
+        let hooks = [
+            ("before", wrap_pyfunction!(before_fork, py)?),
+            (
+                "after_in_parent",
+                wrap_pyfunction!(after_fork_in_parent, py)?,
+            ),
+            ("after_in_child", wrap_pyfunction!(after_fork_in_child, py)?),
+        ];
+        register.call((), Some(&hooks.into_py_dict(py)?))?;
+    }
+    Ok(())
+}
+
+#[pyfunction]
+fn before_fork(py: Python<'_>) -> PyResult<()> {
+    FORKS.fetch_add(1, SeqCst);
+    wait_for_none(py, &JOBS)
+}
+
+#[pyfunction]
+fn after_fork_in_parent() {
+    FORKS.fetch_sub(1, SeqCst);
+}
+
+#[pyfunction]
+fn after_fork_in_child() {
+    FORKS.store(0, SeqCst);
+    JOBS.store(0, SeqCst);
+}
+
+/// Both counts grow only under the GIL, which is held on return. It polls, since a condition
+/// variable's lock could be held at the fork.
+fn wait_for_none(py: Python<'_>, count: &AtomicUsize) -> PyResult<()> {
+    while count.load(SeqCst) > 0 {
+        py.detach(|| std::thread::sleep(Duration::from_millis(1)));
+        py.check_signals()?;
+    }
+    Ok(())
+}
+
 fn spawn(py: Python<'_>, job: impl FnOnce() + Send + 'static) -> PyResult<()> {
+    wait_for_none(py, &FORKS)?;
     let Workers { pool, threads } = &mut *workers(py);
     let (_, pool) = match pool {
         Some(pool) => pool,
@@ -62,7 +120,11 @@ fn spawn(py: Python<'_>, job: impl FnOnce() + Send + 'static) -> PyResult<()> {
             pool.insert((std::process::id(), built.map_err(internal)?))
         }
     };
-    pool.spawn(job);
+    JOBS.fetch_add(1, SeqCst);
+    pool.spawn(|| {
+        job();
+        JOBS.fetch_sub(1, SeqCst);
+    });
     Ok(())
 }
 

@@ -65,6 +65,36 @@ def test_workers_that_are_forked_after_a_render_draw_the_same():
     """)
 
 
+def test_a_worker_that_is_forked_while_a_thread_fills_a_cache_can_draw():
+    run_script("""
+        import os, signal, threading, time, lambent, numpy
+        flat = numpy.full((2, 2, 3), (128, 128, 255))
+        # Its first picture is mostly spent on tangents.
+        scene = lambent.Scene("sphere", tessellation=400, size=16, material={"normal_map": flat})
+        native = lambent._native.Renderer("cpu", None)
+        lambent.Renderer("cpu").render("box", size=8)
+        thread = threading.Thread(target=native.render, args=(scene._loaded.scene, ["color"]))
+        thread.start()
+        while native.is_idle() and thread.is_alive():
+            pass
+        time.sleep(0.05)
+        if os.fork() == 0:
+            signal.alarm(30)
+            lambent.render(scene, backend="cpu")
+            os._exit(0)
+        assert os.wait()[1] == 0
+    """)
+
+
+def test_threads_that_begin_together_open_one_device():
+    printed = run_script("""
+        import concurrent.futures, lambent._renderer
+        with concurrent.futures.ThreadPoolExecutor(4) as pool:
+            print(len(set(pool.map(lambent._renderer.shared, ["gpu"] * 4))))
+    """)
+    assert printed == "1\n"
+
+
 def test_a_forked_worker_keeps_off_its_parents_device():
     printed = run_script("""
         import gc, os, lambent
