@@ -34,7 +34,7 @@ def render(
     Raises:
         InputError: an array, a value or a file's content is wrong.
         TypeError: a keyword is unknown.
-        OSError: a file cannot be read.
+        OSError: a source's own file cannot be read.
         DeviceError: the "gpu" back end cannot draw it.
     """
     return shared(backend).render(source, outputs=outputs, **keys)

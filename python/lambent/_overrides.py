@@ -16,7 +16,7 @@ from ._errors import InputError, warn
 from ._keys import CameraKeys, Color, Keys, Light, Material, Picture, RenderKeys
 
 _ENVIRONMENT = "render.environment"
-_DISPLACING = {"pose": ("eye", "target", "azimuth", "elevation"), "intrinsics": ("fov",)}
+DISPLACING = {"pose": ("eye", "target", "azimuth", "elevation"), "intrinsics": ("fov",)}
 #: Colours that are seldom meant to be over 1.
 _SHARES = ("background", "line_color", "base_color", "diffuse")
 #: What other programs call our keywords.
@@ -55,11 +55,17 @@ def from_keywords(keys: Mapping[str, Any], table: type = Keys) -> tuple[Override
     """Those that are `None` are left out."""
     _check_names("keyword", keys, table.__annotations__)
     # `from_file` removes an earlier `pose` or `intrinsics`, so those two come last.
-    names = sorted((name for name in keys if keys[name] is not None), key=lambda name: name in _DISPLACING)
-    for name, others in _DISPLACING.items():
-        if name in names and (clashing := [other for other in others if other in names]):
-            raise TypeError(f"`{name}` cannot be given beside `{clashing[0]}`")
+    names = sorted((name for name in keys if keys[name] is not None), key=lambda name: name in DISPLACING)
+    for name, others in DISPLACING.items():
+        if name in names:
+            refuse_beside(name, others, keys)
     return tuple(override for name in names for override in _expanded(name, keys[name]))
+
+
+def refuse_beside(name: str, others: Iterable[str], keys: Mapping[str, Any]) -> None:
+    for other in others:
+        if keys.get(other) is not None:
+            raise TypeError(f"`{name}` cannot be given beside `{other}`")
 
 
 def times_of_change(overrides: Iterable[Override]) -> list[int]:

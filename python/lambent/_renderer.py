@@ -62,8 +62,7 @@ class Renderer:
         **keys: Unpack[Keys],
     ) -> list[Frame]:
         """A frame for each of `poses`, such as an array of the shape (n, 4, 4). The source is loaded once."""
-        if "pose" in keys:
-            raise TypeError("`pose` cannot be given beside `poses`")
+        _overrides.refuse_beside("poses", ("pose", *_overrides.DISPLACING["pose"]), keys)
         matrices = [_arrays.numbers(f"poses[{index}]", pose) for index, pose in enumerate(poses)]
         for index, pose in enumerate(matrices):
             if pose.shape not in ((4, 4), (3, 4)):

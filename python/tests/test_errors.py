@@ -39,6 +39,8 @@ VERTICES, FACES = SQUARE
         (lambda: lambent.render("box", size=10**30), ValueError, "size"),
         (lambda: lambent.render("box", material={"texture": np.zeros((2, 2, 5))}), ValueError, r"texture: .*5\)"),
         (lambda: lambent.render_many("box", np.eye(4)), ValueError, r"poses\[0\]"),
+        (lambda: lambent.render_many("box", [np.eye(4)], eye=(1, 2, 3)), TypeError, "`poses` .* beside `eye`"),
+        (lambda: lambent.render("box", material={"texture": "nowhere.png"}), ValueError, "texture: .*nowhere.png"),
         (lambda: lambent.probe("box", (900, 0)), ValueError, "at: must be within"),
         (lambda: lambent.probe("box", (-1, 0)), ValueError, "at: "),
         (lambda: lambent.render("teapott"), ValueError, "did you mean `teapot`"),
