@@ -1,5 +1,8 @@
 //! Draws with what DirectX 12 would be given: naga's HLSL, compiled by glslang to SPIR-V.
 
+use std::collections::HashMap;
+use std::sync::{LazyLock, Mutex};
+
 use naga::back::hlsl;
 use wgpu::Features;
 
@@ -96,8 +99,13 @@ fn for_glslang(hlsl: &str) -> String {
 }
 
 fn to_spir_v(wgsl: &str, stage: ShaderStage<'_>) -> Result<Vec<u32>, String> {
+    // glslang is slow to start, and many pipelines share a stage.
+    static COMPILED: LazyLock<Mutex<HashMap<String, Vec<u32>>>> = LazyLock::new(Mutex::default);
     let shader = Specialized::new(wgsl, stage);
     let (text, entry) = to_hlsl(&shader, stage);
+    if let Some(words) = COMPILED.lock().unwrap().get(&text) {
+        return Ok(words.clone());
+    }
     let folder = tempfile::tempdir().unwrap();
 
     std::fs::write(
@@ -116,9 +124,10 @@ fn to_spir_v(wgsl: &str, stage: ShaderStage<'_>) -> Result<Vec<u32>, String> {
         &format!("glslangValidator -D -V {flags} -o shader.spv shader.hlsl"),
     )?;
     tool(folder.path(), "spirv-val --target-env vulkan1.1 shader.spv")?;
-    Ok(bytemuck::pod_collect_to_vec(
-        &std::fs::read(folder.path().join("shader.spv")).unwrap(),
-    ))
+    let bytes = std::fs::read(folder.path().join("shader.spv")).unwrap();
+    let words = bytemuck::pod_collect_to_vec(&bytes);
+    COMPILED.lock().unwrap().insert(text, words.clone());
+    Ok(words)
 }
 
 fn text_of(stage: ShaderStage<'_>) -> String {
