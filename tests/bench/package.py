@@ -1,8 +1,13 @@
-"""Times the Python package beside pyrender. `tests/bench/run package` installs both, and runs this."""
+"""Times the Python package beside pyrender. `tests/bench/run package` installs both, and runs this.
+
+pyrender takes one sample on OSMesa and four on EGL, and a process can have only one of them. The argument chooses.
+"""
 
 import os
 import statistics
+import sys
 import time
+from functools import partial
 
 import numpy as np
 import trimesh
@@ -15,15 +20,19 @@ FX, FY, CX, CY = INTRINSICS = (572.4, 573.6, 325.3, 242.0)
 BUNNY = trimesh.load("/usr/share/glmark2/models/bunny.obj", process=False)
 BACK = trimesh.transformations.translation_matrix([0, 0, 3.2])
 POSES = [trimesh.transformations.rotation_matrix(0.2 * step, [0.2, 1, 0]) @ BACK for step in range(30)]
+ROWS = {
+    "osmesa": (1, [["color", "depth"], ["depth"], ["color", "depth", "normals", "object_ids", "triangle_ids"]]),
+    "egl": (4, [["color", "depth"]]),
+}
 
 
-def frame_ms(draw):
-    marks = [(draw(pose), time.perf_counter())[1] for pose in POSES]
+def frame_ms(draw, outputs):
+    marks = [(draw(pose, outputs), time.perf_counter())[1] for pose in POSES]
     return 1e3 * statistics.median(np.diff(marks))
 
 
-def peer():
-    os.environ |= {"PYOPENGL_PLATFORM": "egl", "EGL_PLATFORM": "surfaceless"}
+def peer(platform):
+    os.environ |= {"PYOPENGL_PLATFORM": platform, "EGL_PLATFORM": "surfaceless"}
     import pyrender
 
     scene = pyrender.Scene()
@@ -32,29 +41,26 @@ def peer():
     scene.add(pyrender.DirectionalLight(), parent_node=camera)
     renderer = pyrender.OffscreenRenderer(*SIZE)
 
-    def draw(pose):
+    def draw(pose, outputs):
         scene.set_pose(camera, pose)
-        return renderer.render(scene)
+        flags = pyrender.RenderFlags.NONE if "color" in outputs else pyrender.RenderFlags.DEPTH_ONLY
+        return renderer.render(scene, flags)
 
     return draw
 
 
-def main():
-    theirs = peer()
-    renderer, scene = lambent.Renderer("cpu"), lambent.Scene(BUNNY, size=SIZE, intrinsics=INTRINSICS)
-    print(f"{'':<58}{'pyrender':>9}{'Lambent':>9}{'ratio':>11}")
-    for samples, outputs in [
-        (1, ["color", "depth"]),
-        (4, ["color", "depth"]),
-        (1, ["depth"]),
-        (1, ["color", "depth", "normals", "object_ids", "triangle_ids"]),
-    ]:
+def main(platform):
+    samples, rows = ROWS[platform]
+    theirs = peer(platform)
+    renderer, scene = lambent.Renderer("cpu"), lambent.Scene(BUNNY, size=SIZE, intrinsics=INTRINSICS, samples=samples)
 
-        def ours(pose, samples=samples, outputs=outputs):
-            return renderer.render(scene, pose=pose, samples=samples, outputs=outputs)
+    def ours(pose, outputs):
+        return renderer.render(scene, pose=pose, outputs=outputs)
 
-        report(f"{samples}: {', '.join(outputs)}", "ms", lambda: frame_ms(theirs), lambda: frame_ms(ours))
+    print(f"{f'{platform}, samples={samples}':<58}{'pyrender':>9}{'Lambent':>9}{'ratio':>11}")
+    for outputs in rows:
+        report(", ".join(outputs), "ms", partial(frame_ms, theirs, outputs), partial(frame_ms, ours, outputs))
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1])
