@@ -58,10 +58,11 @@ impl Serialize for Section {
 
 /// `"none"`; or an axis or three numbers, and then perhaps the offset.
 pub(super) fn read<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Section>, D::Error> {
-    let mut items = match Value::deserialize(from)? {
-        Value::String(word) if word == "none" => return Ok(None),
-        Value::Array(items) => items,
-        one => vec![one],
+    let mut items = match Option::<Value>::deserialize(from)? {
+        None => return Ok(None),
+        Some(Value::String(word)) if word == "none" => return Ok(None),
+        Some(Value::Array(items)) => items,
+        Some(one) => vec![one],
     };
     let offset = matches!(items.len(), 2 | 4).then(|| items.pop()).flatten();
     let offset = offset.map(f64::deserialize).transpose();

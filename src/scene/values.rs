@@ -45,18 +45,28 @@ fn counted<T, E: Error, const N: usize>(values: Vec<T>) -> Result<[T; N], E> {
 pub(super) fn exactly<'de, D: Deserializer<'de>, T: DeserializeOwned, const N: usize>(
     from: D,
 ) -> Result<[T; N], D::Error> {
-    match Value::deserialize(from)? {
-        list @ Value::Array(_) => counted(from_value(list)?),
-        other => Err(D::Error::custom(format!(
-            "must be a list of {N}, not {other}"
-        ))),
+    list(Value::deserialize(from)?)
+}
+
+fn list<T: DeserializeOwned, E: Error, const N: usize>(value: Value) -> Result<[T; N], E> {
+    match value {
+        Value::Array(_) => counted(from_value(value)?),
+        other => Err(E::custom(format!("must be a list of {N}, not {other}"))),
     }
+}
+
+/// TOML leaves an unset key out, but JSON writes it as null, which is no `Value`.
+fn unless_null<'de, D: Deserializer<'de>, T>(
+    from: D,
+    read: impl FnOnce(Value) -> Result<T, D::Error>,
+) -> Result<Option<T>, D::Error> {
+    Option::<Value>::deserialize(from)?.map(read).transpose()
 }
 
 pub(super) fn some_exactly<'de, D: Deserializer<'de>, T: DeserializeOwned, const N: usize>(
     from: D,
 ) -> Result<Option<[T; N]>, D::Error> {
-    exactly(from).map(Some)
+    unless_null(from, list)
 }
 
 pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: DeserializeOwned>(
@@ -81,7 +91,7 @@ pub(super) fn index_or_name<'de, D: Deserializer<'de>, T: From<usize> + for<'a> 
 pub(super) fn size<'de, D: Deserializer<'de>>(from: D) -> Result<[u32; 2], D::Error> {
     match Value::deserialize(from)? {
         side @ Value::Integer(_) => Ok([from_value::<u32, D::Error>(side)?; 2]),
-        other => exactly(other).map_err(|error| D::Error::custom(error.message())),
+        other => list(other),
     }
 }
 
@@ -165,23 +175,25 @@ fn table_of_numbers<E: Error>(value: Value, columns: usize) -> Result<Option<Vec
 
 /// Four rows of four, or their 16 numbers. The last row may be left out.
 pub(super) fn matrix<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Rows>, D::Error> {
-    let numbers = table_of_numbers(Value::deserialize(from)?, 4)?;
-    match numbers.unwrap_or_default().as_chunks() {
-        (&[x, y, z], []) => Ok(Some([x, y, z, [0.0, 0.0, 0.0, 1.0]])),
-        (&[x, y, z, w], []) => Ok(Some([x, y, z, w])),
-        _ => Err(D::Error::custom("must be a 4x4 or a 3x4 matrix, by rows")),
-    }
+    unless_null(from, |value| {
+        match table_of_numbers(value, 4)?.unwrap_or_default().as_chunks() {
+            (&[x, y, z], []) => Ok([x, y, z, [0.0, 0.0, 0.0, 1.0]]),
+            (&[x, y, z, w], []) => Ok([x, y, z, w]),
+            _ => Err(D::Error::custom("must be a 4x4 or a 3x4 matrix, by rows")),
+        }
+    })
 }
 
 /// fx, fy, cx and cy, or the camera matrix that holds them.
 pub(super) fn intrinsics<'de, D: Deserializer<'de>>(from: D) -> Result<Option<[f64; 4]>, D::Error> {
-    let numbers = table_of_numbers(Value::deserialize(from)?, 3)?;
-    match numbers.unwrap_or_default()[..] {
-        [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] => Ok(Some([fx, fy, cx, cy])),
-        _ => Err(D::Error::custom(
-            "must be fx, fy, cx, cy, or the matrix [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]",
-        )),
-    }
+    unless_null(from, |value| {
+        match table_of_numbers(value, 3)?.unwrap_or_default()[..] {
+            [fx, fy, cx, cy] | [fx, 0.0, cx, 0.0, fy, cy, 0.0, 0.0, 1.0] => Ok([fx, fy, cx, cy]),
+            _ => Err(D::Error::custom(
+                "must be fx, fy, cx, cy, or the matrix [[fx, 0, cx], [0, fy, cy], [0, 0, 1]]",
+            )),
+        }
+    })
 }
 
 /// `{ min, max }`, two corners, one interval for all axes, or a half-width.

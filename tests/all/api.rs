@@ -570,3 +570,24 @@ const _BATCH: fn() = || {
     let _: fn(&Batch, &Path, &Path) -> bool = Batch::is_finished;
     let _: fn(&Batch, &Path, &Path, &mut Renderer) -> Made<Vec<String>> = Batch::draw;
 };
+
+#[test]
+fn cameras_lights_and_settings_come_back_from_json() {
+    fn comes_back<T: serde::Serialize + serde::de::DeserializeOwned + PartialEq + Debug>(it: &T) {
+        let text = serde_json::to_string(it).unwrap();
+        assert_eq!(&serde_json::from_str::<T>(&text).unwrap(), it);
+    }
+    for keys in [
+        "[[light]]",
+        "camera = { eye = [1, 2, 3], target = [0, 0, 0] }
+         light = [{ position = [1, 2, 3], direction = [0, -1, 0] }]",
+        "version = 2
+         render = { section = ['x', 0.5], environment = 'studio', overlays = 'face-normals', line_color = 1 }
+         camera = { intrinsics = [9, 9, 4, 4], pose = [[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 3]] }",
+    ] {
+        let scene = Scene::from_toml(keys, "a.toml").unwrap();
+        comes_back(&scene.camera);
+        comes_back(&scene.render);
+        comes_back(&scene.lights);
+    }
+}
