@@ -57,15 +57,19 @@ pub(crate) fn warning(scene: &Scene, picture: &Image) -> Option<String> {
 /// A sky cannot be told from a model by its colours, so the models are drawn without it. A small
 /// picture nearly always shows them, and spares the large one.
 fn covers_nothing(scene: &Scene) -> bool {
+    is_empty_when_reduced(scene, 8) && is_empty_when_reduced(scene, 1)
+}
+
+fn is_empty_when_reduced(scene: &Scene, divisor: u32) -> bool {
     let mut trial = scene.clone();
     trial.render.show = Show::Normals;
     trial.render.background = Color::grey(0.0).with_alpha(0.0);
-    let mut cpu = Renderer::on_cpu(None);
-    [8, 1].into_iter().all(|divisor| {
-        trial.render.size = scene.render.size.map(|side| side.div_ceil(divisor));
-        let picture = cpu.render(&trial);
-        picture.is_ok_and(|picture| picture.pixels.iter().all(|pixel| pixel[3] == 0))
-    })
+    trial.render.size = scene.render.size.map(|side| side.div_ceil(divisor));
+    for pixels in trial.camera.intrinsics.iter_mut().flatten() {
+        *pixels /= f64::from(divisor);
+    }
+    let picture = Renderer::on_cpu(None).render(&trial);
+    picture.is_ok_and(|picture| picture.pixels.iter().all(|pixel| pixel[3] == 0))
 }
 
 pub(crate) fn explanation(scene: &Scene) -> String {
@@ -146,3 +150,14 @@ fn cause(scene: &Scene) -> &'static str {
 }
 
 const THIN: &str = "the models are thinner than a pixel from here; check their scale, and whether they are seen edge on";
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_small_trial_has_a_calibrated_cameras_whole_view() {
+        let keys = "camera = { eye = [0, 0, 30], intrinsics = [900, 900, 400, 300] }
+            object = [{ shape = 'box' }]";
+        let scene = super::Scene::from_toml(keys, "a.toml").unwrap();
+        assert!(!super::is_empty_when_reduced(&scene, 8));
+    }
+}
