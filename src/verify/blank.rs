@@ -91,7 +91,7 @@ fn cause(scene: &Scene) -> &'static str {
         return "the models are wholly transparent, or have the background's colour, as if no light reached them";
     }
     type Remedy = fn(&mut Scene);
-    let remedies: [(Remedy, &str); 7] = [
+    let remedies: [(Remedy, &str); 8] = [
         (
             |it| it.render.section = None,
             "`section` cuts away all that is in view",
@@ -124,6 +124,14 @@ fn cause(scene: &Scene) -> &'static str {
         ),
         // Lines have a width in pixels, however small their faces are.
         (|it| it.render.style = Style::Wireframe, THIN),
+        (
+            |it| {
+                if let Some([.., cx, cy]) = &mut it.camera.intrinsics {
+                    [*cx, *cy] = it.render.size.map(|side| f64::from(side) / 2.0);
+                }
+            },
+            "the models lie beyond the picture's edge; check that `size` is the one that `intrinsics` are for",
+        ),
         (
             |it| {
                 it.camera = Camera {

@@ -207,6 +207,10 @@ fn a_picture_of_nothing_has_a_warning_with_the_cause() {
         ),
         ("box --eye 0,0,9 --target 0,0,20", "looks away"),
         ("box --eye 0,0,9 --target 0,0,20 --skybox", "looks away"),
+        (
+            "box --eye 0,0,9 --intrinsics 90,90,320,240",
+            "`size` is the one",
+        ),
         ("box --eye 0,0,9 --far 2", "`near` and `far`"),
         (
             "plane --elevation -40 --cull back --background 0,0,0,0",
