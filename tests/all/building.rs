@@ -83,3 +83,12 @@ fn a_loader_makes_a_model_again_only_when_its_options_change() {
     let third = loader.load().unwrap();
     assert_ne!(third.objects[2].model, third.objects[0].model);
 }
+
+#[test]
+fn a_loaders_teapot_gives_way_to_its_first_input() {
+    let mut loader = Loader::new();
+    let [first, again] = [(); 2].map(|()| loader.load().unwrap().objects[0].model.clone());
+    assert_eq!(first, again);
+    assert_eq!(loader.add_input("box").unwrap(), 0..1);
+    assert_eq!(loader.load().unwrap().objects.len(), 1);
+}

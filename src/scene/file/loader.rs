@@ -128,7 +128,8 @@ impl Loader {
         self.add_object(Input::Arrays(arrays))
     }
 
-    /// Sets a key. Most faults in it show only when the scene is loaded.
+    /// Sets a key. Most faults in it show only when the scene is loaded. An object's key reaches the
+    /// objects that are there, or starts one if there is none, so add the inputs first.
     pub fn set(&mut self, assignment: &Override) -> Result<()> {
         assignment.apply(&mut self.tree)
     }
@@ -155,7 +156,13 @@ impl Loader {
 
     /// The scene as it now stands. With no object, it is the teapot.
     pub fn load(&mut self) -> Result<Scene> {
-        self.finish(&[])
+        // The teapot must not stay beside later inputs.
+        let empty = (self.tree.count("object") == 0).then(|| self.tree.clone());
+        let scene = self.finish(&[]);
+        if let Some(tree) = empty {
+            self.tree = tree;
+        }
+        scene
     }
 
     fn add_object(&mut self, input: Input) -> usize {
