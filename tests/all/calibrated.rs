@@ -223,12 +223,12 @@ fn wrong_matrices_are_refused_by_name() {
 }
 
 #[test]
-fn the_keys_are_saved_and_a_flag_displaces_them() {
+fn the_keys_are_saved_and_a_flag_or_a_later_file_displaces_them() {
     let mut scene = white("box");
     scene.camera.pose = Some(rows(askew()));
     scene.camera.axes = Axes::OpenCv;
     scene.objects[0].matrix = Some(rows(askew()));
-    let folder = folder(&[]);
+    let folder = folder(&[("later.toml", b"camera = { eye = [1, 2, 3], fov = 50 }")]);
     let path = folder.path().join("a.toml");
     scene.save(&path).unwrap();
     let again = Scene::open(&path).unwrap();
@@ -241,4 +241,16 @@ fn the_keys_are_saved_and_a_flag_displaces_them() {
     ];
     let moved = Scene::open_all(&[&path], &flags).unwrap().camera;
     assert_eq!((moved.pose, moved.intrinsics), (None, None));
+
+    let later = folder.path().join("later.toml");
+    assert_eq!(
+        Scene::open_all(&[&path, &later], &[]).unwrap().camera,
+        moved
+    );
+
+    let same = [Override::new("camera.projection", "Perspective")];
+    assert_eq!(
+        Scene::open_all(&[&path], &same).unwrap().camera,
+        scene.camera
+    );
 }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use toml::{Table, Value};
 
-use super::tree::Tree;
+use super::tree::{Tree, displaced_by};
 use crate::base::choice::unknown;
 use crate::base::error::{Error, Result};
 use crate::material::parameters::Slot;
@@ -40,17 +40,10 @@ impl Override {
         self.parsed().0
     }
 
-    /// The keys of the camera that it removes, since they would win over it.
+    /// The keys of the camera that it removes.
     pub(crate) fn displaces(&self) -> &'static [&'static str] {
-        match self.key.strip_prefix("camera.") {
-            Some("eye" | "target" | "azimuth" | "elevation") => &["pose"],
-            Some("fov") => &["intrinsics"],
-            Some("projection") if self.parsed().1.as_str() != Some("perspective") => {
-                &["intrinsics"]
-            }
-            Some("from_file") => &["pose", "intrinsics"],
-            _ => &[],
-        }
+        let key = self.key.strip_prefix("camera.");
+        key.map_or(&[], |key| displaced_by(key, &self.parsed().1))
     }
 
     /// The same text however the key and the value are spelt.
@@ -112,7 +105,7 @@ impl Override {
                 return Ok(());
             }
             "render" | "camera" if path.len() > 1 => {
-                tree.unset("camera", self.displaces());
+                tree.unset(&path[0], displaced_by(&path[1], &value));
                 tree.set(&path, value, &self.key);
                 return Ok(());
             }

@@ -10,6 +10,7 @@ use toml::{Spanned, Table, Value};
 
 use super::version::Version;
 use crate::base::error::{Error, Location, Result};
+use crate::scene::camera::Projection;
 
 /// The tables of which a scene has many.
 const LISTS: [&str; 2] = ["light", "object"];
@@ -79,6 +80,9 @@ impl Tree {
                 }
                 (_, value) => {
                     self.note_origins(key.clone(), &spanned, &origin);
+                    for (name, own) in value.as_table().into_iter().flatten() {
+                        self.unset(&key, displaced_by(name, own));
+                    }
                     match (self.table.get_mut(&key), value) {
                         (Some(Value::Table(old)), Value::Table(new)) => old.extend(new),
                         (_, value) => drop(self.table.insert(key, value)),
@@ -175,6 +179,18 @@ impl Tree {
             self.note_origins(format!("{key}.{}", name.get_ref()), inner, origin);
         }
         self.origins.insert(key, origin(value.span().start));
+    }
+}
+
+/// The earlier keys of the camera that a later `key` of it removes, since they would win over it.
+pub(super) fn displaced_by(key: &str, value: &Value) -> &'static [&'static str] {
+    let projection = value.as_str().and_then(|word| word.parse().ok());
+    match key {
+        "eye" | "target" | "azimuth" | "elevation" => &["pose"],
+        "fov" => &["intrinsics"],
+        "projection" if projection != Some(Projection::Perspective) => &["intrinsics"],
+        "from_file" => &["pose", "intrinsics"],
+        _ => &[],
     }
 }
 
