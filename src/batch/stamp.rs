@@ -88,20 +88,24 @@ fn settings(overrides: &[Override]) -> u64 {
     let mut pairs = overrides
         .iter()
         .flat_map(|a| overrides.iter().map(move |b| (a, b)));
-    if !pairs.any(|(a, b)| may_remove(a, b)) {
+    if !pairs.any(|(a, b)| may_interfere(a, b)) {
         sorted.sort_by_cached_key(|it| it.steps().pop());
     }
     let keys = Vec::from_iter(sorted.into_iter().map(Override::canonical));
     fingerprint(format!("{release} {:?} {keys:?}", Version::NEWEST).as_bytes())
 }
 
-/// Whether `a` displaces `b`, or may replace a table or a list that holds it.
-fn may_remove(a: &Override, b: &Override) -> bool {
+/// Whether `a` displaces `b`, may replace a table or a list that holds it, or may add an entry to a
+/// list that `b` reaches all of.
+fn may_interfere(a: &Override, b: &Override) -> bool {
     let (own, other) = (a.steps(), b.steps());
     let (Some(last), Some((key, tables))) = (own.last(), other.split_last()) else {
         return false;
     };
-    a.displaces().contains(&key.as_str()) || tables.contains(last) || last.parse::<usize>().is_ok()
+    let is_index = |step: &String| step.parse::<usize>().is_ok();
+    let has_index = |steps: &[String]| steps.get(1).is_some_and(is_index);
+    let may_add = own[0] == other[0] && has_index(&own) && !has_index(&other);
+    a.displaces().contains(&key.as_str()) || tables.contains(last) || is_index(last) || may_add
 }
 
 /// FNV-1a, with its high half folded in. Unlike the standard library's hash, it will never change.
@@ -127,6 +131,7 @@ mod tests {
             ["camera.fov=9", "camera.intrinsics=9,9,4,4"],
             ["material.diffuse=1,0,0", "object.material=brass"],
             ["light=[]", "light.0.intensity=2"],
+            ["light.1.direction=1,0,0", "light.intensity=2"],
         ] {
             assert_ne!(of([a, b]), of([b, a]));
         }
