@@ -20,13 +20,18 @@ use crate::verify::blank;
 #[derive(Clone, Debug)]
 pub struct Batch {
     overrides: Vec<Override>,
+    /// Their fingerprint.
+    settings: u64,
 }
 
 impl Batch {
     /// For scenes under these overrides. It fails if they would be wrong for every file.
     pub fn new(overrides: Vec<Override>) -> Result<Self> {
         Scene::check_overrides(&overrides)?;
-        Ok(Self { overrides })
+        Ok(Self {
+            settings: stamp::settings(&overrides),
+            overrides,
+        })
     }
 
     /// Each model and scene file in or under `inputs`, with the name of its picture within an output
@@ -44,7 +49,7 @@ impl Batch {
 
     /// Whether `picture` was drawn under the same overrides, and no file of `input` has changed since.
     pub fn is_finished(&self, input: &Path, picture: &Path) -> bool {
-        Stamp::is_current(picture, input, &self.overrides)
+        Stamp::is_current(picture, input, self.settings)
     }
 
     /// Draws `input` into `picture`, which appears whole or not at all. Returns the warnings.
@@ -69,7 +74,7 @@ impl Batch {
         let mut warnings: Vec<String> = all.map(ToString::to_string).collect();
         let picture = render(&scene)?;
         warnings.extend(blank::warning(&scene, &picture));
-        let stamp = Stamp::new(&scene, input, &self.overrides);
+        let stamp = Stamp::new(&scene, input, self.settings);
         let stamp = serde_json::to_string(&stamp).unwrap_or_default();
         let folder = output.parent().unwrap_or(output);
         std::fs::create_dir_all(folder).map_err(Error::io(folder))?;

@@ -21,7 +21,7 @@ pub(super) struct Stamp {
 impl Stamp {
     pub(super) const KEYWORD: &str = "Lambent";
 
-    pub(super) fn new(scene: &Scene, input: &Path, overrides: &[Override]) -> Self {
+    pub(super) fn new(scene: &Scene, input: &Path, settings: u64) -> Self {
         let folder = input.parent().unwrap_or(input);
         let within = |file: &Path| {
             file.strip_prefix(folder)
@@ -34,7 +34,7 @@ impl Stamp {
             .iter()
             .flat_map(|object| &object.model.0.references.missing);
         Self {
-            settings: settings(overrides),
+            settings,
             missing: missing
                 .filter_map(|(from, name)| Some((within(from)?, name.clone())))
                 .collect(),
@@ -49,7 +49,7 @@ impl Stamp {
 
     /// Whether `picture` was made with these settings, after its files last changed, and all that
     /// it lacked is still missing.
-    pub(super) fn is_current(picture: &Path, input: &Path, overrides: &[Override]) -> bool {
+    pub(super) fn is_current(picture: &Path, input: &Path, settings: u64) -> bool {
         let changed = |file: &Path| file.metadata().and_then(|file| file.modified()).ok();
         let read = || {
             let reader =
@@ -74,14 +74,15 @@ impl Stamp {
             let is_missing = |(from, name): &(PathBuf, String)| {
                 folder::find(&input.with_file_name(from), name).is_none()
             };
-            stamp.settings == settings(overrides)
+            stamp.settings == settings
                 && stamp.missing.iter().all(is_missing)
                 && files.all(|file| changed(&file).is_some_and(|changed| changed <= made))
         })
     }
 }
 
-fn settings(overrides: &[Override]) -> u64 {
+/// A fingerprint of them and of the release.
+pub(super) fn settings(overrides: &[Override]) -> u64 {
     let release = env!("CARGO_PKG_VERSION");
     // Keys that can reach the same value end alike, and so keep their order.
     let mut sorted = Vec::from_iter(overrides);
