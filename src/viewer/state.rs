@@ -163,9 +163,9 @@ impl State {
             _ => {}
         }
         // The window has a size of its own, and the mouse moves an eye about a target.
-        scene.camera = scene.camera.without_intrinsics(scene.render.size[1]);
-        if scene.camera.pose.is_some() {
-            scene.camera = scene.level_camera();
+        if scene.camera.pose.is_some() || scene.camera.intrinsics.is_some() {
+            let level = scene.posed().level_camera();
+            scene.camera = level.without_intrinsics(loaded.render.size[1]);
         }
         scene.render.size = self.scene.render.size;
         if scene.duration().is_none() {

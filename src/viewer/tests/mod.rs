@@ -59,6 +59,15 @@ fn eye(state: &State) -> DVec3 {
 }
 
 #[test]
+fn intrinsics_give_the_view_of_their_own_picture_whatever_the_windows_size() {
+    let keys = "render.size = [80, 60]\ncamera.intrinsics = [30, 30, 40, 30]";
+    let mut state = state(keys);
+    assert!((state.scene.camera.fov - 90.0).abs() < 1e-9);
+    state.take(scene(keys), Occasion::Opened, false).unwrap();
+    assert!((state.scene.camera.fov - 90.0).abs() < 1e-9);
+}
+
+#[test]
 fn orbiting_keeps_the_distance_follows_the_drag_and_stops_at_the_pole() {
     let mut state = state(BOX);
     state
