@@ -76,7 +76,9 @@ fn number_faces(soups: &mut [Soup]) {
         copies
             .iter_mut()
             .for_each(|it| it.face_numbers.first = first);
-        first = first.saturating_add((copies[0].face_count() + copies[0].skipped.len()) as u32);
+        // A hidden mesh that could not be read is an empty soup, of order 0.
+        let count = copies.iter().map(|it| it.stated_face_count()).max();
+        first = first.saturating_add(count.unwrap_or(0) as u32);
     }
 }
 

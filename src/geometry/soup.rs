@@ -98,6 +98,11 @@ impl Soup {
         self.skipped.push(self.face_count() as u32);
     }
 
+    /// The faces that its file states, whether they are here or not.
+    pub(crate) fn stated_face_count(&self) -> usize {
+        self.face_count() + self.skipped.len()
+    }
+
     /// Closes a face made of the last `arity` entries of `corners`.
     pub(crate) fn end_face(&mut self, arity: usize) {
         if arity != 3 && self.arities.is_empty() {

@@ -212,6 +212,15 @@ fn the_count_runs_through_a_files_meshes_in_their_own_order() {
     scene.objects = vec![crate::support::model(&file.glb()).into()];
     let found = Arrays::of(&scene, Backend::Cpu);
     assert_eq!([1, 9].map(|x| found.at(x, 1).2), [4, 7 + 4]);
+
+    // Its node comes first.
+    let damaged = file.mesh_node(json!({"attributes": {"POSITION": 99}}));
+    file.json["nodes"][damaged]["extensions"] = json!({"KHR_node_visibility": {"visible": false}});
+    file.json["nodes"].as_array_mut().unwrap().rotate_right(1);
+    file.json["scenes"] = json!([{"nodes": [0, 1, 2]}]);
+    scene.objects = vec![crate::support::model(&file.glb()).into()];
+    let found = Arrays::of(&scene, Backend::Cpu);
+    assert_eq!([1, 9].map(|x| found.at(x, 1).2), [4, 7 + 4]);
 }
 
 #[test]
