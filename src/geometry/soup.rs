@@ -30,6 +30,8 @@ pub(crate) struct Soup {
     pub(crate) arities: Vec<u32>,
     /// For each face of the file that is not here, the number of faces here that came before it.
     pub(crate) skipped: Vec<u32>,
+    /// The faces here that are a further piece of the same face of the file as the one before.
+    pub(crate) further_pieces: Vec<u32>,
     /// Rises with its mesh's place in the file, if that has several. Soups of one mesh share it.
     pub(crate) mesh_order: u64,
     /// Of its triangles, once it is triangulated.
@@ -100,7 +102,13 @@ impl Soup {
 
     /// The faces that its file states, whether they are here or not.
     pub(crate) fn stated_face_count(&self) -> usize {
-        self.face_count() + self.skipped.len()
+        self.face_count() + self.skipped.len() - self.further_pieces.len()
+    }
+
+    /// The number in its file of the face at `index`.
+    pub(crate) fn stated_face(&self, index: usize) -> u32 {
+        let up_to = |faces: &[u32]| faces.partition_point(|&it| it as usize <= index);
+        (index + up_to(&self.skipped) - up_to(&self.further_pieces)) as u32
     }
 
     /// Closes a face made of the last `arity` entries of `corners`.

@@ -45,7 +45,8 @@ pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
             .corners
             .par_chunks(1 << 16)
             .all(|corners| corners.iter().fold(true, |all, &i| all & (i < count)));
-    let is_as_given = all_usable && soup.arities.is_empty() && soup.skipped.is_empty();
+    let is_in_step = soup.skipped.is_empty() && soup.further_pieces.is_empty();
+    let is_as_given = all_usable && soup.arities.is_empty() && is_in_step;
     if is_as_given && soup.runs.is_sorted_by_key(|run| run.material) {
         return (Vec::new(), 0);
     }
@@ -71,8 +72,7 @@ pub(crate) fn triangulate(soup: &mut Soup) -> (Vec<u8>, usize) {
             let face = &soup.corners[*corner..*corner + arity];
             if arity >= 3 && face.iter().all(|&index| is_usable(&soup.positions, index)) {
                 cutter.cut(face, *corner, &soup.positions);
-                let skipped = soup.skipped.partition_point(|&it| it as usize <= index);
-                numbers.resize(cutter.edges.len(), (index + skipped) as u32);
+                numbers.resize(cutter.edges.len(), soup.stated_face(index));
             } else {
                 dropped += 1;
             }

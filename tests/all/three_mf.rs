@@ -1,10 +1,10 @@
 //! 3MF: the core, materials and production specifications, and slicers' projects.
 
-use lambent::{Axis, Backend, Model, Projection, Scene};
+use lambent::{Axis, Backend, Model, Output, Projection, Scene};
 
 use crate::packing::zip;
 use crate::samples::{assert_halves, assert_warns, front, png, read, refusal};
-use crate::support::{assert_box, folder, lambent, render, run};
+use crate::support::{BOTH, assert_box, folder, lambent, render, run, with_renderer};
 
 const RED: [u8; 4] = [200, 0, 0, 255];
 const BLUE: [u8; 4] = [0, 0, 90, 255];
@@ -287,6 +287,24 @@ fn paint_cuts_a_triangle_into_pieces() {
         &painted("paint_color='3'"),
         "paint of a triangle cannot be read",
     );
+}
+
+#[test]
+fn triangles_are_numbered_as_listed_whatever_their_paint_and_their_objects_ids() {
+    let both = "<object id='1'><components><component objectid='2' transform='1 0 0 0 1 0 0 0 1 0 -2 0'/><component objectid='5'/></components></object>";
+    let painted = square(5, "", ["paint_color='480C03'", ""]);
+    let resources = [&painted, &square(2, "", [""; 2]), both].concat();
+    let scene = front(read(package(&resources, &[FILAMENTS])));
+    for backend in BOTH {
+        let outputs = with_renderer(backend, |it| {
+            it.render_outputs(&scene, &[Output::TriangleIds])
+        });
+        let ids = outputs.unwrap().triangle_ids.unwrap();
+        // In each square, below and above the diagonal of the left half, and then of the right.
+        let places = [[14, 12], [10, 4], [21, 12], [17, 4]];
+        let seen = [0, 16].map(|top| places.map(|[x, y]| ids[32 * (top + y) + x]));
+        assert_eq!(seen, [[0, 1, 2, 3], [4, 5, 6, 7]], "{backend}");
+    }
 }
 
 #[test]

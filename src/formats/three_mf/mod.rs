@@ -247,7 +247,7 @@ impl Build {
                         volumes: volumes.unwrap_or_default(),
                     };
                     let soup = soups.push_mut(soup::of(mesh, &holder, &mut self.palette, source));
-                    soup.mesh_order = (part.index as u64) << 32 | u64::from(id);
+                    soup.mesh_order = (part.index as u64) << 32 | object.place as u64;
                     (
                         soups.len() - 1,
                         mesh.positions

@@ -36,6 +36,8 @@ pub(super) struct Part {
 }
 
 pub(super) struct Object {
+    /// The objects that its part lists before it.
+    pub(super) place: usize,
     pub(super) name: String,
     pub(super) role: Role,
     pub(super) mesh: Option<Mesh>,
@@ -92,8 +94,9 @@ impl Part {
         let mut listed = Vec::new();
         for element in model.grandchildren(["resources", "object"]) {
             let id = element.whole("id").unwrap_or(0);
+            let object = Object::read(element, listed.len(), source)?;
             listed.push(id);
-            if objects.insert(id, Object::read(element, source)?).is_some() {
+            if objects.insert(id, object).is_some() {
                 element.warn(source, "of two objects with one id, the first was dropped");
             }
         }
@@ -125,13 +128,14 @@ impl Part {
 }
 
 impl Object {
-    fn read(element: Element<'_>, source: &mut Source) -> Result<Self> {
+    fn read(element: Element<'_>, place: usize, source: &mut Source) -> Result<Self> {
         let mesh = element
             .child("mesh")
             .map(|mesh| Mesh::read(mesh, source))
             .transpose()?;
         let components = element.grandchildren(["components", "component"]);
         Ok(Self {
+            place,
             name: node_name(&element.attribute("name").unwrap_or_default()),
             role: Role::of_object(element),
             mesh,

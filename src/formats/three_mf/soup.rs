@@ -152,6 +152,9 @@ fn add_each(
             );
             vec![(corners, 0)]
         });
+        let first = soup.face_count() as u32;
+        soup.further_pieces
+            .extend(first + 1..first + pieces.len() as u32);
         for (piece, painted) in pieces {
             let material = if painted == 0 {
                 look.material
