@@ -86,7 +86,7 @@ impl Object {
         Self { translate, ..self }
     }
 
-    /// With this `matrix`, in place of those three.
+    /// With this `matrix`, which cannot stand beside those three.
     pub fn with_matrix(self, matrix: [[f64; 4]; 4]) -> Self {
         Self {
             matrix: Some(matrix),

@@ -24,7 +24,7 @@ pub struct Object {
     pub rotate: [f64; 3],
     /// The offset.
     pub translate: [f64; 3],
-    /// World from object, by rows, in place of `scale`, `rotate` and `translate`.
+    /// World from object, by rows. `scale`, `rotate` and `translate` must then be left as they are.
     pub matrix: Option<[[f64; 4]; 4]>,
     /// Overrides for the model's own materials.
     pub material: Material,
