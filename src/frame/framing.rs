@@ -17,17 +17,6 @@ const FILL: f64 = 0.88;
 /// Of half the picture, for a principal point at its edge or outside it.
 const LEAST_ROOM: f64 = 0.1;
 
-/// The box of what is framed of a posed scene, not always the tightest.
-pub(crate) fn scene_bounds(scene: &Scene) -> Bounds {
-    let boxes = scene.objects.iter().map(|object| {
-        let bounds = object.framed_bounds(scene.render.framing);
-        bounds.transformed(&object.world_from_model())
-    });
-    boxes
-        .reduce(Bounds::union)
-        .unwrap_or(Bounds::EMPTY.with(DVec3::ZERO))
-}
-
 /// In the world, what the draws of each whole clip fill. Planes that are fitted to these too are
 /// the same at every time, and so is the meaning of a depth.
 pub(super) fn motion_boxes(scene: &Scene, world_from_scene: &DMat4) -> Vec<Bounds> {
@@ -203,7 +192,9 @@ impl Scene {
         let mut scene = self.posed().into_owned();
         let stated = scene.level_camera();
         scene.camera = stated;
-        scene.camera.target = stated.target.or(Some(scene_bounds(&scene).center().into()));
+        scene.camera.target = stated
+            .target
+            .or(Some(scene.framed_bounds().center().into()));
         let mut first = scene.fitted_camera()?;
         if first.is_square_from_pole() {
             first.azimuth = 0.0;
@@ -250,7 +241,7 @@ impl Scene {
     pub fn fitted_camera(&self) -> crate::base::error::Result<Camera> {
         self.validate()?;
         let scene = &*self.posed();
-        let pose = pose(scene, scene_bounds(scene));
+        let pose = pose(scene, scene.framed_bounds());
         let stated = match scene.level_camera() {
             stated if stated.projection == Projection::Identity => Camera::default(),
             stated => stated,

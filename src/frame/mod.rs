@@ -110,7 +110,7 @@ impl Frame {
         scene.validate()?;
         let scene = &*scene.posed();
         let settings = &scene.render;
-        let bounds = framing::scene_bounds(scene);
+        let bounds = scene.framed_bounds();
         let pose = framing::pose(scene, bounds);
         let origin = origin(bounds, &pose);
         let unit = bounds.unit();

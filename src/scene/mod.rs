@@ -29,6 +29,7 @@ use crate::asset::playing::Fit;
 use crate::base::choice::nearest;
 use crate::base::error::{Error, Result, Warning};
 use crate::base::limits;
+use crate::geometry::bounds::Bounds;
 use crate::material::environment::EnvironmentMap;
 use crate::material::parameters::Slot;
 
@@ -126,6 +127,17 @@ impl Scene {
         if let Some(up) = first.and_then(|object| object.model.0.conventions.up) {
             self.camera.up = up.direction();
         }
+    }
+
+    /// The box of what is framed of a posed scene, not always the tightest.
+    pub(crate) fn framed_bounds(&self) -> Bounds {
+        let boxes = self.objects.iter().map(|object| {
+            let bounds = object.framed_bounds(self.render.framing);
+            bounds.transformed(&object.world_from_model())
+        });
+        boxes
+            .reduce(Bounds::union)
+            .unwrap_or(Bounds::EMPTY.or_origin())
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

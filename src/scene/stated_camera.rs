@@ -6,7 +6,6 @@ use super::Scene;
 use super::camera::{Camera, Projection};
 use super::contents::mean_scale;
 use super::matrix;
-use super::object::Object;
 use crate::formats::document::FileLens;
 use crate::geometry::bounds::Bounds;
 
@@ -17,19 +16,10 @@ impl Scene {
         let Some(pose) = &camera.pose else {
             return camera;
         };
-        let bounds = |it: &Object| {
-            it.framed_bounds(self.render.framing)
-                .transformed(&it.world_from_model())
-        };
-        let bounds = self.objects.iter().map(bounds).reduce(Bounds::union);
         let world_from_camera = matrix::from_rows(pose) * camera.axes.flip();
         Camera {
             pose: None,
-            ..placed(
-                camera,
-                &world_from_camera,
-                bounds.unwrap_or(Bounds::EMPTY).or_origin(),
-            )
+            ..placed(camera, &world_from_camera, self.framed_bounds().or_origin())
         }
     }
 

@@ -12,7 +12,6 @@ use super::outline::Outline;
 use super::playback::{Playback, Transport};
 use super::split::{Mode, Split};
 use crate::base::error::Result;
-use crate::frame::framing::scene_bounds;
 use crate::frame::lights;
 use crate::scene::Scene;
 use crate::scene::camera::{Camera, Projection};
@@ -233,7 +232,7 @@ impl State {
     }
 
     pub(super) fn apply(&mut self, action: Action) -> Result<()> {
-        let radius = scene_bounds(&self.scene).radius();
+        let radius = self.scene.framed_bounds().radius();
         let settings = &mut self.scene.render;
         let mut orbit = Orbit(&mut self.scene.camera);
         match action {
@@ -353,7 +352,7 @@ impl State {
 
     /// Carries the light round the scene's centre, the way the cursor goes.
     fn drag_light(&mut self, drag: DVec2) {
-        let bounds = scene_bounds(&self.scene.posed());
+        let bounds = self.scene.posed().framed_bounds();
         let pose = Orbit(&mut self.scene.camera).pose();
         self.scene.lights = lights::editable_lights(&self.scene);
         let Some(light) = self.scene.lights.get_mut(self.light) else {

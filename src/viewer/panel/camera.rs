@@ -4,7 +4,6 @@ use egui::{Button, ComboBox, Ui};
 use glam::DVec3;
 
 use super::widgets::{row, rows, slide, slider};
-use crate::frame::framing::scene_bounds;
 use crate::scene::section::Section;
 use crate::viewer::state::{Action, State};
 
@@ -89,7 +88,7 @@ fn file_cameras(ui: &mut Ui, state: &State, act: &mut dyn FnMut(Action)) {
 }
 
 pub(super) fn section(ui: &mut Ui, state: &mut State, act: &mut dyn FnMut(Action)) {
-    let bounds = scene_bounds(&state.scene);
+    let bounds = state.scene.framed_bounds();
     let section = &mut state.scene.render.section;
     rows(ui, "section", |ui| {
         row(ui, "Cut across", |ui| {

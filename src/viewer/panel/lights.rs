@@ -4,7 +4,6 @@ use egui::{Button, Ui};
 
 use super::widgets::{choose, color, row, rows, slide, triple};
 use crate::base::limits;
-use crate::frame::framing::scene_bounds;
 use crate::frame::lights;
 use crate::geometry::bounds::Bounds;
 use crate::scene::light::{Flaps, Light, LightKind, Space};
@@ -57,7 +56,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
     }
     *chosen = (*chosen).min(lights.len() - 1);
     let light = &mut lights[*chosen];
-    let bounds = scene_bounds(&state.scene.posed());
+    let bounds = state.scene.posed().framed_bounds();
     let pose = Orbit(&mut state.scene.camera).pose();
     rows(ui, "light", |ui| {
         choose(ui, "Type", &mut light.kind, LightKind::ALL);
