@@ -89,9 +89,20 @@ pub(crate) struct Part {
 impl Mesh {
     /// A mesh of one part with nothing but positions and normals.
     pub(crate) fn new(topology: Topology, vertices: Vec<Vertex>, indices: Vec<u32>) -> Self {
+        let bounds = Bounds::of(&vertices, |vertex| vertex.position);
+        Self::within(bounds, topology, vertices, indices)
+    }
+
+    /// The same where its box is known, so that no other thread is used.
+    pub(super) fn within(
+        bounds: Bounds,
+        topology: Topology,
+        vertices: Vec<Vertex>,
+        indices: Vec<u32>,
+    ) -> Self {
         Self {
             topology,
-            bounds: Bounds::of(&vertices, |vertex| vertex.position),
+            bounds,
             parts: vec![Part {
                 primitives: 0..(indices.len() / topology.arity()) as u32,
                 material: None,

@@ -23,7 +23,7 @@ impl Mesh {
             let tangents = &self.attributes.tangents;
             !tangents.is_empty() && tangents.iter().all(is_stated)
         };
-        // It runs on one thread, so the others can safely wait for it.
+        // It must run on one thread: one that waited for others could steal a job that needs it.
         let twin = self.tangent_twins[set as usize].get_or_init(|| {
             (!has_all()).then(|| Arc::new(self.split_by(&corner_tangents(self, set), set)))
         });
@@ -49,6 +49,7 @@ impl Mesh {
             );
         }
         let vertices = sources.iter().map(|&vertex| self.vertices[vertex as usize]);
+        let bounds = vertices.clone().map(|it| it.position.as_dvec3()).collect();
         let mut attributes = self.attributes.picked(&sources);
         let stated = std::mem::replace(&mut attributes.tangents, tangents);
         let mut twin = Self {
@@ -59,7 +60,7 @@ impl Mesh {
             parts: self.parts.clone(),
             file_unit: self.file_unit,
             is_solid: self.is_solid,
-            ..Self::new(self.topology, vertices.collect(), indices)
+            ..Self::within(bounds, self.topology, vertices.collect(), indices)
         };
         twin.rigging = self.rigging.as_ref().map(|rigging| {
             let mut rigging = rigging.picked(&sources);
