@@ -79,6 +79,13 @@ def test_a_bad_file_stops_nothing_and_a_bad_key_stops_all():
         lambent.batch("models", "out", samples=3)
 
 
+def test_a_result_says_why_the_cpu_drew_in_an_adapters_place():
+    write_models(Path("models"), 1)
+    code = "import lambent; print(lambent.batch('models', 'out', size=8, visibility='scanline')[0].warnings)"
+    printed = subprocess.check_output([sys.executable, "-c", code], env={**os.environ, "WGPU_BACKEND": "vulkan"})
+    assert b"drawn by" in printed and b"scan-line" in printed
+
+
 @pytest.mark.parametrize("has_tqdm", [True, False])
 def test_it_shows_its_progress(has_tqdm, capsys, monkeypatch):
     write_models(Path("models"), 3)

@@ -59,7 +59,11 @@ impl Batch {
         picture: &Path,
         renderer: &mut Renderer,
     ) -> Result<Vec<String>> {
-        self.draw_with(input, picture, |scene| renderer.render(scene))
+        let mut warnings = self.draw_with(input, picture, |scene| renderer.render(scene))?;
+        if renderer.gpu.is_some() && renderer.adapter().is_none() {
+            warnings.push(format!("drawn by {renderer}"));
+        }
+        Ok(warnings)
     }
 
     pub(crate) fn draw_with(
