@@ -144,6 +144,11 @@ def test_a_trimesh_scene_has_an_object_for_each_node():
         assert scene.graph[scene.graph.nodes_geometry[frame.object_ids[20, column]]][0][2, 3] == at
 
 
+def test_arrays_with_nothing_to_draw_are_named_by_their_object():
+    with pytest.raises(lambent.InputError, match="arrays of object 1: .*no face has an area"):
+        lambent.Scene([SQUARE, (SQUARE[0], [[0, 1, 1]]), SQUARE])
+
+
 def test_a_scene_keeps_its_own_arrays_and_can_be_pickled(tmp_path, monkeypatch):
     (tmp_path / "a.obj").write_text("v 0 0 3\nv 0 1 3\nv 1 0 3\nf 1 2 3\n")
     monkeypatch.chdir(tmp_path)

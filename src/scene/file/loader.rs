@@ -333,13 +333,18 @@ impl Loader {
         let identity = format!("{} {options:?}", input.identity());
         let model = match self.models.get(&identity) {
             Some(model) => model.clone(),
-            None => input.load(&options, &self.progress).map_err(|error| {
-                if is_named {
-                    blame("mesh", error)
-                } else {
-                    error
-                }
-            })?,
+            None => {
+                input
+                    .load(&options, &self.progress)
+                    .map_err(|error| match (&input, error) {
+                        (_, error) if is_named => blame("mesh", error),
+                        // They have no path to tell them apart.
+                        (Input::Arrays(_), Error::Input { message, .. }) => {
+                            Error::input(Path::new(&format!("arrays of object {index}")), message)
+                        }
+                        (_, error) => error,
+                    })?
+            }
         };
         self.models.insert(identity, model.clone());
         Ok(Object {
