@@ -83,11 +83,15 @@ def _uvs(geometry: Any) -> NDArray[Any] | None:
 
 def _stated_normals(mesh: Any) -> NDArray[Any] | None:
     """trimesh caches those of a file just as those that it has computed. Merely asking for the latter must not
-    change the picture, so they are told apart by computing them again."""
+    change the picture, so they are told apart by weighting the faces' normals by angle again. trimesh's own way of
+    doing that takes quadratic time without SciPy."""
     if "vertex_normals" not in getattr(mesh, "_cache", ()):
         return None
-    computed = type(mesh)(mesh.vertices, mesh.faces, process=False).vertex_normals
-    return None if np.allclose(mesh.vertex_normals, computed, atol=1e-9, rtol=0) else np.asarray(mesh.vertex_normals)
+    normals, corners = np.asarray(mesh.vertex_normals), np.ravel(mesh.faces)
+    weighted = (np.ravel(mesh.face_angles * axis[:, None]) for axis in mesh.face_normals.T)
+    sums = np.stack([np.bincount(corners, it, len(normals)) for it in weighted], axis=1)
+    lengths = np.linalg.norm(sums, axis=1, keepdims=True)
+    return None if np.allclose(normals * lengths, sums, atol=1e-9, rtol=0) else normals
 
 
 def _pixels(image: Any) -> Pixels | None:

@@ -120,6 +120,14 @@ def test_a_trimesh_mesh_keeps_given_normals_and_nothing_that_trimesh_made_up():
     assert np.array_equal(lambent.render(box, size=32), before)
 
 
+def test_trimesh_is_not_asked_to_compute_normals(monkeypatch):
+    mesh = trimesh.Trimesh(*SQUARE, vertex_normals=[[0.6, 0, -0.8]] * 4, process=False)
+    monkeypatch.delattr(trimesh.geometry, "weighted_vertex_normals")
+    assert lambent.render(mesh, **CAMERA, outputs="normals").normals[25, 29] == pytest.approx([0.6, 0, -0.8])
+    flat = lambent.Object(mesh, normals="angle", crease=0)
+    assert lambent.render(flat, **CAMERA, outputs="normals").normals[25, 29] == pytest.approx([0, 0, -1])
+
+
 def test_a_texture_that_changes_between_calls_is_read_again(tmp_path):
     scene, path = lambent.Scene(lambent.Mesh(*SQUARE, uvs=UVS)), tmp_path / "a.png"
     texels = np.zeros((1, 1), np.uint8)
