@@ -50,7 +50,7 @@ def _mesh(geometry: Any, matrix: NDArray[np.float64]) -> Mesh:
         return Mesh(vertices, lines=np.arange(len(vertices)).reshape(-1, 2))
     vertices = _times(matrix, _arrays.rows("vertices", vertices, (3,))) + matrix[:3, 3]
     if not hasattr(geometry, "faces"):
-        return Mesh(vertices, colors=geometry.colors if len(geometry.colors) else None)
+        return Mesh(vertices, colors=_visible(geometry.colors) if len(geometry.colors) else None)
 
     faces = _arrays.rows("faces", geometry.faces, (3,))
     side = -1 if np.linalg.det(matrix) < 0 else 1
@@ -59,12 +59,18 @@ def _mesh(geometry: Any, matrix: NDArray[np.float64]) -> Mesh:
         cofactors = np.cross(matrix[[1, 2, 0], :3], matrix[[2, 0, 1], :3])
         normals = _times(cofactors * side / (abs(cofactors).max() or 1), normals)
     visual = geometry.visual
-    colors = visual.vertex_colors if visual.kind == "vertex" else None
+    colors = _visible(visual.vertex_colors) if visual.kind == "vertex" else None
     if visual.kind == "texture" and "color" in visual.vertex_attributes:
-        # These are glTF's, which are linear.
-        colors = _arrays.shares("colors", np.asarray(visual.vertex_attributes["color"]))
-    face_colors = visual.face_colors if visual.kind == "face" else None
+        # These are glTF's, which are linear, and whose alpha counts only where the material blends.
+        channels = 4 if getattr(visual.material, "alphaMode", None) == "BLEND" else 3
+        colors = _arrays.shares("colors", np.asarray(visual.vertex_attributes["color"])[:, :channels])
+    face_colors = _visible(visual.face_colors) if visual.kind == "face" else None
     return Mesh(vertices, faces[:, ::side], normals=normals, uvs=_uvs(geometry), colors=colors, face_colors=face_colors)
+
+
+def _visible(colors: NDArray[Any]) -> NDArray[Any]:
+    """Scanners write an alpha of 0 throughout for none."""
+    return colors if colors[:, 3:].any() else colors[:, :3]
 
 
 def _times(matrix: NDArray[Any], vectors: NDArray[Any]) -> NDArray[Any]:

@@ -106,6 +106,19 @@ def test_a_trimesh_textures_alpha_means_what_gltf_says(mode, cutoff, green):
     assert abs(quarters(mesh, background=0, transfer="linear") - green).max() <= 1
 
 
+def test_a_trimesh_vertex_alpha_blends_only_where_its_file_would():
+    def green(**keys):
+        mesh = trimesh.Trimesh(*SQUARE, process=False, **keys)
+        return quarters(mesh, background=0, transfer="linear")[0, 1]
+
+    assert green(vertex_colors=[[0, 255, 0, 102]] * 4) == 102
+    assert green(vertex_colors=[[0, 255, 0, 0]] * 4) == green(face_colors=[[0, 255, 0, 0]] * 2) == 255
+    for mode, expected in [("OPAQUE", 255), ("BLEND", 102)]:
+        visual = trimesh.visual.TextureVisuals(material=trimesh.visual.material.PBRMaterial(alphaMode=mode))
+        visual.vertex_attributes["color"] = np.array([[0, 1, 0, 0.4]] * 4)
+        assert green(visual=visual) == expected
+
+
 def test_a_trimesh_mesh_keeps_given_normals_and_nothing_that_trimesh_made_up():
     scene = trimesh.Scene()
     mesh = trimesh.Trimesh(*SQUARE, vertex_normals=[[0.6, 0, -0.8]] * 4, process=False)
