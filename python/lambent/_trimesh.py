@@ -45,6 +45,10 @@ def _mesh(geometry: Any, matrix: NDArray[np.float64]) -> Mesh:
     vertices = np.asarray(geometry.vertices)
     if hasattr(geometry, "entities"):
         curves = [np.asarray(entity.discrete(vertices)) for entity in geometry.entities]
+        # Text has no curve.
+        curves = [it for it in curves if len(it)]
+        if not curves:
+            raise InputError("source: a trimesh path has no curve")
         ends = np.concatenate([np.stack([it[:-1], it[1:]], 1).reshape(-1, it.shape[1]) for it in curves])
         vertices = _times(matrix, np.pad(ends, ((0, 0), (0, 3 - ends.shape[1])))) + matrix[:3, 3]
         return Mesh(vertices, lines=np.arange(len(vertices)).reshape(-1, 2))

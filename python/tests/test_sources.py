@@ -83,7 +83,9 @@ def test_points_and_lines():
     assert lambent.info(lambent.Mesh(SQUARE[0])).points == 4
     assert lambent.info(trimesh.PointCloud(SQUARE[0])).points == 4
     assert lambent.info(lambent.Mesh(SQUARE[0], lines=[[0, 1], [1, 2]])).lines == 2
-    assert lambent.info(trimesh.load_path(SQUARE[0])).lines == 3
+    path = trimesh.load_path(SQUARE[0])
+    path.entities = [*path.entities, trimesh.path.entities.Text(0, "a label")]
+    assert lambent.info(path).lines == 3
 
 
 @pytest.mark.parametrize("kind", ["simple", "physical"])
