@@ -128,7 +128,8 @@ impl Image {
         self.encode(png::Compression::Fast)
     }
 
-    /// Writes a PNG file. If that fails, a file already there is left as it was.
+    /// Writes a PNG file. If that fails, a file already there is left as it was, unless it cannot be
+    /// replaced and so is written in place.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         write_atomically(path.as_ref(), &self.to_png()?)
     }
