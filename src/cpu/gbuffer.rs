@@ -190,6 +190,7 @@ impl<'a> GBuffer<'a> {
     }
 
     /// They are those that shading starts from, before any normal map.
+    #[inline(always)]
     fn normals_of(&self, primitive: Primitive<'_>) -> Normals {
         let Primitive {
             placed,
@@ -199,12 +200,14 @@ impl<'a> GBuffer<'a> {
         } = primitive;
         let instance = &placed.draw.instance;
         let normal = |index: u32| instance.normal(placed.vertices[index as usize].normal);
-        let of_vertices = primitive.indices.map(normal);
+        // Not by `map`, which is not inlined here.
+        let [a, b, c] = primitive.indices;
+        let [a, b, c] = [normal(a), normal(b), normal(c)];
         let away = self.rays.toward(corners[0]);
         let side = -plane.normal.dot(away).signum();
         let (of_face, sign) = if placed.topology != Topology::Triangles {
-            let side = -of_vertices[0].dot(self.rays.in_world(away)).signum();
-            (of_vertices[0] * side, 0.0)
+            let side = -a.dot(self.rays.in_world(away)).signum();
+            (a * side, 0.0)
         } else {
             let facing = if plane.normal == DVec3::ZERO {
                 -away
@@ -223,7 +226,7 @@ impl<'a> GBuffer<'a> {
             corners,
             plane,
             of_face,
-            of_vertices: of_vertices.map(|normal| normal * sign),
+            of_vertices: [a * sign, b * sign, c * sign],
         }
     }
 }
